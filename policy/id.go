@@ -1,0 +1,75 @@
+package policy
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+)
+
+// ID identifies a business, Page or holder at Meta. It is a string of digits
+// and never a number: IDs are longer than a float64 or a spreadsheet keeps.
+type ID string
+
+// A spreadsheet shows a long number as 1.04858E+14, or 1,04858E+14.
+var roundedNumber = regexp.MustCompile(`^[0-9]+([.,][0-9]+)?[eE][+-]?[0-9]+$`)
+
+// ParseID reads an ID as people type or paste it. It drops invisible
+// characters, and the spaces and quotes around the digits. It keeps leading
+// zeros, and refuses a number that a spreadsheet has rounded.
+func ParseID(s string) (ID, error) {
+	if isDigits(s) {
+		return ID(s), nil
+	}
+	s = unquote(width.Fold.String(clean(s)))
+	switch {
+	case isDigits(s):
+		return ID(s), nil
+	case s == "":
+		return "", errors.New("the ID is empty; copy its digits from Meta's Business Settings")
+	case roundedNumber.MatchString(s):
+		return "", fmt.Errorf("%s is an ID that a spreadsheet has rounded; copy all its digits from Meta again, as text", quote(s))
+	default:
+		return "", fmt.Errorf("%s is not an ID; an ID is digits only, such as 100200300", quote(s))
+	}
+}
+
+func isDigits(s string) bool {
+	for i := range len(s) {
+		if s[i] < '0' || s[i] > '9' {
+			return false
+		}
+	}
+	return s != ""
+}
+
+// clean drops what a paste brings along unseen: zero-width characters and
+// direction marks anywhere, and every kind of space at the ends.
+func clean(s string) string {
+	return strings.TrimSpace(strings.Map(func(r rune) rune {
+		if r > unicode.MaxASCII && unicode.In(r, unicode.Cf, unicode.Variation_Selector) {
+			return -1
+		}
+		return r
+	}, s))
+}
+
+// unquote drops the quotes that YAML does not know as such: a word
+// processor's curly ones, and the apostrophe that marks text in Excel.
+func unquote(s string) string {
+	return strings.TrimFunc(s, func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.Is(unicode.Quotation_Mark, r)
+	})
+}
+
+// quote shows someone's text in an error: escaped, and cut if it is long.
+func quote(s string) string {
+	const longest = 80
+	if len(s) > longest {
+		s = strings.ToValidUTF8(s[:longest], "") + "..."
+	}
+	return fmt.Sprintf("%q", s)
+}

@@ -1,0 +1,47 @@
+package policy
+
+// Rule names the way in which a holder or a Page breaks the policy.
+type Rule string
+
+// The rules. The first three exclude each other.
+const (
+	Unlisted        Rule = "unlisted"         // no rule on the Page names the holder
+	Expired         Rule = "expired"          // only rules that have ended allowed the tasks
+	ExcessTasks     Rule = "excess_tasks"     // a named holder has a task that is not allowed
+	UnknownTask     Rule = "unknown_task"     // neither this release nor the policy knows a task
+	IdentityUnknown Rule = "identity_unknown" // an address rule could apply, but the holder has no address
+	TooManyAdmins   Rule = "too_many_admins"  // require.max_admins
+	TooFewAdmins    Rule = "too_few_admins"   // require.min_admins
+	NoTwoFactor     Rule = "no_two_factor"    // require.two_factor
+	OutsideEmail    Rule = "outside_email"    // require.email_domains
+	PageGone        Rule = "page_gone"        // needs history, so [Policy.Judge] never raises it
+)
+
+// Verdict is what the policy says of one Page's holders.
+type Verdict struct {
+	// AllowedBy has, for each holder, the sorted lines of the live rules that
+	// name them and allow at least one task they hold. No entry is nil.
+	AllowedBy [][]int
+	// Matched has the sorted indexes into [Policy.Grants] of the rules, live or
+	// expired, that name some holder of this Page.
+	Matched []int
+	// Violations come in the order of the holders, and the Page's own last.
+	Violations []Violation
+	// Undecided has the [NoTwoFactor] and [OutsideEmail] checks that the
+	// directory cannot answer, with only Rule and Holder set. They have neither
+	// passed nor failed.
+	Undecided []Violation
+}
+
+// Violation is one breach of the policy.
+type Violation struct {
+	Rule     Rule
+	Severity Severity
+	Holder   int    // index into the judged holders, or -1 for the Page
+	Tasks    []Task // the offending tasks, in Meta's raw names; never nil
+	Allowed  []Task // what live rules allow this holder, sorted; never nil
+	Lines    []int  // the rules, live or expired, that name the holder; or the line in require
+	// Message follows the holder's or Page's name in a sentence: "holds
+	// ADVERTISE, which no rule allows".
+	Message string
+}
