@@ -1,0 +1,86 @@
+package audit
+
+import (
+	"crypto/sha256"
+	"encoding/base32"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Row is one holder on one Page, as a reviewer sees it.
+type Row struct {
+	// Ref identifies the row in this run of this data folder, and nowhere else.
+	Ref    string
+	Page   *Page
+	Access *Access
+	// Findings are those about this holder here, worst first.
+	Findings []*Finding
+	// Recommendation is "keep", "revoke", "trim" or "check".
+	Recommendation string
+}
+
+// Rows yields all access in the order of Pages.
+func (r *Result) Rows() iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		about := map[holderKey][]*Finding{}
+		for i := range r.Findings {
+			f := &r.Findings[i]
+			about[f.key()] = append(about[f.key()], f)
+		}
+		for i := range r.Pages {
+			p := &r.Pages[i]
+			for j := range p.Access {
+				key := p.subject(&p.Access[j]).key()
+				if !yield(Row{r.ref(key), p, &p.Access[j], about[key], recommend(about[key])}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// ref starts with a letter and holds a hyphen, so no spreadsheet takes it for
+// a number or a date. Workbooks that users keep depend on this derivation.
+func (r *Result) ref(k holderKey) string {
+	run := strconv.FormatInt(int64(r.Run.ID), 10)
+	parts := []string{r.Evidence.Database, run, string(k.business), string(k.page), string(k.holder), string(k.edge)}
+	sum := sha256.Sum256([]byte(strings.Join(parts, "\n")))
+	return "R" + run + "-" + base32.StdEncoding.EncodeToString(sum[:10])
+}
+
+// runOfRef returns the run that a Ref claims to be from, or 0.
+func runOfRef(ref string) RunID {
+	var id RunID
+	if _, err := fmt.Sscanf(ref, "R%d-", &id); err != nil {
+		return 0
+	}
+	return id
+}
+
+func recommend(findings []*Finding) string {
+	i := slices.IndexFunc(findings, (*Finding).revocable)
+	switch {
+	case i >= 0 && len(findings[i].remaining()) == 0:
+		return "revoke"
+	case i >= 0:
+		return "trim"
+	case len(findings) > 0:
+		return "check"
+	}
+	return "keep"
+}
+
+// revocable reports whether taking tasks away is the finding's remedy.
+func (f *Finding) revocable() bool {
+	return f.Rule == policy.Unlisted || f.Rule == policy.Expired || f.Rule == policy.ExcessTasks
+}
+
+// remaining returns the held tasks that do not offend, in Meta's own names.
+func (f *Finding) remaining() []policy.Task {
+	return without(f.Held, f.Tasks)
+}

@@ -1,0 +1,73 @@
+package audit
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// Verdict sums the run up in one sentence. It is the only place that may say
+// "All clear", and does so only of a complete audit without findings.
+func (r *Result) Verdict() string {
+	c := r.Run.Counts
+	switch {
+	case r.Run.Status == RunRunning:
+		return "This run has not finished yet."
+	case r.Run.Status == RunInterrupted:
+		return "This run was interrupted before it recorded a result."
+	case r.Run.Kind != KindAudit:
+		return r.writesVerdict()
+	case r.Run.Status == RunFailed:
+		return "The audit failed: no Page was checked."
+	}
+	whole := c.Pages[Complete]
+	pages := plain.Count(whole+c.Pages[Incomplete]+c.Pages[Unreadable], "Page")
+	if !r.Run.Scope.IsZero() {
+		pages += " in this run's scope"
+	}
+	switch {
+	case !r.Run.Complete:
+		return fmt.Sprintf("The audit is partial: %d of %s read whole, with %s in what was read.", whole, pages, r.findingsPhrase())
+	case len(r.Findings) > 0:
+		return fmt.Sprintf("The audit of %s has %s.", pages, r.findingsPhrase())
+	case c.Unchecked > 0:
+		return fmt.Sprintf("No findings on %s, but %s could not be checked again.", pages, plain.Count(c.Unchecked, "earlier finding"))
+	}
+	return fmt.Sprintf("All clear: access to %s matches the policy.", pages)
+}
+
+func (r *Result) findingsPhrase() string {
+	if len(r.Findings) == 0 {
+		return "no findings"
+	}
+	var parts []string
+	for s := policy.Critical; s >= policy.Low; s-- {
+		if n := r.Run.Counts.Findings[s]; n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, s))
+		}
+	}
+	phrase := fmt.Sprintf("%s (%s)", plain.Count(len(r.Findings), "finding"), strings.Join(parts, ", "))
+	if fixed := r.Run.Counts.Actions[Done]; fixed > 0 {
+		phrase += fmt.Sprintf(", %d of them revoked by this run", fixed)
+	}
+	return phrase
+}
+
+func (r *Result) writesVerdict() string {
+	var parts []string
+	for _, s := range []ActionStatus{Done, Planned, Held, Failed, Unverified} {
+		if n := r.Run.Counts.Actions[s]; n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, s))
+		}
+	}
+	if len(parts) == 0 {
+		parts = []string{"nothing to change"}
+	}
+	what := "Restore"
+	if r.Run.Kind == KindReview {
+		what = "Removals from the review"
+	}
+	return fmt.Sprintf("%s of run %d: %s.", what, r.Run.Of, strings.Join(parts, ", "))
+}

@@ -1,0 +1,56 @@
+// Package plain keeps other people's text harmless wherever it is shown, and
+// holds the few phrases that every output shares. Start at [Line].
+package plain
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+)
+
+// Line returns s as one line that cannot move a cursor, set a colour or
+// reorder the text around it. Line breaks and tabs become spaces, and other
+// such characters U+FFFD, so that the reader sees that something was there.
+func Line(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r >= ' ' && r <= '~':
+			return r
+		case r == '\n', r == '\r', r == '\t', r == '\u2028', r == '\u2029':
+			return ' '
+		case r == '\u200e', r == '\u200f', r == '\u061c':
+			return r // direction marks are part of ordinary right-to-left names
+		case unicode.IsControl(r), unicode.Is(unicode.Bidi_Control, r), r == '\ufffe', r == '\uffff':
+			return unicode.ReplacementChar
+		}
+		return r
+	}, s)
+}
+
+// Count returns "1 Page" or "2 Pages" for nouns that take an s.
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Named returns "Name (ID)", or the ID where there is no name.
+func Named[ID ~string](name string, id ID) string {
+	if name == "" {
+		return string(id)
+	}
+	return name + " (" + string(id) + ")"
+}
+
+// Join lists names with commas between them.
+func Join[T ~string](items []T) string {
+	var b strings.Builder
+	for i, item := range items {
+		if i > 0 {
+			b.WriteString(", ")
+		}
+		b.WriteString(string(item))
+	}
+	return b.String()
+}
