@@ -1,0 +1,63 @@
+package sandbox
+
+import "time"
+
+// Options choose between the behaviours that Meta may have. The zero value is a prompt, well-behaved API that
+// wants a Page token on a Page's edges.
+type Options struct {
+	Latency     time.Duration // of each Graph request
+	ItemLatency time.Duration // added for each item of a batch
+
+	PostAdds           bool   // POST adds to the tasks held instead of replacing them
+	PostAlsoStores     []Task // stored by every POST on top of what it asked for
+	DeleteRefused      bool   // DELETE gives code 200
+	DeleteIneffective  bool   // DELETE succeeds, but the access survives
+	SuccessFalse       bool   // writes change nothing and answer {"success": false}
+	StaleReads         int    // how many reads of a Page still show what it was before a write
+	WritesNeedBusiness bool   // writes without the business parameter give code 100
+
+	AcceptBusinessToken bool // a Page's edges take the business's own token too
+	SelfNeedsManage     bool // a Page where Self is no admin gives no token, and code 190 with subcode 492
+	OmitBusinessTokens  bool // owned_pages and client_pages give no access_token
+	OmitAccountTokens   bool // nor does /me/accounts
+	OmitNodeToken       bool // nor does the Page itself
+
+	OmitUserType   bool
+	LowerUserType  bool
+	Vocabulary     Vocabulary
+	ShuffleTasks   bool // in another order at each read
+	EmptyDirectory bool // business_users and system_users have no rows
+	LimitCap       int  // 100 if zero
+
+	Me                Identity
+	DebugTokenRefused bool
+	TokenExpires      time.Time // never if zero; once past, every call gives code 190
+	DataAccessExpires time.Time
+	MissingScopes     []Scope
+	Version           string // the version that answers, whichever was asked for
+	Quota             Quota
+
+	SlackInterval time.Duration // a message that follows another sooner gets 429
+}
+
+// Identity is whose token [Business.Token] is.
+type Identity int
+
+// The owners that a token can have.
+const (
+	MeSystemUser       Identity = iota // /me gives Self and leaves business_users out
+	MeSystemUserStrict                 // the same, but asking for business_users gives code 100
+	MePerson                           // /me gives an app-scoped ID, which business_users maps to Self
+	MeUnmappable                       // the same without the mapping
+	MePage                             // it is the Page token of the business's first Page
+)
+
+// Scope is a permission of a token.
+type Scope string
+
+// The permissions that the sandbox enforces.
+const (
+	ScopeMetadata Scope = "pages_manage_metadata" // reading assigned_users (code 10) and roles (283)
+	ScopeBusiness Scope = "business_management"   // a business's edges (200), agencies (283); empties /me/accounts
+	ScopeShowList Scope = "pages_show_list"       // /me/accounts (10)
+)
