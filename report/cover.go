@@ -1,0 +1,131 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/xuri/excelize/v2"
+)
+
+const (
+	coverColumns = 8
+	coverWidth   = 18  // of each column, in characters
+	coverPixels  = 131 // the same in pixels
+	lineHeight   = 15  // points
+)
+
+// A cover is the first sheet of a workbook, laid out from top to bottom.
+type cover struct {
+	name    string
+	rows    [][]cell
+	heights []float64
+	merges  [][2]string
+	charts  []placedChart
+	// printed is the last row that goes on paper; 0 means all.
+	printed int
+}
+
+type placedChart struct {
+	cell  string
+	chart *excelize.Chart
+}
+
+// A figure is a count shown large.
+type figure struct {
+	label string
+	n     int
+	tone  tone // applies above zero
+}
+
+// add appends a row and returns its number.
+func (c *cover) add(height float64, cells ...cell) int {
+	c.rows, c.heights = append(c.rows, cells), append(c.heights, height)
+	return len(c.rows)
+}
+
+// across appends a row whose first cell spans the given number of columns.
+func (c *cover) across(span int, height float64, first cell, rest ...cell) int {
+	cells := []cell{first}
+	for len(cells) < span {
+		cells = append(cells, cell{look: first.look})
+	}
+	row := c.add(height, append(cells, rest...)...)
+	c.merges = append(c.merges, [2]string{cellName(0, row), cellName(span-1, row)})
+	return row
+}
+
+// paragraph sets its own height, since spreadsheets do not fit merged cells.
+func (c *cover) paragraph(p cell) {
+	const perLine, mostLines = coverColumns * coverWidth, 12
+	p.text = shorten(p.text, perLine*(mostLines-1))
+	c.across(coverColumns, float64(lineHeight*min(1+len(p.text)/perLine, mostLines)+3), p)
+}
+
+func (c *cover) head(title, subtitle, verdict string, t tone) {
+	c.across(coverColumns, 30, text(title).as(asTitle))
+	c.paragraph(text(subtitle).as(asNote))
+	c.across(coverColumns, 46, text(verdict).as(asBanner).in(t))
+}
+
+func (c *cover) heading(title string) { c.across(coverColumns, 28, text(title).as(asHeading)) }
+
+func (c *cover) list(title string, t tone, items []string, where string) {
+	if len(items) > 0 {
+		c.heading(title)
+	}
+	for _, item := range capped(items, mostNotes, where) {
+		c.paragraph(text(item).in(t))
+	}
+}
+
+func (c *cover) figures(figures ...figure) {
+	var labels, counts []cell
+	for _, f := range figures {
+		labels = append(labels, text(f.label).as(asLabel).in(f.tone.ifAny(f.n)))
+		counts = append(counts, number(f.n).as(asFigure).in(f.tone.ifAny(f.n)))
+	}
+	c.add(20, labels...)
+	c.add(29, counts...)
+}
+
+// header starts a small table whose first column is two wide.
+func (c *cover) header(first string, rest ...string) int {
+	var cells []cell
+	for _, title := range rest {
+		cells = append(cells, text(title).as(asHeader))
+	}
+	return c.across(2, 20, text(first).as(asHeader), cells...)
+}
+
+// area refers to one column of the rows from first to last.
+func (c *cover) area(column, first, last int) string {
+	return fmt.Sprintf("'%s'!$%s$%d:$%[2]s$%[4]d", c.name, columnName(column), first, last)
+}
+
+func (b *book) addCover(c *cover, tab tone) {
+	for _, cells := range c.rows {
+		for _, cell := range cells {
+			b.styles.id(cell.look)
+		}
+	}
+	last, pagesTall := columnName(coverColumns-1), 0
+	if c.printed > 0 {
+		pagesTall = 1 // or a page would end in the middle of the charts
+	}
+	b.addSheet(c.name, fmt.Sprint("A1:", last, len(c.rows)), tab, pagesTall, func(yield func([]cell, float64) bool) {
+		for i, cells := range c.rows {
+			if !yield(cells, c.heights[i]) {
+				return
+			}
+		}
+	})
+	b.check(b.file.SetColWidth(c.name, "A", last, coverWidth))
+	for _, m := range c.merges {
+		b.check(b.file.MergeCell(c.name, m[0], m[1]))
+	}
+	for _, p := range c.charts {
+		b.check(b.file.AddChart(c.name, p.cell, p.chart))
+	}
+	if c.printed > 0 {
+		b.defineName(c.name, "_xlnm.Print_Area", fmt.Sprintf("$A$1:$%s$%d", last, c.printed))
+	}
+}

@@ -1,0 +1,193 @@
+package report
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const mostColumns = 16384 // as in a spreadsheet
+
+var (
+	separatorLine = regexp.MustCompile(`^(?i)"?sep=([^\r\n"])"?[,;\t| ]*(\r\n|\r|\n)`)
+	markup        = regexp.MustCompile(`^(?i)\s*<(\?xml|!doctype|html|table)`)
+)
+
+// openDelimited reads CSV and its kin. The separator is the one with which a
+// header appears, since commas are common within cells.
+func openDelimited(data []byte) ([]sheet, error) {
+	content, err := decode(data)
+	if err != nil {
+		return nil, err
+	}
+	separators := ",;\t|"
+	if m := separatorLine.FindStringSubmatch(content); m != nil && len(m[1]) == 1 {
+		separators, content = m[1], content[len(m[0]):] // spreadsheets neither show nor count this line
+	}
+	var candidates []sheet
+	for i := range len(separators) {
+		s := sheet{scan: delimited{content, separators[i]}.scan}
+		err := s.scan(func(r record) error {
+			if r.isHeader() {
+				return errStop
+			}
+			return nil
+		})
+		if errors.Is(err, errStop) {
+			return []sheet{s}, nil
+		}
+		// Without a header, the likeliest separator gives the most telling error.
+		if candidates == nil && strings.IndexByte(content, separators[i]) >= 0 {
+			candidates = []sheet{s}
+		}
+	}
+	return candidates, nil
+}
+
+func decode(data []byte) (string, error) {
+	if enc := encodingOf(data); enc != nil {
+		var err error
+		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+			return "", err
+		}
+	}
+	// A DOS end-of-file mark and padding carry nothing.
+	data = bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x00\x1a")
+	switch {
+	case bytes.IndexByte(data, 0) >= 0:
+		return "", errors.New("this is neither a workbook nor a text file; " + saveCure)
+	case markup.Match(data):
+		return "", errors.New("this is an XML file or a web page; " + saveCure)
+	}
+	return string(data), nil
+}
+
+// encodingOf returns nil for UTF-8. Without a byte-order mark, UTF-16 shows in
+// the zero half of each ASCII character.
+func encodingOf(data []byte) encoding.Encoding {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	var zeros [2]int
+	head := data[:min(len(data), 512)]
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), starts("\xfe\xff"), zeros[1] > zeros[0]+len(head)/8:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case zeros[0] > zeros[1]+len(head)/8:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case starts("\ufeff"):
+		return unicode.UTF8
+	case utf8.Valid(data):
+		return nil
+	}
+	return charmap.Windows1252
+}
+
+// delimited splits text as a spreadsheet does, which encoding/csv cannot: it
+// drops empty lines, so that rows are misnumbered; it does not end a line at a
+// lone CR; and it either refuses 5" in a comment or lets an open quote swallow
+// the rest of the file.
+type delimited struct {
+	rest      string
+	separator byte
+}
+
+func (d delimited) scan(visit func(record) error) error {
+	for r := (record{number: 1}); d.rest != ""; r = (record{r.number + 1, r.fields[:0]}) {
+		for column, last := 1, false; !last; column++ {
+			text, ok := d.field()
+			if !ok {
+				return fmt.Errorf(`row %d: a quote (") opens a cell and is not closed, which would swallow the rows below; close or remove it`, r.number)
+			}
+			if text != "" {
+				r.fields = append(r.fields, field{column, text})
+			}
+			if last = d.endField(); column > mostColumns {
+				return fmt.Errorf("row %d has more than %d columns; %s", r.number, mostColumns, saveCure)
+			}
+		}
+		if len(r.fields) > 0 {
+			if err := visit(r); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// bare takes the text up to the next separator or line end.
+func (d *delimited) bare() string {
+	i := 0
+	for i < len(d.rest) && d.rest[i] != d.separator && d.rest[i] != '\n' && d.rest[i] != '\r' {
+		i++
+	}
+	text := d.rest[:i]
+	d.rest = d.rest[i:]
+	return text
+}
+
+func (d *delimited) field() (text string, ok bool) {
+	body, quoted := strings.CutPrefix(strings.TrimLeft(d.rest, " "), `"`)
+	if !quoted {
+		return d.bare(), true
+	}
+	end := 0
+	for {
+		i := strings.IndexByte(body[end:], '"')
+		if i < 0 {
+			return "", false
+		}
+		if end += i; !strings.HasPrefix(body[end:], `""`) {
+			break
+		}
+		end += 2
+	}
+	text, d.rest = strings.ReplaceAll(body[:end], `""`, `"`), body[end+1:]
+	tail := d.bare()
+	if blank(tail) {
+		tail = ""
+	}
+	// A cell of several lines is sound only if it ends at its quote and holds no
+	// row. Otherwise a later quote has closed a stray one.
+	if i := strings.IndexAny(text, "\r\n"); i >= 0 && (tail != "" || d.holdsRow(text[i:])) {
+		return "", false
+	}
+	return text + tail, true
+}
+
+func (d *delimited) holdsRow(text string) bool {
+	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\r' || r == '\n' }) {
+		cells := strings.SplitN(line, string(d.separator), mostColumns)
+		if len(cells) > 1 && slices.ContainsFunc(cells, func(s string) bool { return isRef(field{text: strings.Trim(s, `"`)}) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// endField takes what ends a field, and reports whether that ends the row too.
+func (d *delimited) endField() (last bool) {
+	if d.rest == "" {
+		return true
+	}
+	last = d.rest[0] != d.separator
+	if strings.HasPrefix(d.rest, "\r\n") {
+		d.rest = d.rest[1:]
+	}
+	d.rest = d.rest[1:]
+	return last
+}

@@ -1,0 +1,10 @@
+// Package report renders an [audit.Result] for people and for programs, and
+// reads a reviewed workbook back.
+//
+// Start at [Workbook], the file that is passed around. [Text], [JSON] and [CSV]
+// show the same Result on a stream. A review goes on with [ReadReview] and ends
+// with [SignOffWorkbook].
+//
+// Names come from other people. In every format they stay text: never a
+// formula, a link or a terminal command.
+package report

@@ -1,0 +1,84 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A personKey is a holder within a business. The three edges number their
+// holders apart, so the same ID on two of them is not the same holder.
+type personKey struct {
+	business, holder policy.ID
+	edge             policy.Kind
+}
+
+func personOf(business, holder policy.ID, k policy.Kind) personKey {
+	if k.Assigned() {
+		k = ""
+	}
+	return personKey{business, holder, k}
+}
+
+type person struct {
+	business               policy.ID
+	access                 *audit.Access
+	pages, admin, findings int
+	worst                  policy.Severity
+}
+
+// people sums access up by holder: those with the worst findings first, then
+// those with the most power.
+func people(r *audit.Result) []*person {
+	var all []*person
+	byKey := map[personKey]*person{}
+	for p := range each(r.Pages, nil) {
+		for a := range each(p.Access, nil) {
+			key := personOf(p.Business, a.ID, a.Kind)
+			who := byKey[key]
+			if who == nil {
+				who = &person{business: p.Business, access: a}
+				byKey[key], all = who, append(all, who)
+			}
+			if who.access.Kind == policy.UnknownKind {
+				who.access = a
+			}
+			who.pages++
+			if isAdmin(a) {
+				who.admin++
+			}
+		}
+	}
+	for f := range each(r.Findings, nil) {
+		if who := byKey[personOf(f.Business, f.Holder, f.Kind)]; who != nil {
+			who.findings++
+			who.worst = max(who.worst, f.Severity)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b *person) int {
+		return cmp.Or(int(b.worst-a.worst), b.admin-a.admin, b.pages-a.pages, cmp.Compare(a.access.Name, b.access.Name))
+	})
+	return all
+}
+
+func peopleTable(r *audit.Result) *table {
+	t := &table{
+		name: "People",
+		columns: slices.Concat(
+			cols("Holder", "Kind"), []column{col("Email", medium)},
+			cols("Pages", "Pages as admin", "Two-factor", "Findings", "Worst finding", "Business ID", "Holder ID"),
+		),
+		rows: rowsOf(slices.Values(people(r)), func(row []cell, p *person) []cell {
+			var worst cell
+			if p.findings > 0 {
+				worst = text(p.worst.String()).in(severityTones[p.worst])
+			}
+			a := p.access
+			return append(row, name(a.Name, a.ID), kind(a.Kind), text(a.Email), number(p.pages), number(p.admin),
+				twoFactor(a.Kind, a.TwoFactor), number(p.findings), worst, text(p.business), text(a.ID))
+		}),
+	}
+	return t.absent(&r.Run, "No holders")
+}

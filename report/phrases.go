@@ -1,0 +1,86 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+const (
+	timeLayout     = "2006-01-02 15:04 UTC"
+	baselinePhrase = "This run is the baseline: there is no earlier reading to compare with."
+	reviewClaim    = "This is evidence of what was reviewed, decided and removed. Whether it meets a standard is for the auditor to judge."
+)
+
+func runPhrase(run *audit.Run) string {
+	return fmt.Sprintf("Run %d (%s, %s), started %s", run.ID, run.Kind, run.Status, run.Started.UTC().Format(timeLayout))
+}
+
+func scopePhrase(s audit.Scope) string {
+	var parts []string
+	for _, list := range [][2]string{
+		{"businesses", plain.Join(s.Businesses)}, {"Pages", plain.Join(s.Pages)}, {"tags", plain.Join(s.Tags)},
+	} {
+		if list[1] != "" {
+			parts = append(parts, list[0]+" "+list[1])
+		}
+	}
+	if parts == nil {
+		return "the whole policy"
+	}
+	return "only " + strings.Join(parts, "; ")
+}
+
+// unreadPhrases names each Page that was not read whole, with the cause.
+func unreadPhrases(pages []audit.Page) []string {
+	var phrases []string
+	for i := range pages {
+		if p := &pages[i]; unread(p) {
+			phrases = append(phrases, fmt.Sprintf("%s is %s: %s", plain.Named(p.Name, p.ID), p.Status, p.Problem))
+		}
+	}
+	return phrases
+}
+
+// capped returns the first items, and a last one that counts the rest.
+func capped(items []string, most int, where string) []string {
+	if len(items) <= most {
+		return items
+	}
+	return append(items[:most:most], morePhrase(len(items)-most, where))
+}
+
+func morePhrase(n int, where string) string { return fmt.Sprintf("and %d more %s", n, where) }
+
+func subjectPhrase(s audit.Subject) string {
+	return plain.Named(s.HolderName, s.Holder) + " on " + plain.Named(s.PageName, s.Page)
+}
+
+func tasksPhrase(tasks []policy.Task) string { return cmp.Or(plain.Join(tasks), "nothing") }
+
+func statePhrase(f *audit.Finding) string {
+	switch {
+	case f.Fixed:
+		return "fixed by this run"
+	case f.Worse:
+		return "worse"
+	}
+	return string(f.State)
+}
+
+// undoCommand is empty unless a write was, or may have been, sent. A restore
+// is itself the undo.
+func undoCommand(run *audit.Run, actions []audit.Action) string {
+	for i := range actions {
+		if s := actions[i].Status; s != audit.Planned && s != audit.Held && run.Kind != audit.KindRestore {
+			return restoreCommand(run.ID)
+		}
+	}
+	return ""
+}
+
+func restoreCommand(id audit.RunID) string { return fmt.Sprintf("audit restore %d --yes", id) }

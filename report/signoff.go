@@ -1,0 +1,223 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+)
+
+const signOffTitle = "Facebook Page access review"
+
+// SignOffWorkbook writes the state of a review to path, in the way of
+// [Workbook], and returns the file's SHA-256.
+func SignOffWorkbook(path string, s *audit.SignOff) (sha256hex string, err error) {
+	t := tally(s)
+	b := newBook(signOffTitle, caption(&s.Run), s.Created)
+	b.addCover(signOffCover(s, t), t.tone)
+	b.addTable(decisionsTable("Decisions", s, nil, "The reviewed run has no rows of access."))
+	b.addTable(decisionsTable("Undecided", s, func(r *audit.ReviewRow) bool { return r.Outcome == audit.Undecided },
+		"No row of the reviewed run is undecided."))
+	b.addTable(decisionsTable("Self-reviews", s, func(r *audit.ReviewRow) bool { return r.SelfReview },
+		"No reviewer's name or address matches the holder of a row that they decided."))
+	b.addTable(evidenceTable(reviewEvidence(s)))
+	return b.save(path)
+}
+
+// SignOffText writes a short summary of a review for a terminal: how far it has
+// come, and the rows that still need someone. With colour it uses ANSI escapes.
+func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
+	p, t := tally(s), &terminal{colour: colour}
+	t.line(p.tone, "%s", p.verdict)
+	if s.Repeated {
+		t.line(neutral, "This file had been recorded before, so nothing was recorded again.")
+	}
+	var counts, reviewers []string
+	for _, o := range outcomes {
+		counts = append(counts, fmt.Sprintf("%d %s", p.outcomes[o], o))
+	}
+	t.line(neutral, "Rows: %s; %s", plain.Join(counts), plain.Count(p.selfReviews, "self-review"))
+	for _, r := range p.reviewers {
+		reviewers = append(reviewers, fmt.Sprintf("%s: %d keep, %d revoke", r.name, r.keep, r.revoke))
+	}
+	t.list(neutral, "Reviewers", reviewers)
+	t.list(alarm, "Problems of the reviewed run", s.Run.Problems)
+	t.list(alarm, "Pages not read whole, whose holders may be missing", unreadPhrases(s.Unread))
+	t.reviewRows("Still open", s.Rows, func(r *audit.ReviewRow) string {
+		if r.Outcome == audit.Disputed || r.Outcome == audit.Outstanding {
+			return strings.TrimSuffix(reviewersPhrase(r)+"; "+r.Proof, "; ")
+		}
+		return ""
+	})
+	t.reviewRows("The policy disagrees", s.Rows, func(r *audit.ReviewRow) string { return r.PolicyNote })
+	t.actions("Removals", s.Actions)
+	var undo string
+	if s.Removal != nil {
+		t.list(alarm, "Problems of the removals", s.Removal.Problems)
+		t.list(warning, "Warnings", s.Removal.Warnings)
+		undo = undoCommand(s.Removal, s.Actions)
+	}
+	t.footer([2]string{"To undo", undo}, [2]string{"Sign-off", s.Report})
+	return t.writeTo(w)
+}
+
+// reviewRows lists the rows on which there is a remark.
+func (t *terminal) reviewRows(title string, rows []audit.ReviewRow, remark func(*audit.ReviewRow) string) {
+	n := 0
+	for r := range each(rows, func(r *audit.ReviewRow) bool { return remark(r) != "" }) {
+		if n == 0 {
+			t.heading(neutral, title)
+		}
+		if n++; n <= mostRows {
+			t.item(outcomeTones[r.Outcome], string(r.Outcome), subjectPhrase(r.Subject))
+			t.detail(remark(r))
+		}
+	}
+	t.more(n)
+}
+
+// progress is how far a review has come.
+type progress struct {
+	verdict     string
+	tone        tone
+	outcomes    map[audit.Outcome]int
+	selfReviews int
+	reviewers   []reviewer
+}
+
+type reviewer struct {
+	name         string
+	keep, revoke int
+}
+
+func tally(s *audit.SignOff) *progress {
+	p := &progress{outcomes: map[audit.Outcome]int{}}
+	index := map[string]int{}
+	for r := range each(s.Rows, nil) {
+		p.outcomes[r.Outcome]++
+		if r.SelfReview {
+			p.selfReviews++
+		}
+		for _, d := range r.Decisions {
+			key := strings.ToLower(d.Reviewer)
+			if _, ok := index[key]; !ok {
+				index[key], p.reviewers = len(p.reviewers), append(p.reviewers, reviewer{name: d.Reviewer})
+			}
+			if who := &p.reviewers[index[key]]; d.Choice == audit.Revoke {
+				who.revoke++
+			} else {
+				who.keep++
+			}
+		}
+	}
+	slices.SortStableFunc(p.reviewers, func(a, b reviewer) int { return b.keep + b.revoke - a.keep - a.revoke })
+	p.judge(s)
+	return p
+}
+
+// judge is content only when every row of a whole run is decided and carried out.
+func (p *progress) judge(s *audit.SignOff) {
+	undecided, disputed, outstanding := p.outcomes[audit.Undecided], p.outcomes[audit.Disputed], p.outcomes[audit.Outstanding]
+	p.verdict = fmt.Sprintf("Review of run %d: %d of %s decided", s.Run.ID, len(s.Rows)-undecided, plain.Count(len(s.Rows), "row"))
+	if disputed > 0 {
+		p.verdict += fmt.Sprintf(", %d disputed", disputed)
+	}
+	if outstanding > 0 {
+		p.verdict += ", " + plain.Count(outstanding, "removal") + " outstanding"
+	}
+	p.verdict += "."
+	switch {
+	case !whole(&s.Run) || len(s.Unread) > 0:
+		p.verdict += " That run was not complete, so rows may be missing."
+		p.tone = alarm
+	case undecided+disputed+outstanding+p.selfReviews > 0:
+		p.tone = warning
+	default:
+		p.tone = good
+	}
+}
+
+func signOffCover(s *audit.SignOff, p *progress) *cover {
+	c := &cover{name: "Sign-off"}
+	c.head(signOffTitle, fmt.Sprintf("%s%s. Scope: %s. Review as of %s.", businessesPhrase(&s.Evidence),
+		runPhrase(&s.Run), scopePhrase(s.Run.Scope), s.Created.UTC().Format(timeLayout)), p.verdict, p.tone)
+	c.completeness("The reviewed run", &s.Run, s.Unread, "on the Evidence sheet")
+	c.heading("Outcomes")
+	figures := []figure{{"Rows in all", len(s.Rows), neutral}, {"Rows decided", len(s.Rows) - p.outcomes[audit.Undecided], neutral}}
+	for _, o := range outcomes {
+		figures = append(figures, figure{capital(o), p.outcomes[o], outcomeTones[o]})
+	}
+	c.figures(append(figures, figure{"Self-reviews", p.selfReviews, warning})...)
+	c.heading("By reviewer")
+	c.header("Reviewer", "Rows decided", "Keep", "Revoke")
+	for _, r := range p.reviewers {
+		c.across(2, lineHeight, text(r.name), number(r.keep+r.revoke), number(r.keep), number(r.revoke))
+	}
+	c.heading("Digest of the reviewed run")
+	c.paragraph(text(s.Run.Digest))
+	c.paragraph(text(reviewClaim).as(asNote))
+	return c
+}
+
+func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) bool, empty string) *table {
+	return &table{
+		name: title,
+		columns: slices.Concat(
+			cols("Ref", "Page", "Holder", "Kind", "Email", "Tasks", "Recommendation", "Decision", "Outcome"),
+			[]column{col("Proof", medium), col("Reviewer", narrow), col("Comment", medium), col("Policy note", medium)}, idColumns,
+		),
+		rows: rowsOf(each(s.Rows, keep), func(row []cell, r *audit.ReviewRow) []cell {
+			business, page, holder := ids(r.Subject)
+			who, comment := signatures(r)
+			return append(row,
+				text(r.Ref), name(r.PageName, r.Page), name(r.HolderName, r.Holder), kind(r.Kind), text(r.Email), list(r.Tasks),
+				text(r.Recommendation), text(r.Choice), text(r.Outcome).in(outcomeTones[r.Outcome]),
+				text(r.Proof), text(who), text(comment), text(r.PolicyNote), business, page, holder)
+		}),
+		empty: empty,
+	}
+}
+
+// signatures says who said what where a row has several reviewers.
+func signatures(r *audit.ReviewRow) (reviewers, comments string) {
+	if len(r.Decisions) == 1 {
+		return r.Decisions[0].Reviewer, r.Decisions[0].Comment
+	}
+	var said []string
+	for _, d := range r.Decisions {
+		if d.Comment != "" {
+			said = append(said, d.Reviewer+": "+d.Comment)
+		}
+	}
+	return reviewersPhrase(r), strings.Join(said, "; ")
+}
+
+func reviewersPhrase(r *audit.ReviewRow) string {
+	var parts []string
+	for _, d := range r.Decisions {
+		parts = append(parts, fmt.Sprintf("%s (%s)", d.Reviewer, d.Choice))
+	}
+	return plain.Join(parts)
+}
+
+func reviewEvidence(s *audit.SignOff) facts {
+	var f facts
+	f.add("Review as of (UTC)", instant(s.Created))
+	for i, file := range s.Files {
+		item := fmt.Sprint("File ", i+1)
+		f.add(item, text(file.File))
+		f.add(item+" recorded (UTC)", instant(file.Recorded))
+		f.add(item+" decisions", number(len(file.Decisions)))
+		f.add(item+" SHA-256", text(file.SHA256))
+		f.add(item+" digest", text(file.Digest))
+	}
+	if s.Removal != nil {
+		f.add("Removal run", number(s.Removal.ID))
+		f.add("Removal run digest", text(s.Removal.Digest))
+	}
+	f.addAll("Page not read whole", bad, unreadPhrases(s.Unread))
+	return append(f, runEvidence(&s.Run, &s.Evidence)...)
+}

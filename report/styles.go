@@ -1,0 +1,116 @@
+package report
+
+import "github.com/xuri/excelize/v2"
+
+// A form is the part that a cell plays.
+type form uint8
+
+const (
+	asText form = iota
+	asNumber
+	asTime
+	asDay
+	asLink
+	asInput // left for a reviewer to fill
+	asHeader
+	asTitle
+	asBanner
+	asHeading
+	asNote
+	asLabel // above a figure
+	asFigure
+	forms
+)
+
+// A look is all that a cell's style depends on.
+type look struct {
+	form form
+	tone tone
+}
+
+const (
+	navy  = "1F3A5F"
+	grey  = "5F6B7A"
+	mist  = "F1F4F8"
+	rule  = "D9DEE5"
+	white = "FFFFFF"
+)
+
+var toneColours = [...]struct{ ink, paper string }{
+	good:    {"14532D", "D5F0DC"},
+	notice:  {"1E4976", "DEEBF7"},
+	warning: {"713F12", "FFEDB8"},
+	bad:     {"8C1414", "FAD4D1"},
+	alarm:   {white, "B71C1C"},
+}
+
+// styles holds the workbook's style for every look.
+type styles struct {
+	file *excelize.File
+	ids  [forms][len(toneColours)]int
+	err  error
+}
+
+// id makes a style on first use, since excelize takes long over each.
+func (s *styles) id(l look) int {
+	id := &s.ids[l.form][l.tone]
+	if *id == 0 && s.err == nil {
+		*id, s.err = s.file.NewStyle(l.style())
+	}
+	return *id
+}
+
+func solid(colour string) excelize.Fill {
+	return excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{colour}}
+}
+
+func edges(colour string, weight int, sides ...string) []excelize.Border {
+	var borders []excelize.Border
+	for _, side := range sides {
+		borders = append(borders, excelize.Border{Type: side, Color: colour, Style: weight})
+	}
+	return borders
+}
+
+func (l look) style() *excelize.Style {
+	// The text format keeps an ID's digits, and keeps a name that starts with =
+	// from becoming a formula when someone edits its cell.
+	const textFormat, countFormat, thin, thick = 49, 1, 1, 5
+	font := &excelize.Font{Family: "Calibri", Size: 11, Color: "1B1F24"}
+	align := &excelize.Alignment{Horizontal: "left", Vertical: "top", WrapText: true}
+	s := &excelize.Style{NumFmt: textFormat, Font: font, Alignment: align, Border: edges(rule, thin, "bottom")}
+	switch l.form {
+	case asNumber:
+		s.NumFmt = countFormat
+	case asTime:
+		s.CustomNumFmt = new("yyyy-mm-dd hh:mm:ss")
+	case asDay:
+		s.CustomNumFmt = new("yyyy-mm-dd")
+	case asLink:
+		font.Color, font.Underline = "0B57D0", "single"
+	case asInput:
+		s.Fill, s.Border = solid("FFFCEB"), edges(rule, thin, "bottom", "left", "right")
+	case asHeader:
+		font.Bold, font.Color, s.Fill, align.Vertical = true, white, solid(navy), "center"
+	case asTitle:
+		font.Bold, font.Size, font.Color, s.Border = true, 20, navy, nil
+	case asBanner:
+		font.Bold, font.Size, s.Fill, s.Border = true, 14, solid(mist), nil
+		align.Vertical, align.Indent = "center", 1
+	case asHeading:
+		font.Bold, font.Size, font.Color, align.Vertical = true, 12, navy, "bottom"
+		s.Border = edges(navy, thin, "bottom")
+	case asNote:
+		font.Color, s.Border = grey, nil
+	case asLabel:
+		font.Size, font.Color, s.Fill, s.Border = 10, grey, solid(mist), edges(white, thick, "left", "right", "top")
+		align.Horizontal, align.Vertical = "center", "bottom"
+	case asFigure:
+		font.Bold, font.Size, s.Fill, s.Border = true, 18, solid(mist), edges(white, thick, "left", "right", "bottom")
+		s.NumFmt, align.Horizontal = countFormat, "center"
+	}
+	if l.tone != neutral {
+		font.Color, s.Fill = toneColours[l.tone].ink, solid(toneColours[l.tone].paper)
+	}
+	return s
+}

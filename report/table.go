@@ -1,0 +1,217 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// sheetRows is how many rows fit under a header. Only tests change it.
+var sheetRows = excelize.TotalRows - 1
+
+const (
+	// excelize takes quadratic time over links, and Excel allows 65,530. Later
+	// rows show the address as plain text.
+	mostLinks = 1000
+	linkLabel = "Page settings"
+
+	narrow, medium, wide = 28, 38, 60 // the widths at which text starts to wrap
+)
+
+// A table is a sheet with its header in row 1.
+type table struct {
+	name    string
+	columns []column
+	// rows can be ranged over more than once. It may reuse the slice it yields.
+	rows iter.Seq[[]cell]
+	// empty explains a table without rows.
+	empty string
+	tab   tone
+}
+
+// A column is as wide as its content, within limits.
+type column struct {
+	title       string
+	least, most int
+	// choices, if any, are offered in a drop-down list.
+	choices []string
+}
+
+func col(title string, most int) column { return column{title: title, most: most} }
+
+// cols makes columns for short values.
+func cols(titles ...string) []column {
+	columns := make([]column, len(titles))
+	for i, title := range titles {
+		columns[i] = col(title, narrow)
+	}
+	return columns
+}
+
+// rowsOf makes a row of each item. row appends to the slice it is given, so
+// that all rows share one.
+func rowsOf[T any](items iter.Seq[T], row func([]cell, T) []cell) iter.Seq[[]cell] {
+	return func(yield func([]cell) bool) {
+		var cells []cell
+		for item := range items {
+			if cells = row(cells[:0], item); !yield(cells) {
+				return
+			}
+		}
+	}
+}
+
+// each yields the items that keep accepts; a nil keep accepts all.
+func each[T any](items []T, keep func(*T) bool) iter.Seq[*T] {
+	return func(yield func(*T) bool) {
+		for i := range items {
+			if (keep == nil || keep(&items[i])) && !yield(&items[i]) {
+				return
+			}
+		}
+	}
+}
+
+func chain[T any](first, second iter.Seq[T]) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for _, seq := range [...]iter.Seq[T]{first, second} {
+			for item := range seq {
+				if !yield(item) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// showLinks turns the addresses in the nth row of a table into what is shown.
+func showLinks(cells []cell, n int) {
+	for i := range cells {
+		switch c := &cells[i]; {
+		case c.look.form != asLink:
+		case n < min(mostLinks, sheetRows):
+			c.text = linkLabel
+		default:
+			c.look.form = asText
+		}
+	}
+}
+
+// A survey is what must be known of a table before its first row is written.
+type survey struct {
+	rows   int
+	widths []int
+	links  [][2]string // cell and address
+}
+
+func (b *book) survey(t *table) survey {
+	const filterButton = 4
+	s := survey{widths: make([]int, len(t.columns))}
+	for i, c := range t.columns {
+		s.widths[i] = max(c.least, len(c.title)+filterButton)
+	}
+	for cells := range t.rows {
+		for i, c := range cells {
+			if c.look.form == asLink && s.rows < min(mostLinks, sheetRows) {
+				s.links = append(s.links, [2]string{cellName(i, s.rows+2), c.text})
+			}
+		}
+		showLinks(cells, s.rows)
+		for i, c := range cells {
+			b.styles.id(c.look)
+			s.widths[i] = max(s.widths[i], min(c.width()+1, t.columns[i].most))
+		}
+		s.rows++
+	}
+	return s
+}
+
+func columnName(i int) string { return string(rune('A' + i)) }
+
+func cellName(column, row int) string { return fmt.Sprint(columnName(column), row) }
+
+// addTable adds t as one sheet, or as "Access", "Access 2" and so on.
+func (b *book) addTable(t *table) {
+	s := b.survey(t)
+	for from := 0; from == 0 || from < s.rows; from += sheetRows {
+		name := t.name
+		if from > 0 {
+			name = fmt.Sprint(t.name, " ", from/sheetRows+1)
+		}
+		b.addPart(t, name, s.widths, from, min(from+sheetRows, s.rows))
+	}
+	for _, link := range s.links {
+		b.check(b.file.SetCellHyperLink(t.name, link[0], link[1], "External"))
+	}
+	if s.rows == 0 {
+		b.explain(t)
+	}
+}
+
+func (b *book) addPart(t *table, name string, widths []int, from, to int) {
+	b.styles.id(look{form: asHeader})
+	last := to - from + 1
+	area := "A1:" + cellName(len(t.columns)-1, last)
+	b.addSheet(name, area, t.tab, 0, t.part(from, to))
+	b.defineName(name, "_xlnm.Print_Titles", "$1:$1")
+	b.check(b.file.AutoFilter(name, area, nil))
+	b.check(b.file.SetPanes(name, &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))
+	for i, c := range t.columns {
+		b.check(b.file.SetColWidth(name, columnName(i), columnName(i), float64(widths[i])))
+		if c.choices != nil && last > 1 {
+			v := excelize.NewDataValidation(true)
+			v.Sqref = cellName(i, 2) + ":" + cellName(i, last)
+			v.SetError(excelize.DataValidationErrorStyleWarning, c.title, "Choose "+strings.Join(c.choices, " or ")+".")
+			b.check(errors.Join(v.SetDropList(c.choices), b.file.AddDataValidation(name, v)))
+		}
+	}
+}
+
+// part yields the header and the rows from one index up to another.
+func (t *table) part(from, to int) iter.Seq2[[]cell, float64] {
+	return func(yield func([]cell, float64) bool) {
+		const headerHeight = 22
+		var header []cell
+		for _, c := range t.columns {
+			header = append(header, text(c.title).as(asHeader))
+		}
+		if !yield(header, headerHeight) {
+			return
+		}
+		n := 0
+		for cells := range t.rows {
+			showLinks(cells, n)
+			if n >= to || n >= from && !yield(cells, 0) {
+				return
+			}
+			n++
+		}
+	}
+}
+
+// explain floats a text box over an empty table. In a cell, the same words
+// would count as a row for filters and scripts.
+func (b *book) explain(t *table) {
+	colours := toneColours[notice]
+	if t.tab == alarm {
+		colours = toneColours[alarm]
+	}
+	b.check(b.file.AddShape(t.name, &excelize.Shape{
+		Cell: "A3", Type: "rect", Width: 760, Height: 52, Fill: solid(colours.paper),
+		Format:    excelize.GraphicOptions{OffsetX: 8, PrintObject: new(true)},
+		Line:      excelize.LineOptions{Fill: solid(colours.paper)},
+		Paragraph: []excelize.RichTextRun{{Text: t.empty, Font: &excelize.Font{Family: "Calibri", Size: 12, Color: colours.ink}}},
+	}))
+}
+
+// titles returns the header's text.
+func (t *table) titles() []string {
+	var titles []string
+	for _, c := range t.columns {
+		titles = append(titles, c.title)
+	}
+	return titles
+}

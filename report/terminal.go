@@ -1,0 +1,106 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf16"
+
+	"github.com/pageaudit/pageaudit/internal/plain"
+)
+
+const (
+	mostRows  = 15  // of findings, actions or reviewed rows
+	mostNotes = 10  // of problems, warnings or unread Pages
+	longest   = 600 // characters in a line, so that one name cannot fill the screen
+)
+
+var escapes = map[tone]string{good: "32", notice: "36", warning: "33", bad: "31", alarm: "1;31"}
+
+// A terminal collects a summary. All text enters through paint, which makes it
+// harmless.
+type terminal struct {
+	text   strings.Builder
+	colour bool
+}
+
+func (t *terminal) paint(c tone, s string) string {
+	s = shorten(plain.Line(s), longest)
+	if !t.colour || c == neutral {
+		return s
+	}
+	return "\x1b[" + escapes[c] + "m" + s + "\x1b[0m"
+}
+
+func (t *terminal) line(c tone, format string, args ...any) {
+	t.text.WriteString(t.paint(c, fmt.Sprintf(format, args...)) + "\n")
+}
+
+func (t *terminal) heading(c tone, title string) {
+	t.text.WriteString("\n")
+	t.line(c, "%s", title)
+}
+
+// item writes an indented line behind a coloured label.
+func (t *terminal) item(c tone, label, s string) {
+	t.text.WriteString("  " + t.paint(c, fmt.Sprintf("%-11s", label)) + " " + t.paint(neutral, s) + "\n")
+}
+
+// detail continues the last item, if there is more to say.
+func (t *terminal) detail(s string) {
+	if s != "" {
+		t.item(neutral, "", s)
+	}
+}
+
+func (t *terminal) more(all int) {
+	if all > mostRows {
+		t.line(neutral, "  %s", morePhrase(all-mostRows, inFull))
+	}
+}
+
+const inFull = "(--format json has all)"
+
+func (t *terminal) list(c tone, title string, items []string) {
+	if len(items) > 0 {
+		t.heading(c, title)
+	}
+	for _, item := range capped(items, mostNotes, inFull) {
+		t.line(neutral, "  %s", item)
+	}
+}
+
+// footer writes the labelled values that are set. They are never shortened,
+// since people copy them.
+func (t *terminal) footer(pairs ...[2]string) {
+	gap := "\n"
+	for _, p := range pairs {
+		if p[1] != "" {
+			fmt.Fprintf(&t.text, "%s%-9s %s\n", gap, p[0]+":", plain.Line(p[1]))
+			gap = ""
+		}
+	}
+}
+
+func (t *terminal) writeTo(w io.Writer) error {
+	_, err := io.WriteString(w, t.text.String())
+	return err
+}
+
+// shorten cuts s to at most the given number of UTF-16 units, which is how
+// Excel counts, and shows that it did.
+func shorten(s string, most int) string {
+	if len(s) <= most {
+		return s
+	}
+	units, cut := 0, 0
+	for i, r := range s {
+		if units < most {
+			cut = i
+		}
+		if units += utf16.RuneLen(r); units > most {
+			return s[:cut] + "…"
+		}
+	}
+	return s
+}
