@@ -1,0 +1,118 @@
+package alert
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/slack-go/slack"
+)
+
+// Slack's limits. A message has too few sections to come near 50 blocks.
+const (
+	maxBlockText = 3000
+	maxMessage   = 9500 // of about 10,000
+)
+
+// A message has other people's text only in the lines of its sections, which
+// become plain_text. Slack reads markup in the fallback, headings and commands.
+type message struct {
+	title, summary, counts, footer string
+	sections                       []section
+}
+
+// A section is a heading over the first lines of count in all.
+type section struct {
+	heading  string
+	count    int
+	lines    []string
+	commands []string
+}
+
+const bullet = "• "
+
+// fallback is what a notification shows.
+func (m message) fallback() string { return m.title + ". " + m.summary }
+
+func (s section) title() string { return fmt.Sprintf("*%s* (%d)", s.heading, s.count) }
+
+func more(n int) string { return fmt.Sprintf("and %d more", n) }
+
+// fit returns how many lines of each section there is room for. Only lines are
+// ever left out, and the sections take turns, so that a flood of one kind of
+// news cannot hide another.
+func (m message) fit() []int {
+	room := maxMessage - size(m.fallback()+m.title+m.summary+m.counts+m.footer)
+	rounds := 0
+	for _, s := range m.sections {
+		if s.count > 0 {
+			room -= size(s.title() + more(s.count) + strings.Join(s.commands, "\n"))
+			rounds = max(rounds, len(s.lines))
+		}
+	}
+	shown := make([]int, len(m.sections))
+	for round := range rounds {
+		for i, s := range m.sections {
+			if shown[i] != round || round >= len(s.lines) {
+				continue
+			}
+			if need := size(bullet + s.lines[round] + "\n"); need <= room {
+				room -= need
+				shown[i]++
+			}
+		}
+	}
+	return shown
+}
+
+func (m message) blocks() []slack.Block {
+	blocks := []slack.Block{slack.NewHeaderBlock(literal(m.title)), slack.NewSectionBlock(literal(m.summary), nil, nil)}
+	if m.counts != "" {
+		blocks = append(blocks, slack.NewContextBlock("", literal(m.counts)))
+	}
+	for i, shown := range m.fit() {
+		blocks = append(blocks, m.sections[i].blocks(shown)...)
+	}
+	if m.footer != "" {
+		blocks = append(blocks, slack.NewContextBlock("", literal(m.footer)))
+	}
+	return blocks
+}
+
+func (s section) blocks(shown int) []slack.Block {
+	if s.count == 0 {
+		return nil
+	}
+	var lines []string
+	for _, line := range s.lines[:shown] {
+		lines = append(lines, bullet+line)
+	}
+	if shown < s.count {
+		lines = append(lines, more(s.count-shown))
+	}
+	blocks := paragraphs([]string{s.title()}, markup)
+	blocks = append(blocks, paragraphs(lines, literal)...)
+	return append(blocks, paragraphs(s.commands, markup)...)
+}
+
+// paragraphs packs whole lines into as few blocks as Slack allows.
+func paragraphs(lines []string, text func(string) *slack.TextBlockObject) []slack.Block {
+	var blocks []slack.Block
+	for len(lines) > 0 {
+		n, used := 1, size(lines[0])
+		for ; n < len(lines) && used+1+size(lines[n]) <= maxBlockText; n++ {
+			used += 1 + size(lines[n])
+		}
+		blocks = append(blocks, slack.NewSectionBlock(text(strings.Join(lines[:n], "\n")), nil, nil))
+		lines = lines[n:]
+	}
+	return blocks
+}
+
+// literal is text in which Slack finds no mention, link, style or emoji code.
+func literal(text string) *slack.TextBlockObject {
+	return slack.NewTextBlockObject(slack.PlainTextType, text, false, false)
+}
+
+func markup(text string) *slack.TextBlockObject {
+	return slack.NewTextBlockObject(slack.MarkdownType, text, false, true)
+}

@@ -1,0 +1,124 @@
+package alert
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// considerFindings adds r's findings, and corrects what waits from earlier runs.
+func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
+	p.considerResolved(r, least)
+	describe := describer(r)
+	var fresh, worse []item
+	for _, f := range r.Findings {
+		switch {
+		case p.New.refresh(f, describe), p.Worse.refresh(f, describe):
+		case f.State == audit.New:
+			p.Resolved.withdraw(findingKey(f))
+			if f.Severity >= least {
+				p.New.Count++
+				fresh = append(fresh, describe(f))
+			}
+		case f.Severity < least:
+		case p.unheard(f):
+			// Counted when it was new; there may be room to name it now.
+			fresh = append(fresh, describe(f))
+		case f.Worse:
+			p.Worse.Count++
+			worse = append(worse, describe(f))
+		}
+	}
+	p.New.merge(fresh)
+	p.Worse.merge(worse)
+}
+
+func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
+	var ended []item
+	for _, f := range r.Resolved {
+		key := findingKey(f)
+		wasNew, wasWorse := p.New.withdraw(key), p.Worse.withdraw(key)
+		if !wasNew && !wasWorse && f.Severity < least {
+			continue
+		}
+		if !wasNew && p.unheard(f) && p.New.Count > len(p.New.Items) {
+			p.New.Count--
+		}
+		text := findingLine(f)
+		if wasNew || p.unheard(f) {
+			// Access that nobody heard of is news even when it has gone again.
+			text += " Came and went since the last message."
+		}
+		ended = append(ended, item{Key: key, Severity: f.Severity, Text: text})
+	}
+	p.Resolved.Count += len(ended)
+	p.Resolved.merge(ended)
+}
+
+// unheard reports whether f began after Slack's last message.
+func (p *pending) unheard(f audit.Finding) bool { return p.From > 0 && f.FirstRun >= p.From }
+
+// refresh brings f's line up to date, and reports whether the list has one.
+func (l *list) refresh(f audit.Finding, describe func(audit.Finding) item) bool {
+	if len(l.Items) == 0 {
+		return false
+	}
+	i := l.index(findingKey(f))
+	if i >= 0 {
+		l.Items[i] = describe(f)
+	}
+	return i >= 0
+}
+
+// aboutAccess holds the rules between which one finding moves.
+var aboutAccess = map[policy.Rule]string{
+	policy.Unlisted:        "not in the policy, holds",
+	policy.Expired:         "exception has ended for",
+	policy.ExcessTasks:     "may not hold",
+	policy.IdentityUnknown: "no address to match the policy by, holds",
+}
+
+func findingKey(f audit.Finding) string {
+	if _, ok := aboutAccess[f.Rule]; ok {
+		return accessKey(f.Subject)
+	}
+	return accessKey(f.Subject) + "/" + string(f.Rule)
+}
+
+// accessKey leaves out the kinds that Meta may omit on some nights.
+func accessKey(s audit.Subject) string {
+	key := string(s.Business + "/" + s.Page + "/" + s.Holder)
+	if s.Kind == policy.Partner || s.Kind == policy.Direct {
+		key += "/" + string(s.Kind)
+	}
+	return key
+}
+
+// describer returns a function that words a finding of r with its fate.
+func describer(r *audit.Result) func(audit.Finding) item {
+	due := map[string]time.Time{}
+	for _, a := range r.Actions {
+		if a.Status == audit.Held && !a.Due.IsZero() {
+			due[accessKey(a.Subject)] = a.Due
+		}
+	}
+	return func(f audit.Finding) item {
+		it := item{Key: findingKey(f), Severity: f.Severity, Text: findingLine(f)}
+		if f.Fixed {
+			it.Text += fmt.Sprintf(" Revoked by run %d.", r.Run.ID)
+		} else if when, ok := due[it.Key]; ok {
+			it.Text += " Will be revoked after " + stamp(when) + "."
+		}
+		return it
+	}
+}
+
+func findingLine(f audit.Finding) string {
+	line := capital(f.Severity.String()) + " · " + subject(f.Subject) + ": "
+	if phrase, ok := aboutAccess[f.Rule]; ok {
+		return line + phrase + " " + tasks(f.Tasks) + "."
+	}
+	return line + clip(f.Message, maxSentence)
+}

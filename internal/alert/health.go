@@ -1,0 +1,108 @@
+package alert
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+)
+
+// health is how the audits of one scope have been going.
+type health struct {
+	Scope string `json:"scope,omitempty"`
+	// Status is empty while they are complete.
+	Status audit.RunStatus `json:"status,omitempty"`
+	Cause  string          `json:"cause,omitempty"`
+	Since  time.Time       `json:"since,omitzero"`
+	Capped bool            `json:"capped,omitempty"`
+}
+
+func (h health) partialAs(run audit.Run) bool {
+	return h.Status == audit.RunPartial && h.Cause == run.CauseID
+}
+
+// broken reports whether a run audited nothing.
+func broken(run audit.Run) bool {
+	return run.Status != audit.RunComplete && run.Status != audit.RunPartial
+}
+
+// considerHealth keeps each scope's health apart, so that a look at one Page
+// says nothing about the nightly audit.
+func (st *state) considerHealth(r *audit.Result) {
+	if r.Run.Scope.IsZero() {
+		st.Full = st.advance(st.Full, r)
+		return
+	}
+	s := r.Run.Scope
+	h := health{Scope: fingerprint(sorted(s.Businesses), sorted(s.Pages), sorted(s.Tags))}
+	if i := slices.IndexFunc(st.Scoped, func(o health) bool { return o.Scope == h.Scope }); i >= 0 {
+		h = st.Scoped[i]
+		st.Scoped = slices.Delete(st.Scoped, i, i+1)
+	}
+	if h = st.advance(h, r); h.Status != "" || h.Capped {
+		st.Scoped = slices.Insert(st.Scoped[:min(len(st.Scoped), maxKept-1)], 0, h)
+	}
+}
+
+// advance returns h as it is after r, and makes news of the difference.
+func (st *state) advance(h health, r *audit.Result) health {
+	run, p := r.Run, &st.Pending
+	switch {
+	case run.Status == audit.RunComplete:
+		if h.Status != "" {
+			p.Recovered.push(item{Key: h.Scope, Run: run.ID, Text: runName(run) + " was complete again."})
+		}
+		h.Status, h.Cause, h.Since = "", "", time.Time{}
+	case broken(run) || !h.partialAs(run) && !st.Full.partialAs(run):
+		p.Recovered.withdraw(h.Scope)
+		p.Trouble.push(item{Run: run.ID, Text: troubleLine(run)})
+		h.Status, h.Cause, h.Since = run.Status, run.CauseID, run.Started
+	}
+
+	held := capped(r.Actions)
+	if len(held) > 0 && !h.Capped {
+		p.Capped.push(item{Run: run.ID, Text: fmt.Sprintf("%s wrote nothing: revoke.%s held %s. %s",
+			runName(run), held[0].Guard, plain.Count(len(held), "change"), clip(held[0].Reason, maxSentence))})
+	}
+	// A run that did not read everything cannot show that the cap has let go.
+	h.Capped = len(held) > 0 || h.Capped && run.Status != audit.RunComplete && r.Run.Counts.Actions[audit.Done] == 0
+	return h
+}
+
+func capped(actions []audit.Action) []audit.Action {
+	var held []audit.Action
+	for _, a := range actions {
+		if a.Status == audit.Held && (a.Guard == audit.GuardMaxChanges || a.Guard == audit.GuardMaxPercent) {
+			held = append(held, a)
+		}
+	}
+	return held
+}
+
+func troubleLine(run audit.Run) string {
+	line := runName(run)
+	switch run.Status {
+	case audit.RunPartial:
+		line += " was partial."
+	case audit.RunFailed:
+		line += " failed."
+	default:
+		return line + " was interrupted before it recorded a result. Check the job's log, and its time and memory limits."
+	}
+	if len(run.Problems) > 0 {
+		line += " " + clip(run.Problems[0], maxProblem)
+	}
+	if len(run.Problems) > 1 {
+		line += fmt.Sprintf(" (and %d more: audit report %d)", len(run.Problems)-1, run.ID)
+	}
+	return line
+}
+
+func runName(run audit.Run) string {
+	if run.Scope.IsZero() {
+		return fmt.Sprintf("Run %d (%s)", run.ID, stamp(run.Started))
+	}
+	return fmt.Sprintf("Scoped run %d (%s)", run.ID, stamp(run.Started))
+}

@@ -1,0 +1,132 @@
+package alert
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+)
+
+// How many lines of a section are worth reading in a chat.
+const (
+	fewLines  = 5
+	someLines = 10
+)
+
+const failedTitle = "🚨 Page access audit failed"
+
+// compose words the news. The verdict, counts and digest are those of r.
+func compose(r *audit.Result, n news) message {
+	problems := make([]string, len(r.Run.Problems))
+	for i, p := range r.Run.Problems {
+		problems[i] = clip(p, maxProblem)
+	}
+	problemsHeading := "Problems"
+	if !n.partialSince.IsZero() {
+		problemsHeading = "Reminder: partial since " + stamp(n.partialSince)
+	}
+	// The verdict and the problems already tell of this run's own trouble.
+	earlier := n.Trouble
+	if len(earlier.Items) > 0 && earlier.Items[0].Run == r.Run.ID {
+		earlier = list{Count: earlier.Count - 1, Items: earlier.Items[1:]}
+	}
+	written := sectionOf("Writes to Meta", n.writes.lines, maxKept)
+	written.commands = undoLines(n.undo)
+	return message{
+		title:   title(r.Run, n),
+		summary: r.Verdict(),
+		counts:  counts(r.Run),
+		footer:  footer(r.Run, n.From),
+		sections: []section{
+			sectionOf(problemsHeading, problems, fewLines),
+			n.Recovered.section("Recovered", fewLines),
+			earlier.section("Earlier trouble", fewLines),
+			n.Capped.section("Revocation held by a cap", fewLines),
+			n.New.section("New findings", someLines),
+			n.Worse.section("Findings that got worse", someLines),
+			written,
+			n.open.section("Reminder: still open", someLines),
+			n.Resolved.section("Resolved", fewLines),
+			sectionOf("Exceptions that end soon", n.exceptions, someLines),
+			sectionOf("Tokens that expire soon", n.tokens, fewLines),
+		},
+	}
+}
+
+func sectionOf(heading string, lines []string, most int) section {
+	return section{heading: heading, count: len(lines), lines: lines[:min(len(lines), most)]}
+}
+
+func (l *list) section(heading string, most int) section {
+	s := section{heading: heading, count: l.Count}
+	for _, it := range l.Items[:min(len(l.Items), most)] {
+		s.lines = append(s.lines, it.Text)
+	}
+	return s
+}
+
+// title names the weightiest news.
+func title(run audit.Run, n news) string {
+	const name = " Page access audit: "
+	switch {
+	case run.Kind == audit.KindAudit && broken(run):
+		return failedTitle
+	case run.Kind == audit.KindAudit && run.Status == audit.RunPartial:
+		return "⚠️ Page access audit is partial"
+	case n.New.Count > 0:
+		return "🔔" + name + plain.Count(n.New.Count, "new finding")
+	case n.Worse.Count > 0:
+		return "🔔" + name + plain.Count(n.Worse.Count, "finding") + " got worse"
+	case len(n.writes.lines) > 0:
+		return "🔑" + name + plain.Count(len(n.writes.lines), "write") + " to Meta"
+	case n.Capped.Count > 0:
+		return "⚠️" + name + "revocation held by a cap"
+	case slices.ContainsFunc(n.Recovered.Items, func(it item) bool { return it.Key == "" }):
+		return "Page access audit has recovered"
+	case n.Trouble.Count > 0:
+		return "⚠️" + name + "trouble in an earlier run"
+	case n.Resolved.Count > 0:
+		return "Page access audit: " + plain.Count(n.Resolved.Count, "finding") + " resolved"
+	case n.reminder:
+		return "⏰" + name + "findings still open"
+	case len(n.tokens) > 0:
+		return "⏰" + name + "a token expires soon"
+	case len(n.exceptions) > 0:
+		return "⏰" + name + "access ends soon"
+	}
+	return "Page access audit of a scope has recovered"
+}
+
+func counts(run audit.Run) string {
+	var parts []string
+	add := func(n int, phrase string) {
+		if n > 0 {
+			parts = append(parts, phrase)
+		}
+	}
+	c := run.Counts
+	add(c.Pages[audit.Complete], plain.Count(c.Pages[audit.Complete], "Page")+" read whole")
+	for _, s := range []audit.PageStatus{audit.Incomplete, audit.Unreadable, audit.Ignored} {
+		add(c.Pages[s], fmt.Sprintf("%d %s", c.Pages[s], s))
+	}
+	add(c.Assignments, plain.Count(c.Assignments, "assignment"))
+	add(c.Unchecked, plain.Count(c.Unchecked, "earlier finding")+" unchecked")
+	for _, s := range []audit.ActionStatus{audit.Planned, audit.Held} {
+		add(c.Actions[s], plain.Count(c.Actions[s], "change")+" "+string(s))
+	}
+	return strings.Join(parts, " · ")
+}
+
+func footer(run audit.Run, from audit.RunID) string {
+	text := runName(run)
+	if 0 < from && from < run.ID {
+		text += fmt.Sprintf(", with news since run %d", from)
+	}
+	text += fmt.Sprintf(" · details: audit report %d", run.ID)
+	if run.Digest != "" {
+		text += " · digest " + run.Digest
+	}
+	return text
+}

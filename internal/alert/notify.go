@@ -1,0 +1,147 @@
+// Package alert tells Slack what is new, and nothing else. Start at [Notify].
+//
+// What happened in a run (findings that came or went, a failure, a cap) waits
+// in a small state document until Slack has accepted it. What is still so
+// (writes in the journal, exceptions and tokens about to end, open findings) is
+// looked up afresh for each message, so that it cannot go stale while it waits.
+package alert
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// History is what [Notify] needs of the data folder.
+type History interface {
+	// Runs lists every run, oldest first; killed ones are [audit.RunInterrupted].
+	Runs() ([]audit.Run, error)
+	Result(audit.RunID) (*audit.Result, error)
+	// Journal lists every write ever made, each in its latest state.
+	Journal() ([]audit.Action, error)
+	// Alerts returns what SaveAlerts was last given, or nil.
+	Alerts() ([]byte, error)
+	SaveAlerts([]byte) error
+}
+
+// An Outcome tells what became of a run's news.
+type Outcome string
+
+// The outcomes of [Notify].
+const (
+	Quiet Outcome = "quiet" // there was no news
+	Sent  Outcome = "sent"  // Slack accepted the message
+	Kept  Outcome = "kept"  // the news waits for the next run
+)
+
+// Notify sends one message with the news of the recorded run r and whatever
+// Slack has not heard of earlier runs. With a nil s the news is kept. Call it
+// after every run, under the data folder's lock.
+//
+// With an error the outcome is Kept, unless the message itself arrived: then it
+// is Sent, and the error is about the workbook or about saving the state.
+func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules policy.Alerts, now time.Time) (Outcome, error) {
+	st, err := load(h)
+	if err != nil {
+		return Kept, err
+	}
+	if err := st.catchUp(h, r, rules.MinSeverity); err != nil {
+		return Kept, err
+	}
+	journal, err := h.Journal()
+	if err != nil {
+		return Kept, fmt.Errorf("reading the journal for Slack: %w", err)
+	}
+	n := news{pending: st.Pending, writes: unheardWrites(journal, st.Journal), notices: st.notices(r, rules, now)}
+	if n.empty() {
+		st.heard(n, now)
+		return Quiet, st.save(h)
+	}
+	// A full disk must not silence Slack as well, so a failed save stops
+	// nothing: the next run finds the same news again behind the old cursors.
+	saveErr := st.save(h)
+	if s == nil {
+		return Kept, saveErr
+	}
+	thread, err := s.post(ctx, compose(r, n))
+	if err != nil {
+		return Kept, errors.Join(err, saveErr)
+	}
+	// Saved before the upload, which is slow and may be killed.
+	st.heard(n, now)
+	saveErr = st.save(h)
+	return Sent, errors.Join(saveErr, s.attach(ctx, thread, r.Run.Report))
+}
+
+// news is all that one message has to tell.
+type news struct {
+	pending
+	writes
+	notices
+}
+
+func (n news) empty() bool {
+	return n.pending.empty() && len(n.writes.lines) == 0 && n.notices.empty()
+}
+
+// catchUp takes in r, after any runs whose process died before it got here.
+func (st *state) catchUp(h History, r *audit.Result, least policy.Severity) error {
+	if r.Run.ID > st.Run+1 {
+		runs, err := h.Runs()
+		if err != nil {
+			return fmt.Errorf("listing the runs that Slack has not heard of: %w", err)
+		}
+		for _, run := range runs {
+			if st.Run < run.ID && run.ID < r.Run.ID {
+				st.considerMissed(h, run, least)
+			}
+		}
+	}
+	if r.Run.ID > st.Run {
+		st.consider(r, least)
+	}
+	return nil
+}
+
+func (st *state) considerMissed(h History, run audit.Run, least policy.Severity) {
+	if run.Kind != audit.KindAudit || broken(run) {
+		st.consider(&audit.Result{Run: run}, least)
+		return
+	}
+	r, err := h.Result(run.ID)
+	if err != nil {
+		// One damaged record must not block every later alert.
+		st.begin(run.ID)
+		st.Pending.Trouble.push(item{Run: run.ID, Text: fmt.Sprintf(
+			"Run %d cannot be read from the history, so its news is missing here. Run: audit verify", run.ID)})
+		return
+	}
+	st.consider(r, least)
+}
+
+// consider adds what happened in r to the pending news.
+func (st *state) consider(r *audit.Result, least policy.Severity) {
+	st.begin(r.Run.ID)
+	if r.Run.Kind == audit.KindAudit {
+		st.considerHealth(r)
+		st.Pending.considerFindings(r, least)
+	}
+}
+
+func (st *state) begin(run audit.RunID) {
+	st.Run = run
+	if st.Pending.empty() {
+		st.Pending.From = run
+	}
+}
+
+// heard records that Slack knows all of n.
+func (st *state) heard(n news, now time.Time) {
+	st.Pending = pending{}
+	st.Journal = n.writes.cursor
+	st.remember(n.notices, now)
+}

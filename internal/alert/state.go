@@ -1,0 +1,139 @@
+package alert
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// stateVersion is a released format: add fields freely, but raise it, and keep
+// reading the old one, when a field or a key changes its meaning.
+const stateVersion = 1
+
+// maxKept bounds each list in the state, however long Slack stays away.
+const maxKept = 40
+
+// state is the document that History keeps for us.
+type state struct {
+	Version int `json:"version"`
+	// Run is the last run whose news is pending or delivered.
+	Run audit.RunID `json:"run"`
+	// Journal is the last journal record that Slack has heard.
+	Journal int64 `json:"journal,omitempty"`
+	// Full is the health of the whole audit, and Scoped that of the most recent
+	// scopes that are not well.
+	Full   health   `json:"full,omitzero"`
+	Scoped []health `json:"scoped,omitempty"`
+	// Warned holds the warnings given, each until its subject ends.
+	Warned   map[string]time.Time `json:"warned,omitempty"`
+	Reminded time.Time            `json:"reminded,omitzero"`
+	Pending  pending              `json:"pending,omitzero"`
+}
+
+// pending is what happened since Slack last heard.
+type pending struct {
+	// From is the first run of which Slack may have missed something.
+	From      audit.RunID `json:"from,omitempty"`
+	New       list        `json:"new,omitzero"`
+	Worse     list        `json:"worse,omitzero"`
+	Resolved  list        `json:"resolved,omitzero"`
+	Trouble   list        `json:"trouble,omitzero"`
+	Recovered list        `json:"recovered,omitzero"`
+	Capped    list        `json:"capped,omitzero"`
+}
+
+func (p pending) empty() bool {
+	return p.New.Count+p.Worse.Count+p.Resolved.Count+p.Trouble.Count+p.Recovered.Count+p.Capped.Count == 0
+}
+
+// A list counts all its items and keeps those that matter most.
+type list struct {
+	Count int    `json:"count"`
+	Items []item `json:"items,omitempty"`
+}
+
+// An item is one line of a message.
+type item struct {
+	// Key lets a later run correct or withdraw the item.
+	Key      string          `json:"key,omitempty"`
+	Run      audit.RunID     `json:"run,omitempty"`
+	Severity policy.Severity `json:"severity,omitempty"`
+	Text     string          `json:"text"`
+}
+
+// push adds to a list that keeps its newest items.
+func (l *list) push(it item) {
+	l.Count++
+	l.Items = slices.Insert(l.Items, 0, it)
+	l.Items = l.Items[:min(len(l.Items), maxKept)]
+}
+
+// merge adds items that Count may already include to a list that keeps its worst.
+func (l *list) merge(items []item) {
+	all := slices.Concat(l.Items, items)
+	slices.SortStableFunc(all, func(a, b item) int { return cmp.Compare(b.Severity, a.Severity) })
+	l.Count = max(l.Count, len(all))
+	l.Items = all[:min(len(all), maxKept)]
+}
+
+func (l *list) index(key string) int {
+	return slices.IndexFunc(l.Items, func(it item) bool { return it.Key == key })
+}
+
+// withdraw removes an item, and reports whether it was among those kept.
+func (l *list) withdraw(key string) bool {
+	i := l.index(key)
+	if i >= 0 {
+		l.Items = slices.Delete(l.Items, i, i+1)
+		l.Count--
+	}
+	return i >= 0
+}
+
+// fingerprint is a short key for parts of any length.
+func fingerprint(parts ...string) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%q", parts))
+	return fmt.Sprintf("%x", sum[:8])
+}
+
+func load(h History) (*state, error) {
+	doc, err := h.Alerts()
+	if err != nil {
+		return nil, fmt.Errorf("reading what Slack has been told: %w", err)
+	}
+	st := &state{Version: stateVersion}
+	if len(doc) == 0 {
+		return st, nil
+	}
+	// A newer document may not decode, yet its version does.
+	st.Version = 0
+	err = json.Unmarshal(doc, st)
+	switch {
+	case st.Version > stateVersion:
+		return nil, fmt.Errorf("the record of Slack alerts has format %d, and this release reads up to %d; upgrade audit", st.Version, stateVersion)
+	case err != nil || st.Version < 1:
+		return nil, fmt.Errorf("the record of Slack alerts is damaged (%w); restore the data folder from a backup",
+			cmp.Or(err, errNoVersion))
+	}
+	return st, nil
+}
+
+var errNoVersion = errors.New("it has no version")
+
+func (st *state) save(h History) error {
+	doc, err := json.Marshal(st)
+	if err == nil {
+		err = h.SaveAlerts(doc)
+	}
+	if err != nil {
+		return fmt.Errorf("saving what Slack has been told, so it may hear the same news again: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+package alert
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+)
+
+// writes is the part of the journal that Slack has not heard.
+type writes struct {
+	lines []string
+	// undo holds the runs that `audit restore` would undo, newest first, which
+	// is the order in which to undo them.
+	undo []audit.RunID
+	// cursor is the journal's last record.
+	cursor int64
+}
+
+func unheardWrites(journal []audit.Action, cursor int64) writes {
+	w := writes{cursor: cursor}
+	var unheard []audit.Action
+	for _, a := range journal {
+		w.cursor = max(w.cursor, a.Record)
+		stillOpen := a.Entry <= cursor && a.Status == audit.Unverified
+		if a.Record > cursor && !stillOpen {
+			unheard = append(unheard, a)
+		}
+	}
+	// Those that need someone's attention come first, so that they are not cut.
+	rank := map[audit.ActionStatus]int{audit.Unverified: -2, audit.Failed: -1}
+	slices.SortStableFunc(unheard, func(a, b audit.Action) int {
+		return cmp.Or(cmp.Compare(rank[a.Status], rank[b.Status]), cmp.Compare(b.Run, a.Run))
+	})
+	for _, a := range unheard {
+		w.lines = append(w.lines, writeLine(a, a.Entry <= cursor))
+		if a.Undoes == 0 {
+			w.undo = append(w.undo, a.Run)
+		}
+	}
+	slices.Sort(w.undo)
+	slices.Reverse(w.undo)
+	w.undo = slices.Compact(w.undo)
+	return w
+}
+
+func writeLine(a audit.Action, settled bool) string {
+	what := "remove " + tasks(a.Before)
+	switch {
+	case a.Undoes != 0:
+		what = "restore " + tasks(a.After)
+	case len(a.After) > 0:
+		what = "trim " + tasks(a.Before) + " to " + tasks(a.After)
+	}
+	status := capital(string(a.Status))
+	if settled {
+		status = "Now known: " + string(a.Status)
+	}
+	line := fmt.Sprintf("%s · %s: %s (run %d).", status, subject(a.Subject), what, a.Run)
+	if a.Status != audit.Done && a.Reason != "" {
+		line += " " + clip(a.Reason, maxSentence)
+	}
+	return line
+}
+
+// maxUndo is how many commands a message spells out. Only months without Slack
+// get there, and the rest are then given as one command for a range of runs.
+const maxUndo = 100
+
+// undoLines is mrkdwn, and holds nobody else's text.
+func undoLines(runs []audit.RunID) []string {
+	var lines []string
+	for _, run := range runs[:min(len(runs), maxUndo)] {
+		lines = append(lines, fmt.Sprintf("`audit restore %d --yes`", run))
+	}
+	if len(runs) > maxUndo {
+		lines = append(lines, fmt.Sprintf("and `audit restore RUN --yes` for %s between %d and %d, which `audit runs` lists",
+			plain.Count(len(runs)-maxUndo, "more run"), runs[len(runs)-1], runs[maxUndo]))
+	}
+	if len(lines) > 0 {
+		lines[0] = "To undo: " + lines[0]
+	}
+	return lines
+}
