@@ -1,5 +1,7 @@
 package policy
 
+import "strings"
+
 // Holder is someone, or something, with access to a Page.
 type Holder struct {
 	ID        ID
@@ -8,6 +10,20 @@ type Holder struct {
 	Tasks     []Task // Meta's raw names
 	TwoFactor TwoFactor
 	Inactive  bool // a direct role that Meta marks as inactive
+}
+
+// address returns the holder's address as the policy spells addresses, or ""
+// if no address can name them.
+func (h Holder) address() string {
+	if !h.Kind.Assigned() || !strings.Contains(h.Email, "@") {
+		return ""
+	}
+	return fold(h.Email)
+}
+
+// anonymous reports whether an address might name the holder without our knowing.
+func (h Holder) anonymous() bool {
+	return h.Kind.inDirectory() && h.address() == ""
 }
 
 // Kind tells how a holder comes by their access.

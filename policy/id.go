@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"strings"
-	"unicode"
 
 	"golang.org/x/text/width"
 )
@@ -44,32 +42,4 @@ func isDigits(s string) bool {
 		}
 	}
 	return s != ""
-}
-
-// clean drops what a paste brings along unseen: zero-width characters and
-// direction marks anywhere, and every kind of space at the ends.
-func clean(s string) string {
-	return strings.TrimSpace(strings.Map(func(r rune) rune {
-		if r > unicode.MaxASCII && unicode.In(r, unicode.Cf, unicode.Variation_Selector) {
-			return -1
-		}
-		return r
-	}, s))
-}
-
-// unquote drops the quotes that YAML does not know as such: a word
-// processor's curly ones, and the apostrophe that marks text in Excel.
-func unquote(s string) string {
-	return strings.TrimFunc(s, func(r rune) bool {
-		return unicode.IsSpace(r) || unicode.Is(unicode.Quotation_Mark, r)
-	})
-}
-
-// quote shows someone's text in an error: escaped, and cut if it is long.
-func quote(s string) string {
-	const longest = 80
-	if len(s) > longest {
-		s = strings.ToValidUTF8(s[:longest], "") + "..."
-	}
-	return fmt.Sprintf("%q", s)
 }

@@ -1,0 +1,162 @@
+package policy
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+	"go.yaml.in/yaml/v4/plugin/loaderlimits"
+)
+
+const (
+	maxBytes  = 64 << 20
+	maxValues = 5_000_000
+	maxDepth  = 32
+)
+
+// document returns the one YAML document in src, safe to walk, or nil.
+func (m *mistakes) document(src []byte) *yaml.Node {
+	if len(src) > maxBytes {
+		m.add(fileStart, "the file is larger than 64 MB; use groups, roles and tags, or one policy for each business")
+		return nil
+	}
+	text, ok := m.decode(src)
+	if !ok {
+		return nil
+	}
+	if over := overflow(text); over >= 0 {
+		m.add(endOf(text[:over]), "the file has more than 5 million values and comments; use groups, roles and tags, or one policy for each business")
+		return nil
+	}
+	root := m.compose(text)
+	if root == nil {
+		return nil
+	}
+	if _, ok := m.expand(root, map[*yaml.Node]int{}); !ok {
+		return nil
+	}
+	return root
+}
+
+// overflow returns the offset at which text passes maxValues, or -1. The YAML
+// library spends some 200 bytes on a value and cannot be told to stop, so they
+// are counted beforehand, by the punctuation that each one needs.
+func overflow(text []byte) int {
+	var count int
+	var previous byte
+	for i, c := range text {
+		switch c {
+		case ' ', '\t', '\n':
+			if i > 0 && text[i-1] == '-' {
+				count++
+			}
+			continue
+		case ',', ':', '[', '{', '?', '#', '&', '*', '!':
+			count++
+		case '"', '\'':
+			if previous == '"' || previous == '\'' {
+				count++
+			}
+		}
+		if count > maxValues {
+			return i
+		}
+		previous = c
+	}
+	return -1
+}
+
+func (m *mistakes) compose(text []byte) *yaml.Node {
+	loader, err := yaml.NewLoader(bytes.NewReader(text), yaml.WithPlugin(loaderlimits.New(loaderlimits.DepthValue(maxDepth))))
+	var root *yaml.Node
+	for err == nil {
+		var doc yaml.Node
+		if err = loader.Load(&doc); err != nil || len(doc.Content) == 0 || isNull(doc.Content[0]) {
+			continue
+		}
+		if root != nil {
+			m.add(at(doc.Content[0]), "a second YAML document starts here; a policy is one document, so remove the --- above")
+			return root
+		}
+		root = doc.Content[0]
+	}
+	if !errors.Is(err, io.EOF) {
+		m.syntax(text, err)
+		return nil
+	}
+	if root == nil {
+		m.add(fileStart, "the policy is empty; write one with: audit init --business ID")
+	}
+	return root
+}
+
+func (m *mistakes) syntax(text []byte, err error) {
+	e, ok := errors.AsType[*yaml.LoadError](err)
+	if !ok {
+		m.add(fileStart, "this is not valid YAML: %v", err)
+		return
+	}
+	where := position{max(e.Mark.Line, 1), max(e.Mark.Column, 1)}
+	// An open quote or bracket is noticed far below the line that needs mending.
+	opened := strings.Contains(e.ContextMsg, "quoted") || strings.Contains(e.ContextMsg, "flow") || strings.Contains(e.ContextMsg, "simple key")
+	if opened && e.ContextMark.Line > 0 && e.ContextMark.Line < where.line {
+		where = position{e.ContextMark.Line, max(e.ContextMark.Column, 1)}
+	}
+	m.add(where, "this is not valid YAML: %s; %s", e.Message, syntaxCure(e, lineOf(text, where.line)))
+}
+
+func syntaxCure(e *yaml.LoadError, line string) string {
+	indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]
+	switch {
+	case strings.Contains(e.Message, "depth"):
+		return "a policy needs no such nesting"
+	case strings.Contains(e.Message, "anchor"):
+		return "define &name above its *name, or put the text in quotes"
+	case strings.Contains(indent, "\t"):
+		return "indent with spaces, not tabs"
+	case strings.Contains(e.ContextMsg, "quoted"):
+		return "close the quote or remove it, and double any \\ inside"
+	case strings.Contains(e.ContextMsg, "flow"):
+		return "check the commas and brackets, and put text with # : or @ in quotes"
+	default:
+		return "check the indentation, and put text with # : or @ in quotes"
+	}
+}
+
+func lineOf(text []byte, number int) string {
+	for line := range bytes.Lines(text) {
+		if number--; number == 0 {
+			return string(line)
+		}
+	}
+	return ""
+}
+
+// expand returns how many values n stands for once its aliases are written out,
+// and refuses cycles and runaway aliases. Anchors holds the sizes already known.
+func (m *mistakes) expand(n *yaml.Node, anchors map[*yaml.Node]int) (size int, ok bool) {
+	if n.Kind == yaml.AliasNode {
+		// An anchor precedes its aliases, so one without a size is still open.
+		if size, ok = anchors[n.Alias]; !ok {
+			m.add(at(n), "the alias %s is inside its own anchor; remove it", quote("*"+n.Value))
+		}
+		return size, ok
+	}
+	size = 1 + len(n.Value)/64 // long text is read again for each alias
+	for _, child := range n.Content {
+		childSize, ok := m.expand(child, anchors)
+		if !ok {
+			return 0, false
+		}
+		if size += childSize; size > maxValues {
+			m.add(at(child), "with its aliases written out, the file has more than 5 million values; use groups, roles and tags")
+			return 0, false
+		}
+	}
+	if n.Anchor != "" {
+		anchors[n] = size
+	}
+	return size, true
+}

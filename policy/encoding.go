@@ -1,0 +1,77 @@
+package policy
+
+import (
+	"bytes"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	utf16 "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// decode turns a file as it was saved into plain UTF-8 with the same lines. It
+// runs before the YAML parser, for which a no-break space after a colon or a
+// zero-width space beside a quote would change the file's structure.
+func (m *mistakes) decode(src []byte) (text []byte, ok bool) {
+	if wide := wideEncoding(src); wide != nil {
+		// These decoders never fail: they write U+FFFD for what is malformed.
+		src, _ = wide.NewDecoder().Bytes(src)
+	}
+	src = bytes.TrimRight(src, "\x1a") // DOS's end-of-file mark
+	text = make([]byte, 0, len(src))
+	for i := 0; i < len(src); {
+		r, size := utf8.DecodeRune(src[i:])
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(src[i])
+		}
+		i += size
+		switch {
+		case r >= ' ' && r <= '~', r == '\n', r == '\t':
+			text = append(text, byte(r))
+		case r == '\r':
+			if !bytes.HasPrefix(bytes.TrimPrefix(src[i:], []byte("\r")), []byte("\n")) {
+				text = append(text, '\n')
+			}
+		case unicode.IsSpace(r):
+			text = append(text, ' ')
+		case unicode.IsControl(r), r == 0xFFFE, r == 0xFFFF:
+			m.add(endOf(text), "the character %U cannot be in a policy; remove it, and save the file as plain text in UTF-8", r)
+			return nil, false
+		case !invisible(r) || shapesText(r, text):
+			text = utf8.AppendRune(text, r)
+		}
+	}
+	return text, true
+}
+
+// shapesText reports whether an invisible character belongs to the word before
+// it, as joiners do in Persian and in emoji.
+func shapesText(r rune, before []byte) bool {
+	return unicode.In(r, unicode.Join_Control, unicode.Variation_Selector) &&
+		len(before) > 0 && before[len(before)-1] >= utf8.RuneSelf
+}
+
+// wideEncoding knows UTF-16 and UTF-32 by their byte-order mark, or UTF-16 by
+// the zero half of its first character.
+func wideEncoding(src []byte) encoding.Encoding {
+	switch {
+	case len(src) < 2:
+		return nil
+	case bytes.HasPrefix(src, []byte("\xff\xfe\x00\x00")), bytes.HasPrefix(src, []byte("\x00\x00\xfe\xff")):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case src[0] == 0xff && src[1] == 0xfe, src[1] == 0:
+		return utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)
+	case src[0] == 0xfe && src[1] == 0xff, src[0] == 0:
+		return utf16.UTF16(utf16.BigEndian, utf16.UseBOM)
+	default:
+		return nil
+	}
+}
+
+// endOf returns the position of the character that would follow text.
+func endOf(text []byte) position {
+	lastLine := text[bytes.LastIndexByte(text, '\n')+1:]
+	return position{bytes.Count(text, []byte("\n")) + 1, utf8.RuneCount(lastLine) + 1}
+}

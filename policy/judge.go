@@ -1,0 +1,190 @@
+package policy
+
+import (
+	"slices"
+	"strings"
+	"time"
+)
+
+// Judge holds the holders of one Page within a business against the policy.
+// A Page that the policy does not list gets the global rules without tags.
+//
+// Whole says that holders is the Page's complete list; only then can it have
+// too few admins. A rule's last day is read in now's location.
+func (p *Policy) Judge(business, page ID, holders []Holder, whole bool, now time.Time) Verdict {
+	j := judge{policy: p, today: dayOf(now), scopes: []*scope{&p.global}, require: p.require}
+	if l := p.listed[pageKey{business, page}]; l != nil {
+		j.require = l.require
+		j.scopes = append(j.scopes, &l.rules)
+		for _, tag := range p.Pages[l.index].Tags {
+			j.scopes = append(j.scopes, p.tagged[tag])
+		}
+	}
+	j.verdict.AllowedBy = make([][]int, len(holders))
+	j.verdict.Matched = make([]int, 0, 2*len(holders))
+	for i, h := range holders {
+		s := j.standing(i, h)
+		j.verdict.AllowedBy[i] = j.allowedBy(s)
+		j.checkAccess(s)
+		j.checkTwoFactor(s)
+		j.checkAddress(s)
+	}
+	j.checkAdmins(holders, whole)
+	j.verdict.Matched = sortedSet(j.verdict.Matched)
+	return j.verdict
+}
+
+// judge is one call of Judge.
+type judge struct {
+	policy  *Policy
+	today   day
+	scopes  []*scope
+	require *requirements
+	verdict Verdict
+}
+
+// standing is what the rules on a Page say of one holder.
+type standing struct {
+	Holder
+	index         int
+	grants        []int // the rules that name them, live or expired
+	live, expired taskSet
+}
+
+func (j *judge) standing(index int, h Holder) standing {
+	first := len(j.verdict.Matched)
+	for _, subjects := range j.policy.subjectsOf(h) {
+		for _, rules := range j.scopes {
+			j.verdict.Matched = rules.naming(j.verdict.Matched, subjects)
+		}
+	}
+	s := standing{Holder: h, index: index, grants: j.verdict.Matched[first:]}
+	for _, g := range s.grants {
+		if t := j.policy.terms[g]; t.last >= j.today {
+			s.live.addAll(t.tasks)
+		} else {
+			s.expired.addAll(t.tasks)
+		}
+	}
+	return s
+}
+
+func (j *judge) allowedBy(s standing) []int {
+	lines := make([]int, 0, len(s.grants))
+	for _, g := range s.grants {
+		if t := j.policy.terms[g]; t.last >= j.today && j.policy.tasks.allowsAny(t.tasks, s.Tasks) {
+			lines = append(lines, j.policy.Grants[g].Line)
+		}
+	}
+	return sortedSet(lines)
+}
+
+func (j *judge) checkAccess(s standing) {
+	if len(s.grants) == 0 {
+		j.unlisted(s)
+		return
+	}
+	var excess, unknown []Task
+	for _, t := range s.Tasks {
+		switch {
+		case j.policy.tasks.allows(s.live, t):
+		case j.policy.Knows(t):
+			excess = append(excess, t)
+		default:
+			unknown = append(unknown, t)
+		}
+	}
+	if len(excess) > 0 {
+		j.overreach(s, sortedSet(excess))
+	}
+	if len(unknown) > 0 {
+		unknown = sortedSet(unknown)
+		j.offend(s, UnknownTask, Low, unknown, holds(unknown)+", which this release does not know and no rule allows")
+	}
+}
+
+func (j *judge) unlisted(s standing) {
+	tasks := sortedSet(append([]Task{}, s.Tasks...))
+	if s.anonymous() && j.someAddressRule(func(taskSet) bool { return true }) {
+		j.unidentified(s, High, tasks)
+		return
+	}
+	j.offend(s, Unlisted, High, tasks, holds(tasks)+" but is named by no rule")
+}
+
+// overreach reports the known tasks of a named holder that no live rule allows.
+func (j *judge) overreach(s standing, tasks []Task) {
+	table := &j.policy.tasks
+	rule, severity, why := ExcessTasks, Medium, ", which no rule allows"
+	if !slices.ContainsFunc(tasks, func(t Task) bool { return !table.allows(s.expired, t) }) {
+		rule, severity, why = Expired, High, " under a rule that ended on "+j.lastEnded(s, tasks)
+	}
+	if s.anonymous() && j.someAddressRule(func(allowed taskSet) bool { return table.allowsAny(allowed, tasks) }) {
+		j.unidentified(s, severity, tasks)
+		return
+	}
+	j.offend(s, rule, severity, tasks, holds(tasks)+why)
+}
+
+func (j *judge) unidentified(s standing, severity Severity, tasks []Task) {
+	j.offend(s, IdentityUnknown, severity, tasks,
+		holds(tasks)+" and may be allowed by e-mail address, but the directory gives no address for them")
+}
+
+// lastEnded returns the last day on which a rule allowed one of the tasks.
+func (j *judge) lastEnded(s standing, tasks []Task) string {
+	var last string
+	for _, g := range s.grants {
+		if j.policy.tasks.allowsAny(j.policy.terms[g].tasks, tasks) {
+			last = max(last, j.policy.Grants[g].Until)
+		}
+	}
+	return last
+}
+
+// someAddressRule reports whether a live rule on the Page names an address and
+// has tasks that satisfy match.
+func (j *judge) someAddressRule(match func(taskSet) bool) bool {
+	for _, rules := range j.scopes {
+		for _, t := range rules.byAddress {
+			if t.last >= j.today && match(t.tasks) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (j *judge) offend(s standing, rule Rule, severity Severity, tasks []Task, message string) {
+	if slices.ContainsFunc(tasks, Task.Admin) {
+		severity = Critical
+	}
+	lines := make([]int, len(s.grants))
+	for i, g := range s.grants {
+		lines[i] = j.policy.Grants[g].Line
+	}
+	j.verdict.Violations = append(j.verdict.Violations, Violation{
+		Rule: rule, Severity: severity, Holder: s.index, Tasks: tasks,
+		Allowed: j.policy.tasks.list(s.live), Lines: sortedSet(lines), Message: message,
+	})
+}
+
+// holds starts a message: "holds ADVERTISE, ANALYZE and MODERATE".
+func holds(tasks []Task) string {
+	if len(tasks) == 0 {
+		return "has access without tasks"
+	}
+	var b strings.Builder
+	for i, t := range tasks {
+		switch i {
+		case 0:
+			b.WriteString("holds ")
+		case len(tasks) - 1:
+			b.WriteString(" and ")
+		default:
+			b.WriteString(", ")
+		}
+		b.WriteString(string(t))
+	}
+	return b.String()
+}

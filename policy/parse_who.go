@@ -1,0 +1,175 @@
+package policy
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+)
+
+// maxLinks bounds the indexes, which can grow with the square of the file:
+// groups times their nested members, and a rule's tags times its names.
+const maxLinks = 20_000_000
+
+// named is what the parser knows of a subject.
+type named struct {
+	name       string // folded
+	hasAddress bool   // it is an address, or a group with one at any depth
+	members    []member
+	visit      visit
+}
+
+type member struct {
+	subject subject
+	where   position
+}
+
+type visit uint8
+
+const (
+	unvisited visit = iota
+	visiting
+	visited
+)
+
+// Numbers in any dress get ParseID's explanation, not "unknown group".
+var numberLike = regexp.MustCompile(`^[-+]?\p{Nd}[\p{Nd}\s.,;'’_]*([eE][-+]?[0-9]+)?$`)
+
+func (p *parser) newSubject(n named) subject {
+	p.named = append(p.named, n)
+	return subject(len(p.named) - 1) //nolint:gosec // below maxValues
+}
+
+// readWho returns the names in a list as written, and their sorted subjects.
+func (p *parser) readWho(n *yaml.Node) (words []string, subjects []subject) {
+	for where, word := range p.words(n) {
+		if s, ok := p.resolve(where, word); ok {
+			words, subjects = append(words, word), append(subjects, s)
+		}
+	}
+	return words, sortedSet(subjects)
+}
+
+func (p *parser) resolve(where position, word string) (subject, bool) {
+	name := fold(word)
+	if s, ok := p.holders[name]; ok {
+		return s, true
+	}
+	if s, ok := p.groups[name]; ok {
+		return s, true
+	}
+	var err error
+	switch {
+	case name == everyone, isDigits(name):
+	case strings.Contains(name, "@"):
+		name, err = parseAddress(word)
+	case numberLike.MatchString(name):
+		var id ID
+		id, err = ParseID(word)
+		name = string(id)
+	default:
+		p.unknown(where, "group", word, namesIn(p.groups, slices.Values([]string{everyone})),
+			"define it under groups, or name people by ID or e-mail address")
+		return 0, false
+	}
+	if err != nil {
+		p.add(where, "%v", err)
+		return 0, false
+	}
+	return p.holder(name), true
+}
+
+// holder returns the subject for an ID, an address or everyone. Groups are
+// numbered first, so a holder's own number ends its sorted list.
+func (p *parser) holder(name string) subject {
+	s, ok := p.holders[name]
+	if !ok {
+		s = p.newSubject(named{name: name, hasAddress: strings.Contains(name, "@")})
+		p.holders[name] = s
+		p.policy.subjects[name] = []subject{s}
+	}
+	return s
+}
+
+func (p *parser) nameAddress(subjects []subject) bool {
+	return slices.ContainsFunc(subjects, func(s subject) bool { return p.named[s].hasAddress })
+}
+
+func (p *parser) readGroups(n *yaml.Node) {
+	entries, _ := p.entries(n, `security: ["1001", ada@example.com]`)
+	for _, e := range entries {
+		if e.name == everyone || strings.Contains(e.name, "@") || numberLike.MatchString(e.name) {
+			p.add(at(e.key), "a group cannot be named %s, which reads as an ID, an address or everyone; give it another name", quote(e.name))
+		}
+		p.groups[p.newName(at(e.key), "group", e.name)] = p.newSubject(named{name: e.name})
+	}
+	for i, e := range entries {
+		for where, word := range p.words(p.valueOf(e)) {
+			if s, ok := p.resolve(where, word); ok {
+				p.named[i].members = append(p.named[i].members, member{s, where})
+			}
+		}
+	}
+	for _, e := range entries {
+		p.visitGroup(p.groups[e.name])
+	}
+	p.linkMembers(entries)
+}
+
+// visitGroup refuses cycles, and learns whether the group holds an address.
+func (p *parser) visitGroup(s subject) {
+	group := &p.named[s]
+	if group.visit != unvisited {
+		return
+	}
+	group.visit = visiting
+	for _, m := range group.members {
+		if p.named[m.subject].visit == visiting {
+			p.add(m.where, "the group %s would contain itself; remove it from %s", quote(p.named[m.subject].name), quote(group.name))
+		}
+		p.visitGroup(m.subject)
+		group.hasAddress = group.hasAddress || p.named[m.subject].hasAddress
+	}
+	group.visit = visited
+}
+
+// linkMembers gives each ID and address the list of all groups that hold it at
+// any depth, so that judging never walks a group.
+func (p *parser) linkMembers(groups []entry) {
+	lists := make([][]subject, len(p.named))
+	reachedBy := make([]*yaml.Node, len(p.named))
+	for _, e := range groups {
+		group := p.groups[e.name]
+		for stack := []subject{group}; len(stack) > 0; {
+			members := p.named[stack[len(stack)-1]].members
+			stack = stack[:len(stack)-1]
+			if !p.spend(e.key, len(members)) {
+				return
+			}
+			for _, m := range members {
+				if reachedBy[m.subject] == e.key {
+					continue
+				}
+				reachedBy[m.subject] = e.key
+				if int(m.subject) < len(groups) {
+					stack = append(stack, m.subject)
+				} else {
+					lists[m.subject] = append(lists[m.subject], group)
+				}
+			}
+		}
+	}
+	for name, s := range p.holders {
+		p.policy.subjects[name] = append(lists[s], s)
+	}
+}
+
+// spend reports whether the indexes have room for so many more links.
+func (p *parser) spend(n *yaml.Node, links int) bool {
+	if p.links <= maxLinks && p.links+links > maxLinks {
+		p.add(at(n), "with nested groups and tags written out, the policy names holders more than 20 million times; name a large group in a rule of its own")
+	}
+	p.links += links
+	return p.links <= maxLinks
+}

@@ -1,0 +1,119 @@
+package policy
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// requirements is the `require` block in force on a Page.
+type requirements struct {
+	minAdmins, maxAdmins setting[int]
+	twoFactor            setting[string]
+	domains              setting[[]string] // sorted
+}
+
+// setting is a value with the line that set it, which is 0 if none did.
+type setting[T any] struct {
+	value T
+	line  int
+}
+
+// The values of two_factor, beside everyone.
+const (
+	forAdmins = "admins"
+	forNobody = "none"
+)
+
+func (r *requirements) needDirectory() bool {
+	return r.twoFactor.value == everyone || r.twoFactor.value == forAdmins || len(r.domains.value) > 0
+}
+
+func (j *judge) checkTwoFactor(s standing) {
+	if !s.Kind.inDirectory() || s.TwoFactor == TwoFactorOn {
+		return
+	}
+	var message string
+	switch required := j.require.twoFactor.value; {
+	case required == everyone:
+		message = "has two-factor authentication off; the policy requires it of everyone"
+	case required == forAdmins && slices.ContainsFunc(s.Tasks, Task.Admin):
+		message = "has two-factor authentication off; the policy requires it of admins"
+	default:
+		return
+	}
+	if s.TwoFactor == TwoFactorOff {
+		j.unmet(NoTwoFactor, s.index, s.live, j.require.twoFactor.line, message)
+	} else {
+		j.undecided(NoTwoFactor, s.index)
+	}
+}
+
+func (j *judge) checkAddress(s standing) {
+	domains := j.require.domains
+	if len(domains.value) == 0 || !s.Kind.inDirectory() {
+		return
+	}
+	address := s.address()
+	if address == "" {
+		j.undecided(OutsideEmail, s.index)
+		return
+	}
+	domain := address[strings.LastIndexByte(address, '@')+1:]
+	if _, ok := slices.BinarySearch(domains.value, domain); !ok {
+		j.unmet(OutsideEmail, s.index, s.live, domains.line, "has an address at "+domain+", which is not an allowed domain")
+	}
+}
+
+// checkAdmins counts an admin of unknown kind against each limit: as a person
+// for the maximum, and as a system user for the minimum.
+func (j *judge) checkAdmins(holders []Holder, whole bool) {
+	least, most := j.require.minAdmins, j.require.maxAdmins
+	if least.line == 0 && most.line == 0 {
+		return
+	}
+	people, unknown := countAdmins(holders)
+	if most.line != 0 && people+unknown > most.value {
+		j.unmet(TooManyAdmins, -1, taskSet{}, most.line,
+			fmt.Sprintf("has %s; the policy allows at most %d", admins(people+unknown, "counting", unknown), most.value))
+	}
+	if whole && people < least.value {
+		j.unmet(TooFewAdmins, -1, taskSet{}, least.line,
+			fmt.Sprintf("has %s; the policy requires at least %d", admins(people, "not counting", unknown), least.value))
+	}
+}
+
+func countAdmins(holders []Holder) (people, unknown int) {
+	for _, h := range holders {
+		switch {
+		case !slices.ContainsFunc(h.Tasks, Task.Admin):
+		case h.Kind == Person, h.Kind == Direct && !h.Inactive:
+			people++
+		case h.Kind == UnknownKind:
+			unknown++
+		}
+	}
+	return people, unknown
+}
+
+func admins(n int, counting string, unknown int) string {
+	text := fmt.Sprintf("%d admins", n)
+	if n == 1 {
+		text = "1 admin"
+	}
+	if unknown > 0 {
+		text += fmt.Sprintf(", %s %d of unknown type", counting, unknown)
+	}
+	return text
+}
+
+func (j *judge) unmet(rule Rule, holder int, allowed taskSet, line int, message string) {
+	j.verdict.Violations = append(j.verdict.Violations, Violation{
+		Rule: rule, Severity: Medium, Holder: holder, Tasks: []Task{},
+		Allowed: j.policy.tasks.list(allowed), Lines: []int{line}, Message: message,
+	})
+}
+
+func (j *judge) undecided(rule Rule, holder int) {
+	j.verdict.Undecided = append(j.verdict.Undecided, Violation{Rule: rule, Holder: holder})
+}

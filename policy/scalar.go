@@ -1,0 +1,111 @@
+package policy
+
+import (
+	"errors"
+	"fmt"
+	"net/mail"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+)
+
+// read sets *into from a scalar, and reports whether it did. An absent value
+// leaves the default in place.
+func read[T any](m *mistakes, n *yaml.Node, into *T, parse func(string) (T, error)) bool {
+	text, ok := m.text(n)
+	if !ok {
+		return false
+	}
+	value, err := parse(text)
+	if err != nil {
+		m.add(at(n), "%v", err)
+		return false
+	}
+	*into = value
+	return true
+}
+
+// choice returns which of the valid words was written, or "".
+func (m *mistakes) choice(where position, word string, valid ...string) string {
+	if slices.Contains(valid, fold(word)) {
+		return fold(word)
+	}
+	m.unknown(where, "value", word, slices.Values(valid), "use one of "+strings.Join(valid, ", "))
+	return ""
+}
+
+func parseBool(s string) (bool, error) {
+	switch unquote(fold(s)) {
+	case "true", "yes", "on":
+		return true, nil
+	case "false", "no", "off":
+		return false, nil
+	default:
+		return false, fmt.Errorf("expected true or false, not %s", quote(s))
+	}
+}
+
+func parseCount(s string) (int, error) {
+	digits := strings.TrimSuffix(unquote(clean(s)), ".0")
+	n, err := strconv.ParseInt(digits, 10, 32)
+	if err != nil || !isDigits(digits) {
+		return 0, fmt.Errorf("expected a whole number from 0 to 2147483647, in digits only, not %s", quote(s))
+	}
+	return int(n), nil
+}
+
+var percentage = regexp.MustCompile(`^([0-9]+(?:\.[0-9]+|,[0-9]{1,2})?) ?%?$`)
+
+func parsePercent(s string) (float64, error) {
+	if m := percentage.FindStringSubmatch(unquote(clean(s))); m != nil {
+		if n, err := strconv.ParseFloat(strings.Replace(m[1], ",", ".", 1), 64); err == nil && n <= 100 {
+			return n, nil
+		}
+	}
+	return 0, fmt.Errorf("expected a percentage from 0 to 100, not %s", quote(s))
+}
+
+const defaultTokenEnv = "AUDIT_META_TOKEN" //nolint:gosec // a variable's name, not its value
+
+var tokenVariable = regexp.MustCompile(`^` + defaultTokenEnv + `\w*$`)
+
+// parseTokenEnv never repeats the value, which may be a token pasted by mistake.
+func parseTokenEnv(s string) (string, error) {
+	s = unquote(clean(s))
+	if !tokenVariable.MatchString(s) {
+		return "", errors.New("token_env must be the name of a variable that starts with AUDIT_META_TOKEN, never the token itself")
+	}
+	if strings.HasSuffix(strings.ToUpper(s), "_FILE") {
+		return "", errors.New("token_env must not end in _FILE; leave that off, and the _FILE variable is read too")
+	}
+	return s, nil
+}
+
+func parseIgnore(s string) (string, error) {
+	if _, err := parseBool(s); err == nil || unquote(clean(s)) == "" {
+		return "", errors.New("ignore needs a reason, as in `ignore: Being sold`; remove it to audit the Page")
+	}
+	return s, nil
+}
+
+var domainName = regexp.MustCompile(`^[\pL\pM\pN-]+(\.[\pL\pM\pN-]+)+$`)
+
+func parseDomain(s string) (string, error) {
+	domain := strings.TrimPrefix(fold(s), "@")
+	if !domainName.MatchString(domain) {
+		return "", fmt.Errorf("%s is not a domain; list each one in full, such as example.com", quote(s))
+	}
+	return domain, nil
+}
+
+// parseAddress also takes what a mail program copies: Ada <ada@example.com>.
+func parseAddress(s string) (string, error) {
+	a, err := mail.ParseAddress(strings.TrimPrefix(fold(s), "mailto:"))
+	if err != nil || !domainName.MatchString(a.Address[strings.LastIndexByte(a.Address, '@')+1:]) || strings.HasPrefix(a.Address, "*@") {
+		return "", fmt.Errorf("%s is not one e-mail address; write it as ada@example.com, and several as [a, b]", quote(s))
+	}
+	return a.Address, nil
+}
