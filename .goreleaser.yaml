@@ -1,0 +1,32 @@
+version: 2
+project_name: pageaudit
+
+builds:
+  - main: ./cmd/audit
+    binary: audit
+    env: [CGO_ENABLED=0]
+    goos: [linux, darwin, windows]
+    goarch: [amd64, arm64]
+    flags: [-trimpath]
+    ldflags: ["-s -w -X main.version={{ .Version }}"]
+    mod_timestamp: "{{ .CommitTimestamp }}"
+
+archives:
+  - formats: [tar.gz]
+    format_overrides:
+      - goos: windows
+        formats: [zip]
+    files:
+      - LICENSE
+      - README.md
+      - policies.yaml
+      - docs
+      - deploy/base
+      - deploy/crontab
+      - deploy/*.yaml
+
+checksum:
+  name_template: checksums.txt
+
+release:
+  draft: true
