@@ -33,7 +33,7 @@ func compose(r *audit.Result, n news) message {
 		earlier = list{Count: earlier.Count - 1, Items: earlier.Items[1:]}
 	}
 	written := sectionOf("Writes to Meta", n.writes.lines, maxKept)
-	written.commands = undoLines(n.undo)
+	written.commands = undoLines(n.writes.undo)
 	return message{
 		title:   title(r.Run, n),
 		summary: r.Verdict(),

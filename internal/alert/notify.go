@@ -80,7 +80,7 @@ func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules pol
 // news is all that one message has to tell.
 type news struct {
 	pending
-	writes
+	writes writes
 	notices
 }
 

@@ -152,8 +152,8 @@ func errorText(t *testing.T, err error) text {
 	return text{t, err.Error()}
 }
 
-func (x text) has(parts ...string) text   { x.t.Helper(); return x.expect(true, parts) }
-func (x text) lacks(parts ...string) text { x.t.Helper(); return x.expect(false, parts) }
+func (x text) has(parts ...string) text { x.t.Helper(); return x.expect(true, parts) }
+func (x text) lacks(parts ...string)    { x.t.Helper(); x.expect(false, parts) }
 
 func (x text) expect(want bool, parts []string) text {
 	x.t.Helper()
