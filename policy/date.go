@@ -13,7 +13,7 @@ import (
 
 var (
 	timeOfDay = regexp.MustCompile(`(?:t|\s+)([0-9]{1,2}:[0-9]{2})(?::([0-9]{2})(?:\.[0-9]+)?)?\s*([ap]m)?\s*(?:z|utc|gmt)?\s*(?:[+-][0-9]{2}:?(?:[0-9]{2})?)?$`)
-	dateWord  = regexp.MustCompile(`[0-9]+|[^0-9\s\pZ\pPd/.,年月日]+`)
+	dateWord  = regexp.MustCompile(`[0-9]+|[^0-9\s\pZ\p{Pd}/.,年月日]+`)
 	compact   = regexp.MustCompile(`^([0-9]{4})([0-9]{2})([0-9]{2})$`)
 )
 

@@ -13,7 +13,7 @@ import (
 const (
 	maxBytes  = 64 << 20
 	maxValues = 5_000_000
-	maxDepth  = 32
+	maxDepth  = 100
 )
 
 // document returns the one YAML document in src, safe to walk, or nil.
@@ -34,7 +34,7 @@ func (m *mistakes) document(src []byte) *yaml.Node {
 	if root == nil {
 		return nil
 	}
-	if _, ok := m.expand(root, map[*yaml.Node]int{}); !ok {
+	if _, ok := m.expand(root, map[*yaml.Node]extent{}); !ok {
 		return nil
 	}
 	return root
@@ -114,6 +114,8 @@ func syntaxCure(e *yaml.LoadError, line string) string {
 		return "a policy needs no such nesting"
 	case strings.Contains(e.Message, "anchor"):
 		return "define &name above its *name, or put the text in quotes"
+	case strings.HasPrefix(line, "```"):
+		return "remove the ``` lines, which came along from Markdown"
 	case strings.Contains(indent, "\t"):
 		return "indent with spaces, not tabs"
 	case strings.Contains(e.ContextMsg, "quoted"):
@@ -134,29 +136,35 @@ func lineOf(text []byte, number int) string {
 	return ""
 }
 
-// expand returns how many values n stands for once its aliases are written out,
-// and refuses cycles and runaway aliases. Anchors holds the sizes already known.
-func (m *mistakes) expand(n *yaml.Node, anchors map[*yaml.Node]int) (size int, ok bool) {
+// extent is what a node comes to once its aliases are written out.
+type extent struct{ values, depth int }
+
+// expand measures n, and refuses cycles and runaway aliases.
+func (m *mistakes) expand(n *yaml.Node, anchors map[*yaml.Node]extent) (e extent, ok bool) {
 	if n.Kind == yaml.AliasNode {
-		// An anchor precedes its aliases, so one without a size is still open.
-		if size, ok = anchors[n.Alias]; !ok {
+		// An anchor precedes its aliases, so one not yet measured is still open.
+		if e, ok = anchors[n.Alias]; !ok {
 			m.add(at(n), "the alias %s is inside its own anchor; remove it", quote("*"+n.Value))
 		}
-		return size, ok
+		return e, ok
 	}
-	size = 1 + len(n.Value)/64 // long text is read again for each alias
+	e.values = 1 + len(n.Value)/64 // long text is read again for each alias
 	for _, child := range n.Content {
-		childSize, ok := m.expand(child, anchors)
-		if !ok {
-			return 0, false
-		}
-		if size += childSize; size > maxValues {
+		inner, ok := m.expand(child, anchors)
+		e = extent{e.values + inner.values, max(e.depth, inner.depth+1)}
+		switch {
+		case !ok:
+		case e.values > maxValues:
 			m.add(at(child), "with its aliases written out, the file has more than 5 million values; use groups, roles and tags")
-			return 0, false
+		case e.depth > maxDepth:
+			m.add(at(child), "with its aliases written out, the file nests more than %d deep; let aliases name the first anchor, not each other", maxDepth)
+		default:
+			continue
 		}
+		return e, false
 	}
 	if n.Anchor != "" {
-		anchors[n] = size
+		anchors[n] = e
 	}
-	return size, true
+	return e, true
 }

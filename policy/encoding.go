@@ -2,6 +2,7 @@ package policy
 
 import (
 	"bytes"
+	"regexp"
 	"unicode"
 	"unicode/utf8"
 
@@ -15,17 +16,13 @@ import (
 // runs before the YAML parser, for which a no-break space after a colon or a
 // zero-width space beside a quote would change the file's structure.
 func (m *mistakes) decode(src []byte) (text []byte, ok bool) {
-	if wide := wideEncoding(src); wide != nil {
-		// These decoders never fail: they write U+FFFD for what is malformed.
-		src, _ = wide.NewDecoder().Bytes(src)
+	if src, ok = m.toUTF8(src); !ok {
+		return nil, false
 	}
 	src = bytes.TrimRight(src, "\x1a") // DOS's end-of-file mark
 	text = make([]byte, 0, len(src))
 	for i := 0; i < len(src); {
 		r, size := utf8.DecodeRune(src[i:])
-		if r == utf8.RuneError && size == 1 {
-			r = charmap.Windows1252.DecodeByte(src[i])
-		}
 		i += size
 		switch {
 		case r >= ' ' && r <= '~', r == '\n', r == '\t':
@@ -42,6 +39,27 @@ func (m *mistakes) decode(src []byte) (text []byte, ok bool) {
 		case !invisible(r) || shapesText(r, text):
 			text = utf8.AppendRune(text, r)
 		}
+	}
+	return text, true
+}
+
+// Western words hardly ever have four accented letters in a row, while words in
+// other code pages mostly read that way.
+var notWestern = regexp.MustCompile(`[^\x00-\x7f\x{a0}]{4}`)
+
+func (m *mistakes) toUTF8(src []byte) (text []byte, ok bool) {
+	// These decoders never fail: they write U+FFFD for what is malformed.
+	if wide := wideEncoding(src); wide != nil {
+		text, _ = wide.NewDecoder().Bytes(src)
+		return text, true
+	}
+	if utf8.Valid(src) {
+		return src, true
+	}
+	text, _ = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(src, []byte("\ufeff")))
+	if run := notWestern.FindIndex(text); run != nil {
+		m.add(endOf(text[:run[0]]), "this text is not UTF-8, and does not look like Windows-1252; save the file as UTF-8")
+		return nil, false
 	}
 	return text, true
 }

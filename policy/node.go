@@ -194,15 +194,20 @@ func (m *mistakes) fields(n *yaml.Node, s shape) fields {
 		return nil
 	}
 	f := fields(entries[:0])
-	var meant []string
+	var strangers []entry
 	for _, e := range entries {
 		if slices.Contains(s.keys, e.name) {
 			e.value = m.valueOf(e)
 			f = append(f, e)
-		} else if !m.overflowed {
-			meant = append(meant, m.nearest(e.name, slices.Values(s.keys)))
-			m.unknown(at(e.key), "key", follow(e.key).Value, slices.Values(s.keys), s.name+" takes "+strings.Join(s.keys, ", "))
+		} else {
+			strangers = append(strangers, e)
 		}
+	}
+	var meant []string
+	for _, e := range strangers {
+		unused := slices.Values(slices.DeleteFunc(slices.Clone(s.keys), f.has))
+		meant = append(meant, m.nearest(e.name, unused))
+		m.unknown(at(e.key), "key", follow(e.key).Value, unused, s.name+" takes "+strings.Join(s.keys, ", "))
 	}
 	for _, name := range s.required {
 		if !f.has(name) && !slices.Contains(meant, name) {

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -67,7 +68,9 @@ func (p *parser) resolve(where position, word string) (subject, bool) {
 	case numberLike.MatchString(name):
 		var id ID
 		id, err = ParseID(word)
-		name = string(id)
+		if name = string(id); err != nil && !roundedNumber.MatchString(word) && strings.ContainsAny(word, " ,;") {
+			err = fmt.Errorf("%w, and several are written as [a, b]", err)
+		}
 	default:
 		p.unknown(where, "group", word, namesIn(p.groups, slices.Values([]string{everyone})),
 			"define it under groups, or name people by ID or e-mail address")

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 )
 
 // invisible reports whether r is a zero-width character or a direction mark.
@@ -13,9 +14,21 @@ func invisible(r rune) bool {
 	return r > unicode.MaxASCII && unicode.In(r, unicode.Cf, unicode.Variation_Selector)
 }
 
+func isASCII(s string) bool {
+	for i := range len(s) {
+		if s[i] > unicode.MaxASCII {
+			return false
+		}
+	}
+	return true
+}
+
 // fold returns the form in which keys, names and addresses are compared.
 func fold(s string) string {
-	return norm.NFC.String(strings.ToLower(clean(s)))
+	if isASCII(s) { // Judge folds each holder's address
+		return strings.ToLower(strings.TrimSpace(s))
+	}
+	return norm.NFC.String(width.Fold.String(strings.ToLower(clean(s))))
 }
 
 // clean drops what a paste brings along unseen: zero-width characters and

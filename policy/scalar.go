@@ -85,7 +85,8 @@ func parseTokenEnv(s string) (string, error) {
 }
 
 func parseIgnore(s string) (string, error) {
-	if _, err := parseBool(s); err == nil || unquote(clean(s)) == "" {
+	_, notBool := parseBool(s)
+	if notBool == nil || slices.Contains([]string{"", "none", "null", "never", "y", "n", "0", "1"}, unquote(fold(s))) {
 		return "", errors.New("ignore needs a reason, as in `ignore: Being sold`; remove it to audit the Page")
 	}
 	return s, nil
