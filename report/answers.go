@@ -97,8 +97,19 @@ var otherHeaders = sync.OnceValue(func() (headers [][]string) {
 	return headers
 })
 
-// A layout has the columns of the four cells of an answer; 0 where there is none.
-type layout struct{ ref, decision, reviewer, comment int }
+// A layout has the columns of an answer's cells; 0 where there is none.
+type layout struct {
+	ref, decision, reviewer, comment int
+	recommendation, last             int
+}
+
+// shifted reports a row whose cells have slid to the right, as they do behind a
+// separator that lacks its quotes. Our own "revoke" could then pass for the
+// reviewer's.
+func (l layout) shifted(r record) bool {
+	return l.recommendation != 0 && r.fields[len(r.fields)-1].column > l.last &&
+		!slices.Contains([]string{"keep", "revoke", "trim", "check"}, strings.ToLower(strings.TrimSpace(r.at(l.recommendation))))
+}
 
 func (s sheet) layoutOf(header record) (layout, error) {
 	var l layout
@@ -106,6 +117,9 @@ func (s sheet) layoutOf(header record) (layout, error) {
 		return l, errors.New("this is a sign-off, which a review writes and does not read; fill in the Access sheet of the run's own workbook")
 	}
 	for _, f := range header.fields {
+		if l.last = f.column; sameTitle(f.text, "Recommendation") {
+			l.recommendation = f.column
+		}
 		for title, column := range map[string]*int{"Ref": &l.ref, "Decision": &l.decision, "Reviewer": &l.reviewer, "Comment": &l.comment} {
 			if !sameTitle(f.text, title) {
 				continue
@@ -173,6 +187,8 @@ func (a *answers) collect(s sheet) error {
 			return err
 		case blank(ref) && blank(decision):
 			return nil
+		case l.shifted(r):
+			return fmt.Errorf("%s: the cells are not under their headers; move them back, or in a CSV file put quotes around the cell that holds a separator", s.place(r.number))
 		}
 		return a.add(audit.Answer{
 			Place: s.place(r.number), Ref: ref, Decision: decision, Reviewer: r.at(l.reviewer), Comment: r.at(l.comment),

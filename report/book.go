@@ -1,21 +1,9 @@
 package report
 
 import (
-	"archive/zip"
-	"bufio"
-	"bytes"
-	"cmp"
-	"compress/flate"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
-	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
 	"time"
 
 	"github.com/xuri/excelize/v2"
@@ -56,7 +44,7 @@ func (b *book) check(err error) {
 
 // addSheet adds a sheet that prints in landscape, one page wide and at most
 // pagesTall high (0 for any number). area is the range that rows fill.
-func (b *book) addSheet(name, area string, tab tone, pagesTall int, rows iter.Seq2[[]cell, float64]) {
+func (b *book) addSheet(name, area string, pagesTall int, rows iter.Seq2[[]cell, float64]) {
 	if len(b.rows) == 0 {
 		b.check(b.file.SetSheetName(b.file.GetSheetName(0), name))
 	} else {
@@ -66,13 +54,8 @@ func (b *book) addSheet(name, area string, tab tone, pagesTall int, rows iter.Se
 	b.rows[fmt.Sprintf("xl/worksheets/sheet%d.xml", len(b.rows)+1)] = rows
 
 	const a4 = 9
-	props := &excelize.SheetPropsOptions{FitToPage: new(true)}
-	if tab != neutral {
-		props.TabColorRGB = new("FF" + toneColours[tab].paper)
-	}
 	b.check(errors.Join(
 		b.file.SetSheetDimension(name, area),
-		b.file.SetSheetProps(name, props),
 		b.file.SetSheetView(name, 0, &excelize.ViewOptions{ShowGridLines: new(false)}),
 		b.file.AddIgnoredErrors(name, area, excelize.IgnoredErrorsNumberStoredAsText),
 		b.file.SetPageLayout(name, &excelize.PageLayoutOptions{
@@ -80,6 +63,7 @@ func (b *book) addSheet(name, area string, tab tone, pagesTall int, rows iter.Se
 		}),
 		b.file.SetPageMargins(name, &excelize.PageLayoutMarginsOptions{
 			Left: new(0.4), Right: new(0.4), Top: new(0.7), Bottom: new(0.7), Header: new(0.3), Footer: new(0.3),
+			Horizontally: new(true),
 		}),
 		b.file.SetHeaderFooter(name, &excelize.HeaderFooterOptions{
 			OddHeader: "&L&A&R" + b.caption, OddFooter: "&R&P / &N",
@@ -87,103 +71,15 @@ func (b *book) addSheet(name, area string, tab tone, pagesTall int, rows iter.Se
 	))
 }
 
+// setProperties colours the tab and switches on the fitting to the page.
+func (b *book) setProperties(sheet string, tab tone) {
+	props := &excelize.SheetPropsOptions{FitToPage: new(true)}
+	if tab != neutral {
+		props.TabColorRGB = new("FF" + toneColours[tab].paper)
+	}
+	b.check(b.file.SetSheetProps(sheet, props))
+}
+
 func (b *book) defineName(sheet, name, area string) {
 	b.check(b.file.SetDefinedName(&excelize.DefinedName{Name: name, RefersTo: "'" + sheet + "'!" + area, Scope: sheet}))
-}
-
-// save writes the workbook and returns its SHA-256.
-func (b *book) save(path string) (string, error) {
-	sum := sha256.New()
-	err := writeAtomically(path, func(w io.Writer) error { return b.write(io.MultiWriter(w, sum)) })
-	if err = errors.Join(err, b.file.Close()); err != nil {
-		return "", fmt.Errorf("cannot write the workbook %s: %w", path, err)
-	}
-	return hex.EncodeToString(sum.Sum(nil)), nil
-}
-
-// writeAtomically leaves either the whole new file at path, or no trace.
-func writeAtomically(path string, write func(io.Writer) error) error {
-	tmp, err := os.CreateTemp(filepath.Dir(path), ".report-*.tmp") // mode 0600
-	if err != nil {
-		return err
-	}
-	buffered := bufio.NewWriterSize(tmp, 64<<10)
-	err = cmp.Or(write(buffered), buffered.Flush(), tmp.Sync(), tmp.Close())
-	if err == nil {
-		err = os.Rename(tmp.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(tmp.Name()))
-	}
-	return nil
-}
-
-func (b *book) write(w io.Writer) error {
-	if err := cmp.Or(b.err, b.styles.err); err != nil {
-		return err
-	}
-	frame, err := b.file.WriteToBuffer()
-	if err != nil {
-		return err
-	}
-	parts, err := zip.NewReader(bytes.NewReader(frame.Bytes()), int64(frame.Len()))
-	if err != nil {
-		return err
-	}
-	out := zip.NewWriter(w)
-	deflater, err := flate.NewWriter(nil, flate.BestSpeed)
-	if err != nil {
-		return err
-	}
-	out.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) {
-		deflater.Reset(w)
-		return deflater, nil
-	})
-	// excelize lists the parts backwards; tools that tell a file's type by its
-	// start expect [Content_Types].xml there.
-	for _, part := range slices.Backward(parts.File) {
-		if rows, ok := b.rows[part.Name]; ok {
-			err = b.fill(out, part, rows)
-		} else {
-			err = out.Copy(part)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return out.Close()
-}
-
-var sheetData = regexp.MustCompile(`(?s)<sheetData>.*</sheetData>`)
-
-// fill copies a sheet with rows in place of its cells.
-func (b *book) fill(out *zip.Writer, part *zip.File, rows iter.Seq2[[]cell, float64]) error {
-	src, err := part.Open()
-	if err != nil {
-		return err
-	}
-	frame, err := io.ReadAll(src)
-	if err = cmp.Or(err, src.Close()); err != nil {
-		return err
-	}
-	at := sheetData.FindIndex(frame)
-	if at == nil {
-		return fmt.Errorf("%s has no place for cells", part.Name)
-	}
-	w, err := out.CreateHeader(&zip.FileHeader{Name: part.Name, Method: zip.Deflate})
-	if err != nil {
-		return err
-	}
-	buf, n := slices.Concat(frame[:at[0]], []byte("<sheetData>")), 0
-	for cells, height := range rows {
-		n++
-		if buf = b.styles.appendRow(buf, n, height, cells); len(buf) > 64<<10 {
-			if _, err := w.Write(buf); err != nil {
-				return err
-			}
-			buf = buf[:0]
-		}
-	}
-	_, err = w.Write(slices.Concat(buf, []byte("</sheetData>"), frame[at[1]:]))
-	return err
 }

@@ -46,18 +46,7 @@ func (c cell) as(f form) cell {
 	return c
 }
 
-// width estimates how many characters wide the cell shows.
-func (c cell) width() int {
-	switch {
-	case !c.numeric:
-		return len(c.text) + len(c.text)/5 // task names are in capitals, which are wide
-	case c.look.form == asTime:
-		return len("2006-01-02 15:04:05")
-	}
-	return len("2006-01-02")
-}
-
-// appendRow encodes one row of a sheet; a height of 0 lets it fit its text.
+// appendRow encodes one row of a sheet; a height of 0 is the default.
 // Sheets here have at most 26 columns.
 func (s *styles) appendRow(b []byte, row int, height float64, cells []cell) []byte {
 	name := strconv.AppendInt(make([]byte, 0, 8), int64(row), 10)
@@ -67,9 +56,6 @@ func (s *styles) appendRow(b []byte, row int, height float64, cells []cell) []by
 	}
 	b = append(b, `">`...)
 	for i, c := range cells {
-		if c == (cell{}) {
-			continue
-		}
 		b = append(append(append(b, `<c r="`...), 'A'+byte(i)), name...)
 		b = strconv.AppendInt(append(b, `" s="`...), int64(s.id(c.look)), 10)
 		switch {

@@ -9,8 +9,7 @@ import (
 const (
 	coverColumns = 8
 	coverWidth   = 18  // of each column, in characters
-	coverPixels  = 131 // the same in pixels
-	lineHeight   = 15  // points
+	coverPixels  = 144 // the same as excelize reckons it
 )
 
 // A cover is the first sheet of a workbook, laid out from top to bottom.
@@ -53,11 +52,9 @@ func (c *cover) across(span int, height float64, first cell, rest ...cell) int {
 	return row
 }
 
-// paragraph sets its own height, since spreadsheets do not fit merged cells.
 func (c *cover) paragraph(p cell) {
-	const perLine, mostLines = coverColumns * coverWidth, 12
-	p.text = shorten(p.text, perLine*(mostLines-1))
-	c.across(coverColumns, float64(lineHeight*min(1+len(p.text)/perLine, mostLines)+3), p)
+	p.text = shorten(p.text, longest)
+	c.across(coverColumns, float64(lineHeight*p.lines(coverColumns*coverWidth)+5), p)
 }
 
 func (c *cover) head(title, subtitle, verdict string, t tone) {
@@ -111,13 +108,14 @@ func (b *book) addCover(c *cover, tab tone) {
 	if c.printed > 0 {
 		pagesTall = 1 // or a page would end in the middle of the charts
 	}
-	b.addSheet(c.name, fmt.Sprint("A1:", last, len(c.rows)), tab, pagesTall, func(yield func([]cell, float64) bool) {
+	b.addSheet(c.name, fmt.Sprint("A1:", last, len(c.rows)), pagesTall, func(yield func([]cell, float64) bool) {
 		for i, cells := range c.rows {
 			if !yield(cells, c.heights[i]) {
 				return
 			}
 		}
 	})
+	b.setProperties(c.name, tab)
 	b.check(b.file.SetColWidth(c.name, "A", last, coverWidth))
 	for _, m := range c.merges {
 		b.check(b.file.MergeCell(c.name, m[0], m[1]))

@@ -77,10 +77,8 @@ func statePhrase(f *audit.Finding) string {
 func undoCommand(run *audit.Run, actions []audit.Action) string {
 	for i := range actions {
 		if s := actions[i].Status; s != audit.Planned && s != audit.Held && run.Kind != audit.KindRestore {
-			return restoreCommand(run.ID)
+			return fmt.Sprintf("audit restore %d --yes", run.ID)
 		}
 	}
 	return ""
 }
-
-func restoreCommand(id audit.RunID) string { return fmt.Sprintf("audit restore %d --yes", id) }

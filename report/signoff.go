@@ -154,7 +154,8 @@ func signOffCover(s *audit.SignOff, p *progress) *cover {
 	c.heading("By reviewer")
 	c.header("Reviewer", "Rows decided", "Keep", "Revoke")
 	for _, r := range p.reviewers {
-		c.across(2, lineHeight, text(r.name), number(r.keep+r.revoke), number(r.keep), number(r.revoke))
+		who := text(r.name)
+		c.across(2, rowHeight([]cell{who}, []int{2 * coverWidth}), who, number(r.keep+r.revoke), number(r.keep), number(r.revoke))
 	}
 	c.heading("Digest of the reviewed run")
 	c.paragraph(text(s.Run.Digest))
@@ -167,7 +168,7 @@ func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) 
 		name: title,
 		columns: slices.Concat(
 			cols("Ref", "Page", "Holder", "Kind", "Email", "Tasks", "Recommendation", "Decision", "Outcome"),
-			[]column{col("Proof", medium), col("Reviewer", narrow), col("Comment", medium), col("Policy note", medium)}, idColumns,
+			cols("Proof", "Reviewer", "Comment", "Policy note"), idColumns,
 		),
 		rows: rowsOf(each(s.Rows, keep), func(row []cell, r *audit.ReviewRow) []cell {
 			business, page, holder := ids(r.Subject)

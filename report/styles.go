@@ -77,7 +77,7 @@ func (l look) style() *excelize.Style {
 	// from becoming a formula when someone edits its cell.
 	const textFormat, countFormat, thin, thick = 49, 1, 1, 5
 	font := &excelize.Font{Family: "Calibri", Size: 11, Color: "1B1F24"}
-	align := &excelize.Alignment{Horizontal: "left", Vertical: "top", WrapText: true}
+	align := &excelize.Alignment{Horizontal: "left", Vertical: "center", WrapText: true}
 	s := &excelize.Style{NumFmt: textFormat, Font: font, Alignment: align, Border: edges(rule, thin, "bottom")}
 	switch l.form {
 	case asNumber:
@@ -91,15 +91,15 @@ func (l look) style() *excelize.Style {
 	case asInput:
 		s.Fill, s.Border = solid("FFFCEB"), edges(rule, thin, "bottom", "left", "right")
 	case asHeader:
-		font.Bold, font.Color, s.Fill, align.Vertical = true, white, solid(navy), "center"
+		font.Bold, font.Color, s.Fill = true, white, solid(navy)
 	case asTitle:
 		font.Bold, font.Size, font.Color, s.Border = true, 20, navy, nil
 	case asBanner:
 		font.Bold, font.Size, s.Fill, s.Border = true, 14, solid(mist), nil
-		align.Vertical, align.Indent = "center", 1
+		align.Indent = 1
 	case asHeading:
 		font.Bold, font.Size, font.Color, align.Vertical = true, 12, navy, "bottom"
-		s.Border = edges(navy, thin, "bottom")
+		s.Border = nil
 	case asNote:
 		font.Color, s.Border = grey, nil
 	case asLabel:

@@ -97,9 +97,9 @@ type series struct {
 // plot leaves room for the charts side by side, and puts their tables below.
 func (c *cover) plot(r *audit.Result) {
 	const chartRows = 15
-	top := c.add(0) + 1
+	top := c.add(lineHeight) + 1
 	for range chartRows {
-		c.printed = c.add(0)
+		c.printed = c.add(lineHeight)
 	}
 	column := 0
 	for _, p := range []struct {
@@ -186,7 +186,7 @@ func (c *cover) seriesTable(label string, rows []series) []excelize.ChartSeries 
 }
 
 func newChart(title string, kind excelize.ChartType, rowsTall uint, rows []series) *excelize.Chart {
-	const rowPixels, gridLines = 20, 6
+	const rowPixels, gridLines = 18, 6
 	highest := 1
 	for _, row := range rows {
 		highest = max(highest, row.total())

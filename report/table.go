@@ -18,7 +18,7 @@ const (
 	mostLinks = 1000
 	linkLabel = "Page settings"
 
-	narrow, medium, wide = 28, 38, 60 // the widths at which text starts to wrap
+	narrow, medium, wide = 30, 40, 60 // the widths at which text starts to wrap
 )
 
 // A table is a sheet with its header in row 1.
@@ -107,6 +107,8 @@ type survey struct {
 	links  [][2]string // cell and address
 }
 
+// survey also makes the styles that the rows will need, which must exist before
+// excelize writes its part of the file.
 func (b *book) survey(t *table) survey {
 	const filterButton = 4
 	s := survey{widths: make([]int, len(t.columns))}
@@ -122,7 +124,7 @@ func (b *book) survey(t *table) survey {
 		showLinks(cells, s.rows)
 		for i, c := range cells {
 			b.styles.id(c.look)
-			s.widths[i] = max(s.widths[i], min(c.width()+1, t.columns[i].most))
+			s.widths[i] = max(s.widths[i], min(c.width()+padding, t.columns[i].most))
 		}
 		s.rows++
 	}
@@ -155,9 +157,10 @@ func (b *book) addPart(t *table, name string, widths []int, from, to int) {
 	b.styles.id(look{form: asHeader})
 	last := to - from + 1
 	area := "A1:" + cellName(len(t.columns)-1, last)
-	b.addSheet(name, area, t.tab, 0, t.part(from, to))
+	b.addSheet(name, area, 0, t.part(widths, from, to))
 	b.defineName(name, "_xlnm.Print_Titles", "$1:$1")
 	b.check(b.file.AutoFilter(name, area, nil))
+	b.setProperties(name, t.tab) // after the filter, which resets them
 	b.check(b.file.SetPanes(name, &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))
 	for i, c := range t.columns {
 		b.check(b.file.SetColWidth(name, columnName(i), columnName(i), float64(widths[i])))
@@ -171,7 +174,7 @@ func (b *book) addPart(t *table, name string, widths []int, from, to int) {
 }
 
 // part yields the header and the rows from one index up to another.
-func (t *table) part(from, to int) iter.Seq2[[]cell, float64] {
+func (t *table) part(widths []int, from, to int) iter.Seq2[[]cell, float64] {
 	return func(yield func([]cell, float64) bool) {
 		const headerHeight = 22
 		var header []cell
@@ -184,7 +187,7 @@ func (t *table) part(from, to int) iter.Seq2[[]cell, float64] {
 		n := 0
 		for cells := range t.rows {
 			showLinks(cells, n)
-			if n >= to || n >= from && !yield(cells, 0) {
+			if n >= to || n >= from && !yield(cells, rowHeight(cells, widths)) {
 				return
 			}
 			n++

@@ -30,7 +30,7 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 
 	var apply string
 	if r.Run.Kind == audit.KindRestore && r.Run.Counts.Actions[audit.Planned] > 0 {
-		apply = restoreCommand(r.Run.Of)
+		apply = "run the same command again with --yes" // spelt out, it would lose --user and --page
 	}
 	t.footer(
 		[2]string{"To apply", apply}, [2]string{"To undo", undoCommand(&r.Run, r.Actions)},

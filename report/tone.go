@@ -11,7 +11,7 @@ type tone uint8
 
 const (
 	neutral tone = iota
-	good
+	good         // kept for verdicts, so that a run with gaps shows no green at all
 	notice
 	warning
 	bad
@@ -59,12 +59,12 @@ var (
 	// Writes come first: they are what a reader must not miss.
 	actionStatuses = []audit.ActionStatus{audit.Failed, audit.Unverified, audit.Done, audit.Held, audit.Planned}
 	actionTones    = map[audit.ActionStatus]tone{
-		audit.Failed: alarm, audit.Unverified: alarm, audit.Done: good, audit.Held: warning, audit.Planned: notice,
+		audit.Failed: alarm, audit.Unverified: alarm, audit.Done: notice, audit.Held: warning,
 	}
 
 	outcomes     = []audit.Outcome{audit.Kept, audit.Removed, audit.Outstanding, audit.Disputed, audit.Undecided}
 	outcomeTones = map[audit.Outcome]tone{
-		audit.Removed: good, audit.Outstanding: bad, audit.Disputed: bad, audit.Undecided: warning,
+		audit.Removed: notice, audit.Outstanding: bad, audit.Disputed: bad, audit.Undecided: warning,
 	}
 
 	pageTones           = map[audit.PageStatus]tone{audit.Unreadable: alarm, audit.Incomplete: alarm, audit.Ignored: notice}

@@ -41,7 +41,7 @@ func (a *archive) walk(part string, visit func(token) error) error {
 	if err != nil {
 		return damaged(err)
 	}
-	defer func() { _ = src.Close() }()
+	defer src.Close()
 	allowance := &io.LimitedReader{R: src}
 	decoder := xml.NewDecoder(bufio.NewReaderSize(allowance, 32<<10))
 	for depth, started := 0, false; ; {

@@ -1,0 +1,132 @@
+package report
+
+import (
+	"archive/zip"
+	"bufio"
+	"bytes"
+	"cmp"
+	"compress/flate"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+)
+
+// save writes the workbook and returns its SHA-256.
+func (b *book) save(path string) (string, error) {
+	sum := sha256.New()
+	err := writeAtomically(path, func(w io.Writer) error { return b.write(io.MultiWriter(w, sum)) })
+	if err = errors.Join(err, b.file.Close()); err != nil {
+		return "", fmt.Errorf("cannot write the workbook %s: %w", path, err)
+	}
+	return hex.EncodeToString(sum.Sum(nil)), nil
+}
+
+// writeAtomically leaves either the whole new file at path, or no trace.
+func writeAtomically(path string, write func(io.Writer) error) error {
+	tmp, err := os.CreateTemp(filepath.Dir(path), ".report-*.tmp") // mode 0600
+	if err != nil {
+		return err
+	}
+	buffered := bufio.NewWriterSize(tmp, 64<<10)
+	err = cmp.Or(write(buffered), buffered.Flush(), tmp.Sync(), tmp.Close())
+	if err == nil {
+		err = os.Rename(tmp.Name(), path)
+	}
+	if err != nil {
+		return errors.Join(err, os.Remove(tmp.Name()))
+	}
+	return nil
+}
+
+func (b *book) write(w io.Writer) error {
+	if err := cmp.Or(b.err, b.styles.err); err != nil {
+		return err
+	}
+	frame, err := b.file.WriteToBuffer()
+	if err != nil {
+		return err
+	}
+	parts, err := zip.NewReader(bytes.NewReader(frame.Bytes()), int64(frame.Len()))
+	if err != nil {
+		return err
+	}
+	out := zip.NewWriter(w)
+	deflater, err := flate.NewWriter(nil, flate.BestSpeed)
+	if err != nil {
+		return err
+	}
+	out.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) {
+		deflater.Reset(w)
+		return deflater, nil
+	})
+	// excelize lists the parts backwards; tools that tell a file's type by its
+	// start expect [Content_Types].xml there.
+	for _, part := range slices.Backward(parts.File) {
+		if rows, ok := b.rows[part.Name]; ok {
+			err = b.fill(out, part, rows)
+		} else {
+			err = out.Copy(part)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return out.Close()
+}
+
+var sheetData = regexp.MustCompile(`(?s)<sheetData>.*</sheetData>`)
+
+// fill copies a sheet with rows in place of its cells.
+func (b *book) fill(out *zip.Writer, part *zip.File, rows iter.Seq2[[]cell, float64]) error {
+	src, err := part.Open()
+	if err != nil {
+		return err
+	}
+	frame, err := io.ReadAll(src)
+	if err = cmp.Or(err, src.Close()); err != nil {
+		return err
+	}
+	at := sheetData.FindIndex(frame)
+	if at == nil {
+		return fmt.Errorf("%s has no place for cells", part.Name)
+	}
+	w, err := out.CreateHeader(&zip.FileHeader{Name: part.Name, Method: zip.Deflate})
+	if err != nil {
+		return err
+	}
+	return pipelined(w, func(w io.Writer) error {
+		buf, n := slices.Concat(frame[:at[0]], []byte("<sheetData>")), 0
+		for cells, height := range rows {
+			n++
+			if buf = b.styles.appendRow(buf, n, height, cells); len(buf) > chunk {
+				if _, err := w.Write(buf); err != nil {
+					return err
+				}
+				buf = buf[:0]
+			}
+		}
+		_, err := w.Write(slices.Concat(buf, []byte("</sheetData>"), frame[at[1]:]))
+		return err
+	})
+}
+
+const chunk = 128 << 10
+
+// pipelined lets w compress one chunk while write encodes the next.
+func pipelined(w io.Writer, write func(io.Writer) error) error {
+	from, to := io.Pipe()
+	copied := make(chan error, 1)
+	go func() {
+		_, err := io.CopyBuffer(w, from, make([]byte, 2*chunk))
+		from.CloseWithError(err)
+		copied <- err
+	}()
+	return cmp.Or(write(to), to.Close(), <-copied)
+}

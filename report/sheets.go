@@ -1,0 +1,243 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+func findingsTable(r *audit.Result) *table {
+	t := &table{
+		name: "Findings",
+		columns: slices.Concat(
+			cols("Severity", "Rule", "Page", "Holder"),
+			[]column{col("Finding", medium), col("What to do", medium)},
+			cols("Not allowed", "Held", "Allowed", "State", "First seen (UTC)", "Link"), idColumns,
+		),
+		rows: rowsOf(each(r.Findings, nil), func(row []cell, f *audit.Finding) []cell {
+			business, page, holder := ids(f.Subject)
+			return append(row,
+				text(f.Severity.String()).in(severityTones[f.Severity]), text(f.Rule),
+				name(f.PageName, f.Page), name(f.HolderName, f.Holder), text(f.Message), text(f.Remedy),
+				list(f.Tasks), list(f.Held), list(f.Allowed), text(statePhrase(f)), instant(f.FirstSeen),
+				settingsLink(f.Business, f.Page), business, page, holder)
+		}),
+	}
+	if n := r.Run.Counts.Unchecked; n > 0 {
+		return t.absent(&r.Run, "Apart from "+plain.Count(n, "earlier finding")+" that could not be checked again, no findings")
+	}
+	return t.absent(&r.Run, "No findings")
+}
+
+func accessTable(r *audit.Result) *table {
+	input := cell{}.as(asInput)
+	t := &table{
+		name: "Access",
+		columns: slices.Concat(
+			cols("Ref", "Page", "Holder", "Kind", "Email"), []column{col("Tasks", medium)}, cols("Recommendation", "Notes"),
+			[]column{
+				{title: "Decision", choices: []string{string(audit.Keep), string(audit.Revoke)}},
+				{title: "Reviewer", least: 20}, {title: "Comment", least: narrow},
+			},
+			cols("Two-factor", "Policy lines"), idColumns,
+		),
+		rows: rowsOf(r.Rows(), func(row []cell, x audit.Row) []cell {
+			p, a := x.Page, x.Access
+			return append(row,
+				text(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kind(a.Kind), text(a.Email), list(a.Tasks),
+				text(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(x), input, input, input,
+				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), text(p.Business), text(p.ID), text(a.ID))
+		}),
+	}
+	return t.absent(&r.Run, "No access")
+}
+
+func accessNotes(x audit.Row) cell {
+	var notes []string
+	for _, f := range x.Findings {
+		if f.Fixed {
+			notes = append(notes, string(f.Rule)+" ("+statePhrase(f)+")")
+		} else {
+			notes = append(notes, string(f.Rule))
+		}
+	}
+	if x.Access.Status != "" {
+		notes = append(notes, strings.ToLower(x.Access.Status))
+	}
+	if unread(x.Page) {
+		return list(append(notes, "Page not read whole")).in(bad)
+	}
+	return list(notes)
+}
+
+func policyLines(lines []int) cell {
+	if len(lines) == 1 {
+		return text(strconv.Itoa(lines[0]))
+	}
+	words := make([]string, len(lines))
+	for i, line := range lines {
+		words[i] = strconv.Itoa(line)
+	}
+	return list(words)
+}
+
+func pagesTable(r *audit.Result) *table {
+	findings := map[[2]policy.ID]int{}
+	for f := range each(r.Findings, nil) {
+		findings[[2]policy.ID{f.Business, f.Page}]++
+	}
+	first := slices.Collect(each(r.Pages, unread))
+	rest := each(r.Pages, func(p *audit.Page) bool { return !unread(p) })
+	t := &table{
+		name: "Pages",
+		columns: slices.Concat(
+			cols("Page", "Status", "Rows read", "Meta's total_count", "Partners", "Direct roles", "Admins", "Other admins", "Findings"),
+			[]column{col("Cause", wide)}, idColumns[:2],
+		),
+		rows: rowsOf(chain(slices.Values(first), rest), func(row []cell, p *audit.Page) []cell {
+			row = append(row, name(p.Name, p.ID), text(p.Status).in(pageTones[p.Status]))
+			row = pageCounts(row, p, findings[[2]policy.ID{p.Business, p.ID}])
+			return append(row, text(p.Problem), text(p.Business), text(p.ID))
+		}),
+		tab: alarm.ifAny(len(first)),
+	}
+	return t.absent(&r.Run, "No Pages")
+}
+
+// pageCounts never shows a zero for what was not read.
+func pageCounts(row []cell, p *audit.Page, findings int) []cell {
+	notRead := text("not read")
+	if p.Status == audit.Unreadable || p.Status == audit.Ignored {
+		return append(row, notRead, notRead, notRead, notRead, notRead, notRead, text("not checked"))
+	}
+	assigned := count(p.Access, func(a *audit.Access) bool { return a.Kind.Assigned() })
+	// These are the admins whom the policy's limits count.
+	admins := count(p.Access, func(a *audit.Access) bool {
+		return isAdmin(a) && (a.Kind == policy.Person || a.Kind == policy.Direct && a.Status != "inactive")
+	})
+	total := text("not given")
+	if p.TotalCount != nil {
+		total = number(*p.TotalCount)
+	}
+	row = append(row, number(assigned), total)
+	for _, k := range [...]policy.Kind{policy.Partner, policy.Direct} {
+		if slices.Contains(p.AlsoRead, k) {
+			row = append(row, number(count(p.Access, func(a *audit.Access) bool { return a.Kind == k })))
+		} else {
+			row = append(row, notRead)
+		}
+	}
+	return append(row, number(admins), number(count(p.Access, isAdmin)-admins), number(findings).in(warning.ifAny(findings)))
+}
+
+func isAdmin(a *audit.Access) bool { return slices.ContainsFunc(a.Tasks, policy.Task.Admin) }
+
+func count[T any](items []T, keep func(*T) bool) (n int) {
+	for range each(items, keep) {
+		n++
+	}
+	return n
+}
+
+func changesTable(r *audit.Result) *table {
+	changes := rowsOf(each(r.Changes, nil), func(row []cell, c *audit.Change) []cell {
+		what := text("access changed").in(warning)
+		switch {
+		case len(c.Before) == 0:
+			what = text("access gained").in(warning)
+		case len(c.After) == 0:
+			what = text("access lost")
+		}
+		business, page, holder := ids(c.Subject)
+		return append(row, what, name(c.PageName, c.Page), name(c.HolderName, c.Holder),
+			text(tasksPhrase(c.Before)), text(tasksPhrase(c.After)), cell{}, cell{}, business, page, holder)
+	})
+	resolved := rowsOf(each(r.Resolved, nil), func(row []cell, f *audit.Finding) []cell {
+		business, page, holder := ids(f.Subject)
+		return append(row, text("finding resolved").in(notice), name(f.PageName, f.Page), name(f.HolderName, f.Holder),
+			cell{}, cell{}, text(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), instant(f.FirstSeen),
+			business, page, holder)
+	})
+	t := &table{
+		name: "Changes",
+		columns: slices.Concat(
+			cols("Change", "Page", "Holder"), []column{col("Before", medium), col("After", medium), col("Resolved finding", wide)},
+			cols("First seen (UTC)"), idColumns,
+		),
+		rows: chain(changes, resolved),
+	}
+	if r.Run.Baseline && audited(&r.Run) {
+		t.empty = baselinePhrase
+		return t
+	}
+	return t.absent(&r.Run, "No changes since the last run")
+}
+
+func actionsTable(r *audit.Result) *table {
+	return &table{
+		name: "Actions",
+		columns: slices.Concat(
+			cols("Status", "Page", "Holder", "Before", "After", "Guard"), []column{col("Reason", medium)},
+			cols("Due (UTC)", "Sent (UTC)", "Read back (UTC)", "Then held", "Run"), idColumns,
+		),
+		rows: rowsOf(chain(each(r.Actions, nil), each(r.Settled, nil)), func(row []cell, a *audit.Action) []cell {
+			var observed cell
+			if a.Observed != nil {
+				observed = text(tasksPhrase(a.Observed))
+			}
+			business, page, holder := ids(a.Subject)
+			return append(row,
+				text(a.Status).in(actionTones[a.Status]), name(a.PageName, a.Page), name(a.HolderName, a.Holder),
+				text(tasksPhrase(a.Before)), text(tasksPhrase(a.After)), text(a.Guard), text(a.Reason),
+				instant(a.Due), instant(a.Sent), instant(a.ReadBack), observed, number(cmp.Or(a.Run, r.Run.ID)),
+				business, page, holder)
+		}),
+		empty: "This run planned no change of access, and made none.",
+	}
+}
+
+func exceptionsTable(r *audit.Result) *table {
+	t := &table{
+		name: "Exceptions",
+		columns: slices.Concat(
+			cols("Status", "Last day", "Who", "Tasks", "Page"), []column{col("Reason", wide)},
+			cols("Ends (UTC)", "Policy line"), idColumns[:2],
+		),
+		rows: rowsOf(each(r.Exceptions, nil), func(row []cell, e *audit.Exception) []cell {
+			until := text(e.Until)
+			if day, err := time.Parse(time.DateOnly, e.Until); err == nil {
+				until = instant(day).as(asDay)
+			}
+			return append(row,
+				exceptionStatus(e, r.Run.Started), until, list(e.Who), list(e.Tasks),
+				text(cmp.Or(e.PageName, string(e.Page), "(general rule)")), text(e.Reason),
+				instant(e.Ends), number(e.Line), text(e.Business), text(e.Page))
+		}),
+	}
+	return t.absent(&r.Run, "No rule with an end date, and none that matches nobody")
+}
+
+func exceptionStatus(e *audit.Exception, now time.Time) cell {
+	var status cell
+	switch left := e.Ends.Sub(now); {
+	case e.Ends.IsZero():
+		return text("matches nobody").in(notice)
+	case left <= 0:
+		status = text("ended").in(bad)
+	case left <= 7*24*time.Hour:
+		status = text("ends within 7 days").in(warning)
+	default:
+		status = text("in force")
+	}
+	if e.Unused {
+		status.text += ", matches nobody"
+	}
+	return status
+}
