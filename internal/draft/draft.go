@@ -1,0 +1,213 @@
+// Package draft writes a first policy from the access that a run found. Start
+// at [Policy].
+package draft
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// Policy writes a policy that allows the access in r and no more. Pages that
+// were not read whole are listed as ignored, and give nobody a rule.
+//
+// A Page's Status must speak of assigned_users alone: partners and direct
+// roles count only if every complete Page has them in AlsoRead.
+func Policy(w io.Writer, r *audit.Result, now time.Time) error {
+	if len(r.Evidence.Businesses) == 0 {
+		return errors.New("a policy needs a business; name one with --business")
+	}
+	out := printer{Writer: bufio.NewWriter(w), company: survey(r)}
+	out.policy(now)
+	if err := out.Flush(); err != nil {
+		return fmt.Errorf("writing the policy: %w", err)
+	}
+	return nil
+}
+
+// A company is today's access, arranged as the policy will state it.
+type company struct {
+	businesses []*business
+	problems   []string
+	edges      []policy.Kind // those of optionalEdges that every complete Page gave
+	taskSets   taskSets
+	rules      int // on Pages
+}
+
+type business struct {
+	audit.Business
+	pages  []*page // the complete ones
+	unread []*audit.Page
+	teams  []*team
+	// The core rules hold on all of pages. They go by a tag, because a rule
+	// without one would also reach Pages that are discovered later.
+	core []rule
+	tag  string
+}
+
+type page struct {
+	*audit.Page
+	rules []rule
+}
+
+// A team is the holders who have the same tasks on the same Pages.
+type team struct {
+	group   string // empty for a team of one
+	members []*audit.Access
+	seats   []seat
+}
+
+// A seat is a set of tasks on a Page, given by its position in business.pages.
+type seat struct {
+	page  int
+	tasks *taskSet
+}
+
+type rule struct {
+	team  *team
+	tasks *taskSet
+}
+
+// optionalEdges has the values of also_audit.
+var optionalEdges = []struct {
+	kind        policy.Kind
+	key, plural string
+}{
+	{policy.Partner, "partners", "Partners"},
+	{policy.Direct, "direct", "Direct roles"},
+}
+
+func survey(r *audit.Result) *company {
+	c := &company{problems: r.Run.Problems, edges: readEdges(r.Pages), taskSets: newTaskSets()}
+	for _, known := range r.Evidence.Businesses {
+		b := &business{Business: known}
+		for i := range r.Pages {
+			switch p := &r.Pages[i]; {
+			case p.Business != b.ID:
+			case p.Status == audit.Complete:
+				b.pages = append(b.pages, &page{Page: p})
+			default:
+				b.unread = append(b.unread, p)
+			}
+		}
+		b.teams = c.teams(b.pages)
+		c.rules += b.placeRules()
+		c.businesses = append(c.businesses, b)
+	}
+	c.chooseNames()
+	return c
+}
+
+func readEdges(pages []audit.Page) []policy.Kind {
+	var kinds []policy.Kind
+	for _, edge := range optionalEdges {
+		lacksIt := func(p audit.Page) bool { return p.Status == audit.Complete && !slices.Contains(p.AlsoRead, edge.kind) }
+		if !slices.ContainsFunc(pages, lacksIt) {
+			kinds = append(kinds, edge.kind)
+		}
+	}
+	return kinds
+}
+
+// audited reports whether the policy will judge the holder.
+func (c *company) audited(a *audit.Access) bool {
+	return a.Kind.Assigned() || slices.Contains(c.edges, a.Kind)
+}
+
+// teams returns the holders in the order of their first Page. Only people
+// share a team: a program or a partner deserves a line of its own.
+func (c *company) teams(pages []*page) []*team {
+	var teams []*team
+	bySeats := map[string]*team{}
+	for _, t := range c.holders(pages) {
+		if t.members[0].Kind == policy.Person {
+			key := t.seatsKey()
+			if same := bySeats[key]; same != nil {
+				same.members = append(same.members, t.members...)
+				continue
+			}
+			bySeats[key] = t
+		}
+		teams = append(teams, t)
+	}
+	return teams
+}
+
+// holders returns a team of one for each holder.
+func (c *company) holders(pages []*page) []*team {
+	type identity struct {
+		id   policy.ID
+		kind policy.Kind
+	}
+	var teams []*team
+	byIdentity := map[identity]*team{}
+	for i, p := range pages {
+		for j := range p.Access {
+			a := &p.Access[j]
+			if !c.audited(a) {
+				continue
+			}
+			t := byIdentity[identity{a.ID, a.Kind}]
+			if t == nil {
+				t = &team{members: []*audit.Access{a}}
+				byIdentity[identity{a.ID, a.Kind}] = t
+				teams = append(teams, t)
+			}
+			t.seats = append(t.seats, seat{i, c.taskSets.add(a.Tasks)})
+		}
+	}
+	return teams
+}
+
+func (t *team) seatsKey() string {
+	var key []byte
+	for _, s := range t.seats {
+		key = fmt.Appendf(key, "%d:%d ", s.page, s.tasks.id)
+	}
+	return string(key)
+}
+
+// sameTasks reports whether the team holds one set of tasks wherever it is.
+func (t *team) sameTasks() bool {
+	return !slices.ContainsFunc(t.seats, func(s seat) bool { return s.tasks != t.seats[0].tasks })
+}
+
+// isCore reports whether the team holds the same tasks on each of several Pages.
+func (b *business) isCore(t *team) bool {
+	if len(b.pages) < 2 || len(t.seats) != len(b.pages) {
+		return false
+	}
+	for i, s := range t.seats {
+		if s.page != i {
+			return false
+		}
+	}
+	return t.sameTasks()
+}
+
+// placeRules gives each team its rules, and returns how many went to Pages.
+func (b *business) placeRules() int {
+	n := 0
+	for _, t := range b.teams {
+		if b.isCore(t) {
+			b.core = append(b.core, rule{t, t.seats[0].tasks})
+			continue
+		}
+		for _, s := range t.seats {
+			b.pages[s.page].rules = append(b.pages[s.page].rules, rule{t, s.tasks})
+		}
+		n += len(t.seats)
+	}
+	byTasks := func(x, y rule) int { return compareTaskSets(x.tasks, y.tasks) }
+	slices.SortStableFunc(b.core, byTasks)
+	for _, p := range b.pages {
+		slices.SortStableFunc(p.rules, byTasks)
+	}
+	return n
+}

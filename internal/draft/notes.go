@@ -1,0 +1,130 @@
+package draft
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// manyAdmins is the most admins that pass without a note.
+const manyAdmins = 5
+
+// A note is something that deserves a look, and the Pages or holders it is about.
+type note struct {
+	title string
+	items []string
+}
+
+var pageChecks = []struct {
+	title string
+	fits  func(admins int) bool
+}{
+	{"Pages with no person as admin", func(n int) bool { return n == 0 }},
+	{"Pages with a single admin, who could be locked out", func(n int) bool { return n == 1 }},
+	{fmt.Sprintf("Pages with more than %d admins", manyAdmins), func(n int) bool { return n > manyAdmins }},
+}
+
+var holderChecks = []struct {
+	title string
+	fits  func(a *audit.Access) bool
+}{
+	{"Admins without two-factor authentication", func(a *audit.Access) bool {
+		return isAdmin(a) && a.TwoFactor == policy.TwoFactorOff
+	}},
+	{"Admins whose two-factor state Meta does not tell", func(a *audit.Access) bool {
+		return isAdmin(a) && a.TwoFactor == policy.TwoFactorUnknown
+	}},
+	{"System users with full control", func(a *audit.Access) bool { return isAdmin(a) && a.Kind == policy.SystemUser }},
+	{"Partners, who choose their own staff", func(a *audit.Access) bool { return a.Kind == policy.Partner }},
+	{"People with a role outside the business", func(a *audit.Access) bool { return a.Kind == policy.Direct && !isInactive(a) }},
+	{"Inactive roles", isInactive},
+	{"Assigned without any task", func(a *audit.Access) bool { return len(a.Tasks) == 0 }},
+	{"Holders of a task whose name a policy cannot state", func(a *audit.Access) bool {
+		return slices.ContainsFunc(a.Tasks, unnameable)
+	}},
+}
+
+func isAdmin(a *audit.Access) bool { return slices.ContainsFunc(a.Tasks, policy.Task.Admin) }
+
+func isInactive(a *audit.Access) bool { return a.Kind == policy.Direct && a.Status == "inactive" }
+
+// notes returns only those that have items.
+func (c *company) notes() []note {
+	var pages []*page
+	unread := note{title: "Pages that could not be read, and are ignored below until you mend that"}
+	for _, b := range c.businesses {
+		pages = append(pages, b.pages...)
+		for _, p := range b.unread {
+			unread.items = append(unread.items, c.pageName(p))
+		}
+	}
+	notes := []note{unread, {"The reading was not complete, so Pages may be missing", c.problems}}
+	for _, check := range pageChecks {
+		n := note{title: check.title}
+		for _, p := range pages {
+			if check.fits(c.admins(p)) {
+				n.items = append(n.items, c.pageName(p.Page))
+			}
+		}
+		notes = append(notes, n)
+	}
+	for _, check := range holderChecks {
+		notes = append(notes, note{check.title, c.holdersWhere(pages, check.fits)})
+	}
+	return slices.DeleteFunc(notes, func(n note) bool { return len(n.items) == 0 })
+}
+
+// pageName also gives the business, where two of them could share the Page.
+func (c *company) pageName(p *audit.Page) string {
+	if len(c.businesses) == 1 {
+		return plain.Named(p.Name, p.ID)
+	}
+	return plain.Named(p.Name, p.ID) + " in business " + string(p.Business)
+}
+
+// admins counts those who may be people, but for inactive roles.
+func (c *company) admins(p *page) int {
+	n := 0
+	for i := range p.Access {
+		a := &p.Access[i]
+		if c.audited(a) && isAdmin(a) && a.Kind != policy.SystemUser && a.Kind != policy.Partner && !isInactive(a) {
+			n++
+		}
+	}
+	return n
+}
+
+func (c *company) holdersWhere(pages []*page, fits func(*audit.Access) bool) []string {
+	var found []string
+	seen := map[policy.ID]bool{}
+	for _, p := range pages {
+		for i := range p.Access {
+			if a := &p.Access[i]; c.audited(a) && fits(a) && !seen[a.ID] {
+				seen[a.ID] = true
+				found = append(found, plain.Named(a.Name, a.ID))
+			}
+		}
+	}
+	return found
+}
+
+// describe tells a reader who is behind an ID.
+func describe(a *audit.Access) string {
+	text := a.Name
+	if a.Email != "" {
+		text += " <" + a.Email + ">"
+	}
+	switch a.Kind {
+	case policy.SystemUser:
+		text += " (system user)"
+	case policy.Partner:
+		text += " (partner)"
+	case policy.Direct:
+		text += " (direct role)"
+	}
+	return strings.TrimSpace(text)
+}
