@@ -88,7 +88,8 @@ func largeResult(pages int) *audit.Result {
 		people[i] = audit.Access{ID: policy.ID(fmt.Sprintf("3%017d", i)), Name: fmt.Sprintf("Person Number %d", i), Kind: policy.Person}
 	}
 	for i := range pages {
-		p := audit.Page{ID: policy.ID(fmt.Sprintf("2%014d", i)), Name: fmt.Sprintf("Acme Store %d", i), Business: business, Status: audit.Complete}
+		p := audit.Page{ID: policy.ID(fmt.Sprintf("2%014d", i)), Name: fmt.Sprintf("Acme Store %d", i), Business: business}
+		p.Status, p.AlsoRead = audit.Complete, bothEdges
 		for _, who := range rng.Perm(len(people))[:10] {
 			a := people[who]
 			a.Tasks = pick(rng, taskChoices[2:9])

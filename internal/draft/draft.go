@@ -37,7 +37,7 @@ type company struct {
 	problems   []string
 	edges      []policy.Kind // those of optionalEdges that every complete Page gave
 	taskSets   taskSets
-	rules      int // on Pages
+	large      bool
 }
 
 type business struct {
@@ -47,13 +47,15 @@ type business struct {
 	teams  []*team
 	// The core rules hold on all of pages. They go by a tag, because a rule
 	// without one would also reach Pages that are discovered later.
-	core []rule
-	tag  string
+	core   []rule
+	tag    string
+	tagged []*taggedRule
 }
 
 type page struct {
 	*audit.Page
-	rules []rule
+	rules  []rule
+	tagged []*taggedRule
 }
 
 // A team is the holders who have the same tasks on the same Pages.
@@ -66,11 +68,6 @@ type team struct {
 // A seat is a set of tasks on a Page, given by its position in business.pages.
 type seat struct {
 	page  int
-	tasks *taskSet
-}
-
-type rule struct {
-	team  *team
 	tasks *taskSet
 }
 
@@ -97,8 +94,11 @@ func survey(r *audit.Result) *company {
 			}
 		}
 		b.teams = c.teams(b.pages)
-		c.rules += b.placeRules()
 		c.businesses = append(c.businesses, b)
+	}
+	c.large = c.isLarge()
+	for _, b := range c.businesses {
+		b.placeRules(c.large)
 	}
 	c.chooseNames()
 	return c
@@ -171,43 +171,4 @@ func (t *team) seatsKey() string {
 		key = fmt.Appendf(key, "%d:%d ", s.page, s.tasks.id)
 	}
 	return string(key)
-}
-
-// sameTasks reports whether the team holds one set of tasks wherever it is.
-func (t *team) sameTasks() bool {
-	return !slices.ContainsFunc(t.seats, func(s seat) bool { return s.tasks != t.seats[0].tasks })
-}
-
-// isCore reports whether the team holds the same tasks on each of several Pages.
-func (b *business) isCore(t *team) bool {
-	if len(b.pages) < 2 || len(t.seats) != len(b.pages) {
-		return false
-	}
-	for i, s := range t.seats {
-		if s.page != i {
-			return false
-		}
-	}
-	return t.sameTasks()
-}
-
-// placeRules gives each team its rules, and returns how many went to Pages.
-func (b *business) placeRules() int {
-	n := 0
-	for _, t := range b.teams {
-		if b.isCore(t) {
-			b.core = append(b.core, rule{t, t.seats[0].tasks})
-			continue
-		}
-		for _, s := range t.seats {
-			b.pages[s.page].rules = append(b.pages[s.page].rules, rule{t, s.tasks})
-		}
-		n += len(t.seats)
-	}
-	byTasks := func(x, y rule) int { return compareTaskSets(x.tasks, y.tasks) }
-	slices.SortStableFunc(b.core, byTasks)
-	for _, p := range b.pages {
-		slices.SortStableFunc(p.rules, byTasks)
-	}
-	return n
 }

@@ -34,8 +34,20 @@ func TestAllowsExactlyTodaysAccess(t *testing.T) {
 				t.Error("the same Result gave two drafts")
 			}
 			checkExact(t, r, parse(t, text))
+			if seed%10 == 0 {
+				checkExact(t, r, parse(t, writeAsLarge(t, r)))
+			}
 		})
 	}
+}
+
+// writeAsLarge adds a business that is large enough to change the whole layout.
+func writeAsLarge(t *testing.T, r *audit.Result) []byte {
+	t.Helper()
+	large := largeResult(mostRulesOfSmall/10 + 1)
+	large.Evidence.Businesses = append(large.Evidence.Businesses, r.Evidence.Businesses...)
+	large.Pages = append(large.Pages, r.Pages...)
+	return write(t, large)
 }
 
 func checkExact(t *testing.T, r *audit.Result, p *policy.Policy) {
@@ -107,7 +119,10 @@ func TestLargeCompanyHasOneNameIndex(t *testing.T) {
 	if n := bytes.Count(text, []byte("Person Number 7\n")); n != 1 {
 		t.Errorf("a name is there %d times, want once", n)
 	}
-	if perPage := len(text) / len(r.Pages); perPage > 700 {
+	if !regexp.MustCompile(`\n    tags: \[person-number-\d+-editor[],]`).Match(text) {
+		t.Error("no Page carries the tag of a rule that it shares")
+	}
+	if perPage := len(write(t, largeResult(5000))) / 5000; perPage > 600 {
 		t.Errorf("%d bytes a Page; 50,000 Pages must stay well under 64 MB", perPage)
 	}
 }

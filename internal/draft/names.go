@@ -53,7 +53,16 @@ func (c *company) chooseNames() {
 				t.group = groups.unique(b.groupName(t))
 			}
 		}
+		for _, r := range b.tagged {
+			r.tag = tags.unique(r.tagName())
+		}
 	}
+}
+
+// tagName returns a name such as "ada-lindqvist-editor".
+func (r rule) tagName() string {
+	first := r.team.members[0]
+	return cmp.Or(r.team.group, slugOr(first.Name, "id", first.ID)) + "-" + cmp.Or(r.tasks.role, taskWords(r.tasks.tasks), "no-tasks")
 }
 
 func (c *company) coreName(b *business) string {

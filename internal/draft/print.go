@@ -5,21 +5,13 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/plain"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-const (
-	defaultTokenEnv = "AUDIT_META_TOKEN"
-
-	// Past this many rules nobody reads the file from top to bottom, and a line
-	// and a name for each would double its size and the memory to load it.
-	mostNamedRules = 2000
-)
+const defaultTokenEnv = "AUDIT_META_TOKEN"
 
 // A printer writes the YAML by hand, because the layout and the comments are
 // the point. Text from Meta goes through quote or remark. The buffer keeps
@@ -31,8 +23,6 @@ type printer struct {
 
 func (p printer) line(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
 
-func (p printer) compact() bool { return p.rules > mostNamedRules }
-
 func (p printer) policy(now time.Time) {
 	p.line(`# Written by "audit init" on %s. It allows the access found that day, right or wrong.`, now.Format(time.DateOnly))
 	p.line(`# Delete what should not be, run "audit check", and the next audit reports it.`)
@@ -42,10 +32,10 @@ func (p printer) policy(now time.Time) {
 	p.printEdges()
 	p.printRoles()
 	p.printGroups()
-	p.printCore()
+	p.printTaggedRules()
 	p.line("%s", nextSteps)
 	p.printPages()
-	if p.compact() {
+	if p.large {
 		p.printIndex()
 	}
 }
@@ -156,13 +146,17 @@ func (p printer) printGroups() {
 	}
 }
 
-func (p printer) printCore() {
-	heading := p.section("# These have the same tasks on every Page that was read, so each of those Pages has the tag.\n" +
+func (p printer) printTaggedRules() {
+	heading := p.section("# Rules that Pages share. Each holds on the Pages below that carry its tag.\n" +
 		"# Without its tags, a rule holds on every Page, new ones included.\nallow:")
 	for _, b := range p.businesses {
 		for _, r := range b.core {
 			heading()
 			p.line("  - {who: %s, tasks: %s, tags: [%s]}%s", r.team.who(), r.tasks, b.tag, r.team.remark())
+		}
+		for _, r := range b.tagged {
+			heading()
+			p.line("  - {who: %s, tasks: %s, tags: [%s]}", r.team.who(), r.tasks, r.tag)
 		}
 	}
 }
@@ -183,19 +177,31 @@ func (p printer) printPages() {
 		}
 		for _, page := range b.pages {
 			start(page.ID, page.Name)
-			if b.tag != "" {
-				p.line("    tags: [%s]", b.tag)
-			}
+			p.printTags(b.tag, page.tagged)
 			p.printRules(page.rules)
 		}
 	}
 }
 
+func (p printer) printTags(core string, rules []*taggedRule) {
+	var tags []string
+	if core != "" {
+		tags = append(tags, core)
+	}
+	for _, r := range rules {
+		tags = append(tags, r.tag)
+	}
+	if len(tags) > 0 {
+		p.line("    tags: [%s]", plain.Join(tags))
+	}
+}
+
+// printRules gives each holder a line, or in a large company each set of tasks.
 func (p printer) printRules(rules []rule) {
 	if len(rules) > 0 {
 		p.line("    allow:")
 	}
-	if !p.compact() {
+	if !p.large {
 		for _, r := range rules {
 			p.line("      - {who: %s, tasks: %s}%s", r.team.who(), r.tasks, r.team.remark())
 		}
@@ -243,25 +249,4 @@ func oneOrList(items []string) string {
 		return items[0]
 	}
 	return "[" + plain.Join(items) + "]"
-}
-
-// quote relies on each of Go's escapes meaning the same in YAML.
-func quote[S ~string](s S) string { return strconv.Quote(string(s)) }
-
-// remark returns text as a comment for the end of a line.
-func remark(text string) string {
-	if text = harmless(text); text == "" {
-		return ""
-	}
-	return " # " + text
-}
-
-// harmless returns text that cannot end a comment, and that is valid for any
-// YAML reader: some refuse a byte order mark in the middle of a file.
-func harmless(text string) string {
-	const longest = 500
-	if len(text) > longest {
-		text = strings.ToValidUTF8(text[:longest], "") + "..."
-	}
-	return strings.TrimSpace(strings.ReplaceAll(plain.Line(text), "\ufeff", ""))
 }

@@ -46,7 +46,7 @@ groups:
     - "1002" # Bo <bo@example.com>
     - "1003" # Cy <cy@example.com>
 
-# These have the same tasks on every Page that was read, so each of those Pages has the tag.
+# Rules that Pages share. Each holds on the Pages below that carry its tag.
 # Without its tags, a rule holds on every Page, new ones included.
 allow:
   - {who: "1001", tasks: admin, tags: [acme-core]} # Ada <ada@example.com>
