@@ -24,6 +24,9 @@ func ParseDate(s string) (time.Time, error) {
 	if t, err := time.Parse(time.DateOnly, s); err == nil && t.Year() >= firstYear {
 		return t, nil
 	}
+	if len(s) > longestText {
+		return time.Time{}, notDate(s)
+	}
 	s = unquote(width.Fold.String(clean(s)))
 	text, wholeDay := cutTime(strings.ToLower(s))
 	if !wholeDay {
@@ -31,13 +34,17 @@ func ParseDate(s string) (time.Time, error) {
 	}
 	switch days := readings(compact.ReplaceAllString(text, "$1-$2-$3")); len(days) {
 	case 0:
-		return time.Time{}, fmt.Errorf("%s is not a date; write a real day as year-month-day, such as 2027-01-31", quote(s))
+		return time.Time{}, notDate(s)
 	case 1:
 		return days[0], nil
 	default:
 		return time.Time{}, fmt.Errorf("the date %s is ambiguous; write %s or %s",
 			quote(s), days[0].Format(time.DateOnly), days[1].Format(time.DateOnly))
 	}
+}
+
+func notDate(s string) error {
+	return fmt.Errorf("%s is not a date; write a real day as year-month-day, such as 2027-01-31", quote(s))
 }
 
 // An earlier year is a slip of the finger, and would end a rule at once.

@@ -27,7 +27,8 @@ func (m *mistakes) document(src []byte) *yaml.Node {
 		return nil
 	}
 	if over := overflow(text); over >= 0 {
-		m.add(endOf(text[:over]), "the file has more than 5 million values and comments; use groups, roles and tags, or one policy for each business")
+		m.add(endOf(text[:over]), "the file has more than 5 million values and comments (those in very long brackets count %d times); "+
+			"use groups, roles and tags, or one policy for each business", longBracketWeight)
 		return nil
 	}
 	root := m.compose(text)
@@ -38,34 +39,6 @@ func (m *mistakes) document(src []byte) *yaml.Node {
 		return nil
 	}
 	return root
-}
-
-// overflow returns the offset at which text passes maxValues, or -1. The YAML
-// library spends some 200 bytes on a value and cannot be told to stop, so they
-// are counted beforehand, by the punctuation that each one needs.
-func overflow(text []byte) int {
-	var count int
-	var previous byte
-	for i, c := range text {
-		switch c {
-		case ' ', '\t', '\n':
-			if i > 0 && text[i-1] == '-' {
-				count++
-			}
-			continue
-		case ',', ':', '[', '{', '?', '#', '&', '*', '!':
-			count++
-		case '"', '\'':
-			if previous == '"' || previous == '\'' {
-				count++
-			}
-		}
-		if count > maxValues {
-			return i
-		}
-		previous = c
-	}
-	return -1
 }
 
 func (m *mistakes) compose(text []byte) *yaml.Node {

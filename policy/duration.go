@@ -39,7 +39,7 @@ func ParseDuration(s string) (time.Duration, error) {
 	total := new(big.Rat)
 	for rest := s; ; {
 		part := durationPart.FindStringSubmatch(rest)
-		if part == nil || durationUnits[strings.ToLower(part[2])] == 0 {
+		if part == nil || len(s) > longestText || durationUnits[strings.ToLower(part[2])] == 0 {
 			return 0, fmt.Errorf("%s is not a duration; write a number and a unit (s, m, h, d or w), such as 3d", quote(s))
 		}
 		// A grace period of one minute where a month was meant would remove access too soon.

@@ -17,7 +17,6 @@ const (
 	maxMistakes = 1000
 	// Bounds the search for nearest names, which is mistakes times names.
 	maxComparisons = 1_000_000
-	longestName    = 80
 )
 
 type position struct{ line, column int }
@@ -65,14 +64,14 @@ func (m *mistakes) unknown(where position, what, name string, valid iter.Seq[str
 }
 
 func (m *mistakes) nearest(name string, valid iter.Seq[string]) string {
-	if len(name) > longestName || m.comparisons > maxComparisons {
+	if len(name) > longestText || m.comparisons > maxComparisons {
 		return ""
 	}
 	name = fold(name)
 	best, least := "", 0
 	for candidate := range valid {
 		m.comparisons++
-		if len(candidate) > longestName {
+		if len(candidate) > longestText {
 			continue
 		}
 		lower := strings.ToLower(candidate)

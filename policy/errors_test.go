@@ -143,7 +143,7 @@ func TestLimits(t *testing.T) {
 	}
 	for want, src := range map[string]string{
 		"larger than 64 MB":              head + strings.Repeat(" ", maxBytes),
-		"5 million values and comments":  head + "allow: [" + strings.Repeat("a,", maxValues) + "]",
+		"5 million values and comments":  head + "allow: [" + strings.Repeat("a,", maxValues/2) + "]",
 		"the file has more than 5 milli": head + "groups:\n  g0: &a0 [1]\n" + numbered(40, "  g%[1]d: &a%[1]d [*a%[2]d, *a%[2]d]\n"),
 		"nests more than 100 deep":       head + "allow:\n- &a0 {who: 1, tasks: []}\n" + numbered(maxDepth, "- &a%d {<<: *a%d}\n"),
 		"max depth of 100":               head + "allow: " + strings.Repeat("[", 1e5),
@@ -158,6 +158,12 @@ func TestLimits(t *testing.T) {
 	p := mustParse(t, head+"allow: [{who: 7, tasks: T200_199}]\nextra_tasks:\n"+numbered(maxExtraTasks, "- T%d_%d\n"))
 	if v := p.Judge("1", "2", []Holder{person("7", "T200_199")}, true, today); len(v.Violations) > 0 {
 		t.Errorf("the last extra task is not allowed: %v", v.Violations)
+	}
+}
+
+func TestOpenBracketInANameDoesNotShrinkTheLimit(t *testing.T) {
+	if over := overflow([]byte("# Acme [UK\n" + strings.Repeat("- a\n", maxValues-2))); over >= 0 {
+		t.Errorf("refused at byte %d", over)
 	}
 }
 

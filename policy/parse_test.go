@@ -195,3 +195,18 @@ func TestNeedsDirectory(t *testing.T) {
 		}
 	}
 }
+
+func TestManualsExamplesAreValid(t *testing.T) {
+	manual, err := os.ReadFile("../docs/policy.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	examples := strings.Split(string(manual), "```yaml")[1:]
+	if len(examples) == 0 {
+		t.Fatal("the manual has no example")
+	}
+	for _, example := range examples {
+		src, _, _ := strings.Cut(example, "```")
+		mustParse(t, src)
+	}
+}

@@ -9,6 +9,9 @@ import (
 	"golang.org/x/text/width"
 )
 
+// longestText is more than any date, duration or misspelt name needs.
+const longestText = 80
+
 // invisible reports whether r is a zero-width character or a direction mark.
 func invisible(r rune) bool {
 	return r > unicode.MaxASCII && unicode.In(r, unicode.Cf, unicode.Variation_Selector)
@@ -52,9 +55,8 @@ func unquote(s string) string {
 
 // quote shows someone's text in an error: escaped, and cut if it is long.
 func quote(s string) string {
-	const longest = 80
-	if len(s) > longest {
-		s = strings.ToValidUTF8(s[:longest], "") + "..."
+	if len(s) > longestText {
+		s = strings.ToValidUTF8(s[:longestText], "") + "..."
 	}
 	return fmt.Sprintf("%q", s)
 }

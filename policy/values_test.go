@@ -47,7 +47,7 @@ func TestParseDuration(t *testing.T) {
 		15 * oneDay:      {"2w1d"},
 		106751 * oneDay:  {"106751d"},
 	}, map[string][]string{
-		"not a duration": {"", "3", "d", "3y", "1 month", "1h30", "1,5h"},
+		"not a duration": {"", "3", "d", "3y", "1 month", "1h30", strings.Repeat("1s", 100), "1,5h"},
 		"negative":       {"-1h"},
 		"too long":       {"106752d", "106751d1w", "99999999999999999999w"},
 		"or months":      {"1M"},
@@ -67,7 +67,7 @@ func TestParseDate(t *testing.T) {
 	}, map[string][]string{
 		"write 2027-02-01 or 2027-01-02": {"01/02/2027", "1.2.2027", "01-02-2027"},
 		"time of day":                    {"2027-01-31T09:30:00Z", "2027-01-31 12:00", "2027-01-31 00:00:01"},
-		"not a date":                     {"", "31/01/27", "2027-01-31?", "2027-02-30", "2027-13-01", "0207-01-31", "46418", "Jan 2027", "Monday 31 Jan 2027", "soon"},
+		"not a date":                     {"", "31/01/27", "2027-01-31?", "2027-02-30", "2027-13-01", "0207-01-31", "46418", "Jan 2027", "Monday 31 Jan 2027", "soon", strings.Repeat("1 ", 100)},
 	})
 }
 
