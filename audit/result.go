@@ -103,7 +103,9 @@ type Counts struct {
 	Resolved    int                     `json:"resolved"`
 	// Unchecked counts earlier findings on this run's Pages that it could
 	// neither confirm nor resolve.
-	Unchecked int                  `json:"unchecked"`
+	Unchecked int `json:"unchecked"`
+	// Undecided counts two-factor and address checks that the directory could not answer.
+	Undecided int                  `json:"undecided"`
 	Changes   int                  `json:"changes"`
 	Actions   map[ActionStatus]int `json:"actions"`
 }
@@ -227,17 +229,18 @@ type Action struct {
 	Due time.Time `json:"due,omitzero"`
 	Run RunID     `json:"run"`
 
+	// TokenEnv names the variable that holds the token, so that an undo needs no policy.
+	TokenEnv string `json:"token_env,omitempty"`
+	// Undoes is the Entry that a restore puts back.
+	Undoes int64 `json:"undoes,omitempty"`
+
 	// The remaining fields are set once the write is in the journal.
 
 	// Entry is the position of the intent in the evidence chain, and Record
 	// that of the latest word on it.
-	Entry  int64 `json:"entry,omitempty"`
-	Record int64 `json:"record,omitempty"`
-	// Undoes is the Entry that a restore puts back.
-	Undoes int64 `json:"undoes,omitempty"`
-	// TokenEnv names the variable that held the token, so that an undo needs no policy.
-	TokenEnv string    `json:"token_env,omitempty"`
-	Sent     time.Time `json:"sent,omitzero"`
+	Entry  int64     `json:"entry,omitempty"`
+	Record int64     `json:"record,omitempty"`
+	Sent   time.Time `json:"sent,omitzero"`
 	// Observed is what the holder held at ReadBack; nil if the Page could not be read.
 	Observed []policy.Task `json:"observed,omitzero"`
 	ReadBack time.Time     `json:"read_back,omitzero"`

@@ -34,6 +34,8 @@ func (r *Result) Verdict() string {
 		return fmt.Sprintf("The audit of %s has %s.", pages, r.findingsPhrase())
 	case c.Unchecked > 0:
 		return fmt.Sprintf("No findings on %s, but %s could not be checked again.", pages, plain.Count(c.Unchecked, "earlier finding"))
+	case c.Undecided > 0:
+		return fmt.Sprintf("No findings on %s, but the directory left %s undecided.", pages, plain.Count(c.Undecided, "check"))
 	}
 	return fmt.Sprintf("All clear: access to %s matches the policy.", pages)
 }
@@ -49,8 +51,14 @@ func (r *Result) findingsPhrase() string {
 		}
 	}
 	phrase := fmt.Sprintf("%s (%s)", plain.Count(len(r.Findings), "finding"), strings.Join(parts, ", "))
-	if fixed := r.Run.Counts.Actions[Done]; fixed > 0 {
-		phrase += fmt.Sprintf(", %d of them revoked by this run", fixed)
+	fixed := 0
+	for i := range r.Findings {
+		if r.Findings[i].Fixed {
+			fixed++
+		}
+	}
+	if fixed > 0 {
+		phrase += fmt.Sprintf(", %d of them fixed by this run", fixed)
 	}
 	return phrase
 }

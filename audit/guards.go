@@ -1,0 +1,99 @@
+package audit
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+const (
+	restoreRespite = 7 * 24 * time.Hour
+	whenFormat     = "2006-01-02 15:04 MST"
+)
+
+// objection returns the first guard that holds a on its own. Those that only
+// wait come last, so that no date is promised for a write that cannot happen.
+func (p planner) objection(a *Action, page *Page) hold {
+	b := p.sights[a.Business]
+	if h := p.pageGuards(b, page); h.guard != "" {
+		return h
+	}
+	if h := p.holderGuards(b, page, page.find(a.key())); h.guard != "" {
+		return h
+	}
+	if h := p.writeGuards(a); h.guard != "" {
+		return h
+	}
+	return p.waitingGuards(a)
+}
+
+func (p planner) pageGuards(b *sight, page *Page) hold {
+	_, listed := p.pol.Page(page.Business, page.ID)
+	switch {
+	case len(p.pol.Grants) == 0:
+		return hold{guard: guardNoRules, reason: "the policy has no allow rule at all, which is more likely a mistake than a wish. Add the rules"}
+	case page.Status != Complete:
+		return hold{guard: guardPageUnread, reason: "the Page was not read whole: " + page.Problem}
+	case b.directory.fault != nil && p.pol.NeedsDirectory():
+		return hold{guard: guardPageUnread, reason: "the policy needs the business's directory, which was not read whole. Cure that and run again"}
+	case !listed && !p.pol.Revoke.Discovered:
+		return hold{guard: guardDiscovered, reason: "the Page is only discovered. List it under pages, or set revoke.discovered"}
+	case !listed && b.listingFault != nil:
+		return hold{guard: guardPageUnread, reason: "the listing that discovered the Page was not read whole. Cure that and run again"}
+	}
+	return hold{}
+}
+
+func (p planner) holderGuards(b *sight, page *Page, holder *Access) hold {
+	protected, maybe := p.pol.Protects(holder.holder(), func(address string) bool { return b.directory.addresses[address] })
+	switch {
+	case protected:
+		return hold{guard: guardProtect, reason: "the holder is in revoke.protect. Make the change by hand, or allow the access"}
+	case maybe:
+		return hold{guard: guardProtect, reason: "the holder might be in revoke.protect, because an address there is not in the directory. Name that person by ID"}
+	case slices.Contains(b.selves(), holder.ID):
+		return hold{guard: guardSelf, reason: "this is the token's own user, without whom the audit would go blind. Allow it in the policy"}
+	case holder.Kind == policy.SystemUser && !p.pol.Revoke.SystemUsers:
+		return hold{guard: guardSystemUsers, reason: "the holder is a system user, on which an integration may depend. Make the change by hand, or set revoke.system_users"}
+	case holder.Kind == policy.UnknownKind && !p.pol.Revoke.SystemUsers:
+		return hold{guard: guardSystemUsers, reason: "Meta does not say whether the holder is a person or a system user. Make the change by hand, or set revoke.system_users"}
+	case isAdmin(holder.Tasks) && !b.showsSelf(page):
+		return hold{guard: guardSelf, reason: "the token's own user cannot be identified on this Page, and might be this admin. Set self on the business in the policy"}
+	}
+	return hold{}
+}
+
+func (p planner) writeGuards(a *Action) hold {
+	last := p.journal.last(a.key())
+	unknown := slices.DeleteFunc(slices.Clone(a.Before), p.pol.Knows)
+	switch {
+	case len(a.Before) == 0:
+		return hold{guard: guardNoUndo, reason: "the holder has no tasks, and such an assignment could not be put back. Remove it by hand"}
+	case len(a.After) > 0 && len(unknown) > 0:
+		return hold{guard: guardUnknownTask, reason: fmt.Sprintf("a trim would touch the unknown task %s. List it under extra_tasks, or make the change by hand", plain.Join(unknown))}
+	case last.Status == Unverified:
+		return hold{guard: guardUnsettled, reason: fmt.Sprintf("the outcome of a write in run %d is not known yet. Run again", last.Run)}
+	case last.NoEffect && sameTasks(last.Before, a.Before) && sameTasks(last.After, a.After):
+		return hold{guard: guardNoEffect, reason: fmt.Sprintf("the same write had no effect in run %d. Make the change by hand in the Page's settings", last.Run)}
+	}
+	return hold{}
+}
+
+func (p planner) waitingGuards(a *Action) hold {
+	var h hold
+	if a.Due.After(p.now) {
+		h = hold{guardGrace, "the grace period ends " + a.Due.In(p.now.Location()).Format(whenFormat) + ". Allow the access by then, or the next run with --revoke takes it away", a.Due}
+	}
+	for _, w := range p.journal[a.key()] {
+		if due := w.Sent.Add(restoreRespite); w.Undoes != 0 && w.mayHaveChanged() && due.After(p.now) && due.After(h.due) {
+			h = hold{guardRestored, fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", w.Run, due.In(p.now.Location()).Format(whenFormat)), due}
+		}
+	}
+	if !h.due.IsZero() {
+		h.due = stamp(h.due.Add(time.Second - 1))
+	}
+	return h
+}

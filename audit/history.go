@@ -1,0 +1,96 @@
+package audit
+
+import (
+	"errors"
+	"slices"
+)
+
+// History is the memory and the evidence of earlier runs. Only one run may use
+// it at a time. A method that returns nil has made its record durable.
+type History interface {
+	// Begin records that r started, and sets r.Run.ID and r.Evidence.Database.
+	Begin(r *Result) error
+	// Finish records r with the policy's text, and sets r.Run.Digest and r.Trend.
+	// With a nil carried, Recall goes on returning what it did before.
+	Finish(r *Result, policy []byte, carried *Carried) error
+	// Recall returns the last Result that was finished with a Carried, and
+	// that Carried. The Result is nil at first.
+	Recall() (*Result, Carried, error)
+	// Runs lists all runs, oldest first, and Result loads one.
+	Runs() ([]Run, error)
+	Result(id RunID) (*Result, error)
+
+	// Note journals a write: first its intent, then its outcome. It sets
+	// a.Record, and a.Entry if that is zero.
+	Note(a *Action) error
+	// Journal returns every write in its latest state, oldest first.
+	Journal() ([]Action, error)
+
+	// Submit records a returned review file and sets s.Digest.
+	Submit(s *Submission) error
+	Submissions(run RunID) ([]Submission, error)
+}
+
+// Carried is what earlier runs knew and a run could not see for itself.
+type Carried struct {
+	// Pages holds the last complete reading of each known Page that the run
+	// did not read whole, or just its name if there never was one.
+	Pages []Page
+	// Findings were neither seen nor resolved.
+	Findings []Finding
+}
+
+// forgetful is the History of an Auditor that has none.
+type forgetful struct{}
+
+var errNoHistory = errors.New("this needs an Auditor with a History")
+
+func (forgetful) Begin(*Result) error                     { return nil }
+func (forgetful) Finish(*Result, []byte, *Carried) error  { return nil }
+func (forgetful) Recall() (*Result, Carried, error)       { return nil, Carried{}, nil }
+func (forgetful) Runs() ([]Run, error)                    { return nil, errNoHistory }
+func (forgetful) Result(RunID) (*Result, error)           { return nil, errNoHistory }
+func (forgetful) Note(*Action) error                      { return errNoHistory }
+func (forgetful) Journal() ([]Action, error)              { return nil, nil }
+func (forgetful) Submit(*Submission) error                { return errNoHistory }
+func (forgetful) Submissions(RunID) ([]Submission, error) { return nil, errNoHistory }
+
+// A journal holds each holder's writes, oldest first.
+type journal map[holderKey][]Action
+
+func (j journal) put(a Action) {
+	writes := j[a.key()]
+	if i := slices.IndexFunc(writes, func(w Action) bool { return w.Entry == a.Entry }); i >= 0 {
+		writes[i] = a
+	} else {
+		j[a.key()] = append(writes, a)
+	}
+}
+
+// last returns the holder's latest write, or the zero Action.
+func (j journal) last(k holderKey) Action {
+	if writes := j[k]; len(writes) > 0 {
+		return writes[len(writes)-1]
+	}
+	return Action{}
+}
+
+// where returns the writes that match, oldest first.
+func (j journal) where(match func(*Action) bool) []Action {
+	var found []Action
+	for _, writes := range j {
+		for i := range writes {
+			if match(&writes[i]) {
+				found = append(found, writes[i])
+			}
+		}
+	}
+	slices.SortFunc(found, func(a, b Action) int { return int(a.Entry - b.Entry) })
+	return found
+}
+
+// revoked reports whether the write took access away and was read back.
+func (a *Action) revoked() bool { return a.Status == Done && a.Undoes == 0 }
+
+// mayHaveChanged is false only where a read showed the access as it was before.
+func (a *Action) mayHaveChanged() bool { return a.Observed == nil || !sameTasks(a.Observed, a.Before) }

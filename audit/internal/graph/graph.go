@@ -1,0 +1,117 @@
+// Package graph speaks Meta's Graph API: tokens and proofs, batches, paging,
+// retries and throttling. It knows nothing of policies.
+//
+// Start at [New] and [API.Client]. Every read becomes a call that [Client.run]
+// drives to its end. Only a [Writer] can change anything.
+package graph
+
+import (
+	"cmp"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/hex"
+	"log/slog"
+	"net/http"
+	"strings"
+	"sync/atomic"
+	"time"
+)
+
+const (
+	// BatchSize is the most calls that Meta takes in one request.
+	BatchSize = 50
+
+	requestLimit = 30 * time.Second
+	maxResponse  = 32 << 20
+)
+
+// A Token is an access token. It never prints.
+type Token string
+
+func (Token) String() string { return redacted }
+
+// Config says where the API is and how hard to press it.
+type Config struct {
+	URL         string
+	Version     string
+	Concurrency int
+	Log         *slog.Logger
+	// Second is the unit of every wait; tests shorten it.
+	Second time.Duration
+}
+
+// An API is the connection that all tokens of a run share.
+type API struct {
+	cfg     Config
+	root    string
+	http    *http.Client
+	slots   chan struct{}
+	calls   atomic.Int64
+	served  atomic.Pointer[string]
+	blocked atomic.Bool
+}
+
+// New returns an API. It sends nothing.
+func New(cfg Config) *API {
+	cfg.Second = cmp.Or(cfg.Second, time.Second)
+	cfg.Concurrency = max(cfg.Concurrency, 1)
+	cfg.Log = cmp.Or(cfg.Log, slog.New(slog.DiscardHandler))
+	return &API{
+		cfg:   cfg,
+		root:  strings.TrimRight(cfg.URL, "/") + "/" + cfg.Version + "/",
+		slots: make(chan struct{}, cfg.Concurrency),
+		http: &http.Client{
+			Timeout: requestLimit,
+			Transport: &http.Transport{
+				Proxy:               http.ProxyFromEnvironment,
+				ForceAttemptHTTP2:   true,
+				MaxIdleConnsPerHost: cfg.Concurrency,
+				IdleConnTimeout:     time.Minute,
+			},
+			// A redirect would carry the tokens to wherever it points.
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		},
+	}
+}
+
+// Close drops idle connections.
+func (a *API) Close() { a.http.CloseIdleConnections() }
+
+// Calls counts what Meta counts: each batch item is one.
+func (a *API) Calls() int { return int(a.calls.Load()) }
+
+// Served returns the API version that Meta says answered, or "".
+func (a *API) Served() string {
+	if v := a.served.Load(); v != nil {
+		return *v
+	}
+	return ""
+}
+
+// Blocked reports whether any answer carried code 368.
+func (a *API) Blocked() bool { return a.blocked.Load() }
+
+// A Client reads with one configured token and the Page tokens got through it.
+type Client struct {
+	api    *API
+	token  Token
+	secret string
+	gate   *gate
+}
+
+// Client returns a client for token. With an app secret, each token is sent with its proof.
+func (a *API) Client(token Token, appSecret string) *Client {
+	return &Client{api: a, token: token, secret: appSecret, gate: newGate(a.slots, a.cfg.Second)}
+}
+
+// Owns reports whether t is the configured token itself.
+func (c *Client) Owns(t Token) bool { return t == c.token }
+
+func (c *Client) proof(t Token) string {
+	if c.secret == "" {
+		return ""
+	}
+	mac := hmac.New(sha256.New, []byte(c.secret))
+	mac.Write([]byte(t))
+	return hex.EncodeToString(mac.Sum(nil))
+}

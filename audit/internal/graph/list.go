@@ -1,0 +1,148 @@
+package graph
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/url"
+	"strconv"
+)
+
+// An ID is Meta's name for an object. It may arrive as a string or as a
+// number, and has more digits than a float keeps.
+type ID string
+
+// UnmarshalJSON keeps a number's digits as they were sent.
+func (id *ID) UnmarshalJSON(b []byte) error {
+	if b[0] == '"' || b[0] == 'n' {
+		return json.Unmarshal(b, (*string)(id))
+	}
+	if _, err := strconv.ParseUint(string(b), 10, 64); err != nil {
+		return fmt.Errorf("not an ID: %w", err)
+	}
+	*id = ID(b)
+	return nil
+}
+
+// Bounds on paging, in requests. Some chains never end.
+const (
+	maxIdlePages    = 100 // in a row without a new ID
+	maxPageEdge     = 1_000
+	maxBusinessEdge = 20_000
+)
+
+// A row is an element of a list.
+type row[T any] interface {
+	*T
+	id() ID
+	scrub(scrubber)
+}
+
+// A list is a call to an edge, with what its pages have said so far.
+type list struct {
+	call
+	pages, idle int
+	cursors     map[string]bool
+	seen        map[ID]bool
+	// total is Meta's count; shifted is set if it changed between pages.
+	total   *int
+	shifted bool
+	// nameless counts rows without an ID.
+	nameless int
+}
+
+type wirePage[T any] struct {
+	Data   *[]T `json:"data"`
+	Paging struct {
+		Next    *string `json:"next"`
+		Cursors struct {
+			After string `json:"after"`
+		} `json:"cursors"`
+	} `json:"paging"`
+	// Summary is read leniently: without it the rows are still worth judging.
+	Summary json.RawMessage `json:"summary"`
+}
+
+// newList returns a list that hands each page's rows, repeats included, to
+// each, until that returns false.
+func newList[T any, P row[T]](object ID, edge string, query url.Values, token Token, maxPages int, each func([]T) bool) *list {
+	l := &list{call: call{object: object, edge: edge, query: query, token: token, limit: pageLimit}, seen: map[ID]bool{}}
+	l.accept = func(body []byte, s scrubber) (string, *Fault) {
+		var page wirePage[T]
+		if json.Unmarshal(body, &page) != nil {
+			return "", unavailable("the answer was not the JSON of a list")
+		}
+		if page.Data == nil {
+			return "", unavailable("the answer had no data")
+		}
+		l.count(page.Summary)
+		known := len(l.seen)
+		rows := (*page.Data)[:0]
+		for i := range *page.Data {
+			r := P(&(*page.Data)[i])
+			if r.scrub(s); r.id() == "" {
+				l.nameless++
+				continue
+			}
+			l.seen[r.id()] = true
+			rows = append(rows, *r)
+		}
+		if l.idle++; len(l.seen) > known {
+			l.idle = 0
+		}
+		if !each(rows) || page.Paging.Next == nil || *page.Paging.Next == "" {
+			return "", nil
+		}
+		return l.next(page.Paging.Cursors.After, maxPages)
+	}
+	return l
+}
+
+func (l *list) count(summary json.RawMessage) {
+	var s struct {
+		Total json.Number `json:"total_count"`
+	}
+	if json.Unmarshal(summary, &s) != nil {
+		return
+	}
+	if n, err := strconv.Atoi(s.Total.String()); err == nil {
+		l.shifted = l.shifted || l.total != nil && *l.total != n
+		l.total = &n
+	}
+}
+
+func (l *list) next(after string, maxPages int) (string, *Fault) {
+	l.pages++
+	switch {
+	case after == "":
+		return "", &Fault{Cause: Malformed, What: "the list goes on, but Meta gave no cursor to go on from", Cure: cureLater}
+	case l.cursors[after], l.idle >= maxIdlePages, l.pages >= maxPages:
+		return "", &Fault{Cause: Endless, What: "the list's pages never came to an end", Cure: cureLater}
+	}
+	if l.cursors == nil {
+		l.cursors = map[string]bool{}
+	}
+	l.cursors[after] = true
+	return after, nil
+}
+
+// trouble returns why the list is not whole, or nil.
+func (l *list) trouble() *Fault {
+	if l.fault == nil && l.nameless > 0 {
+		return &Fault{Cause: Malformed, What: "a row had no id", Cure: cureLater}
+	}
+	return l.fault
+}
+
+// newObject returns a call that decodes one object and hands it to got.
+func newObject[T any](object ID, query url.Values, token Token, got func(T, scrubber)) *call {
+	return &call{object: object, query: query, token: token, accept: func(body []byte, s scrubber) (string, *Fault) {
+		var v T
+		if json.Unmarshal(body, &v) != nil {
+			return "", unavailable("the answer was not the JSON of an object")
+		}
+		got(v, s)
+		return "", nil
+	}}
+}
+
+func fields(names string) url.Values { return url.Values{"fields": {names}} }

@@ -1,0 +1,55 @@
+package graph
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"time"
+)
+
+// A Writer changes assignments. Code that holds only a Client cannot.
+type Writer struct{ c *Client }
+
+// NewWriter returns a Writer that uses c's token.
+func NewWriter(c *Client) Writer { return Writer{c} }
+
+// Set gives the user exactly these tasks, or removes them if there are none.
+// The page comes from a Reading. Set sends one request and never repeats it:
+// unless the fault is Refused, only a read can tell what happened. Nor does a
+// nil fault prove a change.
+func (w Writer) Set(ctx context.Context, business ID, page Page, user ID, tasks []Task) *Fault {
+	c := w.c
+	k := &call{
+		object: page.ID, edge: assignedUsers, token: page.Token,
+		query: url.Values{"user": {string(user)}, "business": {string(business)}},
+	}
+	method := http.MethodDelete
+	if len(tasks) > 0 {
+		list, _ := json.Marshal(tasks) // strings always encode
+		method = http.MethodPost
+		k.query.Set("tasks", string(list))
+	}
+	_, leave, f := c.gate.enter(ctx)
+	if f != nil {
+		return f
+	}
+	defer leave()
+	c.api.calls.Add(1)
+	sent := time.Now()
+	a := c.single(ctx, method, k)
+	c.observe(sent, a)
+	if a.fault != nil {
+		return a.fault
+	}
+	var result struct {
+		Success *bool `json:"success"`
+	}
+	switch {
+	case json.Unmarshal(a.body, &result) != nil || result.Success == nil:
+		return unavailable("the answer did not say whether the write succeeded")
+	case !*result.Success:
+		return &Fault{Cause: Rejected, What: "Meta answered success: false", Cure: "Make the change by hand in the Page's settings", refused: true}
+	}
+	return nil
+}

@@ -1,0 +1,181 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A judgement is the policy's word on a set of Pages.
+type judgement struct {
+	findings []Finding
+	// undecided holds the checks that the directory could not answer.
+	undecided map[findingKey]bool
+	matched   map[int]bool // indexes into the policy's Grants
+}
+
+// A findingKey is a finding's identity across runs.
+type findingKey struct {
+	holderKey
+	rule policy.Rule
+}
+
+// identity is the same for all rules about a holder's access, between which a finding can move.
+func (f *Finding) identity() findingKey {
+	if f.revocable() || f.Rule == policy.IdentityUnknown {
+		return findingKey{holderKey: f.key()}
+	}
+	return findingKey{f.key(), f.Rule}
+}
+
+func (a *Access) holder() policy.Holder {
+	return policy.Holder{ID: a.ID, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.Kind == policy.Direct && a.Status == inactive}
+}
+
+func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
+	holders := make([]policy.Holder, len(p.Access))
+	for i := range p.Access {
+		holders[i] = p.Access[i].holder()
+	}
+	return pol.Judge(p.Business, p.ID, holders, p.Status == Complete, now)
+}
+
+// judge judges whatever was read of each Page, and sets each row's AllowedBy.
+func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
+	j := judgement{findings: []Finding{}, undecided: map[findingKey]bool{}, matched: map[int]bool{}}
+	for i := range pages {
+		p := &pages[i]
+		if p.Status == Ignored {
+			continue
+		}
+		v := p.verdict(pol, now)
+		for n := range p.Access {
+			p.Access[n].AllowedBy = v.AllowedBy[n]
+		}
+		for _, grant := range v.Matched {
+			j.matched[grant] = true
+		}
+		for _, u := range v.Undecided {
+			j.undecided[findingKey{p.subject(&p.Access[u.Holder]).key(), u.Rule}] = true
+		}
+		for _, violation := range v.Violations {
+			j.findings = append(j.findings, p.finding(violation))
+		}
+	}
+	return j
+}
+
+func (p *Page) finding(v policy.Violation) Finding {
+	f := Finding{
+		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
+		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
+	}
+	if v.Holder >= 0 {
+		f.Subject, f.Held = p.subject(&p.Access[v.Holder]), p.Access[v.Holder].Tasks
+	}
+	f.Message, f.Remedy = nameOf(f.Subject)+" "+v.Message+".", f.remedy()
+	return f
+}
+
+var remedyByHand = map[policy.Rule]string{
+	policy.UnknownTask:     "Look the task up, list it under extra_tasks, then allow it or take it away by hand.",
+	policy.IdentityUnknown: "Find out who this is, then name them by ID in the policy or remove them by hand.",
+	policy.TooManyAdmins:   "Take full control from those who do not need it.",
+	policy.TooFewAdmins:    "Give another trusted person full control.",
+	policy.NoTwoFactor:     "Have them turn on two-factor authentication.",
+	policy.OutsideEmail:    "Have them use a company address, or remove them by hand.",
+	policy.PageGone:        "Find out whether the Page was deleted, handed over or taken over.",
+}
+
+func (f *Finding) remedy() string {
+	if !f.revocable() {
+		return remedyByHand[f.Rule]
+	}
+	do := "Remove them from the Page"
+	if len(f.remaining()) > 0 {
+		do = "Take away " + plain.Join(f.Tasks)
+	}
+	if !f.Kind.Assigned() {
+		do += " by hand"
+	}
+	if f.Rule == policy.Expired {
+		return do + ", or extend the rule's until."
+	}
+	return fmt.Sprintf("%s, or allow the access in the policy.", do)
+}
+
+func sortFindings(findings []Finding) []Finding {
+	slices.SortFunc(findings, func(a, b Finding) int {
+		return cmp.Or(cmp.Compare(b.Severity, a.Severity), a.key().compare(b.key()), cmp.Compare(a.Rule, b.Rule))
+	})
+	return findings
+}
+
+func indexPages(pages []Page) map[pageKey]*Page {
+	index := make(map[pageKey]*Page, len(pages))
+	for i := range pages {
+		index[pages[i].key()] = &pages[i]
+	}
+	return index
+}
+
+// exceptions lists the rules that end, soonest first, then those that match
+// nobody. A rule for all Pages is called unused only if sawAll.
+func (j judgement) exceptions(pol *policy.Policy, pages []Page, sawAll bool, zone *time.Location) []Exception {
+	index := indexPages(pages)
+	list := []Exception{}
+	for i, g := range pol.Grants {
+		e := Exception{Line: g.Line, Business: g.Business, Page: g.Page, Reason: g.Reason, Until: g.Until, Unused: sawAll && !j.matched[i]}
+		if g.Page != "" {
+			p := index[pageKey{g.Business, g.Page}]
+			if p == nil || p.Status == Ignored {
+				continue
+			}
+			e.PageName, e.Unused = p.Name, p.Status == Complete && !j.matched[i]
+		}
+		if g.Until != "" || e.Unused {
+			e.Who, e.Tasks, e.Ends = append([]string{}, g.Who...), append([]policy.Task{}, g.Tasks...), g.Ends(zone).UTC()
+			list = append(list, e)
+		}
+	}
+	const never = "9999-99-99"
+	slices.SortStableFunc(list, func(a, b Exception) int { return cmp.Compare(cmp.Or(a.Until, never), cmp.Or(b.Until, never)) })
+	return list
+}
+
+// markFixed judges each changed Page again as its read-backs show it, since a
+// removal can end more findings than the one that caused it.
+func markFixed(pol *policy.Policy, r *Result, now time.Time) {
+	index, changed := indexPages(r.Pages), map[pageKey]*Page{}
+	for _, a := range r.Actions {
+		if a.Status == Done {
+			k := a.key()
+			changed[k.pageKey] = cmp.Or(changed[k.pageKey], index[k.pageKey]).with(k, a.Observed)
+		}
+	}
+	left := map[findingKey]bool{}
+	for _, p := range changed {
+		for _, f := range judge(pol, []Page{*p}, now).findings {
+			left[f.identity()] = true
+		}
+	}
+	for i := range r.Findings {
+		f := &r.Findings[i]
+		f.Fixed = changed[f.key().pageKey] != nil && f.Rule != policy.PageGone && !left[f.identity()]
+	}
+}
+
+// with returns a copy of p on which the holder has these tasks, or is gone if there are none.
+func (p *Page) with(k holderKey, tasks []policy.Task) *Page {
+	next := *p
+	next.Access = slices.Clone(p.Access)
+	a := next.find(k)
+	if a.Tasks = tasks; len(tasks) == 0 {
+		next.Access = slices.DeleteFunc(next.Access, func(o Access) bool { return o.ID == k.holder && edgeOf(o.Kind) == k.edge })
+	}
+	return &next
+}

@@ -1,0 +1,65 @@
+package audit
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Preview is what a policy would make of the access that a past run read.
+type Preview struct {
+	Run RunID `json:"run"`
+	// Added holds findings that would be new or worse.
+	Added    []Finding `json:"added"`
+	Resolved []Finding `json:"resolved"`
+	// Dropped holds Pages that the run audited and the policy would not, and
+	// Unread Pages that it would audit but the run did not read whole.
+	Dropped []Subject `json:"dropped"`
+	Unread  []Subject `json:"unread"`
+}
+
+// Preview judges r's access by pol, as of now and in now's zone. It leaves r as it is.
+func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
+	view := Preview{Run: r.Run.ID, Added: []Finding{}, Dropped: []Subject{}, Unread: []Subject{}}
+	trial := NewResult(Run{ID: r.Run.ID, Started: stamp(now)})
+	for _, p := range r.Pages {
+		switch {
+		case !audits(pol, p.key()):
+			if p.Status != Ignored {
+				view.Dropped = append(view.Dropped, p.subject(nil))
+			}
+			continue
+		case p.Status != Complete || slices.ContainsFunc(pol.AlsoAudit, func(k policy.Kind) bool { return !p.covers(k) }):
+			view.Unread = append(view.Unread, p.subject(nil))
+		}
+		dropped := func(k policy.Kind) bool { return !k.Assigned() && !slices.Contains(pol.AlsoAudit, k) }
+		p.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool { return dropped(a.Kind) })
+		p.AlsoRead = slices.DeleteFunc(slices.Clone(p.AlsoRead), dropped)
+		trial.Pages = append(trial.Pages, p)
+	}
+	read := indexPages(r.Pages)
+	for _, p := range pol.Pages {
+		if p.Ignore == "" && read[pageKey{p.Business, p.ID}] == nil {
+			view.Unread = append(view.Unread, Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
+		}
+	}
+	j := judge(pol, trial.Pages, now)
+	trial.Findings = sortFindings(j.findings)
+	remember(r, Carried{}).advance(trial, j, nil, nil, now)
+	for _, f := range trial.Findings {
+		if f.State == New || f.Worse {
+			view.Added = append(view.Added, f)
+		}
+	}
+	view.Resolved = trial.Resolved
+	return view
+}
+
+// audits reports whether the policy would audit a Page that its business has.
+func audits(pol *policy.Policy, k pageKey) bool {
+	if p, listed := pol.Page(k.business, k.page); listed {
+		return p.Ignore == ""
+	}
+	return slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.business && b.Discover })
+}

@@ -1,0 +1,146 @@
+package audit
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// Review records the decisions in a returned file and reports on the review of
+// that run as a whole. reviewer fills empty Reviewer cells. With writes.Revoke
+// it carries out the outstanding removals, and returns the Result of that run
+// too; otherwise it makes no request.
+func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned, reviewer string, writes Writes) (*SignOff, *Result, error) {
+	if err := writes.check(pol); err != nil {
+		return nil, nil, err
+	}
+	s := a.newSession()
+	defer s.api.Close()
+	reviewed, err := s.reviewedRun(file)
+	if err != nil {
+		return nil, nil, err
+	}
+	known := map[string]bool{}
+	for row := range reviewed.Rows() {
+		known[row.Ref] = true
+	}
+	decisions, err := file.decisions(known, reviewer)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := s.readJournal(); err != nil {
+		return nil, nil, err
+	}
+	off := &SignOff{Schema: schemaVersion, Run: reviewed.Run, Evidence: reviewed.Evidence, Actions: []Action{}}
+	if err := s.submit(off, Submission{Run: reviewed.Run.ID, File: file.Name, SHA256: file.SHA256, Recorded: stamp(s.Now()), Decisions: decisions}); err != nil {
+		return nil, nil, err
+	}
+	off.fill(reviewed, pol, s.now())
+	if err := s.prove(off); err != nil {
+		return nil, nil, err
+	}
+	var removal *Result
+	if writes.Revoke {
+		if removal, err = s.remove(ctx, pol, off, assigned(reviewed.Pages), writes.MaxChanges); err != nil {
+			return nil, nil, err
+		}
+	}
+	if removal != nil {
+		off.Removal, off.Actions = &removal.Run, removal.Actions
+		if err := s.prove(off); err != nil {
+			return nil, nil, err
+		}
+	}
+	off.Created = stamp(s.Now())
+	return off, removal, nil
+}
+
+func (s *session) reviewedRun(file *Returned) (*Result, error) {
+	if len(file.Answers) == 0 {
+		return nil, badInput("%s has no rows with a Ref; return the Access sheet of a workbook that audit run wrote", file.Name)
+	}
+	runs, err := s.History.Runs()
+	if err != nil {
+		return nil, err
+	}
+	id := file.run()
+	if !slices.ContainsFunc(runs, func(r Run) bool { return r.ID == id && r.Kind == KindAudit }) {
+		return NewResult(Run{}), nil // it has no rows, so each Ref is reported as unknown
+	}
+	return s.History.Result(id)
+}
+
+// submit records a file unless it was recorded before: handing in an old file
+// again must not undo a later correction.
+func (s *session) submit(off *SignOff, file Submission) (err error) {
+	if off.Files, err = s.History.Submissions(file.Run); err != nil {
+		return err
+	}
+	if off.Repeated = slices.ContainsFunc(off.Files, func(o Submission) bool { return o.SHA256 == file.SHA256 }); off.Repeated {
+		return nil
+	}
+	if err := s.History.Submit(&file); err != nil {
+		return err
+	}
+	off.Files = append(off.Files, file)
+	return nil
+}
+
+// fill lists every row of the reviewed run with what its reviewers say.
+func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
+	off.Unread, off.Rows = []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
+	for _, p := range reviewed.Pages {
+		if p.Status != Complete {
+			off.Unread = append(off.Unread, p)
+		}
+	}
+	decisions := latestDecisions(off.Files)
+	outcomes := map[Choice]Outcome{"": Undecided, Keep: Kept, Revoke: Outstanding, Conflict: Disputed}
+	for row := range reviewed.Rows() {
+		r := ReviewRow{
+			Ref: row.Ref, Subject: row.Page.subject(row.Access), Email: row.Access.Email, Tasks: row.Access.Tasks,
+			Recommendation: row.Recommendation, Decisions: append([]Decision{}, decisions[row.Ref]...),
+		}
+		r.Choice = agreed(r.Decisions)
+		r.Outcome = outcomes[r.Choice]
+		r.SelfReview = slices.ContainsFunc(r.Decisions, func(d Decision) bool { return isHolder(d.Reviewer, row.Access) })
+		r.PolicyNote = disagreement(pol, row, r.Choice, now)
+		off.Rows = append(off.Rows, r)
+	}
+}
+
+// disagreement names what to change where today's policy would undo a decision.
+func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) string {
+	if choice != Keep && choice != Revoke || !audits(pol, row.Page.key()) {
+		return ""
+	}
+	lines := func(numbers []int) string {
+		places := make([]string, len(numbers))
+		for i, n := range numbers {
+			places[i] = fmt.Sprintf("%s:%d", pol.Name, n)
+		}
+		return plain.Join(places)
+	}
+	v := pol.Judge(row.Page.Business, row.Page.ID, []policy.Holder{row.Access.holder()}, false, now)
+	if choice == Revoke && len(v.AllowedBy[0]) > 0 {
+		return lines(v.AllowedBy[0]) + " still allows this access: take the holder out of that rule or its group"
+	}
+	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool {
+		return (&Finding{Rule: v.Rule}).identity().rule == ""
+	})
+	if choice == Revoke || i < 0 {
+		return ""
+	}
+	lacks := plain.Join(v.Violations[i].Tasks)
+	if named := v.Violations[i].Lines; len(named) > 0 {
+		return fmt.Sprintf("%s does not allow %s today: extend that rule or add one, or a run may revoke it", lines(named), lacks)
+	}
+	if page, listed := pol.Page(row.Page.Business, row.Page.ID); listed {
+		return fmt.Sprintf("%s: no rule on this Page allows %s: add one there, or a run may revoke it", lines([]int{page.Line}), lacks)
+	}
+	return fmt.Sprintf("%s: no rule allows %s: list the Page under pages with a rule for the holder", pol.Name, lacks)
+}

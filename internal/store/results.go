@@ -1,0 +1,193 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"iter"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/pageaudit/pageaudit/audit"
+)
+
+// The lists of a record. Their names are part of the released format.
+const (
+	listPages           listName = "pages"
+	listAllowedBy       listName = "allowed_by"
+	listFindings        listName = "findings"
+	listResolved        listName = "resolved"
+	listChanges         listName = "changes"
+	listActions         listName = "actions"
+	listSettled         listName = "settled"
+	listExceptions      listName = "exceptions"
+	listEvidence        listName = "evidence"
+	listPolicy          listName = "policy"
+	listCarriedPages    listName = "carried_pages"
+	listCarriedFindings listName = "carried_findings"
+	listDecisions       listName = "decisions"
+)
+
+// policyText keeps a policy's exact bytes, readable where JSON allows.
+type policyText struct {
+	Text  string `json:"text,omitempty"`
+	Bytes []byte `json:"base64,omitempty"`
+}
+
+// Finish implements [audit.History].
+func (s *Store) Finish(r *audit.Result, policy []byte, carried *audit.Carried) error {
+	rec, err := add(s, kindResult, func(tx *sql.Tx) (audit.RunID, result, error) {
+		p := s.packer(tx)
+		pack(p, listPages, mapped(r.Pages, asRead))
+		pack(p, listAllowedBy, mapped(r.Pages, allowedBy))
+		pack(p, listFindings, slices.Values(r.Findings))
+		pack(p, listResolved, slices.Values(r.Resolved))
+		pack(p, listChanges, slices.Values(r.Changes))
+		// Without its run's number, an action that is held every night is stored once.
+		pack(p, listActions, mapped(r.Actions, func(a audit.Action) audit.Action { a.Run = 0; return a }))
+		pack(p, listSettled, slices.Values(r.Settled))
+		pack(p, listExceptions, slices.Values(r.Exceptions))
+		pack(p, listEvidence, slices.Values([]audit.Evidence{r.Evidence}))
+		if !utf8.Valid(policy) {
+			pack(p, listPolicy, slices.Values([]policyText{{Bytes: policy}}))
+		} else if len(policy) > 0 {
+			pack(p, listPolicy, slices.Values([]policyText{{Text: string(policy)}}))
+		}
+		if carried != nil {
+			pack(p, listCarriedPages, mapped(carried.Pages, asRead))
+			pack(p, listCarriedFindings, slices.Values(carried.Findings))
+		}
+		return r.Run.ID, result{r.Run, carried != nil, p.lists}, p.err
+	})
+	if err == nil {
+		r.Run.Digest, r.Trend = rec.Hash, s.trend(r.Run.ID)
+	}
+	return err
+}
+
+func mapped[From, To any](items []From, f func(From) To) iter.Seq[To] {
+	return func(yield func(To) bool) {
+		for _, item := range items {
+			if !yield(f(item)) {
+				return
+			}
+		}
+	}
+}
+
+// asRead leaves out the policy's line numbers, which are kept apart: one line
+// added to the policy must not store every Page again.
+func asRead(p audit.Page) audit.Page {
+	p.Access = slices.Clone(p.Access)
+	for i := range p.Access {
+		p.Access[i].AllowedBy = nil
+	}
+	return p
+}
+
+func allowedBy(p audit.Page) [][]int {
+	lines := make([][]int, len(p.Access))
+	for i := range p.Access {
+		lines[i] = p.Access[i].AllowedBy
+	}
+	return lines
+}
+
+// open returns an unpacker for a run's result; it has no lists if there is none.
+func (s *Store) open(id audit.RunID) (*unpacker, error) {
+	if err := s.sync(s.db); err != nil {
+		return nil, err
+	}
+	if id < 1 || int(id) > len(s.runs) {
+		return nil, fmt.Errorf("there is no run %d", id)
+	}
+	if res := s.runs[id-1].result; res != nil {
+		return &unpacker{s: s, from: res.Record, lists: res.body.Lists}, nil
+	}
+	return &unpacker{s: s}, nil
+}
+
+// Result implements [audit.History]. Of a run that never finished, it has the journaled writes.
+func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return nil, err
+	}
+	r := audit.NewResult(audit.Run{})
+	r.Run, r.Trend, r.Evidence.Database = s.summary(id), s.trend(id), s.database
+	if u.lists == nil {
+		r.Actions = s.writesOf(id)
+		return r, nil
+	}
+	r.Pages = unpack[audit.Page](u, listPages)
+	for i, lines := range unpack[[][]int](u, listAllowedBy) {
+		for j := 0; u.err == nil && j < len(lines); j++ {
+			r.Pages[i].Access[j].AllowedBy = lines[j]
+		}
+	}
+	r.Findings, r.Resolved = unpack[audit.Finding](u, listFindings), unpack[audit.Finding](u, listResolved)
+	r.Changes, r.Exceptions = unpack[audit.Change](u, listChanges), unpack[audit.Exception](u, listExceptions)
+	r.Actions, r.Settled = unpack[audit.Action](u, listActions), unpack[audit.Action](u, listSettled)
+	for i := range r.Actions {
+		r.Actions[i].Run = id
+	}
+	for _, e := range unpack[audit.Evidence](u, listEvidence) {
+		r.Evidence = e
+	}
+	return r, u.err
+}
+
+// Recall implements [audit.History]. It loads only the Result's Pages and Findings.
+func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
+	if err := s.sync(s.db); err != nil {
+		return nil, audit.Carried{}, err
+	}
+	for _, run := range slices.Backward(s.runs) {
+		if res := run.result; res != nil && res.body.Remembered {
+			u := &unpacker{s: s, from: res.Record, lists: res.body.Lists}
+			last := &audit.Result{Pages: unpack[audit.Page](u, listPages), Findings: unpack[audit.Finding](u, listFindings)}
+			carried := audit.Carried{Pages: unpack[audit.Page](u, listCarriedPages), Findings: unpack[audit.Finding](u, listCarriedFindings)}
+			return last, carried, u.err
+		}
+	}
+	return nil, audit.Carried{}, nil
+}
+
+// Policy returns the policy that a run used, byte for byte, or nil if it had none.
+func (s *Store) Policy(id audit.RunID) ([]byte, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return nil, err
+	}
+	var text []byte
+	for _, p := range unpack[policyText](u, listPolicy) {
+		text = append([]byte(p.Text), p.Bytes...)
+	}
+	return text, u.err
+}
+
+// Readings hands the Pages of each of the runs to each. A Page that is
+// unchanged since the run before is the same pointer, and is not read again.
+func (s *Store) Readings(runs []audit.Run, each func(audit.Run, []*audit.Page)) error {
+	known := map[partID]*audit.Page{}
+	for _, run := range runs {
+		u, err := s.open(run.ID)
+		if err != nil {
+			return err
+		}
+		ids := u.read(listPages, func(id partID) bool { return known[id] == nil }, func(_ []int, id partID, body []byte) error {
+			known[id] = &audit.Page{}
+			return json.Unmarshal(body, known[id])
+		})
+		if u.err != nil {
+			return u.err
+		}
+		pages, current := make([]*audit.Page, len(ids)), make(map[partID]*audit.Page, len(ids))
+		for i, id := range ids {
+			pages[i], current[id] = known[id], known[id]
+		}
+		known = current
+		each(run, pages)
+	}
+	return nil
+}

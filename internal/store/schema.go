@@ -1,0 +1,167 @@
+package store
+
+import (
+	"crypto/rand"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"modernc.org/sqlite"
+	codes "modernc.org/sqlite/lib"
+)
+
+// applicationID marks the file as ours: "paud" in ASCII.
+const applicationID = 0x70617564
+
+// migrations[n] takes a database from schema version n to n+1. A released
+// entry is never edited, and none may alter a record or a part: users keep
+// their hashes.
+var migrations = []string{`
+	CREATE TABLE records (
+		seq  INTEGER PRIMARY KEY AUTOINCREMENT,
+		kind TEXT NOT NULL,
+		run  INTEGER NOT NULL,
+		hash TEXT NOT NULL,
+		body TEXT NOT NULL
+	);
+	CREATE TABLE parts (
+		id   INTEGER PRIMARY KEY,
+		hash BLOB NOT NULL UNIQUE,
+		body TEXT NOT NULL
+	);
+	CREATE TABLE alerts (id INTEGER PRIMARY KEY CHECK (id = 1), state TEXT NOT NULL);
+`}
+
+// connect keeps SQLite's rollback journal: between runs the history is then
+// one file that can be copied, and read from a read-only medium.
+func connect(path string) (*sql.DB, error) {
+	abs, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	uri := url.URL{
+		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/"),
+		RawQuery: "mode=rw&_txlock=immediate&_pragma=busy_timeout(60000)&_pragma=synchronous(EXTRA)&_pragma=cache_size(-16000)",
+	}
+	db, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(1)
+	return db, nil
+}
+
+// create builds the database beside its place and renames it there, so that an
+// audit.db which is empty or half made is always damage, never a first use.
+func create(dir string) error {
+	path := filepath.Join(dir, databaseName)
+	draft := path + ".new"
+	// A journal left by a database that was moved away would be played into this one.
+	for _, stale := range []string{draft + "-journal", path + "-journal"} {
+		if err := os.Remove(stale); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	if err := os.WriteFile(draft, nil, 0o600); err != nil {
+		return err
+	}
+	db, err := connect(draft)
+	if err != nil {
+		return err
+	}
+	s := &Store{dir: dir, db: db}
+	err = s.transact(func(tx *sql.Tx) error {
+		if _, err := tx.Exec(fmt.Sprintf("PRAGMA application_id = %d", applicationID)); err != nil {
+			return err
+		}
+		if err := migrate(tx, migrations); err != nil {
+			return err
+		}
+		_, err := insert(tx, Record{}, kindCreated, 0, created{Database: rand.Text()})
+		return err
+	})
+	if err := errors.Join(err, db.Close()); err != nil {
+		return err
+	}
+	return os.Rename(draft, path)
+}
+
+func (s *Store) upgrade(steps []string) error {
+	var id, version int
+	if err := s.db.QueryRow(`SELECT * FROM pragma_application_id, pragma_user_version`).Scan(&id, &version); err != nil {
+		return s.explain(err)
+	}
+	switch {
+	case id != applicationID || version < 1:
+		return s.damaged("it is empty, or not a pageaudit database")
+	case version > len(steps):
+		return fmt.Errorf("%s is from a newer release (schema version %d; this one knows %d) and was left as it is; upgrade audit", s.path(), version, len(steps))
+	case version == len(steps):
+		return nil
+	}
+	return s.transact(func(tx *sql.Tx) error { return migrate(tx, steps) })
+}
+
+func migrate(tx *sql.Tx, steps []string) error {
+	var version int // read again, since another process may have got here first
+	if err := tx.QueryRow(`PRAGMA user_version`).Scan(&version); err != nil {
+		return err
+	}
+	for ; version < len(steps); version++ {
+		if _, err := tx.Exec(fmt.Sprintf("%s; PRAGMA user_version = %d", steps[version], version+1)); err != nil {
+			return fmt.Errorf("migrating to schema version %d: %w", version+1, err)
+		}
+	}
+	return nil
+}
+
+func (s *Store) transact(do func(*sql.Tx) error) error {
+	tx, err := s.db.Begin()
+	if err != nil {
+		return s.explain(err)
+	}
+	if err = do(tx); err == nil {
+		err = tx.Commit()
+	}
+	if err != nil {
+		_ = tx.Rollback() // SQLite may have done so already
+		s.parts = newPartCache()
+	}
+	return s.explain(err)
+}
+
+// checkFile runs one of SQLite's own checks of the file's structure.
+func (s *Store) checkFile(pragma string) error {
+	var verdict string
+	if err := s.db.QueryRow("PRAGMA " + pragma + "(1)").Scan(&verdict); err != nil {
+		return s.explain(err)
+	}
+	if verdict != "ok" {
+		return s.damaged(strings.Join(strings.Fields(verdict), " "))
+	}
+	return nil
+}
+
+func (s *Store) damaged(how string) error {
+	return fmt.Errorf("%s is damaged or was altered: %s\nIt was left as it is. Restore it from a backup, or move it aside to start a new history", s.path(), how)
+}
+
+// explain gives SQLite's errors their cure, and leaves others alone.
+func (s *Store) explain(err error) error {
+	cause, ok := errors.AsType[*sqlite.Error](err)
+	if !ok {
+		return err
+	}
+	switch cause.Code() & 0xff {
+	case codes.SQLITE_CORRUPT, codes.SQLITE_NOTADB, codes.SQLITE_ERROR:
+		return s.damaged(err.Error())
+	case codes.SQLITE_BUSY:
+		return fmt.Errorf("%s is held by another program; close it and try again: %w", s.path(), err)
+	}
+	return fmt.Errorf("%s cannot be used: %w; earlier history is whole. Check the folder's free space and permissions", s.path(), err)
+}

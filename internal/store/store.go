@@ -1,0 +1,134 @@
+// Package store keeps the history of runs in SQLite, as an append-only chain
+// of records that each hold the hash of the one before.
+//
+// Start at [Lock] for commands that run, and [Open] for those that look. There
+// are no tables for the commands to show besides the chain itself: runs, the
+// write journal and reviews are all read from it, and checked as they are
+// read. Long lists are kept once, in parts that records refer to by hash.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+const (
+	databaseName = "audit.db"
+	lockName     = "audit.lock"
+)
+
+// Errors that callers tell apart.
+var (
+	ErrLocked = errors.New("another run is using the data folder")
+	ErrEmpty  = errors.New("there is no history yet")
+)
+
+// A Store is one data folder's history. It is not safe for concurrent use, but
+// several processes may have the same folder open.
+type Store struct {
+	dir  string
+	db   *sql.DB
+	lock *flock.Flock // nil unless opened by Lock
+	view
+	parts partCache
+}
+
+// Lock opens the history for a run, making folder and database on first use.
+// No other Lock succeeds until Close, or until this process dies.
+func Lock(dir string) (*Store, error) {
+	unwritable := func(err error) error {
+		return fmt.Errorf("the data folder cannot be written: %w; point AUDIT_DATA_DIR at a folder that can", err)
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, unwritable(err)
+	}
+	lock := flock.New(filepath.Join(dir, lockName))
+	// A reader holds the lock for an instant to see whether a run is alive.
+	ctx, cancel := context.WithTimeout(context.Background(), 250*time.Millisecond)
+	defer cancel()
+	if _, err := lock.TryLockContext(ctx, 20*time.Millisecond); errors.Is(err, context.DeadlineExceeded) {
+		return nil, fmt.Errorf("%w %s, which is locked until it ends; wait for it (see: audit runs)", ErrLocked, dir)
+	} else if err != nil {
+		return nil, unwritable(err)
+	}
+	s, err := Open(dir)
+	if errors.Is(err, ErrEmpty) {
+		if err = create(dir); err == nil {
+			s, err = Open(dir)
+		} else {
+			err = unwritable(err)
+		}
+	}
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	s.lock = lock
+	// Nothing is ever added to a database that is not sound.
+	if err := s.Check(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// Open opens an existing history, during a run too.
+func Open(dir string) (*Store, error) {
+	s := &Store{dir: dir, parts: newPartCache()}
+	if _, err := os.Stat(s.path()); errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w in %s; run `audit run` first, or check AUDIT_DATA_DIR", ErrEmpty, dir)
+	}
+	var err error
+	if s.db, err = connect(s.path()); err != nil {
+		return nil, s.explain(err)
+	}
+	if err := s.upgrade(migrations); err != nil {
+		return nil, errors.Join(err, s.db.Close())
+	}
+	return s, nil
+}
+
+// Close releases the database and the lock.
+func (s *Store) Close() error {
+	err := s.db.Close()
+	if s.lock != nil {
+		err = errors.Join(err, s.lock.Close())
+	}
+	return err
+}
+
+func (s *Store) path() string { return filepath.Join(s.dir, databaseName) }
+
+// someoneRunning reports whether another process holds the lock.
+func (s *Store) someoneRunning() bool {
+	if s.lock != nil {
+		return false
+	}
+	probe := flock.New(filepath.Join(s.dir, lockName), flock.SetFlag(os.O_RDONLY))
+	defer probe.Close()
+	free, err := probe.TryRLock()
+	return err == nil && !free
+}
+
+// Alerts returns what SaveAlerts was last given, or nil.
+func (s *Store) Alerts() ([]byte, error) {
+	var state []byte
+	err := s.db.QueryRow(`SELECT state FROM alerts`).Scan(&state)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, nil
+	}
+	return state, s.explain(err)
+}
+
+// SaveAlerts keeps what Slack has been told and has yet to hear. It is the one
+// thing here that is overwritten, and is not evidence.
+func (s *Store) SaveAlerts(state []byte) error {
+	_, err := s.db.Exec(`INSERT OR REPLACE INTO alerts (id, state) VALUES (1, ?)`, string(state))
+	return s.explain(err)
+}
