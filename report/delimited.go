@@ -1,26 +1,16 @@
 package report
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 const mostColumns = 16384 // as in a spreadsheet
 
-var (
-	separatorLine = regexp.MustCompile(`^(?i)"?sep=([^\r\n"])"?[,;\t| ]*(\r\n|\r|\n)`)
-	markup        = regexp.MustCompile(`^(?i)\s*<(\?xml|!doctype|html|table)`)
-)
+var separatorLine = regexp.MustCompile(`^(?i)"?sep=([^\r\n"])"?[,;\t| ]*(\r\n|\r|\n)`)
 
 // openDelimited reads CSV and its kin. The separator is the one with which a
 // header appears, since commas are common within cells.
@@ -51,50 +41,6 @@ func openDelimited(data []byte) ([]sheet, error) {
 		}
 	}
 	return candidates, nil
-}
-
-func decode(data []byte) (string, error) {
-	if enc := encodingOf(data); enc != nil {
-		var err error
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
-			return "", err
-		}
-	}
-	// A DOS end-of-file mark and padding carry nothing.
-	data = bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x00\x1a")
-	switch {
-	case bytes.IndexByte(data, 0) >= 0:
-		return "", errors.New("this is neither a workbook nor a text file; " + saveCure)
-	case markup.Match(data):
-		return "", errors.New("this is an XML file or a web page; " + saveCure)
-	}
-	return string(data), nil
-}
-
-// encodingOf returns nil for UTF-8. Without a byte-order mark, UTF-16 shows in
-// the zero half of each ASCII character.
-func encodingOf(data []byte) encoding.Encoding {
-	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	var zeros [2]int
-	head := data[:min(len(data), 512)]
-	for i, b := range head {
-		if b == 0 {
-			zeros[i%2]++
-		}
-	}
-	switch {
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case starts("\xff\xfe"), starts("\xfe\xff"), zeros[1] > zeros[0]+len(head)/8:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case zeros[0] > zeros[1]+len(head)/8:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case starts("\ufeff"):
-		return unicode.UTF8
-	case utf8.Valid(data):
-		return nil
-	}
-	return charmap.Windows1252
 }
 
 // delimited splits text as a spreadsheet does, which encoding/csv cannot: it

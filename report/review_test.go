@@ -90,6 +90,7 @@ func TestRowsAreFoundAndNumberedAsShown(t *testing.T) {
 	expect(t, "names like headers", "Ref,Page,Holder,Decision\n"+refA+",Decision,Ref,keep\n"+refB+",,,revoke", "row 2"+a, "row 3"+b)
 	expect(t, "quotes within", "Ref,Decision,Comment\n"+refA+`,keep,5" tall`+"\n"+refB+`,revoke,"said ""go"""`,
 		"row 2"+a+`5" tall`, "row 3"+b+`said "go"`)
+	expect(t, "stray byte", "Ref,Decision,Reviewer,Comment\n"+refA+",keep,Zoë Müller,\x92", "row 2|"+refA+"|keep|Zoë Müller|\ufffd")
 	expect(t, "only a header", "Ref,Decision")
 }
 
@@ -163,6 +164,7 @@ func TestRefusals(t *testing.T) {
 		{"%PDF-1.7", "PDF"},
 		{"<?xml version", "XML"},
 		{"\x89PNG\x00\x00\x00\rIHDR", "neither a workbook nor a text file"},
+		{strings.Replace(tidy, "Sam", "S\x00m", 1), "line 3 has a zero byte"},
 		{contentOf(t, saveSignOff(t, signOff())), "this is a sign-off"},
 		{workbook[:len(workbook)/2], "damaged"},
 		{crafted(t, sheetStart), "damaged"},

@@ -315,3 +315,12 @@ func TestOnlyAFinishedReviewIsGreen(t *testing.T) {
 		equal(t, string(outcome)+" in a partial run", tally(s).tone, alarm)
 	}
 }
+
+func TestUndecidedChecksAreShownAndNotGreen(t *testing.T) {
+	r := clean()
+	r.Run.Counts.Undecided = 2
+	const want = "could not answer 2 two-factor or address checks"
+	contains(t, render(t, textOf(r, false)), want)
+	contains(t, wholeSheet(t, open(t, save(t, r)), "Summary"), want)
+	equal(t, "tone", runTone(r), warning)
+}
