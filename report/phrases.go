@@ -20,10 +20,6 @@ func runPhrase(run *audit.Run) string {
 	return fmt.Sprintf("Run %d (%s, %s), started %s", run.ID, run.Kind, run.Status, run.Started.UTC().Format(timeLayout))
 }
 
-func undecidedPhrase(n int) string {
-	return "The directory could not answer " + plain.Count(n, "two-factor or address check") + ": neither passed nor failed."
-}
-
 func scopePhrase(s audit.Scope) string {
 	var parts []string
 	for _, list := range [][2]string{

@@ -77,9 +77,6 @@ func (c *cover) counts(run *audit.Run) {
 		figure{"Pages ignored", n.Pages[audit.Ignored], neutral},
 		figure{"Rows of access", n.Assignments, neutral},
 	)...)
-	if n.Undecided > 0 {
-		c.paragraph(text(undecidedPhrase(n.Undecided)).in(warning))
-	}
 	if run.Baseline {
 		c.paragraph(text(baselinePhrase).as(asNote))
 		return

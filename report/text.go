@@ -54,9 +54,6 @@ func (t *terminal) counts(run *audit.Run) {
 		t.line(neutral, "Since the last run: %s, %d resolved, %s of access",
 			plain.Count(c.New, "new finding"), c.Resolved, plain.Count(c.Changes, "change"))
 	}
-	if c.Undecided > 0 {
-		t.line(warning, "%s", undecidedPhrase(c.Undecided))
-	}
 	if c.Unchecked > 0 {
 		t.line(warning, "%s could not be checked again.", plain.Count(c.Unchecked, "earlier finding"))
 	}

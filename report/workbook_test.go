@@ -316,11 +316,8 @@ func TestOnlyAFinishedReviewIsGreen(t *testing.T) {
 	}
 }
 
-func TestUndecidedChecksAreShownAndNotGreen(t *testing.T) {
+func TestUndecidedChecksAreNotGreen(t *testing.T) {
 	r := clean()
 	r.Run.Counts.Undecided = 2
-	const want = "could not answer 2 two-factor or address checks"
-	contains(t, render(t, textOf(r, false)), want)
-	contains(t, wholeSheet(t, open(t, save(t, r)), "Summary"), want)
 	equal(t, "tone", runTone(r), warning)
 }
