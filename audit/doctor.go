@@ -32,13 +32,16 @@ type Check struct {
 const sampleSize = 5
 
 // Diagnose tries each business's token on a sample of its Pages. It only reads.
+// Of a business without an ID, it checks the token alone.
 func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 	s := a.newSession()
 	defer s.api.Close()
 	job := newSurvey(pol, Scope{})
 	d := &doctor{pol: pol, job: &job, now: s.Now()}
 	for _, b := range job.businesses {
-		d.business = "business " + plain.Named(b.Name, b.ID)
+		if len(job.businesses) > 1 {
+			d.prefix = "business " + plain.Named(b.Name, b.ID) + ", "
+		}
 		if c, err := s.client(b.TokenEnv); err != nil {
 			d.add("token", Broken, "%v", err)
 		} else {
@@ -58,12 +61,12 @@ type doctor struct {
 	pol      *policy.Policy
 	job      *survey
 	now      time.Time
-	business string
+	prefix string
 	checks   []Check
 }
 
 func (d *doctor) add(name string, h Health, format string, args ...any) {
-	d.checks = append(d.checks, Check{d.business + ": " + name, h, fmt.Sprintf(format, args...)})
+	d.checks = append(d.checks, Check{d.prefix + name, h, fmt.Sprintf(format, args...)})
 }
 
 func brokenIf(needed bool) Health {
@@ -80,7 +83,9 @@ func (d *doctor) examine(ctx context.Context, b *sight) {
 		return
 	}
 	d.add("token", Healthy, "%s belongs to %s", b.TokenEnv, plain.Named(b.identity.me.Name, b.identity.me.ID))
-	d.tokenDetails(b)
+	if d.tokenDetails(b); b.ID == "" {
+		return
+	}
 
 	b.directory = readDirectory(ctx, b.client, b.ID)
 	switch people := len(b.directory.people); {

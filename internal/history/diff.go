@@ -18,9 +18,7 @@ type Diff struct {
 // Compare compares the Pages that both runs read whole.
 func Compare(from, to *audit.Result) Diff {
 	d := Diff{From: from.Run.ID, To: to.Run.ID, Changes: []audit.Change{}, Skipped: []audit.Subject{}}
-	skip := func(p *audit.Page) {
-		d.Skipped = append(d.Skipped, audit.Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
-	}
+	skip := func(p *audit.Page) { d.Skipped = append(d.Skipped, subjectOf(p)) }
 	earlier := map[pageKey]*audit.Page{}
 	for i := range from.Pages {
 		if p := &from.Pages[i]; p.Status != audit.Ignored {

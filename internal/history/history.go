@@ -125,3 +125,19 @@ func (t *Timeline) Spans() []Span {
 func compareSubjects(a, b audit.Subject) int {
 	return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(a.Page, b.Page), cmp.Compare(a.Holder, b.Holder))
 }
+
+// Unread returns the Pages whose latest reading was not whole, or that were ignored.
+func (t *Timeline) Unread() []audit.Subject {
+	pages := []audit.Subject{}
+	for _, tr := range t.pages {
+		if tr.reading.Status != audit.Complete {
+			pages = append(pages, subjectOf(tr.reading))
+		}
+	}
+	slices.SortFunc(pages, compareSubjects)
+	return pages
+}
+
+func subjectOf(p *audit.Page) audit.Subject {
+	return audit.Subject{Business: p.Business, Page: p.ID, PageName: p.Name}
+}

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/store"
+)
+
+type checked struct {
+	Policy     string   `json:"policy"`
+	Valid      bool     `json:"valid"`
+	Errors     []string `json:"errors"`
+	Businesses int      `json:"businesses"`
+	Pages      int      `json:"pages"`
+	Rules      int      `json:"rules"`
+	*audit.Preview
+}
+
+func (a *app) checkCommand() *cobra.Command {
+	var against string
+	cmd := &cobra.Command{
+		Use:   "check",
+		Short: "Validate the policy, offline",
+		Long: `Validate the policy without a request to Meta. With --against, also show the
+findings that it would add and resolve today, given the access that a run read.`,
+		Example: `  audit check
+  audit check --policy draft.yaml --against last`,
+		Args: cobra.NoArgs,
+	}
+	f := formatFlag(cmd)
+	a.policyFlag(cmd)
+	cmd.Flags().StringVar(&against, "against", "", "a `RUN`: its number, or last")
+	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
+		pol, err := a.loadPolicy()
+		if err != nil {
+			return worst(err, show(a, *f, checked{Policy: a.policyPath, Errors: strings.Split(err.Error(), "\n")}, func(*page) {}))
+		}
+		c := checked{a.policyPath, true, []string{}, len(pol.Businesses), len(pol.Pages), len(pol.Grants), nil}
+		if cmd.Flags().Changed("against") {
+			err = a.withHistory(func(st *store.Store, runs []audit.Run) error {
+				res, err := loadReading(st, runs, against)
+				if err == nil {
+					c.Preview = new(res.Preview(pol, time.Now().In(a.zone)))
+				}
+				return err
+			})
+		}
+		if err != nil {
+			return err
+		}
+		return show(a, *f, c, c.text)
+	})
+	return cmd
+}
+
+func (c checked) text(p *page) {
+	businesses := "businesses"
+	if c.Businesses == 1 {
+		businesses = "business"
+	}
+	p.linef("%s is valid: %d %s, %s, %s.", c.Policy, c.Businesses, businesses, plain.Count(c.Pages, "listed Page"), plain.Count(c.Rules, "allow rule"))
+	if c.Preview == nil {
+		return
+	}
+	p.linef("Against run %d it would add %s and resolve %d.", c.Run, plain.Count(len(c.Added), "finding"), len(c.Resolved))
+	for _, f := range c.Added {
+		p.row("+", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
+	}
+	for _, f := range c.Resolved {
+		p.row("-", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
+	}
+	p.pages("would no longer be audited", c.Dropped)
+	p.pages("not read whole in that run, where more may be found", c.Unread)
+}

@@ -1,0 +1,162 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/sandbox"
+)
+
+func (a *app) demoCommand() *cobra.Command {
+	var out string
+	var serve bool
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Audit a made-up company; needs no settings",
+		Long: `Audit a made-up company on a Graph API and Slack that run inside this process.
+It reads no AUDIT_* variable, and keeps its history in a temporary folder.`,
+		Example: `  audit demo
+  audit demo --serve   # then try the other commands in a second terminal`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			ctx, stop := untilSignal(cmd.Context())
+			defer stop()
+			return a.demo(ctx, out, serve)
+		},
+	}
+	cmd.Flags().StringVar(&out, "out", "", "write the workbook to `DIR` (default audit-demo)")
+	cmd.Flags().BoolVar(&serve, "serve", false, "keep the sandbox up, and print the variables that point other commands at it")
+	return cmd
+}
+
+func (a *app) demo(ctx context.Context, out string, serve bool) error {
+	company, nights := sandbox.Demo()
+	box, err := sandbox.Start(company, sandbox.Options{})
+	if err != nil {
+		return err
+	}
+	defer box.Close()
+	home, err := os.MkdirTemp("", "pageaudit-demo-")
+	if err != nil {
+		return fmt.Errorf("the demo needs a temporary folder: %w; set TMPDIR", err)
+	}
+	defer os.RemoveAll(home)
+	env := box.Env()
+	env["AUDIT_POLICY"], env["AUDIT_DATA_DIR"] = filepath.Join(home, "policies.yaml"), filepath.Join(home, "data")
+	if err := os.WriteFile(env["AUDIT_POLICY"], []byte(sandbox.DemoPolicy), 0o600); err != nil {
+		return err
+	}
+	if out == "" {
+		if out = "audit-demo"; writable(out) != nil {
+			out = home + "-report"
+		}
+	}
+	res, err := replay(ctx, box, env, nights, out)
+	if err != nil {
+		return err
+	}
+
+	fmt.Fprintf(a.stdout, "This is a made-up company on a sandbox; nothing leaves this machine.\nIt has been audited on %d earlier nights. Tonight:\n\n", len(nights))
+	if err := a.printResult(res, formatText); err != nil {
+		return err
+	}
+	told := box.Messages()
+	a.previewSlack(told[len(told)-1])
+	fmt.Fprintf(a.stdout, "\nOpen the workbook:\n  %s\n", res.Run.Report)
+	if !serve {
+		fmt.Fprint(a.stdout, demoNext)
+		return nil
+	}
+	a.printVariables(env)
+	a.relaySlack(ctx, box, len(told))
+	return nil
+}
+
+// replay audits each night through the same job as audit run, and returns the last.
+func replay(ctx context.Context, box *sandbox.Server, env map[string]string, nights []func(*sandbox.Server), out string) (res *audit.Result, err error) {
+	s, err := variables{Policy: env["AUDIT_POLICY"], DataDir: env["AUDIT_DATA_DIR"], GraphURL: env["AUDIT_GRAPH_URL"]}.
+		settings(func(name string) string { return env[name] })
+	if err != nil {
+		return nil, err
+	}
+	s.logLevel = slog.LevelError
+	j := newApp(s, nil, io.Discard, io.Discard).newJob()
+	for i := range len(nights) + 1 {
+		ago := len(nights) - i
+		j.now = func() time.Time { return time.Now().Add(-time.Duration(ago) * 24 * time.Hour) }
+		if ago == 0 {
+			j.out = out
+		}
+		if i > 0 {
+			nights[i-1](box)
+		}
+		if res, err = j.do(ctx); err != nil {
+			return nil, worst(fmt.Errorf("the demo's run %d did not complete", i+1), err)
+		}
+	}
+	return res, nil
+}
+
+const demoNext = `
+Then try:
+  audit demo --serve     keeps this company up, to try every other command on it
+  audit doctor --business ID
+                         checks your own token (AUDIT_META_TOKEN) and changes nothing
+  audit init --business ID --out my-policy.yaml
+                         writes a policy from your Pages' access today
+`
+
+func (a *app) previewSlack(m sandbox.Message) {
+	fmt.Fprintln(a.stdout, "\nSlack got this message:")
+	for line := range strings.Lines(m.Text) {
+		fmt.Fprintln(a.stdout, "  |", strings.TrimSpace(line))
+	}
+}
+
+func (a *app) printVariables(env map[string]string) {
+	fmt.Fprint(a.stdout, "\nPaste this into a second terminal:\n\n")
+	// A real Slack token, heartbeat or secret file must not take part.
+	fmt.Fprintln(a.stdout, `unset $(env | grep -o '^AUDIT_[A-Z0-9_]*') AUDIT_POLICY`)
+	for _, name := range slices.Sorted(maps.Keys(env)) {
+		value := env[name]
+		if strings.ContainsAny(value, " \t'\"\\$&;|<>()*?#~`") {
+			value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
+		}
+		fmt.Fprintf(a.stdout, "export %s=%s\n", name, value)
+	}
+	fmt.Fprint(a.stdout, `
+Then try:
+  audit runs
+  audit diff
+  audit run --revoke
+  audit restore last --yes
+  audit verify
+
+Messages to Slack appear here. Ctrl-C ends the sandbox and deletes its history.
+`)
+}
+
+func (a *app) relaySlack(ctx context.Context, box *sandbox.Server, shown int) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(200 * time.Millisecond):
+			for _, m := range box.Messages()[shown:] {
+				a.previewSlack(m)
+				shown++
+			}
+		}
+	}
+}

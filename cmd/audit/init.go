@@ -1,0 +1,95 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/draft"
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+func (a *app) initCommand() *cobra.Command {
+	var businesses []policy.Business
+	var out string
+	cmd := &cobra.Command{
+		Use:   "init --business ID",
+		Short: "Write a policy that allows exactly today's access",
+		Long: `Discover a business's Pages and print a policy that today's access passes, as a
+start to edit. It changes nothing at Meta and never overwrites a file.`,
+		Example: `  audit init --business 100200300 --out policies.yaml
+  audit init --business 100200300 --business 100200301=AUDIT_META_TOKEN_EU`,
+		Args: cobra.NoArgs,
+	}
+	businessesFlag(cmd, &businesses, "the business whose Pages to discover")
+	_ = cmd.MarkFlagRequired("business") // fails only for a flag that does not exist
+	cmd.Flags().StringVar(&out, "out", "", "write the policy to a new `FILE` instead of printing it")
+	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
+		if _, err := os.Lstat(out); err == nil {
+			return usagef("%s already exists and was left as it is; choose another --out, or move it away", out)
+		}
+		ctx, stop := a.limited(cmd.Context())
+		defer stop()
+		auditor := a.auditor(nil)
+		tell, done := a.progress()
+		auditor.Progress = tell
+		res, err := auditor.Survey(ctx, businesses)
+		if done(); err != nil {
+			return err
+		}
+		if res.Run.Status == audit.RunFailed {
+			return fmt.Errorf("no Page could be read, so no policy was written:\n%s", strings.Join(res.Run.Problems, "\n"))
+		}
+		return worst(a.writeDraft(res, out), statusError(res.Run))
+	})
+	return cmd
+}
+
+func (a *app) writeDraft(res *audit.Result, out string) error {
+	var text bytes.Buffer
+	err := draft.Policy(&text, res, time.Now().In(a.zone))
+	if err == nil && out == "" {
+		_, err = text.WriteTo(a.stdout)
+	} else if err == nil {
+		err = writeNew(out, text.Bytes())
+	}
+	if err != nil {
+		return err
+	}
+	for _, line := range append(res.Run.Problems, res.Run.Warnings...) {
+		a.tell(slog.LevelWarn, line)
+	}
+	pages := res.Run.Counts.Pages
+	if unread := pages[audit.Incomplete] + pages[audit.Unreadable]; unread > 0 {
+		a.tell(slog.LevelWarn, fmt.Sprintf("the policy has %s under ignore, each with its cause, and will not audit them until you remove that", plain.Count(unread, "unread Page")))
+	}
+	a.tell(slog.LevelInfo, fmt.Sprintf("the policy allows today's access to %s, right or wrong. Read it, take out what should not be, then: audit run --policy %s",
+		plain.Count(pages[audit.Complete], "Page"), cmp.Or(out, "FILE")))
+	return nil
+}
+
+// writeNew leaves no half of a policy behind, which might load and allow too little.
+func writeNew(path string, text []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	if err != nil {
+		return usagef("%w; choose another --out", err)
+	}
+	_, err = f.Write(text)
+	if err = errors.Join(err, f.Close()); err != nil {
+		return errors.Join(err, os.Remove(path))
+	}
+	return nil
+}

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report"
+)
+
+type format string
+
+const (
+	formatText   format = "text"
+	formatJSON   format = "json"
+	formatCSV    format = "csv"
+	formatPolicy format = "policy"
+)
+
+// formatFlag offers text, JSON and any others.
+func formatFlag(cmd *cobra.Command, others ...format) *format {
+	f := formatText
+	choiceFlag(cmd, &f, "format", "what to print", append([]format{formatText, formatJSON}, others...)...)
+	return &f
+}
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
+func (a *app) colour() bool { return isTerminal(a.stdout) && os.Getenv("NO_COLOR") == "" }
+
+func (a *app) printResult(r *audit.Result, f format) error {
+	if f == formatText {
+		return report.Text(a.stdout, r, a.colour())
+	}
+	// Whoever pipes the data elsewhere must still learn that it is not whole.
+	for _, problem := range r.Run.Problems {
+		a.tell(slog.LevelError, problem)
+	}
+	for _, warning := range r.Run.Warnings {
+		a.tell(slog.LevelWarn, warning)
+	}
+	if f == formatCSV {
+		return report.CSV(a.stdout, r)
+	}
+	return report.JSON(a.stdout, r)
+}
+
+// show prints value as JSON, or as text writes it.
+func show[T any](a *app, f format, value T, text func(*page)) error {
+	if f == formatJSON {
+		return plain.JSON(a.stdout, value)
+	}
+	out := bufio.NewWriter(a.stdout)
+	p := &page{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), a.zone}
+	text(p)
+	if err := p.w.Flush(); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// A page is terminal text in which other people's words stay words.
+type page struct {
+	w    *tabwriter.Writer
+	zone *time.Location
+}
+
+func (p *page) linef(format string, args ...any) { p.row(fmt.Sprintf(format, args...)) }
+
+// row lines its cells up with those of the rows next to it.
+func (p *page) row(cells ...string) {
+	for i, cell := range cells {
+		cells[i] = plain.Line(cell)
+	}
+	fmt.Fprintln(p.w, strings.Join(cells, "\t"))
+}
+
+func (p *page) time(t time.Time) string { return t.In(p.zone).Format("2006-01-02 15:04 MST") }
+
+// pages lists the first few of a set of Pages after a heading.
+func (p *page) pages(heading string, pages []audit.Subject) {
+	const shown = 10
+	if len(pages) == 0 {
+		return
+	}
+	p.linef("")
+	p.linef("%s %s:", plain.Count(len(pages), "Page"), heading)
+	for _, s := range pages[:min(len(pages), shown)] {
+		p.linef("  %s", pageOf(s))
+	}
+	if len(pages) > shown {
+		p.linef("  and %d more (see --format json)", len(pages)-shown)
+	}
+}
+
+func pageOf(s audit.Subject) string   { return plain.Named(s.PageName, s.Page) }
+func holderOf(s audit.Subject) string { return plain.Named(s.HolderName, s.Holder) }
+
+func tasksText(tasks []policy.Task) string {
+	if len(tasks) == 0 {
+		return "-"
+	}
+	return plain.Join(tasks)
+}
+
+// progress returns what to tell of Pages read, and how to clear it away. It
+// draws only on a terminal.
+func (a *app) progress() (tell func(read, found int), done func()) {
+	if !isTerminal(a.stderr) || a.logJSON || a.logLevel < slog.LevelInfo {
+		return nil, func() {}
+	}
+	bar := progressbar.NewOptions(1,
+		progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetDescription("Reading Pages"), progressbar.OptionShowCount(),
+		progressbar.OptionSetPredictTime(false), progressbar.OptionThrottle(100*time.Millisecond))
+	return func(read, found int) {
+		// A full bar would finish for good, and more Pages may yet be found.
+		bar.ChangeMax(found)
+		_ = bar.Set(min(read, found-1))
+	}, func() { _ = bar.Clear() }
+}

@@ -1,0 +1,136 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pageaudit/pageaudit/internal/plain"
+)
+
+// An app is what every command has: its streams and settings.
+type app struct {
+	stdout, stderr io.Writer
+	settings
+	log *slog.Logger
+	// badSettings is why some settings have their defaults instead. Commands
+	// report it themselves, since a run must also alert about it.
+	badSettings error
+}
+
+func newApp(s settings, bad error, stdout, stderr io.Writer) *app {
+	options := &slog.HandlerOptions{Level: s.logLevel}
+	var handler slog.Handler = slog.NewTextHandler(stderr, options)
+	if s.logJSON {
+		handler = slog.NewJSONHandler(stderr, options)
+	}
+	return &app{stdout: stdout, stderr: stderr, settings: s, log: slog.New(handler), badSettings: bad}
+}
+
+// execute runs one command line and returns its exit code.
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	s, bad := loadSettings()
+	a := newApp(s, bad, stdout, stderr)
+	root := &cobra.Command{
+		Use:   "audit",
+		Short: "Audit who can act on your Facebook Pages",
+		Long: `Audit who can act on your Facebook Pages, and whether they should.
+
+Settings are AUDIT_* variables; a run needs at least AUDIT_META_TOKEN.
+Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
+		Example: `  audit demo                                     # see it work; needs no settings
+  audit init --business ID --out policies.yaml   # start from today's access
+  audit run`,
+		Version:      currentVersion(),
+		SilenceUsage: true, SilenceErrors: true,
+	}
+	root.AddCommand(
+		a.runCommand(), a.demoCommand(), a.serveCommand(), a.initCommand(), a.checkCommand(), a.doctorCommand(),
+		a.runsCommand(), a.historyCommand(), a.diffCommand(), a.reportCommand(),
+		a.restoreCommand(), a.reviewCommand(), a.verifyCommand(),
+	)
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	addCompletion(root)
+	started := false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := cmd.ValidateRequiredFlags()
+		started = err == nil
+		return err
+	}
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && !started {
+		err = usageError(fmt.Errorf("%w\nSee: %s --help", err, cmd.CommandPath()))
+	}
+	a.complain(err)
+	return int(codeOf(err))
+}
+
+func addCompletion(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		if cmd.Name() == "completion" {
+			cmd.Example = "  source <(audit completion bash)"
+		}
+	}
+}
+
+// settled wraps a command that cannot go on with a bad setting.
+func (a *app) settled(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		if a.badSettings != nil {
+			return a.badSettings
+		}
+		return run(cmd, args)
+	}
+}
+
+// complain shows an error, if it has anything to say.
+func (a *app) complain(err error) {
+	if err != nil {
+		a.tell(slog.LevelError, strings.TrimSpace(err.Error()))
+	}
+}
+
+// tell writes a note for the person at the terminal, or for the log collector
+// if logs are JSON.
+func (a *app) tell(level slog.Level, text string) {
+	if text == "" || level < a.logLevel {
+		return
+	}
+	if a.logJSON {
+		a.log.Log(context.Background(), level, text)
+		return
+	}
+	prefix := "audit: "
+	if level == slog.LevelWarn {
+		prefix += "warning: "
+	}
+	for line := range strings.Lines(text) {
+		fmt.Fprintln(a.stderr, prefix+plain.Line(strings.TrimSuffix(line, "\n")))
+		prefix = ""
+	}
+}
+
+// untilSignal returns a context that ends at the first SIGINT or SIGTERM. A
+// second one kills the process, which the journal is there to survive.
+func untilSignal(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
+}
+
+// limited is untilSignal within AUDIT_TIMEOUT.
+func (a *app) limited(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := untilSignal(ctx)
+	ctx, cancel := context.WithTimeout(ctx, a.timeout)
+	return ctx, func() { cancel(); stop() }
+}

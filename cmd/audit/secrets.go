@@ -1,0 +1,106 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/pageaudit/pageaudit/internal/alert"
+)
+
+const (
+	defaultTokenVariable = "AUDIT_META_TOKEN"
+	maxSecret            = 16 << 10
+)
+
+// secrets looks variables up by name: a policy can name further tokens.
+type secrets func(name string) string
+
+// read returns a secret from its variable or, anew each time, from the file
+// that its _FILE twin names. Errors quote neither: people mix the two up.
+func (lookup secrets) read(name string) (string, error) {
+	value, path := lookup(name), strings.TrimSpace(lookup(name+"_FILE"))
+	if path != "" {
+		if strings.TrimSpace(value) != "" {
+			return "", fmt.Errorf("both %s and %s_FILE are set; unset one", name, name)
+		}
+		name += "_FILE"
+		var err error
+		if value, err = readSecretFile(path); err != nil {
+			return "", fmt.Errorf("the file that %s names cannot be used: %w", name, err)
+		}
+	}
+	value = strings.Trim(value, " \t\r\n\"'\ufeff\u00a0\u200b")
+	if strings.ContainsFunc(value, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return "", fmt.Errorf("%s holds a space, a second line or an unusual character; it must hold the secret alone", name)
+	}
+	return value, nil
+}
+
+func readSecretFile(path string) (string, error) {
+	f, err := os.Open(path)
+	var text []byte
+	if err == nil {
+		defer f.Close()
+		text, err = io.ReadAll(transform.NewReader(io.LimitReader(f, maxSecret+1), unicode.BOMOverride(transform.Nop)))
+	}
+	switch withPath, ok := errors.AsType[*fs.PathError](err); {
+	case ok:
+		return "", withPath.Err
+	case err == nil && len(text) > maxSecret:
+		return "", errors.New("it is too large to hold a secret")
+	case err == nil && strings.TrimSpace(string(text)) == "":
+		return "", errors.New("it is empty")
+	}
+	return string(text), err
+}
+
+// credential returns a Meta token and the app secret that pairs with it.
+func (lookup secrets) credential(variable string) (token, appSecret string, err error) {
+	const secretVariable = "AUDIT_META_APP_SECRET"
+	token, err = lookup.read(variable)
+	if err == nil && token == "" {
+		err = fmt.Errorf("%s is not set; set it, or %s_FILE, to a Meta access token (to try without one: audit demo)", variable, variable)
+	}
+	if err != nil {
+		return "", "", err
+	}
+	appSecret, err = lookup.read(secretVariable + strings.TrimPrefix(variable, defaultTokenVariable))
+	if err == nil && appSecret == "" {
+		appSecret, err = lookup.read(secretVariable)
+	}
+	return token, appSecret, err
+}
+
+// url is read for a secret that is a URL.
+func (lookup secrets) url(name string) (string, error) {
+	value, err := lookup.read(name)
+	if err = cmp.Or(err, checkURL(name, value)); err != nil {
+		return "", usageError(err)
+	}
+	return value, nil
+}
+
+// slack returns nil without Slack settings, and with bad ones.
+func (s settings) slack() (*alert.Slack, error) {
+	webhook, webhookErr := s.secrets.url("AUDIT_SLACK_WEBHOOK_URL")
+	token, err := s.secrets.read("AUDIT_SLACK_TOKEN")
+	switch {
+	case err != nil:
+	case token != "" && s.slackChannel == "":
+		err = errors.New("AUDIT_SLACK_TOKEN needs AUDIT_SLACK_CHANNEL, such as #page-audit")
+	case token == "" && s.slackChannel != "" && webhook == "" && webhookErr == nil:
+		err = errors.New("AUDIT_SLACK_CHANNEL needs AUDIT_SLACK_TOKEN; or use AUDIT_SLACK_WEBHOOK_URL alone")
+	}
+	if err := errors.Join(webhookErr, err, checkURL("AUDIT_SLACK_API_URL", s.slackAPIURL)); err != nil {
+		return nil, usageError(err)
+	}
+	return alert.NewSlack(alert.Config{WebhookURL: webhook, Token: token, Channel: s.slackChannel, APIURL: s.slackAPIURL}), nil
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"regexp"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/report"
+)
+
+// saveReport writes a run's workbook and sets its path in the Result.
+func (a *app) saveReport(st *store.Store, out string, res *audit.Result) (err error) {
+	res.Run.Report, err = a.saveWorkbook(st, out, res.Run, false, func(path string) (string, error) { return report.Workbook(path, res) })
+	return err
+}
+
+// saveWorkbook has write make a new file about run, and puts its hash on record.
+func (a *app) saveWorkbook(st *store.Store, out string, run audit.Run, signOff bool, write func(path string) (string, error)) (string, error) {
+	dir := cmp.Or(out, filepath.Join(a.dataDir, "reports"))
+	name := fmt.Sprintf("pageaudit-%s-run-%d", run.Started.In(a.zone).Format(time.DateOnly), run.ID)
+	if signOff {
+		name += "-sign-off"
+	}
+	w := store.Workbook{Path: unusedPath(dir, name), SignOff: signOff}
+	err := os.MkdirAll(dir, 0o700)
+	if err == nil {
+		w.SHA256, err = write(w.Path)
+	}
+	if err != nil {
+		return "", fmt.Errorf("run %d is recorded, but the workbook could not be written: %w\nMake room or choose another --out; audit report %d renders the run again", run.ID, err, run.ID)
+	}
+	w.Written = time.Now().UTC().Truncate(time.Second)
+	return w.Path, st.AddWorkbook(run.ID, w)
+}
+
+// unusedPath never names an existing file, which may hold a reviewer's work.
+func unusedPath(dir, name string) string {
+	path := filepath.Join(dir, name+".xlsx")
+	for n := 2; ; n++ {
+		if _, err := os.Lstat(path); err != nil {
+			return path
+		}
+		path = filepath.Join(dir, fmt.Sprintf("%s.%d.xlsx", name, n))
+	}
+}
+
+var ourWorkbook = regexp.MustCompile(`^pageaudit-\d{4}-\d\d-\d\d-run-\d+(-sign-off)?(\.\d+)?\.xlsx$`)
+
+// pruneReports deletes old workbooks beside the newest. Files that were
+// renamed are somebody's own, and stay.
+func (a *app) pruneReports(newest string) {
+	if a.keepReports == 0 {
+		return
+	}
+	dir := filepath.Dir(newest)
+	entries, err := os.ReadDir(dir)
+	for _, e := range entries {
+		if !e.Type().IsRegular() || !ourWorkbook.MatchString(e.Name()) || e.Name() == filepath.Base(newest) {
+			continue
+		}
+		if info, statErr := e.Info(); statErr == nil && time.Since(info.ModTime()) > a.keepReports {
+			err = cmp.Or(err, os.Remove(filepath.Join(dir, e.Name())))
+		}
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		a.tell(slog.LevelWarn, "old workbooks could not be deleted: "+err.Error())
+	}
+}
