@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/agnivade/levenshtein"
 	"go.yaml.in/yaml/v4"
@@ -71,7 +72,7 @@ func (m *mistakes) nearest(name string, valid iter.Seq[string]) string {
 	best, least := "", 0
 	for candidate := range valid {
 		m.comparisons++
-		if len(candidate) > longestText {
+		if len(candidate) > longestText || strings.ContainsFunc(candidate, unicode.IsControl) {
 			continue
 		}
 		lower := strings.ToLower(candidate)

@@ -37,7 +37,7 @@ var refusals = []struct{ src, want string }{
 	{"businesses: [{id: 1}]", "1:1: the policy has no Page to audit"},
 	{"businesses: {id: 1}", "1:13: expected a list"},
 	{"businesses: [1]", "1:14: expected keys and values"},
-	{"busineses: [{id: 1}]", `1:1: unknown key "busineses"; did you mean businesses?`},
+	{"businessez: [{id: 1}]", `1:1: unknown key "businessez"; did you mean businesses?`},
 	{"businesses: [{id: 1}, {id: '1'}]", "1:23: business 1 is already on line 1"},
 	{"businesses: [{id: 1.04858E+14}]\npages: [{id: 2, business: 104858}]", `1:19: "1.04858E+14" is an ID that a spreadsheet has rounded`},
 	{"businesses: [{id: 1, discover: maybe}]", "1:32: expected true or false"},
@@ -171,6 +171,7 @@ var errorLine = regexp.MustCompile(`^p\.yaml(:[1-9][0-9]*:[1-9][0-9]*: \PC+|: th
 
 func FuzzParse(f *testing.F) {
 	f.Add(fullSample(f))
+	f.Add(head + `groups: {"staff\e": staff}`) // an escape must not reach the terminal as a suggestion
 	for _, c := range refusals {
 		f.Add(c.src)
 	}

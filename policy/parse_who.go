@@ -164,7 +164,8 @@ func (p *parser) linkMembers(groups []entry) {
 		}
 	}
 	for name, s := range p.holders {
-		p.policy.subjects[name] = append(lists[s], s)
+		lists[s] = append(lists[s], s)
+		p.policy.subjects[name] = lists[s]
 	}
 }
 
