@@ -56,12 +56,33 @@ func (m *mistakes) toUTF8(src []byte) (text []byte, ok bool) {
 	if utf8.Valid(src) {
 		return src, true
 	}
-	text, _ = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(src, []byte("\ufeff")))
+	if bytes.ContainsFunc(src, surelyUTF8) {
+		m.add(endOf(validPrefix(src)), "this character is not UTF-8, though others in the file are; type it again, and save the file as UTF-8")
+		return nil, false
+	}
+	text, _ = charmap.Windows1252.NewDecoder().Bytes(src)
 	if run := notWestern.FindIndex(text); run != nil {
 		m.add(endOf(text[:run[0]]), "this text is not UTF-8, and does not look like Windows-1252; save the file as UTF-8")
 		return nil, false
 	}
 	return text, true
+}
+
+// surelyUTF8 knows Western accents and punctuation, whose bytes make no sense in
+// Windows-1252. Other characters form there by chance, from a letter and a quote.
+func surelyUTF8(r rune) bool {
+	return r >= 0xA0 && r <= 0xFF || r == 0xFEFF || r >= 0x2000 && r <= 0x20FF
+}
+
+func validPrefix(src []byte) []byte {
+	for i := 0; i < len(src); {
+		r, size := utf8.DecodeRune(src[i:])
+		if r == utf8.RuneError && size == 1 {
+			return src[:i]
+		}
+		i += size
+	}
+	return src
 }
 
 // shapesText reports whether an invisible character belongs to the word before

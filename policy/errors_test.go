@@ -106,6 +106,7 @@ var refusals = []struct{ src, want string }{
 	{head + "pages:\n- id: 2\n  tags: [#emea]\n- id: 3\n", "4:"},
 	{"```yaml\n" + head + "```", "1:1: this is not valid YAML: found character that cannot start any token; remove the ``` lines"},
 	{head + "pages: [{id: 2, name: \xcc\xee\xf1\xea\xe2\xe0}]", "2:23: this text is not UTF-8, and does not look like Windows-1252"},
+	{head + "# Café\n# Caf\xe9", "3:6: this character is not UTF-8, though others in the file are"},
 	{head + "allow: *rules", "2:8: this is not valid YAML: unknown anchor 'rules'"},
 	{head + "allow: &a [*a]", `2:12: the alias "*a" is inside its own anchor`},
 	{head + "# é\x1b[31m", "2:4: the character U+001B cannot be in a policy"},
