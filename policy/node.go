@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
 	"go.yaml.in/yaml/v4"
 )
 
@@ -205,9 +206,12 @@ func (m *mistakes) fields(n *yaml.Node, s shape) fields {
 	}
 	var meant []string
 	for _, e := range strangers {
-		unused := slices.Values(slices.DeleteFunc(slices.Clone(s.keys), f.has))
-		meant = append(meant, m.nearest(e.name, unused))
-		m.unknown(at(e.key), "key", follow(e.key).Value, unused, s.name+" takes "+strings.Join(s.keys, ", "))
+		// A key that is there already was meant only by a slip of one letter.
+		likely := slices.Values(slices.DeleteFunc(slices.Clone(s.keys), func(key string) bool {
+			return f.has(key) && (len(e.name) > longestText || levenshtein.ComputeDistance(e.name, key) > 1)
+		}))
+		meant = append(meant, m.nearest(e.name, likely))
+		m.unknown(at(e.key), "key", follow(e.key).Value, likely, s.name+" takes "+strings.Join(s.keys, ", "))
 	}
 	for _, name := range s.required {
 		if !f.has(name) && !slices.Contains(meant, name) {

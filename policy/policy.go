@@ -132,7 +132,7 @@ func (p *Policy) MinAdmins(business, page ID) int {
 // Knows reports whether the task is [Task.Known] or listed under extra_tasks.
 func (p *Policy) Knows(t Task) bool {
 	_, ok := p.tasks.find(t)
-	return ok
+	return ok || t.Known() // a Policy that was not parsed has no table
 }
 
 // Protects reports whether revoke.protect names the holder. If it does not,
