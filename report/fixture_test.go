@@ -116,7 +116,7 @@ func busy() *audit.Result {
 	r.Actions = []audit.Action{
 		{
 			Change: audit.Change{Subject: subject(uk, 2), Before: uk.Access[2].Tasks, After: uk.Access[2].Tasks[1:]},
-			Status: audit.Held, Guard: "grace", Reason: "The grace period has not passed.", Due: started.AddDate(0, 0, 3), Run: 12,
+			Status: audit.Held, Guard: "grace", Reason: "grace: the grace period ends 2026-07-03 03:00 UTC", Due: started.AddDate(0, 0, 3), Run: 12,
 		},
 		{
 			Change: audit.Change{Subject: subject(uk, 1), Before: tasks("MANAGE"), After: tasks()},

@@ -2,15 +2,11 @@ package report
 
 import (
 	"bufio"
-	"bytes"
-	"encoding/json"
-	"fmt"
 	"io"
 	"reflect"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/plain"
 )
 
 // JSON writes r as one indented object. Characters that could steer a terminal
@@ -39,9 +35,8 @@ func JSON(w io.Writer, r *audit.Result) error {
 
 // A jsonWriter does nothing more after its first error.
 type jsonWriter struct {
-	w       *bufio.Writer
-	scratch bytes.Buffer
-	err     error
+	w   *bufio.Writer
+	err error
 }
 
 func (j *jsonWriter) put(s string) {
@@ -65,30 +60,7 @@ func (j *jsonWriter) list(items reflect.Value) {
 }
 
 func (j *jsonWriter) value(v reflect.Value, indent string) {
-	if j.err != nil {
-		return
+	if j.err == nil {
+		j.err = plain.JSONValue(j.w, v.Addr().Interface(), indent)
 	}
-	j.scratch.Reset()
-	enc := json.NewEncoder(&j.scratch)
-	enc.SetEscapeHTML(false)
-	enc.SetIndent(indent, "  ")
-	if j.err = enc.Encode(v.Addr().Interface()); j.err != nil {
-		return
-	}
-	rest := bytes.TrimSuffix(j.scratch.Bytes(), []byte("\n"))
-	for {
-		i := bytes.IndexFunc(rest, steersTerminal)
-		if i < 0 {
-			j.put(string(rest))
-			return
-		}
-		r, size := utf8.DecodeRune(rest[i:])
-		j.put(fmt.Sprintf(`%s\u%04x`, rest[:i], r))
-		rest = rest[i+size:]
-	}
-}
-
-// steersTerminal reports the controls that encoding/json leaves unescaped.
-func steersTerminal(r rune) bool {
-	return r > '~' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r))
 }

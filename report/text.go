@@ -95,18 +95,7 @@ func (t *terminal) actions(title string, actions []audit.Action) {
 	for _, a := range first[:min(len(first), mostRows)] {
 		t.item(actionTones[a.Status], string(a.Status),
 			fmt.Sprintf("%s: %s -> %s", subjectPhrase(a.Subject), tasksPhrase(a.Before), tasksPhrase(a.After)))
-		t.detail(reasonPhrase(a))
+		t.detail(a.Reason)
 	}
 	t.more(len(actions))
-}
-
-func reasonPhrase(a *audit.Action) string {
-	s := a.Reason
-	if a.Guard != "" {
-		s = fmt.Sprintf("guard %s: %s", a.Guard, s)
-	}
-	if !a.Due.IsZero() {
-		s += " (due " + a.Due.UTC().Format(timeLayout) + ")"
-	}
-	return s
 }

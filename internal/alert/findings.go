@@ -1,7 +1,9 @@
 package alert
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -109,7 +111,7 @@ func describer(r *audit.Result) func(audit.Finding) item {
 		if f.Fixed {
 			it.Text += fmt.Sprintf(" Revoked by run %d.", r.Run.ID)
 		} else if when, ok := due[it.Key]; ok {
-			it.Text += " Will be revoked after " + stamp(when) + "."
+			it.Text += " Due for revocation after " + stamp(when) + "."
 		}
 		return it
 	}
@@ -120,5 +122,6 @@ func findingLine(f audit.Finding) string {
 	if phrase, ok := aboutAccess[f.Rule]; ok {
 		return line + phrase + " " + tasks(f.Tasks) + "."
 	}
-	return line + clip(f.Message, maxSentence)
+	// The message starts with the name that the line has just given.
+	return line + clip(strings.TrimPrefix(f.Message, cmp.Or(f.HolderName, f.PageName)+" "), maxSentence)
 }

@@ -63,8 +63,8 @@ func (st *state) advance(h health, r *audit.Result) health {
 
 	held := capped(r.Actions)
 	if len(held) > 0 && !h.Capped {
-		p.Capped.push(item{Run: run.ID, Text: fmt.Sprintf("%s wrote nothing: revoke.%s held %s. %s",
-			runName(run), held[0].Guard, plain.Count(len(held), "change"), clip(held[0].Reason, maxSentence))})
+		p.Capped.push(item{Run: run.ID, Text: fmt.Sprintf("%s wrote nothing and held %s. %s",
+			runName(run), plain.Count(len(held), "change"), clip(held[0].Reason, maxSentence))})
 	}
 	// A run that did not read everything cannot show that the cap has let go.
 	h.Capped = len(held) > 0 || h.Capped && run.Status != audit.RunComplete && r.Run.Counts.Actions[audit.Done] == 0

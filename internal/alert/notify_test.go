@@ -180,12 +180,12 @@ func TestCap(t *testing.T) {
 	g := newRig(t)
 	capped := held(audit.GuardMaxChanges, time.Time{})
 	g.quiet(held("protect", time.Time{}))
-	g.sent(capped, capped).has("revoke.max_changes held 2 changes. Use --max-changes.")
+	g.sent(capped, capped).has("held 2 changes. max_changes: use --max-changes.")
 	g.quiet(scoped)
 	g.sent(failed("a"))
 	g.sent(capped).lacks("cap")
 	g.quiet()
-	g.sent(held(audit.GuardMaxPercent, time.Time{})).has("revoke.max_percent")
+	g.sent(held(audit.GuardMaxPercent, time.Time{})).has("held 1 change. max_percent")
 }
 
 func TestWrites(t *testing.T) {
@@ -207,7 +207,7 @@ func TestWrites(t *testing.T) {
 func TestFateOfAFinding(t *testing.T) {
 	g := newRig(t)
 	g.sent(appear(policy.High, 1, 3), held("grace", firstNight.Add(3*day)), func(r *audit.Result) { r.Findings[1].Fixed = true }).has(
-		"(1001) on Acme UK (200): may not hold ADVERTISE. Will be revoked after 2027-01-04 03:00 UTC.",
+		"(1001) on Acme UK (200): may not hold ADVERTISE. Due for revocation after 2027-01-04 03:00 UTC.",
 		"(1002) on Acme UK (200): may not hold ADVERTISE. Revoked by run 1.",
 		"(1003) on Acme UK (200): may not hold ADVERTISE.\n")
 }

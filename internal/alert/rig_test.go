@@ -212,7 +212,7 @@ func kind(k audit.RunKind) edit {
 func held(guard audit.Guard, due time.Time) edit {
 	return func(r *audit.Result) {
 		r.Actions = append(r.Actions, audit.Action{
-			Change: audit.Change{Subject: holder(1)}, Status: audit.Held, Guard: guard, Due: due, Reason: "Use --max-changes.",
+			Change: audit.Change{Subject: holder(1)}, Status: audit.Held, Guard: guard, Due: due, Reason: string(guard) + ": use --max-changes.",
 		})
 	}
 }
