@@ -39,13 +39,14 @@ linters:
           files:
             - "${config-path}/policy/**"
             - "${config-path}/audit/internal/graph/**"
+            - "${config-path}/internal/intern/**"
             - "${config-path}/internal/plain/**"
             - "${config-path}/internal/sandbox/**"
             - "${config-path}/internal/schedule/**"
             - "!$test"
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: policy, graph, plain, sandbox and schedule import nothing of ours
+              desc: policy, graph, intern, plain, sandbox and schedule import nothing of ours
         audit:
           list-mode: lax
           files:
@@ -53,26 +54,29 @@ linters:
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit/internal/graph$
+            - github.com/pageaudit/pageaudit/internal/intern$
             - github.com/pageaudit/pageaudit/internal/plain$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: audit imports only policy, graph and plain, and reaches the rest through its own interfaces
+              desc: audit imports only policy, graph, intern and plain, and reaches the rest through its own interfaces
         outputs:
           list-mode: lax
           files:
             - "${config-path}/report/**"
             - "${config-path}/internal/alert/**"
             - "${config-path}/internal/draft/**"
+            - "${config-path}/internal/history/**"
             - "${config-path}/internal/store/**"
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/intern$
             - github.com/pageaudit/pageaudit/internal/plain$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: report, alert, draft and store import only audit, policy and plain
+              desc: report, alert, draft, history and store import only audit, policy, intern and plain
   exclusions:
     rules:
       - linters: [errcheck]

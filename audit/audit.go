@@ -14,6 +14,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/pageaudit/pageaudit/audit/internal/graph"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -138,5 +139,10 @@ func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Re
 	}
 	s.collect(ctx, survey{businesses: businesses, edges: allEdges, edgesOptional: true})
 	s.checkCoverage(Scope{})
+	for i, b := range businesses {
+		if b.Name == "" && s.res.Evidence.Businesses[i].TokenID != "" {
+			s.res.Evidence.Businesses[i].Name = s.clients[b.TokenEnv].Name(ctx, graph.ID(b.ID))
+		}
+	}
 	return s.finish(nil, nil)
 }

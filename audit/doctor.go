@@ -58,11 +58,11 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 }
 
 type doctor struct {
-	pol      *policy.Policy
-	job      *survey
-	now      time.Time
+	pol    *policy.Policy
+	job    *survey
+	now    time.Time
 	prefix string
-	checks   []Check
+	checks []Check
 }
 
 func (d *doctor) add(name string, h Health, format string, args ...any) {

@@ -22,6 +22,10 @@ func (s *session) remove(ctx context.Context, pol *policy.Policy, off *SignOff, 
 	if len(rows) == 0 {
 		return nil, nil
 	}
+	touched, err := s.touchedSince(off.Run.ID)
+	if err != nil {
+		return nil, err
+	}
 	job := removalSurvey(pol, rows)
 	if err := s.connect(job.businesses); err != nil {
 		return nil, fmt.Errorf("the decisions are recorded, but nothing was removed: %w", err)
@@ -35,7 +39,7 @@ func (s *session) remove(ctx context.Context, pol *policy.Policy, off *SignOff, 
 	sights := s.collect(ctx, job)
 	pages := indexPages(s.res.Pages)
 	for _, r := range rows {
-		if a, wanted := s.removalOf(r, pages[r.key().pageKey], off.Run.ID); wanted {
+		if a, wanted := removalOf(r, pages[r.key().pageKey], off.Run.ID, touched[r.key()]); wanted {
 			s.res.Actions = append(s.res.Actions, a)
 		}
 	}
@@ -45,6 +49,29 @@ func (s *session) remove(ctx context.Context, pol *policy.Policy, off *SignOff, 
 		return nil, err
 	}
 	return s.finish(pol, nil)
+}
+
+// touchedSince returns the holders whose access has changed since a run read
+// it, even if it has changed back: a decision is not about a later grant.
+func (s *session) touchedSince(reviewed RunID) (map[holderKey]bool, error) {
+	touched := map[holderKey]bool{}
+	for _, w := range s.journal.where(func(w *Action) bool { return w.Run >= reviewed && w.Status == Done }) {
+		touched[w.key()] = true
+	}
+	runs, err := s.History.Runs()
+	for _, run := range runs {
+		if run.ID <= reviewed || run.Counts.Changes == 0 {
+			continue
+		}
+		later, err := s.History.Result(run.ID)
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range later.Changes {
+			touched[c.key()] = true
+		}
+	}
+	return touched, err
 }
 
 // removalSurvey reads just the rows' Pages, as far as the policy still audits them.
@@ -67,7 +94,7 @@ func removalSurvey(pol *policy.Policy, rows []*ReviewRow) survey {
 }
 
 // removalOf returns the action for a refused row, unless the holder is already gone.
-func (s *session) removalOf(r *ReviewRow, page *Page, reviewed RunID) (a Action, wanted bool) {
+func removalOf(r *ReviewRow, page *Page, reviewed RunID, touched bool) (a Action, wanted bool) {
 	reviewers := make([]string, len(r.Decisions))
 	for i, d := range r.Decisions {
 		reviewers[i] = d.Reviewer
@@ -76,13 +103,13 @@ func (s *session) removalOf(r *ReviewRow, page *Page, reviewed RunID) (a Action,
 		Change: Change{r.Subject, r.Tasks, []policy.Task{}}, Status: Planned,
 		Reason: fmt.Sprintf("refused by %s in the review of run %d", plain.Join(reviewers), reviewed),
 	}
-	switch last := s.journal.last(r.key()); {
+	switch {
 	case page == nil:
 		a.hold(hold{guard: guardPageUnread, reason: "the policy no longer audits this Page. Remove the holder by hand"})
 	case page.Status != Complete: // the planner holds it
 	case page.find(r.key()) == nil:
 		return a, false
-	case !sameTasks(page.tasksOf(r.key()), r.Tasks), last.revoked() && last.Run >= reviewed: // or was taken away and granted anew
+	case touched, !sameTasks(page.tasksOf(r.key()), r.Tasks):
 		a.hold(changedSince(fmt.Sprintf("run %d", reviewed), page.tasksOf(r.key())))
 	}
 	return a, true

@@ -3,11 +3,11 @@ package audit
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 	"sync"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/internal/intern"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -30,6 +30,7 @@ type sight struct {
 	faults       map[policy.ID]*graph.Fault
 	inListing    map[policy.ID]bool
 	listingFault *graph.Fault
+	names        intern.Table[policy.Task]
 }
 
 func newSight(b policy.Business, c *graph.Client, job *survey, progress *meter) *sight {
@@ -127,6 +128,10 @@ func (b *sight) flush(ctx context.Context) {
 			if f := p.fill(r, b.job.edges, b.job.edgesOptional); f != nil {
 				b.faults[p.ID] = f
 			}
+			for i := range p.Access {
+				a := &p.Access[i]
+				a.ID, a.Name, a.Tasks = intern.String(&b.names, a.ID), intern.String(&b.names, a.Name), b.names.List(a.Tasks)
+			}
 		}
 		b.progress.add(len(batch), 0)
 	})
@@ -165,7 +170,7 @@ func (b *sight) finish() []Page {
 		page.Name = cmp.Or(page.Name, b.job.past.page(page.key()).Name, p.Name)
 	}
 	pages := make([]Page, 0, len(b.pages))
-	for p := range maps.Values(b.pages) {
+	for _, p := range b.pages {
 		before := b.job.past.page(p.key())
 		p.Name = cmp.Or(p.Name, before.Name)
 		p.Discovered = b.inListing[p.ID] || before.Discovered && !b.listedWhole()

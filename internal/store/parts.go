@@ -105,10 +105,14 @@ type unpacker struct {
 
 // unpack returns a list's items.
 func unpack[T any](u *unpacker, name listName) []T {
+	return unpackWith(u, name, func(body []byte, item *T) error { return json.Unmarshal(body, item) })
+}
+
+func unpackWith[T any](u *unpacker, name listName, decode func([]byte, *T) error) []T {
 	items := make([]T, u.lists[name].Length)
 	u.read(name, func(partID) bool { return true }, func(at []int, _ partID, body []byte) error {
 		for _, i := range at {
-			if err := json.Unmarshal(body, &items[i]); err != nil {
+			if err := decode(body, &items[i]); err != nil {
 				return err
 			}
 		}

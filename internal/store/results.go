@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/intern"
 )
 
 // The lists of a record. Their names are part of the released format.
@@ -35,7 +36,7 @@ type policyText struct {
 }
 
 // Finish implements [audit.History].
-func (s *Store) Finish(r *audit.Result, policy []byte, carried *audit.Carried) error {
+func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) error {
 	rec, err := add(s, kindResult, func(tx *sql.Tx) (audit.RunID, result, error) {
 		p := s.packer(tx)
 		pack(p, listPages, mapped(r.Pages, asRead))
@@ -48,10 +49,10 @@ func (s *Store) Finish(r *audit.Result, policy []byte, carried *audit.Carried) e
 		pack(p, listSettled, slices.Values(r.Settled))
 		pack(p, listExceptions, slices.Values(r.Exceptions))
 		pack(p, listEvidence, slices.Values([]audit.Evidence{r.Evidence}))
-		if !utf8.Valid(policy) {
-			pack(p, listPolicy, slices.Values([]policyText{{Bytes: policy}}))
-		} else if len(policy) > 0 {
-			pack(p, listPolicy, slices.Values([]policyText{{Text: string(policy)}}))
+		if !utf8.Valid(source) {
+			pack(p, listPolicy, slices.Values([]policyText{{Bytes: source}}))
+		} else if len(source) > 0 {
+			pack(p, listPolicy, slices.Values([]policyText{{Text: string(source)}}))
 		}
 		if carried != nil {
 			pack(p, listCarriedPages, mapped(carried.Pages, asRead))
@@ -83,6 +84,18 @@ func asRead(p audit.Page) audit.Page {
 		p.Access[i].AllowedBy = nil
 	}
 	return p
+}
+
+// decodePage leaves no spare capacity and no repeated text in p.
+func (s *Store) decodePage(body []byte, p *audit.Page) error {
+	err := json.Unmarshal(body, p)
+	p.Access = slices.Clone(p.Access)
+	for i := range p.Access {
+		a, t := &p.Access[i], &s.names
+		a.ID, a.Name, a.Email = intern.String(t, a.ID), intern.String(t, a.Name), intern.String(t, a.Email)
+		a.Kind, a.TwoFactor, a.Tasks = intern.String(t, a.Kind), intern.String(t, a.TwoFactor), t.List(a.Tasks)
+	}
+	return err
 }
 
 func allowedBy(p audit.Page) [][]int {
@@ -119,7 +132,7 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 		r.Actions = s.writesOf(id)
 		return r, nil
 	}
-	r.Pages = unpack[audit.Page](u, listPages)
+	r.Pages = unpackWith(u, listPages, s.decodePage)
 	for i, lines := range unpack[[][]int](u, listAllowedBy) {
 		for j := 0; u.err == nil && j < len(lines); j++ {
 			r.Pages[i].Access[j].AllowedBy = lines[j]
@@ -145,8 +158,8 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	for _, run := range slices.Backward(s.runs) {
 		if res := run.result; res != nil && res.body.Remembered {
 			u := &unpacker{s: s, from: res.Record, lists: res.body.Lists}
-			last := &audit.Result{Pages: unpack[audit.Page](u, listPages), Findings: unpack[audit.Finding](u, listFindings)}
-			carried := audit.Carried{Pages: unpack[audit.Page](u, listCarriedPages), Findings: unpack[audit.Finding](u, listCarriedFindings)}
+			last := &audit.Result{Pages: unpackWith(u, listPages, s.decodePage), Findings: unpack[audit.Finding](u, listFindings)}
+			carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpack[audit.Finding](u, listCarriedFindings)}
 			return last, carried, u.err
 		}
 	}
@@ -177,7 +190,7 @@ func (s *Store) Readings(runs []audit.Run, each func(audit.Run, []*audit.Page)) 
 		}
 		ids := u.read(listPages, func(id partID) bool { return known[id] == nil }, func(_ []int, id partID, body []byte) error {
 			known[id] = &audit.Page{}
-			return json.Unmarshal(body, known[id])
+			return s.decodePage(body, known[id])
 		})
 		if u.err != nil {
 			return u.err

@@ -18,6 +18,9 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/pageaudit/pageaudit/internal/intern"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 const (
@@ -39,6 +42,7 @@ type Store struct {
 	lock *flock.Flock // nil unless opened by Lock
 	view
 	parts partCache
+	names intern.Table[policy.Task]
 }
 
 // Lock opens the history for a run, making folder and database on first use.
@@ -78,13 +82,31 @@ func Lock(dir string) (*Store, error) {
 	return s, nil
 }
 
+// LockExisting is Lock for commands that must never start a history.
+func LockExisting(dir string) (*Store, error) {
+	if err := exists(dir); err != nil {
+		return nil, err
+	}
+	return Lock(dir)
+}
+
+func exists(dir string) error {
+	_, err := os.Stat(filepath.Join(dir, databaseName))
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w in %s; run `audit run` first, or check AUDIT_DATA_DIR", ErrEmpty, dir)
+	} else if err != nil {
+		return fmt.Errorf("the data folder cannot be read: %w; check AUDIT_DATA_DIR and its permissions", err)
+	}
+	return nil
+}
+
 // Open opens an existing history, during a run too.
 func Open(dir string) (*Store, error) {
 	s := &Store{dir: dir, parts: newPartCache()}
-	if _, err := os.Stat(s.path()); errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%w in %s; run `audit run` first, or check AUDIT_DATA_DIR", ErrEmpty, dir)
+	err := exists(dir)
+	if err != nil {
+		return nil, err
 	}
-	var err error
 	if s.db, err = connect(s.path()); err != nil {
 		return nil, s.explain(err)
 	}

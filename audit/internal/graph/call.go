@@ -173,7 +173,8 @@ func (c *Client) take(ctx context.Context, k *call, a answer) {
 		if k.notBefore = time.Now().Add(a.usage.wait(k.strikes, second)); pastDeadline(ctx, k.notBefore) {
 			k.fail(throttledTooLong())
 		}
-	case f.Cause != Unavailable:
+	case f.Cause != Unavailable && (f.Refused() || !a.whole || f.Cause == Stopped):
+		// A batch that something other than Meta turned away may yet pass in parts.
 		k.fail(f)
 	case f.askLess && !a.whole && k.limit > 1:
 		k.limit /= 2

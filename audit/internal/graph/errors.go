@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -85,13 +86,17 @@ func faultIn(status int, body []byte, edge string, scrub func(string) string) *F
 	var answer struct {
 		Error *wireError `json:"error"`
 	}
-	if mayHoldError(body) && json.Unmarshal(body, &answer) == nil && answer.Error != nil {
-		answer.Error.Message = scrub(answer.Error.Message)
-		if answer.Error.Code != 0 || answer.Error.Transient || status == http.StatusOK {
-			return answer.Error.fault(edge)
-		}
+	// Good answers are spared a second decoding. An error of an odd shape
+	// decodes in part, and is an error all the same.
+	if bytes.Contains(body, []byte(`"error"`)) {
+		_ = json.Unmarshal(body, &answer)
 	}
-	switch {
+	switch e := answer.Error; {
+	case e != nil && (e.Code != 0 || e.Transient):
+		e.Message = scrub(e.Message)
+		return e.fault(edge)
+	case e != nil && status == http.StatusOK:
+		return unavailable("the answer was an error without a code")
 	case status == http.StatusOK:
 		return nil
 	case status == http.StatusTooManyRequests:

@@ -37,7 +37,8 @@ type Holder struct {
 func (h *Holder) id() ID { return h.ID }
 
 func (h *Holder) scrub(s scrubber) {
-	h.ID, h.Name, h.AccessStatus = ID(s.field(string(h.ID))), s.field(h.Name), s.field(h.AccessStatus)
+	h.ID, h.Name = ID(s.field(string(h.ID))), s.field(h.Name)
+	h.UserType, h.AccessStatus = s.field(h.UserType), s.field(h.AccessStatus)
 	for _, tasks := range [][]Task{h.Tasks, h.Permitted} {
 		for i, t := range tasks {
 			tasks[i] = Task(s.field(string(t)))

@@ -17,7 +17,7 @@ type User struct {
 func (u *User) id() ID { return u.ID }
 
 func (u *User) scrub(s scrubber) {
-	u.ID, u.Name, u.Email = ID(s.field(string(u.ID))), s.field(u.Name), s.field(u.Email)
+	u.ID, u.Name, u.Email, u.TwoFactor = ID(s.field(string(u.ID))), s.field(u.Name), s.field(u.Email), s.field(u.TwoFactor)
 }
 
 const userFields = "id,name,email,two_fac_status"
@@ -47,14 +47,21 @@ func (c *Client) users(ctx context.Context, business ID, edge, names string) ([]
 }
 
 // Me returns the token's owner, which for a Page token is the Page.
-func (c *Client) Me(ctx context.Context) (User, *Fault) {
-	var me User
-	k := newObject("me", fields("id,name"), c.token, func(u User, s scrubber) {
+func (c *Client) Me(ctx context.Context) (User, *Fault) { return c.named(ctx, "me") }
+
+// Name returns a business's name, or "" if Meta does not tell.
+func (c *Client) Name(ctx context.Context, business ID) string {
+	b, _ := c.named(ctx, business)
+	return b.Name
+}
+
+func (c *Client) named(ctx context.Context, object ID) (named User, f *Fault) {
+	k := newObject(object, fields("id,name"), c.token, func(u User, s scrubber) {
 		u.scrub(s)
-		me = u
+		named = u
 	})
 	c.run(ctx, k)
-	return me, k.fault
+	return named, k.fault
 }
 
 // Memberships returns, by business, the ID that the token's owner has there.

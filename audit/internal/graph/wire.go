@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -98,9 +97,6 @@ func splitBatch(outer response, calls []*call, scrub func(string) string) []answ
 	}
 	return answers
 }
-
-// mayHoldError spares good answers a second decoding.
-func mayHoldError(body []byte) bool { return bytes.Contains(body, []byte(`"error"`)) }
 
 type response struct {
 	answer
