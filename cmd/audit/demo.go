@@ -51,7 +51,7 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 	if err != nil {
 		return fmt.Errorf("the demo needs a temporary folder: %w; set TMPDIR", err)
 	}
-	defer os.RemoveAll(home)
+	defer func() { a.complain(os.RemoveAll(home)) }()
 	env := box.Env()
 	env["AUDIT_POLICY"], env["AUDIT_DATA_DIR"] = filepath.Join(home, "policies.yaml"), filepath.Join(home, "data")
 	if err := os.WriteFile(env["AUDIT_POLICY"], []byte(sandbox.DemoPolicy), 0o600); err != nil {

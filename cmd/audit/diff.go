@@ -39,7 +39,8 @@ Pages that both read whole are compared; the others are named.`,
 }
 
 func loadPair(st *store.Store, runs []audit.Run, args []string) (from, to *audit.Result, err error) {
-	names := append(args, "last", "last")
+	names := []string{"last", "last"}
+	copy(names, args)
 	if to, err = loadReading(st, runs, names[1]); err != nil {
 		return nil, nil, err
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
 
 	"github.com/spf13/cobra"
@@ -30,11 +29,11 @@ is safe to repeat. "last" is the last run that is not itself a restore.`,
 	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
 		ctx, stop := a.limited(cmd.Context())
 		defer stop()
-		open := a.withHistory
+		open := store.Open
 		if undo.Confirmed {
-			open = a.withLockedHistory
+			open = store.LockExisting
 		}
-		return open(func(st *store.Store, runs []audit.Run) error {
+		return a.withStore(open, func(st *store.Store, runs []audit.Run) error {
 			run, err := pickRun(runs, args[0], func(r audit.Run) bool { return r.Kind != audit.KindRestore })
 			if err != nil {
 				return err
@@ -54,11 +53,7 @@ func (a *app) restore(ctx context.Context, st *store.Store, undo audit.Undo, f f
 	if res.Run.ID != 0 {
 		err = a.newJob().deliver(ctx, st, a.slackIfUsable(), res, quietRules)
 	}
-	err = worst(err, statusError(res.Run), a.printResult(res, f))
-	if res.Run.Counts.Actions[audit.Planned] > 0 {
-		a.tell(slog.LevelInfo, fmt.Sprintf("nothing was changed. To undo run %d as shown, repeat the command with --yes", undo.Run))
-	}
-	return err
+	return worst(err, statusError(res.Run), a.printResult(res, f))
 }
 
 // slackIfUsable lets work go on despite bad Slack settings; its news is kept.
@@ -68,22 +63,4 @@ func (a *app) slackIfUsable() *alert.Slack {
 		a.tell(slog.LevelWarn, err.Error())
 	}
 	return slack
-}
-
-// withLockedHistory is withHistory for commands that may write to Meta. Unlike
-// a run, they never start a history.
-func (a *app) withLockedHistory(use func(*store.Store, []audit.Run) error) error {
-	if err := a.withHistory(func(*store.Store, []audit.Run) error { return nil }); err != nil {
-		return err
-	}
-	st, err := store.Lock(a.dataDir)
-	if err != nil {
-		return err
-	}
-	defer st.Close()
-	runs, err := st.Runs()
-	if err != nil {
-		return err
-	}
-	return use(st, runs)
 }

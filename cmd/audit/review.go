@@ -40,7 +40,7 @@ It exits 3 while a decision to revoke is not shown to be carried out.`,
 		}
 		ctx, stop := a.limited(cmd.Context())
 		defer stop()
-		return a.withLockedHistory(func(st *store.Store, _ []audit.Run) error {
+		return a.withStore(store.LockExisting, func(st *store.Store, _ []audit.Run) error {
 			off, removal, err := a.auditor(st).Review(ctx, pol, file, reviewer, j.writes)
 			if err != nil {
 				return err

@@ -58,7 +58,11 @@ func listRuns(p *page, runs []audit.Run) {
 
 // withHistory opens the history without the lock, so that it works during a run.
 func (a *app) withHistory(use func(*store.Store, []audit.Run) error) error {
-	st, err := store.Open(a.dataDir)
+	return a.withStore(store.Open, use)
+}
+
+func (a *app) withStore(open func(dir string) (*store.Store, error), use func(*store.Store, []audit.Run) error) error {
+	st, err := open(a.dataDir)
 	if errors.Is(err, store.ErrEmpty) {
 		return usageError(err)
 	} else if err != nil {

@@ -1,0 +1,175 @@
+//go:build linux
+
+package main
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/sandbox"
+)
+
+// The benchmarks time the real binary from start to exit. docs/performance.md
+// has the command and the figures.
+
+func benchSite(b *testing.B, pages int) *site {
+	b.Helper()
+	company, policy := sandbox.Generate(sandbox.Spec{Seed: 1, Pages: pages, People: 500, HoldersPerPage: 10, FindingShare: 0.05})
+	s := newSite(b, company, policy)
+	s.program = filepath.Join(b.TempDir(), "audit")
+	if out, err := exec.CommandContext(b.Context(), "go", "build", "-o", s.program, ".").CombinedOutput(); err != nil {
+		b.Fatalf("%v\n%s", err, out)
+	}
+	return s
+}
+
+type cost struct{ seconds, megabytes float64 }
+
+// measure polls the kernel's high-water mark: the one in rusage would include
+// this process's own memory at the time of the fork.
+func (s *site) measure(want int, args ...string) (c cost) {
+	began := time.Now()
+	p := s.start(args...)
+	peak := make(chan float64)
+	go func() {
+		var kilobytes float64
+		for found := true; found; time.Sleep(10 * time.Millisecond) {
+			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid))
+			var rest string
+			_, rest, found = strings.Cut(string(status), "VmHWM:")
+			_, _ = fmt.Sscan(rest, &kilobytes)
+		}
+		peak <- kilobytes * 1024 / 1e6
+	}()
+	s.finish(p, want)
+	c.seconds = time.Since(began).Seconds()
+	c.megabytes = <-peak
+	return c
+}
+
+// mean measures audit run several times, after a step that is not timed.
+func (s *site) mean(n int, before func()) (mean cost) {
+	for range n {
+		before()
+		c := s.measure(3, "run")
+		mean = cost{mean.seconds + c.seconds/float64(n), max(mean.megabytes, c.megabytes)}
+	}
+	return mean
+}
+
+func (s *site) forget() {
+	if err := os.RemoveAll(filepath.Join(s.dir, "audit-data")); err != nil {
+		s.Fatal(err)
+	}
+}
+
+// baseline only reads, one request at a time, and returns the rows it saw.
+func (s *site) baseline() (rows int) {
+	type listing struct {
+		Data []struct {
+			ID    string `json:"id"`
+			Token string `json:"access_token"`
+		} `json:"data"`
+		Paging struct {
+			Next    string `json:"next"`
+			Cursors struct {
+				After string `json:"after"`
+			} `json:"cursors"`
+		} `json:"paging"`
+	}
+	get := func(path, token string) (l listing) {
+		proof := hmac.New(sha256.New, []byte(s.Env()["AUDIT_META_APP_SECRET"]))
+		proof.Write([]byte(token))
+		resp, err := http.Get(fmt.Sprintf("%s/v26.0/%s&access_token=%s&appsecret_proof=%x", s.GraphURL(), path, token, proof.Sum(nil)))
+		if err != nil {
+			s.Fatal(err)
+		}
+		defer resp.Body.Close()
+		if err := json.NewDecoder(resp.Body).Decode(&l); err != nil {
+			s.Fatal(err)
+		}
+		return l
+	}
+	for after := ""; ; {
+		pages := get("me/accounts?limit=100&fields=id,name,access_token"+after, s.Env()["AUDIT_META_TOKEN"])
+		for _, p := range pages.Data {
+			rows += len(get(p.ID+"/assigned_users?summary=total_count&fields=id,name,user_type,tasks&business="+string(sandbox.GeneratedBusiness), p.Token).Data)
+		}
+		if pages.Paging.Next == "" {
+			return rows
+		}
+		after = "&after=" + url.QueryEscape(pages.Paging.Cursors.After)
+	}
+}
+
+func BenchmarkAgainstBaseline(b *testing.B) {
+	s := benchSite(b, 1000)
+	s.Configure(func(o *sandbox.Options) { o.Latency, o.ItemLatency = 50*time.Millisecond, time.Millisecond })
+	for b.Loop() {
+		began := time.Now()
+		if rows := s.baseline(); rows != 10_000 {
+			b.Fatalf("the baseline read %d rows", rows)
+		}
+		baseline := time.Since(began).Seconds()
+		s.ResetStats()
+		first, later := s.mean(5, s.forget), s.mean(5, func() {})
+		b.ReportMetric(baseline, "baseline-s")
+		b.ReportMetric(first.seconds, "first-run-s")
+		b.ReportMetric(later.seconds, "later-run-s")
+		b.ReportMetric(baseline/first.seconds, "first-times-faster")
+		b.ReportMetric(baseline/later.seconds, "later-times-faster")
+		b.ReportMetric(float64(s.Stats().Calls)/10/1000, "calls/Page")
+	}
+}
+
+func BenchmarkScale(b *testing.B) {
+	for _, pages := range []int{2_000, 20_000, 50_000} {
+		b.Run(fmt.Sprint(pages, "Pages"), func(b *testing.B) {
+			s := benchSite(b, pages)
+			report := func(name string, c cost) {
+				b.ReportMetric(c.seconds, name+"-s")
+				b.ReportMetric(c.megabytes, name+"-MB")
+			}
+			for b.Loop() {
+				report("first", s.mean(3, s.forget))
+				report("later", s.mean(3, func() {}))
+				_ = os.Remove(filepath.Join(s.dir, "drafted.yaml"))
+				report("init", s.measure(0, "init", "--business", string(sandbox.GeneratedBusiness), "--out", "drafted.yaml"))
+				report("drafted", s.measure(0, "run", "--policy", "drafted.yaml"))
+			}
+		})
+	}
+}
+
+func BenchmarkYear(b *testing.B) {
+	s := benchSite(b, 1000)
+	s.env = append(s.env, "AUDIT_KEEP_REPORTS=1s")
+	for b.Loop() {
+		s.forget()
+		night := uint64(0)
+		churn := func() { night++; s.Churn(night, 0.01) }
+		second := s.mean(10, func() { s.forget(); s.exits(3, "run"); churn() })
+		s.mean(363, churn)
+		late := s.mean(10, churn)
+		info, err := os.Stat(filepath.Join(s.dir, "audit-data", "audit.db"))
+		if err != nil {
+			b.Fatal(err)
+		}
+		b.ReportMetric(second.seconds, "second-run-s")
+		b.ReportMetric(late.seconds, "after-365-s")
+		b.ReportMetric(late.seconds/second.seconds, "times-as-long")
+		b.ReportMetric(float64(info.Size())/1e6, "database-MB")
+		b.ReportMetric(s.measure(0, "history", "--user", string(sandbox.GeneratedSelf)).seconds, "history-s")
+		b.ReportMetric(s.measure(0, "verify").seconds, "verify-s")
+	}
+}
