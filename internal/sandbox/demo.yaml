@@ -9,8 +9,8 @@ version: 1
 
 businesses:
   - id: "100200300"
-    name: Fernhill Coffee # Names are labels; they never match anything.
-    discover: true        # Also audit the Pages that are not listed below.
+    name: Fernhill Coffee, a made-up company # Names are labels; they never match anything.
+    discover: true # Also audit the Pages that are not listed below.
     # token_env: AUDIT_META_TOKEN_EU  # For a business with a token of its own.
     # self: "9001"                    # The token's own user, if Meta does not tell.
 
