@@ -92,7 +92,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 
 	job.past = past
 	sights := s.collect(ctx, job)
-	s.checkCoverage(scope)
+	s.checkCoverage(scope, sights)
 
 	now := s.now()
 	j := judge(pol, s.res.Pages, now)
@@ -102,7 +102,10 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	carried := past.advance(s.res, j, sights, s.journal, now)
 
 	if pol.Revoke.Enabled {
-		p := planner{pol: pol, now: now, sights: sights, journal: s.journal, assignments: assigned(s.res.Pages), maxChanges: writes.MaxChanges}
+		p := planner{
+			pol: pol, now: now, sights: sights, journal: s.journal,
+			arose: firstRuns(s.res.Findings), assignments: assigned(s.res.Pages), maxChanges: writes.MaxChanges,
+		}
 		s.res.Actions = p.plan(s.res.Pages, remedies(s.res.Findings, pol.Revoke.After))
 		if writes.Revoke {
 			if err := s.apply(ctx, sights, p.recheck); err != nil {
@@ -137,8 +140,7 @@ func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Re
 	if err := s.begin(Run{Kind: KindAudit}); err != nil {
 		return nil, err
 	}
-	s.collect(ctx, survey{businesses: businesses, edges: allEdges, edgesOptional: true})
-	s.checkCoverage(Scope{})
+	s.checkCoverage(Scope{}, s.collect(ctx, survey{businesses: businesses, edges: allEdges, edgesOptional: true}))
 	for i, b := range businesses {
 		if b.Name == "" && s.res.Evidence.Businesses[i].TokenID != "" {
 			s.res.Evidence.Businesses[i].Name = s.clients[b.TokenEnv].Name(ctx, graph.ID(b.ID))

@@ -23,7 +23,7 @@ type identity struct {
 
 func identify(ctx context.Context, c *graph.Client, needSelf bool) *identity {
 	id := &identity{}
-	var wg sync.WaitGroup
+	var wg graph.Group
 	wg.Go(func() { id.me, id.fault = c.Me(ctx) })
 	wg.Go(func() { id.info, id.infoFault = c.Inspect(ctx) })
 	if needSelf {
@@ -53,7 +53,7 @@ func (s *session) collect(ctx context.Context, job survey) map[policy.ID]*sight 
 		sights[b.ID] = newSight(b, s.clients[b.TokenEnv], &job, progress)
 		byToken[b.TokenEnv] = append(byToken[b.TokenEnv], sights[b.ID])
 	}
-	var wg sync.WaitGroup
+	var wg graph.Group
 	for variable, group := range byToken {
 		wg.Go(func() {
 			id := identify(ctx, s.clients[variable], job.needSelf)
@@ -91,7 +91,7 @@ func (s *session) collect(ctx context.Context, job survey) map[policy.ID]*sight 
 // readPages finds and reads the Pages of businesses that share a token.
 func readPages(ctx context.Context, pool *tokenPool, group []*sight) {
 	each := func(do func(*sight)) {
-		var wg sync.WaitGroup
+		var wg graph.Group
 		for _, b := range group {
 			wg.Go(func() { do(b) })
 		}

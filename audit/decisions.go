@@ -31,6 +31,9 @@ func tidyRef(s string) string { return strings.ToUpper(squeeze(s)) }
 // reviewerKey is the same however a name was spaced or capitalised.
 func reviewerKey(name string) string { return strings.ToLower(squeeze(name)) }
 
+// key is the same for one reviewer's decisions on one row.
+func (d Decision) key() [2]string { return [2]string{d.Ref, reviewerKey(d.Reviewer)} }
+
 // run returns the run that most of the file's Refs name, so that one mistyped
 // Ref is reported as that and not as all the others.
 func (f *Returned) run() RunID {
@@ -80,18 +83,21 @@ func (f *Returned) decisions(known map[string]bool, reviewer string) ([]Decision
 			continue
 		}
 		if d.Choice == "" {
-			fail("unclear decision %.40q; write keep or revoke", a.Decision)
+			fail("unclear decision %.40q; write keep or revoke (to trim, keep and narrow the policy)", a.Decision)
 		}
 		if reviewerKey(d.Reviewer) == "" {
 			fail("a decision without a reviewer; fill in Reviewer, or pass --reviewer NAME")
 		}
-		key := [2]string{d.Ref, reviewerKey(d.Reviewer)}
+		key := d.key()
 		if first, twice := said[key]; !twice {
 			said[key] = earlier{d.Choice, a.Place}
 			decisions = append(decisions, d)
 		} else if known[d.Ref] && d.Choice != "" && cmp.Or(first.choice, d.Choice) != d.Choice {
 			fail("%s here, but the same reviewer says %s in %s; delete one of the rows", d.Choice, first.choice, first.place)
 		}
+	}
+	if !slices.ContainsFunc(f.Answers, func(a Answer) bool { return known[tidyRef(a.Ref)] }) && failures > 3 {
+		return nil, badInput("%w\nand so on: no Ref in the file is from this data folder. Check AUDIT_DATA_DIR; nothing was recorded", errors.Join(errs[:3]...))
 	}
 	if failures > shown {
 		errs = append(errs, fmt.Errorf("and %d more", failures-shown))
@@ -107,7 +113,7 @@ func latestDecisions(files []Submission) map[string][]Decision {
 	byRef := map[string][]Decision{}
 	for _, file := range files {
 		for _, d := range file.Decisions {
-			others := slices.DeleteFunc(byRef[d.Ref], func(o Decision) bool { return reviewerKey(o.Reviewer) == reviewerKey(d.Reviewer) })
+			others := slices.DeleteFunc(byRef[d.Ref], func(o Decision) bool { return o.key() == d.key() })
 			byRef[d.Ref] = append(others, d)
 		}
 	}
@@ -127,9 +133,15 @@ func agreed(decisions []Decision) Choice {
 
 // isHolder reports whether a reviewer goes by the holder's name, address or ID.
 func isHolder(reviewer string, a *Access) bool {
-	name, address, _ := strings.Cut(strings.TrimRight(reviewerKey(reviewer), ">"), "<")
+	// "Moss, Ada" is Ada Moss.
+	words := func(s string) string {
+		list := strings.Fields(strings.ReplaceAll(strings.ToLower(s), ",", " "))
+		slices.Sort(list)
+		return squeeze(strings.Join(list, ""))
+	}
+	name, address, _ := strings.Cut(strings.TrimRight(reviewer, ">"), "<")
 	return slices.ContainsFunc([]string{a.Name, a.Email, string(a.ID)}, func(own string) bool {
-		own = reviewerKey(own)
-		return own != "" && (own == name || own == address)
+		own = words(own)
+		return own != "" && (own == words(name) || own == words(address))
 	})
 }

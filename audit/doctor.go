@@ -48,6 +48,9 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 			d.examine(ctx, newSight(b, c, &job, nil))
 		}
 	}
+	if !d.sampled && len(pol.Pages) > 0 && !slices.ContainsFunc(d.checks, func(c Check) bool { return c.Health == Broken }) {
+		d.checks = append(d.checks, Check{"Pages", Broken, "every Page is ignored, so a run would audit nothing. Take ignore off one"})
+	}
 	switch served := s.api.Served(); {
 	case versionWarning(s.GraphVersion, served) != "":
 		d.checks = append(d.checks, Check{"API version", Doubt, versionWarning(s.GraphVersion, served)})
@@ -58,11 +61,12 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 }
 
 type doctor struct {
-	pol    *policy.Policy
-	job    *survey
-	now    time.Time
-	prefix string
-	checks []Check
+	pol     *policy.Policy
+	job     *survey
+	now     time.Time
+	prefix  string
+	checks  []Check
+	sampled bool
 }
 
 func (d *doctor) add(name string, h Health, format string, args ...any) {
@@ -98,8 +102,8 @@ func (d *doctor) examine(ctx context.Context, b *sight) {
 	}
 
 	sample := d.sample(ctx, b)
-	if len(sample) == 0 && b.listingFault == nil {
-		d.add("Pages", brokenIf(len(d.job.businesses) == 1), "there is no Page to audit. Assign Pages to the business and to the token's user, or list them in the policy")
+	if len(b.pages) == 0 && b.listingFault == nil {
+		d.add("Pages", Broken, "there is no Page to audit. Assign Pages to the business and to the token's user, or list them in the policy")
 	}
 	for _, r := range b.client.Read(ctx, graph.ID(b.ID), sample, d.job.edges) {
 		d.page(b, r)
@@ -161,6 +165,7 @@ func (d *doctor) sample(ctx context.Context, b *sight) []graph.Page {
 }
 
 func (d *doctor) page(b *sight, r graph.Reading) {
+	d.sampled = true
 	p := b.pages[policy.ID(r.Page.ID)]
 	fault := p.fill(r, d.job.edges, false)
 	name := "Page " + plain.Named(p.Name, p.ID)

@@ -76,7 +76,7 @@ func (p planner) writeGuards(a *Action) hold {
 		return hold{guard: guardUnknownTask, reason: fmt.Sprintf("a trim would touch the unknown task %s. List it under extra_tasks, or make the change by hand", plain.Join(unknown))}
 	case last.Status == Unverified:
 		return hold{guard: guardUnsettled, reason: fmt.Sprintf("the outcome of a write in run %d is not known yet. Run again", last.Run)}
-	case last.NoEffect && sameTasks(last.Before, a.Before) && sameTasks(last.After, a.After):
+	case last.NoEffect && p.arose[a.key()] <= last.Run && sameTasks(last.Before, a.Before) && sameTasks(last.After, a.After):
 		return hold{guard: guardNoEffect, reason: fmt.Sprintf("the same write had no effect in run %d. Make the change by hand in the Page's settings", last.Run)}
 	}
 	return hold{}

@@ -95,10 +95,11 @@ func (m memory) advance(r *Result, j judgement, sights map[policy.ID]*sight, wri
 		}
 		carried.Findings = append(carried.Findings, f)
 		if p != nil && p.Status != Ignored && (p.Status != Complete || p.covers(k.edge)) {
-			r.Run.Counts.Unchecked++
+			r.Unchecked = append(r.Unchecked, f)
 		}
 	}
 	sortFindings(r.Resolved)
+	sortFindings(r.Unchecked)
 	sortFindings(carried.Findings)
 
 	r.Run.Baseline = true

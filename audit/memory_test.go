@@ -82,6 +82,7 @@ func TestWhatTheDirectoryDoesNotSayIsNotAllClear(t *testing.T) {
 	w.SetUser("1", sandbox.User{ID: ada, Name: "Ada"})
 	r := w.run()
 	equal(t, "unknown", append(findings(r.Findings), findings(r.Resolved)...), nil)
+	equal(t, "unchecked", findings(r.Unchecked), list("11 21 no_two_factor open", "12 21 no_two_factor open"))
 	equal(t, "verdict", r.Verdict(), "No findings on 2 Pages, but 2 earlier findings could not be checked again.")
 
 	w.SetUser("1", person(ada, "Ada"))

@@ -15,6 +15,8 @@ type planner struct {
 	now     time.Time
 	sights  map[policy.ID]*sight
 	journal journal
+	// arose tells in which run each holder's access finding began.
+	arose map[holderKey]RunID
 	// assignments is what max_percent is a share of.
 	assignments int
 	maxChanges  *int
@@ -38,6 +40,16 @@ func remedies(findings []Finding, grace time.Duration) []Action {
 		actions = append(actions, a)
 	}
 	return actions
+}
+
+func firstRuns(findings []Finding) map[holderKey]RunID {
+	runs := map[holderKey]RunID{}
+	for i := range findings {
+		if f := &findings[i]; f.revocable() {
+			runs[f.key()] = f.FirstRun
+		}
+	}
+	return runs
 }
 
 // A hold is a guard's objection; the zero hold is none.

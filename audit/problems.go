@@ -76,11 +76,22 @@ func (p *problems) addPages(pages []unread) {
 
 // checkCoverage makes sure that asking for nothing, or for something that is
 // not there, never passes.
-func (s *session) checkCoverage(scope Scope) {
-	for _, id := range scope.Businesses {
-		if !slices.ContainsFunc(s.res.Evidence.Businesses, func(b Business) bool { return b.ID == id }) {
-			s.problems.add("scope "+string(id), fmt.Sprintf("Business %s has no Page in this run's scope. Check --business against the policy", id))
+func (s *session) checkCoverage(scope Scope, sights map[policy.ID]*sight) {
+	expected := scope.Businesses
+	if scope.IsZero() {
+		for _, b := range s.res.Evidence.Businesses {
+			expected = append(expected, b.ID)
 		}
+	}
+	for _, id := range expected {
+		if b := sights[id]; (b == nil || b.listingFault == nil) && !slices.ContainsFunc(s.res.Pages, func(p Page) bool { return p.Business == id }) {
+			s.problems.add("scope "+string(id), fmt.Sprintf("Business %s has no Page in this run's scope. Check its ID and that the token may list its Pages, or take it out", id))
+		}
+	}
+	empty := slices.DeleteFunc(slices.Clone(s.res.Pages), func(p Page) bool { return p.Status != Complete || *p.TotalCount > 0 })
+	if len(empty) > 0 {
+		s.warn(fmt.Sprintf("Meta counts nobody of the business on %s, first on %s. Check that the policy has each under the right business",
+			plain.Count(len(empty), "Page"), plain.Named(empty[0].Name, empty[0].ID)))
 	}
 	for _, id := range scope.Pages {
 		if !slices.ContainsFunc(s.res.Pages, func(p Page) bool { return p.ID == id }) {
@@ -88,7 +99,7 @@ func (s *session) checkCoverage(scope Scope) {
 		}
 	}
 	if !slices.ContainsFunc(s.res.Pages, func(p Page) bool { return p.Status != Ignored }) {
-		s.problems.add("scope", "No Page is in scope, so nothing was audited. Check the policy's pages and discover, and any --page, --tag or --business")
+		s.problems.add("scope", "No Page is in scope, so nothing was audited. Check the policy's pages, ignore and discover, and any --page, --tag or --business")
 	}
 }
 

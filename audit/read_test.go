@@ -353,3 +353,38 @@ func TestClientSlowsDownBeforeTheQuotaEnds(t *testing.T) {
 		})
 	}
 }
+
+func TestEmptinessIsNotTakenOnTrust(t *testing.T) {
+	t.Parallel()
+	c := company()
+	c.Businesses = append(c.Businesses, sandbox.Business{ID: "2"})
+	w := startWorld(t, c, strings.Replace(discovering, `}]`, `}, {id: "2", discover: true, token_env: AUDIT_META_TOKEN_2}]`, 1))
+	w.policy = strings.Replace(w.policy, `pages: [{id: "11", tags: [emea]}, {id: "12"}]`, "", 1)
+	r := w.run()
+	equal(t, "status", r.Run.Status, audit.RunPartial)
+	contains(t, r.Run.Problems[0], "Business 2 has no Page")
+	w.AddPage("2", sandbox.Page{ID: "13"})
+	contains(t, strings.Join(w.run().Run.Warnings, " "), "counts nobody of the business on 1 Page")
+}
+
+func TestPassingFaultsDoNotSlowALongListing(t *testing.T) {
+	t.Parallel()
+	c, text := sandbox.Generate(sandbox.Spec{Seed: 1, Pages: 1000, People: 5, HoldersPerPage: 2})
+	w := startWorld(t, c, text)
+	w.Inject(sandbox.Fault{Edge: sandbox.EdgeAccounts, Code: 1, Times: 6})
+	equal(t, "complete", w.run().Run.Complete, true)
+	if calls := w.Stats().Calls; calls > 1050 {
+		t.Errorf("%d calls", calls)
+	}
+}
+
+func TestAPanicWhileReadingReachesTheCaller(t *testing.T) {
+	w := newWorld(t, basePolicy)
+	w.auditor.Progress = func(read, _ int) {
+		if read > 0 {
+			panic("on a reading goroutine")
+		}
+	}
+	defer func() { contains(t, fmt.Sprint(recover()), "on a reading goroutine") }()
+	w.run()
+}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
 	"github.com/pageaudit/pageaudit/policy"
@@ -101,7 +100,7 @@ type directory struct {
 
 func readDirectory(ctx context.Context, c *graph.Client, business policy.ID) directory {
 	d := directory{people: map[policy.ID]graph.User{}, system: map[policy.ID]bool{}, addresses: map[string]bool{}}
-	var wg sync.WaitGroup
+	var wg graph.Group
 	wg.Go(func() {
 		// These only tell the kind of a row without user_type, which otherwise stays unknown.
 		users, _ := c.SystemUsers(ctx, graph.ID(business))

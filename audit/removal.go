@@ -12,7 +12,7 @@ import (
 
 // remove carries out a review's outstanding removals as a run of their own.
 // It returns nil if there are none that a write could make.
-func (s *session) remove(ctx context.Context, pol *policy.Policy, off *SignOff, assignments int, maxChanges *int) (*Result, error) {
+func (s *session) remove(ctx context.Context, pol *policy.Policy, off *SignOff, inHand []Decision, assignments int, maxChanges *int) (*Result, error) {
 	var rows []*ReviewRow
 	for i := range off.Rows {
 		if r := &off.Rows[i]; r.Outcome == Outstanding && r.Kind.Assigned() {
@@ -38,8 +38,15 @@ func (s *session) remove(ctx context.Context, pol *policy.Policy, off *SignOff, 
 	}
 	sights := s.collect(ctx, job)
 	pages := indexPages(s.res.Pages)
+	// Only a file that was recorded before can say keep of a row that counts as refused.
+	said := latestDecisions([]Submission{{Decisions: inHand}})
 	for _, r := range rows {
-		if a, wanted := removalOf(r, pages[r.key().pageKey], off.Run.ID, touched[r.key()]); wanted {
+		a, wanted := removalOf(r, pages[r.key().pageKey], off.Run.ID, touched[r.key()])
+		if choice := agreed(said[r.Ref]); choice == Keep || choice == Conflict {
+			a.hold(hold{guard: guardChanged, reason: "this file says keep, but it was recorded before a later one that says revoke. " +
+				"To correct the decision, add a Comment and hand it in again; to carry it out, hand in the later file"})
+		}
+		if wanted {
 			s.res.Actions = append(s.res.Actions, a)
 		}
 	}
@@ -109,8 +116,10 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, touched bool) (a Action
 	case page.Status != Complete: // the planner holds it
 	case page.find(r.key()) == nil:
 		return a, false
-	case touched, !sameTasks(page.tasksOf(r.key()), r.Tasks):
+	case !sameTasks(page.tasksOf(r.key()), r.Tasks):
 		a.hold(changedSince(fmt.Sprintf("run %d", reviewed), page.tasksOf(r.key())))
+	case touched:
+		a.hold(hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since run %d, and was then restored or granted anew. Review a newer run", reviewed)})
 	}
 	return a, true
 }
@@ -176,7 +185,7 @@ func (r *ReviewRow) proveByWrite(writes []Action, run RunID) bool {
 	case w.revoked() && len(w.Observed) == 0:
 		r.Outcome, r.Proof = Removed, readBackProof(w)
 	case w.Undoes != 0 && w.mayHaveChanged():
-		r.Proof = fmt.Sprintf("Run %d restored the access. %s", run, nextStep(r))
+		r.Proof = fmt.Sprintf("Run %d restored the access. Remove the holder by hand, or review a newer run.", run)
 	case w.Status == Done:
 		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. Remove the holder by hand, or review a newer run.", run, plain.Join(w.Observed))
 	default:

@@ -19,6 +19,9 @@ type Result struct {
 	// business and ID, findings worst first.
 	Pages    []Page    `json:"pages"`
 	Findings []Finding `json:"findings"`
+	// Unchecked holds earlier findings on this run's Pages that it could neither
+	// confirm nor resolve. They are still open.
+	Unchecked []Finding `json:"unchecked"`
 	// Resolved and Changes compare each Page with its last complete reading.
 	Resolved []Finding `json:"resolved"`
 	Changes  []Change  `json:"changes"`
@@ -101,9 +104,7 @@ type Counts struct {
 	Findings    map[policy.Severity]int `json:"findings"`
 	New         int                     `json:"new"`
 	Resolved    int                     `json:"resolved"`
-	// Unchecked counts earlier findings on this run's Pages that it could
-	// neither confirm nor resolve.
-	Unchecked int `json:"unchecked"`
+	Unchecked   int                     `json:"unchecked"`
 	// Undecided counts two-factor and address checks that the directory could not answer.
 	Undecided int                  `json:"undecided"`
 	Changes   int                  `json:"changes"`
@@ -244,7 +245,9 @@ type Action struct {
 	// Observed is what the holder held at ReadBack; nil if the Page could not be read.
 	Observed []policy.Task `json:"observed,omitzero"`
 	ReadBack time.Time     `json:"read_back,omitzero"`
-	// NoEffect is set when Meta reported success and nothing changed.
+	// Refused is set when Meta clearly declined the write, so that it cannot still take effect.
+	Refused bool `json:"refused,omitempty"`
+	// NoEffect is set when nothing changed, and nothing would if it were sent again.
 	NoEffect bool `json:"no_effect,omitempty"`
 }
 

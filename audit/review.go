@@ -45,7 +45,7 @@ func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned
 	}
 	var removal *Result
 	if writes.Revoke {
-		if removal, err = s.remove(ctx, pol, off, assigned(reviewed.Pages), writes.MaxChanges); err != nil {
+		if removal, err = s.remove(ctx, pol, off, decisions, assigned(reviewed.Pages), writes.MaxChanges); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -80,7 +80,18 @@ func (s *session) submit(off *SignOff, file Submission) (err error) {
 	if off.Files, err = s.History.Submissions(file.Run); err != nil {
 		return err
 	}
-	if off.Repeated = slices.ContainsFunc(off.Files, func(o Submission) bool { return o.SHA256 == file.SHA256 }); off.Repeated {
+	// The same bytes can bring further decisions, through another --reviewer.
+	seen, said := false, map[[2]string]bool{}
+	for _, earlier := range off.Files {
+		if earlier.SHA256 == file.SHA256 {
+			seen = true
+			for _, d := range earlier.Decisions {
+				said[d.key()] = true
+			}
+		}
+	}
+	file.Decisions = slices.DeleteFunc(slices.Clone(file.Decisions), func(d Decision) bool { return said[d.key()] })
+	if off.Repeated = seen && len(file.Decisions) == 0; off.Repeated {
 		return nil
 	}
 	if err := s.History.Submit(&file); err != nil {
@@ -92,9 +103,11 @@ func (s *session) submit(off *SignOff, file Submission) (err error) {
 
 // fill lists every row of the reviewed run with what its reviewers say.
 func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
-	off.Unread, off.Rows = []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
+	off.Unread, off.Ignored, off.Rows = []Page{}, []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
 	for _, p := range reviewed.Pages {
-		if p.Status != Complete {
+		if p.Status == Ignored {
+			off.Ignored = append(off.Ignored, p)
+		} else if p.Status != Complete {
 			off.Unread = append(off.Unread, p)
 		}
 	}

@@ -138,3 +138,13 @@ func TestReviewRemovalsAreCapped(t *testing.T) {
 	must(t, err)
 	equal(t, "outcomes", outcomes(off), list("11 23 removed", "12 23 removed"))
 }
+
+func TestARowThatTheFileInHandKeepsIsNeverRemoved(t *testing.T) {
+	w := newWorld(t, basePolicy+revokeOn)
+	r := w.run()
+	keep := returned(r, "11 23 keep Ada")
+	w.review(keep, false)
+	w.review(returned(r, "11 23 revoke Ada"), false)
+	contains(t, decided(w.review(keep, true))[0].Proof, "this file says keep")
+	w.holds("11", cy, "ANALYZE")
+}

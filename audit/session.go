@@ -47,7 +47,7 @@ func NewResult(run Run) *Result {
 	run.Warnings = append([]string{}, run.Warnings...)
 	r := &Result{
 		Schema: schemaVersion, Run: run,
-		Pages: []Page{}, Findings: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
+		Pages: []Page{}, Findings: []Finding{}, Unchecked: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
 		Actions: []Action{}, Settled: []Action{}, Exceptions: []Exception{}, Trend: []Point{},
 		Evidence: Evidence{Businesses: []Business{}, Requests: []string{}, BlindSpots: []string{}},
 	}
@@ -165,7 +165,7 @@ func (r *Result) count() {
 	c.Pages = map[PageStatus]int{Complete: 0, Incomplete: 0, Unreadable: 0, Ignored: 0}
 	c.Findings = map[policy.Severity]int{policy.Low: 0, policy.Medium: 0, policy.High: 0, policy.Critical: 0}
 	c.Actions = map[ActionStatus]int{Planned: 0, Held: 0, Done: 0, Failed: 0, Unverified: 0}
-	c.Assignments, c.New, c.Resolved, c.Changes = 0, 0, len(r.Resolved), len(r.Changes)
+	c.Assignments, c.New, c.Unchecked, c.Resolved, c.Changes = 0, 0, len(r.Unchecked), len(r.Resolved), len(r.Changes)
 	for i := range r.Pages {
 		c.Pages[r.Pages[i].Status]++
 		c.Assignments += len(r.Pages[i].Access)

@@ -22,7 +22,7 @@ type sight struct {
 	directory directory
 
 	queue []graph.Page // guarded by the token pool
-	reads sync.WaitGroup
+	reads graph.Group
 
 	mu           sync.Mutex
 	pages        map[policy.ID]*Page
@@ -91,7 +91,7 @@ func (b *sight) claim(p graph.Page) bool {
 
 // list reads both listings, each for as long as more says so.
 func (b *sight) list(ctx context.Context, more func(graph.Page) bool) {
-	var wg sync.WaitGroup
+	var wg graph.Group
 	var faults [2]*graph.Fault
 	for i, edge := range []graph.Listing{graph.OwnedPages, graph.ClientPages} {
 		wg.Go(func() {
@@ -142,7 +142,7 @@ func (b *sight) flush(ctx context.Context) {
 // was discovered before; only the others cost a look at the listings.
 func (b *sight) confirmSought(ctx context.Context) {
 	doubtful := slices.DeleteFunc(slices.Clone(b.job.sought[b.ID]), func(id policy.ID) bool {
-		return assigned([]Page{*b.pages[id]}) > 0 || b.job.past.page(pageKey{b.ID, id}).Discovered
+		return assigned([]Page{*b.pages[id]}) > 0 && !b.job.needListing || b.job.past.page(pageKey{b.ID, id}).Discovered
 	})
 	if len(doubtful) == 0 {
 		return

@@ -70,8 +70,10 @@ type SignOff struct {
 	Created  time.Time `json:"created"`
 	// Unread holds the reviewed run's Pages that were not complete, whose
 	// holders the review may therefore lack.
-	Unread []Page       `json:"unread"`
-	Files  []Submission `json:"files"`
+	Unread []Page `json:"unread"`
+	// Ignored holds those that its policy left out.
+	Ignored []Page       `json:"ignored"`
+	Files   []Submission `json:"files"`
 	// Repeated is set when the file just handed in had been recorded before.
 	Repeated bool        `json:"repeated"`
 	Rows     []ReviewRow `json:"rows"`

@@ -22,7 +22,9 @@ type survey struct {
 	edgesOptional bool
 	needDirectory bool
 	needSelf      bool
-	past          memory
+	// needListing is set if a sought Page could be written to, and so must really be discovered.
+	needListing bool
+	past        memory
 }
 
 var allEdges = graph.Edges{Partners: true, Direct: true}
@@ -31,7 +33,7 @@ func newSurvey(pol *policy.Policy, scope Scope) survey {
 	job := survey{
 		listed: map[policy.ID][]policy.Page{}, sought: map[policy.ID][]policy.ID{},
 		edges:         graph.Edges{Partners: slices.Contains(pol.AlsoAudit, policy.Partner), Direct: slices.Contains(pol.AlsoAudit, policy.Direct)},
-		needDirectory: pol.NeedsDirectory(), needSelf: pol.Revoke.Enabled,
+		needDirectory: pol.NeedsDirectory(), needSelf: pol.Revoke.Enabled, needListing: pol.Revoke.Enabled && pol.Revoke.Discovered,
 		idleTags: slices.Clone(scope.Tags),
 	}
 	for _, p := range pol.Pages {

@@ -14,7 +14,7 @@ import (
 // that share one configured token, and passes each Page on as soon as it has one.
 type tokenPool struct {
 	client *graph.Client
-	walk   sync.WaitGroup
+	walk   graph.Group
 
 	mu       sync.Mutex
 	started  bool

@@ -129,15 +129,15 @@ func (s *session) write(ctx context.Context, t *target, a *Action, check func(fr
 	answer := graph.NewWriter(t.client).Set(sending, graph.ID(a.Business), t.page, graph.ID(a.Holder), convert[graph.Task](a.After))
 	cancel()
 	patience := readBackWait * s.second
-	if answer != nil && answer.Refused() {
+	if a.Refused = answer != nil && answer.Refused(); a.Refused {
 		patience = 0
 	}
-	if fault := s.readBack(ctx, t, a, patience); fault != nil {
+	if page, fault := s.readBack(ctx, t, a, patience); fault != nil {
 		a.Reason = "the Page could not be read back, so the next run or restore settles it: " + fault.Error()
 	} else {
-		a.Status, a.Reason, a.NoEffect = outcome(a, answer, why)
+		a.conclude(page, stamp(s.Now()), answer, why)
 	}
-	s.Log.InfoContext(ctx, "write", "page", a.Page, "holder", a.Holder, "status", a.Status)
+	s.Log.DebugContext(ctx, "write", "page", a.Page, "holder", a.Holder, "status", a.Status)
 	return s.note(a)
 }
 
@@ -154,68 +154,5 @@ func (s *session) note(a *Action) error {
 		return fmt.Errorf("no further write is made, because the journal cannot be written: %w", err)
 	}
 	s.journal.put(*a)
-	return nil
-}
-
-// readBack reads until the write shows or patience runs out, and sets what it saw last.
-func (s *session) readBack(ctx context.Context, t *target, a *Action, patience time.Duration) *graph.Fault {
-	ctx, cancel := context.WithTimeout(ctx, readBackLimit*time.Second)
-	defer cancel()
-	giveUp := time.Now().Add(patience)
-	for pause := s.second / 4; ; pause = min(2*pause, 2*s.second) {
-		page, fault := t.read(ctx)
-		seen := page.tasksOf(a.key())
-		left := time.Until(giveUp)
-		if fault == nil && (left <= 0 || sameTasks(seen, a.After)) {
-			a.Observed, a.ReadBack = seen, stamp(s.Now())
-			return nil
-		}
-		if left <= 0 || fault != nil && ctx.Err() != nil {
-			return fault
-		}
-		time.Sleep(min(pause, left))
-	}
-}
-
-// outcome goes by the read-back alone; Meta's answer only explains it.
-func outcome(a *Action, answer *graph.Fault, why string) (status ActionStatus, reason string, noEffect bool) {
-	switch {
-	case sameTasks(a.Observed, a.After):
-		return Done, why, false
-	case a.mayHaveChanged():
-		return Failed, fmt.Sprintf("the holder now has [%s] instead of [%s]; Meta can store other tasks than were asked. Correct it by hand in the Page's settings",
-			plain.Join(a.Observed), plain.Join(a.After)), false
-	case answer != nil:
-		return Failed, "nothing changed: " + answer.Error(), false
-	case len(a.After) == 0:
-		return Failed, "Meta reported success, but nothing changed: the access probably comes through an asset group. Remove it by hand in Business Settings", true
-	case a.Undoes != 0:
-		return Failed, "Meta reported success, but nothing changed: the person may have left the business. Put the access back by hand", true
-	}
-	return Failed, "Meta reported success, but nothing changed: it probably adds tasks instead of replacing them, or they come through an asset group. Make the change by hand in the Page's settings", true
-}
-
-// settle establishes, by reading, what became of writes whose outcome is not on record.
-func (s *session) settle(ctx context.Context) error {
-	interrupted := &graph.Fault{What: "the run was interrupted, or the write did not take effect", Cure: "It is planned afresh if it is still wanted"}
-	for _, a := range s.journal.where(func(a *Action) bool { return a.Status == Unverified }) {
-		t, err := s.target(&a)
-		if err == nil {
-			// A write sent moments ago may not show yet.
-			patience := min(a.Sent.Add(readBackWait*s.second).Sub(s.Now()), readBackWait*s.second)
-			if fault := s.readBack(ctx, t, &a, patience); fault != nil {
-				err = fault
-			}
-		}
-		if err != nil {
-			s.warn(fmt.Sprintf("The outcome of run %d's write for %s on Page %s is still unknown: %v", a.Run, plain.Named(a.HolderName, a.Holder), plain.Named(a.PageName, a.Page), err))
-			continue
-		}
-		a.Status, a.Reason, _ = outcome(&a, interrupted, fmt.Sprintf("settled by reading in run %d", s.res.Run.ID))
-		if err := s.note(&a); err != nil {
-			return err
-		}
-		s.res.Settled = append(s.res.Settled, a)
-	}
 	return nil
 }

@@ -67,7 +67,7 @@ func TestWhatComesOfAWrite(t *testing.T) {
 		"POST stores more": {trim, sandbox.Options{PostAlsoStores: tasks("MODERATE")}, nil, audit.Failed, "MODERATE", list("11 23 failed")},
 		"access survives":  {removal, sandbox.Options{DeleteIneffective: true}, nil, audit.Failed, "asset group", list("11 23 held no_effect")},
 		"DELETE refused":   {removal, sandbox.Options{DeleteRefused: true}, nil, audit.Failed, "code 200", list("11 23 failed")},
-		"success false":    {removal, sandbox.Options{SuccessFalse: true}, nil, audit.Failed, "success: false", list("11 23 failed")},
+		"success false":    {removal, sandbox.Options{SuccessFalse: true}, nil, audit.Failed, "success: false", list("11 23 held no_effect")},
 		"answer lost":      {removal, sandbox.Options{}, fault(sandbox.Fault{Kind: sandbox.LostAnswer}), audit.Done, "", nil},
 		"answer broken":    {removal, sandbox.Options{}, fault(sandbox.Fault{Kind: sandbox.BrokenJSON}), audit.Done, "", nil},
 		"request lost":     {removal, sandbox.Options{}, fault(sandbox.Fault{Kind: sandbox.Cut}), audit.Failed, "connection", list("11 23 done")},
@@ -211,16 +211,72 @@ func TestRestoreNeverUndoesWorkDoneByHand(t *testing.T) {
 	w.grant("11", mal, "ANALYZE")
 	w.Configure(func(o *sandbox.Options) { o.DeleteIneffective = true })
 	failed := w.revoke().Run.ID
+	equal(t, "an audit sees that it had no effect", actions(w.run()), list("11 24 held no_effect"))
 	w.grant("11", mal, "")
 	equal(t, "actions", actions(w.restore(failed)), list("11 24 held changed"))
+
+	w.run()
+	w.grant("11", mal, "ANALYZE")
+	equal(t, "granted anew, it is worth a write again", actions(w.run()), list("11 24 planned"))
+}
+
+func TestRestoreUndoesAWriteThatLandedLateButNotOneThatWasRefused(t *testing.T) {
+	t.Parallel()
+	for code, want := range map[int]string{2: "11 24 done", 200: "11 24 held changed"} {
+		w := startWorld(t, company(), basePolicy+revokeOn)
+		w.grant("11", mal, "ANALYZE")
+		w.Inject(sandbox.Fault{Method: "DELETE", Code: code})
+		r := w.revoke()
+		equal(t, "at first", actions(r), list("11 24 failed"))
+		w.grant("11", mal, "")
+		w.run()
+		equal(t, "restore", actions(w.restore(r.Run.ID)), list(want))
+	}
+}
+
+func TestRunsAreUndoneNewestFirst(t *testing.T) {
+	w := newWorld(t, strings.Replace(basePolicy, "ANALYZE", "[ANALYZE, MODERATE]", 1)+revokeOn)
+	w.grant("11", cy, "ADVERTISE ANALYZE MODERATE")
+	first := w.revoke().Run.ID
+	w.policy = basePolicy + revokeOn
+	second := w.revoke().Run.ID
+	w.run()
+	equal(t, "out of order", actions(w.restore(first)), list("11 23 held changed"))
+	w.restore(second)
+	w.restore(first)
+	w.holds("11", cy, "ADVERTISE ANALYZE MODERATE")
+}
+
+func TestRestoreSkipsAccessThatChangedAndChangedBack(t *testing.T) {
+	w := newWorld(t, basePolicy+revokeOn)
+	w.grant("11", mal, "MANAGE")
+	bad := w.revoke().Run.ID
+	w.grant("11", mal, "ANALYZE")
+	w.run()
+	w.grant("11", mal, "")
+	equal(t, "actions", actions(w.restore(bad)), list("11 24 held changed"))
+}
+
+func TestOnlyAPageOfTheBusinessIsWrittenTo(t *testing.T) {
+	w := newWorld(t, discovering+revoking("discovered: true"))
+	w.AddPage("1", staffedPage("13"))
+	w.grant("13", mal, "ANALYZE")
+	w.scope.Pages = []policy.ID{"13"}
+	w.Inject(sandbox.Fault{Edge: sandbox.EdgeOwnedPages, Code: 200})
+	equal(t, "not shown to be its own", actions(w.revoke()), nil)
+	w.ClearFaults()
+	equal(t, "listed by Meta", actions(w.revoke()), list("13 24 done"))
 }
 
 func TestRestoreNeverWritesToAnUnreadPage(t *testing.T) {
 	w := newWorld(t, basePolicy+revokeOn)
 	w.grant("11", mal, "ANALYZE")
 	bad := w.revoke().Run.ID
-	w.breakPage("11", sandbox.Fault{Kind: sandbox.WrongTotal})
-	r := w.restore(bad)
-	equal(t, "actions", actions(r), list("11 24 held page_unread"))
-	equal(t, "status", r.Run.Status, audit.RunPartial)
+	for skip, when := range list("when planned", "just before the write") {
+		w.ClearFaults()
+		w.breakPage("11", sandbox.Fault{Kind: sandbox.WrongTotal, Skip: skip})
+		r := w.restore(bad)
+		equal(t, when, actions(r), list("11 24 held page_unread"))
+		equal(t, "status", r.Run.Status, audit.RunPartial)
+	}
 }

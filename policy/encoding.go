@@ -48,6 +48,10 @@ func (m *mistakes) decode(src []byte) (text []byte, ok bool) {
 var notWestern = regexp.MustCompile(`[^\x00-\x7f\x{a0}]{4}`)
 
 func (m *mistakes) toUTF8(src []byte) (text []byte, ok bool) {
+	if bytes.HasPrefix(src, []byte("PK\x03\x04")) {
+		m.add(endOf(nil), "this is a workbook or another zip file, not a policy; name the YAML file")
+		return nil, false
+	}
 	// These decoders never fail: they write U+FFFD for what is malformed.
 	if wide := wideEncoding(src); wide != nil {
 		text, _ = wide.NewDecoder().Bytes(src)

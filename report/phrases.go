@@ -17,6 +17,9 @@ const (
 )
 
 func runPhrase(run *audit.Run) string {
+	if run.ID == 0 {
+		return "Nothing was changed or recorded."
+	}
 	return fmt.Sprintf("Run %d (%s, %s), started %s", run.ID, run.Kind, run.Status, run.Started.UTC().Format(timeLayout))
 }
 
@@ -81,4 +84,12 @@ func undoCommand(run *audit.Run, actions []audit.Action) string {
 		}
 	}
 	return ""
+}
+
+func ignoredPhrases(pages []audit.Page) []string {
+	phrases := make([]string, len(pages))
+	for i, p := range pages {
+		phrases[i] = plain.Named(p.Name, p.ID) + ": " + p.Problem
+	}
+	return phrases
 }

@@ -159,19 +159,23 @@ func changesTable(r *audit.Result) *table {
 		return append(row, what, name(c.PageName, c.Page), name(c.HolderName, c.Holder),
 			text(tasksPhrase(c.Before)), text(tasksPhrase(c.After)), cell{}, cell{}, business, page, holder)
 	})
-	resolved := rowsOf(each(r.Resolved, nil), func(row []cell, f *audit.Finding) []cell {
-		business, page, holder := ids(f.Subject)
-		return append(row, text("finding resolved").in(notice), name(f.PageName, f.Page), name(f.HolderName, f.Holder),
-			cell{}, cell{}, text(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), instant(f.FirstSeen),
-			business, page, holder)
-	})
+	earlier := func(what cell) func([]cell, *audit.Finding) []cell {
+		return func(row []cell, f *audit.Finding) []cell {
+			business, page, holder := ids(f.Subject)
+			return append(row, what, name(f.PageName, f.Page), name(f.HolderName, f.Holder),
+				cell{}, cell{}, text(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), instant(f.FirstSeen),
+				business, page, holder)
+		}
+	}
+	resolved := rowsOf(each(r.Resolved, nil), earlier(text("finding resolved").in(notice)))
+	unchecked := rowsOf(each(r.Unchecked, nil), earlier(text("finding not checked again").in(warning)))
 	t := &table{
 		name: "Changes",
 		columns: slices.Concat(
-			cols("Change", "Page", "Holder"), []column{col("Before", medium), col("After", medium), col("Resolved finding", wide)},
+			cols("Change", "Page", "Holder"), []column{col("Before", medium), col("After", medium), col("Earlier finding", wide)},
 			cols("First seen (UTC)"), idColumns,
 		),
-		rows: chain(changes, resolved),
+		rows: chain(chain(changes, resolved), unchecked),
 	}
 	if r.Run.Baseline && audited(&r.Run) {
 		t.empty = baselinePhrase

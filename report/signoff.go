@@ -46,6 +46,7 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 	t.list(neutral, "Reviewers", reviewers)
 	t.list(alarm, "Problems of the reviewed run", s.Run.Problems)
 	t.list(alarm, "Pages not read whole, whose holders may be missing", unreadPhrases(s.Unread))
+	t.list(neutral, "Pages that the policy ignores, and that were not reviewed", ignoredPhrases(s.Ignored))
 	t.reviewRows("Still open", s.Rows, func(r *audit.ReviewRow) string {
 		if r.Outcome == audit.Disputed || r.Outcome == audit.Outstanding {
 			return strings.TrimSuffix(reviewersPhrase(r)+"; "+r.Proof, "; ")
@@ -145,6 +146,9 @@ func signOffCover(s *audit.SignOff, p *progress) *cover {
 	c.head(signOffTitle, fmt.Sprintf("%s%s. Scope: %s. Review as of %s.", businessesPhrase(&s.Evidence),
 		runPhrase(&s.Run), scopePhrase(s.Run.Scope), s.Created.UTC().Format(timeLayout)), p.verdict, p.tone)
 	c.completeness("The reviewed run", &s.Run, s.Unread, "on the Evidence sheet")
+	if len(s.Ignored) > 0 {
+		c.paragraph(text(fmt.Sprintf("Not reviewed: %s that the policy ignores. See the Evidence sheet.", plain.Count(len(s.Ignored), "Page"))))
+	}
 	c.heading("Outcomes")
 	figures := []figure{{"Rows in all", len(s.Rows), neutral}, {"Rows decided", len(s.Rows) - p.outcomes[audit.Undecided], neutral}}
 	for _, o := range outcomes {
@@ -220,5 +224,6 @@ func reviewEvidence(s *audit.SignOff) facts {
 		f.add("Removal run digest", text(s.Removal.Digest))
 	}
 	f.addAll("Page not read whole", bad, unreadPhrases(s.Unread))
+	f.addAll("Page ignored", notice, ignoredPhrases(s.Ignored))
 	return append(f, runEvidence(&s.Run, &s.Evidence)...)
 }

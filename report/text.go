@@ -24,7 +24,8 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 	t.list(alarm, "Problems", r.Run.Problems)
 	t.list(alarm, "Pages not read whole", unreadPhrases(r.Pages))
 	t.list(warning, "Warnings", r.Run.Warnings)
-	t.findings(r.Findings)
+	t.findings("Findings", r.Findings)
+	t.findings("Still open, but not checked again", r.Unchecked)
 	t.actions("Actions", r.Actions)
 	t.actions("Earlier writes, now settled", r.Settled)
 
@@ -59,11 +60,11 @@ func (t *terminal) counts(run *audit.Run) {
 	}
 }
 
-func (t *terminal) findings(findings []audit.Finding) {
+func (t *terminal) findings(title string, findings []audit.Finding) {
 	if len(findings) == 0 {
 		return
 	}
-	t.heading(neutral, "Findings")
+	t.heading(neutral, title)
 	for i := range min(len(findings), mostRows) {
 		f := &findings[i]
 		t.item(severityTones[f.Severity], f.Severity.String(),

@@ -116,7 +116,7 @@ func TestWorkbookValues(t *testing.T) {
 			"Acme UK|complete|4|4|1|2|1|3|",
 			"Acme Outlet|ignored|not read|not read|not read|not read|not read|not checked|Being sold",
 		}},
-		{"Changes", "Change|Holder|Before|After|Resolved finding", []string{
+		{"Changes", "Change|Holder|Before|After|Earlier finding", []string{
 			"access gained|Zoë Müller|nothing|MANAGE|",
 			"finding resolved|Ada Okafor|||expired (high): Ada Okafor holds MODERATE, which no rule allows.",
 		}},

@@ -30,7 +30,7 @@ func (a *app) checkCommand() *cobra.Command {
 findings that it would add and resolve today, given the access that a run read.`,
 		Example: `  audit check
   audit check --policy draft.yaml --against last`,
-		Args: cobra.NoArgs,
+		Args: onlyPolicyFlag,
 	}
 	f := formatFlag(cmd)
 	a.policyFlag(cmd)

@@ -23,12 +23,19 @@ type diagnosis struct {
 	exit   error
 }
 
+func (d *diagnosis) note(name string, health audit.Health, detail string) {
+	if d.Checks = append(d.Checks, audit.Check{Name: name, Health: health, Detail: detail}); health == audit.Broken {
+		d.exit = worst(d.exit, exitError{code: exitFailed})
+	}
+}
+
+// add notes a check that passed unless there is an error.
 func (d *diagnosis) add(name, fine string, err error) {
 	if err == nil {
-		d.Checks = append(d.Checks, audit.Check{Name: name, Health: audit.Healthy, Detail: fine})
+		d.note(name, audit.Healthy, fine)
 		return
 	}
-	d.Checks = append(d.Checks, audit.Check{Name: name, Health: audit.Broken, Detail: err.Error()})
+	d.note(name, audit.Broken, err.Error())
 	d.exit = worst(d.exit, exitError{code: codeOf(err)})
 }
 
@@ -42,7 +49,7 @@ func (a *app) doctorCommand() *cobra.Command {
 nothing, and exits non-zero only for what would break a run.`,
 		Example: `  audit doctor --business 100200300   # before there is a policy
   audit doctor --send-test`,
-		Args: cobra.NoArgs,
+		Args: onlyPolicyFlag,
 	}
 	f := formatFlag(cmd)
 	a.policyFlag(cmd)
@@ -77,9 +84,7 @@ func (a *app) examineMeta(ctx context.Context, d *diagnosis, businesses []policy
 		d.exit = exitError{code: exitUsage} // Diagnose says which
 	}
 	for _, c := range a.auditor(nil).Diagnose(ctx, pol) {
-		if d.Checks = append(d.Checks, c); c.Health == audit.Broken {
-			d.exit = worst(d.exit, exitError{code: exitFailed})
-		}
+		d.note(c.Name, c.Health, c.Detail)
 	}
 }
 
@@ -93,28 +98,32 @@ func (a *app) checkTokens(businesses []policy.Business) error {
 }
 
 func (a *app) examineFolders(d *diagnosis) {
-	cure := func(err error, variable string) error {
-		if err != nil {
-			return fmt.Errorf("%w. Point %s at a place that can be written", err, variable)
+	folder := func(name, dir, variable string, err error, otherwise audit.Health) {
+		if err == nil {
+			d.note(name, audit.Healthy, dir+" can be written")
+		} else {
+			d.note(name, otherwise, fmt.Sprintf("%v. Point %s at a place that can be", err, variable))
 		}
-		return nil
 	}
-	d.add("data folder", a.dataDir+" can be written", cure(writable(a.dataDir), "AUDIT_DATA_DIR"))
+	folder("data folder", a.dataDir, "AUDIT_DATA_DIR", writable(a.dataDir), audit.Broken)
+	folder("temporary folder", os.TempDir(), "TMPDIR", probe(os.TempDir()), audit.Doubt)
+	if dir := filepath.Dir(a.metricsFile); a.metricsFile != "" {
+		folder("metrics folder", dir, "AUDIT_METRICS_FILE", probe(dir), audit.Doubt)
+	}
 	if st, err := store.Open(a.dataDir); err == nil {
-		d.add("history", "the database is sound", errors.Join(st.Check(), st.Close()))
+		d.add("history", "the database is sound", errors.Join(soundness(st), st.Close()))
 	} else if !errors.Is(err, store.ErrEmpty) {
 		d.add("history", "", err)
 	}
-	d.add("temporary folder", os.TempDir()+" can be written", nil)
-	if err := cure(probe(os.TempDir()), "TMPDIR"); err != nil {
-		d.Checks[len(d.Checks)-1] = audit.Check{Name: "temporary folder", Health: audit.Doubt, Detail: err.Error() + ", or large workbooks are built in memory"}
+}
+
+// soundness reads all that a run would.
+func soundness(st *store.Store) error {
+	if err := st.Check(); err != nil {
+		return err
 	}
-	if a.metricsFile == "" {
-		return
-	}
-	if err := cure(probe(filepath.Dir(a.metricsFile)), "AUDIT_METRICS_FILE"); err != nil {
-		d.Checks = append(d.Checks, audit.Check{Name: "metrics file", Health: audit.Doubt, Detail: err.Error()})
-	}
+	_, _, err := st.Recall()
+	return err
 }
 
 // writable reports whether dir, or the folder that it would be made in, takes files.
@@ -147,7 +156,7 @@ func (a *app) examineSlack(ctx context.Context, d *diagnosis, sendTest bool) {
 	case slack == nil && sendTest:
 		d.add("Slack", "", usageError(errors.New(unset)))
 	case slack == nil:
-		d.Checks = append(d.Checks, audit.Check{Name: "Slack", Health: audit.Doubt, Detail: unset})
+		d.note("Slack", audit.Doubt, unset)
 	default:
 		detail, err := slack.Check(ctx)
 		if d.add("Slack", detail, err); sendTest && err == nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -66,7 +67,12 @@ func (a *app) policyFlag(cmd *cobra.Command) {
 }
 
 func outFlag(cmd *cobra.Command, into *string) {
-	cmd.Flags().StringVar(into, "out", "", "write the workbook to `DIR` instead of the data folder's reports/")
+	cmd.Flags().Var(flagFunc{"DIR", "", func(text string) error {
+		if *into = text; strings.EqualFold(filepath.Ext(text), ".xlsx") {
+			return errors.New("it takes a folder; the workbook is named after its run")
+		}
+		return nil
+	}}, "out", "write the workbook to this folder instead of the data folder's reports/")
 }
 
 func maxChangesFlag(cmd *cobra.Command, into **int) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +23,7 @@ type recollection struct {
 	Run     audit.RunID    `json:"run"`
 	Started time.Time      `json:"started"`
 	Access  []history.Span `json:"access"`
-	// Unread holds the Pages that their last audit did not read whole.
+	// Unread holds the Pages that were not read whole by then, or no longer audited.
 	Unread []audit.Subject `json:"unread"`
 }
 
@@ -41,10 +42,10 @@ func (a *app) historyCommand() *cobra.Command {
 access according to the last audit up to the end of that day.`,
 		Example: `  audit history --user ada@example.com
   audit history --page 200300400 --at 2026-06-30`,
-		Args: cobra.NoArgs,
+		Args: noArgs("name a person with --user WHO"),
 	}
 	f := formatFlag(cmd)
-	listFlag(cmd, &q.users, "user", "WHO", "only this ID, address or whole name", asText)
+	listFlag(cmd, &q.users, "user", "WHO", "only this ID, address or part of a name", asText)
 	idsFlag(cmd, &q.pages, "page", "only this Page")
 	idsFlag(cmd, &q.businesses, "business", "only this business")
 	cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
@@ -83,17 +84,15 @@ func (q question) answer(st *store.Store, runs []audit.Run) (recollection, error
 	}
 	var timeline history.Timeline
 	err := st.Readings(runs, func(run audit.Run, pages []*audit.Page) {
-		for _, p := range pages {
-			if (len(q.pages) == 0 || slices.Contains(q.pages, p.ID)) && (len(q.businesses) == 0 || slices.Contains(q.businesses, p.Business)) {
-				timeline.Add(run, p)
-			}
-		}
+		timeline.Add(run, slices.DeleteFunc(pages, func(p *audit.Page) bool {
+			return len(q.pages) > 0 && !slices.Contains(q.pages, p.ID) || len(q.businesses) > 0 && !slices.Contains(q.businesses, p.Business)
+		})...)
 	})
 	last := runs[len(runs)-1]
 	r := recollection{At: q.at, Run: last.ID, Started: last.Started, Access: timeline.Spans(), Unread: timeline.Unread()}
 	r.Access = slices.DeleteFunc(r.Access, func(s history.Span) bool {
 		is := func(who string) bool {
-			return who == string(s.Holder) || strings.EqualFold(who, s.Email) || strings.EqualFold(who, s.HolderName)
+			return who == string(s.Holder) || strings.EqualFold(who, s.Email) || strings.ContainsFunc(who, unicode.IsLetter) && strings.Contains(strings.ToLower(s.HolderName), strings.ToLower(who))
 		}
 		return len(q.users) > 0 && !slices.ContainsFunc(q.users, is) || !q.at.IsZero() && s.Until.Run != 0
 	})
@@ -112,12 +111,12 @@ func (r recollection) text(p *page) {
 		return fmt.Sprintf("%s (run %d)", s.Time.In(p.zone).Format(time.DateOnly), s.Run)
 	}
 	if len(r.Access) == 0 {
-		p.linef("No audit saw such access.")
+		p.linef("No audit saw such access. A mistyped ID or name gives this answer too: check it against a workbook.")
 	} else {
 		p.row("PAGE", "HOLDER", "FIRST SEEN", "LAST SEEN", "ENDED BY", "TASKS")
 	}
 	for _, s := range r.Access {
 		p.row(pageOf(s.Subject), holderOf(s.Subject), seen(s.From), seen(s.LastSeen), cmp.Or(seen(s.Until), "-"), tasksText(s.Tasks))
 	}
-	p.pages("not read whole when last audited, where others may have had access", r.Unread)
+	p.pages("not read whole by then, or no longer audited, where access may have differed", r.Unread)
 }

@@ -29,7 +29,7 @@ func (a *app) initCommand() *cobra.Command {
 start to edit. It changes nothing at Meta and never overwrites a file.`,
 		Example: `  audit init --business 100200300 --out policies.yaml
   audit init --business 100200300 --business 100200301=AUDIT_META_TOKEN_EU`,
-		Args: cobra.NoArgs,
+		Args: noArgs("name the business with --business ID"),
 	}
 	businessesFlag(cmd, &businesses, "the business whose Pages to discover")
 	_ = cmd.MarkFlagRequired("business") // fails only for a flag that does not exist

@@ -68,7 +68,7 @@ func (j *job) audit(ctx context.Context, bad error) (*audit.Result, error) {
 	}
 	st, err := store.Lock(j.dataDir)
 	if err != nil {
-		return nil, j.broken(ctx, slack, worst(bad, err), !errors.Is(err, store.ErrLocked))
+		return nil, j.broken(ctx, slack, worst(bad, err), j.scope.IsZero() || !errors.Is(err, store.ErrLocked))
 	}
 	defer st.Close()
 	defer j.measure(st, began)
@@ -119,6 +119,15 @@ func (j *job) deliver(ctx context.Context, st *store.Store, slack *alert.Slack, 
 	return worst(j.broken(ctx, slack, err, err != nil), undelivered)
 }
 
+// deliverWrites is deliver for a restore or a review, which bad Slack settings must not stop.
+func (j *job) deliverWrites(ctx context.Context, st *store.Store, res *audit.Result, rules policy.Alerts) error {
+	slack, bad := j.slack()
+	if j.noAlert = bad != nil; bad != nil {
+		bad = exitError{exitPartial, bad}
+	}
+	return worst(j.deliver(ctx, st, slack, res, rules), bad)
+}
+
 func (j *job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, res *audit.Result, rules policy.Alerts) error {
 	switch {
 	case j.noAlert:
@@ -150,7 +159,8 @@ func (j *job) broken(ctx context.Context, slack *alert.Slack, err error, loud bo
 }
 
 func (j *job) findingsError(res *audit.Result) error {
-	if j.threshold > 0 && slices.ContainsFunc(res.Findings, func(f audit.Finding) bool { return f.Severity >= j.threshold && !f.Fixed }) {
+	fails := func(f audit.Finding) bool { return j.threshold > 0 && f.Severity >= j.threshold && !f.Fixed }
+	if slices.ContainsFunc(res.Findings, fails) || slices.ContainsFunc(res.Unchecked, fails) {
 		return exitError{code: exitFindings}
 	}
 	return nil

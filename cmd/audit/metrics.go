@@ -29,7 +29,7 @@ func newMetrics() *metrics {
 		duration:     in.NewGauge(opts("last_run_duration_seconds", "How long the last audit took.")),
 		calls:        in.NewGauge(opts("api_calls", "Graph API calls of the last audit, counting each batch item.")),
 		pages:        in.NewGaugeVec(opts("pages", "Pages in the last audit."), []string{"status"}),
-		findings:     in.NewGaugeVec(opts("findings", "Findings of the last audit."), []string{"severity"}),
+		findings:     in.NewGaugeVec(opts("findings", "Findings of the last audit that read any Page."), []string{"severity"}),
 		actions:      in.NewGaugeVec(opts("actions", "Actions of the last audit."), []string{"status"}),
 	}
 }
@@ -37,13 +37,16 @@ func newMetrics() *metrics {
 // observe takes its figures from the history, so that they survive a restart.
 // took, if not zero, is more exact than the last run's recorded times.
 func (m *metrics) observe(runs []audit.Run, took time.Duration) {
-	var last, complete audit.Run
+	var last, read, complete audit.Run
 	for _, r := range runs {
 		if r.Kind != audit.KindAudit || !r.Scope.IsZero() || r.Finished.IsZero() {
 			continue
 		}
 		if last = r; r.Complete {
 			complete = r
+		}
+		if hasReading(r) {
+			read = r // a failed run must not make findings look resolved
 		}
 	}
 	if last.ID == 0 {
@@ -61,7 +64,7 @@ func (m *metrics) observe(runs []audit.Run, took time.Duration) {
 	for status, n := range last.Counts.Pages {
 		m.pages.WithLabelValues(string(status)).Set(float64(n))
 	}
-	for severity, n := range last.Counts.Findings {
+	for severity, n := range read.Counts.Findings {
 		m.findings.WithLabelValues(severity.String()).Set(float64(n))
 	}
 	for status, n := range last.Counts.Actions {

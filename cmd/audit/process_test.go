@@ -225,7 +225,7 @@ func TestOneRunAtATimeWhileReadersGoOn(t *testing.T) {
 	p := s.start("run")
 	reached()
 	second := s.start("run")
-	if s.finish(second, 1); !strings.Contains(second.stderr.String(), "another run") {
+	if s.finish(second, 1); !strings.Contains(second.stderr.String(), "another run") || !s.slackSays("another run") {
 		t.Errorf("the second run said %q", &second.stderr)
 	}
 	if runs := s.runs(); len(runs) != 2 || runs[1].Status != audit.RunRunning {

@@ -13,10 +13,11 @@ func (a *app) reportCommand() *cobra.Command {
 		Use:   "report RUN",
 		Short: "Render a past run again, offline",
 		Long: `Write a new workbook of a past run and print its result. The findings are the
-run's own, whatever the policy says today. --format policy prints the policy
-that the run used instead, byte for byte.`,
+run's own, whatever the policy says today. With --format json or csv, a workbook
+is written only if --out is given. --format policy prints the policy that the run
+used, byte for byte.`,
 		Example: "  audit report last\n  audit report 12 --out evidence --format csv",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneRun,
 	}
 	f := formatFlag(cmd, formatCSV, formatPolicy)
 	outFlag(cmd, &out)
@@ -33,7 +34,10 @@ that the run used instead, byte for byte.`,
 			if err != nil {
 				return err
 			}
-			return worst(a.saveReport(st, out, res), a.printResult(res, *f))
+			if *f == formatText || out != "" {
+				err = a.saveReport(st, out, res)
+			}
+			return worst(err, a.printResult(res, *f))
 		})
 	})
 	return cmd

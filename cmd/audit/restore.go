@@ -2,12 +2,10 @@ package main
 
 import (
 	"context"
-	"log/slog"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/store"
 )
 
@@ -20,7 +18,7 @@ func (a *app) restoreCommand() *cobra.Command {
 token but no policy. A holder whose access has changed since is skipped, so it
 is safe to repeat. "last" is the last run that is not itself a restore.`,
 		Example: "  audit restore 12\n  audit restore 12 --user 1004 --yes",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneRun,
 	}
 	f := formatFlag(cmd)
 	cmd.Flags().BoolVar(&undo.Confirmed, "yes", false, "make the changes")
@@ -51,16 +49,7 @@ func (a *app) restore(ctx context.Context, st *store.Store, undo audit.Undo, f f
 		return err
 	}
 	if res.Run.ID != 0 {
-		err = a.newJob().deliver(ctx, st, a.slackIfUsable(), res, quietRules)
+		err = a.newJob().deliverWrites(ctx, st, res, quietRules)
 	}
 	return worst(err, statusError(res.Run), a.printResult(res, f))
-}
-
-// slackIfUsable lets work go on despite bad Slack settings; its news is kept.
-func (a *app) slackIfUsable() *alert.Slack {
-	slack, err := a.slack()
-	if err != nil {
-		a.tell(slog.LevelWarn, err.Error())
-	}
-	return slack
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"log/slog"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -24,7 +25,7 @@ files for one run add up. With --revoke, also remove those who were refused.
 It exits 3 while a decision to revoke is not shown to be carried out.`,
 		Example: `  audit review reviewed.xlsx
   audit review emea.csv --reviewer ada@example.com --revoke`,
-		Args: cobra.ExactArgs(1),
+		Args: oneArg("give one reviewed file; several add up when they are handed in one after another"),
 	}
 	f := formatFlag(cmd)
 	a.policyFlag(cmd)
@@ -45,8 +46,11 @@ It exits 3 while a decision to revoke is not shown to be carried out.`,
 			if err != nil {
 				return err
 			}
+			if !slices.ContainsFunc(file.Answers, func(x audit.Answer) bool { return x.Decision != "" }) {
+				a.tell(slog.LevelWarn, "no Decision is filled in; is "+file.Name+" the copy that the reviewer saved?")
+			}
 			if removal != nil {
-				err = worst(j.deliver(ctx, st, a.slackIfUsable(), removal, pol.Alerts), statusError(removal.Run))
+				err = worst(j.deliverWrites(ctx, st, removal, pol.Alerts), statusError(removal.Run))
 			}
 			return worst(err, a.signOff(st, j.out, off, *f))
 		})

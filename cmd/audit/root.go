@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -11,6 +12,7 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/pageaudit/pageaudit/internal/plain"
 )
@@ -59,11 +61,14 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	root.SetFlagErrorFunc(withoutValue)
 	addCompletion(root)
 	started := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := cmd.ValidateRequiredFlags()
-		started = err == nil
+		if started = err == nil; started && cmd.Name() != "demo" {
+			a.warnOfStrangers(os.Environ())
+		}
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
@@ -74,11 +79,20 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	return int(codeOf(err))
 }
 
+// withoutValue does not repeat a refused value, which may be a token in the wrong place.
+func withoutValue(_ *cobra.Command, err error) error {
+	if bad, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		return fmt.Errorf("--%s: %w", bad.GetFlag().Name, bad.Unwrap())
+	}
+	return err
+}
+
 func addCompletion(root *cobra.Command) {
 	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {
 		if cmd.Name() == "completion" {
 			cmd.Example = "  source <(audit completion bash)"
+			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() } // or any word would pass for a shell
 		}
 	}
 }

@@ -19,7 +19,7 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 		Example: `  audit run
   audit run --tag emea --format json --no-alert
   audit run --revoke`,
-		Args: cobra.NoArgs,
+		Args: onlyPolicyFlag,
 	}
 	f := formatFlag(cmd, formatCSV)
 	j.flags(cmd)

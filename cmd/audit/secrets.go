@@ -41,6 +41,9 @@ func (lookup secrets) read(name string) (string, error) {
 	if strings.ContainsFunc(value, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return "", fmt.Errorf("%s holds a space, a second line or an unusual character; it must hold the secret alone", name)
 	}
+	if strings.HasPrefix(value, "AUDIT_") && strings.Contains(value, "=") {
+		return "", fmt.Errorf("%s holds a NAME=value line; it must hold the secret alone", name)
+	}
 	return value, nil
 }
 

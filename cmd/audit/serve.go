@@ -27,7 +27,7 @@ read anew for each run. A slot that was missed since the last audit is made up
 once at start.`,
 		Example: `  audit serve
   AUDIT_SCHEDULE='30 2 * * 1-5' AUDIT_TIMEZONE=Europe/Berlin audit serve`,
-		Args: cobra.NoArgs,
+		Args: onlyPolicyFlag,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			j.takeVariables(cmd)
 			ctx, stop := untilSignal(cmd.Context())
@@ -44,16 +44,14 @@ once at start.`,
 func (j *job) serve(ctx context.Context) error {
 	slots, err := schedule.Parse(j.schedule, j.zone)
 	if err != nil {
-		err = usagef("AUDIT_SCHEDULE: %w", err)
+		return worst(usagef("--schedule or AUDIT_SCHEDULE: %w", err), j.preflight())
 	}
+	last, err := j.resume()
 	if err := worst(err, j.preflight()); err != nil {
-		return err
+		slack, _ := j.slack()                  // nil if its settings are bad
+		return j.broken(ctx, slack, err, true) // or a restart loop would be silent
 	}
 	j.insist = false // from here on, switching revocation off in the policy must not stop the audits
-	last, err := j.resume()
-	if err != nil {
-		return err
-	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", j.listen)
 	if err != nil {
 		return usagef("AUDIT_LISTEN cannot be used: %w; choose a free address such as 127.0.0.1:9465", err)
@@ -79,7 +77,7 @@ func (j *job) serve(ctx context.Context) error {
 	return nil
 }
 
-// preflight finds at start, while somebody is watching, what would fail every run.
+// preflight finds at start what would fail every run.
 func (j *job) preflight() error {
 	_, badSlack := j.slack()
 	_, badPing := j.secrets.url("AUDIT_PING_URL")
@@ -139,6 +137,11 @@ func (j *job) tick(ctx context.Context) {
 		j.log.Info(res.Verdict(), "run", res.Run.ID, "exit", int(codeOf(err)), "report", res.Run.Report, "digest", res.Run.Digest)
 		for _, problem := range res.Run.Problems {
 			j.log.Error(problem, "run", res.Run.ID)
+		}
+		for _, a := range res.Actions {
+			if a.Entry != 0 {
+				j.log.Info("write", "run", res.Run.ID, "page", a.Page, "holder", a.Holder, "status", a.Status)
+			}
 		}
 		for _, warning := range res.Run.Warnings {
 			j.log.Warn(warning, "run", res.Run.ID)

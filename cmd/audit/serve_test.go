@@ -118,6 +118,9 @@ func TestServeRefusesWhatCouldNeverRun(t *testing.T) {
 	}
 	s.write("policies.yaml", smallPolicy)
 	s.exits(2, "serve", "--listen", "127.0.0.1:0", "--revoke")
+	if len(s.Messages()) != 1 || !s.slackSays("--revoke needs") {
+		t.Errorf("Slack heard %v", s.Messages())
+	}
 }
 
 func TestHeartbeatAndMetricsFile(t *testing.T) {
@@ -148,6 +151,9 @@ func TestHeartbeatAndMetricsFile(t *testing.T) {
 		t.Error("a partial run counts as complete")
 	}
 	s.exits(2, "run", "--policy", "missing.yaml")
+	if metric(`findings{severity="high"}`) != "1" {
+		t.Error("a failed run reset the findings")
+	}
 	if got, want := pings.String(), "/key?x=1 /key/fail?x=1 /key/fail?x=1 "; got != want {
 		t.Errorf("pings %q, want %q", got, want)
 	}

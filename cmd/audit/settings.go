@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"net/url"
 	"os"
+	"reflect"
 	"regexp"
 	"strconv"
 	"strings"
@@ -64,6 +65,23 @@ func loadSettings() (settings, error) {
 		return settings{}, usageError(err)
 	}
 	return v.settings(os.Getenv)
+}
+
+var secretName = regexp.MustCompile(`^AUDIT_(META_(TOKEN|APP_SECRET)\w*|(SLACK_TOKEN|SLACK_WEBHOOK_URL|PING_URL)(_FILE)?)$`)
+
+// warnOfStrangers names variables that look like settings and are none: a
+// misspelt one would otherwise switch alerts off without a word.
+func (a *app) warnOfStrangers(environ []string) {
+	known := map[string]bool{}
+	for field := range reflect.TypeFor[variables]().Fields() {
+		known[field.Tag.Get("envconfig")] = true
+	}
+	for _, entry := range environ {
+		name, value, _ := strings.Cut(entry, "=")
+		if strings.HasPrefix(name, "AUDIT_") && value != "" && !known[name] && !secretName.MatchString(name) {
+			a.tell(slog.LevelWarn, name+" is not a setting and has no effect; check its spelling")
+		}
+	}
 }
 
 var apiVersion = regexp.MustCompile(`^v\d+\.\d+$`)

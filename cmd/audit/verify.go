@@ -21,9 +21,9 @@ type verification struct {
 	Error   string `json:"error,omitempty"`
 	Records int    `json:"records"`
 	// Head is the newest record's digest, which vouches for all before it.
-	Head     string        `json:"head"`
-	Workbook *store.Record `json:"workbook,omitempty"`
-	Digest   *store.Record `json:"digest,omitempty"`
+	Head   string        `json:"head"`
+	File   *store.Record `json:"file_record,omitempty"`
+	Digest *store.Record `json:"digest_record,omitempty"`
 }
 
 func (a *app) verifyCommand() *cobra.Command {
@@ -41,7 +41,7 @@ that a digest kept elsewhere is in the chain. It exits 1 on any mismatch.`,
 	cmd.Flags().Var(flagFunc{"HEX", "", func(text string) error {
 		digest = strings.ToLower(strings.TrimSpace(text))
 		if raw, err := hex.DecodeString(digest); err != nil || len(raw) != sha256.Size {
-			return errors.New("a digest is 64 hexadecimal digits")
+			return errors.New("a digest is 64 hexadecimal digits; `audit runs --format json` has them whole")
 		}
 		return nil
 	}}, "digest", "a digest from a Slack message, a workbook or an earlier verify")
@@ -75,13 +75,13 @@ func (v *verification) check(dir string, files []string, digest string) error {
 	for _, path := range files {
 		sum, err := hashFile(path)
 		if err != nil {
-			return usageError(err)
+			return usagef("%w; give a workbook or a returned review, or a digest with --digest", err)
 		}
-		record, known := proof.Workbooks[sum]
+		record, known := proof.Files[sum]
 		if !known {
-			return fmt.Errorf("%s is not a workbook as this history wrote it: it was altered or saved again, or is from another data folder", path)
+			return fmt.Errorf("%s is not a file that this history wrote or took in: it was altered or saved again, or is from another data folder", path)
 		}
-		v.Workbook = &record
+		v.File = &record
 	}
 	return nil
 }
@@ -105,7 +105,7 @@ func (v verification) text(p *page) {
 	if v.Digest != nil {
 		p.linef("The digest is that of %v, so nothing up to there has changed.", *v.Digest)
 	}
-	if v.Workbook != nil {
-		p.linef("The file is an unaltered workbook of run %d, as record %d says.", v.Workbook.Run, v.Workbook.Seq)
+	if v.File != nil {
+		p.linef("The file is an unaltered %s of run %d, as record %d says.", v.File.Kind, v.File.Run, v.File.Seq)
 	}
 }

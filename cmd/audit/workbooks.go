@@ -26,36 +26,36 @@ func (a *app) saveReport(st *store.Store, out string, res *audit.Result) (err er
 func (a *app) saveWorkbook(st *store.Store, out string, run audit.Run, signOff bool, write func(path string) (string, error)) (string, error) {
 	dir := cmp.Or(out, filepath.Join(a.dataDir, "reports"))
 	name := fmt.Sprintf("pageaudit-%s-run-%d", run.Started.In(a.zone).Format(time.DateOnly), run.ID)
-	if signOff {
-		name += "-sign-off"
+	w := store.Workbook{Path: unusedPath(dir, name, name+".%d"), SignOff: signOff}
+	if signOff { // numbered from the first, so that none looks final
+		w.Path = unusedPath(dir, name+"-sign-off-1", name+"-sign-off-%d")
 	}
-	w := store.Workbook{Path: unusedPath(dir, name), SignOff: signOff}
 	err := os.MkdirAll(dir, 0o700)
 	if err == nil {
 		w.SHA256, err = write(w.Path)
 	}
 	if err != nil {
-		return "", fmt.Errorf("run %d is recorded, but the workbook could not be written: %w\nMake room or choose another --out; audit report %d renders the run again", run.ID, err, run.ID)
+		return "", fmt.Errorf("run %d is recorded, but the workbook could not be written: %w.\nCheck the folder and its free space, or choose another --out; audit report %d renders the run again", run.ID, err, run.ID)
 	}
 	w.Written = time.Now().UTC().Truncate(time.Second)
 	return w.Path, st.AddWorkbook(run.ID, w)
 }
 
 // unusedPath never names an existing file, which may hold a reviewer's work.
-func unusedPath(dir, name string) string {
-	path := filepath.Join(dir, name+".xlsx")
+func unusedPath(dir, first, numbered string) string {
+	path := filepath.Join(dir, first+".xlsx")
 	for n := 2; ; n++ {
 		if _, err := os.Lstat(path); err != nil {
 			return path
 		}
-		path = filepath.Join(dir, fmt.Sprintf("%s.%d.xlsx", name, n))
+		path = filepath.Join(dir, fmt.Sprintf(numbered, n)+".xlsx")
 	}
 }
 
-var ourWorkbook = regexp.MustCompile(`^pageaudit-\d{4}-\d\d-\d\d-run-\d+(-sign-off)?(\.\d+)?\.xlsx$`)
+var ourWorkbook = regexp.MustCompile(`^pageaudit-\d{4}-\d\d-\d\d-run-\d+(\.\d+)?\.xlsx$`)
 
 // pruneReports deletes old workbooks beside the newest. Files that were
-// renamed are somebody's own, and stay.
+// renamed are somebody's own, and sign-offs cannot be rendered again, so both stay.
 func (a *app) pruneReports(newest string) {
 	if a.keepReports == 0 {
 		return

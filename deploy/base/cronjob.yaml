@@ -101,7 +101,7 @@ spec:
             - name: data
               persistentVolumeClaim:
                 claimName: pageaudit-data
-            # Large workbooks are built here. On disk, or they would count as memory.
+            # For the demo and for SQLite. On disk, or it would count as memory.
             - name: tmp
               emptyDir:
-                sizeLimit: 2Gi
+                sizeLimit: 512Mi

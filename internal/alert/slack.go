@@ -90,7 +90,7 @@ func (s *Slack) Test(ctx context.Context) error {
 func (s *Slack) Failure(ctx context.Context, cause string) error {
 	_, err := s.post(ctx, message{
 		title:    failedTitle,
-		summary:  "The run could not be recorded. Do not take silence as an all clear until this is mended.",
+		summary:  "The job did not finish its work. Do not take silence as an all clear until this is mended.",
 		sections: []section{sectionOf("Problems", []string{s.safe(cause)}, 1)},
 	})
 	return err

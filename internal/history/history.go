@@ -33,6 +33,8 @@ type Span struct {
 type Timeline struct {
 	pages map[pageKey]*track
 	ended []Span
+	// full is the last run that was not scoped.
+	full audit.RunID
 }
 
 type pageKey struct{ business, page policy.ID }
@@ -56,9 +58,19 @@ type track struct {
 	open    map[holderKey]*Span
 }
 
-// Add takes in one reading of a Page. One that is not whole shows who was
+// Add takes in a run's readings of the Pages that are of interest.
+func (t *Timeline) Add(run audit.Run, pages ...*audit.Page) {
+	if run.Scope.IsZero() {
+		t.full = run.ID
+	}
+	for _, p := range pages {
+		t.add(run, p)
+	}
+}
+
+// add takes in one reading of a Page. One that is not whole shows who was
 // there, but never that anybody had left.
-func (t *Timeline) Add(run audit.Run, p *audit.Page) {
+func (t *Timeline) add(run audit.Run, p *audit.Page) {
 	if t.pages == nil {
 		t.pages = map[pageKey]*track{}
 	}
@@ -73,8 +85,12 @@ func (t *Timeline) Add(run audit.Run, p *audit.Page) {
 		return
 	}
 	tr.catchUp()
-	for _, c := range p.ChangesSince(tr.asPage(p)) {
-		if span := tr.open[keyOf(c.Holder, c.Kind)]; span != nil {
+	// A row with tasks is the truth about its holder, even on a Page not read whole.
+	known := *p
+	known.Status, known.AlsoRead = audit.Complete, everyEdge
+	for _, c := range known.ChangesSince(tr.asPage()) {
+		proven := len(c.After) > 0 || p.Status == audit.Complete && (c.Kind.Assigned() || slices.Contains(p.AlsoRead, c.Kind))
+		if span := tr.open[keyOf(c.Holder, c.Kind)]; span != nil && proven {
 			span.Until = now
 			t.ended = append(t.ended, *span)
 			delete(tr.open, keyOf(c.Holder, c.Kind))
@@ -98,9 +114,11 @@ func (tr *track) catchUp() {
 	}
 }
 
-// asPage is the open spans as a reading that can be compared with like.
-func (tr *track) asPage(like *audit.Page) *audit.Page {
-	p := &audit.Page{Status: audit.Complete, AlsoRead: like.AlsoRead}
+var everyEdge = []policy.Kind{policy.Partner, policy.Direct}
+
+// asPage is the open spans as a whole reading.
+func (tr *track) asPage() *audit.Page {
+	p := &audit.Page{Status: audit.Complete, AlsoRead: everyEdge}
 	for _, s := range tr.open {
 		p.Access = append(p.Access, audit.Access{ID: s.Holder, Kind: s.Kind, Tasks: s.Tasks})
 	}
@@ -126,11 +144,12 @@ func compareSubjects(a, b audit.Subject) int {
 	return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(a.Page, b.Page), cmp.Compare(a.Holder, b.Holder))
 }
 
-// Unread returns the Pages whose latest reading was not whole, or that were ignored.
+// Unread returns the Pages whose latest reading was not whole, and those that
+// are ignored or no longer audited.
 func (t *Timeline) Unread() []audit.Subject {
 	pages := []audit.Subject{}
 	for _, tr := range t.pages {
-		if tr.reading.Status != audit.Complete {
+		if tr.reading.Status != audit.Complete || tr.seen.Run < t.full {
 			pages = append(pages, subjectOf(tr.reading))
 		}
 	}

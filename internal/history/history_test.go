@@ -31,7 +31,7 @@ func TestTimeline(t *testing.T) {
 	for i, p := range []*audit.Page{
 		same, same,
 		reading(audit.Unreadable, ""),
-		reading(audit.Incomplete, "23:ANALYZE"),                       // shows 23, but not that the others left
+		reading(audit.Incomplete, "21:MODERATE 23:ANALYZE"),           // shows 23, but not that the others left
 		reading(audit.Complete, "21:ANALYZE 23:PROFILE_PLUS_ANALYZE"), // partners were not read
 		reading(audit.Complete, "21:ANALYZE 22:ANALYZE", policy.Partner),
 	} {
@@ -42,7 +42,8 @@ func TestTimeline(t *testing.T) {
 		got = append(got, fmt.Sprintf("%s %s from %d, seen %d, ended %d", s.Holder, s.Tasks, s.From.Run, s.LastSeen.Run, s.Until.Run))
 	}
 	want := []string{
-		"21 [MANAGE] from 1, seen 2, ended 5",
+		"21 [MANAGE] from 1, seen 2, ended 4",
+		"21 [MODERATE] from 4, seen 4, ended 5",
 		"21 [ANALYZE] from 5, seen 6, ended 0",
 		"22 [ANALYZE] from 1, seen 2, ended 5",
 		"22 [ANALYZE] from 6, seen 6, ended 0",
@@ -51,6 +52,11 @@ func TestTimeline(t *testing.T) {
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
+	}
+	timeline.Add(audit.Run{ID: 7, Scope: audit.Scope{Tags: []string{"other"}}})
+	whole := len(timeline.Unread()) == 0
+	if timeline.Add(audit.Run{ID: 8}); !whole || len(timeline.Unread()) != 1 {
+		t.Error("a Page is no longer audited exactly when a full audit lacks it")
 	}
 }
 

@@ -17,6 +17,7 @@ const (
 	listPages           listName = "pages"
 	listAllowedBy       listName = "allowed_by"
 	listFindings        listName = "findings"
+	listUnchecked       listName = "unchecked"
 	listResolved        listName = "resolved"
 	listChanges         listName = "changes"
 	listActions         listName = "actions"
@@ -42,6 +43,7 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		pack(p, listPages, mapped(r.Pages, asRead))
 		pack(p, listAllowedBy, mapped(r.Pages, allowedBy))
 		pack(p, listFindings, slices.Values(r.Findings))
+		pack(p, listUnchecked, slices.Values(r.Unchecked))
 		pack(p, listResolved, slices.Values(r.Resolved))
 		pack(p, listChanges, slices.Values(r.Changes))
 		// Without its run's number, an action that is held every night is stored once.
@@ -139,6 +141,7 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 		}
 	}
 	r.Findings, r.Resolved = unpack[audit.Finding](u, listFindings), unpack[audit.Finding](u, listResolved)
+	r.Unchecked = unpack[audit.Finding](u, listUnchecked)
 	r.Changes, r.Exceptions = unpack[audit.Change](u, listChanges), unpack[audit.Exception](u, listExceptions)
 	r.Actions, r.Settled = unpack[audit.Action](u, listActions), unpack[audit.Action](u, listSettled)
 	for i := range r.Actions {

@@ -8,25 +8,28 @@ import (
 // A Proof is a chain that was recomputed and found whole.
 type Proof struct {
 	Records []Record
-	// Workbooks finds the record of a workbook by the file's SHA-256.
-	Workbooks map[string]Record
+	// Files finds the record of a workbook or a returned review by its SHA-256.
+	Files map[string]Record
 }
 
 // Verify recomputes every hash from the stored content. Its error names the
 // first record that differs.
 func (s *Store) Verify() (*Proof, error) {
 	s.view, s.parts = view{mine: s.mine}, newPartCache()
-	proof := &Proof{Workbooks: map[string]Record{}}
+	proof := &Proof{Files: map[string]Record{}}
 	err := s.follow(s.db, func(r Record) error {
 		u := &unpacker{s: s, from: r}
 		switch r.Kind {
 		case kindResult:
 			u.lists = s.runs[r.Run-1].result.body.Lists
 		case kindReview:
-			u.lists = s.reviews[len(s.reviews)-1].body.Lists
+			review := s.reviews[len(s.reviews)-1]
+			if u.lists = review.body.Lists; proof.Files[review.body.SHA256].Seq == 0 {
+				proof.Files[review.body.SHA256] = review.Record
+			}
 		case kindWorkbook:
 			w, _ := decode[Workbook](r) // follow has just decoded it
-			proof.Workbooks[w.body.SHA256] = w.Record
+			proof.Files[w.body.SHA256] = w.Record
 		}
 		for _, name := range slices.Sorted(maps.Keys(u.lists)) {
 			u.read(name, func(partID) bool { return false }, func([]int, partID, []byte) error { return nil })

@@ -88,7 +88,7 @@ func (v *view) apply(r Record) error {
 		return err
 	case kindWorkbook:
 		w, err := decode[Workbook](r)
-		if own := &v.runs[r.Run-1]; own.report == "" && !w.body.SignOff {
+		if own := &v.runs[r.Run-1]; own.report == "" && own.result != nil && !w.body.SignOff {
 			own.report = w.body.Path
 		}
 		return err

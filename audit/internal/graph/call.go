@@ -7,13 +7,13 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
-	"sync"
 	"time"
 )
 
 const (
 	pageLimit   = 100
 	maxAttempts = 5
+	regrowAfter = 2
 )
 
 // A call is one GET, repeated until it has been paged to its end or has failed for good.
@@ -30,6 +30,7 @@ type call struct {
 	limit int // 0 for an object, which has no pages
 	after string
 
+	answered  int
 	attempts  int // failures in a row
 	broken    int // of those, how many took the whole batch with them
 	strikes   int
@@ -82,7 +83,7 @@ func (c *Client) run(ctx context.Context, calls ...*call) {
 		last := slices.MaxFunc(due, func(a, b *call) int { return a.notBefore.Compare(b.notBefore) })
 		sleepUntil(ctx, last.notBefore)
 
-		var wg sync.WaitGroup
+		var wg Group
 		for batch := range slices.Chunk(due, batchSizeFor(due)) {
 			wg.Go(func() { c.step(ctx, batch) })
 		}
@@ -160,6 +161,10 @@ func (c *Client) take(ctx context.Context, k *call, a answer) {
 		if after, f = k.accept(a.body, c.scrubber(k)); f == nil {
 			k.after, k.done = after, after == ""
 			k.attempts, k.broken, k.strikes = 0, 0, 0
+			// Code 1 is often a passing fault, which must not slow the rest of a long list.
+			if k.answered++; k.answered%regrowAfter == 0 {
+				k.limit = min(2*k.limit, pageLimit)
+			}
 			return
 		}
 	}

@@ -23,8 +23,9 @@ func (id *ID) UnmarshalJSON(b []byte) error {
 	return nil
 }
 
-// Bounds on paging, in requests. Some chains never end.
+// Bounds on paging, all but the first in requests. Some chains never end.
 const (
+	maxRows         = 200_000
 	maxIdlePages    = 100 // in a row without a new ID
 	maxPageEdge     = 1_000
 	maxBusinessEdge = 20_000
@@ -115,7 +116,7 @@ func (l *list) next(after string, maxPages int) (string, *Fault) {
 	switch {
 	case after == "":
 		return "", &Fault{Cause: Malformed, What: "the list goes on, but Meta gave no cursor to go on from", Cure: cureLater}
-	case l.cursors[after], l.idle >= maxIdlePages, l.pages >= maxPages:
+	case l.cursors[after], l.idle >= maxIdlePages, l.pages >= maxPages, len(l.seen) > maxRows:
 		return "", &Fault{Cause: Endless, What: "the list's pages never came to an end", Cure: cureLater}
 	}
 	if l.cursors == nil {

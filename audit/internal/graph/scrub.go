@@ -42,7 +42,7 @@ func (s scrubber) field(text string) string {
 var credentialLike = regexp.MustCompile(`(?i:(access_token|input_token|appsecret_proof)(=|%3D|%253D))[^&\s"]+|\bEAA[A-Za-z0-9]{20,}`)
 
 // message scrubs an error text, which may quote a request in any of the
-// encodings it travelled in, and cuts it to a readable length.
+// encodings it travelled in, and makes it one line of readable length.
 func (s scrubber) message(text string) string {
 	for _, secret := range s {
 		once := url.QueryEscape(secret)
@@ -51,6 +51,7 @@ func (s scrubber) message(text string) string {
 		}
 	}
 	text = credentialLike.ReplaceAllString(text, "${1}${2}"+redacted)
+	text = strings.Join(strings.Fields(text), " ") // a second line could pass for ours
 	if len(text) > maxMessage {
 		text = strings.ToValidUTF8(text[:maxMessage], "") + "…"
 	}
