@@ -43,6 +43,7 @@ func (c partCache) learn(id partID, h partHash) { c.ids[h], c.hashes[id] = id, h
 
 // A packer writes lists within one transaction, and keeps its first error.
 type packer struct {
+	tx     *sql.Tx
 	insert *sql.Stmt
 	cache  partCache
 	lists  map[listName]list
@@ -50,10 +51,23 @@ type packer struct {
 }
 
 func (s *Store) packer(tx *sql.Tx) *packer {
-	p := &packer{cache: s.parts, lists: map[listName]list{}}
-	// The update changes nothing; it makes RETURNING give the existing row.
-	p.insert, p.err = tx.Prepare(`INSERT INTO parts (hash, body) VALUES (?, ?) ON CONFLICT (hash) DO UPDATE SET hash = hash RETURNING id`)
+	p := &packer{tx: tx, cache: s.parts, lists: map[listName]list{}}
+	p.insert, p.err = tx.Prepare(`INSERT OR IGNORE INTO parts (hash, body) VALUES (?, ?)`)
 	return p
+}
+
+// store returns the part's ID, whether it is new or was last used long ago.
+func (p *packer) store(h partHash, body []byte) (id partID, err error) {
+	res, err := p.insert.Exec(h[:], string(body))
+	if err != nil {
+		return 0, err
+	}
+	if n, err := res.RowsAffected(); err != nil || n == 0 {
+		err = p.tx.QueryRow(`SELECT id FROM parts WHERE hash = ?`, h[:]).Scan(&id)
+		return id, err
+	}
+	last, err := res.LastInsertId()
+	return partID(last), err
 }
 
 func put[T any](p *packer, value T) (id partID, h partHash) {
@@ -67,7 +81,7 @@ func put[T any](p *packer, value T) (id partID, h partHash) {
 	h = sha256.Sum256(body)
 	id, known := p.cache.ids[h]
 	if !known {
-		p.err = p.insert.QueryRow(h[:], string(body)).Scan(&id)
+		id, p.err = p.store(h, body)
 		p.cache.learn(id, h)
 	}
 	return id, h

@@ -38,7 +38,9 @@ var migrations = []string{`
 `}
 
 // connect keeps SQLite's rollback journal: between runs the history is then
-// one file that can be copied, and read from a read-only medium.
+// one file that can be copied, and read from a read-only medium. The cache is
+// small because pages are mostly touched once, and fresh memory for each costs
+// more than reading a few again.
 func connect(path string) (*sql.DB, error) {
 	abs, err := filepath.Abs(path)
 	if err != nil {
@@ -46,7 +48,7 @@ func connect(path string) (*sql.DB, error) {
 	}
 	uri := url.URL{
 		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/"),
-		RawQuery: "mode=rw&_txlock=immediate&_pragma=busy_timeout(60000)&_pragma=synchronous(EXTRA)&_pragma=cache_size(-16000)",
+		RawQuery: "mode=rw&_txlock=immediate&_pragma=busy_timeout(60000)&_pragma=synchronous(EXTRA)&_pragma=cache_size(-400)",
 	}
 	db, err := sql.Open("sqlite", uri.String())
 	if err != nil {
