@@ -22,7 +22,7 @@ var limits = struct {
 	file, unzipped int64
 	// text is what is kept in memory: a workbook's shared strings, or the answers.
 	text, strings, answers int
-}{file: 200 * mb, unzipped: 1500 * mb, text: 256 * mb, strings: 8_000_000, answers: 2_000_000}
+}{file: 200 * mb, unzipped: 1500 * mb, text: 256 * mb, strings: 8_000_000, answers: 1_000_000}
 
 const (
 	splitCure = "split it into several files, which add up"
@@ -34,7 +34,7 @@ const (
 // a Decision. It returns them as typed; package audit checks them.
 //
 // The content tells the file's type. Sheets, rows and columns may come in any
-// order and among others. A file may have 200 MB, 1,500 MB unzipped, and two
+// order and among others. A file may have 200 MB, 1,500 MB unzipped, and one
 // million answers.
 func ReadReview(path string) (*audit.Returned, error) {
 	data, err := readLimited(path)
