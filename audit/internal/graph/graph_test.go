@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -152,9 +153,9 @@ func FuzzAnswers(f *testing.F) {
 	f.Add(`{"error":{"code":190,"error_subcode":463,"message":"`+testToken+`"}}`, "")
 	f.Add(`{"id":"9","data":{"expires_at":9e18,"scopes":[]},"business_users":{"data":[{"id":1}]}}`, "")
 	f.Fuzz(func(t *testing.T, body, header string) {
-		requests := 0
+		var requests atomic.Int32
 		c := clientOf(time.Nanosecond, func(w http.ResponseWriter, _ *http.Request) {
-			if requests++; requests > 200 { // throttling has no end but the run's time limit
+			if requests.Add(1) > 200 { // throttling has no end but the run's time limit
 				w.WriteHeader(http.StatusNotFound)
 				return
 			}
