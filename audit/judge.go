@@ -24,9 +24,11 @@ type findingKey struct {
 	rule policy.Rule
 }
 
-// identity is the same for all rules about a holder's access, between which a finding can move.
+// aboutAccess is true of the rules between which a holder's one access finding can move.
+func aboutAccess(rule policy.Rule) bool { return revocable(rule) || rule == policy.IdentityUnknown }
+
 func (f *Finding) identity() findingKey {
-	if f.revocable() || f.Rule == policy.IdentityUnknown {
+	if aboutAccess(f.Rule) {
 		return findingKey{holderKey: f.key()}
 	}
 	return findingKey{f.key(), f.Rule}

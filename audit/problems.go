@@ -88,7 +88,12 @@ func (s *session) checkCoverage(scope Scope, sights map[policy.ID]*sight) {
 			s.problems.add("scope "+string(id), fmt.Sprintf("Business %s has no Page in this run's scope. Check its ID and that the token may list its Pages, or take it out", id))
 		}
 	}
-	empty := slices.DeleteFunc(slices.Clone(s.res.Pages), func(p Page) bool { return p.Status != Complete || *p.TotalCount > 0 })
+	var empty []*Page
+	for i := range s.res.Pages {
+		if p := &s.res.Pages[i]; p.Status == Complete && *p.TotalCount == 0 {
+			empty = append(empty, p)
+		}
+	}
 	if len(empty) > 0 {
 		s.warn(fmt.Sprintf("Meta counts nobody of the business on %s, first on %s. Check that the policy has each under the right business",
 			plain.Count(len(empty), "Page"), plain.Named(empty[0].Name, empty[0].ID)))

@@ -83,8 +83,7 @@ func (s *session) touchedSince(reviewed RunID) (map[holderKey]bool, error) {
 
 // removalSurvey reads just the rows' Pages, as far as the policy still audits them.
 func removalSurvey(pol *policy.Policy, rows []*ReviewRow) survey {
-	job := newSurvey(pol, Scope{})
-	job.businesses, job.listed = nil, map[policy.ID][]policy.Page{}
+	job := emptySurvey(pol)
 	seen := map[pageKey]bool{}
 	for _, r := range rows {
 		if k := r.key().pageKey; !seen[k] && audits(pol, k) {
@@ -139,7 +138,8 @@ func (s *session) prove(off *SignOff) error {
 		return err
 	}
 	for _, run := range slices.Backward(runs) {
-		if len(open) == 0 || run.ID < off.Run.ID {
+		open = slices.DeleteFunc(open, func(r *ReviewRow) bool { return r.proveByWrite(s.journal[r.key()], run.ID) })
+		if len(open) == 0 || run.ID == off.Run.ID {
 			break
 		}
 		later, err := s.History.Result(run.ID)
@@ -148,8 +148,7 @@ func (s *session) prove(off *SignOff) error {
 		}
 		pages := indexPages(later.Pages)
 		open = slices.DeleteFunc(open, func(r *ReviewRow) bool {
-			return r.proveByWrite(s.journal[r.key()], run.ID) ||
-				run.ID > off.Run.ID && r.proveByReading(pages[r.key().pageKey], run, s.journal.last(r.key()), off.Run.ID)
+			return r.proveByReading(pages[r.key().pageKey], run, s.journal.last(r.key()), off.Run.ID)
 		})
 	}
 	blocked := map[holderKey]Action{}

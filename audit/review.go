@@ -142,9 +142,7 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 	if choice == Revoke && len(v.AllowedBy[0]) > 0 {
 		return lines(v.AllowedBy[0]) + " still allows this access: take the holder out of that rule or its group"
 	}
-	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool {
-		return (&Finding{Rule: v.Rule}).identity().rule == ""
-	})
+	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool { return aboutAccess(v.Rule) })
 	if choice == Revoke || i < 0 {
 		return ""
 	}

@@ -75,10 +75,12 @@ func recommend(findings []*Finding) string {
 	return "keep"
 }
 
-// revocable reports whether taking tasks away is the finding's remedy.
-func (f *Finding) revocable() bool {
-	return f.Rule == policy.Unlisted || f.Rule == policy.Expired || f.Rule == policy.ExcessTasks
+// revocable reports whether taking tasks away is the rule's remedy.
+func revocable(rule policy.Rule) bool {
+	return rule == policy.Unlisted || rule == policy.Expired || rule == policy.ExcessTasks
 }
+
+func (f *Finding) revocable() bool { return revocable(f.Rule) }
 
 // remaining returns the held tasks that do not offend, in Meta's own names.
 func (f *Finding) remaining() []policy.Task {

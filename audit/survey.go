@@ -29,13 +29,18 @@ type survey struct {
 
 var allEdges = graph.Edges{Partners: true, Direct: true}
 
-func newSurvey(pol *policy.Policy, scope Scope) survey {
-	job := survey{
+// emptySurvey reads what the policy needs of each Page, but has no Pages yet.
+func emptySurvey(pol *policy.Policy) survey {
+	return survey{
 		listed: map[policy.ID][]policy.Page{}, sought: map[policy.ID][]policy.ID{},
 		edges:         graph.Edges{Partners: slices.Contains(pol.AlsoAudit, policy.Partner), Direct: slices.Contains(pol.AlsoAudit, policy.Direct)},
 		needDirectory: pol.NeedsDirectory(), needSelf: pol.Revoke.Enabled, needListing: pol.Revoke.Enabled && pol.Revoke.Discovered,
-		idleTags: slices.Clone(scope.Tags),
 	}
+}
+
+func newSurvey(pol *policy.Policy, scope Scope) survey {
+	job := emptySurvey(pol)
+	job.idleTags = slices.Clone(scope.Tags)
 	for _, p := range pol.Pages {
 		carries := func(tag string) bool { return slices.Contains(p.Tags, strings.ToLower(tag)) }
 		if admits(scope.Businesses, p.Business) && admits(scope.Pages, p.ID) && (len(scope.Tags) == 0 || slices.ContainsFunc(scope.Tags, carries)) {

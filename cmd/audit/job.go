@@ -67,8 +67,10 @@ func (j *job) audit(ctx context.Context, bad error) (*audit.Result, error) {
 		return nil, bad // someone's first try, which should leave no data folder behind
 	}
 	st, err := store.Lock(j.dataDir)
-	if err != nil {
-		return nil, j.broken(ctx, slack, worst(bad, err), j.scope.IsZero() || !errors.Is(err, store.ErrLocked))
+	if errors.Is(err, store.ErrLocked) && !j.scope.IsZero() {
+		return nil, worst(bad, err) // no night's audit is lost, so Slack need not hear
+	} else if err != nil {
+		return nil, j.broken(ctx, slack, worst(bad, err))
 	}
 	defer st.Close()
 	defer j.measure(st, began)
@@ -83,11 +85,11 @@ func (j *job) audit(ctx context.Context, bad error) (*audit.Result, error) {
 		return res, j.deliver(ctx, st, slack, res, pol.Alerts)
 	}
 	if codeOf(err) != exitUsage {
-		return nil, j.broken(ctx, slack, err, true)
+		return nil, j.broken(ctx, slack, err)
 	}
 	failed, unrecorded := auditor.Fail(j.scope, err)
 	if unrecorded != nil {
-		return nil, j.broken(ctx, slack, worst(err, unrecorded), true)
+		return nil, j.broken(ctx, slack, worst(err, unrecorded))
 	}
 	return nil, worst(err, j.notify(ctx, st, slack, failed, quietRules))
 }
@@ -116,7 +118,7 @@ func (j *job) deliver(ctx context.Context, st *store.Store, slack *alert.Slack, 
 		j.pruneReports(res.Run.Report)
 	}
 	undelivered := j.notify(ctx, st, slack, res, rules)
-	return worst(j.broken(ctx, slack, err, err != nil), undelivered)
+	return worst(j.broken(ctx, slack, err), undelivered)
 }
 
 // deliverWrites is deliver for a restore or a review, which bad Slack settings must not stop.
@@ -148,9 +150,9 @@ func (j *job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, r
 	return nil
 }
 
-// broken passes on an error that the history cannot hold, and if loud tells Slack of it directly.
-func (j *job) broken(ctx context.Context, slack *alert.Slack, err error, loud bool) error {
-	if loud && slack != nil && !j.noAlert {
+// broken passes on an error that the history cannot hold, and tells Slack of it directly.
+func (j *job) broken(ctx context.Context, slack *alert.Slack, err error) error {
+	if err != nil && slack != nil && !j.noAlert {
 		if unsent := slack.Failure(context.WithoutCancel(ctx), err.Error()); unsent != nil {
 			return worst(err, exitError{exitPartial, unsent})
 		}

@@ -48,8 +48,8 @@ func (j *job) serve(ctx context.Context) error {
 	}
 	last, err := j.resume()
 	if err := worst(err, j.preflight()); err != nil {
-		slack, _ := j.slack()                  // nil if its settings are bad
-		return j.broken(ctx, slack, err, true) // or a restart loop would be silent
+		slack, _ := j.slack()            // nil if its settings are bad
+		return j.broken(ctx, slack, err) // or a restart loop would be silent
 	}
 	j.insist = false // from here on, switching revocation off in the policy must not stop the audits
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", j.listen)
@@ -127,7 +127,7 @@ func (j *job) tick(ctx context.Context) {
 			j.log.Error("the run panicked", "cause", cause, "stack", string(debug.Stack()))
 			slack, _ := j.slack() // nil if its settings are bad
 			ping, _ := j.secrets.url("AUDIT_PING_URL")
-			j.complain(j.broken(ctx, slack, errors.New("the run crashed; see the server's log, and please report it"), true))
+			j.complain(j.broken(ctx, slack, errors.New("the run crashed; see the server's log, and please report it")))
 			j.ping(ctx, ping, exitFailed)
 		}
 	}()
