@@ -20,23 +20,17 @@ import (
 // a failed one. Neither the files nor these expectations may ever change.
 func TestTheFirstFormatStillOpensWhole(t *testing.T) {
 	t.Parallel()
-	read := func(name string) string {
-		data, err := os.ReadFile(filepath.Join("testdata", "format1", name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		return string(data)
+	s := releasedSite(t, "format1")
+	results, err := os.ReadFile(filepath.Join(s.dir, "results.jsonl"))
+	if err != nil {
+		t.Fatal(err)
 	}
-	s := newSite(t, smallCompany(), read("policies.yaml"))
-	s.env = append(s.env, "AUDIT_DATA_DIR=.")
-	s.write("audit.db", read("audit.db"))
-	s.write("run-1.xlsx", read("run-1.xlsx"))
 	s.SetTasks("1", "11", "23", nil)
 	s.SetTasks("1", "11", "24", []sandbox.Task{"ANALYZE"})
 	s.SetTasks("1", "12", "24", []sandbox.Task{"MODERATE"})
 
 	s.exits(0, "verify", "run-1.xlsx", "--digest", "bc9a4938c7321fb06eb9a9baba4d81b3851fc59b5cdea91cfdf3e87e7ca32408")
-	for i, then := range strings.Split(strings.TrimSpace(read("results.jsonl")), "\n") {
+	for i, then := range strings.Split(strings.TrimSpace(string(results)), "\n") {
 		var was, is any
 		now := s.exits(0, "report", fmt.Sprint(i+1), "--format", "json")
 		if json.Unmarshal([]byte(then), &was) != nil || json.Unmarshal([]byte(now), &is) != nil {
