@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -115,7 +115,7 @@ func (s *session) noteBusiness(b *sight) {
 	if warning := id.expiry(b.TokenEnv, s.Now()); warning != "" && !slices.Contains(s.res.Run.Warnings, warning) {
 		s.warn(warning)
 	}
-	name := plain.Named(b.Name, b.ID)
+	name := text.Named(b.Name, b.ID)
 	if f := b.listingFault; f != nil {
 		s.problems.add(fmt.Sprint("listing", b.ID, f.Cause), fmt.Sprintf("The Pages of business %s could not be listed whole: %v", name, f))
 	}

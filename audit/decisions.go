@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 var choices = map[string]Choice{
@@ -64,7 +64,7 @@ func (f *Returned) decisions(known map[string]bool, reviewer string) ([]Decision
 	for _, a := range f.Answers {
 		fail := func(format string, args ...any) {
 			if failures++; failures <= shown {
-				errs = append(errs, errors.New(plain.Line(f.Name+": "+a.Place+": "+fmt.Sprintf(format, args...))))
+				errs = append(errs, errors.New(text.Line(f.Name+": "+a.Place+": "+fmt.Sprintf(format, args...))))
 			}
 		}
 		word := strings.ToLower(squeeze(a.Decision))

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -40,7 +40,7 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 	d := &doctor{pol: pol, job: &job, now: s.Now()}
 	for _, b := range job.businesses {
 		if len(job.businesses) > 1 {
-			d.prefix = "business " + plain.Named(b.Name, b.ID) + ", "
+			d.prefix = "business " + text.Named(b.Name, b.ID) + ", "
 		}
 		if c, err := s.client(b.TokenEnv); err != nil {
 			d.add("token", Broken, "%v", err)
@@ -86,7 +86,7 @@ func (d *doctor) examine(ctx context.Context, b *sight) {
 		d.add("token", Broken, "%s: %v", b.TokenEnv, f)
 		return
 	}
-	d.add("token", Healthy, "%s belongs to %s", b.TokenEnv, plain.Named(b.identity.me.Name, b.identity.me.ID))
+	d.add("token", Healthy, "%s belongs to %s", b.TokenEnv, text.Named(b.identity.me.Name, b.identity.me.ID))
 	if d.tokenDetails(b); b.ID == "" {
 		return
 	}
@@ -98,7 +98,7 @@ func (d *doctor) examine(ctx context.Context, b *sight) {
 	case people == 0:
 		d.add("directory", Doubt, "it is empty, so addresses and two-factor states are unknown. Name people by ID, or make the token's user an admin of the business")
 	default:
-		d.add("directory", Healthy, "%s listed", plain.Count(people, "business user"))
+		d.add("directory", Healthy, "%s listed", text.Count(people, "business user"))
 	}
 
 	sample := d.sample(ctx, b)
@@ -168,7 +168,7 @@ func (d *doctor) page(b *sight, r graph.Reading) {
 	d.sampled = true
 	p := b.pages[policy.ID(r.Page.ID)]
 	fault := p.fill(r, d.job.edges, false)
-	name := "Page " + plain.Named(p.Name, p.ID)
+	name := "Page " + text.Named(p.Name, p.ID)
 	if fault != nil {
 		d.add(name, Broken, "%v", fault)
 		return
@@ -177,13 +177,13 @@ func (d *doctor) page(b *sight, r graph.Reading) {
 	if b.client.Owns(r.Page.Token) {
 		token = "the configured token"
 	}
-	d.add(name, Healthy, "%s, as total_count says; read with %s", plain.Count(len(r.Assigned.Rows), "row"), token)
+	d.add(name, Healthy, "%s, as total_count says; read with %s", text.Count(len(r.Assigned.Rows), "row"), token)
 	var unknown []policy.Task
 	for _, a := range p.Access {
 		unknown = append(unknown, slices.DeleteFunc(slices.Clone(a.Tasks), d.pol.Knows)...)
 	}
 	if slices.Sort(unknown); len(unknown) > 0 {
-		d.add(name, Doubt, "this release does not know the task %s. List it under extra_tasks", plain.Join(slices.Compact(unknown)))
+		d.add(name, Doubt, "this release does not know the task %s. List it under extra_tasks", text.Join(slices.Compact(unknown)))
 	}
 	if !b.showsSelf(p) {
 		d.add(name, Doubt, "the token's own user is not found among its holders, so changes to its admins would be held. Set self on the business in the policy")

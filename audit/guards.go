@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -60,7 +60,7 @@ func (p planner) holderGuards(b *sight, page *Page, holder *Access) hold {
 		return hold{guard: guardSystemUsers, reason: "the holder is a system user, on which an integration may depend. Make the change by hand, or set revoke.system_users"}
 	case holder.Kind == policy.UnknownKind && !p.pol.Revoke.SystemUsers:
 		return hold{guard: guardSystemUsers, reason: "Meta does not say whether the holder is a person or a system user. Make the change by hand, or set revoke.system_users"}
-	case isAdmin(holder.Tasks) && !b.showsSelf(page):
+	case policy.IsAdmin(holder.Tasks) && !b.showsSelf(page):
 		return hold{guard: guardSelf, reason: "the token's own user cannot be identified on this Page, and might be this admin. Set self on the business in the policy"}
 	}
 	return hold{}
@@ -73,7 +73,7 @@ func (p planner) writeGuards(a *Action) hold {
 	case len(a.Before) == 0:
 		return hold{guard: guardNoUndo, reason: "the holder has no tasks, and such an assignment could not be put back. Remove it by hand"}
 	case len(a.After) > 0 && len(unknown) > 0:
-		return hold{guard: guardUnknownTask, reason: fmt.Sprintf("a trim would touch the unknown task %s. List it under extra_tasks, or make the change by hand", plain.Join(unknown))}
+		return hold{guard: guardUnknownTask, reason: fmt.Sprintf("a trim would touch the unknown task %s. List it under extra_tasks, or make the change by hand", text.Join(unknown))}
 	case last.Status == Unverified:
 		return hold{guard: guardUnsettled, reason: fmt.Sprintf("the outcome of a write in run %d is not known yet. Run again", last.Run)}
 	case last.NoEffect && p.arose[a.key()] <= last.Run && sameTasks(last.Before, a.Before) && sameTasks(last.After, a.After):

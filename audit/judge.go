@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -99,7 +99,7 @@ func (f *Finding) remedy() string {
 	}
 	do := "Remove them from the Page"
 	if len(f.remaining()) > 0 {
-		do = "Take away " + plain.Join(f.Tasks)
+		do = "Take away " + text.Join(f.Tasks)
 	}
 	if !f.Kind.Assigned() {
 		do += " by hand"

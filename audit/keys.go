@@ -84,5 +84,3 @@ func without(tasks, others []policy.Task) []policy.Task {
 func sameTasks(a, b []policy.Task) bool {
 	return slices.Equal(a, b) || len(without(a, b)) == 0 && len(without(b, a)) == 0
 }
-
-func isAdmin(tasks []policy.Task) bool { return slices.ContainsFunc(tasks, policy.Task.Admin) }

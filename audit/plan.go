@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -122,7 +122,7 @@ func (p planner) recheck(a *Action, fresh *Page, pending []*Action) hold {
 // demotes reports whether a takes full control from someone who is, or may be, a person.
 func (a *Action) demotes(page *Page) bool {
 	holder := page.find(a.key())
-	return holder != nil && holder.Kind != policy.SystemUser && isAdmin(holder.Tasks) && !isAdmin(a.After)
+	return holder != nil && holder.Kind != policy.SystemUser && policy.IsAdmin(holder.Tasks) && !policy.IsAdmin(a.After)
 }
 
 // adminFloor objects if the actions together leave too few people as admins.
@@ -132,13 +132,13 @@ func (p planner) adminFloor(page *Page, together []*Action) hold {
 	for i := range page.Access {
 		holder := &page.Access[i]
 		demoted := slices.ContainsFunc(together, func(a *Action) bool { return a.Holder == holder.ID && a.demotes(page) })
-		if holder.Kind == policy.Person && isAdmin(holder.Tasks) && !demoted {
+		if holder.Kind == policy.Person && policy.IsAdmin(holder.Tasks) && !demoted {
 			left++
 		}
 	}
 	if floor := max(p.pol.MinAdmins(page.Business, page.ID), 1); left < floor {
 		return hold{guard: guardMinAdmins, reason: fmt.Sprintf(
-			"this run's changes would leave the Page with %s, and it needs %d. Give an allowed person full control first", plain.Count(left, "admin"), floor)}
+			"this run's changes would leave the Page with %s, and it needs %d. Give an allowed person full control first", text.Count(left, "admin"), floor)}
 	}
 	return hold{}
 }
@@ -147,7 +147,7 @@ func (p planner) adminFloor(page *Page, together []*Action) hold {
 // policy or a short answer than so many intruders.
 func (p planner) caps(n int) hold {
 	cure := fmt.Sprintf(", so none is made. Check the policy; if all are meant, run once with --max-changes %d", n)
-	changes := plain.Count(n, "change")
+	changes := text.Count(n, "change")
 	switch limits := p.pol.Revoke; {
 	case p.maxChanges != nil && n > *p.maxChanges:
 		return hold{guard: GuardMaxChanges, reason: fmt.Sprintf("%s would exceed --max-changes %d%s", changes, *p.maxChanges, cure)}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -65,9 +65,9 @@ func (p *problems) addPages(pages []unread) {
 	}
 	for _, k := range order {
 		first, others := groups[k][0], len(groups[k])-1
-		who := "Page " + plain.Named(first.Name, first.ID)
+		who := "Page " + text.Named(first.Name, first.ID)
 		if others > 0 {
-			who += " and " + plain.Count(others, "other")
+			who += " and " + text.Count(others, "other")
 		}
 		verb := map[PageStatus]string{Incomplete: "could not be read whole", Unreadable: "could not be read"}[k.status]
 		p.lines = append(p.lines, fmt.Sprintf("%s %s: %s", who, verb, first.Problem))
@@ -96,7 +96,7 @@ func (s *session) checkCoverage(scope Scope, sights map[policy.ID]*sight) {
 	}
 	if len(empty) > 0 {
 		s.warn(fmt.Sprintf("Meta counts nobody of the business on %s, first on %s. Check that the policy has each under the right business",
-			plain.Count(len(empty), "Page"), plain.Named(empty[0].Name, empty[0].ID)))
+			text.Count(len(empty), "Page"), text.Named(empty[0].Name, empty[0].ID)))
 	}
 	for _, id := range scope.Pages {
 		if !slices.ContainsFunc(s.res.Pages, func(p Page) bool { return p.ID == id }) {
@@ -120,7 +120,7 @@ func (s *session) noteUndecided(j judgement) {
 	}{{policy.NoTwoFactor, "two-factor state"}, {policy.OutsideEmail, "address"}} {
 		if n := byRule[check.rule]; n > 0 {
 			s.warn(fmt.Sprintf("The directory gives no %s for %s, so %s is neither passed nor failed there. See the People sheet",
-				check.what, plain.Count(n, "assignment"), check.rule))
+				check.what, text.Count(n, "assignment"), check.rule))
 		}
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // shows reports whether p is as a meant it to be. After a removal, a row without tasks is still a row.
@@ -41,7 +41,7 @@ func (a *Action) conclude(page *Page, at time.Time, answer *graph.Fault, why str
 		a.Status, a.Reason = Done, why
 	case a.mayHaveChanged():
 		a.Reason = fmt.Sprintf("the holder is now listed with [%s] where [%s] was meant; Meta can store other tasks than were asked. Correct it by hand in the Page's settings",
-			plain.Join(a.Observed), plain.Join(a.After))
+			text.Join(a.Observed), text.Join(a.After))
 	case answer != nil:
 		// A passing fault or a missing permission can be cured; a rejection will recur.
 		a.Reason, a.NoEffect = "nothing changed: "+answer.Error(), answer.Refused() && answer.Cause == graph.Rejected
@@ -60,7 +60,7 @@ func (s *session) settle(ctx context.Context) error {
 	for _, a := range s.journal.where(func(a *Action) bool { return a.Status == Unverified }) {
 		page, err := s.readLater(ctx, &a)
 		if err != nil {
-			s.warn(fmt.Sprintf("The outcome of run %d's write for %s on Page %s is still unknown: %v", a.Run, plain.Named(a.HolderName, a.Holder), plain.Named(a.PageName, a.Page), err))
+			s.warn(fmt.Sprintf("The outcome of run %d's write for %s on Page %s is still unknown: %v", a.Run, text.Named(a.HolderName, a.Holder), text.Named(a.PageName, a.Page), err))
 			continue
 		}
 		a.conclude(page, stamp(s.Now()), interrupted, fmt.Sprintf("settled by reading in run %d", s.res.Run.ID))

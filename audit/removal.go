@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -107,7 +107,7 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, touched bool) (a Action
 	}
 	a = Action{
 		Change: Change{r.Subject, r.Tasks, []policy.Task{}}, Status: Planned,
-		Reason: fmt.Sprintf("refused by %s in the review of run %d", plain.Join(reviewers), reviewed),
+		Reason: fmt.Sprintf("refused by %s in the review of run %d", text.Join(reviewers), reviewed),
 	}
 	switch {
 	case page == nil:
@@ -186,7 +186,7 @@ func (r *ReviewRow) proveByWrite(writes []Action, run RunID) bool {
 	case w.Undoes != 0 && w.mayHaveChanged():
 		r.Proof = fmt.Sprintf("Run %d restored the access. Remove the holder by hand, or review a newer run.", run)
 	case w.Status == Done:
-		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. Remove the holder by hand, or review a newer run.", run, plain.Join(w.Observed))
+		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. Remove the holder by hand, or review a newer run.", run, text.Join(w.Observed))
 	default:
 		r.Proof = fmt.Sprintf("The write is %s in run %d: %s", w.Status, run, w.Reason)
 	}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -90,7 +90,7 @@ func (s *session) planUndo(ctx context.Context, w Action, seen [][]policy.Task) 
 		Change: Change{w.Subject, now, w.Before}, Status: Planned, Undoes: w.Entry, TokenEnv: w.TokenEnv,
 		Reason: fmt.Sprintf("puts back what run %d took away", w.Run),
 	}
-	who := fmt.Sprintf("%s on Page %s", plain.Named(w.HolderName, w.Holder), plain.Named(w.PageName, w.Page))
+	who := fmt.Sprintf("%s on Page %s", text.Named(w.HolderName, w.Holder), text.Named(w.PageName, w.Page))
 	switch {
 	case fault != nil:
 		a.Before = w.After

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -136,7 +136,7 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 		for i, n := range numbers {
 			places[i] = fmt.Sprintf("%s:%d", pol.Name, n)
 		}
-		return plain.Join(places)
+		return text.Join(places)
 	}
 	v := pol.Judge(row.Page.Business, row.Page.ID, []policy.Holder{row.Access.holder()}, false, now)
 	if choice == Revoke && len(v.AllowedBy[0]) > 0 {
@@ -146,7 +146,7 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 	if choice == Revoke || i < 0 {
 		return ""
 	}
-	lacks := plain.Join(v.Violations[i].Tasks)
+	lacks := text.Join(v.Violations[i].Tasks)
 	if named := v.Violations[i].Lines; len(named) > 0 {
 		return fmt.Sprintf("%s does not allow %s today: extend that rule or add one, or a run may revoke it", lines(named), lacks)
 	}

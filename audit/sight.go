@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
-	"github.com/pageaudit/pageaudit/internal/intern"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -30,7 +30,7 @@ type sight struct {
 	faults       map[policy.ID]*graph.Fault
 	inListing    map[policy.ID]bool
 	listingFault *graph.Fault
-	names        intern.Table[policy.Task]
+	names        text.Pool[policy.Task]
 }
 
 func newSight(b policy.Business, c *graph.Client, job *survey, progress *meter) *sight {
@@ -130,7 +130,7 @@ func (b *sight) flush(ctx context.Context) {
 			}
 			for i := range p.Access {
 				a := &p.Access[i]
-				a.ID, a.Name, a.Tasks = intern.String(&b.names, a.ID), intern.String(&b.names, a.Name), b.names.List(a.Tasks)
+				a.ID, a.Name, a.Tasks = text.Pooled(&b.names, a.ID), text.Pooled(&b.names, a.Name), b.names.List(a.Tasks)
 			}
 		}
 		b.progress.add(len(batch), 0)

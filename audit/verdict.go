@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -23,7 +23,7 @@ func (r *Result) Verdict() string {
 		return "The audit failed: no Page was checked."
 	}
 	whole := c.Pages[Complete]
-	pages := plain.Count(whole+c.Pages[Incomplete]+c.Pages[Unreadable], "Page")
+	pages := text.Count(whole+c.Pages[Incomplete]+c.Pages[Unreadable], "Page")
 	if !r.Run.Scope.IsZero() {
 		pages += " in this run's scope"
 	}
@@ -33,9 +33,9 @@ func (r *Result) Verdict() string {
 	case len(r.Findings) > 0:
 		return fmt.Sprintf("The audit of %s has %s.", pages, r.findingsPhrase())
 	case c.Unchecked > 0:
-		return fmt.Sprintf("No findings on %s, but %s could not be checked again.", pages, plain.Count(c.Unchecked, "earlier finding"))
+		return fmt.Sprintf("No findings on %s, but %s could not be checked again.", pages, text.Count(c.Unchecked, "earlier finding"))
 	case c.Undecided > 0:
-		return fmt.Sprintf("No findings on %s, but the directory left %s undecided.", pages, plain.Count(c.Undecided, "check"))
+		return fmt.Sprintf("No findings on %s, but the directory left %s undecided.", pages, text.Count(c.Undecided, "check"))
 	}
 	return fmt.Sprintf("All clear: access to %s matches the policy.", pages)
 }
@@ -50,7 +50,7 @@ func (r *Result) findingsPhrase() string {
 			parts = append(parts, fmt.Sprintf("%d %s", n, s))
 		}
 	}
-	phrase := fmt.Sprintf("%s (%s)", plain.Count(len(r.Findings), "finding"), strings.Join(parts, ", "))
+	phrase := fmt.Sprintf("%s (%s)", text.Count(len(r.Findings), "finding"), strings.Join(parts, ", "))
 	fixed := 0
 	for i := range r.Findings {
 		if r.Findings[i].Fixed {

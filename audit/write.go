@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -57,7 +57,7 @@ func (s *session) apply(ctx context.Context, sights map[policy.ID]*sight, check 
 			for _, left := range planned[i:] {
 				left.hold(h)
 			}
-			s.problems.add("writes stopped", fmt.Sprintf("%s not made: %s", plain.Count(len(planned)-i, "change"), h.reason))
+			s.problems.add("writes stopped", fmt.Sprintf("%s not made: %s", text.Count(len(planned)-i, "change"), h.reason))
 			break
 		}
 		t, err := s.target(a)
@@ -77,7 +77,7 @@ func (s *session) apply(ctx context.Context, sights map[policy.ID]*sight, check 
 		}
 		if a.Status == Failed || a.Status == Unverified || a.Guard == guardPageUnread || a.Guard == guardStopped {
 			s.problems.add(fmt.Sprint("write", a.key(), a.Status), fmt.Sprintf("The change for %s on Page %s is %s: %s",
-				plain.Named(a.HolderName, a.Holder), plain.Named(a.PageName, a.Page), a.Status, a.Reason))
+				text.Named(a.HolderName, a.Holder), text.Named(a.PageName, a.Page), a.Status, a.Reason))
 		}
 	}
 	return nil
@@ -144,7 +144,7 @@ func (s *session) write(ctx context.Context, t *target, a *Action, check func(fr
 func changedSince(when string, now []policy.Task) hold {
 	holds := "nothing"
 	if len(now) > 0 {
-		holds = plain.Join(now)
+		holds = text.Join(now)
 	}
 	return hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since %s; the holder now has %s. Look at it afresh", when, holds)}
 }

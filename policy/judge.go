@@ -156,7 +156,7 @@ func (j *judge) someAddressRule(match func(taskSet) bool) bool {
 }
 
 func (j *judge) offend(s standing, rule Rule, severity Severity, tasks []Task, message string) {
-	if slices.ContainsFunc(tasks, Task.Admin) {
+	if IsAdmin(tasks) {
 		severity = Critical
 	}
 	lines := make([]int, len(s.grants))

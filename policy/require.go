@@ -37,7 +37,7 @@ func (j *judge) checkTwoFactor(s standing) {
 	switch required := j.require.twoFactor.value; {
 	case required == everyone:
 		message = "has two-factor authentication off; the policy requires it of everyone"
-	case required == forAdmins && slices.ContainsFunc(s.Tasks, Task.Admin):
+	case required == forAdmins && IsAdmin(s.Tasks):
 		message = "has two-factor authentication off; the policy requires it of admins"
 	default:
 		return
@@ -86,7 +86,7 @@ func (j *judge) checkAdmins(holders []Holder, whole bool) {
 func countAdmins(holders []Holder) (people, unknown int) {
 	for _, h := range holders {
 		switch {
-		case !slices.ContainsFunc(h.Tasks, Task.Admin):
+		case !IsAdmin(h.Tasks):
 		case h.Kind == Person, h.Kind == Direct && !h.Inactive:
 			people++
 		case h.Kind == UnknownKind:

@@ -1,6 +1,9 @@
 package policy
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Task is one of Meta's names for what a holder may do on a Page. Meta has two
 // vocabularies, so compare tasks by their [Task.Canonical] form.
@@ -61,3 +64,6 @@ func (t Task) allowsAll() bool {
 	c := t.Canonical()
 	return c == manage || c == fullControl
 }
+
+// IsAdmin reports whether whoever holds these tasks is an admin of the Page.
+func IsAdmin(tasks []Task) bool { return slices.ContainsFunc(tasks, Task.Admin) }

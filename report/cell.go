@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 const cellLimit = 32767 // characters; Excel calls a file with a longer cell damaged
@@ -19,9 +19,9 @@ type cell struct {
 	look    look
 }
 
-func text[S ~string](s S) cell { return cell{text: string(s)} }
+func words[S ~string](s S) cell { return cell{text: string(s)} }
 
-func list[S ~string](items []S) cell { return text(plain.Join(items)) }
+func list[S ~string](items []S) cell { return words(text.Join(items)) }
 
 func number[N ~int | ~int64](n N) cell {
 	return cell{number: float64(n), numeric: true, look: look{form: asNumber}}
@@ -74,7 +74,7 @@ func (s *styles) appendRow(b []byte, row int, height float64, cells []cell) []by
 var looksEscaped = regexp.MustCompile(`^_x[0-9A-Fa-f]{1,4}_`)
 
 func appendText(b []byte, s string) []byte {
-	s = shorten(plain.Line(s), cellLimit)
+	s = text.Shorten(text.Line(s), cellLimit)
 	if strings.HasPrefix(s, " ") || strings.HasSuffix(s, " ") {
 		b = append(b, `<t xml:space="preserve">`...)
 	} else {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 const (
@@ -53,31 +55,31 @@ func (c *cover) across(span int, height float64, first cell, rest ...cell) int {
 }
 
 func (c *cover) paragraph(p cell) {
-	p.text = shorten(p.text, longest)
+	p.text = text.Shorten(p.text, longest)
 	c.across(coverColumns, float64(lineHeight*p.lines(coverColumns*coverWidth)+5), p)
 }
 
 func (c *cover) head(title, subtitle, verdict string, t tone) {
-	c.across(coverColumns, 30, text(title).as(asTitle))
-	c.paragraph(text(subtitle).as(asNote))
-	c.across(coverColumns, 46, text(verdict).as(asBanner).in(t))
+	c.across(coverColumns, 30, words(title).as(asTitle))
+	c.paragraph(words(subtitle).as(asNote))
+	c.across(coverColumns, 46, words(verdict).as(asBanner).in(t))
 }
 
-func (c *cover) heading(title string) { c.across(coverColumns, 28, text(title).as(asHeading)) }
+func (c *cover) heading(title string) { c.across(coverColumns, 28, words(title).as(asHeading)) }
 
 func (c *cover) list(title string, t tone, items []string, where string) {
 	if len(items) > 0 {
 		c.heading(title)
 	}
 	for _, item := range capped(items, mostNotes, where) {
-		c.paragraph(text(item).in(t))
+		c.paragraph(words(item).in(t))
 	}
 }
 
 func (c *cover) figures(figures ...figure) {
 	var labels, counts []cell
 	for _, f := range figures {
-		labels = append(labels, text(f.label).as(asLabel).in(f.tone.ifAny(f.n)))
+		labels = append(labels, words(f.label).as(asLabel).in(f.tone.ifAny(f.n)))
 		counts = append(counts, number(f.n).as(asFigure).in(f.tone.ifAny(f.n)))
 	}
 	c.add(20, labels...)
@@ -88,9 +90,9 @@ func (c *cover) figures(figures ...figure) {
 func (c *cover) header(first string, rest ...string) int {
 	var cells []cell
 	for _, title := range rest {
-		cells = append(cells, text(title).as(asHeader))
+		cells = append(cells, words(title).as(asHeader))
 	}
-	return c.across(2, 20, text(first).as(asHeader), cells...)
+	return c.across(2, 20, words(first).as(asHeader), cells...)
 }
 
 // area refers to one column of the rows from first to last.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // CSV writes the findings of r, worst first, under a header named like the JSON
@@ -37,7 +37,7 @@ func findingRecord(f *audit.Finding) []string {
 	record := []string{
 		string(f.Rule), f.Severity.String(), string(f.Business), string(f.Page), f.PageName,
 		string(f.Holder), f.HolderName, string(f.Kind),
-		plain.Join(f.Tasks), plain.Join(f.Held), plain.Join(f.Allowed), f.Message, f.Remedy,
+		text.Join(f.Tasks), text.Join(f.Held), text.Join(f.Allowed), f.Message, f.Remedy,
 		string(f.State), f.FirstSeen.UTC().Format(time.RFC3339), strconv.FormatInt(int64(f.FirstRun), 10),
 		strconv.FormatBool(f.Worse), strconv.FormatBool(f.Fixed),
 	}
@@ -55,5 +55,5 @@ func neutralise(s string) string {
 	if strings.ContainsAny(s, "\t\r-=+@－＝＋＠") {
 		s = formulaStart.ReplaceAllString(s, "$1'$2")
 	}
-	return plain.Line(s)
+	return text.Line(s)
 }

@@ -6,7 +6,7 @@ import (
 	"reflect"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // JSON writes r as one indented object. Characters that could steer a terminal
@@ -61,6 +61,6 @@ func (j *jsonWriter) list(items reflect.Value) {
 
 func (j *jsonWriter) value(v reflect.Value, indent string) {
 	if j.err == nil {
-		j.err = plain.JSONValue(j.w, v.Addr().Interface(), indent)
+		j.err = text.JSONValue(j.w, v.Addr().Interface(), indent)
 	}
 }

@@ -46,7 +46,7 @@ func people(r *audit.Result) []*person {
 				who.access = a
 			}
 			who.pages++
-			if isAdmin(a) {
+			if policy.IsAdmin(a.Tasks) {
 				who.admin++
 			}
 		}
@@ -63,8 +63,8 @@ func people(r *audit.Result) []*person {
 	return all
 }
 
-func peopleTable(r *audit.Result) *table {
-	t := &table{
+func peopleTable(r *audit.Result) *sheet {
+	t := &sheet{
 		name: "People",
 		columns: slices.Concat(
 			cols("Holder", "Kind"), []column{col("Email", medium)},
@@ -73,11 +73,11 @@ func peopleTable(r *audit.Result) *table {
 		rows: rowsOf(slices.Values(people(r)), func(row []cell, p *person) []cell {
 			var worst cell
 			if p.findings > 0 {
-				worst = text(p.worst.String()).in(severityTones[p.worst])
+				worst = words(p.worst.String()).in(severityTones[p.worst])
 			}
 			a := p.access
-			return append(row, name(a.Name, a.ID), kind(a.Kind), text(a.Email), number(p.pages), number(p.admin),
-				twoFactor(a.Kind, a.TwoFactor), number(p.findings), worst, text(p.business), text(a.ID))
+			return append(row, name(a.Name, a.ID), kind(a.Kind), words(a.Email), number(p.pages), number(p.admin),
+				twoFactor(a.Kind, a.TwoFactor), number(p.findings), worst, words(p.business), words(a.ID))
 		}),
 	}
 	return t.absent(&r.Run, "No holders")

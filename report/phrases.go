@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -26,7 +26,7 @@ func runPhrase(run *audit.Run) string {
 func scopePhrase(s audit.Scope) string {
 	var parts []string
 	for _, list := range [][2]string{
-		{"businesses", plain.Join(s.Businesses)}, {"Pages", plain.Join(s.Pages)}, {"tags", plain.Join(s.Tags)},
+		{"businesses", text.Join(s.Businesses)}, {"Pages", text.Join(s.Pages)}, {"tags", text.Join(s.Tags)},
 	} {
 		if list[1] != "" {
 			parts = append(parts, list[0]+" "+list[1])
@@ -43,7 +43,7 @@ func unreadPhrases(pages []audit.Page) []string {
 	var phrases []string
 	for i := range pages {
 		if p := &pages[i]; unread(p) {
-			phrases = append(phrases, fmt.Sprintf("%s is %s: %s", plain.Named(p.Name, p.ID), p.Status, p.Problem))
+			phrases = append(phrases, fmt.Sprintf("%s is %s: %s", text.Named(p.Name, p.ID), p.Status, p.Problem))
 		}
 	}
 	return phrases
@@ -60,10 +60,10 @@ func capped(items []string, most int, where string) []string {
 func morePhrase(n int, where string) string { return fmt.Sprintf("and %d more %s", n, where) }
 
 func subjectPhrase(s audit.Subject) string {
-	return plain.Named(s.HolderName, s.Holder) + " on " + plain.Named(s.PageName, s.Page)
+	return text.Named(s.HolderName, s.Holder) + " on " + text.Named(s.PageName, s.Page)
 }
 
-func tasksPhrase(tasks []policy.Task) string { return cmp.Or(plain.Join(tasks), "nothing") }
+func tasksPhrase(tasks []policy.Task) string { return cmp.Or(text.Join(tasks), "nothing") }
 
 func statePhrase(f *audit.Finding) string {
 	switch {
@@ -89,7 +89,7 @@ func undoCommand(run *audit.Run, actions []audit.Action) string {
 func ignoredPhrases(pages []audit.Page) []string {
 	phrases := make([]string, len(pages))
 	for i, p := range pages {
-		phrases[i] = plain.Named(p.Name, p.ID) + ": " + p.Problem
+		phrases[i] = text.Named(p.Name, p.ID) + ": " + p.Problem
 	}
 	return phrases
 }

@@ -19,6 +19,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
+
+	"github.com/pageaudit/pageaudit/internal/table"
 )
 
 const (
@@ -155,12 +157,12 @@ func TestRefusals(t *testing.T) {
 		{strings.NewReplacer("Zoë", `"Zoë`, "left", `"left"`).Replace(tidy), "row 2: a quote"},
 		{strings.NewReplacer("Zoë", `"Zoë`, "left", `5"`).Replace(tidy), "row 2: a quote"},
 		{"Ref,Tasks,Recommendation,Decision\n" + refA + ",ANALYZE, MANAGE,revoke,keep", "row 2: the cells are not under their headers"},
-		{tidy + strings.Repeat(",", mostColumns), "row 4 has more than 16384 columns"},
+		{tidy + strings.Repeat(",", 16384), "row 4 has more than 16384 columns"},
 		{"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "(.xls); save it as"},
 		{"\xd0\xcf\x11\xe0E\x00n\x00c\x00r\x00y\x00p\x00t\x00e\x00d\x00P\x00", "without a password"},
 		{zipped(t, map[string]string{"content.xml": ""}), "(.ods); save it as"},
 		{zipped(t, map[string]string{"review.csv": tidy}), "unpack it"},
-		{"PK\x03\x04" + strings.Repeat("PK\x01\x02", mostParts+1), "parts"},
+		{"PK\x03\x04" + strings.Repeat("PK\x01\x02", 20_001), "parts"},
 		{"%PDF-1.7", "PDF"},
 		{"<?xml version", "XML"},
 		{"\x89PNG\x00\x00\x00\rIHDR", "neither a workbook nor a text file"},
@@ -175,7 +177,7 @@ func TestRefusals(t *testing.T) {
 		{withRows(t, `<row><c r="B2"/><c r="B2"/></row>`), "impossible column"},
 		{withRows(t, `<row><c t="s"><v>9</v></c></row>`), "text that is not there"},
 		{withRows(t, strings.Repeat("<a>", 200)), "nested"},
-		{withRows(t, strings.Repeat("x", longestToken+mb)), "overlong"},
+		{withRows(t, strings.Repeat("x", 5*mb)), "overlong"},
 	} {
 		refused(t, c[0], c[1])
 	}
@@ -183,24 +185,24 @@ func TestRefusals(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	t.Run("file", func(t *testing.T) {
-		set(t, &limits.file, int64(len(tidy)))
+		set(t, &limits.File, int64(len(tidy)))
 		_, err := readBack(t, tidy)
 		must(t, err)
 		refused(t, tidy+"\n", "is larger than")
 	})
 	t.Run("unzipped", func(t *testing.T) {
-		set(t, &limits.unzipped, 10_000)
+		set(t, &limits.Unzipped, 10_000)
 		refused(t, withRows(t, strings.Repeat(" ", 10_000)), "when unzipped")
 		refused(t, withRows(t, strings.Repeat(`<row><c t="s"><v>2</v></c></row>`, 50)), "when unzipped")
 	})
 	t.Run("answers", func(t *testing.T) {
-		set(t, &limits.answers, 2)
+		set(t, &mostAnswers, 2)
 		_, err := readBack(t, tidy)
 		must(t, err)
 		refused(t, tidy+"x", "more than 2 rows")
 	})
 	t.Run("text", func(t *testing.T) {
-		set(t, &limits.text, 50)
+		set(t, &limits.Text, 50)
 		refused(t, tidy, "answers are longer")
 		refused(t, withRows(t, ""), "pieces of text")
 	})
@@ -277,7 +279,7 @@ func FuzzReadReview(f *testing.F) {
 				t.Errorf("answers beside %v", err)
 			}
 			for _, a := range answers {
-				if blank(a.Ref) && blank(a.Decision) || !strings.Contains(a.Place, "row ") {
+				if table.Blank(a.Ref) && table.Blank(a.Decision) || !strings.Contains(a.Place, "row ") {
 					t.Errorf("bad answer %+v", a)
 				}
 			}

@@ -10,7 +10,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -31,7 +31,7 @@ func summary(r *audit.Result) *cover {
 		c.figures(figures...)
 	}
 	if undo := undoCommand(&r.Run, r.Actions); undo != "" {
-		c.paragraph(text("To undo this run's writes: " + undo).as(asNote))
+		c.paragraph(words("To undo this run's writes: " + undo).as(asNote))
 	}
 	if audited(&r.Run) {
 		c.plot(r)
@@ -47,7 +47,7 @@ func businessesPhrase(e *audit.Evidence) string {
 	if names == nil {
 		return ""
 	}
-	return plain.Join(capped(names, 5, "businesses")) + ". "
+	return text.Join(capped(names, 5, "businesses")) + ". "
 }
 
 func capital[S ~string](word S) string { return strings.ToUpper(string(word[:1])) + string(word[1:]) }
@@ -55,13 +55,13 @@ func capital[S ~string](word S) string { return strings.ToUpper(string(word[:1])
 // completeness says whether the run read all it should, and if not, what it missed.
 func (c *cover) completeness(subject string, run *audit.Run, pages []audit.Page, where string) {
 	if whole(run) {
-		c.paragraph(text(subject + " is complete."))
+		c.paragraph(words(subject + " is complete."))
 	} else {
-		c.paragraph(text(subject + " is NOT complete. What was not read has not been checked, and must not be taken as compliant.").in(bad))
+		c.paragraph(words(subject + " is NOT complete. What was not read has not been checked, and must not be taken as compliant.").in(bad))
 	}
 	c.list("Problems", bad, run.Problems, "on the Evidence sheet")
 	missed := unreadPhrases(pages)
-	c.list(plain.Count(len(missed), "Page")+" not read whole", bad, missed, where)
+	c.list(text.Count(len(missed), "Page")+" not read whole", bad, missed, where)
 }
 
 func (c *cover) counts(run *audit.Run) {
@@ -78,7 +78,7 @@ func (c *cover) counts(run *audit.Run) {
 		figure{"Rows of access", n.Assignments, neutral},
 	)...)
 	if run.Baseline {
-		c.paragraph(text(baselinePhrase).as(asNote))
+		c.paragraph(words(baselinePhrase).as(asNote))
 		return
 	}
 	c.heading("Since the last run")
@@ -171,7 +171,7 @@ func (c *cover) seriesTable(label string, rows []series) []excelize.ChartSeries 
 		for _, s := range severities {
 			cells = append(cells, number(row.counts[s]))
 		}
-		c.across(2, lineHeight, text(row.label), append(cells, number(row.total()))...)
+		c.across(2, lineHeight, words(row.label), append(cells, number(row.total()))...)
 	}
 	var all []excelize.ChartSeries
 	for i, s := range severities {

@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unicode/utf16"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 const (
@@ -25,7 +24,7 @@ type terminal struct {
 }
 
 func (t *terminal) paint(c tone, s string) string {
-	s = shorten(plain.Line(s), longest)
+	s = text.Shorten(text.Line(s), longest)
 	if !t.colour || c == neutral {
 		return s
 	}
@@ -76,7 +75,7 @@ func (t *terminal) footer(pairs ...[2]string) {
 	gap := "\n"
 	for _, p := range pairs {
 		if p[1] != "" {
-			fmt.Fprintf(&t.text, "%s%-9s %s\n", gap, p[0]+":", plain.Line(p[1]))
+			fmt.Fprintf(&t.text, "%s%-9s %s\n", gap, p[0]+":", text.Line(p[1]))
 			gap = ""
 		}
 	}
@@ -85,22 +84,4 @@ func (t *terminal) footer(pairs ...[2]string) {
 func (t *terminal) writeTo(w io.Writer) error {
 	_, err := io.WriteString(w, t.text.String())
 	return err
-}
-
-// shorten cuts s to at most the given number of UTF-16 units, which is how
-// Excel counts, and shows that it did.
-func shorten(s string, most int) string {
-	if len(s) <= most {
-		return s
-	}
-	units, cut := 0, 0
-	for i, r := range s {
-		if units < most {
-			cut = i
-		}
-		if units += utf16.RuneLen(r); units > most {
-			return s[:cut] + "…"
-		}
-	}
-	return s
 }

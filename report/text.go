@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // Text writes a short summary of r for a terminal: the verdict, what could not
@@ -48,15 +48,15 @@ func (t *terminal) counts(run *audit.Run) {
 			pages += fmt.Sprintf(", %d %s", n, s)
 		}
 	}
-	t.line(neutral, "Pages: %s; %s of access", pages, plain.Count(c.Assignments, "row"))
+	t.line(neutral, "Pages: %s; %s of access", pages, text.Count(c.Assignments, "row"))
 	if run.Baseline {
 		t.line(neutral, "%s", baselinePhrase)
 	} else {
 		t.line(neutral, "Since the last run: %s, %d resolved, %s of access",
-			plain.Count(c.New, "new finding"), c.Resolved, plain.Count(c.Changes, "change"))
+			text.Count(c.New, "new finding"), c.Resolved, text.Count(c.Changes, "change"))
 	}
 	if c.Unchecked > 0 {
-		t.line(warning, "%s could not be checked again.", plain.Count(c.Unchecked, "earlier finding"))
+		t.line(warning, "%s could not be checked again.", text.Count(c.Unchecked, "earlier finding"))
 	}
 }
 
@@ -68,7 +68,7 @@ func (t *terminal) findings(title string, findings []audit.Finding) {
 	for i := range min(len(findings), mostRows) {
 		f := &findings[i]
 		t.item(severityTones[f.Severity], f.Severity.String(),
-			fmt.Sprintf("%s: %s, %s", plain.Named(f.PageName, f.Page), f.Rule, statePhrase(f)))
+			fmt.Sprintf("%s: %s, %s", text.Named(f.PageName, f.Page), f.Rule, statePhrase(f)))
 		t.detail(f.Message)
 	}
 	t.more(len(findings))

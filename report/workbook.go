@@ -23,8 +23,8 @@ func Workbook(path string, r *audit.Result) (sha256hex string, err error) {
 	return b.save(path)
 }
 
-func tables(r *audit.Result) []*table {
-	return []*table{
+func tables(r *audit.Result) []*sheet {
+	return []*sheet{
 		findingsTable(r), accessTable(r), peopleTable(r), pagesTable(r),
 		changesTable(r), actionsTable(r), exceptionsTable(r), evidenceTable(runEvidence(&r.Run, &r.Evidence)),
 	}
@@ -40,7 +40,7 @@ func caption(run *audit.Run) string {
 }
 
 // absent words an empty table so that it claims no more than the run showed.
-func (t *table) absent(run *audit.Run, what string) *table {
+func (t *sheet) absent(run *audit.Run, what string) *sheet {
 	switch {
 	case run.Kind != audit.KindAudit:
 		t.empty = fmt.Sprintf("This run is a %s, not an audit. See the Actions sheet.", run.Kind)
@@ -57,17 +57,17 @@ func (t *table) absent(run *audit.Run, what string) *table {
 var idColumns = cols("Business ID", "Page ID", "Holder ID")
 
 func ids(s audit.Subject) (business, page, holder cell) {
-	return text(s.Business), text(s.Page), text(s.Holder)
+	return words(s.Business), words(s.Page), words(s.Holder)
 }
 
 // name falls back on the ID, so that no row is without a subject.
-func name(s string, id policy.ID) cell { return text(cmp.Or(s, string(id))) }
+func name(s string, id policy.ID) cell { return words(cmp.Or(s, string(id))) }
 
 func kind(k policy.Kind) cell {
 	if k == policy.SystemUser {
-		return text("system user")
+		return words("system user")
 	}
-	return text(k)
+	return words(k)
 }
 
 // twoFactor is unknown for a person of whom the directory says nothing, and
@@ -76,10 +76,11 @@ func twoFactor(k policy.Kind, state policy.TwoFactor) cell {
 	if state == "" && k != policy.SystemUser && k != policy.Partner {
 		state = policy.TwoFactorUnknown
 	}
-	return text(state).in(twoFactorTones[state])
+	return words(state).in(twoFactorTones[state])
 }
 
 func settingsLink(business, page policy.ID) cell {
-	return text("https://business.facebook.com/settings/pages/" + url.PathEscape(string(page)) +
-		"?business_id=" + url.QueryEscape(string(business))).as(asLink)
+	return words("https://business.facebook.com/settings/pages/" + url.PathEscape(string(page)) +
+		"?business_id=" + url.QueryEscape(string(business))).
+		as(asLink)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 func open(t *testing.T, path string) *excelize.File {
@@ -75,7 +76,7 @@ func contains(t *testing.T, got string, wants ...string) {
 	t.Helper()
 	for _, want := range wants {
 		if !strings.Contains(got, want) {
-			t.Errorf("%q is missing from %s", want, shorten(got, 3000))
+			t.Errorf("%q is missing from %s", want, text.Shorten(got, 3000))
 		}
 	}
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 type checked struct {
@@ -63,11 +63,11 @@ func (c checked) text(p *page) {
 	if c.Businesses == 1 {
 		businesses = "business"
 	}
-	p.linef("%s is valid: %d %s, %s, %s.", c.Policy, c.Businesses, businesses, plain.Count(c.Pages, "listed Page"), plain.Count(c.Rules, "allow rule"))
+	p.linef("%s is valid: %d %s, %s, %s.", c.Policy, c.Businesses, businesses, text.Count(c.Pages, "listed Page"), text.Count(c.Rules, "allow rule"))
 	if c.Preview == nil {
 		return
 	}
-	p.linef("Against run %d it would add %s and resolve %d.", c.Run, plain.Count(len(c.Added), "finding"), len(c.Resolved))
+	p.linef("Against run %d it would add %s and resolve %d.", c.Run, text.Count(len(c.Added), "finding"), len(c.Resolved))
 	for _, f := range c.Added {
 		p.row("+", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
 	}

@@ -5,8 +5,8 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/history"
-	"github.com/pageaudit/pageaudit/internal/plain"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 func (a *app) diffCommand() *cobra.Command {
@@ -27,7 +27,7 @@ Pages that both read whole are compared; the others are named.`,
 			}
 			d := history.Compare(from, to)
 			return show(a, *f, d, func(p *page) {
-				p.linef("From run %d (%s) to run %d (%s): %s.", d.From, p.time(from.Run.Started), d.To, p.time(to.Run.Started), plain.Count(len(d.Changes), "change"))
+				p.linef("From run %d (%s) to run %d (%s): %s.", d.From, p.time(from.Run.Started), d.To, p.time(to.Run.Started), text.Count(len(d.Changes), "change"))
 				for _, c := range d.Changes {
 					p.row(changeVerb(c), pageOf(c.Subject), holderOf(c.Subject), tasksText(c.Before)+" -> "+tasksText(c.After))
 				}

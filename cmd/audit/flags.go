@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -26,15 +26,15 @@ func (f flagFunc) Type() string          { return f.kind }
 func (f flagFunc) Set(text string) error { return f.set(text) }
 
 func choiceFlag[T ~string](cmd *cobra.Command, into *T, name, usage string, choices ...T) {
-	cmd.Flags().Var(flagFunc{"string", string(*into), func(text string) error {
-		choice := T(strings.ToLower(text))
+	cmd.Flags().Var(flagFunc{"string", string(*into), func(word string) error {
+		choice := T(strings.ToLower(word))
 		if !slices.Contains(choices, choice) {
-			return fmt.Errorf("it must be one of %s", plain.Join(choices))
+			return fmt.Errorf("it must be one of %s", text.Join(choices))
 		}
 		*into = choice
 		return nil
-	}}, name, usage+": "+plain.Join(choices))
-	complete := cobra.FixedCompletions(strings.Split(plain.Join(choices), ", "), cobra.ShellCompDirectiveNoFileComp)
+	}}, name, usage+": "+text.Join(choices))
+	complete := cobra.FixedCompletions(strings.Split(text.Join(choices), ", "), cobra.ShellCompDirectiveNoFileComp)
 	_ = cmd.RegisterFlagCompletionFunc(name, complete) // fails only for a flag that does not exist
 }
 

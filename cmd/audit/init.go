@@ -15,7 +15,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/draft"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -56,12 +56,12 @@ start to edit. It changes nothing at Meta and never overwrites a file.`,
 }
 
 func (a *app) writeDraft(res *audit.Result, out string) error {
-	var text bytes.Buffer
-	err := draft.Policy(&text, res, time.Now().In(a.zone))
+	var drafted bytes.Buffer
+	err := draft.Policy(&drafted, res, time.Now().In(a.zone))
 	if err == nil && out == "" {
-		_, err = text.WriteTo(a.stdout)
+		_, err = drafted.WriteTo(a.stdout)
 	} else if err == nil {
-		err = writeNew(out, text.Bytes())
+		err = writeNew(out, drafted.Bytes())
 	}
 	if err != nil {
 		return err
@@ -71,10 +71,10 @@ func (a *app) writeDraft(res *audit.Result, out string) error {
 	}
 	pages := res.Run.Counts.Pages
 	if unread := pages[audit.Incomplete] + pages[audit.Unreadable]; unread > 0 {
-		a.tell(slog.LevelWarn, fmt.Sprintf("the policy has %s under ignore, each with its cause, and will not audit them until you remove that", plain.Count(unread, "unread Page")))
+		a.tell(slog.LevelWarn, fmt.Sprintf("the policy has %s under ignore, each with its cause, and will not audit them until you remove that", text.Count(unread, "unread Page")))
 	}
 	a.tell(slog.LevelInfo, fmt.Sprintf("the policy allows today's access to %s, right or wrong. Read it, take out what should not be, then: audit run --policy %s",
-		plain.Count(pages[audit.Complete], "Page"), cmp.Or(out, "FILE")))
+		text.Count(pages[audit.Complete], "Page"), cmp.Or(out, "FILE")))
 	return nil
 }
 

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report"
 )
@@ -60,14 +60,14 @@ func (a *app) printResult(r *audit.Result, f format) error {
 	return report.JSON(a.stdout, r)
 }
 
-// show prints value as JSON, or as text writes it.
-func show[T any](a *app, f format, value T, text func(*page)) error {
+// show prints value as JSON, or as write lays it out.
+func show[T any](a *app, f format, value T, write func(*page)) error {
 	if f == formatJSON {
-		return plain.JSON(a.stdout, value)
+		return text.JSON(a.stdout, value)
 	}
 	out := bufio.NewWriter(a.stdout)
 	p := &page{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), a.zone}
-	text(p)
+	write(p)
 	if err := p.w.Flush(); err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func (p *page) linef(format string, args ...any) { p.row(fmt.Sprintf(format, arg
 // row lines its cells up with those of the rows next to it.
 func (p *page) row(cells ...string) {
 	for i, cell := range cells {
-		cells[i] = plain.Line(cell)
+		cells[i] = text.Line(cell)
 	}
 	fmt.Fprintln(p.w, strings.Join(cells, "\t"))
 }
@@ -99,7 +99,7 @@ func (p *page) pages(heading string, pages []audit.Subject) {
 		return
 	}
 	p.linef("")
-	p.linef("%s %s:", plain.Count(len(pages), "Page"), heading)
+	p.linef("%s %s:", text.Count(len(pages), "Page"), heading)
 	for _, s := range pages[:min(len(pages), shown)] {
 		p.linef("  %s", pageOf(s))
 	}
@@ -108,14 +108,14 @@ func (p *page) pages(heading string, pages []audit.Subject) {
 	}
 }
 
-func pageOf(s audit.Subject) string   { return plain.Named(s.PageName, s.Page) }
-func holderOf(s audit.Subject) string { return plain.Named(s.HolderName, s.Holder) }
+func pageOf(s audit.Subject) string   { return text.Named(s.PageName, s.Page) }
+func holderOf(s audit.Subject) string { return text.Named(s.HolderName, s.Holder) }
 
 func tasksText(tasks []policy.Task) string {
 	if len(tasks) == 0 {
 		return "-"
 	}
-	return plain.Join(tasks)
+	return text.Join(tasks)
 }
 
 // progress returns what to tell of Pages read, and how to clear it away. It

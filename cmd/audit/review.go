@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/report"
 )
 
@@ -64,7 +64,7 @@ func (a *app) signOff(st *store.Store, out string, off *audit.SignOff, f format)
 		err = worst(err, exitError{code: exitFindings})
 	}
 	if f == formatJSON {
-		return worst(err, plain.JSON(a.stdout, off))
+		return worst(err, text.JSON(a.stdout, off))
 	}
 	return worst(err, report.SignOffText(a.stdout, off, a.colour()))
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // An app is what every command has: its streams and settings.
@@ -116,20 +116,20 @@ func (a *app) complain(err error) {
 
 // tell writes a note for the person at the terminal, or for the log collector
 // if logs are JSON.
-func (a *app) tell(level slog.Level, text string) {
-	if text == "" || level < a.logLevel {
+func (a *app) tell(level slog.Level, note string) {
+	if note == "" || level < a.logLevel {
 		return
 	}
 	if a.logJSON {
-		a.log.Log(context.Background(), level, text)
+		a.log.Log(context.Background(), level, note)
 		return
 	}
 	prefix := "audit: "
 	if level == slog.LevelWarn {
 		prefix += "warning: "
 	}
-	for line := range strings.Lines(text) {
-		fmt.Fprintln(a.stderr, prefix+plain.Line(strings.TrimSuffix(line, "\n")))
+	for line := range strings.Lines(note) {
+		fmt.Fprintln(a.stderr, prefix+text.Line(strings.TrimSuffix(line, "\n")))
 		prefix = ""
 	}
 }

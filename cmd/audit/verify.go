@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 type verification struct {
@@ -101,7 +101,7 @@ func (v verification) text(p *page) {
 	if !v.OK {
 		return
 	}
-	p.linef("The chain of %s is whole. Its newest digest is %s", plain.Count(v.Records, "record"), v.Head)
+	p.linef("The chain of %s is whole. Its newest digest is %s", text.Count(v.Records, "record"), v.Head)
 	if v.Digest != nil {
 		p.linef("The digest is that of %v, so nothing up to there has changed.", *v.Digest)
 	}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // health is how the audits of one scope have been going.
@@ -64,7 +64,7 @@ func (st *state) advance(h health, r *audit.Result) health {
 	held := capped(r.Actions)
 	if len(held) > 0 && !h.Capped {
 		p.Capped.push(item{Run: run.ID, Text: fmt.Sprintf("%s wrote nothing and held %s. %s",
-			runName(run), plain.Count(len(held), "change"), clip(held[0].Reason, maxSentence))})
+			runName(run), text.Count(len(held), "change"), clip(held[0].Reason, maxSentence))})
 	}
 	// A run that did not read everything cannot show that the cap has let go.
 	h.Capped = len(held) > 0 || h.Capped && run.Status != audit.RunComplete && r.Run.Counts.Actions[audit.Done] == 0

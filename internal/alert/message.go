@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // How many lines of a section are worth reading in a chat.
@@ -76,11 +76,11 @@ func title(run audit.Run, n news) string {
 	case run.Kind == audit.KindAudit && run.Status == audit.RunPartial:
 		return "⚠️ Page access audit is partial"
 	case n.New.Count > 0:
-		return "🔔" + name + plain.Count(n.New.Count, "new finding")
+		return "🔔" + name + text.Count(n.New.Count, "new finding")
 	case n.Worse.Count > 0:
-		return "🔔" + name + plain.Count(n.Worse.Count, "finding") + " got worse"
+		return "🔔" + name + text.Count(n.Worse.Count, "finding") + " got worse"
 	case len(n.writes.lines) > 0:
-		return "🔑" + name + plain.Count(len(n.writes.lines), "write") + " to Meta"
+		return "🔑" + name + text.Count(len(n.writes.lines), "write") + " to Meta"
 	case n.Capped.Count > 0:
 		return "⚠️" + name + "revocation held by a cap"
 	case slices.ContainsFunc(n.Recovered.Items, func(it item) bool { return it.Key == "" }):
@@ -88,7 +88,7 @@ func title(run audit.Run, n news) string {
 	case n.Trouble.Count > 0:
 		return "⚠️" + name + "trouble in an earlier run"
 	case n.Resolved.Count > 0:
-		return "Page access audit: " + plain.Count(n.Resolved.Count, "finding") + " resolved"
+		return "Page access audit: " + text.Count(n.Resolved.Count, "finding") + " resolved"
 	case n.reminder:
 		return "⏰" + name + "findings still open"
 	case len(n.tokens) > 0:
@@ -107,14 +107,14 @@ func counts(run audit.Run) string {
 		}
 	}
 	c := run.Counts
-	add(c.Pages[audit.Complete], plain.Count(c.Pages[audit.Complete], "Page")+" read whole")
+	add(c.Pages[audit.Complete], text.Count(c.Pages[audit.Complete], "Page")+" read whole")
 	for _, s := range []audit.PageStatus{audit.Incomplete, audit.Unreadable, audit.Ignored} {
 		add(c.Pages[s], fmt.Sprintf("%d %s", c.Pages[s], s))
 	}
-	add(c.Assignments, plain.Count(c.Assignments, "assignment"))
-	add(c.Unchecked, plain.Count(c.Unchecked, "earlier finding")+" unchecked")
+	add(c.Assignments, text.Count(c.Assignments, "assignment"))
+	add(c.Unchecked, text.Count(c.Unchecked, "earlier finding")+" unchecked")
 	for _, s := range []audit.ActionStatus{audit.Planned, audit.Held} {
-		add(c.Actions[s], plain.Count(c.Actions[s], "change")+" "+string(s))
+		add(c.Actions[s], text.Count(c.Actions[s], "change")+" "+string(s))
 	}
 	return strings.Join(parts, " · ")
 }

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -118,7 +118,7 @@ func (st *state) warnOfTokens(n *notices, businesses []audit.Business, now time.
 		if _, told := st.Warned[key]; (!told || n.reminder) && n.warn(key, b.TokenExpires) {
 			left := int((b.TokenExpires.Sub(now) + day - 1) / day)
 			n.tokens = append(n.tokens, fmt.Sprintf("%s, which reads %s, expires within %s, on %s. Replace it, then run: audit doctor",
-				clip(b.TokenEnv, maxName), named(b.Name, b.ID), plain.Count(left, "day"), stamp(b.TokenExpires)))
+				clip(b.TokenEnv, maxName), named(b.Name, b.ID), text.Count(left, "day"), stamp(b.TokenExpires)))
 		}
 	}
 }

@@ -156,7 +156,7 @@ func TestExceptions(t *testing.T) {
 	g.sent(exception(30, ends.Add(day))).has("Last day 2027-01-09")
 	g.now = ends.Add(day)
 	g.quiet(exception(30, ends.Add(day)))
-	text{t, string(g.doc)}.lacks("warned")
+	shown{t, string(g.doc)}.lacks("warned")
 }
 
 func TestTokenExpiry(t *testing.T) {

@@ -126,36 +126,36 @@ func (g *rig) notify(s *Slack, r *audit.Result, want Outcome) (string, error) {
 	return strings.Join(texts, ""), err
 }
 
-func (g *rig) play(s *Slack, want Outcome, edits []edit) text {
+func (g *rig) play(s *Slack, want Outcome, edits []edit) shown {
 	g.t.Helper()
 	got, err := g.notify(s, g.night(edits...), want)
 	if err != nil {
 		g.t.Fatal(err)
 	}
-	return text{g.t, got}
+	return shown{g.t, got}
 }
 
-func (g *rig) sent(edits ...edit) text { g.t.Helper(); return g.play(g.slack, Sent, edits) }
-func (g *rig) quiet(edits ...edit)     { g.t.Helper(); g.play(g.slack, Quiet, edits) }
-func (g *rig) kept(edits ...edit)      { g.t.Helper(); g.play(nil, Kept, edits) }
+func (g *rig) sent(edits ...edit) shown { g.t.Helper(); return g.play(g.slack, Sent, edits) }
+func (g *rig) quiet(edits ...edit)      { g.t.Helper(); g.play(g.slack, Quiet, edits) }
+func (g *rig) kept(edits ...edit)       { g.t.Helper(); g.play(nil, Kept, edits) }
 
-type text struct {
+type shown struct {
 	t *testing.T
 	s string
 }
 
-func errorText(t *testing.T, err error) text {
+func errorText(t *testing.T, err error) shown {
 	t.Helper()
 	if err == nil {
 		t.Fatal("no error")
 	}
-	return text{t, err.Error()}
+	return shown{t, err.Error()}
 }
 
-func (x text) has(parts ...string) text { x.t.Helper(); return x.expect(true, parts) }
-func (x text) lacks(parts ...string)    { x.t.Helper(); x.expect(false, parts) }
+func (x shown) has(parts ...string) shown { x.t.Helper(); return x.expect(true, parts) }
+func (x shown) lacks(parts ...string)     { x.t.Helper(); x.expect(false, parts) }
 
-func (x text) expect(want bool, parts []string) text {
+func (x shown) expect(want bool, parts []string) shown {
 	x.t.Helper()
 	for _, part := range parts {
 		if strings.Contains(x.s, part) != want {

@@ -139,7 +139,7 @@ func TestFailure(t *testing.T) {
 		t.Fatal(err)
 	}
 	m := g.server.Messages()[0]
-	text{t, m.Text}.has("audit failed", "audit.db is damaged <!channel> [secret] [secret]")
+	shown{t, m.Text}.has("audit failed", "audit.db is damaged <!channel> [secret] [secret]")
 	if m.Pings {
 		t.Error("the cause pings")
 	}

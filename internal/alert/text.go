@@ -8,7 +8,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -41,7 +41,7 @@ func runeSize(r rune) int {
 // clip makes one harmless line of at most the given size. It cuts the middle,
 // because a problem ends with its cure.
 func clip(s string, limit int) string {
-	s = strings.Join(strings.Fields(plain.Line(s)), " ")
+	s = strings.Join(strings.Fields(text.Line(s)), " ")
 	if size(s) <= limit {
 		return s
 	}
@@ -63,11 +63,11 @@ func some[T ~string](names []T) string {
 	for i, name := range names {
 		s := clip(string(name), maxName)
 		if used += size(s) + len(", "); used > maxSeries {
-			return fmt.Sprintf("%s and %d more", plain.Join(shown), len(names)-i)
+			return fmt.Sprintf("%s and %d more", text.Join(shown), len(names)-i)
 		}
 		shown = append(shown, s)
 	}
-	return plain.Join(shown)
+	return text.Join(shown)
 }
 
 // tasks puts admin tasks first, where they cannot be cut.
@@ -87,7 +87,7 @@ func tasks(all []policy.Task) string {
 }
 
 func named(name string, id policy.ID) string {
-	return plain.Named(clip(name, maxName), clip(string(id), maxName))
+	return text.Named(clip(name, maxName), clip(string(id), maxName))
 }
 
 var kindLabels = map[policy.Kind]string{
@@ -114,5 +114,5 @@ func capital(s string) string {
 
 // sorted is the same for the same names in any order.
 func sorted[T ~string](names []T) string {
-	return plain.Join(slices.Compact(slices.Sorted(slices.Values(names))))
+	return text.Join(slices.Compact(slices.Sorted(slices.Values(names))))
 }

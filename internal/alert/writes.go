@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // writes is the part of the journal that Slack has not heard.
@@ -77,7 +77,7 @@ func undoLines(runs []audit.RunID) []string {
 	}
 	if len(runs) > maxUndo {
 		lines = append(lines, fmt.Sprintf("and `audit restore RUN --yes` for %s between %d and %d, which `audit runs` lists",
-			plain.Count(len(runs)-maxUndo, "more run"), runs[len(runs)-1], runs[maxUndo]))
+			text.Count(len(runs)-maxUndo, "more run"), runs[len(runs)-1], runs[maxUndo]))
 	}
 	if len(lines) > 0 {
 		lines[0] = "To undo: " + lines[0]

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -33,12 +33,12 @@ var holderChecks = []struct {
 	fits  func(a *audit.Access) bool
 }{
 	{"Admins without two-factor authentication", func(a *audit.Access) bool {
-		return isAdmin(a) && a.TwoFactor == policy.TwoFactorOff
+		return policy.IsAdmin(a.Tasks) && a.TwoFactor == policy.TwoFactorOff
 	}},
 	{"Admins whose two-factor state Meta does not tell", func(a *audit.Access) bool {
-		return isAdmin(a) && a.TwoFactor == policy.TwoFactorUnknown
+		return policy.IsAdmin(a.Tasks) && a.TwoFactor == policy.TwoFactorUnknown
 	}},
-	{"System users with full control", func(a *audit.Access) bool { return isAdmin(a) && a.Kind == policy.SystemUser }},
+	{"System users with full control", func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) && a.Kind == policy.SystemUser }},
 	{"Partners, who choose their own staff", func(a *audit.Access) bool { return a.Kind == policy.Partner }},
 	{"People with a role outside the business", func(a *audit.Access) bool { return a.Kind == policy.Direct && !isInactive(a) }},
 	{"Inactive roles", isInactive},
@@ -47,8 +47,6 @@ var holderChecks = []struct {
 		return slices.ContainsFunc(a.Tasks, unnameable)
 	}},
 }
-
-func isAdmin(a *audit.Access) bool { return slices.ContainsFunc(a.Tasks, policy.Task.Admin) }
 
 func isInactive(a *audit.Access) bool { return a.Kind == policy.Direct && a.Status == "inactive" }
 
@@ -81,9 +79,9 @@ func (c *company) notes() []note {
 // pageName also gives the business, where two of them could share the Page.
 func (c *company) pageName(p *audit.Page) string {
 	if len(c.businesses) == 1 {
-		return plain.Named(p.Name, p.ID)
+		return text.Named(p.Name, p.ID)
 	}
-	return plain.Named(p.Name, p.ID) + " in business " + string(p.Business)
+	return text.Named(p.Name, p.ID) + " in business " + string(p.Business)
 }
 
 // admins counts those who may be people, but for inactive roles.
@@ -91,7 +89,7 @@ func (c *company) admins(p *page) int {
 	n := 0
 	for i := range p.Access {
 		a := &p.Access[i]
-		if c.audited(a) && isAdmin(a) && a.Kind != policy.SystemUser && a.Kind != policy.Partner && !isInactive(a) {
+		if c.audited(a) && policy.IsAdmin(a.Tasks) && a.Kind != policy.SystemUser && a.Kind != policy.Partner && !isInactive(a) {
 			n++
 		}
 	}
@@ -105,7 +103,7 @@ func (c *company) holdersWhere(pages []*page, fits func(*audit.Access) bool) []s
 		for i := range p.Access {
 			if a := &p.Access[i]; c.audited(a) && fits(a) && !seen[a.ID] {
 				seen[a.ID] = true
-				found = append(found, plain.Named(a.Name, a.ID))
+				found = append(found, text.Named(a.Name, a.ID))
 			}
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -101,7 +101,7 @@ func (p printer) printEdges() {
 		p.line("# %s could not be read on every Page, so they are left out and not audited.", edge.plural)
 		p.line(`# Add %s to also_audit, and "audit run" tells what is missing.`, edge.key)
 	}
-	p.line("also_audit: [%s]", plain.Join(keys))
+	p.line("also_audit: [%s]", text.Join(keys))
 	if unknown := p.taskSets.unknownTasks(); len(unknown) > 0 {
 		p.line("\n# Tasks that this release does not know. Find out what they permit.")
 		p.line("extra_tasks: %s", taskList(unknown))
@@ -192,7 +192,7 @@ func (p printer) printTags(core string, rules []*taggedRule) {
 		tags = append(tags, r.tag)
 	}
 	if len(tags) > 0 {
-		p.line("    tags: [%s]", plain.Join(tags))
+		p.line("    tags: [%s]", text.Join(tags))
 	}
 }
 
@@ -248,5 +248,5 @@ func oneOrList(items []string) string {
 	if len(items) == 1 {
 		return items[0]
 	}
-	return "[" + plain.Join(items) + "]"
+	return "[" + text.Join(items) + "]"
 }

@@ -64,7 +64,7 @@ func (all taskSets) add(held []policy.Task) *taskSet {
 	key := taskList(tasks)
 	set := all.byTasks[key]
 	if set == nil {
-		set = &taskSet{id: len(all.byTasks), tasks: tasks, admin: slices.ContainsFunc(tasks, policy.Task.Admin)}
+		set = &taskSet{id: len(all.byTasks), tasks: tasks, admin: policy.IsAdmin(tasks)}
 		all.byTasks[key] = set
 	}
 	set.holders++

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // quote relies on each of Go's escapes meaning the same in YAML.
@@ -20,10 +20,10 @@ func remark(text string) string {
 
 // harmless returns text that cannot end a comment, and that is valid for any
 // YAML reader: some refuse a byte order mark in the middle of a file.
-func harmless(text string) string {
+func harmless(s string) string {
 	const longest = 500
-	if len(text) > longest {
-		text = strings.ToValidUTF8(text[:longest], "") + "..."
+	if len(s) > longest {
+		s = strings.ToValidUTF8(s[:longest], "") + "..."
 	}
-	return strings.TrimSpace(strings.ReplaceAll(plain.Line(text), "\ufeff", ""))
+	return strings.TrimSpace(strings.ReplaceAll(text.Line(s), "\ufeff", ""))
 }

@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/intern"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // The lists of a record. Their names are part of the released format.
@@ -94,8 +94,8 @@ func (s *Store) decodePage(body []byte, p *audit.Page) error {
 	p.Access = slices.Clone(p.Access)
 	for i := range p.Access {
 		a, t := &p.Access[i], &s.names
-		a.ID, a.Name, a.Email = intern.String(t, a.ID), intern.String(t, a.Name), intern.String(t, a.Email)
-		a.Kind, a.TwoFactor, a.Tasks = intern.String(t, a.Kind), intern.String(t, a.TwoFactor), t.List(a.Tasks)
+		a.ID, a.Name, a.Email = text.Pooled(t, a.ID), text.Pooled(t, a.Name), text.Pooled(t, a.Email)
+		a.Kind, a.TwoFactor, a.Tasks = text.Pooled(t, a.Kind), text.Pooled(t, a.TwoFactor), t.List(a.Tasks)
 	}
 	return err
 }

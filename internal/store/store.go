@@ -19,7 +19,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/pageaudit/pageaudit/internal/intern"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -42,7 +42,7 @@ type Store struct {
 	lock *flock.Flock // nil unless opened by Lock
 	view
 	parts partCache
-	names intern.Table[policy.Task]
+	names text.Pool[policy.Task]
 }
 
 // Lock opens the history for a run, making folder and database on first use.

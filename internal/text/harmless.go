@@ -1,11 +1,14 @@
-// Package plain keeps other people's text harmless wherever it is shown, and
-// holds the few phrases that every output shares. Start at [Line].
-package plain
+// Package text is about other people's text: it decodes a file as it was saved
+// ([Decode]), keeps text harmless wherever it is shown ([Line]), and keeps one
+// copy of text that repeats ([Pool]). It also holds the few phrases that every
+// output shares.
+package text
 
 import (
 	"fmt"
 	"strings"
 	"unicode"
+	"unicode/utf16"
 )
 
 // Line returns s as one line that cannot move a cursor, set a colour or
@@ -53,4 +56,22 @@ func Join[T ~string](items []T) string {
 		b.WriteString(string(item))
 	}
 	return b.String()
+}
+
+// Shorten cuts s to at most the given number of UTF-16 units, which is how
+// Excel counts, and shows that it did.
+func Shorten(s string, most int) string {
+	if len(s) <= most {
+		return s
+	}
+	units, cut := 0, 0
+	for i, r := range s {
+		if units < most {
+			cut = i
+		}
+		if units += utf16.RuneLen(r); units > most {
+			return s[:cut] + "…"
+		}
+	}
+	return s
 }

@@ -1,4 +1,4 @@
-package report
+package table
 
 import (
 	"archive/zip"
@@ -7,14 +7,17 @@ import (
 	"fmt"
 	"path"
 	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-const mostSheets, mostParts = 1000, 20_000
+const mostSheets, mostParts, longestName = 1000, 20_000, 600
 
-// An archive is a returned workbook. It is read here rather than by excelize,
-// whose row reader takes broken XML for the end of the sheet, and spends memory
+// An archive is a workbook. It is read here rather than by excelize,
+// whose row reader takes broken XML for the end of the Sheet, and spends memory
 // on every empty cell before a far one.
 type archive struct {
+	limits Limits
 	parts  map[string]*zip.File // by name in lower case
 	shared []string
 	// looked is the text visited so far. Shared strings can make it far more
@@ -22,15 +25,15 @@ type archive struct {
 	looked int64
 }
 
-func tooLarge() error {
-	return fmt.Errorf("the workbook is larger than %d MB when unzipped; %s", limits.unzipped/mb, splitCure)
+func (a *archive) tooLarge() error {
+	return fmt.Errorf("the workbook is larger than %d MB when unzipped; %s", a.limits.Unzipped/mb, a.limits.Cure)
 }
 
 func damaged(cause error) error {
 	return fmt.Errorf("the workbook is damaged (%w); open it and save it again, or ask for it again", cause)
 }
 
-func openXLSX(data []byte) ([]sheet, error) {
+func openXLSX(data []byte, limits Limits) ([]Sheet, error) {
 	// archive/zip loads the whole index of parts, each of which starts with this mark.
 	if bytes.Count(data, []byte("PK\x01\x02")) > mostParts {
 		return nil, fmt.Errorf("the archive has more than %d parts; %s", mostParts, saveCure)
@@ -39,12 +42,12 @@ func openXLSX(data []byte) ([]sheet, error) {
 	if err != nil {
 		return nil, damaged(err)
 	}
-	a := &archive{parts: map[string]*zip.File{}}
+	a := &archive{limits: limits, parts: map[string]*zip.File{}}
 	// archive/zip fails a part that outgrows its stated size, so the sum is a true bound.
-	left := uint64(limits.unzipped)
+	left := uint64(a.limits.Unzipped)
 	for _, f := range z.File {
 		if f.UncompressedSize64 > left {
-			return nil, tooLarge()
+			return nil, a.tooLarge()
 		}
 		left -= f.UncompressedSize64
 		name := strings.ToLower(strings.ReplaceAll(f.Name, `\`, "/"))
@@ -71,11 +74,11 @@ func (a *archive) elements(part, name string, attributes ...string) (found [][]s
 			return nil
 		}
 		if len(found) == mostSheets {
-			return fmt.Errorf("the workbook has more than %d sheets; %s", mostSheets, splitCure)
+			return fmt.Errorf("the workbook has more than %d sheets; %s", mostSheets, a.limits.Cure)
 		}
 		var values []string
 		for _, attribute := range attributes {
-			values = append(values, shorten(t.attr(attribute), longest))
+			values = append(values, text.Shorten(t.attr(attribute), longestName))
 		}
 		found = append(found, values)
 		return nil
@@ -83,7 +86,7 @@ func (a *archive) elements(part, name string, attributes ...string) (found [][]s
 	return found, err
 }
 
-func (a *archive) sheets() ([]sheet, error) {
+func (a *archive) sheets() ([]Sheet, error) {
 	relations, err := a.elements("xl/_rels/workbook.xml.rels", "Relationship", "Id", "Type", "Target")
 	if err != nil {
 		return nil, err
@@ -105,7 +108,7 @@ func (a *archive) sheets() ([]sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	var sheets []sheet
+	var sheets []Sheet
 	seen := map[string]bool{}
 	for _, s := range listed {
 		part := targets[s[1]]
@@ -113,7 +116,7 @@ func (a *archive) sheets() ([]sheet, error) {
 			return nil, damaged(fmt.Errorf("sheet %q is listed twice", s[0]))
 		}
 		seen[part] = true
-		sheets = append(sheets, sheet{unescape(s[0]), func(visit func(record) error) error {
+		sheets = append(sheets, Sheet{unescape(s[0]), func(visit func(Row) error) error {
 			return a.walk(part, (&grid{archive: a, visit: visit}).take)
 		}})
 	}
@@ -129,8 +132,8 @@ func (a *archive) readShared(part string) error {
 			return value.take(t)
 		}
 		s := value.finish()
-		if size += len(s); size > limits.text || len(a.shared) == limits.strings {
-			return fmt.Errorf("the workbook holds more than %d MB or %d pieces of text; %s", limits.text/mb, limits.strings, splitCure)
+		if size += len(s); size > a.limits.Text || len(a.shared) == a.limits.Strings {
+			return fmt.Errorf("the workbook holds more than %d MB or %d pieces of text; %s", a.limits.Text/mb, a.limits.Strings, a.limits.Cure)
 		}
 		a.shared = append(a.shared, s)
 		return nil

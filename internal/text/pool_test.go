@@ -1,4 +1,4 @@
-package intern
+package text
 
 import (
 	"slices"
@@ -6,13 +6,13 @@ import (
 )
 
 func TestListsAreSharedOnlyIfEqual(t *testing.T) {
-	var table Table[string]
-	first := table.List([]string{"A", "B"})
-	if again := table.List([]string{"A", "B"}); &again[0] != &first[0] {
+	var pool Pool[string]
+	first := pool.List([]string{"A", "B"})
+	if again := pool.List([]string{"A", "B"}); &again[0] != &first[0] {
 		t.Error("an equal list was kept twice")
 	}
 	for _, other := range [][]string{{"AB"}, {"A", "B", ""}, {"B", "A"}, {}} {
-		if got := table.List(other); got == nil || !slices.Equal(got, other) {
+		if got := pool.List(other); got == nil || !slices.Equal(got, other) {
 			t.Errorf("%q came back as %q", other, got)
 		}
 	}

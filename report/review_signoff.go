@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 const signOffTitle = "Facebook Page access review"
@@ -39,7 +39,7 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 	for _, o := range outcomes {
 		counts = append(counts, fmt.Sprintf("%d %s", p.outcomes[o], o))
 	}
-	t.line(neutral, "Rows: %s; %s", plain.Join(counts), plain.Count(p.selfReviews, "self-review"))
+	t.line(neutral, "Rows: %s; %s", text.Join(counts), text.Count(p.selfReviews, "self-review"))
 	for _, r := range p.reviewers {
 		reviewers = append(reviewers, fmt.Sprintf("%s: %d keep, %d revoke", r.name, r.keep, r.revoke))
 	}
@@ -122,12 +122,12 @@ func tally(s *audit.SignOff) *progress {
 // judge is content only when every row of a whole run is decided and carried out.
 func (p *progress) judge(s *audit.SignOff) {
 	undecided, disputed, outstanding := p.outcomes[audit.Undecided], p.outcomes[audit.Disputed], p.outcomes[audit.Outstanding]
-	p.verdict = fmt.Sprintf("Review of run %d: %d of %s decided", s.Run.ID, len(s.Rows)-undecided, plain.Count(len(s.Rows), "row"))
+	p.verdict = fmt.Sprintf("Review of run %d: %d of %s decided", s.Run.ID, len(s.Rows)-undecided, text.Count(len(s.Rows), "row"))
 	if disputed > 0 {
 		p.verdict += fmt.Sprintf(", %d disputed", disputed)
 	}
 	if outstanding > 0 {
-		p.verdict += ", " + plain.Count(outstanding, "removal") + " outstanding"
+		p.verdict += ", " + text.Count(outstanding, "removal") + " outstanding"
 	}
 	p.verdict += "."
 	switch {
@@ -147,7 +147,7 @@ func signOffCover(s *audit.SignOff, p *progress) *cover {
 		runPhrase(&s.Run), scopePhrase(s.Run.Scope), s.Created.UTC().Format(timeLayout)), p.verdict, p.tone)
 	c.completeness("The reviewed run", &s.Run, s.Unread, "on the Evidence sheet")
 	if len(s.Ignored) > 0 {
-		c.paragraph(text(fmt.Sprintf("Not reviewed: %s that the policy ignores. See the Evidence sheet.", plain.Count(len(s.Ignored), "Page"))))
+		c.paragraph(words(fmt.Sprintf("Not reviewed: %s that the policy ignores. See the Evidence sheet.", text.Count(len(s.Ignored), "Page"))))
 	}
 	c.heading("Outcomes")
 	figures := []figure{{"Rows in all", len(s.Rows), neutral}, {"Rows decided", len(s.Rows) - p.outcomes[audit.Undecided], neutral}}
@@ -158,17 +158,17 @@ func signOffCover(s *audit.SignOff, p *progress) *cover {
 	c.heading("By reviewer")
 	c.header("Reviewer", "Rows decided", "Keep", "Revoke")
 	for _, r := range p.reviewers {
-		who := text(r.name)
+		who := words(r.name)
 		c.across(2, rowHeight([]cell{who}, []int{2 * coverWidth}), who, number(r.keep+r.revoke), number(r.keep), number(r.revoke))
 	}
 	c.heading("Digest of the reviewed run")
-	c.paragraph(text(s.Run.Digest))
-	c.paragraph(text(reviewClaim).as(asNote))
+	c.paragraph(words(s.Run.Digest))
+	c.paragraph(words(reviewClaim).as(asNote))
 	return c
 }
 
-func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) bool, empty string) *table {
-	return &table{
+func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) bool, empty string) *sheet {
+	return &sheet{
 		name: title,
 		columns: slices.Concat(
 			cols("Ref", "Page", "Holder", "Kind", "Email", "Tasks", "Recommendation", "Decision", "Outcome"),
@@ -178,9 +178,9 @@ func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) 
 			business, page, holder := ids(r.Subject)
 			who, comment := signatures(r)
 			return append(row,
-				text(r.Ref), name(r.PageName, r.Page), name(r.HolderName, r.Holder), kind(r.Kind), text(r.Email), list(r.Tasks),
-				text(r.Recommendation), text(r.Choice), text(r.Outcome).in(outcomeTones[r.Outcome]),
-				text(r.Proof), text(who), text(comment), text(r.PolicyNote), business, page, holder)
+				words(r.Ref), name(r.PageName, r.Page), name(r.HolderName, r.Holder), kind(r.Kind), words(r.Email), list(r.Tasks),
+				words(r.Recommendation), words(r.Choice), words(r.Outcome).in(outcomeTones[r.Outcome]),
+				words(r.Proof), words(who), words(comment), words(r.PolicyNote), business, page, holder)
 		}),
 		empty: empty,
 	}
@@ -205,7 +205,7 @@ func reviewersPhrase(r *audit.ReviewRow) string {
 	for _, d := range r.Decisions {
 		parts = append(parts, fmt.Sprintf("%s (%s)", d.Reviewer, d.Choice))
 	}
-	return plain.Join(parts)
+	return text.Join(parts)
 }
 
 func reviewEvidence(s *audit.SignOff) facts {
@@ -213,15 +213,15 @@ func reviewEvidence(s *audit.SignOff) facts {
 	f.add("Review as of (UTC)", instant(s.Created))
 	for i, file := range s.Files {
 		item := fmt.Sprint("File ", i+1)
-		f.add(item, text(file.File))
+		f.add(item, words(file.File))
 		f.add(item+" recorded (UTC)", instant(file.Recorded))
 		f.add(item+" decisions", number(len(file.Decisions)))
-		f.add(item+" SHA-256", text(file.SHA256))
-		f.add(item+" digest", text(file.Digest))
+		f.add(item+" SHA-256", words(file.SHA256))
+		f.add(item+" digest", words(file.Digest))
 	}
 	if s.Removal != nil {
 		f.add("Removal run", number(s.Removal.ID))
-		f.add("Removal run digest", text(s.Removal.Digest))
+		f.add("Removal run digest", words(s.Removal.Digest))
 	}
 	f.addAll("Page not read whole", bad, unreadPhrases(s.Unread))
 	f.addAll("Page ignored", notice, ignoredPhrases(s.Ignored))

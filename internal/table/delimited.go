@@ -1,11 +1,14 @@
-package report
+package table
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 const mostColumns = 16384 // as in a spreadsheet
@@ -14,7 +17,7 @@ var separatorLine = regexp.MustCompile(`^(?i)"?sep=([^\r\n"])"?[,;\t| ]*(\r\n|\r
 
 // openDelimited reads CSV and its kin. The separator is the one with which a
 // header appears, since commas are common within cells.
-func openDelimited(data []byte) ([]sheet, error) {
+func openDelimited(data []byte, shape Shape) ([]Sheet, error) {
 	content, err := decode(data)
 	if err != nil {
 		return nil, err
@@ -23,21 +26,21 @@ func openDelimited(data []byte) ([]sheet, error) {
 	if m := separatorLine.FindStringSubmatch(content); m != nil && len(m[1]) == 1 {
 		separators, content = m[1], content[len(m[0]):] // spreadsheets neither show nor count this line
 	}
-	var candidates []sheet
+	var candidates []Sheet
 	for i := range len(separators) {
-		s := sheet{scan: delimited{content, separators[i]}.scan}
-		err := s.scan(func(r record) error {
-			if r.isHeader() {
-				return errStop
+		s := Sheet{Scan: delimited{content, separators[i], shape.IsKey}.scan}
+		err := s.Scan(func(r Row) error {
+			if shape.IsHeader(r) {
+				return ErrStop
 			}
 			return nil
 		})
-		if errors.Is(err, errStop) {
-			return []sheet{s}, nil
+		if errors.Is(err, ErrStop) {
+			return []Sheet{s}, nil
 		}
 		// Without a header, the likeliest separator gives the most telling error.
 		if candidates == nil && strings.IndexByte(content, separators[i]) >= 0 {
-			candidates = []sheet{s}
+			candidates = []Sheet{s}
 		}
 	}
 	return candidates, nil
@@ -50,23 +53,24 @@ func openDelimited(data []byte) ([]sheet, error) {
 type delimited struct {
 	rest      string
 	separator byte
+	isKey     func(string) bool
 }
 
-func (d delimited) scan(visit func(record) error) error {
-	for r := (record{number: 1}); d.rest != ""; r = (record{r.number + 1, r.fields[:0]}) {
+func (d delimited) scan(visit func(Row) error) error {
+	for r := (Row{Number: 1}); d.rest != ""; r = (Row{r.Number + 1, r.Cells[:0]}) {
 		for column, last := 1, false; !last; column++ {
 			text, ok := d.field()
 			if !ok {
-				return fmt.Errorf(`row %d: a quote (") opens a cell and is not closed, which would swallow the rows below; close or remove it`, r.number)
+				return fmt.Errorf(`row %d: a quote (") opens a cell and is not closed, which would swallow the rows below; close or remove it`, r.Number)
 			}
 			if text != "" {
-				r.fields = append(r.fields, field{column, text})
+				r.Cells = append(r.Cells, Cell{column, text})
 			}
 			if last = d.endField(); column > mostColumns {
-				return fmt.Errorf("row %d has more than %d columns; %s", r.number, mostColumns, saveCure)
+				return fmt.Errorf("row %d has more than %d columns; %s", r.Number, mostColumns, saveCure)
 			}
 		}
-		if len(r.fields) > 0 {
+		if len(r.Cells) > 0 {
 			if err := visit(r); err != nil {
 				return err
 			}
@@ -104,7 +108,7 @@ func (d *delimited) field() (text string, ok bool) {
 	}
 	text, d.rest = strings.ReplaceAll(body[:end], `""`, `"`), body[end+1:]
 	tail := d.bare()
-	if blank(tail) {
+	if Blank(tail) {
 		tail = ""
 	}
 	// A cell of several lines is sound only if it ends at its quote and holds no
@@ -118,7 +122,7 @@ func (d *delimited) field() (text string, ok bool) {
 func (d *delimited) holdsRow(text string) bool {
 	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\r' || r == '\n' }) {
 		cells := strings.SplitN(line, string(d.separator), mostColumns)
-		if len(cells) > 1 && slices.ContainsFunc(cells, func(s string) bool { return isRef(field{text: strings.Trim(s, `"`)}) }) {
+		if len(cells) > 1 && slices.ContainsFunc(cells, func(s string) bool { return d.isKey(strings.Trim(s, `"`)) }) {
 			return true
 		}
 	}
@@ -136,4 +140,19 @@ func (d *delimited) endField() (last bool) {
 	}
 	d.rest = d.rest[1:]
 	return last
+}
+
+var markup = regexp.MustCompile(`^(?i)\s*<(\?xml|!doctype|html|table)`)
+
+// decode returns a text file's content in UTF-8.
+func decode(data []byte) (string, error) {
+	data, _ = text.Decode(data)
+	data = bytes.TrimRight(data, "\x00\x1a") // padding carries nothing
+	switch before, _, found := bytes.Cut(data, []byte{0}); {
+	case found:
+		return "", fmt.Errorf("this is neither a workbook nor a text file: line %d has a zero byte; %s", 1+bytes.Count(before, []byte("\n")), saveCure)
+	case markup.Match(data):
+		return "", errors.New("this is an XML file or a web page; " + saveCure)
+	}
+	return string(data), nil
 }

@@ -21,8 +21,8 @@ const (
 	narrow, medium, wide = 30, 40, 60 // the widths at which text starts to wrap
 )
 
-// A table is a sheet with its header in row 1.
-type table struct {
+// A sheet is a sheet with its header in row 1.
+type sheet struct {
 	name    string
 	columns []column
 	// rows can be ranged over more than once. It may reuse the slice it yields.
@@ -109,7 +109,7 @@ type survey struct {
 
 // survey also makes the styles that the rows will need, which must exist before
 // excelize writes its part of the file.
-func (b *book) survey(t *table) survey {
+func (b *book) survey(t *sheet) survey {
 	const filterButton = 4
 	s := survey{widths: make([]int, len(t.columns))}
 	for i, c := range t.columns {
@@ -136,7 +136,7 @@ func columnName(i int) string { return string(rune('A' + i)) }
 func cellName(column, row int) string { return fmt.Sprint(columnName(column), row) }
 
 // addTable adds t as one sheet, or as "Access", "Access 2" and so on.
-func (b *book) addTable(t *table) {
+func (b *book) addTable(t *sheet) {
 	s := b.survey(t)
 	for from := 0; from == 0 || from < s.rows; from += sheetRows {
 		name := t.name
@@ -153,7 +153,7 @@ func (b *book) addTable(t *table) {
 	}
 }
 
-func (b *book) addPart(t *table, name string, widths []int, from, to int) {
+func (b *book) addPart(t *sheet, name string, widths []int, from, to int) {
 	b.styles.id(look{form: asHeader})
 	last := to - from + 1
 	area := "A1:" + cellName(len(t.columns)-1, last)
@@ -174,12 +174,12 @@ func (b *book) addPart(t *table, name string, widths []int, from, to int) {
 }
 
 // part yields the header and the rows from one index up to another.
-func (t *table) part(widths []int, from, to int) iter.Seq2[[]cell, float64] {
+func (t *sheet) part(widths []int, from, to int) iter.Seq2[[]cell, float64] {
 	return func(yield func([]cell, float64) bool) {
 		const headerHeight = 22
 		var header []cell
 		for _, c := range t.columns {
-			header = append(header, text(c.title).as(asHeader))
+			header = append(header, words(c.title).as(asHeader))
 		}
 		if !yield(header, headerHeight) {
 			return
@@ -197,7 +197,7 @@ func (t *table) part(widths []int, from, to int) iter.Seq2[[]cell, float64] {
 
 // explain floats a text box over an empty table. In a cell, the same words
 // would count as a row for filters and scripts.
-func (b *book) explain(t *table) {
+func (b *book) explain(t *sheet) {
 	colours := toneColours[notice]
 	if t.tab == alarm {
 		colours = toneColours[alarm]
@@ -211,7 +211,7 @@ func (b *book) explain(t *table) {
 }
 
 // titles returns the header's text.
-func (t *table) titles() []string {
+func (t *sheet) titles() []string {
 	var titles []string
 	for _, c := range t.columns {
 		titles = append(titles, c.title)

@@ -9,12 +9,12 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/plain"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-func findingsTable(r *audit.Result) *table {
-	t := &table{
+func findingsTable(r *audit.Result) *sheet {
+	t := &sheet{
 		name: "Findings",
 		columns: slices.Concat(
 			cols("Severity", "Rule", "Page", "Holder"),
@@ -24,21 +24,21 @@ func findingsTable(r *audit.Result) *table {
 		rows: rowsOf(each(r.Findings, nil), func(row []cell, f *audit.Finding) []cell {
 			business, page, holder := ids(f.Subject)
 			return append(row,
-				text(f.Severity.String()).in(severityTones[f.Severity]), text(f.Rule),
-				name(f.PageName, f.Page), name(f.HolderName, f.Holder), text(f.Message), text(f.Remedy),
-				list(f.Tasks), list(f.Held), list(f.Allowed), text(statePhrase(f)), instant(f.FirstSeen),
+				words(f.Severity.String()).in(severityTones[f.Severity]), words(f.Rule),
+				name(f.PageName, f.Page), name(f.HolderName, f.Holder), words(f.Message), words(f.Remedy),
+				list(f.Tasks), list(f.Held), list(f.Allowed), words(statePhrase(f)), instant(f.FirstSeen),
 				settingsLink(f.Business, f.Page), business, page, holder)
 		}),
 	}
 	if n := r.Run.Counts.Unchecked; n > 0 {
-		return t.absent(&r.Run, "Apart from "+plain.Count(n, "earlier finding")+" that could not be checked again, no findings")
+		return t.absent(&r.Run, "Apart from "+text.Count(n, "earlier finding")+" that could not be checked again, no findings")
 	}
 	return t.absent(&r.Run, "No findings")
 }
 
-func accessTable(r *audit.Result) *table {
+func accessTable(r *audit.Result) *sheet {
 	input := cell{}.as(asInput)
-	t := &table{
+	t := &sheet{
 		name: "Access",
 		columns: slices.Concat(
 			cols("Ref", "Page", "Holder", "Kind", "Email"), []column{col("Tasks", medium)}, cols("Recommendation", "Notes"),
@@ -51,9 +51,9 @@ func accessTable(r *audit.Result) *table {
 		rows: rowsOf(r.Rows(), func(row []cell, x audit.Row) []cell {
 			p, a := x.Page, x.Access
 			return append(row,
-				text(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kind(a.Kind), text(a.Email), list(a.Tasks),
-				text(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(x), input, input, input,
-				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), text(p.Business), text(p.ID), text(a.ID))
+				words(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kind(a.Kind), words(a.Email), list(a.Tasks),
+				words(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(x), input, input, input,
+				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), words(p.Business), words(p.ID), words(a.ID))
 		}),
 	}
 	return t.absent(&r.Run, "No access")
@@ -79,32 +79,32 @@ func accessNotes(x audit.Row) cell {
 
 func policyLines(lines []int) cell {
 	if len(lines) == 1 {
-		return text(strconv.Itoa(lines[0]))
+		return words(strconv.Itoa(lines[0]))
 	}
-	words := make([]string, len(lines))
+	numbers := make([]string, len(lines))
 	for i, line := range lines {
-		words[i] = strconv.Itoa(line)
+		numbers[i] = strconv.Itoa(line)
 	}
-	return list(words)
+	return list(numbers)
 }
 
-func pagesTable(r *audit.Result) *table {
+func pagesTable(r *audit.Result) *sheet {
 	findings := map[[2]policy.ID]int{}
 	for f := range each(r.Findings, nil) {
 		findings[[2]policy.ID{f.Business, f.Page}]++
 	}
 	first := slices.Collect(each(r.Pages, unread))
 	rest := each(r.Pages, func(p *audit.Page) bool { return !unread(p) })
-	t := &table{
+	t := &sheet{
 		name: "Pages",
 		columns: slices.Concat(
 			cols("Page", "Status", "Rows read", "Meta's total_count", "Partners", "Direct roles", "Admins", "Other admins", "Findings"),
 			[]column{col("Cause", wide)}, idColumns[:2],
 		),
 		rows: rowsOf(chain(slices.Values(first), rest), func(row []cell, p *audit.Page) []cell {
-			row = append(row, name(p.Name, p.ID), text(p.Status).in(pageTones[p.Status]))
+			row = append(row, name(p.Name, p.ID), words(p.Status).in(pageTones[p.Status]))
 			row = pageCounts(row, p, findings[[2]policy.ID{p.Business, p.ID}])
-			return append(row, text(p.Problem), text(p.Business), text(p.ID))
+			return append(row, words(p.Problem), words(p.Business), words(p.ID))
 		}),
 		tab: alarm.ifAny(len(first)),
 	}
@@ -113,16 +113,17 @@ func pagesTable(r *audit.Result) *table {
 
 // pageCounts never shows a zero for what was not read.
 func pageCounts(row []cell, p *audit.Page, findings int) []cell {
-	notRead := text("not read")
+	notRead := words("not read")
 	if p.Status == audit.Unreadable || p.Status == audit.Ignored {
-		return append(row, notRead, notRead, notRead, notRead, notRead, notRead, text("not checked"))
+		return append(row, notRead, notRead, notRead, notRead, notRead, notRead, words("not checked"))
 	}
 	assigned := count(p.Access, func(a *audit.Access) bool { return a.Kind.Assigned() })
 	// These are the admins whom the policy's limits count.
 	admins := count(p.Access, func(a *audit.Access) bool {
-		return isAdmin(a) && (a.Kind == policy.Person || a.Kind == policy.Direct && a.Status != "inactive")
+		return policy.IsAdmin(a.Tasks) && (a.Kind == policy.Person || a.Kind == policy.Direct && a.Status != "inactive")
 	})
-	total := text("not given")
+	anyAdmins := count(p.Access, func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) })
+	total := words("not given")
 	if p.TotalCount != nil {
 		total = number(*p.TotalCount)
 	}
@@ -134,10 +135,8 @@ func pageCounts(row []cell, p *audit.Page, findings int) []cell {
 			row = append(row, notRead)
 		}
 	}
-	return append(row, number(admins), number(count(p.Access, isAdmin)-admins), number(findings).in(warning.ifAny(findings)))
+	return append(row, number(admins), number(anyAdmins-admins), number(findings).in(warning.ifAny(findings)))
 }
-
-func isAdmin(a *audit.Access) bool { return slices.ContainsFunc(a.Tasks, policy.Task.Admin) }
 
 func count[T any](items []T, keep func(*T) bool) (n int) {
 	for range each(items, keep) {
@@ -146,30 +145,30 @@ func count[T any](items []T, keep func(*T) bool) (n int) {
 	return n
 }
 
-func changesTable(r *audit.Result) *table {
+func changesTable(r *audit.Result) *sheet {
 	changes := rowsOf(each(r.Changes, nil), func(row []cell, c *audit.Change) []cell {
-		what := text("access changed").in(warning)
+		what := words("access changed").in(warning)
 		switch {
 		case len(c.Before) == 0:
-			what = text("access gained").in(warning)
+			what = words("access gained").in(warning)
 		case len(c.After) == 0:
-			what = text("access lost")
+			what = words("access lost")
 		}
 		business, page, holder := ids(c.Subject)
 		return append(row, what, name(c.PageName, c.Page), name(c.HolderName, c.Holder),
-			text(tasksPhrase(c.Before)), text(tasksPhrase(c.After)), cell{}, cell{}, business, page, holder)
+			words(tasksPhrase(c.Before)), words(tasksPhrase(c.After)), cell{}, cell{}, business, page, holder)
 	})
 	earlier := func(what cell) func([]cell, *audit.Finding) []cell {
 		return func(row []cell, f *audit.Finding) []cell {
 			business, page, holder := ids(f.Subject)
 			return append(row, what, name(f.PageName, f.Page), name(f.HolderName, f.Holder),
-				cell{}, cell{}, text(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), instant(f.FirstSeen),
+				cell{}, cell{}, words(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), instant(f.FirstSeen),
 				business, page, holder)
 		}
 	}
-	resolved := rowsOf(each(r.Resolved, nil), earlier(text("finding resolved").in(notice)))
-	unchecked := rowsOf(each(r.Unchecked, nil), earlier(text("finding not checked again").in(warning)))
-	t := &table{
+	resolved := rowsOf(each(r.Resolved, nil), earlier(words("finding resolved").in(notice)))
+	unchecked := rowsOf(each(r.Unchecked, nil), earlier(words("finding not checked again").in(warning)))
+	t := &sheet{
 		name: "Changes",
 		columns: slices.Concat(
 			cols("Change", "Page", "Holder"), []column{col("Before", medium), col("After", medium), col("Earlier finding", wide)},
@@ -184,8 +183,8 @@ func changesTable(r *audit.Result) *table {
 	return t.absent(&r.Run, "No changes since the last run")
 }
 
-func actionsTable(r *audit.Result) *table {
-	return &table{
+func actionsTable(r *audit.Result) *sheet {
+	return &sheet{
 		name: "Actions",
 		columns: slices.Concat(
 			cols("Status", "Page", "Holder", "Before", "After", "Guard"), []column{col("Reason", medium)},
@@ -194,12 +193,12 @@ func actionsTable(r *audit.Result) *table {
 		rows: rowsOf(chain(each(r.Actions, nil), each(r.Settled, nil)), func(row []cell, a *audit.Action) []cell {
 			var observed cell
 			if a.Observed != nil {
-				observed = text(tasksPhrase(a.Observed))
+				observed = words(tasksPhrase(a.Observed))
 			}
 			business, page, holder := ids(a.Subject)
 			return append(row,
-				text(a.Status).in(actionTones[a.Status]), name(a.PageName, a.Page), name(a.HolderName, a.Holder),
-				text(tasksPhrase(a.Before)), text(tasksPhrase(a.After)), text(a.Guard), text(a.Reason),
+				words(a.Status).in(actionTones[a.Status]), name(a.PageName, a.Page), name(a.HolderName, a.Holder),
+				words(tasksPhrase(a.Before)), words(tasksPhrase(a.After)), words(a.Guard), words(a.Reason),
 				instant(a.Due), instant(a.Sent), instant(a.ReadBack), observed, number(cmp.Or(a.Run, r.Run.ID)),
 				business, page, holder)
 		}),
@@ -207,22 +206,22 @@ func actionsTable(r *audit.Result) *table {
 	}
 }
 
-func exceptionsTable(r *audit.Result) *table {
-	t := &table{
+func exceptionsTable(r *audit.Result) *sheet {
+	t := &sheet{
 		name: "Exceptions",
 		columns: slices.Concat(
 			cols("Status", "Last day", "Who", "Tasks", "Page"), []column{col("Reason", wide)},
 			cols("Ends (UTC)", "Policy line"), idColumns[:2],
 		),
 		rows: rowsOf(each(r.Exceptions, nil), func(row []cell, e *audit.Exception) []cell {
-			until := text(e.Until)
+			until := words(e.Until)
 			if day, err := time.Parse(time.DateOnly, e.Until); err == nil {
 				until = instant(day).as(asDay)
 			}
 			return append(row,
 				exceptionStatus(e, r.Run.Started), until, list(e.Who), list(e.Tasks),
-				text(cmp.Or(e.PageName, string(e.Page), "(general rule)")), text(e.Reason),
-				instant(e.Ends), number(e.Line), text(e.Business), text(e.Page))
+				words(cmp.Or(e.PageName, string(e.Page), "(general rule)")), words(e.Reason),
+				instant(e.Ends), number(e.Line), words(e.Business), words(e.Page))
 		}),
 	}
 	return t.absent(&r.Run, "No rule with an end date, and none that matches nobody")
@@ -232,13 +231,13 @@ func exceptionStatus(e *audit.Exception, now time.Time) cell {
 	var status cell
 	switch left := e.Ends.Sub(now); {
 	case e.Ends.IsZero():
-		return text("matches nobody").in(notice)
+		return words("matches nobody").in(notice)
 	case left <= 0:
-		status = text("ended").in(bad)
+		status = words("ended").in(bad)
 	case left <= 7*24*time.Hour:
-		status = text("ends within 7 days").in(warning)
+		status = words("ends within 7 days").in(warning)
 	default:
-		status = text("in force")
+		status = words("in force")
 	}
 	if e.Unused {
 		status.text += ", matches nobody"

@@ -1,4 +1,4 @@
-package report
+package table
 
 import (
 	"errors"
@@ -48,12 +48,12 @@ func unescape(s string) string {
 	})
 }
 
-// A grid turns a sheet's XML into records.
+// A grid turns a sheet's XML into rows.
 type grid struct {
 	*archive
-	visit func(record) error
+	visit func(Row) error
 
-	row          record
+	row          Row
 	column, size int
 	isShared     bool
 	value        cellText
@@ -68,7 +68,7 @@ func (g *grid) take(t token) error {
 		return g.startCell(t.attr("r"))
 	case t.closes == "c":
 		return g.endCell()
-	case t.closes == "row" && len(g.row.fields) > 0:
+	case t.closes == "row" && len(g.row.Cells) > 0:
 		return g.visit(g.row)
 	}
 	return g.value.take(t)
@@ -76,14 +76,14 @@ func (g *grid) take(t token) error {
 
 // startRow and startCell count on where the optional position is left out.
 func (g *grid) startRow(position string) (err error) {
-	n := g.row.number + 1
+	n := g.row.Number + 1
 	if position != "" {
 		n, err = strconv.Atoi(position)
 	}
-	if err != nil || n <= g.row.number || n > excelize.TotalRows {
-		return damaged(fmt.Errorf("row %d is followed by an impossible row number", g.row.number))
+	if err != nil || n <= g.row.Number || n > excelize.TotalRows {
+		return damaged(fmt.Errorf("row %d is followed by an impossible row number", g.row.Number))
 	}
-	g.row, g.column, g.size = record{n, g.row.fields[:0]}, 0, 0
+	g.row, g.column, g.size = Row{n, g.row.Cells[:0]}, 0, 0
 	return nil
 }
 
@@ -93,7 +93,7 @@ func (g *grid) startCell(position string) (err error) {
 		n, err = excelize.ColumnNameToNumber(letters[:min(len(letters), len("XFD")+1)])
 	}
 	if err != nil || n <= g.column || n > mostColumns {
-		return damaged(fmt.Errorf("row %d has a cell in an impossible column", g.row.number))
+		return damaged(fmt.Errorf("row %d has a cell in an impossible column", g.row.Number))
 	}
 	g.column = n
 	return nil
@@ -104,18 +104,18 @@ func (g *grid) endCell() error {
 	if g.isShared && s != "" {
 		i, err := strconv.Atoi(strings.TrimSpace(s))
 		if err != nil || i < 0 || i >= len(g.shared) {
-			return damaged(fmt.Errorf("row %d refers to text that is not there", g.row.number))
+			return damaged(fmt.Errorf("row %d refers to text that is not there", g.row.Number))
 		}
 		s = g.shared[i]
 	}
-	if g.looked += int64(len(s)); g.looked > 2*limits.unzipped { // a sheet is scanned at most twice
-		return tooLarge()
+	if g.looked += int64(len(s)); g.looked > 2*g.limits.Unzipped { // a sheet is scanned at most twice
+		return g.tooLarge()
 	}
 	if g.size += len(s); g.size > longestToken {
-		return fmt.Errorf("row %d holds more than %d MB of text; shorten it", g.row.number, longestToken/mb)
+		return fmt.Errorf("row %d holds more than %d MB of text; shorten it", g.row.Number, longestToken/mb)
 	}
 	if s != "" {
-		g.row.fields = append(g.row.fields, field{g.column, s})
+		g.row.Cells = append(g.row.Cells, Cell{g.column, s})
 	}
 	return nil
 }

@@ -1,0 +1,147 @@
+package report
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/table"
+)
+
+var refShape = regexp.MustCompile(`^(?i)\s*R[0-9]+-[A-Z2-7]{16}\s*$`)
+
+func isRef(cell string) bool { return strings.Contains(cell, "-") && refShape.MatchString(cell) }
+
+func hasRef(r table.Row) bool {
+	return slices.ContainsFunc(r.Cells, func(c table.Cell) bool { return isRef(c.Text) })
+}
+
+// isHeader is false for a row of access whose names read "Ref" and "Decision".
+func isHeader(r table.Row) bool {
+	return r.Has("Ref", "Decision") && !hasRef(r)
+}
+
+// otherHeaders are those of our own sheets that hold no answers. They are
+// skipped unread: they are long, and full of other people's text.
+var otherHeaders = sync.OnceValue(func() (headers [][]string) {
+	for _, t := range tables(&audit.Result{}) {
+		if titles := t.titles(); !slices.Contains(titles, "Ref") {
+			headers = append(headers, titles)
+		}
+	}
+	return headers
+})
+
+// A layout has the columns of an answer's cells; 0 where there is none.
+type layout struct {
+	ref, decision, reviewer, comment int
+	recommendation, last             int
+}
+
+// shifted reports a row whose cells have slid to the right, as they do behind a
+// separator that lacks its quotes. Our own "revoke" could then pass for the
+// reviewer's.
+func (l layout) shifted(r table.Row) bool {
+	return l.recommendation != 0 && r.Cells[len(r.Cells)-1].Column > l.last &&
+		!slices.Contains([]string{"keep", "revoke", "trim", "check"}, strings.ToLower(strings.TrimSpace(r.At(l.recommendation))))
+}
+
+func layoutOf(s table.Sheet, header table.Row) (layout, error) {
+	var l layout
+	if header.Has("Outcome", "Proof", "Policy note") {
+		return l, errors.New("this is a sign-off, which a review writes and does not read; fill in the Access table.Sheet of the run's own workbook")
+	}
+	for _, f := range header.Cells {
+		if l.last = f.Column; table.SameTitle(f.Text, "Recommendation") {
+			l.recommendation = f.Column
+		}
+		for title, column := range map[string]*int{"Ref": &l.ref, "Decision": &l.decision, "Reviewer": &l.reviewer, "Comment": &l.comment} {
+			if !table.SameTitle(f.Text, title) {
+				continue
+			}
+			if *column != 0 {
+				return l, fmt.Errorf("%s: two columns are headed %q, and only one can count; rename or delete the other", s.Place(header.Number), title)
+			}
+			*column = f.Column
+		}
+	}
+	return l, nil
+}
+
+// findHeader returns the first header row's layout and number, or 0. It fails
+// where rows with a Ref would otherwise go unread.
+func findHeader(s table.Sheet) (l layout, row int, err error) {
+	stray := 0
+	err = s.Scan(func(r table.Row) error {
+		switch {
+		case isHeader(r):
+			row = r.Number
+			l, err = layoutOf(s, r)
+			return cmp.Or(err, table.ErrStop)
+		case stray > 0:
+		case hasRef(r):
+			stray = r.Number
+		case !r.Has("Ref") && slices.ContainsFunc(otherHeaders(), func(titles []string) bool {
+			return len(r.Cells) >= len(titles) && r.Has(titles...)
+		}):
+			return table.ErrStop
+		}
+		return nil
+	})
+	switch {
+	case err != nil && !errors.Is(err, table.ErrStop):
+		return l, 0, err
+	case row == 0 && stray > 0:
+		return l, 0, fmt.Errorf(`%s has a Ref, but no row there has the headers "Ref" and "Decision"; put the header row of the Access table.Sheet back`, s.Place(stray))
+	}
+	return l, row, nil
+}
+
+// answers gathers the answers of all sheets.
+type answers struct {
+	all    []audit.Answer
+	size   int
+	header bool
+}
+
+func (a *answers) collect(s table.Sheet) error {
+	l, first, err := findHeader(s)
+	if first == 0 {
+		return err
+	}
+	a.header = true
+	return s.Scan(func(r table.Row) (err error) {
+		ref, decision := r.At(l.ref), r.At(l.decision)
+		switch {
+		case r.Number < first && !isRef(ref):
+			return nil // a title; rows land up here too when the header is sorted with them
+		case isHeader(r):
+			l, err = layoutOf(s, r)
+			return err
+		case table.Blank(ref) && table.Blank(decision):
+			return nil
+		case l.shifted(r):
+			return fmt.Errorf("%s: the cells are not under their headers; move them back, or in a CSV file put quotes around the cell that holds a separator", s.Place(r.Number))
+		}
+		return a.add(audit.Answer{
+			Place: s.Place(r.Number), Ref: ref, Decision: decision, Reviewer: r.At(l.reviewer), Comment: r.At(l.comment),
+		})
+	})
+}
+
+func (a *answers) add(x audit.Answer) error {
+	a.size += len(x.Place) + len(x.Ref) + len(x.Decision) + len(x.Reviewer) + len(x.Comment)
+	switch {
+	case len(a.all) == mostAnswers:
+		return fmt.Errorf("the file has more than %d rows to review; %s", mostAnswers, limits.Cure)
+	case a.size > limits.Text:
+		return fmt.Errorf("the answers are longer than %d MB in all; %s", limits.Text/mb, limits.Cure)
+	}
+	a.all = append(a.all, x)
+	return nil
+}
