@@ -2,12 +2,11 @@ package main
 
 import (
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -36,19 +35,13 @@ findings that it would add and resolve today, given the access that a run read.`
 	a.policyFlag(cmd)
 	cmd.Flags().StringVar(&against, "against", "", "a `RUN`: its number, or last")
 	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
-		pol, err := a.loadPolicy()
+		pol, err := a.LoadPolicy()
 		if err != nil {
-			return worst(err, show(a, *f, checked{Policy: a.policyPath, Errors: strings.Split(err.Error(), "\n")}, func(*page) {}))
+			return job.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n")}, func(*page) {}))
 		}
-		c := checked{a.policyPath, true, []string{}, len(pol.Businesses), len(pol.Pages), len(pol.Grants), nil}
+		c := checked{a.PolicyPath, true, []string{}, len(pol.Businesses), len(pol.Pages), len(pol.Grants), nil}
 		if cmd.Flags().Changed("against") {
-			err = a.withHistory(func(st *store.Store, runs []audit.Run) error {
-				res, err := loadReading(st, runs, against)
-				if err == nil {
-					c.Preview = new(res.Preview(pol, time.Now().In(a.zone)))
-				}
-				return err
-			})
+			c.Preview, err = a.Preview(pol, against)
 		}
 		if err != nil {
 			return err

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
 )
 
@@ -58,7 +59,7 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 		return err
 	}
 	if out == "" {
-		if out = "audit-demo"; writable(out) != nil {
+		if out = "audit-demo"; job.Writable(out) != nil {
 			out = home + "-report"
 		}
 	}
@@ -85,24 +86,24 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 
 // replay audits each night through the same job as audit run, and returns the last.
 func replay(ctx context.Context, box *sandbox.Server, env map[string]string, nights []func(*sandbox.Server), out string) (res *audit.Result, err error) {
-	s, err := variables{Policy: env["AUDIT_POLICY"], DataDir: env["AUDIT_DATA_DIR"], GraphURL: env["AUDIT_GRAPH_URL"]}.
-		settings(func(name string) string { return env[name] })
+	s, err := job.Variables{Policy: env["AUDIT_POLICY"], DataDir: env["AUDIT_DATA_DIR"], GraphURL: env["AUDIT_GRAPH_URL"]}.
+		Settings(func(name string) string { return env[name] })
 	if err != nil {
 		return nil, err
 	}
-	s.logLevel = slog.LevelError
-	j := newApp(s, nil, io.Discard, io.Discard).newJob()
+	s.LogLevel = slog.LevelError
+	j := newApp(job.New(s, nil), io.Discard, io.Discard)
 	for i := range len(nights) + 1 {
 		ago := len(nights) - i
-		j.now = func() time.Time { return time.Now().Add(-time.Duration(ago) * 24 * time.Hour) }
+		j.Base.Now = func() time.Time { return time.Now().Add(-time.Duration(ago) * 24 * time.Hour) }
 		if ago == 0 {
-			j.out = out
+			j.Out = out
 		}
 		if i > 0 {
 			nights[i-1](box)
 		}
-		if res, err = j.do(ctx); err != nil {
-			return nil, worst(fmt.Errorf("the demo's run %d did not complete", i+1), err)
+		if res, err = j.Run(ctx); err != nil {
+			return nil, job.Worst(fmt.Errorf("the demo's run %d did not complete", i+1), err)
 		}
 	}
 	return res, nil

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -63,7 +64,7 @@ func idsFlag(cmd *cobra.Command, into *[]policy.ID, name, usage string) {
 func asText(text string) (string, error) { return text, nil }
 
 func (a *app) policyFlag(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&a.policyPath, "policy", a.policyPath, "the policy `FILE` (AUDIT_POLICY)")
+	cmd.Flags().StringVar(&a.PolicyPath, "policy", a.PolicyPath, "the policy `FILE` (AUDIT_POLICY)")
 }
 
 func outFlag(cmd *cobra.Command, into *string) {
@@ -91,13 +92,13 @@ func businessesFlag(cmd *cobra.Command, into *[]policy.Business, usage string) {
 	listFlag(cmd, into, "business", "ID", usage+"; ID=AUDIT_META_TOKEN_X for another token", func(text string) (policy.Business, error) {
 		idText, variable, own := strings.Cut(text, "=")
 		if !own {
-			variable = defaultTokenVariable
+			variable = job.DefaultTokenVariable
 		}
 		id, err := policy.ParseID(idText)
 		switch {
 		case err != nil:
-		case !strings.HasPrefix(variable, defaultTokenVariable) || strings.HasSuffix(variable, "_FILE"):
-			err = errors.New("after = comes the name of a variable that starts with " + defaultTokenVariable)
+		case !strings.HasPrefix(variable, job.DefaultTokenVariable) || strings.HasSuffix(variable, "_FILE"):
+			err = errors.New("after = comes the name of a variable that starts with " + job.DefaultTokenVariable)
 		case slices.ContainsFunc(*into, func(b policy.Business) bool { return b.ID == id }):
 			err = errors.New("it is given twice")
 		}

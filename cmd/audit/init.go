@@ -15,6 +15,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/draft"
+	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -36,28 +37,25 @@ start to edit. It changes nothing at Meta and never overwrites a file.`,
 	cmd.Flags().StringVar(&out, "out", "", "write the policy to a new `FILE` instead of printing it")
 	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
 		if _, err := os.Lstat(out); err == nil {
-			return usagef("%s already exists and was left as it is; choose another --out, or move it away", out)
+			return job.BadInputf("%s already exists and was left as it is; choose another --out, or move it away", out)
 		}
 		ctx, stop := a.limited(cmd.Context())
 		defer stop()
-		auditor := a.auditor(nil)
-		tell, done := a.progress()
-		auditor.Progress = tell
-		res, err := auditor.Survey(ctx, businesses)
-		if done(); err != nil {
+		res, err := a.Survey(ctx, businesses)
+		if err != nil {
 			return err
 		}
 		if res.Run.Status == audit.RunFailed {
 			return fmt.Errorf("no Page could be read, so no policy was written:\n%s", strings.Join(res.Run.Problems, "\n"))
 		}
-		return worst(a.writeDraft(res, out), statusError(res.Run))
+		return job.Worst(a.writeDraft(res, out), job.StatusError(res.Run))
 	})
 	return cmd
 }
 
 func (a *app) writeDraft(res *audit.Result, out string) error {
 	var drafted bytes.Buffer
-	err := draft.Policy(&drafted, res, time.Now().In(a.zone))
+	err := draft.Policy(&drafted, res, time.Now().In(a.Zone))
 	if err == nil && out == "" {
 		_, err = drafted.WriteTo(a.stdout)
 	} else if err == nil {
@@ -85,7 +83,7 @@ func writeNew(path string, text []byte) error {
 	}
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 	if err != nil {
-		return usagef("%w; choose another --out", err)
+		return job.BadInputf("%w; choose another --out", err)
 	}
 	_, err = f.Write(text)
 	if err = errors.Join(err, f.Close()); err != nil {

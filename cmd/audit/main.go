@@ -1,8 +1,8 @@
 // Audit checks who can act on Facebook Pages against a policy, reports what it
 // finds and, when told to, revokes what is not allowed. Try: audit demo
 //
-// This package is wiring: settings, one file for each command, and job.go for
-// what run, serve and demo share.
+// This package has a file for each command: flags in, text out. The work is
+// done by package job.
 package main
 
 import (

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report"
@@ -43,6 +44,14 @@ func isTerminal(w io.Writer) bool {
 
 func (a *app) colour() bool { return isTerminal(a.stdout) && os.Getenv("NO_COLOR") == "" }
 
+// conclude prints the Result of a job, if it has one, and passes its error on.
+func (a *app) conclude(r *audit.Result, err error, f format) error {
+	if r == nil {
+		return err
+	}
+	return job.Worst(err, a.printResult(r, f))
+}
+
 func (a *app) printResult(r *audit.Result, f format) error {
 	if f == formatText {
 		return report.Text(a.stdout, r, a.colour())
@@ -66,7 +75,7 @@ func show[T any](a *app, f format, value T, write func(*page)) error {
 		return text.JSON(a.stdout, value)
 	}
 	out := bufio.NewWriter(a.stdout)
-	p := &page{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), a.zone}
+	p := &page{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), a.Zone}
 	write(p)
 	if err := p.w.Flush(); err != nil {
 		return err
@@ -121,7 +130,7 @@ func tasksText(tasks []policy.Task) string {
 // progress returns what to tell of Pages read, and how to clear it away. It
 // draws only on a terminal.
 func (a *app) progress() (tell func(read, found int), done func()) {
-	if !isTerminal(a.stderr) || a.logJSON || a.logLevel < slog.LevelInfo {
+	if !isTerminal(a.stderr) || a.LogJSON || a.LogLevel < slog.LevelInfo {
 		return nil, func() {}
 	}
 	bar := progressbar.NewOptions(1,

@@ -1,12 +1,9 @@
 package main
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/store"
 )
 
 func (a *app) restoreCommand() *cobra.Command {
@@ -27,29 +24,8 @@ is safe to repeat. "last" is the last run that is not itself a restore.`,
 	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
 		ctx, stop := a.limited(cmd.Context())
 		defer stop()
-		open := store.Open
-		if undo.Confirmed {
-			open = store.LockExisting
-		}
-		return a.withStore(open, func(st *store.Store, runs []audit.Run) error {
-			run, err := pickRun(runs, args[0], func(r audit.Run) bool { return r.Kind != audit.KindRestore })
-			if err != nil {
-				return err
-			}
-			undo.Run = run.ID
-			return a.restore(ctx, st, undo, *f)
-		})
+		res, err := a.Restore(ctx, args[0], undo)
+		return a.conclude(res, err, *f)
 	})
 	return cmd
-}
-
-func (a *app) restore(ctx context.Context, st *store.Store, undo audit.Undo, f format) error {
-	res, err := a.auditor(st).Restore(ctx, undo)
-	if err != nil {
-		return err
-	}
-	if res.Run.ID != 0 {
-		err = a.newJob().deliverWrites(ctx, st, res, quietRules)
-	}
-	return worst(err, statusError(res.Run), a.printResult(res, f))
 }

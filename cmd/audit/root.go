@@ -14,32 +14,30 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-// An app is what every command has: its streams and settings.
+// An app is what every command has: its streams and its job.
 type app struct {
 	stdout, stderr io.Writer
-	settings
-	log *slog.Logger
-	// badSettings is why some settings have their defaults instead. Commands
-	// report it themselves, since a run must also alert about it.
-	badSettings error
+	*job.Job
 }
 
-func newApp(s settings, bad error, stdout, stderr io.Writer) *app {
-	options := &slog.HandlerOptions{Level: s.logLevel}
+func newApp(j *job.Job, stdout, stderr io.Writer) *app {
+	options := &slog.HandlerOptions{Level: j.LogLevel}
 	var handler slog.Handler = slog.NewTextHandler(stderr, options)
-	if s.logJSON {
+	if j.LogJSON {
 		handler = slog.NewJSONHandler(stderr, options)
 	}
-	return &app{stdout: stdout, stderr: stderr, settings: s, log: slog.New(handler), badSettings: bad}
+	a := &app{stdout, stderr, j}
+	j.Base.Tool, j.Base.Log, j.Tell, j.Progress = "pageaudit "+currentVersion(), slog.New(handler), a.tell, a.progress
+	return a
 }
 
 // execute runs one command line and returns its exit code.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	s, bad := loadSettings()
-	a := newApp(s, bad, stdout, stderr)
+	a := newApp(job.New(job.LoadSettings()), stdout, stderr)
 	root := &cobra.Command{
 		Use:   "audit",
 		Short: "Audit who can act on your Facebook Pages",
@@ -67,16 +65,16 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := cmd.ValidateRequiredFlags()
 		if started = err == nil; started && cmd.Name() != "demo" {
-			a.warnOfStrangers(os.Environ())
+			a.WarnOfStrangers(os.Environ())
 		}
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !started {
-		err = usageError(fmt.Errorf("%w\nSee: %s --help", err, cmd.CommandPath()))
+		err = job.BadInput(fmt.Errorf("%w\nSee: %s --help", err, cmd.CommandPath()))
 	}
 	a.complain(err)
-	return int(codeOf(err))
+	return int(job.CodeOf(err))
 }
 
 // withoutValue does not repeat a refused value, which may be a token in the wrong place.
@@ -100,8 +98,8 @@ func addCompletion(root *cobra.Command) {
 // settled wraps a command that cannot go on with a bad setting.
 func (a *app) settled(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		if a.badSettings != nil {
-			return a.badSettings
+		if a.BadSettings != nil {
+			return a.BadSettings
 		}
 		return run(cmd, args)
 	}
@@ -117,11 +115,11 @@ func (a *app) complain(err error) {
 // tell writes a note for the person at the terminal, or for the log collector
 // if logs are JSON.
 func (a *app) tell(level slog.Level, note string) {
-	if note == "" || level < a.logLevel {
+	if note == "" || level < a.LogLevel {
 		return
 	}
-	if a.logJSON {
-		a.log.Log(context.Background(), level, note)
+	if a.LogJSON {
+		a.Base.Log.Log(context.Background(), level, note)
 		return
 	}
 	prefix := "audit: "
@@ -145,6 +143,6 @@ func untilSignal(ctx context.Context) (context.Context, context.CancelFunc) {
 // limited is untilSignal within AUDIT_TIMEOUT.
 func (a *app) limited(ctx context.Context) (context.Context, context.CancelFunc) {
 	ctx, stop := untilSignal(ctx)
-	ctx, cancel := context.WithTimeout(ctx, a.timeout)
+	ctx, cancel := context.WithTimeout(ctx, a.Timeout)
 	return ctx, func() { cancel(); stop() }
 }

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
 )
 
@@ -72,20 +73,20 @@ func TestServeSettlesTheWriteInHandOnSIGTERM(t *testing.T) {
 }
 
 // inProcess returns the site's job, for tests that need its clock.
-func (s *site) inProcess() *job {
-	settings, err := variables{Policy: filepath.Join(s.dir, "policies.yaml"), DataDir: filepath.Join(s.dir, "audit-data"), GraphURL: s.GraphURL()}.
-		settings(func(name string) string { return s.Env()[name] })
+func (s *site) inProcess() *job.Job {
+	settings, err := job.Variables{Policy: filepath.Join(s.dir, "policies.yaml"), DataDir: filepath.Join(s.dir, "audit-data"), GraphURL: s.GraphURL()}.
+		Settings(func(name string) string { return s.Env()[name] })
 	if err != nil {
 		s.Fatal(err)
 	}
-	return newApp(settings, nil, io.Discard, io.Discard).newJob()
+	return job.New(settings, nil)
 }
 
 func TestServeMakesUpAMissedSlotOnce(t *testing.T) {
 	s := strangerSite(t)
 	j := s.inProcess()
-	j.now = func() time.Time { return time.Now().AddDate(-3, 0, 0) }
-	j.tick(t.Context())
+	j.Base.Now = func() time.Time { return time.Now().AddDate(-3, 0, 0) }
+	j.Tick(t.Context())
 
 	p, _ := s.serve("@yearly")
 	s.await("the missed run", func() bool { return strings.Contains(p.stderr.String(), "run=2") })
@@ -102,10 +103,10 @@ func TestServeMakesUpAMissedSlotOnce(t *testing.T) {
 func TestAPanickingRunIsLoudAndReleasesTheLock(t *testing.T) {
 	s := strangerSite(t)
 	j := s.inProcess()
-	j.now = func() time.Time { panic("no clock") }
-	j.tick(t.Context())
-	j.now = time.Now
-	j.tick(t.Context())
+	j.Base.Now = func() time.Time { panic("no clock") }
+	j.Tick(t.Context())
+	j.Base.Now = time.Now
+	j.Tick(t.Context())
 	if !s.slackSays("crashed") || !s.runs()[0].Complete {
 		t.Errorf("runs %+v, Slack %v", s.runs(), s.Messages())
 	}

@@ -5,34 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/url"
 	"slices"
 	"strings"
 )
 
-func (c Config) address() (variable, value string) {
+// variable names the setting that holds the address of Slack.
+func (c Config) variable() string {
 	if c.Token != "" {
-		return "AUDIT_SLACK_API_URL", c.APIURL
+		return "AUDIT_SLACK_API_URL"
 	}
-	return "AUDIT_SLACK_WEBHOOK_URL", c.WebhookURL
-}
-
-// validate never quotes a value, since a mistyped secret is still a secret.
-func (c Config) validate() error {
-	if c.Token != "" && c.Channel == "" {
-		return errors.New("AUDIT_SLACK_TOKEN needs a channel to post to; set AUDIT_SLACK_CHANNEL")
-	}
-	variable, value := c.address()
-	u, err := url.Parse(value)
-	if err != nil || u.Host == "" {
-		return fmt.Errorf("%s is not a URL; copy it from Slack again", variable)
-	}
-	loopback := u.Hostname() == "localhost" || net.ParseIP(u.Hostname()).IsLoopback()
-	if u.Scheme != "https" && (u.Scheme != "http" || !loopback) {
-		return fmt.Errorf("%s carries a secret, so it must start with https://", variable)
-	}
-	return nil
+	return "AUDIT_SLACK_WEBHOOK_URL"
 }
 
 const (
@@ -73,15 +56,14 @@ func (s *Slack) explain(what string, err error, cure string) error {
 			cure = cmp.Or(cure, "it is busy or down, so try again later")
 		}
 	}
-	variable, _ := s.config.address()
-	return fmt.Errorf("%s: %s; %s", what, s.safe(cause), cmp.Or(cure, "check the network and "+variable))
+	return fmt.Errorf("%s: %s; %s", what, s.safe(cause), cmp.Or(cure, "check the network and "+s.config.variable()))
 }
 
 // safe scrubs before it cuts, or half a secret could get through.
 func (s *Slack) safe(text string) string { return clip(s.scrub.Replace(text), maxProblem) }
 
 func scrubber(c Config) *strings.Replacer {
-	secrets := append([]string{c.Token, c.WebhookURL}, c.Secrets...)
+	secrets := []string{c.Token, c.WebhookURL}
 	// The parts of a webhook's path are secret wherever they turn up. Short
 	// ones are too likely to be words.
 	if u, err := url.Parse(c.WebhookURL); err == nil {

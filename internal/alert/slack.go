@@ -14,11 +14,10 @@ import (
 	"github.com/slack-go/slack"
 )
 
-// Config says where messages go: to a webhook, or with a bot token to a channel.
+// Config says where messages go: to a webhook, or with a bot token to a
+// channel. Package job has checked it.
 type Config struct {
 	WebhookURL, Token, Channel, APIURL string
-	// Secrets are further strings to keep out of errors.
-	Secrets []string
 }
 
 // Slack delivers messages. Its errors never hold a secret.
@@ -52,9 +51,6 @@ func NewSlack(c Config) *Slack {
 // Check tests the settings as far as it can without posting, and describes
 // them. A webhook has no such test, so it is sent nothing.
 func (s *Slack) Check(ctx context.Context) (detail string, err error) {
-	if err := s.config.validate(); err != nil {
-		return "", err
-	}
 	if s.api == nil {
 		return "a webhook is set; only a message can test it: audit doctor --send-test", nil
 	}
@@ -101,9 +97,6 @@ type thread struct{ channel, timestamp string }
 
 func (s *Slack) post(ctx context.Context, m message) (thread, error) {
 	var t thread
-	if err := s.config.validate(); err != nil {
-		return t, err
-	}
 	blocks, unfurl := m.blocks(), false
 	err := s.try(ctx, s.pace.request, func(ctx context.Context) (err error) {
 		if s.api == nil {

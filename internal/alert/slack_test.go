@@ -93,20 +93,6 @@ func TestEchoedSecrets(t *testing.T) {
 	}
 }
 
-func TestSettings(t *testing.T) {
-	if NewSlack(Config{Channel: "#a", Secrets: []string{"s"}}) != nil {
-		t.Error("a channel alone is a Slack")
-	}
-	for want, c := range map[string]Config{
-		"AUDIT_SLACK_CHANNEL":            {Token: "xoxb-hidden", APIURL: "http://127.0.0.1"},
-		"AUDIT_SLACK_WEBHOOK_URL is not": {WebhookURL: "https://[hidden"},
-		"must start with https":          {WebhookURL: "http://example.com/hidden"},
-		"AUDIT_SLACK_API_URL":            {Token: "xoxb-hidden", Channel: "#a", APIURL: "nowhere"},
-	} {
-		errorText(t, NewSlack(c).config.validate()).has(want).lacks("hidden")
-	}
-}
-
 func TestCheck(t *testing.T) {
 	g := newRig(t)
 	g.useToken()
@@ -134,12 +120,12 @@ func TestCheck(t *testing.T) {
 
 func TestFailure(t *testing.T) {
 	g := newRig(t)
-	g.connect(Config{WebhookURL: g.server.WebhookURL(), Secrets: []string{"", "EAAmeta"}})
-	if err := g.slack.Failure(t.Context(), "audit.db is damaged <!channel> EAAmeta "+g.server.WebhookURL()); err != nil {
+	g.connect(Config{WebhookURL: g.server.WebhookURL()})
+	if err := g.slack.Failure(t.Context(), "audit.db is damaged <!channel> "+g.server.WebhookURL()); err != nil {
 		t.Fatal(err)
 	}
 	m := g.server.Messages()[0]
-	shown{t, m.Text}.has("audit failed", "audit.db is damaged <!channel> [secret] [secret]")
+	shown{t, m.Text}.has("audit failed", "audit.db is damaged <!channel> [secret]")
 	if m.Pings {
 		t.Error("the cause pings")
 	}

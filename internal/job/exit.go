@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"errors"
@@ -7,20 +7,21 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 )
 
-type exitCode int
+// A Code is the exit code of a command.
+type Code int
 
 const (
-	exitClear    exitCode = 0
-	exitFailed   exitCode = 1
-	exitUsage    exitCode = 2
-	exitFindings exitCode = 3
-	exitPartial  exitCode = 4
+	exitClear    Code = 0
+	exitFailed   Code = 1
+	exitUsage    Code = 2
+	exitFindings Code = 3
+	exitPartial  Code = 4
 )
 
 // An exitError gives an error an exit code other than exitFailed. Without a
 // cause it is silent, for when the output has said it all.
 type exitError struct {
-	code  exitCode
+	code  Code
 	cause error
 }
 
@@ -33,16 +34,19 @@ func (e exitError) Error() string {
 
 func (e exitError) Unwrap() error { return e.cause }
 
-func usageError(err error) error {
+// BadInput gives err the exit code of bad input.
+func BadInput(err error) error {
 	if err == nil {
 		return nil
 	}
 	return exitError{exitUsage, err}
 }
 
-func usagef(format string, args ...any) error { return usageError(fmt.Errorf(format, args...)) }
+// BadInputf is BadInput for a new error.
+func BadInputf(format string, args ...any) error { return BadInput(fmt.Errorf(format, args...)) }
 
-func codeOf(err error) exitCode {
+// CodeOf returns the exit code of a command that ended with err.
+func CodeOf(err error) Code {
 	if err == nil {
 		return exitClear
 	}
@@ -55,16 +59,16 @@ func codeOf(err error) exitCode {
 	return exitFailed
 }
 
-// worst joins errors under the first exit code that applies.
-func worst(errs ...error) error {
+// Worst joins errors under the first exit code that applies.
+func Worst(errs ...error) error {
 	var spoken []error
-	codes := map[exitCode]bool{}
+	codes := map[Code]bool{}
 	for _, err := range errs {
-		if codes[codeOf(err)] = true; err != nil && err.Error() != "" {
+		if codes[CodeOf(err)] = true; err != nil && err.Error() != "" {
 			spoken = append(spoken, err)
 		}
 	}
-	for _, code := range []exitCode{exitUsage, exitFailed, exitPartial, exitFindings} {
+	for _, code := range []Code{exitUsage, exitFailed, exitPartial, exitFindings} {
 		if codes[code] {
 			return exitError{code, errors.Join(spoken...)}
 		}
@@ -72,8 +76,8 @@ func worst(errs ...error) error {
 	return nil
 }
 
-// statusError is how far a run got, as an exit code.
-func statusError(run audit.Run) error {
+// StatusError is how far a run got, as an exit code.
+func StatusError(run audit.Run) error {
 	switch {
 	case run.Status == audit.RunFailed:
 		return exitError{code: exitFailed}

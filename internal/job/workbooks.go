@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"cmp"
@@ -17,15 +17,15 @@ import (
 )
 
 // saveReport writes a run's workbook and sets its path in the Result.
-func (a *app) saveReport(st *store.Store, out string, res *audit.Result) (err error) {
-	res.Run.Report, err = a.saveWorkbook(st, out, res.Run, false, func(path string) (string, error) { return report.Workbook(path, res) })
+func (j *Job) saveReport(st *store.Store, res *audit.Result) (err error) {
+	res.Run.Report, err = j.saveWorkbook(st, res.Run, false, func(path string) (string, error) { return report.Workbook(path, res) })
 	return err
 }
 
 // saveWorkbook has write make a new file about run, and puts its hash on record.
-func (a *app) saveWorkbook(st *store.Store, out string, run audit.Run, signOff bool, write func(path string) (string, error)) (string, error) {
-	dir := cmp.Or(out, filepath.Join(a.dataDir, "reports"))
-	name := fmt.Sprintf("pageaudit-%s-run-%d", run.Started.In(a.zone).Format(time.DateOnly), run.ID)
+func (j *Job) saveWorkbook(st *store.Store, run audit.Run, signOff bool, write func(path string) (string, error)) (string, error) {
+	dir := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports"))
+	name := fmt.Sprintf("pageaudit-%s-run-%d", run.Started.In(j.Zone).Format(time.DateOnly), run.ID)
 	w := store.Workbook{Path: unusedPath(dir, name, name+".%d"), SignOff: signOff}
 	if signOff { // numbered from the first, so that none looks final
 		w.Path = unusedPath(dir, name+"-sign-off-1", name+"-sign-off-%d")
@@ -56,8 +56,8 @@ var ourWorkbook = regexp.MustCompile(`^pageaudit-\d{4}-\d\d-\d\d-run-\d+(\.\d+)?
 
 // pruneReports deletes old workbooks beside the newest. Files that were
 // renamed are somebody's own, and sign-offs cannot be rendered again, so both stay.
-func (a *app) pruneReports(newest string) {
-	if a.keepReports == 0 {
+func (j *Job) pruneReports(newest string) {
+	if j.keepReports == 0 {
 		return
 	}
 	dir := filepath.Dir(newest)
@@ -66,11 +66,11 @@ func (a *app) pruneReports(newest string) {
 		if !e.Type().IsRegular() || !ourWorkbook.MatchString(e.Name()) || e.Name() == filepath.Base(newest) {
 			continue
 		}
-		if info, statErr := e.Info(); statErr == nil && time.Since(info.ModTime()) > a.keepReports {
+		if info, statErr := e.Info(); statErr == nil && time.Since(info.ModTime()) > j.keepReports {
 			err = cmp.Or(err, os.Remove(filepath.Join(dir, e.Name())))
 		}
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		a.tell(slog.LevelWarn, "old workbooks could not be deleted: "+err.Error())
+		j.Tell(slog.LevelWarn, "old workbooks could not be deleted: "+err.Error())
 	}
 }

@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"cmp"
@@ -19,10 +19,10 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// variables are read as text under their full names: envconfig would otherwise
+// Variables are read as text under their full names: envconfig would otherwise
 // fall back to a name without the prefix, let an empty variable beat the
 // default, and quote a value in its errors.
-type variables struct {
+type Variables struct {
 	Policy       string `envconfig:"AUDIT_POLICY"`
 	DataDir      string `envconfig:"AUDIT_DATA_DIR"`
 	GraphURL     string `envconfig:"AUDIT_GRAPH_URL"`
@@ -42,60 +42,63 @@ type variables struct {
 	LogLevel     string `envconfig:"AUDIT_LOG_LEVEL"`
 }
 
-// settings are the variables, checked and with their defaults.
-type settings struct {
-	policyPath, dataDir       string
+// Settings are the variables, checked and with their defaults.
+type Settings struct {
+	PolicyPath, DataDir string
+	Timeout             time.Duration
+	Zone                *time.Location
+	LogJSON             bool
+	LogLevel            slog.Level
+	// These, and revoke, are checked only by the commands that they are for.
+	FailOn, Schedule, Listen string
+
 	graphURL, graphVersion    string
 	concurrency               int
-	timeout                   time.Duration
 	slackChannel, slackAPIURL string
-	zone                      *time.Location
 	metricsFile               string
 	keepReports               time.Duration // 0 is for ever
-	logJSON                   bool
-	logLevel                  slog.Level
-	// These are checked only by the commands that they are for.
-	revoke, failOn, schedule, listen string
-	secrets                          secrets
+	revoke                    string
+	secrets                   secrets
 }
 
-func loadSettings() (settings, error) {
-	var v variables
+// LoadSettings reads the environment.
+func LoadSettings() (Settings, error) {
+	var v Variables
 	if err := envconfig.Process("", &v); err != nil {
-		return settings{}, usageError(err)
+		return Settings{}, BadInput(err)
 	}
-	return v.settings(os.Getenv)
+	return v.Settings(os.Getenv)
 }
 
 var secretName = regexp.MustCompile(`^AUDIT_(META_(TOKEN|APP_SECRET)\w*|(SLACK_TOKEN|SLACK_WEBHOOK_URL|PING_URL)(_FILE)?)$`)
 
-// warnOfStrangers names variables that look like settings and are none: a
+// WarnOfStrangers names variables that look like settings and are none: a
 // misspelt one would otherwise switch alerts off without a word.
-func (a *app) warnOfStrangers(environ []string) {
+func (j *Job) WarnOfStrangers(environ []string) {
 	known := map[string]bool{}
-	for field := range reflect.TypeFor[variables]().Fields() {
+	for field := range reflect.TypeFor[Variables]().Fields() {
 		known[field.Tag.Get("envconfig")] = true
 	}
 	for _, entry := range environ {
 		name, value, _ := strings.Cut(entry, "=")
 		if strings.HasPrefix(name, "AUDIT_") && value != "" && !known[name] && !secretName.MatchString(name) {
-			a.tell(slog.LevelWarn, name+" is not a setting and has no effect; check its spelling")
+			j.Tell(slog.LevelWarn, name+" is not a setting and has no effect; check its spelling")
 		}
 	}
 }
 
 var apiVersion = regexp.MustCompile(`^v\d+\.\d+$`)
 
-// settings reports every bad value at once, and leaves its default in place.
-func (v variables) settings(secrets secrets) (settings, error) {
+// Settings reports every bad value at once, and leaves its default in place.
+func (v Variables) Settings(secrets func(name string) string) (Settings, error) {
 	or := func(value, fallback string) string { return cmp.Or(strings.TrimSpace(value), fallback) }
-	s := settings{
-		policyPath: or(v.Policy, "policies.yaml"), dataDir: or(v.DataDir, "audit-data"),
+	s := Settings{
+		PolicyPath: or(v.Policy, "policies.yaml"), DataDir: or(v.DataDir, "audit-data"),
 		graphURL: or(v.GraphURL, "https://graph.facebook.com"), graphVersion: or(v.GraphVersion, "v26.0"),
-		concurrency: 8, timeout: 30 * time.Minute, zone: time.UTC,
+		concurrency: 8, Timeout: 30 * time.Minute, Zone: time.UTC,
 		slackChannel: or(v.SlackChannel, ""), slackAPIURL: or(v.SlackAPIURL, ""), metricsFile: or(v.MetricsFile, ""),
-		revoke: or(v.Revoke, "false"), failOn: or(v.FailOn, "low"),
-		schedule: or(v.Schedule, "0 3 * * *"), listen: or(v.Listen, "127.0.0.1:9464"),
+		revoke: or(v.Revoke, "false"), FailOn: or(v.FailOn, "low"),
+		Schedule: or(v.Schedule, "0 3 * * *"), Listen: or(v.Listen, "127.0.0.1:9464"),
 		secrets: secrets,
 	}
 	errs := []error{checkURL("AUDIT_GRAPH_URL", s.graphURL)}
@@ -125,22 +128,22 @@ func (v variables) settings(secrets secrets) (settings, error) {
 		s.concurrency = n
 		return true
 	})
-	take("AUDIT_TIMEOUT", v.Timeout, "a time such as 90s, 30m or 2h", duration(&s.timeout))
+	take("AUDIT_TIMEOUT", v.Timeout, "a time such as 90s, 30m or 2h", duration(&s.Timeout))
 	take("AUDIT_KEEP_REPORTS", v.KeepReports, "an age such as 90d or 52w, or unset to keep them for ever", duration(&s.keepReports))
 	take("AUDIT_TIMEZONE", v.Timezone, "a zone such as Europe/Berlin or UTC", func(text string) bool {
 		zone, err := time.LoadLocation(text)
-		s.zone = cmp.Or(zone, s.zone)
+		s.Zone = cmp.Or(zone, s.Zone)
 		return err == nil
 	})
 	take("AUDIT_LOG_FORMAT", v.LogFormat, "text or json", func(text string) bool {
-		s.logJSON = strings.EqualFold(text, "json")
-		return s.logJSON || strings.EqualFold(text, "text")
+		s.LogJSON = strings.EqualFold(text, "json")
+		return s.LogJSON || strings.EqualFold(text, "text")
 	})
 	take("AUDIT_LOG_LEVEL", v.LogLevel, "debug, info, warn or error", func(text string) bool {
-		return s.logLevel.UnmarshalText([]byte(text)) == nil
+		return s.LogLevel.UnmarshalText([]byte(text)) == nil
 	})
-	s.logLevel = min(s.logLevel, slog.LevelError)
-	return s, usageError(errors.Join(errs...))
+	s.LogLevel = min(s.LogLevel, slog.LevelError)
+	return s, BadInput(errors.Join(errs...))
 }
 
 // checkURL never quotes the URL, which may be a secret.

@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"cmp"
@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	defaultTokenVariable = "AUDIT_META_TOKEN"
+	// DefaultTokenVariable holds the token of a business without a token_env.
+	DefaultTokenVariable = "AUDIT_META_TOKEN"
 	maxSecret            = 16 << 10
 )
 
@@ -75,7 +76,7 @@ func (lookup secrets) credential(variable string) (token, appSecret string, err 
 	if err != nil {
 		return "", "", err
 	}
-	appSecret, err = lookup.read(secretVariable + strings.TrimPrefix(variable, defaultTokenVariable))
+	appSecret, err = lookup.read(secretVariable + strings.TrimPrefix(variable, DefaultTokenVariable))
 	if err == nil && appSecret == "" {
 		appSecret, err = lookup.read(secretVariable)
 	}
@@ -86,13 +87,13 @@ func (lookup secrets) credential(variable string) (token, appSecret string, err 
 func (lookup secrets) url(name string) (string, error) {
 	value, err := lookup.read(name)
 	if err = cmp.Or(err, checkURL(name, value)); err != nil {
-		return "", usageError(err)
+		return "", BadInput(err)
 	}
 	return value, nil
 }
 
 // slack returns nil without Slack settings, and with bad ones.
-func (s settings) slack() (*alert.Slack, error) {
+func (s Settings) slack() (*alert.Slack, error) {
 	webhook, webhookErr := s.secrets.url("AUDIT_SLACK_WEBHOOK_URL")
 	token, err := s.secrets.read("AUDIT_SLACK_TOKEN")
 	switch {
@@ -103,7 +104,7 @@ func (s settings) slack() (*alert.Slack, error) {
 		err = errors.New("AUDIT_SLACK_CHANNEL needs AUDIT_SLACK_TOKEN; or use AUDIT_SLACK_WEBHOOK_URL alone")
 	}
 	if err := errors.Join(webhookErr, err, checkURL("AUDIT_SLACK_API_URL", s.slackAPIURL)); err != nil {
-		return nil, usageError(err)
+		return nil, BadInput(err)
 	}
 	return alert.NewSlack(alert.Config{WebhookURL: webhook, Token: token, Channel: s.slackChannel, APIURL: s.slackAPIURL}), nil
 }

@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"context"
@@ -14,7 +14,7 @@ import (
 
 // ping tells a heartbeat service how the run went. If it cannot, the service's
 // own alarm goes off, so the exit code is left alone.
-func (a *app) ping(ctx context.Context, address string, code exitCode) {
+func (j *Job) ping(ctx context.Context, address string, code Code) {
 	u, err := url.Parse(address)
 	if address == "" || err != nil {
 		return
@@ -25,7 +25,7 @@ func (a *app) ping(ctx context.Context, address string, code exitCode) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
 	defer cancel()
 	if _, err := backoff.Retry(ctx, func() (struct{}, error) { return struct{}{}, get(ctx, u) }, backoff.WithMaxTries(3)); err != nil {
-		a.tell(slog.LevelWarn, "AUDIT_PING_URL was not reached: "+err.Error())
+		j.Tell(slog.LevelWarn, "AUDIT_PING_URL was not reached: "+err.Error())
 	}
 }
 

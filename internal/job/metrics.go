@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"time"
@@ -45,7 +45,7 @@ func (m *metrics) observe(runs []audit.Run, took time.Duration) {
 		if last = r; r.Complete {
 			complete = r
 		}
-		if hasReading(r) {
+		if HasReading(r) {
 			read = r // a failed run must not make findings look resolved
 		}
 	}

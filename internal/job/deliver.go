@@ -1,0 +1,63 @@
+package job
+
+import (
+	"context"
+	"log/slog"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/alert"
+	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// quietRules are for runs that have no policy: they remind of nothing.
+var quietRules = policy.Alerts{MinSeverity: policy.Low}
+
+// deliver writes a recorded run's workbook and tells Slack, each even if the other fails.
+func (j *Job) deliver(ctx context.Context, st *store.Store, slack *alert.Slack, res *audit.Result, rules policy.Alerts) error {
+	err := j.saveReport(st, res)
+	if err == nil {
+		j.pruneReports(res.Run.Report)
+	}
+	undelivered := j.notify(ctx, st, slack, res, rules)
+	return Worst(j.broken(ctx, slack, err), undelivered)
+}
+
+// deliverWrites is deliver for a restore or a review, which bad Slack settings must not stop.
+func (j *Job) deliverWrites(ctx context.Context, st *store.Store, res *audit.Result, rules policy.Alerts) error {
+	slack, bad := j.slack()
+	if j.NoAlert = bad != nil; bad != nil {
+		bad = exitError{exitPartial, bad}
+	}
+	return Worst(j.deliver(ctx, st, slack, res, rules), bad)
+}
+
+func (j *Job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, res *audit.Result, rules policy.Alerts) error {
+	switch {
+	case j.NoAlert:
+		slack = nil
+	case slack == nil && res.Run.Status != audit.RunFailed:
+		j.Tell(slog.LevelInfo, "Slack is not set up, so no alert is sent. Set AUDIT_SLACK_WEBHOOK_URL to get them")
+	}
+	// A run that was stopped has all the more to tell.
+	outcome, err := alert.Notify(context.WithoutCancel(ctx), st, slack, res, rules, j.now())
+	switch {
+	case err != nil:
+		return exitError{exitPartial, err}
+	case outcome == alert.Sent:
+		j.Tell(slog.LevelInfo, "Slack was told the news")
+	case outcome == alert.Kept && j.NoAlert:
+		j.Tell(slog.LevelInfo, "The news is kept for the next run that alerts")
+	}
+	return nil
+}
+
+// broken passes on an error that the history cannot hold, and tells Slack of it directly.
+func (j *Job) broken(ctx context.Context, slack *alert.Slack, err error) error {
+	if err != nil && slack != nil && !j.NoAlert {
+		if unsent := slack.Failure(context.WithoutCancel(ctx), err.Error()); unsent != nil {
+			return Worst(err, exitError{exitPartial, unsent})
+		}
+	}
+	return err
+}

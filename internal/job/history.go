@@ -1,0 +1,66 @@
+package job
+
+import (
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/history"
+	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Recollection is the answer of audit history.
+type Recollection struct {
+	// At is the moment asked about, and Run the last audit up to then.
+	At      time.Time      `json:"at,omitzero"`
+	Run     audit.RunID    `json:"run"`
+	Started time.Time      `json:"started"`
+	Access  []history.Span `json:"access"`
+	// Unread holds the Pages that were not read whole by then, or no longer audited.
+	Unread []audit.Subject `json:"unread"`
+}
+
+// A Question narrows audit history. An empty list is no filter.
+type Question struct {
+	Users             []string
+	Pages, Businesses []policy.ID
+	At                time.Time
+}
+
+// History answers who held what, and when.
+func (j *Job) History(q Question) (r Recollection, err error) {
+	err = j.withHistory(func(st *store.Store, runs []audit.Run) (err error) {
+		r, err = q.answer(st, runs)
+		return err
+	})
+	return r, err
+}
+
+func (q Question) answer(st *store.Store, runs []audit.Run) (Recollection, error) {
+	runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !HasReading(r) })
+	if len(runs) == 0 {
+		return Recollection{}, BadInputf("no run has read a Page yet; see: audit runs")
+	}
+	first := runs[0]
+	if runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !q.At.IsZero() && r.Started.After(q.At) }); len(runs) == 0 {
+		return Recollection{}, BadInputf("nothing is known of that time: the history starts with run %d at %s", first.ID, first.Started.Format(time.RFC3339))
+	}
+	var timeline history.Timeline
+	err := st.Readings(runs, func(run audit.Run, pages []*audit.Page) {
+		timeline.Add(run, slices.DeleteFunc(pages, func(p *audit.Page) bool {
+			return len(q.Pages) > 0 && !slices.Contains(q.Pages, p.ID) || len(q.Businesses) > 0 && !slices.Contains(q.Businesses, p.Business)
+		})...)
+	})
+	last := runs[len(runs)-1]
+	r := Recollection{At: q.At, Run: last.ID, Started: last.Started, Access: timeline.Spans(), Unread: timeline.Unread()}
+	r.Access = slices.DeleteFunc(r.Access, func(s history.Span) bool {
+		is := func(who string) bool {
+			return who == string(s.Holder) || strings.EqualFold(who, s.Email) || strings.ContainsFunc(who, unicode.IsLetter) && strings.Contains(strings.ToLower(s.HolderName), strings.ToLower(who))
+		}
+		return len(q.Users) > 0 && !slices.ContainsFunc(q.Users, is) || !q.At.IsZero() && s.Until.Run != 0
+	})
+	return r, err
+}

@@ -1,0 +1,102 @@
+// Package job is what surrounds the work of package audit: settings, secrets,
+// the data folder's lock, the workbook, the alert, metrics and the heartbeat. It
+// prints nothing; its errors carry the exit code.
+//
+// Start at [New] and [Job.Run]. Each command is a method of Job.
+package job
+
+import (
+	"context"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Job is the settings and flags of one command.
+type Job struct {
+	Settings
+	// BadSettings is why some settings have their defaults instead. Commands
+	// report it themselves, since a run must also alert about it.
+	BadSettings error
+	// Base is what every Auditor starts from: its Tool, its Log and any clock.
+	Base audit.Auditor
+	// Tell passes a note to the person at the terminal, or to the log.
+	Tell func(level slog.Level, note string)
+	// Progress returns what to tell of Pages read, and how to clear it away.
+	Progress func() (tell func(read, found int), done func())
+
+	Scope  audit.Scope
+	Writes audit.Writes
+	// Out is the folder for workbooks, if not the data folder's own.
+	Out     string
+	NoAlert bool
+
+	// insist makes it an error, not a warning, if the policy forbids the writes.
+	insist    bool
+	threshold policy.Severity // 0 is none
+	metrics   *metrics
+}
+
+// New returns a Job that tells nobody anything.
+func New(s Settings, bad error) *Job {
+	return &Job{
+		Settings: s, BadSettings: bad, metrics: newMetrics(),
+		Base:     audit.Auditor{Log: slog.New(slog.DiscardHandler)},
+		Tell:     func(slog.Level, string) {},
+		Progress: func() (func(int, int), func()) { return nil, func() {} },
+	}
+}
+
+// TakeVariables lets AUDIT_REVOKE and AUDIT_FAIL_ON stand in for absent flags.
+func (j *Job) TakeVariables(revokeFlag bool) {
+	if j.insist = revokeFlag; !j.insist {
+		switch strings.ToLower(j.revoke) {
+		case "true", "1", "yes", "on":
+			j.Writes.Revoke = true
+		case "false", "0", "no", "off":
+		default:
+			j.BadSettings = Worst(j.BadSettings, BadInputf("AUDIT_REVOKE is %.40q; it must be true or false", j.revoke))
+		}
+	}
+	if !strings.EqualFold(j.FailOn, "none") && j.threshold.UnmarshalText([]byte(j.FailOn)) != nil {
+		j.BadSettings = Worst(j.BadSettings, BadInputf("AUDIT_FAIL_ON is %.40q; it must be low, medium, high, critical or none", j.FailOn))
+	}
+}
+
+func (j *Job) auditor(h audit.History) *audit.Auditor {
+	a := j.Base
+	a.GraphURL, a.GraphVersion, a.Credential, a.Concurrency = j.graphURL, j.graphVersion, j.secrets.credential, j.concurrency
+	a.History, a.Zone = h, j.Zone
+	return &a
+}
+
+func (j *Job) now() time.Time {
+	if j.Base.Now != nil {
+		return j.Base.Now()
+	}
+	return time.Now()
+}
+
+func (j *Job) complain(err error) {
+	if err != nil {
+		j.Tell(slog.LevelError, strings.TrimSpace(err.Error()))
+	}
+}
+
+// LoadPolicy reads the policy anew.
+func (j *Job) LoadPolicy() (*policy.Policy, error) {
+	pol, err := policy.Load(j.PolicyPath)
+	return pol, BadInput(err)
+}
+
+// Survey reads every Page of the businesses, to draft a policy from.
+func (j *Job) Survey(ctx context.Context, businesses []policy.Business) (*audit.Result, error) {
+	auditor := j.auditor(nil)
+	tell, done := j.Progress()
+	defer done()
+	auditor.Progress = tell
+	return auditor.Survey(ctx, businesses)
+}

@@ -1,0 +1,124 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"runtime/debug"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/schedule"
+	"github.com/pageaudit/pageaudit/internal/store"
+)
+
+// Serve audits on the schedule until ctx ends. It tells ready where it listens
+// and how to find the next slot.
+func (j *Job) Serve(ctx context.Context, ready func(at net.Addr, next func(time.Time) time.Time)) error {
+	slots, err := schedule.Parse(j.Schedule, j.Zone)
+	if err != nil {
+		return Worst(BadInputf("--schedule or AUDIT_SCHEDULE: %w", err), j.preflight())
+	}
+	last, err := j.resume()
+	if err := Worst(err, j.preflight()); err != nil {
+		slack, _ := j.slack()            // nil if its settings are bad
+		return j.broken(ctx, slack, err) // or a restart loop would be silent
+	}
+	j.insist = false // from here on, switching revocation off in the policy must not stop the audits
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", j.Listen)
+	if err != nil {
+		return BadInputf("AUDIT_LISTEN cannot be used: %w; choose a free address such as 127.0.0.1:9465", err)
+	}
+	server := &http.Server{Handler: j.routes(), ReadHeaderTimeout: 10 * time.Second}
+	defer server.Close()
+	go func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			j.Base.Log.Error("/healthz and /metrics are no longer served", "error", err)
+		}
+	}()
+
+	ready(listener.Addr(), slots.Next)
+	if slots.Missed(last, time.Now()) {
+		j.Base.Log.Info("making up a missed run", "last", last)
+		j.Tick(ctx)
+	}
+	slots.Run(ctx, j.Tick)
+	return nil
+}
+
+// preflight finds at start what would fail every run.
+func (j *Job) preflight() error {
+	_, badSlack := j.slack()
+	_, badPing := j.secrets.url("AUDIT_PING_URL")
+	pol, err := j.LoadPolicy()
+	if err == nil {
+		err = j.checkTokens(pol.Businesses)
+	}
+	if err == nil && j.insist && j.Writes.Revoke && !pol.Revoke.Enabled {
+		err = BadInputf("--revoke needs `revoke: {enabled: true}` in %s as well", pol.Name)
+	}
+	return Worst(j.BadSettings, badSlack, badPing, err)
+}
+
+// resume takes the metrics from the history, and returns when the last audit
+// of the whole policy started. One that was killed does not count, unless no
+// audit ever finished.
+func (j *Job) resume() (last time.Time, err error) {
+	st, err := store.Open(j.DataDir)
+	if errors.Is(err, store.ErrEmpty) {
+		return last, nil
+	} else if err != nil {
+		return last, err
+	}
+	defer st.Close()
+	runs, err := st.Runs()
+	j.metrics.observe(runs, 0)
+	for _, r := range runs {
+		if r.Kind == audit.KindAudit && r.Scope.IsZero() && (r.Status != audit.RunInterrupted || last.IsZero()) {
+			last = r.Started
+		}
+	}
+	return last, err
+}
+
+func (j *Job) routes() http.Handler {
+	mux := http.NewServeMux()
+	// Health is the process's own: a restart would not cure a failing audit.
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	mux.Handle("GET /metrics", promhttp.HandlerFor(j.metrics.registry, promhttp.HandlerOpts{}))
+	return mux
+}
+
+// Tick is one scheduled run, which the server outlives whatever happens in it.
+func (j *Job) Tick(ctx context.Context) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			j.Base.Log.Error("the run panicked", "cause", cause, "stack", string(debug.Stack()))
+			slack, _ := j.slack() // nil if its settings are bad
+			ping, _ := j.secrets.url("AUDIT_PING_URL")
+			j.complain(j.broken(ctx, slack, errors.New("the run crashed; see the server's log, and please report it")))
+			j.ping(ctx, ping, exitFailed)
+		}
+	}()
+	res, err := j.Run(ctx)
+	j.complain(err)
+	if res != nil {
+		j.Base.Log.Info(res.Verdict(), "run", res.Run.ID, "exit", int(CodeOf(err)), "report", res.Run.Report, "digest", res.Run.Digest)
+		for _, problem := range res.Run.Problems {
+			j.Base.Log.Error(problem, "run", res.Run.ID)
+		}
+		for _, a := range res.Actions {
+			if a.Entry != 0 {
+				j.Base.Log.Info("write", "run", res.Run.ID, "page", a.Page, "holder", a.Holder, "status", a.Status)
+			}
+		}
+		for _, warning := range res.Run.Warnings {
+			j.Base.Log.Warn(warning, "run", res.Run.ID)
+		}
+	}
+	debug.FreeOSMemory() // the next run is hours away
+}

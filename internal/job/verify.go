@@ -1,0 +1,73 @@
+package job
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/internal/store"
+)
+
+// A Verification is what Verify found.
+type Verification struct {
+	OK      bool   `json:"ok"`
+	Error   string `json:"error,omitempty"`
+	Records int    `json:"records"`
+	// Head is the newest record's digest, which vouches for all before it.
+	Head   string        `json:"head"`
+	File   *store.Record `json:"file_record,omitempty"`
+	Digest *store.Record `json:"digest_record,omitempty"`
+}
+
+// Verify checks the hash chain, and that the files and the digest are in it.
+func (j *Job) Verify(files []string, digest string) (v Verification, err error) {
+	err = v.check(j.DataDir, files, digest)
+	if v.OK = err == nil; !v.OK {
+		v.Error = err.Error()
+	}
+	return v, err
+}
+
+func (v *Verification) check(dir string, files []string, digest string) error {
+	st, err := store.Open(dir)
+	if err != nil {
+		return err
+	}
+	defer st.Close()
+	proof, err := st.Verify()
+	if err != nil {
+		return err
+	}
+	v.Records, v.Head = len(proof.Records), proof.Records[len(proof.Records)-1].Hash
+	if i := slices.IndexFunc(proof.Records, func(r store.Record) bool { return r.Hash == digest }); i >= 0 {
+		v.Digest = &proof.Records[i]
+	} else if digest != "" {
+		return fmt.Errorf("no record has the digest %s: the history was rewritten or cut short, or the digest is from another data folder", digest)
+	}
+	for _, path := range files {
+		sum, err := hashFile(path)
+		if err != nil {
+			return BadInputf("%w; give a workbook or a returned review, or a digest with --digest", err)
+		}
+		record, known := proof.Files[sum]
+		if !known {
+			return fmt.Errorf("%s is not a file that this history wrote or took in: it was altered or saved again, or is from another data folder", path)
+		}
+		v.File = &record
+	}
+	return nil
+}
+
+func hashFile(path string) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer f.Close()
+	h := sha256.New()
+	_, err = io.Copy(h, f)
+	return hex.EncodeToString(h.Sum(nil)), err
+}
