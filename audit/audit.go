@@ -8,13 +8,14 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"time"
 
-	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -73,78 +74,120 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	if err := writes.check(pol); err != nil {
 		return nil, err
 	}
-	s := a.newSession()
-	defer s.api.Close()
-	job := newSurvey(pol, scope)
-	if err := s.connect(job.businesses); err != nil {
+	a, meta := a.open()
+	defer meta.Close()
+	req := requestFor(pol, scope)
+	if err := connect(meta, req.Businesses); err != nil {
 		return nil, err
 	}
-	past, err := s.recall()
+	// Nothing is added to a History before it was read, so that a damaged one is left as it is.
+	past, err := recall(a.History)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.begin(Run{Kind: KindAudit, Scope: scope}); err != nil {
+	res, err := a.begin(Run{Kind: KindAudit, Scope: scope})
+	if err != nil {
 		return nil, err
 	}
-	if err := s.settle(ctx); err != nil {
+	w := a.writer(meta, past.journal, res.Run.ID)
+	var notes remarks
+	if res.Settled, notes, err = w.settle(ctx); err != nil {
 		return nil, err
 	}
+	got := a.read(ctx, meta, req, past)
+	got.show(res)
+	notes.add(got.remarks, coverage(scope, got))
 
-	job.past = past
-	sights := s.collect(ctx, job)
-	s.checkCoverage(scope, sights)
-
-	now := s.now()
-	j := judge(pol, s.res.Pages, now)
-	s.res.Findings = sortFindings(append(j.findings, past.gonePages(pol, sights)...))
-	s.res.Exceptions = j.exceptions(pol, s.res.Pages, scope.IsZero() && s.problems.none(), now.Location())
-	s.noteUndecided(j)
-	carried := past.advance(s.res, j, sights, s.journal, now)
+	now := a.now()
+	j := judge(pol, res.Pages, now)
+	res.Findings = sortFindings(append(j.findings, past.gonePages(pol, got.businesses)...))
+	res.Exceptions = j.exceptions(pol, res.Pages, scope.IsZero() && notes.complete(), now.Location())
+	res.Run.Counts.Undecided = len(j.undecided)
+	notes.add(j.remarks())
+	carried := past.advance(res, j, got.businesses, now)
 
 	if pol.Revoke.Enabled {
 		p := planner{
-			pol: pol, now: now, sights: sights, journal: s.journal,
-			arose: firstRuns(s.res.Findings), assignments: assigned(s.res.Pages), maxChanges: writes.MaxChanges,
+			pol: pol, now: now, businesses: got.businesses, journal: past.journal,
+			arose: firstRuns(res.Findings), assignments: assigned(res.Pages), maxChanges: writes.MaxChanges,
 		}
-		s.res.Actions = p.plan(s.res.Pages, remedies(s.res.Findings, pol.Revoke.After))
+		res.Actions = p.plan(res.Pages, remedies(res.Findings, pol.Revoke.After))
 		if writes.Revoke {
-			if err := s.apply(ctx, sights, p.recheck); err != nil {
+			trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
+			if err != nil {
 				return nil, err
 			}
-			markFixed(pol, s.res, now)
+			notes.add(trouble)
+			markFixed(pol, res, now)
 		}
 	}
-	return s.finish(pol, &carried)
+	return a.finish(res, meta, notes, pol, &carried)
 }
 
 // Fail records an audit that could not start, so that it shows in the history.
 func (a *Auditor) Fail(scope Scope, cause error) (*Result, error) {
-	s := a.newSession()
-	if err := s.begin(Run{Kind: KindAudit, Scope: scope}); err != nil {
+	a, meta := a.open()
+	res, err := a.begin(Run{Kind: KindAudit, Scope: scope})
+	if err != nil {
 		return nil, err
 	}
-	s.problems.add("start", cause.Error())
-	return s.finish(nil, nil)
+	var notes remarks
+	notes.problem("start", cause.Error())
+	return a.finish(res, meta, notes, nil, nil)
 }
 
 // Survey reads every Page of the businesses without judging or recording, to
 // draft a policy from. Partners and direct roles are read where they can be
 // (see Page.AlsoRead) and leave a Page's status alone.
 func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Result, error) {
-	s := a.newSession()
-	defer s.api.Close()
-	s.History = forgetful{}
-	if err := s.connect(businesses); err != nil {
+	a, meta := a.open()
+	defer meta.Close()
+	a.History = forgetful{}
+	if err := connect(meta, businesses); err != nil {
 		return nil, err
 	}
-	if err := s.begin(Run{Kind: KindAudit}); err != nil {
+	res, err := a.begin(Run{Kind: KindAudit})
+	if err != nil {
 		return nil, err
 	}
-	s.checkCoverage(Scope{}, s.collect(ctx, survey{businesses: businesses, edges: allEdges, edgesOptional: true}))
-	for i, b := range businesses {
-		if b.Name == "" && s.res.Evidence.Businesses[i].TokenID != "" {
-			s.res.Evidence.Businesses[i].Name = s.clients[b.TokenEnv].Name(ctx, graph.ID(b.ID))
+	everything := collect.Request{Businesses: businesses, Also: []policy.Kind{policy.Partner, policy.Direct}, Optional: true}
+	got := a.read(ctx, meta, request{Request: everything}, memory{})
+	got.show(res)
+	got.add(coverage(Scope{}, got))
+	for i, b := range res.Evidence.Businesses {
+		if b.Name == "" && b.TokenID != "" {
+			res.Evidence.Businesses[i].Name = got.businesses[b.ID].AskName(ctx)
 		}
 	}
-	return s.finish(nil, nil)
+	return a.finish(res, meta, got.remarks, nil, nil)
+}
+
+// open returns a copy of a with its defaults, and a connection that has sent nothing yet.
+func (a *Auditor) open() (*Auditor, *collect.Meta) {
+	c := *a
+	c.second, c.Zone, c.Log = cmp.Or(c.second, time.Second), cmp.Or(c.Zone, time.UTC), cmp.Or(c.Log, slog.New(slog.DiscardHandler))
+	if c.History == nil {
+		c.History = forgetful{}
+	}
+	return &c, collect.New(collect.Config{
+		URL: c.GraphURL, Version: c.GraphVersion, Concurrency: cmp.Or(c.Concurrency, 8), Log: c.Log, Second: c.second,
+	}, c.Credential)
+}
+
+// connect finds every token before any request is made.
+func connect(meta *collect.Meta, businesses []policy.Business) error {
+	for _, b := range businesses {
+		if err := meta.Connect(b.TokenEnv); err != nil {
+			return inputError{err}
+		}
+	}
+	return nil
+}
+
+// now is in the zone that judging needs.
+func (a *Auditor) now() time.Time {
+	if a.Now == nil {
+		return time.Now().In(a.Zone)
+	}
+	return a.Now().In(a.Zone)
 }

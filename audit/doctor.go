@@ -4,10 +4,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sync"
 	"time"
 
-	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -34,26 +33,29 @@ const sampleSize = 5
 // Diagnose tries each business's token on a sample of its Pages. It only reads.
 // Of a business without an ID, it checks the token alone.
 func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
-	s := a.newSession()
-	defer s.api.Close()
-	job := newSurvey(pol, Scope{})
-	d := &doctor{pol: pol, job: &job, now: s.Now()}
-	for _, b := range job.businesses {
-		if len(job.businesses) > 1 {
+	a, meta := a.open()
+	defer meta.Close()
+	req := requestFor(pol, Scope{})
+	req.Sample, req.Self = sampleSize, true
+	d := &doctor{pol: pol, now: a.now()}
+	for _, b := range req.Businesses {
+		if len(req.Businesses) > 1 {
 			d.prefix = "business " + text.Named(b.Name, b.ID) + ", "
 		}
-		if c, err := s.client(b.TokenEnv); err != nil {
+		if err := meta.Connect(b.TokenEnv); err != nil {
 			d.add("token", Broken, "%v", err)
 		} else {
-			d.examine(ctx, newSight(b, c, &job, nil))
+			one := req
+			one.Businesses = []policy.Business{b}
+			d.examine(a.read(ctx, meta, one, memory{}), b.ID)
 		}
 	}
 	if !d.sampled && len(pol.Pages) > 0 && !slices.ContainsFunc(d.checks, func(c Check) bool { return c.Health == Broken }) {
 		d.checks = append(d.checks, Check{"Pages", Broken, "every Page is ignored, so a run would audit nothing. Take ignore off one"})
 	}
-	switch served := s.api.Served(); {
-	case versionWarning(s.GraphVersion, served) != "":
-		d.checks = append(d.checks, Check{"API version", Doubt, versionWarning(s.GraphVersion, served)})
+	switch served := meta.Served(); {
+	case versionWarning(a.GraphVersion, served) != "":
+		d.checks = append(d.checks, Check{"API version", Doubt, versionWarning(a.GraphVersion, served)})
 	case served != "":
 		d.checks = append(d.checks, Check{"API version", Healthy, served + " asked for and served"})
 	}
@@ -62,7 +64,6 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 
 type doctor struct {
 	pol     *policy.Policy
-	job     *survey
 	now     time.Time
 	prefix  string
 	checks  []Check
@@ -80,41 +81,46 @@ func brokenIf(needed bool) Health {
 	return Doubt
 }
 
-func (d *doctor) examine(ctx context.Context, b *sight) {
-	b.identity = identify(ctx, b.client, true)
-	if f := b.identity.fault; f != nil {
+func (d *doctor) examine(got reading, business policy.ID) {
+	b := got.businesses[business]
+	if f := b.Identity.Fault; f != nil {
 		d.add("token", Broken, "%s: %v", b.TokenEnv, f)
 		return
 	}
-	d.add("token", Healthy, "%s belongs to %s", b.TokenEnv, text.Named(b.identity.me.Name, b.identity.me.ID))
+	d.add("token", Healthy, "%s belongs to %s", b.TokenEnv, text.Named(b.Identity.Name, b.Identity.ID))
 	if d.tokenDetails(b); b.ID == "" {
 		return
 	}
 
-	b.directory = readDirectory(ctx, b.client, b.ID)
-	switch people := len(b.directory.people); {
-	case b.directory.fault != nil:
-		d.add("directory", brokenIf(d.job.needDirectory), "%v", b.directory.fault)
+	switch people := b.Directory.People(); {
+	case b.Directory.Fault != nil:
+		d.add("directory", brokenIf(d.pol.NeedsDirectory()), "%v", b.Directory.Fault)
 	case people == 0:
 		d.add("directory", Doubt, "it is empty, so addresses and two-factor states are unknown. Name people by ID, or make the token's user an admin of the business")
 	default:
 		d.add("directory", Healthy, "%s listed", text.Count(people, "business user"))
 	}
 
-	sample := d.sample(ctx, b)
-	if len(b.pages) == 0 && b.listingFault == nil {
+	if b.ListingFault != nil {
+		d.add("discovery", Broken, "%v", b.ListingFault)
+	} else if b.Discover {
+		d.add("discovery", Healthy, "the owned and the client Pages can be listed")
+	}
+	if len(got.pages) == 0 && b.ListingFault == nil {
 		d.add("Pages", Broken, "there is no Page to audit. Assign Pages to the business and to the token's user, or list them in the policy")
 	}
-	for _, r := range b.client.Read(ctx, graph.ID(b.ID), sample, d.job.edges) {
-		d.page(b, r)
+	for i := range got.pages {
+		if p := &got.pages[i]; p.Status != Ignored {
+			d.page(b, p)
+		}
 	}
 }
 
-func (d *doctor) tokenDetails(b *sight) {
-	info := b.identity.info
-	switch warning := b.identity.expiry(b.TokenEnv, d.now); {
-	case b.identity.infoFault != nil:
-		d.add("expiry and permissions", Doubt, "Meta does not tell, so no warning can come before the token expires: %s", b.identity.infoFault.What)
+func (d *doctor) tokenDetails(b *collect.Business) {
+	info := b.Identity.Token
+	switch warning := expiry(b, d.now); {
+	case b.Identity.TokenFault != nil:
+		d.add("expiry and permissions", Doubt, "Meta does not tell, so no warning can come before the token expires: %s", b.Identity.TokenFault.What)
 	case info.Invalid:
 		d.add("expiry", Broken, "Meta calls the token invalid. Make a new one and put it in %s", b.TokenEnv)
 	case warning != "":
@@ -130,7 +136,7 @@ func (d *doctor) tokenDetails(b *sight) {
 	for _, scope := range []struct {
 		name   string
 		needed bool
-	}{{"pages_manage_metadata", true}, {"business_management", b.Discover || d.job.needDirectory || d.job.edges.Partners}} {
+	}{{"pages_manage_metadata", true}, {"business_management", b.Discover || d.pol.NeedsDirectory() || slices.Contains(d.pol.AlsoAudit, policy.Partner)}} {
 		if slices.Contains(info.Scopes, scope.name) {
 			d.add("permission", Healthy, "%s is granted", scope.name)
 		} else {
@@ -139,45 +145,18 @@ func (d *doctor) tokenDetails(b *sight) {
 	}
 }
 
-// sample returns the first few Pages, those that the policy lists before those discovered.
-func (d *doctor) sample(ctx context.Context, b *sight) []graph.Page {
-	var mu sync.Mutex
-	var sample []graph.Page
-	take := func(p graph.Page) bool {
-		mu.Lock()
-		defer mu.Unlock()
-		if len(sample) < sampleSize && b.claim(p) {
-			sample = append(sample, p)
-		}
-		return len(sample) < sampleSize
-	}
-	for _, p := range d.job.listed[b.ID] {
-		take(graph.Page{ID: graph.ID(p.ID), Name: p.Name})
-	}
-	if b.Discover {
-		if b.list(ctx, take); b.listingFault != nil {
-			d.add("discovery", Broken, "%v", b.listingFault)
-		} else {
-			d.add("discovery", Healthy, "the owned and the client Pages can be listed")
-		}
-	}
-	return sample
-}
-
-func (d *doctor) page(b *sight, r graph.Reading) {
+func (d *doctor) page(b *collect.Business, p *Page) {
 	d.sampled = true
-	p := b.pages[policy.ID(r.Page.ID)]
-	fault := p.fill(r, d.job.edges, false)
 	name := "Page " + text.Named(p.Name, p.ID)
-	if fault != nil {
-		d.add(name, Broken, "%v", fault)
+	if p.Status != Complete {
+		d.add(name, Broken, "%s", p.Problem)
 		return
 	}
 	token := "a Page token"
-	if b.client.Owns(r.Page.Token) {
+	if b.LacksToken(p.ID) {
 		token = "the configured token"
 	}
-	d.add(name, Healthy, "%s, as total_count says; read with %s", text.Count(len(r.Assigned.Rows), "row"), token)
+	d.add(name, Healthy, "%s, as total_count says; read with %s", text.Count(*p.TotalCount, "row"), token)
 	var unknown []policy.Task
 	for _, a := range p.Access {
 		unknown = append(unknown, slices.DeleteFunc(slices.Clone(a.Tasks), d.pol.Knows)...)
@@ -185,7 +164,7 @@ func (d *doctor) page(b *sight, r graph.Reading) {
 	if slices.Sort(unknown); len(unknown) > 0 {
 		d.add(name, Doubt, "this release does not know the task %s. List it under extra_tasks", text.Join(slices.Compact(unknown)))
 	}
-	if !b.showsSelf(p) {
+	if !showsSelf(b, p) {
 		d.add(name, Doubt, "the token's own user is not found among its holders, so changes to its admins would be held. Set self on the business in the policy")
 	}
 }

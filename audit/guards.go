@@ -5,7 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -17,7 +19,7 @@ const (
 // objection returns the first guard that holds a on its own. Those that only
 // wait come last, so that no date is promised for a write that cannot happen.
 func (p planner) objection(a *Action, page *Page) hold {
-	b := p.sights[a.Business]
+	b := p.businesses[a.Business]
 	if h := p.pageGuards(b, page); h.guard != "" {
 		return h
 	}
@@ -30,37 +32,37 @@ func (p planner) objection(a *Action, page *Page) hold {
 	return p.waitingGuards(a)
 }
 
-func (p planner) pageGuards(b *sight, page *Page) hold {
+func (p planner) pageGuards(b *collect.Business, page *Page) hold {
 	_, listed := p.pol.Page(page.Business, page.ID)
 	switch {
 	case len(p.pol.Grants) == 0:
 		return hold{guard: guardNoRules, reason: "the policy has no allow rule at all, which is more likely a mistake than a wish. Add the rules"}
 	case page.Status != Complete:
 		return hold{guard: guardPageUnread, reason: "the Page was not read whole: " + page.Problem}
-	case b.directory.fault != nil && p.pol.NeedsDirectory():
+	case b.Directory.Fault != nil && p.pol.NeedsDirectory():
 		return hold{guard: guardPageUnread, reason: "the policy needs the business's directory, which was not read whole. Cure that and run again"}
 	case !listed && !p.pol.Revoke.Discovered:
 		return hold{guard: guardDiscovered, reason: "the Page is only discovered. List it under pages, or set revoke.discovered"}
-	case !listed && b.listingFault != nil:
+	case !listed && b.ListingFault != nil:
 		return hold{guard: guardPageUnread, reason: "the listing that discovered the Page was not read whole. Cure that and run again"}
 	}
 	return hold{}
 }
 
-func (p planner) holderGuards(b *sight, page *Page, holder *Access) hold {
-	protected, maybe := p.pol.Protects(holder.holder(), func(address string) bool { return b.directory.addresses[address] })
+func (p planner) holderGuards(b *collect.Business, page *Page, holder *Access) hold {
+	protected, maybe := p.pol.Protects(holder.holder(), b.Directory.Has)
 	switch {
 	case protected:
 		return hold{guard: guardProtect, reason: "the holder is in revoke.protect. Make the change by hand, or allow the access"}
 	case maybe:
 		return hold{guard: guardProtect, reason: "the holder might be in revoke.protect, because an address there is not in the directory. Name that person by ID"}
-	case slices.Contains(b.selves(), holder.ID):
+	case slices.Contains(selves(b), holder.ID):
 		return hold{guard: guardSelf, reason: "this is the token's own user, without whom the audit would go blind. Allow it in the policy"}
 	case holder.Kind == policy.SystemUser && !p.pol.Revoke.SystemUsers:
 		return hold{guard: guardSystemUsers, reason: "the holder is a system user, on which an integration may depend. Make the change by hand, or set revoke.system_users"}
 	case holder.Kind == policy.UnknownKind && !p.pol.Revoke.SystemUsers:
 		return hold{guard: guardSystemUsers, reason: "Meta does not say whether the holder is a person or a system user. Make the change by hand, or set revoke.system_users"}
-	case policy.IsAdmin(holder.Tasks) && !b.showsSelf(page):
+	case policy.IsAdmin(holder.Tasks) && !showsSelf(b, page):
 		return hold{guard: guardSelf, reason: "the token's own user cannot be identified on this Page, and might be this admin. Set self on the business in the policy"}
 	}
 	return hold{}
@@ -76,7 +78,7 @@ func (p planner) writeGuards(a *Action) hold {
 		return hold{guard: guardUnknownTask, reason: fmt.Sprintf("a trim would touch the unknown task %s. List it under extra_tasks, or make the change by hand", text.Join(unknown))}
 	case last.Status == Unverified:
 		return hold{guard: guardUnsettled, reason: fmt.Sprintf("the outcome of a write in run %d is not known yet. Run again", last.Run)}
-	case last.NoEffect && p.arose[a.key()] <= last.Run && sameTasks(last.Before, a.Before) && sameTasks(last.After, a.After):
+	case last.NoEffect && p.arose[a.key()] <= last.Run && timeline.Same(last.Before, a.Before) && timeline.Same(last.After, a.After):
 		return hold{guard: guardNoEffect, reason: fmt.Sprintf("the same write had no effect in run %d. Make the change by hand in the Page's settings", last.Run)}
 	}
 	return hold{}
@@ -87,7 +89,7 @@ func (p planner) waitingGuards(a *Action) hold {
 	if a.Due.After(p.now) {
 		h = hold{guardGrace, "the grace period ends " + a.Due.In(p.now.Location()).Format(whenFormat) + ". Allow the access by then, or the next run with --revoke takes it away", a.Due}
 	}
-	for _, w := range p.journal[a.key()] {
+	for _, w := range p.journal.writes[a.key()] {
 		if due := w.Sent.Add(restoreRespite); w.Undoes != 0 && w.mayHaveChanged() && due.After(p.now) && due.After(h.due) {
 			h = hold{guardRestored, fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", w.Run, due.In(p.now.Location()).Format(whenFormat)), due}
 		}
@@ -96,4 +98,12 @@ func (p planner) waitingGuards(a *Action) hold {
 		h.due = stamp(h.due.Add(time.Second - 1))
 	}
 	return h
+}
+
+// selves returns every ID that the token's own user may have in the business.
+func selves(b *collect.Business) []policy.ID { return append(b.Selves(), b.Self) }
+
+// showsSelf reports whether the token's own user can be identified on p.
+func showsSelf(b *collect.Business, p *Page) bool {
+	return slices.ContainsFunc(selves(b), func(id policy.ID) bool { return p.find(timeline.Key{Holder: id}) != nil })
 }

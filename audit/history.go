@@ -2,7 +2,6 @@ package audit
 
 import (
 	"errors"
-	"slices"
 )
 
 // History is the memory and the evidence of earlier runs. Only one run may use
@@ -54,43 +53,3 @@ func (forgetful) Note(*Action) error                      { return errNoHistory 
 func (forgetful) Journal() ([]Action, error)              { return nil, nil }
 func (forgetful) Submit(*Submission) error                { return errNoHistory }
 func (forgetful) Submissions(RunID) ([]Submission, error) { return nil, errNoHistory }
-
-// A journal holds each holder's writes, oldest first.
-type journal map[holderKey][]Action
-
-func (j journal) put(a Action) {
-	writes := j[a.key()]
-	if i := slices.IndexFunc(writes, func(w Action) bool { return w.Entry == a.Entry }); i >= 0 {
-		writes[i] = a
-	} else {
-		j[a.key()] = append(writes, a)
-	}
-}
-
-// last returns the holder's latest write, or the zero Action.
-func (j journal) last(k holderKey) Action {
-	if writes := j[k]; len(writes) > 0 {
-		return writes[len(writes)-1]
-	}
-	return Action{}
-}
-
-// where returns the writes that match, oldest first.
-func (j journal) where(match func(*Action) bool) []Action {
-	var found []Action
-	for _, writes := range j {
-		for i := range writes {
-			if match(&writes[i]) {
-				found = append(found, writes[i])
-			}
-		}
-	}
-	slices.SortFunc(found, func(a, b Action) int { return int(a.Entry - b.Entry) })
-	return found
-}
-
-// revoked reports whether the write took access away and was read back.
-func (a *Action) revoked() bool { return a.Status == Done && a.Undoes == 0 }
-
-// mayHaveChanged is false only where a read showed the access as it was before.
-func (a *Action) mayHaveChanged() bool { return a.Observed == nil || !sameTasks(a.Observed, a.Before) }

@@ -6,7 +6,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -20,7 +22,7 @@ type judgement struct {
 
 // A findingKey is a finding's identity across runs.
 type findingKey struct {
-	holderKey
+	timeline.Key
 	rule policy.Rule
 }
 
@@ -29,13 +31,13 @@ func aboutAccess(rule policy.Rule) bool { return revocable(rule) || rule == poli
 
 func (f *Finding) identity() findingKey {
 	if aboutAccess(f.Rule) {
-		return findingKey{holderKey: f.key()}
+		return findingKey{Key: f.key()}
 	}
 	return findingKey{f.key(), f.Rule}
 }
 
 func (a *Access) holder() policy.Holder {
-	return policy.Holder{ID: a.ID, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.Kind == policy.Direct && a.Status == inactive}
+	return policy.Holder{ID: a.ID, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.Kind == policy.Direct && a.Status == collect.Inactive}
 }
 
 func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
@@ -112,17 +114,9 @@ func (f *Finding) remedy() string {
 
 func sortFindings(findings []Finding) []Finding {
 	slices.SortFunc(findings, func(a, b Finding) int {
-		return cmp.Or(cmp.Compare(b.Severity, a.Severity), a.key().compare(b.key()), cmp.Compare(a.Rule, b.Rule))
+		return cmp.Or(cmp.Compare(b.Severity, a.Severity), a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule))
 	})
 	return findings
-}
-
-func indexPages(pages []Page) map[pageKey]*Page {
-	index := make(map[pageKey]*Page, len(pages))
-	for i := range pages {
-		index[pages[i].key()] = &pages[i]
-	}
-	return index
 }
 
 // exceptions lists the rules that end, soonest first, then those that match
@@ -133,7 +127,7 @@ func (j judgement) exceptions(pol *policy.Policy, pages []Page, sawAll bool, zon
 	for i, g := range pol.Grants {
 		e := Exception{Line: g.Line, Business: g.Business, Page: g.Page, Reason: g.Reason, Until: g.Until, Unused: sawAll && !j.matched[i]}
 		if g.Page != "" {
-			p := index[pageKey{g.Business, g.Page}]
+			p := index[timeline.PageKey{Business: g.Business, Page: g.Page}]
 			if p == nil || p.Status == Ignored {
 				continue
 			}
@@ -152,11 +146,11 @@ func (j judgement) exceptions(pol *policy.Policy, pages []Page, sawAll bool, zon
 // markFixed judges each changed Page again as its read-backs show it, since a
 // removal can end more findings than the one that caused it.
 func markFixed(pol *policy.Policy, r *Result, now time.Time) {
-	index, changed := indexPages(r.Pages), map[pageKey]*Page{}
+	index, changed := indexPages(r.Pages), map[timeline.PageKey]*Page{}
 	for _, a := range r.Actions {
 		if a.Status == Done {
 			k := a.key()
-			changed[k.pageKey] = cmp.Or(changed[k.pageKey], index[k.pageKey]).with(k, a.Observed)
+			changed[k.PageKey] = cmp.Or(changed[k.PageKey], index[k.PageKey]).with(k, a.Observed)
 		}
 	}
 	left := map[findingKey]bool{}
@@ -167,17 +161,31 @@ func markFixed(pol *policy.Policy, r *Result, now time.Time) {
 	}
 	for i := range r.Findings {
 		f := &r.Findings[i]
-		f.Fixed = changed[f.key().pageKey] != nil && f.Rule != policy.PageGone && !left[f.identity()]
+		f.Fixed = changed[f.key().PageKey] != nil && f.Rule != policy.PageGone && !left[f.identity()]
 	}
 }
 
-// with returns a copy of p on which the holder has these tasks, or is gone if there are none.
-func (p *Page) with(k holderKey, tasks []policy.Task) *Page {
-	next := *p
-	next.Access = slices.Clone(p.Access)
-	a := next.find(k)
-	if a.Tasks = tasks; len(tasks) == 0 {
-		next.Access = slices.DeleteFunc(next.Access, func(o Access) bool { return o.ID == k.holder && edgeOf(o.Kind) == k.edge })
+func nameOf(s Subject) string {
+	if s.Holder == "" {
+		return cmp.Or(s.PageName, "Page "+string(s.Page))
 	}
-	return &next
+	return cmp.Or(s.HolderName, "Holder "+string(s.Holder))
+}
+
+// remarks warns of the checks that the directory could not answer.
+func (j judgement) remarks() (notes remarks) {
+	byRule := map[policy.Rule]int{}
+	for k := range j.undecided {
+		byRule[k.rule]++
+	}
+	for _, check := range []struct {
+		rule policy.Rule
+		what string
+	}{{policy.NoTwoFactor, "two-factor state"}, {policy.OutsideEmail, "address"}} {
+		if n := byRule[check.rule]; n > 0 {
+			notes.warn(fmt.Sprintf("The directory gives no %s for %s, so %s is neither passed nor failed there. See the People sheet",
+				check.what, text.Count(n, "assignment"), check.rule))
+		}
+	}
+	return notes
 }

@@ -6,17 +6,18 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A planner decides which wanted changes may be made. It does no I/O.
 type planner struct {
-	pol     *policy.Policy
-	now     time.Time
-	sights  map[policy.ID]*sight
-	journal journal
+	pol        *policy.Policy
+	now        time.Time
+	businesses businesses
+	journal    *journal
 	// arose tells in which run each holder's access finding began.
-	arose map[holderKey]RunID
+	arose map[timeline.Key]RunID
 	// assignments is what max_percent is a share of.
 	assignments int
 	maxChanges  *int
@@ -42,8 +43,8 @@ func remedies(findings []Finding, grace time.Duration) []Action {
 	return actions
 }
 
-func firstRuns(findings []Finding) map[holderKey]RunID {
-	runs := map[holderKey]RunID{}
+func firstRuns(findings []Finding) map[timeline.Key]RunID {
+	runs := map[timeline.Key]RunID{}
 	for i := range findings {
 		if f := &findings[i]; f.revocable() {
 			runs[f.key()] = f.FirstRun
@@ -70,12 +71,12 @@ func (a *Action) hold(h hold) {
 // at one action come first, since the others count only what is left.
 func (p planner) plan(pages []Page, actions []Action) []Action {
 	index := indexPages(pages)
-	byPage := map[pageKey][]*Action{}
+	byPage := map[timeline.PageKey][]*Action{}
 	for i := range actions {
 		a := &actions[i]
-		k := a.key().pageKey
+		k := a.key().PageKey
 		if a.Status == Planned {
-			a.TokenEnv = p.sights[a.Business].TokenEnv
+			a.TokenEnv = p.businesses[a.Business].TokenEnv
 			a.hold(p.objection(a, index[k]))
 		}
 		if a.Status == Planned {
@@ -116,7 +117,7 @@ func (p planner) recheck(a *Action, fresh *Page, pending []*Action) hold {
 	if h := p.objection(a, fresh); h.guard != "" || !a.demotes(fresh) {
 		return h
 	}
-	return p.adminFloor(fresh, slices.DeleteFunc(slices.Clone(pending), func(o *Action) bool { return o.key().pageKey != fresh.key() }))
+	return p.adminFloor(fresh, slices.DeleteFunc(slices.Clone(pending), func(o *Action) bool { return o.key().PageKey != fresh.key() }))
 }
 
 // demotes reports whether a takes full control from someone who is, or may be, a person.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -40,13 +41,13 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	}
 	read := indexPages(r.Pages)
 	for _, p := range pol.Pages {
-		if p.Ignore == "" && read[pageKey{p.Business, p.ID}] == nil {
+		if p.Ignore == "" && read[timeline.PageKey{Business: p.Business, Page: p.ID}] == nil {
 			view.Unread = append(view.Unread, Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
 		}
 	}
 	j := judge(pol, trial.Pages, now)
 	trial.Findings = sortFindings(j.findings)
-	remember(r, Carried{}).advance(trial, j, nil, nil, now)
+	remember(r, Carried{}).advance(trial, j, nil, now)
 	for _, f := range trial.Findings {
 		if f.State == New || f.Worse {
 			view.Added = append(view.Added, f)
@@ -54,12 +55,4 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	}
 	view.Resolved = trial.Resolved
 	return view
-}
-
-// audits reports whether the policy would audit a Page that its business has.
-func audits(pol *policy.Policy, k pageKey) bool {
-	if p, listed := pol.Page(k.business, k.page); listed {
-		return p.Ignore == ""
-	}
-	return slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.business && b.Discover })
 }

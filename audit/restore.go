@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -23,93 +24,110 @@ type Undo struct {
 // no policy and answers to no guard, but leaves alone a holder whose access has
 // changed since, so it is safe to repeat.
 func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
-	s := a.newSession()
-	defer s.api.Close()
-	if err := s.readJournal(); err != nil {
+	a, meta := a.open()
+	defer meta.Close()
+	book, err := readJournal(a.History)
+	if err != nil {
 		return nil, err
 	}
-	chosen := func(w *Action) bool {
-		return w.Run == undo.Run && admits(undo.Pages, w.Page) && admits(undo.Holders, w.Holder)
+	writes, err := undo.writes(book)
+	if err != nil {
+		return nil, err
 	}
-	writes := s.journal.where(chosen)
-	for _, w := range writes {
-		if w.Undoes != 0 {
-			return nil, badInput("run %d is itself a restore. To take that access away again, let a run with --revoke do it, or do it by hand", undo.Run)
-		}
-		if _, err := s.client(w.TokenEnv); err != nil {
-			return nil, err
-		}
+	req := requestOfWrites(writes)
+	if err := connect(meta, req.Businesses); err != nil {
+		return nil, err
 	}
-	if len(writes) == 0 && len(s.journal.where(func(w *Action) bool { return w.Run == undo.Run })) > 0 {
-		return nil, badInput("none of run %d's writes matches --user and --page; see them with: audit restore %d", undo.Run, undo.Run)
-	}
-	seen, err := s.seenSince(undo.Run, writes)
+	seen, err := seenSince(a.History, undo.Run, writes)
 	if err != nil {
 		return nil, err
 	}
 	if !undo.Confirmed || len(writes) == 0 {
-		s.History = forgetful{}
+		a.History = forgetful{}
 	}
-	if err := s.begin(Run{Kind: KindRestore, Of: undo.Run}); err != nil {
+	res, err := a.begin(Run{Kind: KindRestore, Of: undo.Run})
+	if err != nil {
 		return nil, err
 	}
+	var notes remarks
 	if len(writes) == 0 {
-		hint := "Nor has any other"
-		if all := s.journal.where(func(w *Action) bool { return w.Undoes == 0 }); len(all) > 0 {
-			hint = fmt.Sprintf("The newest run that did is %d", all[len(all)-1].Run)
-		}
-		s.warn(fmt.Sprintf("Run %d wrote nothing. %s", undo.Run, hint))
-		return s.finish(nil, nil)
+		notes.warn(fmt.Sprintf("Run %d wrote nothing. %s", undo.Run, newestWriter(book)))
+		return a.finish(res, meta, notes, nil, nil)
 	}
+	w := a.writer(meta, book, res.Run.ID)
 	if undo.Confirmed {
-		if err := s.settle(ctx); err != nil {
+		if res.Settled, notes, err = w.settle(ctx); err != nil {
 			return nil, err
 		}
 	}
-	for _, w := range slices.Backward(s.journal.where(chosen)) {
-		if err := s.planUndo(ctx, w, seen[w.key()]); err != nil {
-			return nil, err
-		}
-	}
+	got := a.read(ctx, meta, req, memory{})
+	var planning remarks
+	res.Actions, planning = planUndo(book.where(undo.chooses), indexPages(got.pages), book, seen)
+	notes.add(planning)
 	if undo.Confirmed {
-		if err := s.apply(ctx, nil, func(*Action, *Page, []*Action) hold { return hold{} }); err != nil {
+		trouble, err := w.apply(ctx, res.Actions, got.businesses, func(*Action, *Page, []*Action) hold { return hold{} })
+		if err != nil {
 			return nil, err
 		}
+		notes.add(trouble)
 	}
-	return s.finish(nil, nil)
+	return a.finish(res, meta, notes, nil, nil)
 }
 
-func (s *session) planUndo(ctx context.Context, w Action, seen [][]policy.Task) error {
-	t, err := s.target(&w)
-	if err != nil {
-		return err
-	}
-	page, fault := t.read(ctx)
-	now := page.tasksOf(w.key())
-	a := Action{
-		Change: Change{w.Subject, now, w.Before}, Status: Planned, Undoes: w.Entry, TokenEnv: w.TokenEnv,
-		Reason: fmt.Sprintf("puts back what run %d took away", w.Run),
-	}
-	who := fmt.Sprintf("%s on Page %s", text.Named(w.HolderName, w.Holder), text.Named(w.PageName, w.Page))
+func (u Undo) chooses(w *Action) bool {
+	return w.Run == u.Run && admits(u.Pages, w.Page) && admits(u.Holders, w.Holder)
+}
+
+// writes returns the writes to take back, oldest first.
+func (u Undo) writes(book *journal) ([]Action, error) {
+	writes := book.where(u.chooses)
 	switch {
-	case fault != nil:
-		a.Before = w.After
-		a.hold(hold{guard: guardPageUnread, reason: "the Page could not be read whole: " + fault.Error()})
-		s.problems.add(fmt.Sprint("restore", w.key()), fmt.Sprintf("%s cannot be restored yet, because the Page could not be read whole: %v", who, fault))
-	case sameTasks(now, w.Before):
-		s.warn(who + " already has the prior tasks")
-		return nil
-	case !w.left(now) || w.overtaken(s.journal[w.key()], seen):
-		a.hold(changedSince(fmt.Sprintf("run %d", w.Run), now))
+	case len(writes) > 0 && writes[0].Undoes != 0:
+		return nil, badInput("run %d is itself a restore. To take that access away again, let a run with --revoke do it, or do it by hand", u.Run)
+	case len(writes) == 0 && len(book.where(Undo{Run: u.Run}.chooses)) > 0:
+		return nil, badInput("none of run %d's writes matches --user and --page; see them with: audit restore %d", u.Run, u.Run)
 	}
-	s.res.Actions = append(s.res.Actions, a)
-	return nil
+	return writes, nil
+}
+
+func newestWriter(book *journal) string {
+	if all := book.where(func(w *Action) bool { return w.Undoes == 0 }); len(all) > 0 {
+		return fmt.Sprintf("The newest run that did is %d", all[len(all)-1].Run)
+	}
+	return "Nor has any other"
+}
+
+// planUndo returns an action for each write that is not undone yet, newest first.
+func planUndo(writes []Action, pages map[timeline.PageKey]*Page, book *journal, seen map[timeline.Key][][]policy.Task) (actions []Action, notes remarks) {
+	actions = []Action{}
+	for _, w := range slices.Backward(writes) {
+		page := pages[w.key().PageKey]
+		now := page.tasksOf(w.key())
+		a := Action{
+			Change: Change{w.Subject, now, w.Before}, Status: Planned, Undoes: w.Entry, TokenEnv: w.TokenEnv,
+			Reason: fmt.Sprintf("puts back what run %d took away", w.Run),
+		}
+		who := fmt.Sprintf("%s on Page %s", text.Named(w.HolderName, w.Holder), text.Named(w.PageName, w.Page))
+		switch {
+		case page.Status != Complete:
+			a.Before = w.After
+			a.hold(hold{guard: guardPageUnread, reason: "the Page could not be read whole: " + page.Problem})
+			notes.problem(fmt.Sprint("restore", w.key()), fmt.Sprintf("%s cannot be restored yet, because the Page could not be read whole: %s", who, page.Problem))
+		case timeline.Same(now, w.Before):
+			notes.warn(who + " already has the prior tasks")
+			continue
+		case !w.left(now) || w.overtaken(book.writes[w.key()], seen[w.key()]):
+			a.hold(changedSince(fmt.Sprintf("run %d", w.Run), now))
+		}
+		actions = append(actions, a)
+	}
+	return actions, notes
 }
 
 // left reports whether these tasks can be the write's own doing. One that was
 // not refused may have taken effect after its read-back.
 func (a *Action) left(tasks []policy.Task) bool {
-	return a.Observed != nil && a.mayHaveChanged() && sameTasks(tasks, a.Observed) || !a.Refused && sameTasks(tasks, a.After)
+	return a.Observed != nil && a.mayHaveChanged() && timeline.Same(tasks, a.Observed) || !a.Refused && timeline.Same(tasks, a.After)
 }
 
 // overtaken reports whether the access has been anything else since the write,
@@ -133,20 +151,20 @@ func (a *Action) overtaken(writes []Action, seen [][]policy.Task) bool {
 }
 
 // seenSince returns what each later run that read the Page whole saw the writes' holders hold.
-func (s *session) seenSince(run RunID, writes []Action) (map[holderKey][][]policy.Task, error) {
-	seen := map[holderKey][][]policy.Task{}
-	runs, err := s.History.Runs()
+func seenSince(h History, run RunID, writes []Action) (map[timeline.Key][][]policy.Task, error) {
+	seen := map[timeline.Key][][]policy.Task{}
+	runs, err := h.Runs()
 	for _, r := range runs {
 		if r.ID <= run || len(writes) == 0 || r.Counts.Pages[Complete] == 0 {
 			continue
 		}
-		later, err := s.History.Result(r.ID)
+		later, err := h.Result(r.ID)
 		if err != nil {
 			return nil, err
 		}
 		pages := indexPages(later.Pages)
 		for _, w := range writes {
-			if p := pages[w.key().pageKey]; p != nil && p.Status == Complete {
+			if p := pages[w.key().PageKey]; p != nil && p.Status == Complete {
 				seen[w.key()] = append(seen[w.key()], p.tasksOf(w.key()))
 			}
 		}

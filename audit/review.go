@@ -18,9 +18,9 @@ func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned
 	if err := writes.check(pol); err != nil {
 		return nil, nil, err
 	}
-	s := a.newSession()
-	defer s.api.Close()
-	reviewed, err := s.reviewedRun(file)
+	a, meta := a.open()
+	defer meta.Close()
+	reviewed, err := reviewedRun(a.History, file)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -32,38 +32,39 @@ func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := s.readJournal(); err != nil {
+	book, err := readJournal(a.History)
+	if err != nil {
 		return nil, nil, err
 	}
 	off := &SignOff{Schema: schemaVersion, Run: reviewed.Run, Evidence: reviewed.Evidence, Actions: []Action{}}
-	if err := s.submit(off, Submission{Run: reviewed.Run.ID, File: file.Name, SHA256: file.SHA256, Recorded: stamp(s.Now()), Decisions: decisions}); err != nil {
+	if err := off.submit(a.History, Submission{Run: reviewed.Run.ID, File: file.Name, SHA256: file.SHA256, Recorded: stamp(a.now()), Decisions: decisions}); err != nil {
 		return nil, nil, err
 	}
-	off.fill(reviewed, pol, s.now())
-	if err := s.prove(off); err != nil {
+	off.fill(reviewed, pol, a.now())
+	if err := off.prove(a.History, book); err != nil {
 		return nil, nil, err
 	}
 	var removal *Result
 	if writes.Revoke {
-		if removal, err = s.remove(ctx, pol, off, decisions, assigned(reviewed.Pages), writes.MaxChanges); err != nil {
+		if removal, err = a.remove(ctx, meta, book, pol, off, decisions, assigned(reviewed.Pages), writes.MaxChanges); err != nil {
 			return nil, nil, err
 		}
 	}
 	if removal != nil {
 		off.Removal, off.Actions = &removal.Run, removal.Actions
-		if err := s.prove(off); err != nil {
+		if err := off.prove(a.History, book); err != nil {
 			return nil, nil, err
 		}
 	}
-	off.Created = stamp(s.Now())
+	off.Created = stamp(a.now())
 	return off, removal, nil
 }
 
-func (s *session) reviewedRun(file *Returned) (*Result, error) {
+func reviewedRun(h History, file *Returned) (*Result, error) {
 	if len(file.Answers) == 0 {
 		return nil, badInput("%s has no rows with a Ref; return the Access sheet of a workbook that audit run wrote", file.Name)
 	}
-	runs, err := s.History.Runs()
+	runs, err := h.Runs()
 	if err != nil {
 		return nil, err
 	}
@@ -71,13 +72,13 @@ func (s *session) reviewedRun(file *Returned) (*Result, error) {
 	if !slices.ContainsFunc(runs, func(r Run) bool { return r.ID == id && r.Kind == KindAudit }) {
 		return NewResult(Run{}), nil // it has no rows, so each Ref is reported as unknown
 	}
-	return s.History.Result(id)
+	return h.Result(id)
 }
 
 // submit records a file unless it was recorded before: handing in an old file
 // again must not undo a later correction.
-func (s *session) submit(off *SignOff, file Submission) (err error) {
-	if off.Files, err = s.History.Submissions(file.Run); err != nil {
+func (off *SignOff) submit(h History, file Submission) (err error) {
+	if off.Files, err = h.Submissions(file.Run); err != nil {
 		return err
 	}
 	// The same bytes can bring further decisions, through another --reviewer.
@@ -94,7 +95,7 @@ func (s *session) submit(off *SignOff, file Submission) (err error) {
 	if off.Repeated = seen && len(file.Decisions) == 0; off.Repeated {
 		return nil
 	}
-	if err := s.History.Submit(&file); err != nil {
+	if err := h.Submit(&file); err != nil {
 		return err
 	}
 	off.Files = append(off.Files, file)

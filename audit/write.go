@@ -5,8 +5,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -21,71 +22,43 @@ const (
 // A recheck is the caller's last word on a write, given the Page as it is now.
 type recheck func(a *Action, fresh *Page, pending []*Action) hold
 
-// A target is a Page to read again and write to.
-type target struct {
-	client   *graph.Client
-	business policy.ID
-	page     graph.Page
+// A writer makes the writes of one run, and settles those of earlier ones.
+type writer struct {
+	*Auditor
+	meta    *collect.Meta
+	journal *journal
+	run     RunID
 }
 
-func (s *session) target(a *Action) (*target, error) {
-	c, err := s.client(a.TokenEnv)
-	return &target{c, a.Business, graph.Page{ID: graph.ID(a.Page), Name: a.PageName}}, err
+func (a *Auditor) writer(meta *collect.Meta, j *journal, run RunID) writer {
+	return writer{a, meta, j, run}
 }
 
-// read returns the Page's people and system users, or a fault if not all of them.
-func (t *target) read(ctx context.Context) (*Page, *graph.Fault) {
-	r := t.client.Read(ctx, graph.ID(t.business), []graph.Page{t.page}, graph.Edges{})[0]
-	t.page = r.Page
-	p := &Page{ID: policy.ID(t.page.ID), Business: t.business}
-	return p, p.fill(r, graph.Edges{}, false)
-}
-
-// tasksOf is empty, not nil, for a holder who is not on the Page.
-func (p *Page) tasksOf(k holderKey) []policy.Task {
-	if holder := p.find(k); holder != nil {
-		return holder.Tasks
-	}
-	return []policy.Task{}
-}
-
-// apply carries out the Result's planned actions, one at a time.
-func (s *session) apply(ctx context.Context, sights map[policy.ID]*sight, check recheck) error {
-	planned := pendingOf(s.res.Actions)
+// apply carries out the planned actions, one at a time.
+func (w writer) apply(ctx context.Context, actions []Action, read businesses, check recheck) (notes remarks, err error) {
+	planned := pendingOf(actions)
 	for i, a := range planned {
-		if h := s.mustStop(ctx); h.guard != "" {
+		if h := w.mustStop(ctx); h.guard != "" {
 			for _, left := range planned[i:] {
 				left.hold(h)
 			}
-			s.problems.add("writes stopped", fmt.Sprintf("%s not made: %s", text.Count(len(planned)-i, "change"), h.reason))
+			notes.problem("writes stopped", fmt.Sprintf("%s not made: %s", text.Count(len(planned)-i, "change"), h.reason))
 			break
 		}
-		t, err := s.target(a)
-		if err != nil {
-			return err
-		}
-		var people directory
-		if b := sights[a.Business]; b != nil {
-			t.page.Token, people = b.tokens[a.Page], b.directory
-		}
-		err = s.write(ctx, t, a, func(fresh *Page) hold {
-			people.describe(fresh)
-			return check(a, fresh, planned[i:])
-		})
-		if err != nil {
-			return err
+		if err := w.write(ctx, read[a.Business], a, func(fresh *Page) hold { return check(a, fresh, planned[i:]) }); err != nil {
+			return notes, err
 		}
 		if a.Status == Failed || a.Status == Unverified || a.Guard == guardPageUnread || a.Guard == guardStopped {
-			s.problems.add(fmt.Sprint("write", a.key(), a.Status), fmt.Sprintf("The change for %s on Page %s is %s: %s",
+			notes.problem(fmt.Sprint("write", a.key(), a.Status), fmt.Sprintf("The change for %s on Page %s is %s: %s",
 				text.Named(a.HolderName, a.Holder), text.Named(a.PageName, a.Page), a.Status, a.Reason))
 		}
 	}
-	return nil
+	return notes, nil
 }
 
-func (s *session) mustStop(ctx context.Context) hold {
+func (w writer) mustStop(ctx context.Context) hold {
 	switch {
-	case s.api.Blocked():
+	case w.meta.Blocked():
 		return hold{guard: guardStopped, reason: "Meta answered with code 368 (blocked as abusive), which stops all writes. Check the account's standing before you run again"}
 	case ctx.Err() != nil:
 		return hold{guard: guardStopped, reason: "the run was stopped or reached its time limit first. Run again"}
@@ -96,15 +69,15 @@ func (s *session) mustStop(ctx context.Context) hold {
 // write is the only way in which this program changes anything at Meta. The
 // order is the safety: read, check, journal, write, read back, record. After
 // a kill at any step, the journal has either nothing or the prior tasks.
-func (s *session) write(ctx context.Context, t *target, a *Action, check func(fresh *Page) hold) error {
-	fresh, fault := t.read(ctx)
+func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check func(fresh *Page) hold) error {
+	fresh := reread(ctx, b, a.Page)
 	now := fresh.tasksOf(a.key())
-	h := s.mustStop(ctx)
+	h := w.mustStop(ctx)
 	switch {
 	case h.guard != "":
-	case fault != nil:
-		h = hold{guard: guardPageUnread, reason: "the Page could not be read whole again before the write: " + fault.Error()}
-	case !sameTasks(now, a.Before):
+	case fresh.Status != Complete:
+		h = hold{guard: guardPageUnread, reason: "the Page could not be read whole again before the write: " + fresh.Problem}
+	case !timeline.Same(now, a.Before):
 		h = changedSince("it was planned", now)
 	default:
 		h = check(fresh)
@@ -114,31 +87,31 @@ func (s *session) write(ctx context.Context, t *target, a *Action, check func(fr
 	}
 
 	why := a.Reason
-	a.Run, a.Before = s.res.Run.ID, now
+	a.Run, a.Before = w.run, now
 	if a.Undoes == 0 {
-		a.After = without(now, without(now, a.After)) // the same tasks, as Meta just named them
+		a.After = timeline.Without(now, timeline.Without(now, a.After)) // the same tasks, as Meta just named them
 	}
-	a.Status, a.Reason, a.Sent = Unverified, "the write was journaled, but its outcome was not recorded. The next run or restore settles it by reading", stamp(s.Now())
-	if err := s.note(a); err != nil {
+	a.Status, a.Reason, a.Sent = Unverified, "the write was journaled, but its outcome was not recorded. The next run or restore settles it by reading", stamp(w.now())
+	if err := w.journal.note(a); err != nil {
 		return err
 	}
 
 	// From here on, the write is seen through even if the run is told to stop.
 	ctx = context.WithoutCancel(ctx)
 	sending, cancel := context.WithTimeout(ctx, sendLimit*time.Second)
-	answer := graph.NewWriter(t.client).Set(sending, graph.ID(a.Business), t.page, graph.ID(a.Holder), convert[graph.Task](a.After))
+	answer := collect.NewWriter(b).Set(sending, a.Page, a.Holder, a.After)
 	cancel()
-	patience := readBackWait * s.second
+	patience := readBackWait * w.second
 	if a.Refused = answer != nil && answer.Refused(); a.Refused {
 		patience = 0
 	}
-	if page, fault := s.readBack(ctx, t, a, patience); fault != nil {
-		a.Reason = "the Page could not be read back, so the next run or restore settles it: " + fault.Error()
+	if page := w.readBack(ctx, b, a, patience); page.Status != Complete {
+		a.Reason = "the Page could not be read back, so the next run or restore settles it: " + page.Problem
 	} else {
-		a.conclude(page, stamp(s.Now()), answer, why)
+		a.conclude(page, stamp(w.now()), answer, why)
 	}
-	s.Log.DebugContext(ctx, "write", "page", a.Page, "holder", a.Holder, "status", a.Status)
-	return s.note(a)
+	w.Log.DebugContext(ctx, "write", "page", a.Page, "holder", a.Holder, "status", a.Status)
+	return w.journal.note(a)
 }
 
 func changedSince(when string, now []policy.Task) hold {
@@ -147,12 +120,4 @@ func changedSince(when string, now []policy.Task) hold {
 		holds = text.Join(now)
 	}
 	return hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since %s; the holder now has %s. Look at it afresh", when, holds)}
-}
-
-func (s *session) note(a *Action) error {
-	if err := s.History.Note(a); err != nil {
-		return fmt.Errorf("no further write is made, because the journal cannot be written: %w", err)
-	}
-	s.journal.put(*a)
-	return nil
 }

@@ -5,21 +5,13 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// A personKey is a holder within a business. The three edges number their
-// holders apart, so the same ID on two of them is not the same holder.
-type personKey struct {
-	business, holder policy.ID
-	edge             policy.Kind
-}
-
-func personOf(business, holder policy.ID, k policy.Kind) personKey {
-	if k.Assigned() {
-		k = ""
-	}
-	return personKey{business, holder, k}
+// personOf returns the key of a holder within a business.
+func personOf(business, holder policy.ID, k policy.Kind) timeline.Key {
+	return timeline.Subject{Business: business, Holder: holder, Kind: k}.Key()
 }
 
 type person struct {
@@ -33,7 +25,7 @@ type person struct {
 // those with the most power.
 func people(r *audit.Result) []*person {
 	var all []*person
-	byKey := map[personKey]*person{}
+	byKey := map[timeline.Key]*person{}
 	for p := range each(r.Pages, nil) {
 		for a := range each(p.Access, nil) {
 			key := personOf(p.Business, a.ID, a.Kind)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -89,15 +90,6 @@ func findingKey(f audit.Finding) string {
 	return accessKey(f.Subject) + "/" + string(f.Rule)
 }
 
-// accessKey leaves out the kinds that Meta may omit on some nights.
-func accessKey(s audit.Subject) string {
-	key := string(s.Business + "/" + s.Page + "/" + s.Holder)
-	if s.Kind == policy.Partner || s.Kind == policy.Direct {
-		key += "/" + string(s.Kind)
-	}
-	return key
-}
-
 // describer returns a function that words a finding of r with its fate.
 func describer(r *audit.Result) func(audit.Finding) item {
 	due := map[string]time.Time{}
@@ -125,3 +117,5 @@ func findingLine(f audit.Finding) string {
 	// The message starts with the name that the line has just given.
 	return line + clip(strings.TrimPrefix(f.Message, cmp.Or(f.HolderName, f.PageName)+" "), maxSentence)
 }
+
+func accessKey(s audit.Subject) string { return timeline.Subject(s).Key().String() }

@@ -170,3 +170,17 @@ func (e *wireError) permissionTrouble(edge string) (what, cure string) {
 	return "the token lacks " + needed + ", or its user lacks full control",
 		"Add the permission to the token and check the user's access, then run: audit doctor"
 }
+
+// Within returns f as the cause of a wider failure.
+func (f *Fault) Within(wider string) *Fault {
+	return &Fault{Cause: f.Cause, What: wider + ": " + f.What, Cure: f.Cure}
+}
+
+// CutOff reports whether the clock or the quota ended the call, which says nothing about what was asked.
+func (f *Fault) CutOff() bool { return f.is(Stopped, Throttled) }
+
+// Interrupted reports whether the run's time limit or a signal ended the call.
+func (f *Fault) Interrupted() bool { return f.is(Stopped) }
+
+// Lasting reports whether Meta would refuse the same request again, whatever permissions the token gains.
+func (f *Fault) Lasting() bool { return f.refused && f.Cause == Rejected }

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -27,7 +28,7 @@ type Row struct {
 // Rows yields all access in the order of Pages.
 func (r *Result) Rows() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
-		about := map[holderKey][]*Finding{}
+		about := map[timeline.Key][]*Finding{}
 		for i := range r.Findings {
 			f := &r.Findings[i]
 			about[f.key()] = append(about[f.key()], f)
@@ -46,9 +47,9 @@ func (r *Result) Rows() iter.Seq[Row] {
 
 // ref starts with a letter and holds a hyphen, so no spreadsheet takes it for
 // a number or a date. Workbooks that users keep depend on this derivation.
-func (r *Result) ref(k holderKey) string {
+func (r *Result) ref(k timeline.Key) string {
 	run := strconv.FormatInt(int64(r.Run.ID), 10)
-	parts := []string{r.Evidence.Database, run, string(k.business), string(k.page), string(k.holder), string(k.edge)}
+	parts := []string{r.Evidence.Database, run, string(k.Business), string(k.Page), string(k.Holder), string(k.Edge)}
 	sum := sha256.Sum256([]byte(strings.Join(parts, "\n")))
 	return "R" + run + "-" + base32.StdEncoding.EncodeToString(sum[:10])
 }
@@ -84,5 +85,5 @@ func (f *Finding) revocable() bool { return revocable(f.Rule) }
 
 // remaining returns the held tasks that do not offend, in Meta's own names.
 func (f *Finding) remaining() []policy.Task {
-	return without(f.Held, f.Tasks)
+	return timeline.Without(f.Held, f.Tasks)
 }

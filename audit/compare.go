@@ -5,55 +5,20 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// memory is what the runs so far know: each Page's last complete reading, and
-// the findings that are still open.
-type memory struct {
-	pages    map[pageKey]*Page
-	findings map[findingKey]*Finding
-}
-
-func remember(last *Result, carried Carried) memory {
-	m := memory{pages: indexPages(carried.Pages), findings: map[findingKey]*Finding{}}
-	lists := [][]Finding{carried.Findings}
-	if last != nil {
-		lists = append(lists, last.Findings)
-		for i := range last.Pages {
-			if p := &last.Pages[i]; p.Status == Complete {
-				m.pages[p.key()] = p
-			}
-		}
-	}
-	for _, list := range lists {
-		for i := range list {
-			if f := &list[i]; f.Rule != policy.PageGone { // raised once, never resolved
-				m.findings[f.identity()] = f
-			}
-		}
-	}
-	return m
-}
-
-// page returns the zero Page for one never seen.
-func (m memory) page(k pageKey) Page {
-	if p := m.pages[k]; p != nil {
-		return *p
-	}
-	return Page{}
-}
-
 // gone reports whether listings that were read to their end have lost p.
-func gone(p *Page, sights map[policy.ID]*sight) bool {
-	b := sights[p.Business]
-	return p.Discovered && b != nil && b.listedWhole() && !b.inListing[p.ID]
+func gone(p *Page, found businesses) bool {
+	b := found[p.Business]
+	return p.Discovered && b != nil && b.ListedWhole() && !b.Lists(p.ID)
 }
 
-func (m memory) gonePages(pol *policy.Policy, sights map[policy.ID]*sight) []Finding {
+func (m memory) gonePages(pol *policy.Policy, found businesses) []Finding {
 	var findings []Finding
 	for _, p := range m.pages {
-		if listed, _ := pol.Page(p.Business, p.ID); gone(p, sights) && listed.Ignore == "" {
+		if listed, _ := pol.Page(p.Business, p.ID); gone(p, found) && listed.Ignore == "" {
 			findings = append(findings, p.finding(policy.Violation{
 				Rule: policy.PageGone, Severity: policy.High, Holder: -1,
 				Message: "was discovered before and is no longer among the business's Pages",
@@ -65,7 +30,7 @@ func (m memory) gonePages(pol *policy.Policy, sights map[policy.ID]*sight) []Fin
 
 // advance dates r's findings, sets what was resolved and what changed, and
 // returns what the next run must still be told.
-func (m memory) advance(r *Result, j judgement, sights map[policy.ID]*sight, writes journal, now time.Time) Carried {
+func (m memory) advance(r *Result, j judgement, found businesses, now time.Time) Carried {
 	pages := indexPages(r.Pages)
 	seen := map[findingKey]*Finding{}
 	for i := range r.Findings {
@@ -73,10 +38,10 @@ func (m memory) advance(r *Result, j judgement, sights map[policy.ID]*sight, wri
 		seen[f.identity()] = f
 		before := m.findings[f.identity()]
 		// Access that was revoked and is back is news, with a grace period of its own.
-		if w := writes.last(f.key()); before != nil && f.revocable() && w.revoked() && w.Run >= before.FirstRun {
+		if w := m.journal.last(f.key()); before != nil && f.revocable() && w.revoked() && w.Run >= before.FirstRun {
 			before = nil
 		}
-		p := pages[f.key().pageKey]
+		p := pages[f.key().PageKey]
 		f.date(before, r.Run, now, p != nil && p.Status == Complete)
 	}
 
@@ -87,14 +52,14 @@ func (m memory) advance(r *Result, j judgement, sights map[policy.ID]*sight, wri
 		}
 		f := *before
 		f.State, f.Worse, f.Fixed = Open, false, false
-		p, access := pages[k.pageKey], seen[findingKey{holderKey: k.holderKey}]
+		p, access := pages[k.PageKey], seen[findingKey{Key: k.Key}]
 		unidentified := k.rule == policy.UnknownTask && access != nil && access.Rule == policy.IdentityUnknown
-		if p != nil && p.covers(k.edge) && !j.undecided[k] && !unidentified {
+		if p != nil && p.covers(k.Edge) && !j.undecided[k] && !unidentified {
 			r.Resolved = append(r.Resolved, f)
 			continue
 		}
 		carried.Findings = append(carried.Findings, f)
-		if p != nil && p.Status != Ignored && (p.Status != Complete || p.covers(k.edge)) {
+		if p != nil && p.Status != Ignored && (p.Status != Complete || p.covers(k.Edge)) {
 			r.Unchecked = append(r.Unchecked, f)
 		}
 	}
@@ -111,7 +76,7 @@ func (m memory) advance(r *Result, j judgement, sights map[policy.ID]*sight, wri
 			r.Changes = append(r.Changes, r.Pages[i].ChangesSince(before)...)
 		}
 	}
-	carried.Pages = m.carryPages(pages, sights)
+	carried.Pages = m.carryPages(pages, found)
 	return carried
 }
 
@@ -122,7 +87,7 @@ func (f *Finding) date(before *Finding, run Run, now time.Time, whole bool) {
 	var clocks map[policy.Task]time.Time
 	if before != nil {
 		f.State, f.FirstSeen, f.FirstRun, clocks = Open, before.FirstSeen, before.FirstRun, before.Since
-		f.Worse = f.Severity > before.Severity || len(without(f.Tasks, before.Tasks)) > 0
+		f.Worse = f.Severity > before.Severity || len(timeline.Without(f.Tasks, before.Tasks)) > 0
 	}
 	if !f.revocable() {
 		f.Since = clocks
@@ -141,13 +106,13 @@ func (f *Finding) date(before *Finding, run Run, now time.Time, whole bool) {
 	}
 }
 
-func (m memory) carryPages(read map[pageKey]*Page, sights map[policy.ID]*sight) []Page {
+func (m memory) carryPages(read map[timeline.PageKey]*Page, found businesses) []Page {
 	var carried []Page
 	for k, before := range m.pages {
 		p, now := *before, read[k]
 		switch {
 		case now == nil:
-			p.Discovered = p.Discovered && !gone(before, sights)
+			p.Discovered = p.Discovered && !gone(before, found)
 		case now.Status == Complete:
 			continue
 		default:
@@ -160,20 +125,20 @@ func (m memory) carryPages(read map[pageKey]*Page, sights map[policy.ID]*sight) 
 			carried = append(carried, Page{ID: p.ID, Name: p.Name, Business: p.Business, Status: Unreadable, Discovered: p.Discovered})
 		}
 	}
-	slices.SortFunc(carried, func(a, b Page) int { return a.key().compare(b.key()) })
+	slices.SortFunc(carried, func(a, b Page) int { return a.key().Compare(b.key()) })
 	return carried
 }
 
 // ChangesSince compares two readings of a Page, on the edges that both read whole.
 func (p *Page) ChangesSince(before *Page) []Change {
 	if slices.EqualFunc(p.Access, before.Access, func(a, b Access) bool {
-		return a.ID == b.ID && edgeOf(a.Kind) == edgeOf(b.Kind) && slices.Equal(a.Tasks, b.Tasks)
+		return a.ID == b.ID && timeline.EdgeOf(a.Kind) == timeline.EdgeOf(b.Kind) && slices.Equal(a.Tasks, b.Tasks)
 	}) {
 		return nil
 	}
 	var changes []Change
 	add := func(a *Access, was, is []policy.Task) {
-		if edge := edgeOf(a.Kind); p.covers(edge) && before.covers(edge) {
+		if edge := timeline.EdgeOf(a.Kind); p.covers(edge) && before.covers(edge) {
 			changes = append(changes, Change{p.subject(a), append([]policy.Task{}, was...), append([]policy.Task{}, is...)})
 		}
 	}
@@ -181,7 +146,7 @@ func (p *Page) ChangesSince(before *Page) []Change {
 		a := &p.Access[i]
 		if old := before.find(p.subject(a).key()); old == nil {
 			add(a, nil, a.Tasks)
-		} else if !sameTasks(old.Tasks, a.Tasks) {
+		} else if !timeline.Same(old.Tasks, a.Tasks) {
 			add(a, old.Tasks, a.Tasks)
 		}
 	}
@@ -190,6 +155,6 @@ func (p *Page) ChangesSince(before *Page) []Change {
 			add(old, old.Tasks, nil)
 		}
 	}
-	slices.SortFunc(changes, func(a, b Change) int { return a.key().compare(b.key()) })
+	slices.SortFunc(changes, func(a, b Change) int { return a.key().Compare(b.key()) })
 	return changes
 }

@@ -1,0 +1,211 @@
+package collect
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+	"sync"
+
+	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Business is what came back for one business.
+type Business struct {
+	policy.Business
+	Identity  Identity
+	Directory Directory
+	// ListingFault is why its listings, where they were asked for, were not read whole.
+	ListingFault *Fault
+
+	client   *graph.Client
+	req      *Request
+	progress *meter
+	queue    []graph.Page // guarded by the token pool
+	reads    graph.Group
+
+	mu        sync.Mutex
+	pages     map[policy.ID]*Page
+	claimed   int
+	tokens    map[policy.ID]graph.Token
+	inListing map[policy.ID]bool
+	names     text.Pool[policy.Task]
+}
+
+func newBusiness(asked policy.Business, c *graph.Client, req *Request, progress *meter) *Business {
+	b := &Business{
+		Business: asked, client: c, req: req, progress: progress,
+		pages: map[policy.ID]*Page{}, tokens: map[policy.ID]graph.Token{}, inListing: map[policy.ID]bool{},
+	}
+	for _, p := range req.Listed[b.ID] {
+		if p.Ignore != "" {
+			b.pages[p.ID] = &Page{ID: p.ID, Ignore: p.Ignore}
+		}
+	}
+	return b
+}
+
+// TakePages hands each Page over, once and in no order. The Business forgets
+// them on the way, so that half a million rows are never held twice.
+func (b *Business) TakePages() iter.Seq[*Page] {
+	return func(yield func(*Page) bool) {
+		for id, p := range b.pages {
+			if delete(b.pages, id); !yield(p) {
+				return
+			}
+		}
+	}
+}
+
+// Lists reports whether the listings, as far as they were read, name the Page.
+func (b *Business) Lists(page policy.ID) bool { return b.inListing[page] }
+
+// ListedWhole reports whether absence from the listings means something.
+func (b *Business) ListedWhole() bool { return b.Discover && b.ListingFault == nil }
+
+// LacksToken reports whether no Page token was to be had, so that the configured one was used.
+func (b *Business) LacksToken(page policy.ID) bool { return b.client.Owns(b.tokens[page]) }
+
+// Reread reads a Page's people and system users again, with the token that Read found.
+func (b *Business) Reread(ctx context.Context, page policy.ID) *Page {
+	p := &Page{ID: page}
+	p.fill(b.client.Read(ctx, graph.ID(b.ID), []graph.Page{b.withToken(page)}, graph.Edges{})[0], graph.Edges{}, false)
+	b.Directory.describe(p)
+	return p
+}
+
+func (b *Business) withToken(page policy.ID) graph.Page {
+	return graph.Page{ID: graph.ID(page), Token: b.tokens[page]}
+}
+
+// find sends each Page of the business on its way, once.
+func (b *Business) find(ctx context.Context, pool *tokenPool) {
+	want := func(p graph.Page) (more bool) {
+		isNew, more := b.claim(p)
+		if isNew {
+			pool.want(ctx, p, func(p graph.Page) {
+				if b.queue = append(b.queue, p); len(b.queue) == graph.BatchSize {
+					b.flush(ctx)
+				}
+			})
+		}
+		return more
+	}
+	named := func() {
+		for _, p := range b.req.Listed[b.ID] {
+			want(graph.Page{ID: graph.ID(p.ID)})
+		}
+		for _, id := range b.req.Sought[b.ID] {
+			want(graph.Page{ID: graph.ID(id)})
+		}
+	}
+	// Otherwise the listings come first, since they bring tokens along.
+	if b.req.Sample > 0 {
+		named()
+	}
+	if b.Discover {
+		b.ListingFault = b.list(ctx, want)
+	}
+	named()
+}
+
+// claim reports whether p is to be read and new to this run, and whether there is room for more.
+func (b *Business) claim(p graph.Page) (isNew, more bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	room := func() bool { return b.req.Sample == 0 || b.claimed < b.req.Sample }
+	id := policy.ID(p.ID)
+	if known := b.pages[id]; known != nil {
+		known.Name = cmp.Or(known.Name, p.Name)
+	} else if isNew = room(); isNew {
+		b.pages[id] = &Page{ID: id, Name: p.Name}
+		b.claimed++
+	}
+	return isNew, room()
+}
+
+// list reads both listings, each for as long as more says so.
+func (b *Business) list(ctx context.Context, more func(graph.Page) bool) *Fault {
+	var wg graph.Group
+	var faults [2]*Fault
+	for i, edge := range []graph.Listing{graph.OwnedPages, graph.ClientPages} {
+		wg.Go(func() {
+			faults[i] = b.client.Pages(ctx, graph.ID(b.ID), edge, func(pages []graph.Page) bool {
+				goOn := true
+				for _, p := range pages {
+					b.mu.Lock()
+					b.inListing[policy.ID(p.ID)] = true
+					b.mu.Unlock()
+					goOn = more(p)
+				}
+				return goOn
+			})
+		})
+	}
+	wg.Wait()
+	return cmp.Or(faults[0], faults[1])
+}
+
+// flush starts reading the queued Pages.
+func (b *Business) flush(ctx context.Context) {
+	batch := b.queue
+	if b.queue = nil; len(batch) == 0 {
+		return
+	}
+	b.progress.add(0, len(batch))
+	b.reads.Go(func() {
+		b.read(ctx, batch)
+		b.progress.add(len(batch), 0)
+	})
+}
+
+func (b *Business) read(ctx context.Context, batch []graph.Page) {
+	readings := b.client.Read(ctx, graph.ID(b.ID), batch, b.req.edges())
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, r := range readings {
+		p := b.pages[policy.ID(r.Page.ID)]
+		b.tokens[p.ID] = r.Page.Token
+		p.fill(r, b.req.edges(), b.req.Optional)
+		for i := range p.Rows {
+			row := &p.Rows[i]
+			row.ID, row.Name, row.Tasks = text.Pooled(&b.names, row.ID), text.Pooled(&b.names, row.Name), b.names.List(row.Tasks)
+		}
+	}
+}
+
+// confirmSought drops sought Pages that are not this business's. One with
+// holders in the business plainly is, and so is one that was discovered before;
+// only the others cost a look at the listings.
+func (b *Business) confirmSought(ctx context.Context) {
+	doubtful := slices.DeleteFunc(slices.Clone(b.req.Sought[b.ID]), func(id policy.ID) bool {
+		return b.pages[id].staffed() && !b.req.Confirm || b.req.known(b.ID, id).Discovered
+	})
+	if len(doubtful) == 0 {
+		return
+	}
+	unconfirmed := func(id policy.ID) bool { return !b.inListing[id] }
+	b.ListingFault = b.list(ctx, func(graph.Page) bool {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		return slices.ContainsFunc(doubtful, unconfirmed)
+	})
+	for _, id := range doubtful {
+		if unconfirmed(id) {
+			delete(b.pages, id)
+		}
+	}
+}
+
+// finish adds what the directory and the token's own answer tell about the Pages.
+func (b *Business) finish() {
+	for _, p := range b.pages {
+		b.Directory.describe(p)
+		if f := p.Fault; f != nil && f.Cause == graph.BadToken && b.Identity.ID != "" && b.req.Sample == 0 {
+			p.Fault = &Fault{Cause: f.Cause, What: f.What,
+				Cure: "The configured token was valid when the run began, so check that its user has full control of this Page, then run: audit doctor"}
+		}
+	}
+}

@@ -1,0 +1,73 @@
+package collect
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Directory is what a business says about its people. Absence from it proves nothing.
+type Directory struct {
+	people    map[policy.ID]graph.User
+	system    map[policy.ID]bool
+	addresses map[string]bool // lower case
+	// Fault is why it was not read whole.
+	Fault *Fault
+}
+
+func readDirectory(ctx context.Context, c *graph.Client, business policy.ID) Directory {
+	d := Directory{people: map[policy.ID]graph.User{}, system: map[policy.ID]bool{}, addresses: map[string]bool{}}
+	var wg graph.Group
+	wg.Go(func() {
+		// These only tell the kind of a row without user_type, which otherwise stays unknown.
+		users, _ := c.SystemUsers(ctx, graph.ID(business))
+		for _, u := range users {
+			d.system[policy.ID(u.ID)] = true
+		}
+	})
+	var users []graph.User
+	users, d.Fault = c.People(ctx, graph.ID(business))
+	for _, u := range users {
+		u.Email = strings.TrimSpace(u.Email)
+		d.people[policy.ID(u.ID)], d.addresses[strings.ToLower(u.Email)] = u, true
+	}
+	wg.Wait()
+	return d
+}
+
+// describe adds kinds, addresses and two-factor states to p's people.
+func (d Directory) describe(p *Page) {
+	for i := range p.Rows {
+		a := &p.Rows[i]
+		user, known := d.people[a.ID]
+		if a.Kind == policy.UnknownKind && d.system[a.ID] {
+			a.Kind = policy.SystemUser
+		} else if a.Kind == policy.UnknownKind && known {
+			a.Kind = policy.Person
+		}
+		if a.Kind == policy.Person || a.Kind == policy.UnknownKind {
+			a.Name, a.Email, a.TwoFactor = cmp.Or(a.Name, user.Name), user.Email, twoFactor(user.TwoFactor)
+		}
+	}
+}
+
+// twoFactor takes only "enabled" for on. Meta does not document the other
+// values, and a needless finding is better than a false pass.
+func twoFactor(status string) policy.TwoFactor {
+	switch {
+	case strings.EqualFold(status, "enabled"):
+		return policy.TwoFactorOn
+	case status == "", strings.EqualFold(status, "unknown"):
+		return policy.TwoFactorUnknown
+	}
+	return policy.TwoFactorOff
+}
+
+// People counts the people listed.
+func (d Directory) People() int { return len(d.people) }
+
+// Has reports whether somebody has the address, which is in lower case.
+func (d Directory) Has(address string) bool { return d.addresses[address] }

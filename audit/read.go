@@ -1,0 +1,114 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// businesses holds what came back for each business, by its ID.
+type businesses map[policy.ID]*collect.Business
+
+// A reading is the answer to a request, in the terms of a Result.
+type reading struct {
+	req        request
+	businesses businesses
+	readers    []Business
+	pages      []Page
+	faults     map[timeline.PageKey]*collect.Fault
+	remarks
+}
+
+// read asks collect for what req names, and adds what earlier runs know of the Pages.
+func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, past memory) reading {
+	if !req.Bare {
+		req.Progress = a.Progress
+	}
+	req.Known = func(business, page policy.ID) collect.Known {
+		return collect.Known{Discovered: past.page(timeline.PageKey{Business: business, Page: page}).Discovered}
+	}
+	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, faults: map[timeline.PageKey]*collect.Fault{}}
+	for _, b := range meta.Read(ctx, req.Request) {
+		got.businesses[b.ID] = b
+		got.readers = append(got.readers, Business{
+			ID: b.ID, Name: b.Name, TokenEnv: b.TokenEnv,
+			TokenID: b.Identity.ID, TokenName: b.Identity.Name, TokenExpires: b.Identity.Token.Expires,
+		})
+		got.takePages(b, past)
+		if warning := expiry(b, a.now()); warning != "" && !slices.Contains(got.warnings, warning) {
+			got.warn(warning)
+		}
+		got.add(businessProblems(b, req.needDirectory))
+	}
+	slices.SortFunc(got.pages, func(a, b Page) int { return a.key().Compare(b.key()) })
+	got.add(pageProblems(got.pages, got.faults))
+	for _, tag := range req.idleTags {
+		got.problem("tag "+tag, fmt.Sprintf("No Page in this run's scope has the tag %q. Check --tag against the policy", tag))
+	}
+	return got
+}
+
+func (r *reading) takePages(b *collect.Business, past memory) {
+	labels, taken := map[policy.ID]string{}, map[policy.ID]bool{}
+	for _, p := range r.req.Listed[b.ID] {
+		labels[p.ID] = p.Name
+	}
+	take := func(from *collect.Page) {
+		p := pageFrom(b.ID, from)
+		before := past.page(p.key())
+		p.Name = cmp.Or(p.Name, before.Name, labels[p.ID])
+		p.Discovered = b.Lists(p.ID) || before.Discovered && !b.ListedWhole()
+		if from.Fault != nil {
+			r.faults[p.key()] = from.Fault
+		}
+		r.pages, taken[p.ID] = append(r.pages, p), true
+	}
+	for p := range b.TakePages() {
+		take(p)
+	}
+	if !b.Discover || b.ListingFault == nil {
+		return
+	}
+	// The known Pages that a broken listing did not reach are unreadable, not gone.
+	unlisted := b.ListingFault.Within("the business's Pages could not be listed")
+	for k, before := range past.pages {
+		if k.Business == b.ID && before.Discovered && !taken[k.Page] {
+			take(&collect.Page{ID: k.Page, Fault: unlisted})
+		}
+	}
+}
+
+func pageFrom(business policy.ID, from *collect.Page) Page {
+	p := Page{
+		ID: from.ID, Name: from.Name, Business: business, Status: Complete, TotalCount: from.Total,
+		AlsoRead: append([]policy.Kind{}, from.AlsoRead...), Access: make([]Access, len(from.Rows)),
+	}
+	for i, r := range from.Rows {
+		p.Access[i] = Access{ID: r.ID, Name: r.Name, Kind: r.Kind, Email: r.Email, TwoFactor: r.TwoFactor, Status: r.Status, Tasks: r.Tasks, AllowedBy: []int{}}
+	}
+	switch {
+	case from.Ignore != "":
+		p.Status, p.Problem = Ignored, from.Ignore
+	case from.Fault != nil && from.Answered:
+		p.Status, p.Problem = Incomplete, from.Fault.Error()
+	case from.Fault != nil:
+		p.Status, p.Problem = Unreadable, from.Fault.Error()
+	}
+	return p
+}
+
+// reread returns the Page's people and system users as they are now.
+func reread(ctx context.Context, b *collect.Business, page policy.ID) *Page {
+	return new(pageFrom(b.ID, b.Reread(ctx, page)))
+}
+
+// show puts the Pages into res, with what was asked and what could not be seen.
+func (r reading) show(res *Result) {
+	res.Pages = r.pages
+	res.Evidence.Businesses, res.Evidence.Requests, res.Evidence.BlindSpots = r.readers, r.req.Calls(), r.req.blindSpots()
+}

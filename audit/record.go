@@ -1,0 +1,106 @@
+package audit
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"net/url"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// begin records that a run starts, and returns its empty Result.
+func (a *Auditor) begin(run Run) (*Result, error) {
+	run.Started, run.Status = stamp(a.now()), RunRunning
+	res := NewResult(run)
+	e := &res.Evidence
+	e.Tool, e.APIVersion, e.Timezone = a.Tool, a.GraphVersion, a.Zone.String()
+	if u, err := url.Parse(a.GraphURL); err == nil {
+		e.GraphURL = u.Scheme + "://" + u.Host // the rest could hold a gateway's key
+	}
+	return res, a.History.Begin(res)
+}
+
+// finish records res, with what follows from the rest of it.
+func (a *Auditor) finish(res *Result, meta *collect.Meta, notes remarks, pol *policy.Policy, carried *Carried) (*Result, error) {
+	var source []byte
+	if pol != nil {
+		sum := sha256.Sum256(pol.Source)
+		source, res.Evidence.Policy, res.Evidence.PolicySHA256 = pol.Source, pol.Name, hex.EncodeToString(sum[:])
+	}
+	if warning := versionWarning(a.GraphVersion, meta.Served()); warning != "" {
+		notes.warn(warning)
+	}
+	res.Run.Finished, res.Run.APICalls, res.Evidence.APIServed = stamp(a.now()), meta.Calls(), meta.Served()
+	res.conclude(notes)
+	if err := a.History.Finish(res, source, carried); err != nil {
+		return nil, err
+	}
+	return res, nil
+}
+
+// conclude sets the totals and the status.
+func (r *Result) conclude(notes remarks) {
+	for i := range r.Actions {
+		r.Actions[i].Run = r.Run.ID
+	}
+	r.count()
+	r.Run.Problems, r.Run.Warnings = append([]string{}, notes.problems...), append([]string{}, notes.warnings...)
+	r.Run.CauseID, r.Run.Complete = notes.causeID(), notes.complete()
+	switch pages := r.Run.Counts.Pages; {
+	case r.Run.Complete:
+		r.Run.Status = RunComplete
+	case r.Run.Kind == KindAudit && pages[Complete]+pages[Incomplete] == 0:
+		r.Run.Status = RunFailed
+	default:
+		r.Run.Status = RunPartial
+	}
+}
+
+// NewResult returns a Result of run in which every list is empty.
+func NewResult(run Run) *Result {
+	run.Problems = append([]string{}, run.Problems...)
+	run.Warnings = append([]string{}, run.Warnings...)
+	r := &Result{
+		Schema: schemaVersion, Run: run,
+		Pages: []Page{}, Findings: []Finding{}, Unchecked: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
+		Actions: []Action{}, Settled: []Action{}, Exceptions: []Exception{}, Trend: []Point{},
+		Evidence: Evidence{Businesses: []Business{}, Requests: []string{}, BlindSpots: []string{}},
+	}
+	r.count()
+	return r
+}
+
+// stamp is a time as results show it.
+func stamp(t time.Time) time.Time { return t.UTC().Truncate(time.Second) }
+
+func versionWarning(asked, served string) string {
+	if served == "" || served == asked {
+		return ""
+	}
+	return "Meta answered with API " + served + " where " + asked + " was asked for, which has probably expired. Set AUDIT_GRAPH_VERSION"
+}
+
+// count sets the totals that follow from the lists. Each map has every key, so
+// that a reader never has to tell zero from absent.
+func (r *Result) count() {
+	c := &r.Run.Counts
+	c.Pages = map[PageStatus]int{Complete: 0, Incomplete: 0, Unreadable: 0, Ignored: 0}
+	c.Findings = map[policy.Severity]int{policy.Low: 0, policy.Medium: 0, policy.High: 0, policy.Critical: 0}
+	c.Actions = map[ActionStatus]int{Planned: 0, Held: 0, Done: 0, Failed: 0, Unverified: 0}
+	c.Assignments, c.New, c.Unchecked, c.Resolved, c.Changes = 0, 0, len(r.Unchecked), len(r.Resolved), len(r.Changes)
+	for i := range r.Pages {
+		c.Pages[r.Pages[i].Status]++
+		c.Assignments += len(r.Pages[i].Access)
+	}
+	for i := range r.Findings {
+		c.Findings[r.Findings[i].Severity]++
+		if r.Findings[i].State == New {
+			c.New++
+		}
+	}
+	for i := range r.Actions {
+		c.Actions[r.Actions[i].Status]++
+	}
+}

@@ -1,0 +1,130 @@
+package audit
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// remove carries out a review's outstanding removals as a run of their own.
+// It returns nil if there are none that a write could make.
+func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, book *journal, pol *policy.Policy, off *SignOff, inHand []Decision, assignments int, maxChanges *int) (*Result, error) {
+	var rows []*ReviewRow
+	for i := range off.Rows {
+		if r := &off.Rows[i]; r.Outcome == Outstanding && r.Kind.Assigned() {
+			rows = append(rows, r)
+		}
+	}
+	if len(rows) == 0 {
+		return nil, nil
+	}
+	touched, err := touchedSince(a.History, book, off.Run.ID)
+	if err != nil {
+		return nil, err
+	}
+	req := removalRequest(pol, rows)
+	if err := connect(meta, req.Businesses); err != nil {
+		return nil, fmt.Errorf("the decisions are recorded, but nothing was removed: %w", err)
+	}
+	res, err := a.begin(Run{Kind: KindReview, Of: off.Run.ID})
+	if err != nil {
+		return nil, err
+	}
+	w := a.writer(meta, book, res.Run.ID)
+	var notes remarks
+	if res.Settled, notes, err = w.settle(ctx); err != nil {
+		return nil, err
+	}
+	got := a.read(ctx, meta, req, memory{})
+	got.show(res)
+	pages := indexPages(res.Pages)
+	// Only a file that was recorded before can say keep of a row that counts as refused.
+	said := latestDecisions([]Submission{{Decisions: inHand}})
+	for _, r := range rows {
+		a, wanted := removalOf(r, pages[r.key().PageKey], off.Run.ID, touched[r.key()])
+		if choice := agreed(said[r.Ref]); choice == Keep || choice == Conflict {
+			a.hold(hold{guard: guardChanged, reason: "this file says keep, but it was recorded before a later one that says revoke. " +
+				"To correct the decision, add a Comment and hand it in again; to carry it out, hand in the later file"})
+		}
+		if wanted {
+			res.Actions = append(res.Actions, a)
+		}
+	}
+	p := planner{pol: pol, now: a.now(), businesses: got.businesses, journal: book, assignments: assignments, maxChanges: maxChanges}
+	res.Actions = p.plan(res.Pages, res.Actions)
+	trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
+	if err != nil {
+		return nil, err
+	}
+	notes.add(got.remarks, trouble)
+	return a.finish(res, meta, notes, pol, nil)
+}
+
+// touchedSince returns the holders whose access has changed since a run read
+// it, even if it has changed back: a decision is not about a later grant.
+func touchedSince(h History, book *journal, reviewed RunID) (map[timeline.Key]bool, error) {
+	touched := map[timeline.Key]bool{}
+	for _, w := range book.where(func(w *Action) bool { return w.Run >= reviewed && w.Status == Done }) {
+		touched[w.key()] = true
+	}
+	runs, err := h.Runs()
+	for _, run := range runs {
+		if run.ID <= reviewed || run.Counts.Changes == 0 {
+			continue
+		}
+		later, err := h.Result(run.ID)
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range later.Changes {
+			touched[c.key()] = true
+		}
+	}
+	return touched, err
+}
+
+// removalRequest reads just the rows' Pages, as far as the policy still audits them.
+func removalRequest(pol *policy.Policy, rows []*ReviewRow) request {
+	req := emptyRequest(pol)
+	seen := map[timeline.PageKey]bool{}
+	for _, r := range rows {
+		if k := r.key().PageKey; !seen[k] && audits(pol, k) {
+			seen[k] = true
+			req.Listed[k.Business] = append(req.Listed[k.Business], policy.Page{ID: k.Page, Name: r.PageName})
+		}
+	}
+	for _, b := range pol.Businesses {
+		if b.Discover = false; len(req.Listed[b.ID]) > 0 {
+			req.Businesses = append(req.Businesses, b)
+		}
+	}
+	return req
+}
+
+// removalOf returns the action for a refused row, unless the holder is already gone.
+func removalOf(r *ReviewRow, page *Page, reviewed RunID, touched bool) (a Action, wanted bool) {
+	reviewers := make([]string, len(r.Decisions))
+	for i, d := range r.Decisions {
+		reviewers[i] = d.Reviewer
+	}
+	a = Action{
+		Change: Change{r.Subject, r.Tasks, []policy.Task{}}, Status: Planned,
+		Reason: fmt.Sprintf("refused by %s in the review of run %d", text.Join(reviewers), reviewed),
+	}
+	switch {
+	case page == nil:
+		a.hold(hold{guard: guardPageUnread, reason: "the policy no longer audits this Page. Remove the holder by hand"})
+	case page.Status != Complete: // the planner holds it
+	case page.find(r.key()) == nil:
+		return a, false
+	case !timeline.Same(page.tasksOf(r.key()), r.Tasks):
+		a.hold(changedSince(fmt.Sprintf("run %d", reviewed), page.tasksOf(r.key())))
+	case touched:
+		a.hold(hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since run %d, and was then restored or granted anew. Review a newer run", reviewed)})
+	}
+	return a, true
+}

@@ -1,0 +1,23 @@
+package timeline
+
+import (
+	"slices"
+
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// Without returns the tasks that are not among others, in either vocabulary.
+func Without(tasks, others []policy.Task) []policy.Task {
+	left := []policy.Task{}
+	for _, t := range tasks {
+		if !slices.ContainsFunc(others, func(o policy.Task) bool { return o.Canonical() == t.Canonical() }) {
+			left = append(left, t)
+		}
+	}
+	return left
+}
+
+// Same ignores order, repeats and which vocabulary Meta chose.
+func Same(a, b []policy.Task) bool {
+	return slices.Equal(a, b) || len(Without(a, b)) == 0 && len(Without(b, a)) == 0
+}
