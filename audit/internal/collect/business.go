@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"iter"
-	"slices"
 	"sync"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
@@ -106,7 +105,12 @@ func (b *Business) find(ctx context.Context, pool *tokenPool) {
 		named()
 	}
 	if b.Discover {
-		b.ListingFault = b.list(ctx, want)
+		b.ListingFault = b.list(ctx, func(p graph.Page) bool {
+			b.mu.Lock()
+			b.inListing[policy.ID(p.ID)] = true
+			b.mu.Unlock()
+			return want(p)
+		})
 	}
 	named()
 }
@@ -135,9 +139,6 @@ func (b *Business) list(ctx context.Context, more func(graph.Page) bool) *Fault 
 			faults[i] = b.client.Pages(ctx, graph.ID(b.ID), edge, func(pages []graph.Page) bool {
 				goOn := true
 				for _, p := range pages {
-					b.mu.Lock()
-					b.inListing[policy.ID(p.ID)] = true
-					b.mu.Unlock()
 					goOn = more(p)
 				}
 				return goOn
@@ -176,34 +177,11 @@ func (b *Business) read(ctx context.Context, batch []graph.Page) {
 	}
 }
 
-// confirmSought drops sought Pages that are not this business's. One with
-// holders in the business plainly is, and so is one that was discovered before;
-// only the others cost a look at the listings.
-func (b *Business) confirmSought(ctx context.Context) {
-	doubtful := slices.DeleteFunc(slices.Clone(b.req.Sought[b.ID]), func(id policy.ID) bool {
-		return b.pages[id].staffed() && !b.req.Confirm || b.req.known(b.ID, id).Discovered
-	})
-	if len(doubtful) == 0 {
-		return
-	}
-	unconfirmed := func(id policy.ID) bool { return !b.inListing[id] }
-	b.ListingFault = b.list(ctx, func(graph.Page) bool {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		return slices.ContainsFunc(doubtful, unconfirmed)
-	})
-	for _, id := range doubtful {
-		if unconfirmed(id) {
-			delete(b.pages, id)
-		}
-	}
-}
-
 // finish adds what the directory and the token's own answer tell about the Pages.
 func (b *Business) finish() {
 	for _, p := range b.pages {
 		b.Directory.describe(p)
-		if f := p.Fault; f != nil && f.Cause == graph.BadToken && b.Identity.ID != "" && b.req.Sample == 0 {
+		if f := p.Fault; f != nil && f.Cause == graph.BadToken && b.Identity.ID != "" {
 			p.Fault = &Fault{Cause: f.Cause, What: f.What,
 				Cure: "The configured token was valid when the run began, so check that its user has full control of this Page, then run: audit doctor"}
 		}

@@ -155,13 +155,22 @@ func readPages(ctx context.Context, client *graph.Client, group []*Business) {
 		wg.Wait()
 	}
 	pool := newTokenPool(client)
-	pool.started = len(group) > 0 && (group[0].req.Bare || group[0].req.Sample > 0)
 	each(func(b *Business) { b.find(ctx, pool) })
 	pool.close()
 	each(func(b *Business) {
 		b.flush(ctx)
 		b.reads.Wait()
-		b.confirmSought(ctx)
+	})
+	// The cheap sources come first, but a Page counts as unreadable only when all
+	// have failed. So any command can read a Page that any other could.
+	var missing []policy.ID
+	for _, b := range group {
+		missing = append(missing, b.tokenless()...)
+	}
+	tokens := pool.search(ctx, missing)
+	each(func(b *Business) {
+		b.retry(ctx, tokens)
+		b.consultListings(ctx)
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A tokenPool gets Page tokens in bulk from /me/accounts, for all businesses
@@ -19,6 +20,7 @@ type tokenPool struct {
 	mu       sync.Mutex
 	started  bool
 	closed   bool // no more Pages will be asked for
+	left     bool // the listing was not read to its end
 	requests int
 	known    map[graph.ID]graph.Page
 	waiting  map[graph.ID][]waiter
@@ -68,7 +70,8 @@ func (t *tokenPool) offer(pages []graph.Page) bool {
 		delete(t.waiting, p.ID)
 	}
 	t.requests++
-	return !t.closed || len(t.waiting) > t.requests
+	t.left = t.closed && len(t.waiting) <= t.requests
+	return !t.left
 }
 
 // close waits for the listing, then passes on the Pages left without a token.
@@ -82,4 +85,16 @@ func (t *tokenPool) close() {
 			w.next(w.page)
 		}
 	}
+}
+
+// search reads the listing again if it was left early, now until it has named
+// each of the Pages. Call it after close.
+func (t *tokenPool) search(ctx context.Context, ids []policy.ID) map[graph.ID]graph.Page {
+	s := newSearch(ids)
+	if t.left && len(ids) > 0 {
+		t.client.Accounts(ctx, func(pages []graph.Page) bool {
+			return !slices.ContainsFunc(pages, func(p graph.Page) bool { return !s.take(p) })
+		})
+	}
+	return s.found
 }
