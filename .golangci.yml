@@ -37,46 +37,94 @@ linters:
         leaves:
           list-mode: lax
           files:
-            - "${config-path}/policy/**"
             - "${config-path}/audit/internal/graph/**"
-            - "${config-path}/internal/intern/**"
-            - "${config-path}/internal/plain/**"
             - "${config-path}/internal/sandbox/**"
             - "${config-path}/internal/schedule/**"
+            - "${config-path}/internal/text/**"
             - "!$test"
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: policy, graph, intern, plain, sandbox and schedule import nothing of ours
-        audit:
+              desc: graph, sandbox, schedule and text import nothing of ours
+        readers:
           list-mode: lax
           files:
-            - "${config-path}/audit/**"
+            - "${config-path}/policy/**"
+            - "${config-path}/internal/table/**"
             - "!$test"
           allow:
-            - github.com/pageaudit/pageaudit/audit/internal/graph$
-            - github.com/pageaudit/pageaudit/internal/intern$
-            - github.com/pageaudit/pageaudit/internal/plain$
+            - github.com/pageaudit/pageaudit/internal/text$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: policy and table import only text
+        timeline:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/timeline/**"
+            - "!$test"
+          allow:
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: audit imports only policy, graph, intern and plain, and reaches the rest through its own interfaces
+              desc: timeline imports only policy, and is fed by the converter in audit/observe.go
+        collect:
+          list-mode: lax
+          files:
+            - "${config-path}/audit/internal/collect/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/audit/internal/graph$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/timeline$
+            - github.com/pageaudit/pageaudit/policy$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: collect has small types of its own
+        audit:
+          list-mode: lax
+          files:
+            - "${config-path}/audit/*.go"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/audit/internal/collect$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/timeline$
+            - github.com/pageaudit/pageaudit/policy$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: audit reaches Meta only through collect, and the data folder only through History
         outputs:
           list-mode: lax
           files:
             - "${config-path}/report/**"
             - "${config-path}/internal/alert/**"
             - "${config-path}/internal/draft/**"
-            - "${config-path}/internal/history/**"
             - "${config-path}/internal/store/**"
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit$
-            - github.com/pageaudit/pageaudit/internal/intern$
-            - github.com/pageaudit/pageaudit/internal/plain$
+            - github.com/pageaudit/pageaudit/internal/table$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/timeline$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: report, alert, draft, history and store import only audit, policy, intern and plain
+              desc: report, alert, draft and store do not import each other
+        commands:
+          list-mode: lax
+          files:
+            - "${config-path}/cmd/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/draft$
+            - github.com/pageaudit/pageaudit/internal/job$
+            - github.com/pageaudit/pageaudit/internal/sandbox$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/policy$
+            - github.com/pageaudit/pageaudit/report$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: cmd/audit is flags and printing; the data folder and Slack are behind job
   exclusions:
     rules:
       - linters: [errcheck]

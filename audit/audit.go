@@ -85,17 +85,18 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	if err != nil {
 		return nil, err
 	}
-	res, err := a.begin(Run{Kind: KindAudit, Scope: scope})
+	res, err := a.begin(Run{Kind: KindAudit, Scope: scope}, pol, writes.Revoke)
 	if err != nil {
 		return nil, err
 	}
-	w := a.writer(meta, past.journal, res.Run.ID)
-	var notes remarks
-	if res.Settled, notes, err = w.settle(ctx); err != nil {
+	w := a.writer(meta, past.journal, res)
+	got, settled, err := w.settleAndRead(ctx, req, past, pol.Businesses)
+	if err != nil {
 		return nil, err
 	}
-	got := a.read(ctx, meta, req, past)
 	got.show(res)
+	res.Settled = settled
+	notes := past.remarks
 	notes.add(got.remarks, coverage(scope, got))
 
 	now := a.now()
@@ -105,13 +106,14 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	res.Run.Counts.Undecided = len(j.undecided)
 	notes.add(j.remarks())
 	carried := past.advance(res, j, got.businesses, now)
+	observePages(past.timeline, res)
 
 	if pol.Revoke.Enabled {
 		p := planner{
-			pol: pol, now: now, businesses: got.businesses, journal: past.journal,
-			arose: firstRuns(res.Findings), assignments: assigned(res.Pages), maxChanges: writes.MaxChanges,
+			pol: pol, now: now, businesses: got.businesses, timeline: past.timeline, salt: w.salt,
+			clocks: clocksOf(res.Findings), assignments: assigned(res.Pages), maxChanges: writes.MaxChanges,
 		}
-		res.Actions = p.plan(res.Pages, remedies(res.Findings, pol.Revoke.After))
+		res.Actions = p.plan(res.Pages, remedies(res.Findings))
 		if writes.Revoke {
 			trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
 			if err != nil {
@@ -121,13 +123,14 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 			markFixed(pol, res, now)
 		}
 	}
+	carried.Timeline = past.timeline.Carry()
 	return a.finish(res, meta, notes, pol, &carried)
 }
 
 // Fail records an audit that could not start, so that it shows in the history.
 func (a *Auditor) Fail(scope Scope, cause error) (*Result, error) {
 	a, meta := a.open()
-	res, err := a.begin(Run{Kind: KindAudit, Scope: scope})
+	res, err := a.begin(Run{Kind: KindAudit, Scope: scope}, nil, false)
 	if err != nil {
 		return nil, err
 	}
@@ -146,7 +149,7 @@ func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Re
 	if err := connect(meta, businesses); err != nil {
 		return nil, err
 	}
-	res, err := a.begin(Run{Kind: KindAudit})
+	res, err := a.begin(Run{Kind: KindAudit}, nil, false)
 	if err != nil {
 		return nil, err
 	}

@@ -36,11 +36,7 @@ func (m memory) advance(r *Result, j judgement, found businesses, now time.Time)
 	for i := range r.Findings {
 		f := &r.Findings[i]
 		seen[f.identity()] = f
-		before := m.findings[f.identity()]
-		// Access that was revoked and is back is news, with a grace period of its own.
-		if w := m.journal.last(f.key()); before != nil && f.revocable() && w.revoked() && w.Run >= before.FirstRun {
-			before = nil
-		}
+		before := m.standing(f.identity())
 		p := pages[f.key().PageKey]
 		f.date(before, r.Run, now, p != nil && p.Status == Complete)
 	}
@@ -71,13 +67,30 @@ func (m memory) advance(r *Result, j judgement, found businesses, now time.Time)
 	for _, p := range m.pages {
 		r.Run.Baseline = r.Run.Baseline && p.Status != Complete
 	}
-	for i := range r.Pages {
-		if before := m.pages[r.Pages[i].key()]; before != nil {
-			r.Changes = append(r.Changes, r.Pages[i].ChangesSince(before)...)
-		}
-	}
+	r.Changes = m.changes(r.Pages, pages)
 	carried.Pages = m.carryPages(pages, found)
 	return carried
+}
+
+// standing returns an earlier finding without the tasks that were seen gone
+// since: access granted anew is news, with a grace period of its own.
+func (m memory) standing(k findingKey) *Finding {
+	before := m.findings[k]
+	if before == nil || !aboutAccess(before.Rule) {
+		return before
+	}
+	lapsed := m.timeline.Track(k.Key).Lapsed(before.Tasks)
+	if len(lapsed) == 0 {
+		return before
+	}
+	f := *before
+	if f.Tasks, f.Since = timeline.Without(f.Tasks, lapsed), maps.Clone(f.Since); len(f.Tasks) == 0 {
+		return nil
+	}
+	for _, t := range lapsed {
+		delete(f.Since, t.Canonical())
+	}
+	return &f
 }
 
 // date gives f its age. Each offending task has a clock of its own, which an
@@ -127,34 +140,4 @@ func (m memory) carryPages(read map[timeline.PageKey]*Page, found businesses) []
 	}
 	slices.SortFunc(carried, func(a, b Page) int { return a.key().Compare(b.key()) })
 	return carried
-}
-
-// ChangesSince compares two readings of a Page, on the edges that both read whole.
-func (p *Page) ChangesSince(before *Page) []Change {
-	if slices.EqualFunc(p.Access, before.Access, func(a, b Access) bool {
-		return a.ID == b.ID && timeline.EdgeOf(a.Kind) == timeline.EdgeOf(b.Kind) && slices.Equal(a.Tasks, b.Tasks)
-	}) {
-		return nil
-	}
-	var changes []Change
-	add := func(a *Access, was, is []policy.Task) {
-		if edge := timeline.EdgeOf(a.Kind); p.covers(edge) && before.covers(edge) {
-			changes = append(changes, Change{p.subject(a), append([]policy.Task{}, was...), append([]policy.Task{}, is...)})
-		}
-	}
-	for i := range p.Access {
-		a := &p.Access[i]
-		if old := before.find(p.subject(a).key()); old == nil {
-			add(a, nil, a.Tasks)
-		} else if !timeline.Same(old.Tasks, a.Tasks) {
-			add(a, old.Tasks, a.Tasks)
-		}
-	}
-	for i := range before.Access {
-		if old := &before.Access[i]; p.find(p.subject(old).key()) == nil {
-			add(old, old.Tasks, nil)
-		}
-	}
-	slices.SortFunc(changes, func(a, b Change) int { return a.key().Compare(b.key()) })
-	return changes
 }

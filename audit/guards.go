@@ -3,17 +3,11 @@ package audit
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
-)
-
-const (
-	restoreRespite = 7 * 24 * time.Hour
-	whenFormat     = "2006-01-02 15:04 MST"
 )
 
 // objection returns the first guard that holds a on its own. Those that only
@@ -69,35 +63,23 @@ func (p planner) holderGuards(b *collect.Business, page *Page, holder *Access) h
 }
 
 func (p planner) writeGuards(a *Action) hold {
-	last := p.journal.last(a.key())
+	track := p.timeline.Track(a.key())
+	open, unsettled := track.Unsettled()
+	tried, futile := track.Futile(a.After, p.businesses[a.Business].TokenMark(p.salt))
 	unknown := slices.DeleteFunc(slices.Clone(a.Before), p.pol.Knows)
 	switch {
 	case len(a.Before) == 0:
 		return hold{guard: guardNoUndo, reason: "the holder has no tasks, and such an assignment could not be put back. Remove it by hand"}
 	case len(a.After) > 0 && len(unknown) > 0:
 		return hold{guard: guardUnknownTask, reason: fmt.Sprintf("a trim would touch the unknown task %s. List it under extra_tasks, or make the change by hand", text.Join(unknown))}
-	case last.Status == Unverified:
-		return hold{guard: guardUnsettled, reason: fmt.Sprintf("the outcome of a write in run %d is not known yet. Run again", last.Run)}
-	case last.NoEffect && p.arose[a.key()] <= last.Run && timeline.Same(last.Before, a.Before) && timeline.Same(last.After, a.After):
-		return hold{guard: guardNoEffect, reason: fmt.Sprintf("the same write had no effect in run %d. Make the change by hand in the Page's settings", last.Run)}
+	case unsettled:
+		return hold{guard: guardUnsettled, reason: fmt.Sprintf("the outcome of a write in run %d is not known yet. Run again", open.Run)}
+	case futile && tried.Token != "":
+		return hold{guard: guardNoEffect, reason: fmt.Sprintf("in run %d Meta hid the holder or the Page from this token. Make the change by hand, or use a token that can see them", tried.Run)}
+	case futile:
+		return hold{guard: guardNoEffect, reason: fmt.Sprintf("the same write had no effect in run %d. Make the change by hand in the Page's settings", tried.Run)}
 	}
 	return hold{}
-}
-
-func (p planner) waitingGuards(a *Action) hold {
-	var h hold
-	if a.Due.After(p.now) {
-		h = hold{guardGrace, "the grace period ends " + a.Due.In(p.now.Location()).Format(whenFormat) + ". Allow the access by then, or the next run with --revoke takes it away", a.Due}
-	}
-	for _, w := range p.journal.writes[a.key()] {
-		if due := w.Sent.Add(restoreRespite); w.Undoes != 0 && w.mayHaveChanged() && due.After(p.now) && due.After(h.due) {
-			h = hold{guardRestored, fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", w.Run, due.In(p.now.Location()).Format(whenFormat)), due}
-		}
-	}
-	if !h.due.IsZero() {
-		h.due = stamp(h.due.Add(time.Second - 1))
-	}
-	return h
 }
 
 // selves returns every ID that the token's own user may have in the business.

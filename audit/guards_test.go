@@ -170,16 +170,36 @@ func TestGraceRunsForEachTask(t *testing.T) {
 	equal(t, "due", w.revoke().Actions[0].Due, w.now.Add(3*day))
 	w.wait(2 * day)
 	w.grant("11", cy, "ANALYZE ADVERTISE MODERATE")
-	w.revoke()
+	equal(t, "the first clock to end", w.revoke().Actions[0].Due, w.now.Add(day))
 	w.wait(2 * day)
-	equal(t, "MODERATE is young", actions(w.revoke()), list("11 23 held grace"))
-	w.grant("11", cy, "ANALYZE ADVERTISE")
-	equal(t, "ADVERTISE is not", actions(w.revoke()), list("11 23 done"))
+	r := w.revoke()
+	w.holds("11", cy, "ANALYZE MODERATE")
+	equal(t, "MODERATE is young", r.Actions[0].Due, w.now.Add(day))
+	equal(t, "so the finding stays", r.Findings[0].Fixed, false)
+
+	w.grant("11", cy, "ANALYZE ADVERTISE MODERATE")
+	w.wait(day)
+	r = w.revoke()
+	equal(t, "granted again, it is news", r.Findings[0].Worse, true)
+	w.holds("11", cy, "ADVERTISE ANALYZE")
+	w.wait(3 * day)
+	w.revoke()
+	w.holds("11", cy, "ANALYZE")
 
 	w.grant("11", cy, "ANALYZE ADVERTISE")
-	r := w.revoke()
+	r = w.revoke()
 	equal(t, "granted again, it is news", findings(r.Findings), list("11 23 excess_tasks new"))
 	equal(t, "with a new grace", actions(r), list("11 23 held grace"))
+}
+
+func TestSwappingASmallTaskDoesNotKeepFullControl(t *testing.T) {
+	w := newWorld(t, basePolicy+revoking("after: 3d"))
+	for _, small := range list("ANALYZE", "MODERATE", "MESSAGING") {
+		w.grant("11", mal, "MANAGE "+small)
+		w.revoke()
+		w.wait(2 * day)
+	}
+	w.holds("11", mal, "MESSAGING")
 }
 
 func TestAnUnknownIdentityIsNeverRevokedAndStartsNoClock(t *testing.T) {

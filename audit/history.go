@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"encoding/json"
 	"errors"
 )
 
@@ -37,6 +38,37 @@ type Carried struct {
 	Pages []Page
 	// Findings were neither seen nor resolved.
 	Findings []Finding
+	// Timeline is what the next night needs to know of earlier writes and
+	// addresses, as JSON values to keep as they are. Most stay the same from night
+	// to night. If they are lost, the next run works them out again from all runs.
+	Timeline []json.RawMessage
+}
+
+// An archive is a History that can do more. History itself is released, and cannot gain a method.
+type archive interface {
+	// BeginWriting is Begin for a run that may write. It keeps the evidence and
+	// the policy's text at once, in case the run is killed.
+	BeginWriting(r *Result, policy []byte) error
+	// Readings returns a function that loads just the Pages of one run after
+	// another. A Page that is the same as in its last call is the same pointer.
+	Readings() func(RunID) ([]*Page, error)
+}
+
+func pagesLoader(h History) func(RunID) ([]*Page, error) {
+	if a, ok := h.(archive); ok {
+		return a.Readings()
+	}
+	return func(id RunID) ([]*Page, error) {
+		r, err := h.Result(id)
+		if err != nil {
+			return nil, err
+		}
+		pages := make([]*Page, len(r.Pages))
+		for i := range pages {
+			pages[i] = &r.Pages[i]
+		}
+		return pages, nil
+	}
 }
 
 // forgetful is the History of an Auditor that has none.

@@ -15,42 +15,30 @@ type planner struct {
 	pol        *policy.Policy
 	now        time.Time
 	businesses businesses
-	journal    *journal
-	// arose tells in which run each holder's access finding began.
-	arose map[timeline.Key]RunID
+	timeline   *timeline.Timeline
+	salt       string
+	// clocks tells since when each holder's tasks have offended. A review has none.
+	clocks map[timeline.Key]map[policy.Task]time.Time
 	// assignments is what max_percent is a share of.
 	assignments int
 	maxChanges  *int
 }
 
 // remedies returns the smallest change that ends each finding that a write
-// can end. Due is when the last of its tasks is out of grace.
-func remedies(findings []Finding, grace time.Duration) []Action {
+// can end.
+func remedies(findings []Finding) []Action {
 	actions := []Action{}
 	for i := range findings {
 		f := &findings[i]
 		if !f.revocable() || !f.Kind.Assigned() {
 			continue
 		}
-		a := Action{Change: Change{f.Subject, f.Held, f.remaining()}, Status: Planned, Reason: string(f.Rule) + ": " + f.Message}
-		for _, t := range f.Tasks {
-			if due := f.Since[t.Canonical()].Add(grace); grace > 0 && due.After(a.Due) {
-				a.Due = due
-			}
-		}
-		actions = append(actions, a)
+		actions = append(actions, Action{
+			Change: Change{Subject: f.Subject, Before: f.Held, After: f.remaining()},
+			Status: Planned, Reason: string(f.Rule) + ": " + f.Message,
+		})
 	}
 	return actions
-}
-
-func firstRuns(findings []Finding) map[timeline.Key]RunID {
-	runs := map[timeline.Key]RunID{}
-	for i := range findings {
-		if f := &findings[i]; f.revocable() {
-			runs[f.key()] = f.FirstRun
-		}
-	}
-	return runs
 }
 
 // A hold is a guard's objection; the zero hold is none.
@@ -63,8 +51,8 @@ type hold struct {
 func (a *Action) hold(h hold) {
 	if h.guard != "" {
 		a.Status, a.Guard, a.Reason = Held, h.guard, string(h.guard)+": "+h.reason
+		a.Due = h.due
 	}
-	a.Due = h.due
 }
 
 // plan holds each wanted action that a guard objects to. The guards that look
@@ -77,6 +65,7 @@ func (p planner) plan(pages []Page, actions []Action) []Action {
 		k := a.key().PageKey
 		if a.Status == Planned {
 			a.TokenEnv = p.businesses[a.Business].TokenEnv
+			p.spareWaiting(a)
 			a.hold(p.objection(a, index[k]))
 		}
 		if a.Status == Planned {

@@ -102,3 +102,8 @@ func requestOfWrites(writes []Action) request {
 	}
 	return req
 }
+
+// has reports whether the scope's businesses and Pages admit k. Only a policy can tell about tags.
+func (s Scope) has(k timeline.PageKey) bool {
+	return admits(s.Businesses, k.Business) && admits(s.Pages, k.Page)
+}

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"net/url"
@@ -11,30 +12,42 @@ import (
 )
 
 // begin records that a run starts, and returns its empty Result.
-func (a *Auditor) begin(run Run) (*Result, error) {
+func (a *Auditor) begin(run Run, pol *policy.Policy, mayWrite bool) (*Result, error) {
 	run.Started, run.Status = stamp(a.now()), RunRunning
+	if _, unrecorded := a.History.(forgetful); !unrecorded {
+		run.Mark = rand.Text()[:8]
+	}
 	res := NewResult(run)
 	e := &res.Evidence
 	e.Tool, e.APIVersion, e.Timezone = a.Tool, a.GraphVersion, a.Zone.String()
 	if u, err := url.Parse(a.GraphURL); err == nil {
 		e.GraphURL = u.Scheme + "://" + u.Host // the rest could hold a gateway's key
 	}
+	if pol != nil {
+		sum := sha256.Sum256(pol.Source)
+		e.Policy, e.PolicySHA256 = pol.Name, hex.EncodeToString(sum[:])
+	}
+	if h, ok := a.History.(archive); ok && mayWrite {
+		return res, h.BeginWriting(res, sourceOf(pol))
+	}
 	return res, a.History.Begin(res)
+}
+
+func sourceOf(pol *policy.Policy) []byte {
+	if pol == nil {
+		return nil
+	}
+	return pol.Source
 }
 
 // finish records res, with what follows from the rest of it.
 func (a *Auditor) finish(res *Result, meta *collect.Meta, notes remarks, pol *policy.Policy, carried *Carried) (*Result, error) {
-	var source []byte
-	if pol != nil {
-		sum := sha256.Sum256(pol.Source)
-		source, res.Evidence.Policy, res.Evidence.PolicySHA256 = pol.Source, pol.Name, hex.EncodeToString(sum[:])
-	}
 	if warning := versionWarning(a.GraphVersion, meta.Served()); warning != "" {
 		notes.warn(warning)
 	}
 	res.Run.Finished, res.Run.APICalls, res.Evidence.APIServed = stamp(a.now()), meta.Calls(), meta.Served()
 	res.conclude(notes)
-	if err := a.History.Finish(res, source, carried); err != nil {
+	if err := a.History.Finish(res, sourceOf(pol), carried); err != nil {
 		return nil, err
 	}
 	return res, nil

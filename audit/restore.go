@@ -26,7 +26,7 @@ type Undo struct {
 func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	a, meta := a.open()
 	defer meta.Close()
-	book, err := readJournal(a.History)
+	book, err := readJournal(a.History, &timeline.Timeline{})
 	if err != nil {
 		return nil, err
 	}
@@ -36,33 +36,38 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	}
 	req := requestOfWrites(writes)
 	if err := connect(meta, req.Businesses); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("run %d is undone with the variable that it used: %w", undo.Run, err)
 	}
-	seen, err := seenSince(a.History, undo.Run, writes)
+	holders := make([]timeline.Key, len(writes))
+	for i, w := range writes {
+		holders[i] = w.key()
+	}
+	gaps, err := book.follow(undo.Run, holders)
 	if err != nil {
 		return nil, err
 	}
 	if !undo.Confirmed || len(writes) == 0 {
 		a.History = forgetful{}
 	}
-	res, err := a.begin(Run{Kind: KindRestore, Of: undo.Run})
+	res, err := a.begin(Run{Kind: KindRestore, Of: undo.Run}, nil, true)
 	if err != nil {
 		return nil, err
 	}
-	var notes remarks
+	notes := warnOfGaps(gaps)
 	if len(writes) == 0 {
 		notes.warn(fmt.Sprintf("Run %d wrote nothing. %s", undo.Run, newestWriter(book)))
 		return a.finish(res, meta, notes, nil, nil)
 	}
-	w := a.writer(meta, book, res.Run.ID)
-	if undo.Confirmed {
-		if res.Settled, notes, err = w.settle(ctx); err != nil {
-			return nil, err
-		}
+	w := a.writer(meta, book, res)
+	var got reading
+	if !undo.Confirmed {
+		got = a.read(ctx, meta, req, memory{})
+	} else if got, res.Settled, err = w.settleAndRead(ctx, req, memory{}, req.Businesses); err != nil {
+		return nil, err
 	}
-	got := a.read(ctx, meta, req, memory{})
+	notes.warnings = append(notes.warnings, got.warnings...) // planUndo words the problems by holder
 	var planning remarks
-	res.Actions, planning = planUndo(book.where(undo.chooses), indexPages(got.pages), book, seen)
+	res.Actions, planning = planUndo(book.where(undo.chooses), indexPages(got.pages), book)
 	notes.add(planning)
 	if undo.Confirmed {
 		trouble, err := w.apply(ctx, res.Actions, got.businesses, func(*Action, *Page, []*Action) hold { return hold{} })
@@ -98,13 +103,13 @@ func newestWriter(book *journal) string {
 }
 
 // planUndo returns an action for each write that is not undone yet, newest first.
-func planUndo(writes []Action, pages map[timeline.PageKey]*Page, book *journal, seen map[timeline.Key][][]policy.Task) (actions []Action, notes remarks) {
+func planUndo(writes []Action, pages map[timeline.PageKey]*Page, book *journal) (actions []Action, notes remarks) {
 	actions = []Action{}
 	for _, w := range slices.Backward(writes) {
 		page := pages[w.key().PageKey]
 		now := page.tasksOf(w.key())
 		a := Action{
-			Change: Change{w.Subject, now, w.Before}, Status: Planned, Undoes: w.Entry, TokenEnv: w.TokenEnv,
+			Change: Change{Subject: w.Subject, Before: now, After: w.Before}, Status: Planned, Undoes: w.Entry, TokenEnv: w.TokenEnv,
 			Reason: fmt.Sprintf("puts back what run %d took away", w.Run),
 		}
 		who := fmt.Sprintf("%s on Page %s", text.Named(w.HolderName, w.Holder), text.Named(w.PageName, w.Page))
@@ -116,7 +121,7 @@ func planUndo(writes []Action, pages map[timeline.PageKey]*Page, book *journal, 
 		case timeline.Same(now, w.Before):
 			notes.warn(who + " already has the prior tasks")
 			continue
-		case !w.left(now) || w.overtaken(book.writes[w.key()], seen[w.key()]):
+		case !w.left(now) || w.overtaken(book):
 			a.hold(changedSince(fmt.Sprintf("run %d", w.Run), now))
 		}
 		actions = append(actions, a)
@@ -133,41 +138,15 @@ func (a *Action) left(tasks []policy.Task) bool {
 // overtaken reports whether the access has been anything else since the write,
 // though it may look the same again: restored, say, and then removed on purpose.
 // Later writes that were themselves undone do not count.
-func (a *Action) overtaken(writes []Action, seen [][]policy.Task) bool {
-	explained := []Action{*a}
-	for _, later := range writes {
-		undone := slices.ContainsFunc(writes, func(u Action) bool { return u.Undoes == later.Entry && u.Status == Done })
-		switch {
-		case later.Entry <= a.Entry, later.Undoes > a.Entry, later.Observed == nil, !later.mayHaveChanged():
-		case undone:
-			explained = append(explained, later)
-		default:
-			return true
+func (a *Action) overtaken(book *journal) bool {
+	track := book.timeline.Track(a.key())
+	explained := []*Action{a}
+	for w := range track.Writes() {
+		if undone := book.entry(w.Entry).Undoes; undone > a.Entry && w.Outcome == timeline.Done {
+			explained = append(explained, book.entry(undone))
 		}
 	}
-	return slices.ContainsFunc(seen, func(tasks []policy.Task) bool {
-		return !slices.ContainsFunc(explained, func(w Action) bool { return w.left(tasks) })
+	return slices.ContainsFunc(track.SeenAfter(a.Entry), func(tasks []policy.Task) bool {
+		return !slices.ContainsFunc(explained, func(w *Action) bool { return w.left(tasks) })
 	})
-}
-
-// seenSince returns what each later run that read the Page whole saw the writes' holders hold.
-func seenSince(h History, run RunID, writes []Action) (map[timeline.Key][][]policy.Task, error) {
-	seen := map[timeline.Key][][]policy.Task{}
-	runs, err := h.Runs()
-	for _, r := range runs {
-		if r.ID <= run || len(writes) == 0 || r.Counts.Pages[Complete] == 0 {
-			continue
-		}
-		later, err := h.Result(r.ID)
-		if err != nil {
-			return nil, err
-		}
-		pages := indexPages(later.Pages)
-		for _, w := range writes {
-			if p := pages[w.key().PageKey]; p != nil && p.Status == Complete {
-				seen[w.key()] = append(seen[w.key()], p.tasksOf(w.key()))
-			}
-		}
-	}
-	return seen, err
 }

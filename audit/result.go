@@ -61,7 +61,10 @@ const (
 
 // A Run is the summary of a Result.
 type Run struct {
-	ID       RunID     `json:"id"`
+	ID RunID `json:"id"`
+	// Mark is eight random characters. It tells the run from another that got the
+	// same number after a backup was put back. Runs of the first release have none.
+	Mark     string    `json:"mark"`
 	Kind     RunKind   `json:"kind"`
 	Status   RunStatus `json:"status"`
 	Started  time.Time `json:"started"`
@@ -203,6 +206,9 @@ type Change struct {
 	Subject
 	Before []policy.Task `json:"before"`
 	After  []policy.Task `json:"after"`
+	// RevokedBy is set on access that is back: it is the run that took it away
+	// since the last audit.
+	RevokedBy RunID `json:"revoked_by,omitempty"`
 }
 
 // An ActionStatus tells what became of an Action.
@@ -226,7 +232,8 @@ type Action struct {
 	Guard Guard `json:"guard,omitempty"`
 	// Reason explains the status, and what to do about it.
 	Reason string `json:"reason"`
-	// Due is when a guard that only waits will let go.
+	// Due is when a guard that only waits will let go: of the action, or of the
+	// offending tasks that it leaves or restores.
 	Due time.Time `json:"due,omitzero"`
 	Run RunID     `json:"run"`
 
@@ -242,6 +249,11 @@ type Action struct {
 	Entry  int64     `json:"entry,omitempty"`
 	Record int64     `json:"record,omitempty"`
 	Sent   time.Time `json:"sent,omitzero"`
+	// Why is the finding, decision or undo for which it was sent, and Email the holder's address then.
+	Why   string `json:"why,omitempty"`
+	Email string `json:"email,omitempty"`
+	// SettledBy is the later run that read the outcome, if its own did not.
+	SettledBy RunID `json:"settled_by,omitempty"`
 	// Observed is what the holder held at ReadBack; nil if the Page could not be read.
 	Observed []policy.Task `json:"observed,omitzero"`
 	ReadBack time.Time     `json:"read_back,omitzero"`
@@ -249,6 +261,8 @@ type Action struct {
 	Refused bool `json:"refused,omitempty"`
 	// NoEffect is set when nothing changed, and nothing would if it were sent again.
 	NoEffect bool `json:"no_effect,omitempty"`
+	// RefusedToken is a salted hash of the token, where NoEffect may hold for that token alone.
+	RefusedToken string `json:"refused_token,omitempty"`
 }
 
 // A Guard is a reason not to write.

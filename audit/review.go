@@ -32,27 +32,24 @@ func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned
 	if err != nil {
 		return nil, nil, err
 	}
-	book, err := readJournal(a.History)
-	if err != nil {
-		return nil, nil, err
-	}
 	off := &SignOff{Schema: schemaVersion, Run: reviewed.Run, Evidence: reviewed.Evidence, Actions: []Action{}}
 	if err := off.submit(a.History, Submission{Run: reviewed.Run.ID, File: file.Name, SHA256: file.SHA256, Recorded: stamp(a.now()), Decisions: decisions}); err != nil {
 		return nil, nil, err
 	}
 	off.fill(reviewed, pol, a.now())
-	if err := off.prove(a.History, book); err != nil {
+	spent, err := off.prove(a.History)
+	if err != nil {
 		return nil, nil, err
 	}
 	var removal *Result
 	if writes.Revoke {
-		if removal, err = a.remove(ctx, meta, book, pol, off, decisions, assigned(reviewed.Pages), writes.MaxChanges); err != nil {
+		if removal, err = a.remove(ctx, meta, pol, off, reviewed, decisions, spent, writes.MaxChanges); err != nil {
 			return nil, nil, err
 		}
 	}
 	if removal != nil {
 		off.Removal, off.Actions = &removal.Run, removal.Actions
-		if err := off.prove(a.History, book); err != nil {
+		if _, err := off.prove(a.History); err != nil {
 			return nil, nil, err
 		}
 	}

@@ -10,44 +10,87 @@ import (
 )
 
 // prove sets the outcome of each refused row from the newest word on it: a
-// write's read-back, or a later run that read its Page whole.
-func (off *SignOff) prove(h History, book *journal) error {
-	var open []*ReviewRow
+// read-back, a later reading, or a decision on a newer run. It returns a hold for
+// each decision that is spent: one is about the access that the reviewer saw,
+// and never about a later grant.
+func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
+	var refused []*ReviewRow
+	var holders []timeline.Key
 	for i := range off.Rows {
 		if r := &off.Rows[i]; r.Choice == Revoke {
-			r.Outcome, r.Proof = Outstanding, "Not removed yet. "+nextStep(r)
-			open = append(open, r)
+			refused, holders = append(refused, r), append(holders, r.key())
 		}
 	}
-	runs, err := h.Runs()
+	book, err := readJournal(h, &timeline.Timeline{})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	for _, run := range slices.Backward(runs) {
-		open = slices.DeleteFunc(open, func(r *ReviewRow) bool { return r.proveByWrite(book.writes[r.key()], run.ID) })
-		if len(open) == 0 || run.ID == off.Run.ID {
-			break
-		}
-		later, err := h.Result(run.ID)
-		if err != nil {
-			return err
-		}
-		pages := indexPages(later.Pages)
-		open = slices.DeleteFunc(open, func(r *ReviewRow) bool {
-			return r.proveByReading(pages[r.key().PageKey], run, book.last(r.key()), off.Run.ID)
-		})
+	gaps, err := book.follow(off.Run.ID, holders)
+	if err != nil {
+		return nil, err
+	}
+	newer, err := newerDecisions(h, off, holders)
+	if err != nil {
+		return nil, err
 	}
 	blocked := map[timeline.Key]Action{}
 	for _, a := range off.Actions {
 		blocked[a.key()] = a
 	}
-	for i := range off.Rows {
-		if a, ok := blocked[off.Rows[i].key()]; ok && off.Rows[i].Outcome == Outstanding {
-			off.Rows[i].Proof = fmt.Sprintf("The removal is %s in run %d: %s", a.Status, a.Run, a.Reason)
+	spent = map[timeline.Key]hold{}
+	for _, r := range refused {
+		since := book.timeline.Track(r.key()).Since(timeline.Run(off.Run.ID))
+		r.prove(since, off.Run.ID, book)
+		if len(since) > 1 {
+			spent[r.key()] = hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since run %d, and was then restored or granted anew. Review a newer run", off.Run.ID)}
+		} else if len(gaps) > 0 {
+			spent[r.key()] = hold{guard: guardChanged, reason: fmt.Sprintf("the history of run %d is damaged, so it cannot show that the access has stayed the same. Review a newer run", gaps[0].run)}
+		}
+		if word, said := newer[r.key()]; said && r.Outcome == Outstanding {
+			r.overrule(word)
+		}
+		if a, ok := blocked[r.key()]; ok && r.Outcome == Outstanding {
+			r.Proof = fmt.Sprintf("The removal is %s in run %d: %s", a.Status, a.Run, a.Reason)
 		}
 	}
-	return nil
+	return spent, nil
 }
+
+// prove goes by the holder's stretches, from the one that was reviewed on.
+func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journal) {
+	r.Outcome, r.Proof = Outstanding, "Not removed yet. "+nextStep(r)
+	if len(since) == 0 {
+		return
+	}
+	now := since[len(since)-1]
+	when := fmt.Sprintf("Run %d at %s", now.Last.Run, now.Last.Time.Format(time.RFC3339))
+	switch {
+	case now.Gone && now.Cause != nil:
+		w := book.entry(now.Cause.Entry)
+		r.Outcome = Removed
+		r.Proof = fmt.Sprintf("Removed by run %d; the read-back at %s no longer showed the holder.", w.Run, w.ReadBack.Format(time.RFC3339))
+		if now.Last.Entry != w.Entry {
+			r.Proof += " " + when + " confirmed it."
+		}
+	case now.Gone:
+		r.Outcome, r.Proof = Removed, "Removed by hand. "+when+" read the Page whole, and the holder was not on it."
+	case now.Cause != nil && now.Cause.Restores:
+		r.Proof = fmt.Sprintf("Run %d restored the access. %s", now.Cause.Run, spentCure)
+	case now.Cause != nil:
+		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. %s", now.Cause.Run, text.Join(now.Tasks), spentCure)
+	case now.Last.Entry != 0:
+		w := book.entry(now.Last.Entry)
+		r.Proof = fmt.Sprintf("The write is %s in run %d: %s", w.Status, w.Run, w.Reason)
+	case slices.ContainsFunc(since, func(s timeline.Stretch) bool { return s.Gone }):
+		r.Proof = fmt.Sprintf("The holder was removed, but run %d saw them back. This decision is not about that grant. %s", now.From.Run, spentCure)
+	case len(since) > 1:
+		r.Proof = fmt.Sprintf("%s still showed the holder, whose access has changed since run %d. %s", when, reviewed, spentCure)
+	case RunID(now.Last.Run) != reviewed:
+		r.Proof = when + " still showed the holder. " + nextStep(r)
+	}
+}
+
+const spentCure = "Remove the holder by hand, or review a newer run."
 
 func nextStep(r *ReviewRow) string {
 	if r.Kind.Assigned() {
@@ -56,43 +99,49 @@ func nextStep(r *ReviewRow) string {
 	return "Partners and direct roles can only be removed by hand; an audit after that proves it."
 }
 
-func readBackProof(w Action) string {
-	return fmt.Sprintf("Removed by run %d; the read-back at %s no longer showed the holder.", w.Run, w.ReadBack.Format(time.RFC3339))
+// A laterWord is what the reviewers of a newer run say about a holder.
+type laterWord struct {
+	run       RunID
+	decisions []Decision
 }
 
-// proveByWrite reports whether the given run wrote to the holder, or may have.
-func (r *ReviewRow) proveByWrite(writes []Action, run RunID) bool {
-	i := slices.IndexFunc(writes, func(w Action) bool { return w.Run == run })
-	if i < 0 {
-		return false
+// newerDecisions returns the word of the newest later review that has one on each holder.
+func newerDecisions(h History, off *SignOff, holders []timeline.Key) (map[timeline.Key]laterWord, error) {
+	words := map[timeline.Key]laterWord{}
+	runs, err := h.Runs()
+	for _, run := range runs {
+		if run.ID <= off.Run.ID || run.Kind != KindAudit || len(holders) == 0 {
+			continue
+		}
+		files, err := h.Submissions(run.ID)
+		if err != nil {
+			return nil, err
+		}
+		if byRef := latestDecisions(files); len(byRef) > 0 {
+			for _, k := range holders {
+				if decisions := byRef[run.ref(off.Evidence.Database, k)]; len(decisions) > 0 {
+					words[k] = laterWord{run.ID, decisions}
+				}
+			}
+		}
 	}
-	switch w := writes[i]; {
-	case w.revoked() && len(w.Observed) == 0:
-		r.Outcome, r.Proof = Removed, readBackProof(w)
-	case w.Undoes != 0 && w.mayHaveChanged():
-		r.Proof = fmt.Sprintf("Run %d restored the access. Remove the holder by hand, or review a newer run.", run)
-	case w.Status == Done:
-		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. Remove the holder by hand, or review a newer run.", run, text.Join(w.Observed))
-	default:
-		r.Proof = fmt.Sprintf("The write is %s in run %d: %s", w.Status, run, w.Reason)
-	}
-	return true
+	return words, err
 }
 
-// proveByReading reports whether the run saw enough of the Page to tell.
-func (r *ReviewRow) proveByReading(page *Page, run Run, last Action, reviewed RunID) bool {
-	when := fmt.Sprintf("Run %d at %s", run.ID, run.Started.Format(time.RFC3339))
-	switch {
-	case page == nil:
-		return false
-	case page.find(r.key()) != nil:
-		r.Proof = when + " still showed the holder. " + nextStep(r)
-	case !page.covers(timeline.EdgeOf(r.Kind)):
-		return false
-	case last.revoked() && len(last.Observed) == 0 && last.Run >= reviewed:
-		r.Outcome, r.Proof = Removed, readBackProof(last)+" "+when+" confirmed it."
-	default:
-		r.Outcome, r.Proof = Removed, "Removed by hand. "+when+" read the Page whole, and the holder was not on it."
+// overrule lets a keep in a newer review end a refusal that is not carried out.
+func (r *ReviewRow) overrule(word laterWord) {
+	switch agreed(word.decisions) {
+	case Keep:
+		r.Outcome, r.Proof = Kept, fmt.Sprintf("Overruled: %s kept this access in the review of the newer run %d.", reviewersOf(word.decisions), word.run)
+	case Conflict:
+		r.Outcome, r.Proof = Disputed, fmt.Sprintf("The reviewers of the newer run %d disagree about this access. Settle it there.", word.run)
 	}
-	return true
+}
+
+func reviewersOf(decisions []Decision) string {
+	names := make([]string, len(decisions))
+	for i, d := range decisions {
+		names[i] = d.Reviewer
+	}
+	return text.Join(names)
 }

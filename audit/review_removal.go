@@ -5,14 +5,13 @@ import (
 	"fmt"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
-	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // remove carries out a review's outstanding removals as a run of their own.
 // It returns nil if there are none that a write could make.
-func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, book *journal, pol *policy.Policy, off *SignOff, inHand []Decision, assignments int, maxChanges *int) (*Result, error) {
+func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Policy, off *SignOff, reviewed *Result, inHand []Decision, spent map[timeline.Key]hold, maxChanges *int) (*Result, error) {
 	var rows []*ReviewRow
 	for i := range off.Rows {
 		if r := &off.Rows[i]; r.Outcome == Outstanding && r.Kind.Assigned() {
@@ -22,30 +21,31 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, book *journal,
 	if len(rows) == 0 {
 		return nil, nil
 	}
-	touched, err := touchedSince(a.History, book, off.Run.ID)
-	if err != nil {
-		return nil, err
-	}
 	req := removalRequest(pol, rows)
 	if err := connect(meta, req.Businesses); err != nil {
 		return nil, fmt.Errorf("the decisions are recorded, but nothing was removed: %w", err)
 	}
-	res, err := a.begin(Run{Kind: KindReview, Of: off.Run.ID})
+	past, err := recall(a.History)
 	if err != nil {
 		return nil, err
 	}
-	w := a.writer(meta, book, res.Run.ID)
-	var notes remarks
-	if res.Settled, notes, err = w.settle(ctx); err != nil {
+	res, err := a.begin(Run{Kind: KindReview, Of: off.Run.ID}, pol, true)
+	if err != nil {
 		return nil, err
 	}
-	got := a.read(ctx, meta, req, memory{})
+	w := a.writer(meta, past.journal, res)
+	got, settled, err := w.settleAndRead(ctx, req, past, pol.Businesses)
+	if err != nil {
+		return nil, err
+	}
 	got.show(res)
+	res.Settled = settled
+	observePages(past.timeline, res)
 	pages := indexPages(res.Pages)
 	// Only a file that was recorded before can say keep of a row that counts as refused.
 	said := latestDecisions([]Submission{{Decisions: inHand}})
 	for _, r := range rows {
-		a, wanted := removalOf(r, pages[r.key().PageKey], off.Run.ID, touched[r.key()])
+		a, wanted := removalOf(r, pages[r.key().PageKey], off.Run.ID, spent[r.key()])
 		if choice := agreed(said[r.Ref]); choice == Keep || choice == Conflict {
 			a.hold(hold{guard: guardChanged, reason: "this file says keep, but it was recorded before a later one that says revoke. " +
 				"To correct the decision, add a Comment and hand it in again; to carry it out, hand in the later file"})
@@ -54,37 +54,15 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, book *journal,
 			res.Actions = append(res.Actions, a)
 		}
 	}
-	p := planner{pol: pol, now: a.now(), businesses: got.businesses, journal: book, assignments: assignments, maxChanges: maxChanges}
+	p := planner{pol: pol, now: a.now(), businesses: got.businesses, timeline: past.timeline, salt: w.salt, assignments: assigned(reviewed.Pages), maxChanges: maxChanges}
 	res.Actions = p.plan(res.Pages, res.Actions)
 	trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
 	if err != nil {
 		return nil, err
 	}
+	notes := past.remarks
 	notes.add(got.remarks, trouble)
 	return a.finish(res, meta, notes, pol, nil)
-}
-
-// touchedSince returns the holders whose access has changed since a run read
-// it, even if it has changed back: a decision is not about a later grant.
-func touchedSince(h History, book *journal, reviewed RunID) (map[timeline.Key]bool, error) {
-	touched := map[timeline.Key]bool{}
-	for _, w := range book.where(func(w *Action) bool { return w.Run >= reviewed && w.Status == Done }) {
-		touched[w.key()] = true
-	}
-	runs, err := h.Runs()
-	for _, run := range runs {
-		if run.ID <= reviewed || run.Counts.Changes == 0 {
-			continue
-		}
-		later, err := h.Result(run.ID)
-		if err != nil {
-			return nil, err
-		}
-		for _, c := range later.Changes {
-			touched[c.key()] = true
-		}
-	}
-	return touched, err
 }
 
 // removalRequest reads just the rows' Pages, as far as the policy still audits them.
@@ -106,14 +84,10 @@ func removalRequest(pol *policy.Policy, rows []*ReviewRow) request {
 }
 
 // removalOf returns the action for a refused row, unless the holder is already gone.
-func removalOf(r *ReviewRow, page *Page, reviewed RunID, touched bool) (a Action, wanted bool) {
-	reviewers := make([]string, len(r.Decisions))
-	for i, d := range r.Decisions {
-		reviewers[i] = d.Reviewer
-	}
+func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, wanted bool) {
 	a = Action{
-		Change: Change{r.Subject, r.Tasks, []policy.Task{}}, Status: Planned,
-		Reason: fmt.Sprintf("refused by %s in the review of run %d", text.Join(reviewers), reviewed),
+		Change: Change{Subject: r.Subject, Before: r.Tasks, After: []policy.Task{}}, Status: Planned,
+		Reason: fmt.Sprintf("refused by %s in the review of run %d", reviewersOf(r.Decisions), reviewed),
 	}
 	switch {
 	case page == nil:
@@ -123,8 +97,8 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, touched bool) (a Action
 		return a, false
 	case !timeline.Same(page.tasksOf(r.key()), r.Tasks):
 		a.hold(changedSince(fmt.Sprintf("run %d", reviewed), page.tasksOf(r.key())))
-	case touched:
-		a.hold(hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since run %d, and was then restored or granted anew. Review a newer run", reviewed)})
+	default:
+		a.hold(spent)
 	}
 	return a, true
 }

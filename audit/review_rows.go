@@ -37,7 +37,7 @@ func (r *Result) Rows() iter.Seq[Row] {
 			p := &r.Pages[i]
 			for j := range p.Access {
 				key := p.subject(&p.Access[j]).key()
-				if !yield(Row{r.ref(key), p, &p.Access[j], about[key], recommend(about[key])}) {
+				if !yield(Row{r.Run.ref(r.Evidence.Database, key), p, &p.Access[j], about[key], recommend(about[key])}) {
 					return
 				}
 			}
@@ -47,9 +47,12 @@ func (r *Result) Rows() iter.Seq[Row] {
 
 // ref starts with a letter and holds a hyphen, so no spreadsheet takes it for
 // a number or a date. Workbooks that users keep depend on this derivation.
-func (r *Result) ref(k timeline.Key) string {
-	run := strconv.FormatInt(int64(r.Run.ID), 10)
-	parts := []string{r.Evidence.Database, run, string(k.Business), string(k.Page), string(k.Holder), string(k.Edge)}
+func (r *Run) ref(database string, k timeline.Key) string {
+	run := strconv.FormatInt(int64(r.ID), 10)
+	parts := []string{database, run, string(k.Business), string(k.Page), string(k.Holder), string(k.Edge)}
+	if r.Mark != "" {
+		parts = append(parts, r.Mark)
+	}
 	sum := sha256.Sum256([]byte(strings.Join(parts, "\n")))
 	return "R" + run + "-" + base32.StdEncoding.EncodeToString(sum[:10])
 }

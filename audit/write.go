@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
@@ -28,10 +29,12 @@ type writer struct {
 	meta    *collect.Meta
 	journal *journal
 	run     RunID
+	// salt keeps the hash of a token from being compared across data folders.
+	salt string
 }
 
-func (a *Auditor) writer(meta *collect.Meta, j *journal, run RunID) writer {
-	return writer{a, meta, j, run}
+func (a *Auditor) writer(meta *collect.Meta, j *journal, res *Result) writer {
+	return writer{a, meta, j, res.Run.ID, res.Evidence.Database}
 }
 
 // apply carries out the planned actions, one at a time.
@@ -86,12 +89,14 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 		return nil
 	}
 
-	why := a.Reason
-	a.Run, a.Before = w.run, now
+	a.Run, a.Before, a.Why = w.run, now, a.Reason
+	if holder := fresh.find(a.key()); holder != nil {
+		a.Email = holder.Email
+	}
 	if a.Undoes == 0 {
 		a.After = timeline.Without(now, timeline.Without(now, a.After)) // the same tasks, as Meta just named them
 	}
-	a.Status, a.Reason, a.Sent = Unverified, "the write was journaled, but its outcome was not recorded. The next run or restore settles it by reading", stamp(w.now())
+	a.Status, a.Reason, a.Sent = Unverified, a.because("The write was journaled, but its outcome was not recorded. The next run or restore settles it by reading"), stamp(w.now())
 	if err := w.journal.note(a); err != nil {
 		return err
 	}
@@ -106,9 +111,12 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 		patience = 0
 	}
 	if page := w.readBack(ctx, b, a, patience); page.Status != Complete {
-		a.Reason = "the Page could not be read back, so the next run or restore settles it: " + page.Problem
+		a.Reason = a.because("The Page could not be read back, so the next run or restore settles it: " + page.Problem)
 	} else {
-		a.conclude(page, stamp(w.now()), answer, why)
+		a.conclude(page, stamp(w.now()), answer)
+	}
+	if a.NoEffect && answer != nil && answer.Hidden() {
+		a.RefusedToken = b.TokenMark(w.salt)
 	}
 	w.Log.DebugContext(ctx, "write", "page", a.Page, "holder", a.Holder, "status", a.Status)
 	return w.journal.note(a)
@@ -120,4 +128,12 @@ func changedSince(when string, now []policy.Task) hold {
 		holds = text.Join(now)
 	}
 	return hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since %s; the holder now has %s. Look at it afresh", when, holds)}
+}
+
+// because puts why the write was sent before a sentence about its outcome.
+func (a *Action) because(outcome string) string {
+	if a.Why == "" {
+		return outcome
+	}
+	return strings.TrimSuffix(a.Why, ".") + ". " + outcome
 }

@@ -1,70 +1,70 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/timeline"
 )
 
-// A journal holds each holder's writes, oldest first, and records further ones.
+// A journal holds every write, oldest first. It records further ones in the
+// History, and tells the timeline of them.
 type journal struct {
-	history History
-	writes  map[timeline.Key][]Action
+	history  History
+	timeline *timeline.Timeline
+	writes   []Action
 }
 
-func readJournal(h History) (*journal, error) {
-	j := &journal{h, map[timeline.Key][]Action{}}
+func readJournal(h History, t *timeline.Timeline) (*journal, error) {
 	writes, err := h.Journal()
-	for _, w := range writes {
-		j.put(w)
-	}
-	return j, err
+	return &journal{h, t, writes}, err
 }
 
+// note records a write's intent, or the latest word on it.
 func (j *journal) note(a *Action) error {
+	intent := a.Entry == 0
 	if err := j.history.Note(a); err != nil {
 		return fmt.Errorf("no further write is made, because the journal cannot be written: %w", err)
 	}
-	j.put(*a)
+	if intent {
+		j.writes = append(j.writes, *a)
+		observeIntent(j.timeline, a)
+		return nil
+	}
+	if *j.entry(a.Entry) = *a; a.Status != Unverified {
+		observeOutcome(j.timeline, a, cmp.Or(a.SettledBy, a.Run))
+	}
 	return nil
 }
 
-func (j *journal) put(a Action) {
-	writes := j.writes[a.key()]
-	if i := slices.IndexFunc(writes, func(w Action) bool { return w.Entry == a.Entry }); i >= 0 {
-		writes[i] = a
-	} else {
-		j.writes[a.key()] = append(writes, a)
-	}
-}
-
-// last returns the holder's latest write, or the zero Action.
-func (j *journal) last(k timeline.Key) Action {
-	if writes := j.writes[k]; len(writes) > 0 {
-		return writes[len(writes)-1]
-	}
-	return Action{}
+func (j *journal) entry(n int64) *Action {
+	i, _ := slices.BinarySearchFunc(j.writes, n, func(w Action, n int64) int { return cmp.Compare(w.Entry, n) })
+	return &j.writes[i]
 }
 
 // where returns the writes that match, oldest first.
-func (j *journal) where(match func(*Action) bool) []Action {
-	var found []Action
-	for _, writes := range j.writes {
-		for i := range writes {
-			if match(&writes[i]) {
-				found = append(found, writes[i])
-			}
+func (j *journal) where(match func(*Action) bool) (found []Action) {
+	for i := range j.writes {
+		if match(&j.writes[i]) {
+			found = append(found, j.writes[i])
 		}
 	}
-	slices.SortFunc(found, func(a, b Action) int { return int(a.Entry - b.Entry) })
 	return found
 }
-
-// revoked reports whether the write took access away and was read back.
-func (a *Action) revoked() bool { return a.Status == Done && a.Undoes == 0 }
 
 // mayHaveChanged is false only where a read showed the access as it was before.
 func (a *Action) mayHaveChanged() bool {
 	return a.Observed == nil || !timeline.Same(a.Observed, a.Before)
+}
+
+// follow tells the timeline what the History saw of these holders, from a run's reading on.
+func (j *journal) follow(from RunID, holders []timeline.Key) ([]gap, error) {
+	if len(holders) == 0 {
+		return nil, nil
+	}
+	for _, k := range holders {
+		j.timeline.Follow(k)
+	}
+	return replay{after: from - 1}.into(j.timeline, j.history, j.writes)
 }

@@ -34,12 +34,12 @@ func (w writer) readBack(ctx context.Context, b *collect.Business, a *Action, pa
 }
 
 // conclude goes by the read-back alone; Meta's answer only explains it.
-func (a *Action) conclude(page *Page, at time.Time, answer *collect.Fault, why string) {
+func (a *Action) conclude(page *Page, at time.Time, answer *collect.Fault) {
 	const unchanged = "Meta reported success, but nothing changed: "
 	a.Status, a.Observed, a.ReadBack = Failed, page.tasksOf(a.key()), at
 	switch {
 	case page.shows(a):
-		a.Status, a.Reason = Done, why
+		a.Status, a.Reason = Done, a.Why
 	case a.mayHaveChanged():
 		a.Reason = fmt.Sprintf("the holder is now listed with [%s] where [%s] was meant; Meta can store other tasks than were asked. Correct it by hand in the Page's settings",
 			text.Join(a.Observed), text.Join(a.After))

@@ -169,10 +169,16 @@ func TestNoWriteFollowsAnUnsettledOne(t *testing.T) {
 	w.Inject(sandbox.Fault{Method: "DELETE", Kind: sandbox.Cut})
 	w.onWrite(func() { w.breakPage("11", sandbox.Fault{Code: 10}) })
 	w.revoke()
-	w.ClearFaults()
+	w.OnCall(nil)
+	failTheSettling := func() { w.ClearFaults(); w.breakPage("11", sandbox.Fault{Code: 10, Times: 1}) }
+
+	failTheSettling()
+	equal(t, "it may not show yet", actions(w.revoke()), list("11 24 held unsettled"))
 	w.wait(day)
-	w.breakPage("11", sandbox.Fault{Code: 10, Times: 1}) // fails the settling, not the audit
-	equal(t, "actions", actions(w.revoke()), list("11 24 held unsettled"))
+	failTheSettling()
+	r := w.revoke()
+	equal(t, "the audit's own reading settles it", len(r.Settled) == 1 && r.Settled[0].Status == audit.Failed, true)
+	equal(t, "and it is tried again", actions(r), list("11 24 done"))
 }
 
 func TestRestore(t *testing.T) {

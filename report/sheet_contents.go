@@ -149,6 +149,8 @@ func changesTable(r *audit.Result) *sheet {
 	changes := rowsOf(each(r.Changes, nil), func(row []cell, c *audit.Change) []cell {
 		what := words("access changed").in(warning)
 		switch {
+		case c.RevokedBy != 0:
+			what = words(fmt.Sprintf("access is back after run %d revoked it", c.RevokedBy)).in(bad)
 		case len(c.Before) == 0:
 			what = words("access gained").in(warning)
 		case len(c.After) == 0:

@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/history"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -12,20 +11,19 @@ func (a *app) diffCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diff [RUN [RUN]]",
 		Short: "Show access gained, lost and changed between two audits",
-		Long: `Compare two audits: the last two, or RUN and the last, or the two given. Only
-Pages that both read whole are compared; the others are named.`,
+		Long: `Compare two audits: the last two of the whole policy, or RUN and the last, or the
+two given. Only Pages that both read whole are compared; the others are named.`,
 		Example: "  audit diff\n  audit diff 12 last --format json",
 		Args:    cobra.MaximumNArgs(2),
 	}
 	f := formatFlag(cmd)
 	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
-		from, to, err := a.Pair(args)
+		d, err := a.Diff(args)
 		if err != nil {
 			return err
 		}
-		d := history.Compare(from, to)
 		return show(a, *f, d, func(p *page) {
-			p.linef("From run %d (%s) to run %d (%s): %s.", d.From, p.time(from.Run.Started), d.To, p.time(to.Run.Started), text.Count(len(d.Changes), "change"))
+			p.linef("From run %d (%s) to run %d (%s): %s.", d.From, p.time(d.Started[0]), d.To, p.time(d.Started[1]), text.Count(len(d.Changes), "change"))
 			for _, c := range d.Changes {
 				p.row(changeVerb(c), pageOf(c.Subject), holderOf(c.Subject), tasksText(c.Before)+" -> "+tasksText(c.After))
 			}
@@ -37,6 +35,8 @@ Pages that both read whole are compared; the others are named.`,
 
 func changeVerb(c audit.Change) string {
 	switch {
+	case c.RevokedBy != 0:
+		return "back"
 	case len(c.Before) == 0:
 		return "gained"
 	case len(c.After) == 0:

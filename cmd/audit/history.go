@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pageaudit/pageaudit/internal/history"
+	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -17,8 +17,8 @@ func (a *app) historyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "history",
 		Short: "Show who held what, from when to when",
-		Long: `Show each stretch of access that audits have seen. With --at, show who had
-access according to the last audit up to the end of that day.`,
+		Long: `Show each stretch of access that was seen: by audits, by reviews, and before and
+after each write. With --at, show who had access as known at the end of that day.`,
 		Example: `  audit history --user ada@example.com
   audit history --page 200300400 --at 2026-06-30`,
 		Args: noArgs("name a person with --user WHO"),
@@ -55,7 +55,7 @@ func listStretches(p *page, r job.Recollection) {
 		p.linef("Access at %s. This rests on run %d of %s, or on the run shown as last seen.", p.time(r.At), r.Run, p.time(r.Started))
 		p.linef("")
 	}
-	seen := func(s history.Sighting) string {
+	seen := func(s audit.Sighting) string {
 		if s.Run == 0 {
 			return ""
 		}

@@ -13,6 +13,10 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/sandbox"
 )
 
 // releasedSite works in a copy of a data folder under testdata.
@@ -80,4 +84,40 @@ func unwritten(t *testing.T, history string, written []string) any {
 		return slices.Contains(written, fmt.Sprint(stretch["page"], "/", stretch["holder"]))
 	})
 	return fields
+}
+
+func TestReadBacksDateAReleasedHistory(t *testing.T) {
+	t.Parallel()
+	var got []string
+	for _, s := range decoded[job.Recollection](t, releasedSite(t, "format1-nights").exits(0, "history", "--format", "json", "--user", "23,24")).Access {
+		got = append(got, fmt.Sprint(s.Page, " ", s.Holder, " ", s.Tasks, " ", s.From.Run, " ", s.LastSeen.Run, " ", s.Until.Run))
+	}
+	want := []string{
+		"11 23 [ANALYZE] 1 7 8", "11 23 [ADVERTISE ANALYZE] 8 8 0", "11 24 [MANAGE] 1 2 2",
+		"12 23 [ANALYZE] 1 4 4", "12 23 [ANALYZE] 5 8 0", "12 24 [MODERATE] 5 5 5", "12 24 [MODERATE] 6 8 0",
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
+	}
+}
+
+// upgradedSite has format1-nights, and a sandbox as its last run left it.
+func upgradedSite(t *testing.T) *site {
+	t.Helper()
+	t.Parallel()
+	s := releasedSite(t, "format1-nights")
+	s.SetUser("1", sandbox.User{ID: "23", Name: "Cy Stone", Email: "cy.stone@example.com"})
+	s.SetTasks("1", "11", "23", []sandbox.Task{"ADVERTISE", "ANALYZE"})
+	s.SetTasks("1", "12", "24", []sandbox.Task{"MODERATE"})
+	return s
+}
+
+func TestAnUpgradeKeepsTheGuardsMemoryAndIsNoNews(t *testing.T) {
+	s := upgradedSite(t)
+	for range 2 {
+		r := decoded[audit.Result](t, s.exits(3, "run", "--format", "json"))
+		if len(r.Findings) != 2 || r.Run.Counts.New+len(r.Changes)+len(r.Resolved) > 0 || r.Actions[1].Guard != "no_effect" {
+			t.Errorf("the run is now %+v", r)
+		}
+	}
 }

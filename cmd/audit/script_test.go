@@ -116,6 +116,8 @@ func meta(ts *testscript.TestScript, _ bool, args []string) {
 		name, err := strconv.Unquote(args[1])
 		ts.Check(err)
 		box.SetUser("1", sandbox.User{ID: sandbox.ID(args[0]), Name: name})
+	case "address": // USER NAME ADDRESS
+		box.SetUser("1", sandbox.User{ID: sandbox.ID(args[0]), Name: args[1], Email: args[2]})
 	case "fail": // OBJECT CODE, where * is any object
 		box.Inject(sandbox.Fault{Object: sandbox.ID(strings.Trim(args[0], "*")), Code: number(ts, args[1])})
 	case "echo":
@@ -182,9 +184,11 @@ func capture(ts *testscript.TestScript, _ bool, args []string) {
 
 var unsteady = regexp.MustCompile(`\d{4}-\d\d-\d\d(T[\d:.]+Z)?|[0-9a-f]{64}|\b[A-Z2-7]{26}\b|127\.0\.0\.1:\d+`)
 
+var mark = regexp.MustCompile(`("mark": "|--mark )[A-Z2-7]{8}`)
+
 // steady prints the last stdout without what differs from run to run.
 func steady(ts *testscript.TestScript, _ bool, _ []string) {
-	_, _ = io.WriteString(ts.Stdout(), unsteady.ReplaceAllString(ts.ReadFile("stdout"), "…"))
+	_, _ = io.WriteString(ts.Stdout(), unsteady.ReplaceAllString(mark.ReplaceAllString(ts.ReadFile("stdout"), "$1…"), "…"))
 }
 
 func openWorkbook(ts *testscript.TestScript, path, name string) (*excelize.File, [][]string) {

@@ -56,8 +56,7 @@ func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
 		}
 		ended = append(ended, item{Key: key, Severity: f.Severity, Text: text})
 	}
-	p.Resolved.Count += len(ended)
-	p.Resolved.merge(ended)
+	p.Resolved.add(ended)
 }
 
 // unheard reports whether f began after Slack's last message.

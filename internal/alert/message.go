@@ -46,6 +46,7 @@ func compose(r *audit.Result, n news) message {
 			n.Capped.section("Revocation held by a cap", fewLines),
 			n.New.section("New findings", someLines),
 			n.Worse.section("Findings that got worse", someLines),
+			n.Back.section("Removed access is back", someLines),
 			written,
 			n.open.section("Reminder: still open", someLines),
 			n.Resolved.section("Resolved", fewLines),
@@ -79,6 +80,8 @@ func title(run audit.Run, n news) string {
 		return "🔔" + name + text.Count(n.New.Count, "new finding")
 	case n.Worse.Count > 0:
 		return "🔔" + name + text.Count(n.Worse.Count, "finding") + " got worse"
+	case n.Back.Count > 0:
+		return "🔔" + name + "removed access is back"
 	case len(n.writes.lines) > 0:
 		return "🔑" + name + text.Count(len(n.writes.lines), "write") + " to Meta"
 	case n.Capped.Count > 0:

@@ -129,6 +129,7 @@ func (st *state) consider(r *audit.Result, least policy.Severity) {
 	if r.Run.Kind == audit.KindAudit {
 		st.considerHealth(r)
 		st.Pending.considerFindings(r, least)
+		st.Pending.considerChanges(r)
 	}
 }
 

@@ -43,6 +43,7 @@ type pending struct {
 	From      audit.RunID `json:"from,omitempty"`
 	New       list        `json:"new,omitzero"`
 	Worse     list        `json:"worse,omitzero"`
+	Back      list        `json:"back,omitzero"`
 	Resolved  list        `json:"resolved,omitzero"`
 	Trouble   list        `json:"trouble,omitzero"`
 	Recovered list        `json:"recovered,omitzero"`
@@ -50,7 +51,7 @@ type pending struct {
 }
 
 func (p pending) empty() bool {
-	return p.New.Count+p.Worse.Count+p.Resolved.Count+p.Trouble.Count+p.Recovered.Count+p.Capped.Count == 0
+	return p.New.Count+p.Back.Count+p.Worse.Count+p.Resolved.Count+p.Trouble.Count+p.Recovered.Count+p.Capped.Count == 0
 }
 
 // A list counts all its items and keeps those that matter most.
@@ -81,6 +82,12 @@ func (l *list) merge(items []item) {
 	slices.SortStableFunc(all, func(a, b item) int { return cmp.Compare(b.Severity, a.Severity) })
 	l.Count = max(l.Count, len(all))
 	l.Items = all[:min(len(all), maxKept)]
+}
+
+// add is merge for items that are not counted yet.
+func (l *list) add(items []item) {
+	l.Count += len(items)
+	l.merge(items)
 }
 
 func (l *list) index(key string) int {

@@ -7,7 +7,6 @@ import (
 	"unicode"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/history"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -15,10 +14,10 @@ import (
 // A Recollection is the answer of audit history.
 type Recollection struct {
 	// At is the moment asked about, and Run the last audit up to then.
-	At      time.Time      `json:"at,omitzero"`
-	Run     audit.RunID    `json:"run"`
-	Started time.Time      `json:"started"`
-	Access  []history.Span `json:"access"`
+	At      time.Time       `json:"at,omitzero"`
+	Run     audit.RunID     `json:"run"`
+	Started time.Time       `json:"started"`
+	Access  []audit.Stretch `json:"access"`
 	// Unread holds the Pages that were not read whole by then, or no longer audited.
 	Unread []audit.Subject `json:"unread"`
 }
@@ -48,19 +47,21 @@ func (q Question) answer(st *store.Store, runs []audit.Run) (Recollection, error
 	if runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !q.At.IsZero() && r.Started.After(q.At) }); len(runs) == 0 {
 		return Recollection{}, BadInputf("nothing is known of that time: the history starts with run %d at %s", first.ID, first.Started.Format(time.RFC3339))
 	}
-	var timeline history.Timeline
-	err := st.Readings(runs, func(run audit.Run, pages []*audit.Page) {
-		timeline.Add(run, slices.DeleteFunc(pages, func(p *audit.Page) bool {
-			return len(q.Pages) > 0 && !slices.Contains(q.Pages, p.ID) || len(q.Businesses) > 0 && !slices.Contains(q.Businesses, p.Business)
-		})...)
-	})
 	last := runs[len(runs)-1]
-	r := Recollection{At: q.At, Run: last.ID, Started: last.Started, Access: timeline.Spans(), Unread: timeline.Unread()}
-	r.Access = slices.DeleteFunc(r.Access, func(s history.Span) bool {
-		is := func(who string) bool {
-			return who == string(s.Holder) || strings.EqualFold(who, s.Email) || strings.ContainsFunc(who, unicode.IsLetter) && strings.Contains(strings.ToLower(s.HolderName), strings.ToLower(who))
-		}
+	r := Recollection{At: q.At, Run: last.ID, Started: last.Started}
+	var err error
+	r.Access, r.Unread, err = audit.Stretches(st, audit.Scope{Businesses: q.Businesses, Pages: q.Pages}, q.At)
+	r.Access = slices.DeleteFunc(r.Access, func(s audit.Stretch) bool {
+		is := func(who string) bool { return names(who, s) }
 		return len(q.Users) > 0 && !slices.ContainsFunc(q.Users, is) || !q.At.IsZero() && s.Until.Run != 0
 	})
 	return r, err
+}
+
+// names reports whether who is the holder's ID, an address that they have had, or part of a name that they have had.
+func names(who string, s audit.Stretch) bool {
+	isAddress := func(address string) bool { return strings.EqualFold(who, address) }
+	inName := func(name string) bool { return strings.Contains(strings.ToLower(name), strings.ToLower(who)) }
+	return who == string(s.Holder) || slices.ContainsFunc(s.Addresses, isAddress) ||
+		strings.ContainsFunc(who, unicode.IsLetter) && slices.ContainsFunc(s.Names, inName)
 }

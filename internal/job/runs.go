@@ -2,6 +2,8 @@ package job
 
 import (
 	"errors"
+	"fmt"
+	"log/slog"
 	"slices"
 	"strconv"
 	"strings"
@@ -63,38 +65,13 @@ func (j *Job) withRun(name string, use func(*store.Store, audit.RunID) error) er
 // Preview judges the access that a past audit read by pol, as of today.
 func (j *Job) Preview(pol *policy.Policy, name string) (view *audit.Preview, err error) {
 	err = j.withHistory(func(st *store.Store, runs []audit.Run) error {
-		res, err := loadReading(st, runs, name)
+		res, err := j.loadReading(st, runs, name, lastAudit(runs))
 		if err == nil {
 			view = new(res.Preview(pol, j.now().In(j.Zone)))
 		}
 		return err
 	})
 	return view, err
-}
-
-// Pair loads the two audits to compare: those named, or else the last.
-func (j *Job) Pair(names []string) (from, to *audit.Result, err error) {
-	err = j.withHistory(func(st *store.Store, runs []audit.Run) (err error) {
-		from, to, err = loadPair(st, runs, names)
-		return err
-	})
-	return from, to, err
-}
-
-func loadPair(st *store.Store, runs []audit.Run, args []string) (from, to *audit.Result, err error) {
-	names := []string{"last", "last"}
-	copy(names, args)
-	if to, err = loadReading(st, runs, names[1]); err != nil {
-		return nil, nil, err
-	}
-	if len(args) == 0 {
-		runs = runs[:to.Run.ID-1]
-		if _, err := pickRun(runs, "last", HasReading); err != nil {
-			return nil, nil, BadInputf("run %d is the only audit so far, and a diff needs two", to.Run.ID)
-		}
-	}
-	from, err = loadReading(st, runs, names[0])
-	return from, to, err
 }
 
 // withHistory opens the history without the lock, so that it works during a run.
@@ -139,14 +116,25 @@ func pickRun(runs []audit.Run, arg string, suits func(audit.Run) bool) (audit.Ru
 	return runs[n-1], nil
 }
 
-// loadReading loads an audit that read Pages.
-func loadReading(st *store.Store, runs []audit.Run, arg string) (*audit.Result, error) {
-	r, err := pickRun(runs, arg, HasReading)
-	if err != nil {
-		return nil, err
+// lastAudit says which runs "last" can mean: audits of the whole policy, or else any audit.
+func lastAudit(runs []audit.Run) func(audit.Run) bool {
+	whole := func(r audit.Run) bool { return HasReading(r) && r.Scope.IsZero() }
+	if slices.ContainsFunc(runs, whole) {
+		return whole
 	}
-	if !HasReading(r) {
+	return HasReading
+}
+
+// loadReading loads an audit that read Pages.
+func (j *Job) loadReading(st *store.Store, runs []audit.Run, name string, last func(audit.Run) bool) (*audit.Result, error) {
+	r, err := pickRun(runs, name, last)
+	switch {
+	case err != nil:
+		return nil, err
+	case !HasReading(r):
 		return nil, BadInputf("run %d (%s, %s) holds no audit of any Page; choose another from: audit runs", r.ID, r.Kind, r.Status)
+	case !r.Scope.IsZero() && strings.EqualFold(name, "last"):
+		j.Tell(slog.LevelWarn, fmt.Sprintf("there is no audit of the whole policy yet, so this uses run %d, which is scoped and shows only its own Pages", r.ID))
 	}
 	return st.Result(r.ID)
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"slices"
+	"strconv"
 	"time"
 )
 
@@ -97,4 +98,14 @@ func (s *Server) mayUse(g grant, p *page) *graphError {
 		return refuse(codeToken, "The user must be an administrator of the Page").sub(492)
 	}
 	return nil
+}
+
+// AddToken returns a further token of the business's own user.
+func (s *Server) AddToken(business ID) string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	owner := s.mustBusiness(business).account
+	token := madeUpToken(owner.token, ID(strconv.Itoa(len(s.grants))+"-again"))
+	s.grants[token] = &grant{account: owner}
+	return token
 }

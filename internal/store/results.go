@@ -27,6 +27,7 @@ const (
 	listPolicy          listName = "policy"
 	listCarriedPages    listName = "carried_pages"
 	listCarriedFindings listName = "carried_findings"
+	listTimeline        listName = "carried_timeline"
 	listDecisions       listName = "decisions"
 )
 
@@ -50,15 +51,11 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		pack(p, listActions, mapped(r.Actions, func(a audit.Action) audit.Action { a.Run = 0; return a }))
 		pack(p, listSettled, slices.Values(r.Settled))
 		pack(p, listExceptions, slices.Values(r.Exceptions))
-		pack(p, listEvidence, slices.Values([]audit.Evidence{r.Evidence}))
-		if !utf8.Valid(source) {
-			pack(p, listPolicy, slices.Values([]policyText{{Bytes: source}}))
-		} else if len(source) > 0 {
-			pack(p, listPolicy, slices.Values([]policyText{{Text: string(source)}}))
-		}
+		packGrounds(p, r.Evidence, source)
 		if carried != nil {
 			pack(p, listCarriedPages, mapped(carried.Pages, asRead))
 			pack(p, listCarriedFindings, slices.Values(carried.Findings))
+			pack(p, listTimeline, slices.Values(carried.Timeline))
 		}
 		return r.Run.ID, result{r.Run, carried != nil, p.lists}, p.err
 	})
@@ -66,6 +63,16 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		r.Run.Digest, r.Trend = rec.Hash, s.trend(r.Run.ID)
 	}
 	return err
+}
+
+// packGrounds keeps what a run asked, and by which policy.
+func packGrounds(p *packer, e audit.Evidence, source []byte) {
+	pack(p, listEvidence, slices.Values([]audit.Evidence{e}))
+	if !utf8.Valid(source) {
+		pack(p, listPolicy, slices.Values([]policyText{{Bytes: source}}))
+	} else if len(source) > 0 {
+		pack(p, listPolicy, slices.Values([]policyText{{Text: string(source)}}))
+	}
 }
 
 func mapped[From, To any](items []From, f func(From) To) iter.Seq[To] {
@@ -108,7 +115,7 @@ func allowedBy(p audit.Page) [][]int {
 	return lines
 }
 
-// open returns an unpacker for a run's result; it has no lists if there is none.
+// open returns an unpacker for a run's result or, if it has none, for its start.
 func (s *Store) open(id audit.RunID) (*unpacker, error) {
 	if err := s.sync(s.db); err != nil {
 		return nil, err
@@ -119,7 +126,8 @@ func (s *Store) open(id audit.RunID) (*unpacker, error) {
 	if res := s.runs[id-1].result; res != nil {
 		return &unpacker{s: s, from: res.Record, lists: res.body.Lists}, nil
 	}
-	return &unpacker{s: s}, nil
+	began := s.runs[id-1].start
+	return &unpacker{s: s, from: began.Record, lists: began.body.Lists}, nil
 }
 
 // Result implements [audit.History]. Of a run that never finished, it has the journaled writes.
@@ -130,9 +138,12 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 	}
 	r := audit.NewResult(audit.Run{})
 	r.Run, r.Trend, r.Evidence.Database = s.summary(id), s.trend(id), s.database
-	if u.lists == nil {
+	for _, e := range unpack[audit.Evidence](u, listEvidence) {
+		r.Evidence = e
+	}
+	if s.runs[id-1].result == nil {
 		r.Actions = s.writesOf(id)
-		return r, nil
+		return r, u.err
 	}
 	r.Pages = unpackWith(u, listPages, s.decodePage)
 	for i, lines := range unpack[[][]int](u, listAllowedBy) {
@@ -147,13 +158,10 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 	for i := range r.Actions {
 		r.Actions[i].Run = id
 	}
-	for _, e := range unpack[audit.Evidence](u, listEvidence) {
-		r.Evidence = e
-	}
 	return r, u.err
 }
 
-// Recall implements [audit.History]. It loads only the Result's Pages and Findings.
+// Recall implements [audit.History]. It loads only the Result's Run, Pages and Findings.
 func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	if err := s.sync(s.db); err != nil {
 		return nil, audit.Carried{}, err
@@ -161,8 +169,9 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	for _, run := range slices.Backward(s.runs) {
 		if res := run.result; res != nil && res.body.Remembered {
 			u := &unpacker{s: s, from: res.Record, lists: res.body.Lists}
-			last := &audit.Result{Pages: unpackWith(u, listPages, s.decodePage), Findings: unpack[audit.Finding](u, listFindings)}
+			last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: unpack[audit.Finding](u, listFindings)}
 			carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpack[audit.Finding](u, listCarriedFindings)}
+			carried.Timeline = unpack[json.RawMessage](u, listTimeline)
 			return last, carried, u.err
 		}
 	}
@@ -182,28 +191,28 @@ func (s *Store) Policy(id audit.RunID) ([]byte, error) {
 	return text, u.err
 }
 
-// Readings hands the Pages of each of the runs to each. A Page that is
-// unchanged since the run before is the same pointer, and is not read again.
-func (s *Store) Readings(runs []audit.Run, each func(audit.Run, []*audit.Page)) error {
+// Readings returns a function that loads the Pages of one run after another. A
+// Page that is the same as in its last call is the same pointer, and is not read again.
+func (s *Store) Readings() func(audit.RunID) ([]*audit.Page, error) {
 	known := map[partID]*audit.Page{}
-	for _, run := range runs {
-		u, err := s.open(run.ID)
+	return func(run audit.RunID) ([]*audit.Page, error) {
+		u, err := s.open(run)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		ids := u.read(listPages, func(id partID) bool { return known[id] == nil }, func(_ []int, id partID, body []byte) error {
 			known[id] = &audit.Page{}
 			return s.decodePage(body, known[id])
 		})
 		if u.err != nil {
-			return u.err
+			clear(known)
+			return nil, u.err
 		}
 		pages, current := make([]*audit.Page, len(ids)), make(map[partID]*audit.Page, len(ids))
 		for i, id := range ids {
 			pages[i], current[id] = known[id], known[id]
 		}
 		known = current
-		each(run, pages)
+		return pages, nil
 	}
-	return nil
 }

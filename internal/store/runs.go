@@ -11,11 +11,21 @@ import (
 const trendLength = 30
 
 // Begin implements [audit.History].
-func (s *Store) Begin(r *audit.Result) error {
-	rec, err := add(s, kindStart, func(*sql.Tx) (audit.RunID, start, error) {
-		return audit.RunID(len(s.runs) + 1), start{r.Run.Kind, r.Run.Started, r.Run.Scope, r.Run.Of}, nil
+func (s *Store) Begin(r *audit.Result) error { return s.begin(r, func(*packer) {}) }
+
+// BeginWriting is Begin for a run whose writes must be explained even if it is killed.
+func (s *Store) BeginWriting(r *audit.Result, source []byte) error {
+	return s.begin(r, func(p *packer) { packGrounds(p, r.Evidence, source) })
+}
+
+func (s *Store) begin(r *audit.Result, also func(*packer)) error {
+	rec, err := add(s, kindStart, func(tx *sql.Tx) (audit.RunID, start, error) {
+		r.Evidence.Database = s.database
+		p := s.packer(tx)
+		also(p)
+		return audit.RunID(len(s.runs) + 1), start{r.Run.Kind, r.Run.Started, r.Run.Scope, r.Run.Of, r.Run.Mark, p.lists}, p.err
 	})
-	r.Run.ID, r.Evidence.Database, s.mine = rec.Run, s.database, rec.Run
+	r.Run.ID, s.mine = rec.Run, rec.Run
 	return err
 }
 
@@ -38,7 +48,8 @@ func (s *Store) summary(id audit.RunID) audit.Run {
 		run.Digest, run.Report = r.result.Hash, r.report
 		return run
 	}
-	run := audit.NewResult(audit.Run{ID: id, Kind: r.start.Kind, Started: r.start.Started, Scope: r.start.Scope, Of: r.start.Of}).Run
+	began := r.start.body
+	run := audit.NewResult(audit.Run{ID: id, Mark: began.Mark, Kind: began.Kind, Started: began.Started, Scope: began.Scope, Of: began.Of}).Run
 	if id == s.mine || int(id) == len(s.runs) && s.someoneRunning() {
 		run.Status = audit.RunRunning
 	} else {

@@ -93,24 +93,40 @@ func create(dir string) error {
 	return os.Rename(draft, path)
 }
 
-func (s *Store) upgrade(steps []string) error {
-	var id, version int
+// version returns the schema version, if it is one of the known many.
+func (s *Store) version(known int) (version int, err error) {
+	var id int
 	if err := s.db.QueryRow(`SELECT * FROM pragma_application_id, pragma_user_version`).Scan(&id, &version); err != nil {
-		return s.explain(err)
+		return 0, s.explain(err)
 	}
 	switch {
 	case id != applicationID || version < 1:
-		return s.damaged("it is empty, or not a pageaudit database")
-	case version > len(steps):
-		return fmt.Errorf("%s is from a newer release (schema version %d; this one knows %d) and was left as it is; upgrade audit", s.path(), version, len(steps))
-	case version == len(steps):
-		return nil
+		return 0, s.damaged("it is empty, or not a pageaudit database")
+	case version > known:
+		return 0, fmt.Errorf("%s is from a newer release (schema version %d; this one knows %d) and was left as it is; upgrade audit", s.path(), version, known)
+	}
+	return version, nil
+}
+
+// upgrade copies an older database aside and migrates it. Only the holder of
+// the lock does that, so every other command must read older versions as they are.
+func (s *Store) upgrade(steps []string) error {
+	version, err := s.version(len(steps))
+	if err != nil || version == len(steps) {
+		return err
+	}
+	aside := fmt.Sprintf("%s.version-%d", s.path(), version)
+	if err := os.WriteFile(aside, nil, 0o600); err != nil {
+		return fmt.Errorf("the database cannot be copied before its upgrade: %w", err)
+	}
+	if _, err := s.db.Exec(`VACUUM INTO ?`, aside); err != nil {
+		return s.explain(err)
 	}
 	return s.transact(func(tx *sql.Tx) error { return migrate(tx, steps) })
 }
 
 func migrate(tx *sql.Tx, steps []string) error {
-	var version int // read again, since another process may have got here first
+	var version int
 	if err := tx.QueryRow(`PRAGMA user_version`).Scan(&version); err != nil {
 		return err
 	}

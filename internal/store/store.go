@@ -76,7 +76,10 @@ func Lock(dir string) (*Store, error) {
 	}
 	s.lock = lock
 	// Nothing is ever added to a database that is not sound.
-	if err := s.Check(); err != nil {
+	if err = s.Check(); err == nil {
+		err = s.upgrade(migrations)
+	}
+	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
@@ -110,7 +113,7 @@ func Open(dir string) (*Store, error) {
 	if s.db, err = connect(s.path()); err != nil {
 		return nil, s.explain(err)
 	}
-	if err := s.upgrade(migrations); err != nil {
+	if _, err := s.version(len(migrations)); err != nil {
 		return nil, errors.Join(err, s.db.Close())
 	}
 	return s, nil

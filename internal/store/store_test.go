@@ -189,7 +189,7 @@ func TestEveryAlterationIsFound(t *testing.T) {
 		try(fmt.Sprint("DELETE FROM parts WHERE id = ", id), "of record")
 	}
 	// A part replaced together with its own hash is still not the one on record.
-	try(`UPDATE parts SET id = -id WHERE id IN (1, 2); UPDATE parts SET id = id + 3 WHERE id < 0`, "the pages of record")
+	try(`UPDATE parts SET id = -id WHERE id IN (5, 6); UPDATE parts SET id = id + 11 WHERE id < 0`, "the pages of record")
 }
 
 func TestANewerOrDamagedDatabaseIsRefusedAndLeftAlone(t *testing.T) {
@@ -269,4 +269,6 @@ func TestMigrationsRunOnceAndWholly(t *testing.T) {
 	}
 	_, err := r.Verify()
 	must(t, err)
+	aside, err := os.ReadFile(r.path() + ".version-1")
+	must(t, errors.Join(err, verify(copyOf(t, aside))))
 }

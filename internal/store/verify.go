@@ -20,6 +20,8 @@ func (s *Store) Verify() (*Proof, error) {
 	err := s.follow(s.db, func(r Record) error {
 		u := &unpacker{s: s, from: r}
 		switch r.Kind {
+		case kindStart:
+			u.lists = s.runs[len(s.runs)-1].start.body.Lists
 		case kindResult:
 			u.lists = s.runs[r.Run-1].result.body.Lists
 		case kindReview:

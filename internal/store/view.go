@@ -21,6 +21,9 @@ type start struct {
 	Started time.Time     `json:"started"`
 	Scope   audit.Scope   `json:"scope,omitzero"`
 	Of      audit.RunID   `json:"of,omitempty"`
+	Mark    string        `json:"mark,omitempty"`
+	// Lists holds the evidence and the policy of a run that may write.
+	Lists map[listName]list `json:"lists,omitempty"`
 }
 
 type result struct {
@@ -62,7 +65,7 @@ type stored[B body] struct {
 
 // A run has a result only once it has finished.
 type run struct {
-	start  start
+	start  stored[start]
 	result *stored[result]
 	report string
 }
@@ -80,7 +83,7 @@ func (v *view) apply(r Record) error {
 		return err
 	case kindStart:
 		s, err := decode[start](r)
-		v.runs = append(v.runs, run{start: s.body})
+		v.runs = append(v.runs, run{start: s})
 		return err
 	case kindResult:
 		res, err := decode[result](r)

@@ -8,8 +8,8 @@ import (
 
 // A PageKey is the unit of the audit: a Page within a business.
 type PageKey struct {
-	Business policy.ID `json:"business"`
-	Page     policy.ID `json:"page"`
+	Business policy.ID `json:"business,omitempty"`
+	Page     policy.ID `json:"page,omitempty"`
 }
 
 // A Key is one holder on a Page. IDs are unique only within an edge.

@@ -21,3 +21,6 @@ func Without(tasks, others []policy.Task) []policy.Task {
 func Same(a, b []policy.Task) bool {
 	return slices.Equal(a, b) || len(Without(a, b)) == 0 && len(Without(b, a)) == 0
 }
+
+// Overlap reports whether some task is in both lists.
+func Overlap(a, b []policy.Task) bool { return len(Without(a, b)) < len(a) }

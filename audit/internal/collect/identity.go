@@ -43,3 +43,6 @@ func (b *Business) Selves() []policy.ID {
 
 // AskName returns the business's name at Meta, or "".
 func (b *Business) AskName(ctx context.Context) string { return b.client.Name(ctx, graph.ID(b.ID)) }
+
+// TokenMark returns a salted hash of the business's token.
+func (b *Business) TokenMark(salt string) string { return b.client.Mark(salt) }

@@ -38,6 +38,8 @@ type Fault struct {
 	refused bool
 	// askLess is set when a smaller page of rows may succeed.
 	askLess bool
+	// hidden is set when another token might see what this one does not.
+	hidden bool
 	// local is set when only the object asked about is throttled.
 	local bool
 }
@@ -128,6 +130,7 @@ func (e *wireError) fault(edge string) *Fault {
 		f.What, f.Cure = e.permissionTrouble(edge)
 	case code == 100 && e.Subcode == 33:
 		f.Cause, f.What, f.Cure = Rejected, "it does not exist, or the token cannot see it", "Check the ID, and that the token's user has access to it"
+		f.hidden = true
 	case proofComplaint.MatchString(e.Message):
 		f.Cause, f.What, f.Cure = Rejected, "Meta wants a valid appsecret_proof", "Set AUDIT_META_APP_SECRET to the secret of the app that issued the token"
 	default:
@@ -181,6 +184,9 @@ func (f *Fault) CutOff() bool { return f.is(Stopped, Throttled) }
 
 // Interrupted reports whether the run's time limit or a signal ended the call.
 func (f *Fault) Interrupted() bool { return f.is(Stopped) }
+
+// Hidden reports whether Meta said that the object is missing or hidden from this token.
+func (f *Fault) Hidden() bool { return f.hidden }
 
 // Lasting reports whether Meta would refuse the same request again, whatever permissions the token gains.
 func (f *Fault) Lasting() bool { return f.refused && f.Cause == Rejected }

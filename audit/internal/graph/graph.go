@@ -115,3 +115,10 @@ func (c *Client) proof(t Token) string {
 	mac.Write([]byte(t))
 	return hex.EncodeToString(mac.Sum(nil))
 }
+
+// Mark returns a salted hash of the configured token, which tells it from another and nothing else.
+func (c *Client) Mark(salt string) string {
+	mac := hmac.New(sha256.New, []byte(salt))
+	mac.Write([]byte(c.token))
+	return hex.EncodeToString(mac.Sum(nil)[:8])
+}

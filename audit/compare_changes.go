@@ -1,0 +1,51 @@
+package audit
+
+import (
+	"slices"
+
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// changes compares each Page with its last complete reading. That misses access
+// which was taken away and granted again in between, so the timeline adds it.
+func (m memory) changes(pages []Page, index map[timeline.PageKey]*Page) []Change {
+	changes, at := []Change{}, map[timeline.Key]int{}
+	for i := range pages {
+		if before := m.pages[pages[i].key()]; before != nil {
+			changes = append(changes, pages[i].ChangesSince(before)...)
+		}
+	}
+	for i, c := range changes {
+		at[c.key()] = i
+	}
+	for k, track := range m.timeline.Tracks() {
+		p := index[k.PageKey]
+		if p == nil || p.find(k) == nil {
+			continue
+		}
+		holder := p.find(k)
+		revoked, back := track.CameBack(holder.Tasks)
+		if i, shown := at[k]; back && shown {
+			changes[i].RevokedBy = RunID(revoked.Cause.Run)
+		} else if back {
+			changes = append(changes, Change{p.subject(holder), append([]policy.Task{}, revoked.Tasks...), holder.Tasks, RunID(revoked.Cause.Run)})
+		}
+	}
+	slices.SortFunc(changes, func(a, b Change) int { return a.key().Compare(b.key()) })
+	return changes
+}
+
+// ChangesSince compares two readings of a Page, on the edges that both read whole.
+func (p *Page) ChangesSince(before *Page) []Change {
+	if slices.EqualFunc(p.Access, before.Access, func(a, b Access) bool {
+		return a.ID == b.ID && a.Kind == b.Kind && slices.Equal(a.Tasks, b.Tasks)
+	}) {
+		return nil
+	}
+	var changes []Change
+	for _, c := range timeline.Compare(before.reading(), p.reading()) {
+		changes = append(changes, Change{Subject: Subject(c.Subject), Before: c.Before, After: c.After})
+	}
+	return changes
+}

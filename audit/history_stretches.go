@@ -1,0 +1,99 @@
+package audit
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Sighting is an observation by a run.
+type Sighting struct {
+	Run  RunID     `json:"run"`
+	Time time.Time `json:"time"`
+	// ReadBack is set where it is the outcome of that run's own write.
+	ReadBack bool `json:"read_back,omitempty"`
+}
+
+// A Stretch is a time in which a holder was seen with the same tasks. The access
+// began before From and, if it ended, did so between LastSeen and Until.
+type Stretch struct {
+	Subject
+	Email    string        `json:"email"`
+	Tasks    []policy.Task `json:"tasks"`
+	From     Sighting      `json:"from"`
+	LastSeen Sighting      `json:"last_seen"`
+	Until    Sighting      `json:"until,omitzero"`
+	// Names and Addresses are all that the holder has had in the business, oldest first.
+	Names     []string `json:"-"`
+	Addresses []string `json:"-"`
+}
+
+// Stretches returns the access that h saw on the businesses and Pages of scope,
+// by Page, holder and time. With until, it returns what was known then. Unread
+// are the Pages that the last audit did not read whole, or no longer audited.
+func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, unread []Subject, err error) {
+	runs, err := h.Runs()
+	if err != nil {
+		return nil, nil, err
+	}
+	writes, err := h.Journal()
+	if err != nil {
+		return nil, nil, err
+	}
+	// Auditors hold histories from the first release, which left out what reviews
+	// read. Its runs have no mark.
+	past := replay{until: until, scope: scope, reads: func(r Run) bool { return r.Kind == KindAudit || r.Mark != "" }}
+	t := &timeline.Timeline{Everyone: true}
+	if gaps, err := past.into(t, h, writes); err != nil {
+		return nil, nil, err
+	} else if len(gaps) > 0 {
+		return nil, nil, gaps[0].cause
+	}
+	var full RunID
+	for _, r := range runs {
+		if r.Kind == KindAudit && r.readPages() && r.Scope.IsZero() && past.includes(r.Started) {
+			full = r.ID
+		}
+	}
+	unread = []Subject{}
+	for _, p := range t.Unread(timeline.Run(full)) {
+		unread = append(unread, Subject(p))
+	}
+	slices.SortFunc(unread, Subject.compareText)
+	return stretchesOf(t), unread, nil
+}
+
+func stretchesOf(t *timeline.Timeline) []Stretch {
+	public := func(s timeline.Sighting) Sighting {
+		return Sighting{RunID(s.Run), s.Time, s.Source == timeline.ReadBack}
+	}
+	stretches := []Stretch{}
+	for k, track := range t.Tracks() {
+		person := t.Person(k)
+		for i, s := range track.Stretches {
+			if s.Gone {
+				continue
+			}
+			held := Stretch{
+				Subject: Subject(s.Subject), Email: s.Email, Tasks: s.Tasks, From: public(s.From), LastSeen: public(s.Last),
+				Names: person.Names, Addresses: person.Addresses,
+			}
+			if i+1 < len(track.Stretches) {
+				held.Until = public(track.Stretches[i+1].From)
+			}
+			stretches = append(stretches, held)
+		}
+	}
+	slices.SortStableFunc(stretches, func(a, b Stretch) int {
+		return cmp.Or(a.compareText(b.Subject), cmp.Compare(a.From.Run, b.From.Run), cmp.Compare(a.key().Edge, b.key().Edge))
+	})
+	return stretches
+}
+
+// compareText is the released order of a history, in which IDs are text.
+func (s Subject) compareText(o Subject) int {
+	return cmp.Or(cmp.Compare(s.Business, o.Business), cmp.Compare(s.Page, o.Page), cmp.Compare(s.Holder, o.Holder))
+}

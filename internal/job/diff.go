@@ -1,0 +1,104 @@
+package job
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+)
+
+// A Diff is the access gained, lost and changed between two audits.
+type Diff struct {
+	From    audit.RunID    `json:"from"`
+	To      audit.RunID    `json:"to"`
+	Changes []audit.Change `json:"changes"`
+	// Skipped holds the Pages that only one of the runs, or neither, read whole.
+	Skipped []audit.Subject `json:"not_compared"`
+	// Started holds when the two runs began.
+	Started [2]time.Time `json:"-"`
+}
+
+// Diff compares the two audits named, the one named with the last, or the last two.
+func (j *Job) Diff(names []string) (d Diff, err error) {
+	err = j.withHistory(func(st *store.Store, runs []audit.Run) error {
+		pair := []string{"last", "last"}
+		copy(pair, names)
+		suits := lastAudit(runs)
+		to, err := j.loadReading(st, runs, pair[1], suits)
+		if err != nil {
+			return err
+		}
+		if len(names) == 0 {
+			if runs = runs[:to.Run.ID-1]; !slices.ContainsFunc(runs, suits) {
+				return onlyAudit(to.Run)
+			}
+		}
+		from, err := j.loadReading(st, runs, pair[0], suits)
+		if err == nil {
+			d = compare(from, to)
+		}
+		return err
+	})
+	return d, err
+}
+
+func onlyAudit(run audit.Run) error {
+	if run.Scope.IsZero() {
+		return BadInputf("run %d is the only audit of the whole policy so far, and a diff needs two. To compare a scoped one, name both runs", run.ID)
+	}
+	return BadInputf("run %d is the only audit so far, and a diff needs two", run.ID)
+}
+
+// compare compares the Pages that both runs read whole.
+func compare(from, to *audit.Result) Diff {
+	d := Diff{From: from.Run.ID, To: to.Run.ID, Changes: []audit.Change{}, Skipped: []audit.Subject{}, Started: [2]time.Time{from.Run.Started, to.Run.Started}}
+	skip := func(p *audit.Page) {
+		d.Skipped = append(d.Skipped, audit.Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
+	}
+	earlier := map[timeline.PageKey]*audit.Page{}
+	for i := range from.Pages {
+		if p := &from.Pages[i]; p.Status != audit.Ignored {
+			earlier[timeline.PageKey{Business: p.Business, Page: p.ID}] = p
+		}
+	}
+	for i := range to.Pages {
+		p := &to.Pages[i]
+		if p.Status == audit.Ignored {
+			continue
+		}
+		k := timeline.PageKey{Business: p.Business, Page: p.ID}
+		if before := earlier[k]; before != nil && before.Status == audit.Complete && p.Status == audit.Complete {
+			d.Changes = append(d.Changes, p.ChangesSince(before)...)
+		} else {
+			skip(p)
+		}
+		delete(earlier, k)
+	}
+	for _, p := range earlier {
+		skip(p)
+	}
+	slices.SortFunc(d.Skipped, func(a, b audit.Subject) int {
+		return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(a.Page, b.Page))
+	})
+	d.addReturns(to.Changes)
+	return d
+}
+
+// addReturns adds the access that the later audit found to be back, which two readings alone cannot show.
+func (d *Diff) addReturns(told []audit.Change) {
+	key := func(c audit.Change) timeline.Key { return timeline.Subject(c.Subject).Key() }
+	order := func(a, b audit.Change) int { return key(a).Compare(key(b)) }
+	for _, c := range told {
+		if c.RevokedBy < d.From {
+			continue
+		}
+		if i, shown := slices.BinarySearchFunc(d.Changes, c, order); shown {
+			d.Changes[i].RevokedBy = c.RevokedBy
+		} else {
+			d.Changes = slices.Insert(d.Changes, i, c)
+		}
+	}
+}

@@ -1,0 +1,69 @@
+package timeline
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Reading is what one run saw of one Page.
+type Reading struct {
+	PageKey
+	Name string
+	// Whole is set if Rows are all the people and system users, and all holders of the kinds in Also.
+	Whole bool
+	Also  []policy.Kind
+	// Rows can be walked more than once.
+	Rows iter.Seq[Row]
+}
+
+// A Row is one holder in a Reading.
+type Row struct {
+	ID    policy.ID
+	Name  string
+	Kind  policy.Kind
+	Email string
+	Tasks []policy.Task
+}
+
+// covers reports whether r proves who is, and who is not, on an edge.
+func (r *Reading) covers(edge policy.Kind) bool {
+	return r.Whole && (edge == "" || slices.Contains(r.Also, edge))
+}
+
+func (r *Reading) subject(row Row) Subject {
+	return Subject{r.Business, r.Page, r.Name, row.ID, row.Name, row.Kind}
+}
+
+// A Change is access gained (Before is empty), lost (After is empty) or altered.
+type Change struct {
+	Subject
+	Before, After []policy.Task
+}
+
+// Compare returns what differs between two readings of a Page, on the edges that both read whole.
+func Compare(before, after *Reading) []Change {
+	var changes []Change
+	add := func(row Row, was, is []policy.Task) {
+		if edge := EdgeOf(row.Kind); before.covers(edge) && after.covers(edge) {
+			changes = append(changes, Change{after.subject(row), append([]policy.Task{}, was...), append([]policy.Task{}, is...)})
+		}
+	}
+	earlier := map[Key]Row{}
+	for row := range before.Rows {
+		earlier[after.subject(row).Key()] = row
+	}
+	for row := range after.Rows {
+		k := after.subject(row).Key()
+		if old, was := earlier[k]; !was || !Same(old.Tasks, row.Tasks) {
+			add(row, old.Tasks, row.Tasks)
+		}
+		delete(earlier, k)
+	}
+	for _, old := range earlier {
+		add(old, old.Tasks, nil)
+	}
+	slices.SortFunc(changes, func(a, b Change) int { return a.Key().Compare(b.Key()) })
+	return changes
+}

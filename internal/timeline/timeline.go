@@ -1,0 +1,170 @@
+// Package timeline is the one account of who held what, and when. It is fed
+// every observation in the order in which it was made: readings of Pages, and
+// the reads before and after each write. Whatever asks about the past asks here.
+//
+// Start at [Timeline.Read] and [Timeline.Track]. A Timeline that follows
+// everyone is the whole history. A night needs only the holders who were written
+// to, and [Timeline.Carry] hands that much on to the next night.
+package timeline
+
+import (
+	"iter"
+	"time"
+)
+
+// A Run is the number of a run.
+type Run int64
+
+// A Source is the way in which something was observed.
+type Source string
+
+// The sources, in the order that they have within a run.
+const (
+	Settling    Source = "settling" // the outcome of an earlier run's write
+	Audit       Source = "audit"
+	Review      Source = "review"
+	BeforeWrite Source = "before_write"
+	ReadBack    Source = "read_back"
+)
+
+// A Sighting is the occasion of an observation.
+type Sighting struct {
+	Run    Run
+	Time   time.Time
+	Source Source
+	// Entry is the write that it belongs to, if any.
+	Entry int64
+}
+
+// A Timeline holds the observations so far. Its zero value follows only those
+// who are written to or given to Follow.
+type Timeline struct {
+	// Everyone makes it follow each holder that a reading shows.
+	Everyone bool
+
+	pages  map[PageKey]*page
+	people map[Key]*Person
+}
+
+type page struct {
+	tracks map[Key]*Track
+	// last is the reading that the tracks stand at. While it repeats, only
+	// repeated moves, so that a year of quiet nights costs nothing for each holder.
+	last     *Reading
+	repeated Sighting
+	// name, audited and whole are from the last audit that had the Page in scope.
+	name    string
+	audited Run
+	whole   bool
+}
+
+func (t *Timeline) page(k PageKey) *page {
+	if t.pages == nil {
+		t.pages = map[PageKey]*page{}
+	}
+	if t.pages[k] == nil {
+		t.pages[k] = &page{}
+	}
+	return t.pages[k]
+}
+
+// Read takes in a reading. Hand in the same pointer for one that has not changed.
+func (t *Timeline) Read(at Sighting, r *Reading) {
+	p := t.page(r.PageKey)
+	if at.Source == Audit {
+		p.name, p.audited, p.whole = r.Name, at.Run, r.Whole
+	}
+	if p.last == r && at.Source == Audit {
+		p.repeated = at
+		return
+	}
+	p.catchUp()
+	for row := range r.Rows {
+		s := r.subject(row)
+		if t.meet(s, row.Email); t.Everyone {
+			p.follow(s.Key())
+		}
+	}
+	if p.apply(at, r); at.Source == Audit && t.Everyone {
+		p.last = r
+	}
+}
+
+// apply takes each row for the truth about its holder, but absence only from an edge that was read whole.
+func (p *page) apply(at Sighting, r *Reading) {
+	if len(p.tracks) == 0 {
+		return
+	}
+	shown := make(map[*Track]bool, len(p.tracks))
+	for row := range r.Rows {
+		s := r.subject(row)
+		if track := p.tracks[s.Key()]; track != nil {
+			shown[track] = true
+			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks}, r.Whole)
+		}
+	}
+	for k, track := range p.tracks {
+		if !shown[track] && r.covers(k.Edge) {
+			track.read(at, Stretch{Gone: true}, true)
+		}
+	}
+}
+
+func (p *page) catchUp() {
+	if p.repeated.Source != "" {
+		p.apply(p.repeated, p.last)
+	}
+	p.last, p.repeated = nil, Sighting{}
+}
+
+func (p *page) follow(k Key) *Track {
+	if p.tracks == nil {
+		p.tracks = map[Key]*Track{}
+	}
+	if p.tracks[k] == nil {
+		p.tracks[k] = &Track{}
+	}
+	return p.tracks[k]
+}
+
+// Follow returns a holder's Track, which from now on gets every observation.
+func (t *Timeline) Follow(k Key) *Track {
+	p := t.page(k.PageKey)
+	p.catchUp()
+	return p.follow(k)
+}
+
+// Track returns what was observed of a holder: nothing, if they are not followed.
+func (t *Timeline) Track(k Key) *Track {
+	if p := t.pages[k.PageKey]; p != nil && p.tracks[k] != nil {
+		p.catchUp()
+		return p.tracks[k]
+	}
+	return &Track{}
+}
+
+// Tracks yields the holders who are followed, in no order.
+func (t *Timeline) Tracks() iter.Seq2[Key, *Track] {
+	return func(yield func(Key, *Track) bool) {
+		for _, p := range t.pages {
+			p.catchUp()
+			for k, track := range p.tracks {
+				if !yield(k, track) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Unread returns, in no order, the Pages that their last audit did not read
+// whole, and those that the audit of the whole policy in run full no longer had.
+func (t *Timeline) Unread(full Run) []Subject {
+	var pages []Subject
+	for k, p := range t.pages {
+		if p.audited != 0 && (!p.whole || p.audited < full) {
+			pages = append(pages, Subject{Business: k.Business, Page: k.Page, PageName: p.name})
+		}
+	}
+	return pages
+}

@@ -1,0 +1,103 @@
+package timeline
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Track is what was observed of one holder on one Page.
+type Track struct {
+	// Stretches follow each other without a gap, oldest first.
+	Stretches []Stretch `json:"stretches"`
+	// Audited is the number of them that audits have told of. The others were
+	// seen only between audits.
+	Audited int `json:"audited,omitempty"`
+}
+
+// A Stretch is a time in which every observation showed the same tasks, or the
+// holder gone. It began some time before From.
+type Stretch struct {
+	Gone  bool          `json:"gone,omitempty"`
+	Tasks []policy.Task `json:"tasks,omitempty"`
+	// Cause is the write that was read back to have begun it.
+	Cause *Write `json:"cause,omitempty"`
+	// Writes were sent while it lasted. So what is remembered of a write ends
+	// with the access that it was about.
+	Writes []Write `json:"writes,omitempty"`
+
+	// The rest is not carried from night to night, or each night would store it anew.
+	Subject    Subject  `json:"-"`
+	Email      string   `json:"-"`
+	From, Last Sighting `json:"-"`
+}
+
+// Now returns the newest Stretch, or the zero one.
+func (t *Track) Now() Stretch {
+	if len(t.Stretches) == 0 {
+		return Stretch{}
+	}
+	return t.Stretches[len(t.Stretches)-1]
+}
+
+// observe returns the Stretch that seen continues or begins.
+func (t *Track) observe(at Sighting, seen Stretch) (s *Stretch, begins bool) {
+	now := t.Now()
+	if begins = len(t.Stretches) == 0 || now.Gone != seen.Gone || !Same(now.Tasks, seen.Tasks); begins {
+		seen.From = at
+		t.Stretches = append(t.Stretches, seen)
+	}
+	s = &t.Stretches[len(t.Stretches)-1]
+	s.Subject, s.Email, s.Last = cmp.Or(seen.Subject, s.Subject), cmp.Or(seen.Email, s.Email), at
+	return s, begins
+}
+
+// read observes a reading. An audit that did not read the Page whole tells of
+// what happened since the last one only where its row shows that access is back.
+func (t *Track) read(at Sighting, seen Stretch, whole bool) {
+	tells := at.Source == Audit && (whole || len(t.Lapsed(seen.Tasks)) > 0)
+	if t.observe(at, seen); tells {
+		t.Audited = len(t.Stretches)
+	}
+}
+
+// Since returns the Stretch that a run's reading saw, and all that came after it.
+func (t *Track) Since(run Run) []Stretch {
+	for i, s := range slices.Backward(t.Stretches) {
+		if s.From.Run < run || s.From.Run == run && s.From.Source != BeforeWrite && s.From.Source != ReadBack {
+			return t.Stretches[i:]
+		}
+	}
+	return t.Stretches
+}
+
+// Lapsed returns those of the tasks that the holder was seen without since the
+// last audit, unless a restore has put them back.
+func (t *Track) Lapsed(tasks []policy.Task) (lapsed []policy.Task) {
+	for _, s := range t.Stretches[t.Audited:] {
+		lapsed = append(lapsed, Without(Without(tasks, s.Tasks), lapsed)...)
+		for _, w := range s.Writes {
+			if w.explains(tasks) {
+				lapsed = Without(lapsed, w.After)
+			}
+		}
+	}
+	return lapsed
+}
+
+// CameBack returns the Stretch that a revocation began since the last audit, if
+// a holder who now has these tasks has that access again other than by a restore.
+func (t *Track) CameBack(tasks []policy.Task) (revoked Stretch, ok bool) {
+	lapsed := t.Lapsed(tasks)
+	for _, s := range slices.Backward(t.Stretches[t.Audited:]) {
+		if s.Cause == nil || s.Cause.Restores {
+			continue
+		}
+		restored := slices.ContainsFunc(s.Writes, func(w Write) bool { return w.explains(tasks) })
+		if taken := Without(s.Cause.Before, s.Tasks); s.Gone && !restored || Overlap(taken, lapsed) {
+			return s, true
+		}
+	}
+	return Stretch{}, false
+}
