@@ -69,7 +69,8 @@ func (w Writes) check(pol *policy.Policy) error {
 
 // Run audits the Pages in scope. When ctx ends, it finishes the write in hand
 // and reports what it has. Whatever goes wrong at Meta is in the Result; an
-// error means bad input or a History that could not be used.
+// error means bad input or a History that could not be used. If that happens
+// after a write was sent, the unrecorded Result is returned beside the error.
 func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writes Writes) (*Result, error) {
 	if err := writes.check(pol); err != nil {
 		return nil, err
@@ -99,29 +100,30 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	notes := past.remarks
 	notes.add(got.remarks, coverage(scope, got))
 
-	now := a.now()
-	j := judge(pol, res.Pages, now)
-	res.Findings = sortFindings(append(j.findings, past.gonePages(pol, got.businesses)...))
-	res.Exceptions = j.exceptions(pol, res.Pages, scope.IsZero() && notes.complete(), now.Location())
-	res.Run.Counts.Undecided = len(j.undecided)
-	notes.add(j.remarks())
-	carried := past.advance(res, j, got.businesses, now)
+	n := night{pol: pol, now: a.now(), skew: got.skew, scope: scope, found: got.businesses, pages: indexPages(res.Pages)}
+	n.judged = judge(pol, res.Pages, n.now)
+	res.Exceptions = n.judged.exceptions(pol, n.pages, scope.IsZero() && notes.complete(), a.Zone)
+	res.Run.Counts.Undecided = len(n.judged.undecided)
+	p, doubts := past.planner(pol, got, n.now, w.salt, writes.MaxChanges)
+	notes.add(n.judged.remarks(), idleProtection(pol, got.businesses), doubts)
+
+	if got.skew == 0 && got.answered("") {
+		past.notAfter(n.now)
+	}
+	carried := past.advance(res, n)
 	observePages(past.timeline, res)
 
 	if pol.Revoke.Enabled {
-		p := planner{
-			pol: pol, now: now, businesses: got.businesses, timeline: past.timeline, salt: w.salt,
-			clocks: clocksOf(res.Findings), assignments: assigned(res.Pages), maxChanges: writes.MaxChanges,
-		}
+		p.clocks = clocksOf(carried.Findings, res.Findings)
+		p.countUnread(res.Pages, past)
 		res.Actions = p.plan(res.Pages, remedies(res.Findings))
-		if writes.Revoke {
-			trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
-			if err != nil {
-				return nil, err
-			}
-			notes.add(trouble)
-			markFixed(pol, res, now)
+	}
+	if writes.Revoke {
+		trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
+		if notes.add(trouble); err != nil {
+			return res.unrecorded(notes, err)
 		}
+		markFixed(pol, res, n.now)
 	}
 	carried.Timeline = past.timeline.Carry()
 	return a.finish(res, meta, notes, pol, &carried)

@@ -9,55 +9,47 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// gone reports whether listings that were read to their end have lost p.
-func gone(p *Page, found businesses) bool {
-	b := found[p.Business]
-	return p.Discovered && b != nil && b.ListedWhole() && !b.Lists(p.ID)
+// A night is what one audit has to compare with the past.
+type night struct {
+	pol *policy.Policy
+	now time.Time
+	// skew is not zero if now cannot be trusted.
+	skew   time.Duration
+	scope  Scope
+	found  businesses
+	pages  map[timeline.PageKey]*Page
+	judged judgement
 }
 
-func (m memory) gonePages(pol *policy.Policy, found businesses) []Finding {
-	var findings []Finding
-	for _, p := range m.pages {
-		if listed, _ := pol.Page(p.Business, p.ID); gone(p, found) && listed.Ignore == "" {
-			findings = append(findings, p.finding(policy.Violation{
-				Rule: policy.PageGone, Severity: policy.High, Holder: -1,
-				Message: "was discovered before and is no longer among the business's Pages",
-			}))
-		}
-	}
-	return findings
-}
-
-// advance dates r's findings, sets what was resolved and what changed, and
-// returns what the next run must still be told.
-func (m memory) advance(r *Result, j judgement, found businesses, now time.Time) Carried {
-	pages := indexPages(r.Pages)
+// advance sets r's findings with their age, and what was resolved, dropped and
+// changed. It returns what the next run must still be told.
+func (m *memory) advance(r *Result, n night) Carried {
+	r.Findings = sortFindings(append(n.judged.findings, m.gonePages(n)...))
 	seen := map[findingKey]*Finding{}
 	for i := range r.Findings {
 		f := &r.Findings[i]
 		seen[f.identity()] = f
-		before := m.standing(f.identity())
-		p := pages[f.key().PageKey]
-		f.date(before, r.Run, now, p != nil && p.Status == Complete)
+		f.date(m.standing(f.identity()), r.Run, n)
 	}
+	r.Run.PolicyChanged = m.policy != "" && m.policy != r.Evidence.PolicySHA256
+	r.Dropped = m.drop(n, seen)
 
 	var carried Carried
 	for k, before := range m.findings {
 		if seen[k] != nil {
 			continue
 		}
-		f := *before
-		f.State, f.Worse, f.Fixed = Open, false, false
-		p, access := pages[k.PageKey], seen[findingKey{Key: k.Key}]
-		unidentified := k.rule == policy.UnknownTask && access != nil && access.Rule == policy.IdentityUnknown
-		if p != nil && p.covers(k.Edge) && !j.undecided[k] && !unidentified {
+		f, p := before.carried(), n.pages[k.PageKey]
+		switch {
+		case !m.covered.of(k.PageKey).has(checkOf(&f)) || p == nil || p.Status == Ignored:
+		case n.disproves(k, seen):
+			f.Resolution = m.resolution(&f, p, n, r.Run.PolicyChanged)
 			r.Resolved = append(r.Resolved, f)
 			continue
-		}
-		carried.Findings = append(carried.Findings, f)
-		if p != nil && p.Status != Ignored && (p.Status != Complete || p.covers(k.Edge)) {
+		default:
 			r.Unchecked = append(r.Unchecked, f)
 		}
+		carried.Findings = append(carried.Findings, f)
 	}
 	sortFindings(r.Resolved)
 	sortFindings(r.Unchecked)
@@ -67,9 +59,30 @@ func (m memory) advance(r *Result, j judgement, found businesses, now time.Time)
 	for _, p := range m.pages {
 		r.Run.Baseline = r.Run.Baseline && p.Status != Complete
 	}
-	r.Changes = m.changes(r.Pages, pages)
-	carried.Pages = m.carryPages(pages, found)
+	r.Changes, r.Unanswered = m.changes(r.Pages, n.pages), m.unanswered(n)
+	carried.Pages, carried.Notes = m.carryPages(n), m.notes()
 	return carried
+}
+
+// carried returns an earlier finding as a later run shows it.
+func (f *Finding) carried() Finding {
+	later := *f
+	later.State, later.Worse, later.Fixed = Open, false, false
+	return later
+}
+
+// disproves reports whether tonight shows that an earlier finding, which it does not raise, has ended.
+func (n night) disproves(k findingKey, seen map[findingKey]*Finding) bool {
+	access := seen[findingKey{Key: k.Key}]
+	switch {
+	case n.skew != 0:
+		return false
+	case k.rule == policy.PageGone:
+		return n.scope.IsZero()
+	case k.rule == policy.UnknownTask && access != nil && access.Rule == policy.IdentityUnknown:
+		return false
+	}
+	return n.pages[k.PageKey].covers(k.Edge) && !n.judged.undecided[k]
 }
 
 // standing returns an earlier finding without the tasks that were seen gone
@@ -93,39 +106,40 @@ func (m memory) standing(k findingKey) *Finding {
 	return &f
 }
 
-// date gives f its age. Each offending task has a clock of its own, which an
-// unknown identity does not start and a Page not read whole does not reset.
-func (f *Finding) date(before *Finding, run Run, now time.Time, whole bool) {
-	f.State, f.FirstSeen, f.FirstRun = New, run.Started, run.ID
+// date gives f its age. Each offending task has a clock of its own. An unknown
+// identity starts none, a Page not read whole resets none, and a wrong time does neither.
+func (f *Finding) date(before *Finding, run Run, n night) {
+	f.State, f.FirstSeen, f.FirstRun = New, run.Started.Add(n.skew), run.ID
 	var clocks map[policy.Task]time.Time
 	if before != nil {
 		f.State, f.FirstSeen, f.FirstRun, clocks = Open, before.FirstSeen, before.FirstRun, before.Since
-		f.Worse = f.Severity > before.Severity || len(timeline.Without(f.Tasks, before.Tasks)) > 0
+		f.Worse = f.Severity > before.Severity || len(timeline.Without(f.Tasks, before.Tasks)) > 0 ||
+			before.Rule == policy.IdentityUnknown && f.revocable()
 	}
-	if !f.revocable() {
+	if !f.revocable() || n.skew != 0 {
 		f.Since = clocks
 		return
 	}
 	f.Since = map[policy.Task]time.Time{}
-	if !whole {
+	if n.pages[f.key().PageKey].Status != Complete {
 		maps.Copy(f.Since, clocks)
 	}
 	for _, t := range f.Tasks {
 		since, running := clocks[t.Canonical()]
 		if !running {
-			since = now.UTC().Truncate(time.Millisecond)
+			since = n.now.UTC().Truncate(time.Millisecond)
 		}
 		f.Since[t.Canonical()] = since
 	}
 }
 
-func (m memory) carryPages(read map[timeline.PageKey]*Page, found businesses) []Page {
+func (m memory) carryPages(n night) []Page {
 	var carried []Page
 	for k, before := range m.pages {
-		p, now := *before, read[k]
+		p, now := *before, n.pages[k]
 		switch {
 		case now == nil:
-			p.Discovered = p.Discovered && !gone(before, found)
+			p.Discovered = p.Discovered && !n.lost(before)
 		case now.Status == Complete:
 			continue
 		default:
@@ -133,7 +147,7 @@ func (m memory) carryPages(read map[timeline.PageKey]*Page, found businesses) []
 		}
 		carried = append(carried, p)
 	}
-	for k, p := range read {
+	for k, p := range n.pages {
 		if m.pages[k] == nil && p.Status != Complete {
 			carried = append(carried, Page{ID: p.ID, Name: p.Name, Business: p.Business, Status: Unreadable, Discovered: p.Discovered})
 		}

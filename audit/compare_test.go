@@ -100,27 +100,6 @@ func TestAnUnknownIdentityResolvesNoUnknownTask(t *testing.T) {
 	equal(t, "resolved", findings(w.run().Resolved), nil)
 }
 
-func TestPageGone(t *testing.T) {
-	w := newWorld(t, discovering)
-	w.AddPage("1", staffedPage("13"))
-	w.grant("13", mal, "ANALYZE")
-	w.run()
-
-	w.RemovePage("1", "13")
-	w.Inject(sandbox.Fault{Edge: sandbox.EdgeClientPages, Code: 2})
-	r := w.run()
-	equal(t, "a broken listing proves nothing", findings(r.Findings), nil)
-	equal(t, "pages", statuses(r), list("11 complete", "12 complete", "13 unreadable"))
-	contains(t, r.Run.Problems[0], "business 1")
-
-	w.ClearFaults()
-	r = w.run()
-	equal(t, "gone", findings(r.Findings), list("13 page_gone new"))
-	equal(t, "its findings stay unresolved", findings(r.Resolved), nil)
-	r = w.run()
-	equal(t, "raised once, never resolved", append(findings(r.Findings), findings(r.Resolved)...), nil)
-}
-
 func TestCauseIDIgnoresWordingButNotCause(t *testing.T) {
 	w := newWorld(t, basePolicy)
 	causeID := func(page sandbox.ID, f sandbox.Fault) string {

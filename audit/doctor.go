@@ -164,7 +164,7 @@ func (d *doctor) page(b *collect.Business, p *Page) {
 	if slices.Sort(unknown); len(unknown) > 0 {
 		d.add(name, Doubt, "this release does not know the task %s. List it under extra_tasks", text.Join(slices.Compact(unknown)))
 	}
-	if !showsSelf(b, p) {
+	if !showsSelf(b, b.Self, p) {
 		d.add(name, Doubt, "the token's own user is not found among its holders, so changes to its admins would be held. Set self on the business in the policy")
 	}
 }

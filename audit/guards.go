@@ -4,33 +4,34 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // objection returns the first guard that holds a on its own. Those that only
 // wait come last, so that no date is promised for a write that cannot happen.
 func (p planner) objection(a *Action, page *Page) hold {
-	b := p.businesses[a.Business]
-	if h := p.pageGuards(b, page); h.guard != "" {
+	if h := p.pageGuards(page); h.guard != "" {
 		return h
 	}
-	if h := p.holderGuards(b, page, page.find(a.key())); h.guard != "" {
-		return h
-	}
-	if h := p.writeGuards(a); h.guard != "" {
-		return h
-	}
-	return p.waitingGuards(a)
+	return firstOf(p.holderGuards(a, page))
 }
 
-func (p planner) pageGuards(b *collect.Business, page *Page) hold {
+func firstOf(holds []hold) hold {
+	if i := slices.IndexFunc(holds, func(h hold) bool { return h.guard != "" }); i >= 0 {
+		return holds[i]
+	}
+	return hold{}
+}
+
+func (p planner) pageGuards(page *Page) hold {
+	b := p.businesses[page.Business]
 	_, listed := p.pol.Page(page.Business, page.ID)
 	switch {
 	case len(p.pol.Grants) == 0:
 		return hold{guard: guardNoRules, reason: "the policy has no allow rule at all, which is more likely a mistake than a wish. Add the rules"}
+	case p.skew != 0:
+		return hold{guard: guardClock, reason: clockPhrase(p.skew) + ". Set the clock, then run again"}
 	case page.Status != Complete:
 		return hold{guard: guardPageUnread, reason: "the Page was not read whole: " + page.Problem}
 	case b.Directory.Fault != nil && p.pol.NeedsDirectory():
@@ -43,21 +44,24 @@ func (p planner) pageGuards(b *collect.Business, page *Page) hold {
 	return hold{}
 }
 
-func (p planner) holderGuards(b *collect.Business, page *Page, holder *Access) hold {
-	protected, maybe := p.pol.Protects(holder.holder(), b.Directory.Has)
+// holderGuards returns the word of each guard that looks at one holder.
+func (p planner) holderGuards(a *Action, page *Page) []hold {
+	b, holder := p.businesses[a.Business], page.find(a.key())
+	self := p.selfGuard(b, page, holder)
+	holds := []hold{p.protectGuard(b, a, holder), self, p.kindGuard(holder), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a)}
+	if self.passing { // what is certain of the holder comes before what cannot be told
+		holds[1], holds[2] = holds[2], holds[1]
+	}
+	return holds
+}
+
+func (p planner) kindGuard(holder *Access) hold {
 	switch {
-	case protected:
-		return hold{guard: guardProtect, reason: "the holder is in revoke.protect. Make the change by hand, or allow the access"}
-	case maybe:
-		return hold{guard: guardProtect, reason: "the holder might be in revoke.protect, because an address there is not in the directory. Name that person by ID"}
-	case slices.Contains(selves(b), holder.ID):
-		return hold{guard: guardSelf, reason: "this is the token's own user, without whom the audit would go blind. Allow it in the policy"}
-	case holder.Kind == policy.SystemUser && !p.pol.Revoke.SystemUsers:
+	case p.pol.Revoke.SystemUsers:
+	case holder.Kind == policy.SystemUser:
 		return hold{guard: guardSystemUsers, reason: "the holder is a system user, on which an integration may depend. Make the change by hand, or set revoke.system_users"}
-	case holder.Kind == policy.UnknownKind && !p.pol.Revoke.SystemUsers:
+	case holder.Kind == policy.UnknownKind:
 		return hold{guard: guardSystemUsers, reason: "Meta does not say whether the holder is a person or a system user. Make the change by hand, or set revoke.system_users"}
-	case policy.IsAdmin(holder.Tasks) && !showsSelf(b, page):
-		return hold{guard: guardSelf, reason: "the token's own user cannot be identified on this Page, and might be this admin. Set self on the business in the policy"}
 	}
 	return hold{}
 }
@@ -73,19 +77,11 @@ func (p planner) writeGuards(a *Action) hold {
 	case len(a.After) > 0 && len(unknown) > 0:
 		return hold{guard: guardUnknownTask, reason: fmt.Sprintf("a trim would touch the unknown task %s. List it under extra_tasks, or make the change by hand", text.Join(unknown))}
 	case unsettled:
-		return hold{guard: guardUnsettled, reason: fmt.Sprintf("the outcome of a write in run %d is not known yet. Run again", open.Run)}
+		return hold{guard: guardUnsettled, passing: true, reason: fmt.Sprintf("the outcome of a write in run %d is not known yet. Run again", open.Run)}
 	case futile && tried.Token != "":
 		return hold{guard: guardNoEffect, reason: fmt.Sprintf("in run %d Meta hid the holder or the Page from this token. Make the change by hand, or use a token that can see them", tried.Run)}
 	case futile:
 		return hold{guard: guardNoEffect, reason: fmt.Sprintf("the same write had no effect in run %d. Make the change by hand in the Page's settings", tried.Run)}
 	}
 	return hold{}
-}
-
-// selves returns every ID that the token's own user may have in the business.
-func selves(b *collect.Business) []policy.ID { return append(b.Selves(), b.Self) }
-
-// showsSelf reports whether the token's own user can be identified on p.
-func showsSelf(b *collect.Business, p *Page) bool {
-	return slices.ContainsFunc(selves(b), func(id policy.ID) bool { return p.find(timeline.Key{Holder: id}) != nil })
 }

@@ -14,11 +14,13 @@ const (
 	whenFormat     = "2006-01-02 15:04 MST"
 )
 
-func clocksOf(findings []Finding) map[timeline.Key]map[policy.Task]time.Time {
+func clocksOf(lists ...[]Finding) map[timeline.Key]map[policy.Task]time.Time {
 	clocks := map[timeline.Key]map[policy.Task]time.Time{}
-	for i := range findings {
-		if f := &findings[i]; f.revocable() {
-			clocks[f.key()] = f.Since
+	for _, findings := range lists {
+		for i := range findings {
+			if f := &findings[i]; aboutAccess(f.Rule) {
+				clocks[f.key()] = f.Since
+			}
 		}
 	}
 	return clocks
@@ -29,11 +31,11 @@ func (p planner) wait(k timeline.Key, task policy.Task) (h hold) {
 	when := func(t time.Time) string { return t.In(p.now.Location()).Format(whenFormat) }
 	if since, running := p.clocks[k][task.Canonical()]; running && p.pol.Revoke.After > 0 {
 		due := since.Add(p.pol.Revoke.After)
-		h = hold{guardGrace, "the grace period ends " + when(due) + ". Allow the access by then, or the next run with --revoke takes it away", due}
+		h = hold{guard: guardGrace, due: due, reason: "the grace period ends " + when(due) + ". Allow the access by then, or the next run with --revoke takes it away"}
 	}
 	if w, restored := p.timeline.Track(k).Restored(task); restored && w.Sent.Add(restoreRespite).After(h.due) {
 		due := w.Sent.Add(restoreRespite)
-		h = hold{guardRestored, fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", w.Run, when(due)), due}
+		h = hold{guard: guardRestored, due: due, reason: fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", w.Run, when(due))}
 	}
 	if !h.due.After(p.now) {
 		return hold{}

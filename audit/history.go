@@ -42,6 +42,9 @@ type Carried struct {
 	// addresses, as JSON values to keep as they are. Most stay the same from night
 	// to night. If they are lost, the next run works them out again from all runs.
 	Timeline []json.RawMessage
+	// Notes are more such values: what the policy covered on each Page, and whose
+	// token it was when a business's self was first used.
+	Notes []json.RawMessage
 }
 
 // An archive is a History that can do more. History itself is released, and cannot gain a method.
@@ -49,6 +52,9 @@ type archive interface {
 	// BeginWriting is Begin for a run that may write. It keeps the evidence and
 	// the policy's text at once, in case the run is killed.
 	BeginWriting(r *Result, policy []byte) error
+	// Evidence and Policy load just that of a run.
+	Evidence(RunID) (Evidence, error)
+	Policy(RunID) ([]byte, error)
 	// Readings returns a function that loads just the Pages of one run after
 	// another. A Page that is the same as in its last call is the same pointer.
 	Readings() func(RunID) ([]*Page, error)

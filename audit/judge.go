@@ -92,7 +92,7 @@ var remedyByHand = map[policy.Rule]string{
 	policy.TooFewAdmins:    "Give another trusted person full control.",
 	policy.NoTwoFactor:     "Have them turn on two-factor authentication.",
 	policy.OutsideEmail:    "Have them use a company address, or remove them by hand.",
-	policy.PageGone:        "Find out whether the Page was deleted, handed over or taken over.",
+	policy.PageGone:        "Find out whether the Page was deleted, handed over or taken over. If it is gone for good, list it under pages with ignore.",
 }
 
 func (f *Finding) remedy() string {
@@ -121,8 +121,7 @@ func sortFindings(findings []Finding) []Finding {
 
 // exceptions lists the rules that end, soonest first, then those that match
 // nobody. A rule for all Pages is called unused only if sawAll.
-func (j judgement) exceptions(pol *policy.Policy, pages []Page, sawAll bool, zone *time.Location) []Exception {
-	index := indexPages(pages)
+func (j judgement) exceptions(pol *policy.Policy, index map[timeline.PageKey]*Page, sawAll bool, zone *time.Location) []Exception {
 	list := []Exception{}
 	for i, g := range pol.Grants {
 		e := Exception{Line: g.Line, Business: g.Business, Page: g.Page, Reason: g.Reason, Until: g.Until, Unused: sawAll && !j.matched[i]}
@@ -188,4 +187,12 @@ func (j judgement) remarks() (notes remarks) {
 		}
 	}
 	return notes
+}
+
+// offending returns the tasks of one holder that no rule on the Page allows.
+func offending(pol *policy.Policy, k timeline.PageKey, h policy.Holder, now time.Time) (tasks []policy.Task) {
+	for _, v := range pol.Judge(k.Business, k.Page, []policy.Holder{h}, false, now).Violations {
+		tasks = append(tasks, v.Tasks...)
+	}
+	return tasks
 }

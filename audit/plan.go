@@ -14,14 +14,24 @@ import (
 type planner struct {
 	pol        *policy.Policy
 	now        time.Time
+	skew       time.Duration
 	businesses businesses
 	timeline   *timeline.Timeline
 	salt       string
+	// staleSelves says, by business, why its self is not to be trusted.
+	staleSelves map[policy.ID]string
 	// clocks tells since when each holder's tasks have offended. A review has none.
 	clocks map[timeline.Key]map[policy.Task]time.Time
-	// assignments is what max_percent is a share of.
-	assignments int
-	maxChanges  *int
+	caps   caps
+}
+
+// planner returns one for the Pages that were just read, with the warnings about self.
+func (m memory) planner(pol *policy.Policy, got reading, now time.Time, salt string, maxChanges *int) (planner, remarks) {
+	stale, notes := m.checkSelves(pol, got, salt)
+	return planner{
+		pol: pol, now: now, skew: got.skew, businesses: got.businesses, timeline: m.timeline, salt: salt, staleSelves: stale,
+		caps: caps{limits: pol.Revoke, once: maxChanges, assignments: assigned(got.pages)},
+	}, notes
 }
 
 // remedies returns the smallest change that ends each finding that a write
@@ -46,6 +56,8 @@ type hold struct {
 	guard  Guard
 	reason string
 	due    time.Time
+	// passing is set where the guard only cannot tell tonight.
+	passing bool
 }
 
 func (a *Action) hold(h hold) {
@@ -82,7 +94,7 @@ func (p planner) plan(pages []Page, actions []Action) []Action {
 		}
 	}
 	planned := pendingOf(actions)
-	if h := p.caps(len(planned)); h.guard != "" {
+	if h := p.caps.check(len(planned)); h.guard != "" {
 		for _, a := range planned {
 			a.hold(h)
 		}
@@ -122,30 +134,20 @@ func (p planner) adminFloor(page *Page, together []*Action) hold {
 	for i := range page.Access {
 		holder := &page.Access[i]
 		demoted := slices.ContainsFunc(together, func(a *Action) bool { return a.Holder == holder.ID && a.demotes(page) })
-		if holder.Kind == policy.Person && policy.IsAdmin(holder.Tasks) && !demoted {
+		if holder.Kind == policy.Person && policy.IsAdmin(holder.Tasks) && !demoted && p.rightfulAdmin(page, holder) {
 			left++
 		}
 	}
 	if floor := max(p.pol.MinAdmins(page.Business, page.ID), 1); left < floor {
 		return hold{guard: guardMinAdmins, reason: fmt.Sprintf(
-			"this run's changes would leave the Page with %s, and it needs %d. Give an allowed person full control first", text.Count(left, "admin"), floor)}
+			"this run's changes would leave the Page with %s whom the policy allows or protects, and it needs %d. Give an allowed person full control first", text.Count(left, "admin"), floor)}
 	}
 	return hold{}
 }
 
-// caps objects to the whole run: so many changes more likely mean a bad
-// policy or a short answer than so many intruders.
-func (p planner) caps(n int) hold {
-	cure := fmt.Sprintf(", so none is made. Check the policy; if all are meant, run once with --max-changes %d", n)
-	changes := text.Count(n, "change")
-	switch limits := p.pol.Revoke; {
-	case p.maxChanges != nil && n > *p.maxChanges:
-		return hold{guard: GuardMaxChanges, reason: fmt.Sprintf("%s would exceed --max-changes %d%s", changes, *p.maxChanges, cure)}
-	case p.maxChanges != nil:
-	case n > limits.MaxChanges:
-		return hold{guard: GuardMaxChanges, reason: fmt.Sprintf("%s would exceed the cap of %d%s", changes, limits.MaxChanges, cure)}
-	case n > 1 && float64(n)*100 > limits.MaxPercent*float64(p.assignments):
-		return hold{guard: GuardMaxPercent, reason: fmt.Sprintf("%s would exceed %g%% of the %d assignments read%s", changes, limits.MaxPercent, p.assignments, cure)}
-	}
-	return hold{}
+// rightfulAdmin reports whether an admin counts as staying. One who is only not
+// removed yet may be the intruder, and must not be left alone with the Page.
+func (p planner) rightfulAdmin(page *Page, holder *Access) bool {
+	protected, _ := p.pol.Protects(holder.holder(), nil)
+	return protected || policy.IsAdmin(timeline.Without(holder.Tasks, offending(p.pol, page.key(), holder.holder(), p.now)))
 }

@@ -18,6 +18,8 @@ type Preview struct {
 	// Unread Pages that it would audit but the run did not read whole.
 	Dropped []Subject `json:"dropped"`
 	Unread  []Subject `json:"unread"`
+	// LeftOpen holds the findings that the policy would no longer look at.
+	LeftOpen []Dropped `json:"left_open"`
 }
 
 // Preview judges r's access by pol, as of now and in now's zone. It leaves r as it is.
@@ -45,9 +47,10 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 			view.Unread = append(view.Unread, Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
 		}
 	}
-	j := judge(pol, trial.Pages, now)
-	trial.Findings = sortFindings(j.findings)
-	remember(r, Carried{}).advance(trial, j, nil, now)
+	past := remember(r, Carried{})
+	past.covered.usual = checksWhere(func(check) bool { return true })
+	past.advance(trial, night{pol: pol, now: now, pages: indexPages(trial.Pages), judged: judge(pol, trial.Pages, now)})
+	view.LeftOpen = slices.DeleteFunc(trial.Dropped, func(d Dropped) bool { return len(d.Findings) == 0 })
 	for _, f := range trial.Findings {
 		if f.State == New || f.Worse {
 			view.Added = append(view.Added, f)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -21,6 +22,8 @@ type reading struct {
 	readers    []Business
 	pages      []Page
 	faults     map[timeline.PageKey]*collect.Fault
+	// skew is not zero if our clock cannot be trusted.
+	skew time.Duration
 	remarks
 }
 
@@ -30,7 +33,8 @@ func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, pas
 		req.Progress = a.Progress
 	}
 	req.Known = func(business, page policy.ID) collect.Known {
-		return collect.Known{Discovered: past.page(timeline.PageKey{Business: business, Page: page}).Discovered}
+		k := timeline.PageKey{Business: business, Page: page}
+		return collect.Known{Discovered: past.page(k).Discovered, HadRows: past.timeline != nil && past.timeline.HadRows(k)}
 	}
 	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, faults: map[timeline.PageKey]*collect.Fault{}}
 	for _, b := range meta.Read(ctx, req.Request) {
@@ -47,6 +51,8 @@ func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, pas
 	}
 	slices.SortFunc(got.pages, func(a, b Page) int { return a.key().Compare(b.key()) })
 	got.add(pageProblems(got.pages, got.faults))
+	got.skew = a.skew(meta)
+	got.add(checkClock(got.skew))
 	for _, tag := range req.idleTags {
 		got.problem("tag "+tag, fmt.Sprintf("No Page in this run's scope has the tag %q. Check --tag against the policy", tag))
 	}
@@ -109,6 +115,13 @@ func reread(ctx context.Context, b *collect.Business, page policy.ID) *Page {
 
 // show puts the Pages into res, with what was asked and what could not be seen.
 func (r reading) show(res *Result) {
-	res.Pages = r.pages
+	res.Pages, res.Run.ClockSkew = r.pages, int64(r.skew/time.Second)
 	res.Evidence.Businesses, res.Evidence.Requests, res.Evidence.BlindSpots = r.readers, r.req.Calls(), r.req.blindSpots()
+}
+
+// answered reports whether Meta answered about any Page of the business, or of any if that is "".
+func (r reading) answered(business policy.ID) bool {
+	return slices.ContainsFunc(r.pages, func(p Page) bool {
+		return cmp.Or(business, p.Business) == p.Business && (p.Status == Complete || p.Status == Incomplete)
+	})
 }

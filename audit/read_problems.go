@@ -8,6 +8,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // pageProblems has one sentence for each kind of fault, however many Pages have it.
@@ -107,6 +108,23 @@ func coverage(scope Scope, got reading) (notes remarks) {
 	}
 	if !slices.ContainsFunc(got.pages, func(p Page) bool { return p.Status != Ignored }) {
 		notes.problem("scope", "No Page is in scope, so nothing was audited. Check the policy's pages, ignore and discover, and any --page, --tag or --business")
+	}
+	return notes
+}
+
+// idleProtection warns of addresses in revoke.protect that shield nobody. It
+// takes every business's directory to tell.
+func idleProtection(pol *policy.Policy, found businesses) (notes remarks) {
+	idle := pol.ProtectedAddresses()
+	for _, asked := range pol.Businesses {
+		b := found[asked.ID]
+		if b == nil || b.Directory.Fault != nil {
+			return notes
+		}
+		idle = slices.DeleteFunc(idle, b.Directory.Has)
+	}
+	if len(idle) > 0 {
+		notes.warn(fmt.Sprintf("revoke.protect names %s, but nobody in the directory has that address. Correct it, or name the person by ID", text.Some(idle, 5)))
 	}
 	return notes
 }

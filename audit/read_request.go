@@ -30,10 +30,9 @@ func requestFor(pol *policy.Policy, scope Scope) request {
 	req := emptyRequest(pol)
 	req.idleTags = slices.Clone(scope.Tags)
 	for _, p := range pol.Pages {
-		carries := func(tag string) bool { return slices.Contains(p.Tags, strings.ToLower(tag)) }
-		if admits(scope.Businesses, p.Business) && admits(scope.Pages, p.ID) && (len(scope.Tags) == 0 || slices.ContainsFunc(scope.Tags, carries)) {
+		if scope.selects(pol, timeline.PageKey{Business: p.Business, Page: p.ID}) {
 			req.Listed[p.Business] = append(req.Listed[p.Business], p)
-			req.idleTags = slices.DeleteFunc(req.idleTags, carries)
+			req.idleTags = slices.DeleteFunc(req.idleTags, carriedBy(p))
 		}
 	}
 	for _, b := range pol.Businesses {
@@ -87,7 +86,13 @@ func audits(pol *policy.Policy, k timeline.PageKey) bool {
 	if p, listed := pol.Page(k.Business, k.Page); listed {
 		return p.Ignore == ""
 	}
-	return slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.Business && b.Discover })
+	return watchesListing(pol, k)
+}
+
+// watchesListing reports whether the policy cares if the business's listings name the Page.
+func watchesListing(pol *policy.Policy, k timeline.PageKey) bool {
+	p, _ := pol.Page(k.Business, k.Page)
+	return p.Ignore == "" && slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.Business && b.Discover })
 }
 
 // requestOfWrites reads just the Pages that were written to, each business with
@@ -106,4 +111,14 @@ func requestOfWrites(writes []Action) request {
 // has reports whether the scope's businesses and Pages admit k. Only a policy can tell about tags.
 func (s Scope) has(k timeline.PageKey) bool {
 	return admits(s.Businesses, k.Business) && admits(s.Pages, k.Page)
+}
+
+// selects is has, with the tags too.
+func (s Scope) selects(pol *policy.Policy, k timeline.PageKey) bool {
+	p, _ := pol.Page(k.Business, k.Page)
+	return s.has(k) && (len(s.Tags) == 0 || slices.ContainsFunc(s.Tags, carriedBy(p)))
+}
+
+func carriedBy(p policy.Page) func(tag string) bool {
+	return func(tag string) bool { return slices.Contains(p.Tags, strings.ToLower(tag)) }
 }

@@ -2,7 +2,9 @@ package audit
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"time"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -16,6 +18,10 @@ type memory struct {
 	findings map[findingKey]*Finding
 	timeline *timeline.Timeline
 	journal  *journal
+	covered  cover
+	selves   map[policy.ID]anchor
+	// policy is the hash of the last audit's.
+	policy string
 	remarks
 }
 
@@ -31,6 +37,14 @@ func recall(h History) (memory, error) {
 	if t, ok := timeline.Resume(carried.Timeline); ok && last != nil && last.Run.ID != 0 {
 		m.timeline, since.after = t, last.Run.ID
 	}
+	for k, p := range m.pages {
+		if assigned([]Page{*p}) > 0 {
+			m.timeline.Staffed(k)
+		}
+	}
+	if last != nil {
+		m.takeNotes(h, last, carried.Notes)
+	}
 	if m.journal, err = readJournal(h, m.timeline); err != nil || last == nil && len(m.journal.writes) == 0 {
 		return m, err
 	}
@@ -38,8 +52,8 @@ func recall(h History) (memory, error) {
 	if err != nil {
 		return m, err
 	}
-	// A review may have seen a finding's access gone, which ends its grace period.
-	if slices.ContainsFunc(runs, func(r Run) bool { return r.ID > since.after && r.Kind == KindReview }) {
+	// A review or a restore may have seen a finding's access gone, which ends its grace period.
+	if slices.ContainsFunc(runs, func(r Run) bool { return r.ID > since.after && r.Kind != KindAudit }) {
 		for k, f := range m.findings {
 			if aboutAccess(f.Rule) {
 				m.timeline.Follow(k.Key)
@@ -60,7 +74,7 @@ func warnOfGaps(gaps []gap) (notes remarks) {
 }
 
 func remember(last *Result, carried Carried) memory {
-	m := memory{pages: indexPages(carried.Pages), findings: map[findingKey]*Finding{}, timeline: &timeline.Timeline{}}
+	m := memory{pages: indexPages(carried.Pages), findings: map[findingKey]*Finding{}, timeline: &timeline.Timeline{}, selves: map[policy.ID]anchor{}}
 	lists := [][]Finding{carried.Findings}
 	if last != nil {
 		lists = append(lists, last.Findings)
@@ -72,9 +86,7 @@ func remember(last *Result, carried Carried) memory {
 	}
 	for _, list := range lists {
 		for i := range list {
-			if f := &list[i]; f.Rule != policy.PageGone { // raised once, never resolved
-				m.findings[f.identity()] = f
-			}
+			m.findings[list[i].identity()] = &list[i]
 		}
 	}
 	return m
@@ -86,4 +98,34 @@ func (m memory) page(k timeline.PageKey) Page {
 		return *p
 	}
 	return Page{}
+}
+
+// notAfter makes each stored time that lies in the future count as now. Call it
+// only with a clock that Meta's has not contradicted: one that is far behind
+// would end every grace period.
+func (m memory) notAfter(now time.Time) {
+	now = stamp(now.Add(time.Second - 1))
+	m.timeline.NotAfter(now)
+	for k, before := range m.findings {
+		late := before.FirstSeen.After(now)
+		for _, since := range before.Since {
+			late = late || since.After(now)
+		}
+		if !late {
+			continue
+		}
+		f := *before
+		f.FirstSeen, f.Since = earlier(f.FirstSeen, now), maps.Clone(f.Since)
+		for task, since := range f.Since {
+			f.Since[task] = earlier(since, now)
+		}
+		m.findings[k] = &f
+	}
+}
+
+func earlier(a, b time.Time) time.Time {
+	if b.Before(a) {
+		return b
+	}
+	return a
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
@@ -48,9 +49,20 @@ func (a *Auditor) finish(res *Result, meta *collect.Meta, notes remarks, pol *po
 	res.Run.Finished, res.Run.APICalls, res.Evidence.APIServed = stamp(a.now()), meta.Calls(), meta.Served()
 	res.conclude(notes)
 	if err := a.History.Finish(res, sourceOf(pol), carried); err != nil {
-		return nil, err
+		return res.unrecorded(notes, err)
 	}
 	return res, nil
+}
+
+// unrecorded ends a run whose History has failed. If it sent any write, it
+// returns the Result beside the error, since nothing else may tell of that write.
+func (r *Result) unrecorded(notes remarks, err error) (*Result, error) {
+	if !slices.ContainsFunc(r.Actions, func(a Action) bool { return a.Entry != 0 }) {
+		return nil, err
+	}
+	notes.problem("history", err.Error())
+	r.conclude(notes)
+	return r, err
 }
 
 // conclude sets the totals and the status.
@@ -78,6 +90,7 @@ func NewResult(run Run) *Result {
 	r := &Result{
 		Schema: schemaVersion, Run: run,
 		Pages: []Page{}, Findings: []Finding{}, Unchecked: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
+		Dropped: []Dropped{}, Unanswered: []Unanswered{},
 		Actions: []Action{}, Settled: []Action{}, Exceptions: []Exception{}, Trend: []Point{},
 		Evidence: Evidence{Businesses: []Business{}, Requests: []string{}, BlindSpots: []string{}},
 	}
@@ -113,7 +126,26 @@ func (r *Result) count() {
 			c.New++
 		}
 	}
+	c.NowAllowed, c.UncheckedFindings, c.Back, c.Overtaken = 0, nil, 0, 0
+	for i := range r.Resolved {
+		if r.Resolved[i].Resolution == Allowed {
+			c.NowAllowed++
+		}
+	}
+	for i := range r.Unchecked {
+		if i == 0 {
+			c.UncheckedFindings = map[policy.Severity]int{}
+		}
+		c.UncheckedFindings[r.Unchecked[i].Severity]++
+	}
 	for i := range r.Actions {
-		c.Actions[r.Actions[i].Status]++
+		if c.Actions[r.Actions[i].Status]++; r.Actions[i].overtakenAtWrite() {
+			c.Overtaken++
+		}
+	}
+	for i := range r.Changes {
+		if r.Changes[i].RevokedBy != 0 {
+			c.Back++
+		}
 	}
 }

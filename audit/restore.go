@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -13,6 +15,8 @@ import (
 // An Undo says which writes to take back.
 type Undo struct {
 	Run RunID
+	// Mark, if set, must be that of the run.
+	Mark string
 	// Pages and Holders, where not empty, narrow it.
 	Pages, Holders []policy.ID
 	// Confirmed makes the writes, as a run of their own. Without it they are
@@ -26,6 +30,9 @@ type Undo struct {
 func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	a, meta := a.open()
 	defer meta.Close()
+	if err := undo.checkMark(a.History); err != nil {
+		return nil, err
+	}
 	book, err := readJournal(a.History, &timeline.Timeline{})
 	if err != nil {
 		return nil, err
@@ -66,17 +73,41 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 		return nil, err
 	}
 	notes.warnings = append(notes.warnings, got.warnings...) // planUndo words the problems by holder
+	if got.skew != 0 {
+		res.Run.ClockSkew = int64(got.skew / time.Second)
+		notes.warn("The restore goes on, but " + clockPhrase(got.skew) + ". Set the clock before the next audit")
+	}
+	res.Pages = got.pages
+	observePages(book.timeline, res)
 	var planning remarks
 	res.Actions, planning = planUndo(book.where(undo.chooses), indexPages(got.pages), book)
 	notes.add(planning)
 	if undo.Confirmed {
 		trouble, err := w.apply(ctx, res.Actions, got.businesses, func(*Action, *Page, []*Action) hold { return hold{} })
-		if err != nil {
-			return nil, err
+		if notes.add(trouble); err != nil {
+			return res.unrecorded(notes, err)
 		}
-		notes.add(trouble)
 	}
 	return a.finish(res, meta, notes, nil, nil)
+}
+
+// checkMark refuses a run that only has the number of the one meant.
+func (u Undo) checkMark(h History) error {
+	if u.Mark == "" {
+		return nil
+	}
+	runs, err := h.Runs()
+	if err != nil {
+		return err
+	}
+	switch i := slices.IndexFunc(runs, func(r Run) bool { return strings.EqualFold(r.Mark, u.Mark) }); {
+	case i < 0:
+		return badInput("run %d does not have that mark, nor has any other here. The command is from another data folder, or from a run that was lost "+
+			"when a backup was put back; nothing was changed. Put that access back by hand", u.Run)
+	case runs[i].ID != u.Run:
+		return badInput("that mark is run %d's, not run %d's; nothing was changed. Check the number", runs[i].ID, u.Run)
+	}
+	return nil
 }
 
 func (u Undo) chooses(w *Action) bool {

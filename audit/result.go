@@ -25,7 +25,11 @@ type Result struct {
 	// Resolved and Changes compare each Page with its last complete reading.
 	Resolved []Finding `json:"resolved"`
 	Changes  []Change  `json:"changes"`
-	Actions  []Action  `json:"actions"`
+	// Dropped holds what the last audit covered and the policy no longer does.
+	Dropped []Dropped `json:"dropped"`
+	// Unanswered holds the checks that the directory answered last time, and now does not.
+	Unanswered []Unanswered `json:"unanswered"`
+	Actions    []Action     `json:"actions"`
 	// Settled holds earlier runs' writes whose outcome this run established.
 	Settled    []Action    `json:"settled"`
 	Exceptions []Exception `json:"exceptions"`
@@ -80,6 +84,10 @@ type Run struct {
 	Scope    Scope    `json:"scope,omitzero"`
 	// Baseline is set when there was no earlier reading to compare with.
 	Baseline bool `json:"baseline"`
+	// PolicyChanged is set when the policy's text differs from that of the audit before.
+	PolicyChanged bool `json:"policy_changed"`
+	// ClockSkew is how many seconds Meta's clock was ahead of this machine's, if they were over an hour apart.
+	ClockSkew int64 `json:"clock_skew,omitempty"`
 	// Of is the run that a review or a restore is about.
 	Of       RunID  `json:"of,omitempty"`
 	Counts   Counts `json:"counts"`
@@ -107,10 +115,17 @@ type Counts struct {
 	Findings    map[policy.Severity]int `json:"findings"`
 	New         int                     `json:"new"`
 	Resolved    int                     `json:"resolved"`
-	Unchecked   int                     `json:"unchecked"`
+	// NowAllowed counts those of the resolved findings that only the policy ended.
+	NowAllowed        int                     `json:"now_allowed"`
+	Unchecked         int                     `json:"unchecked"`
+	UncheckedFindings map[policy.Severity]int `json:"unchecked_findings,omitempty"`
 	// Undecided counts two-factor and address checks that the directory could not answer.
-	Undecided int                  `json:"undecided"`
-	Changes   int                  `json:"changes"`
+	Undecided int `json:"undecided"`
+	Changes   int `json:"changes"`
+	// Back counts those of the changes that have RevokedBy.
+	Back int `json:"back,omitempty"`
+	// Overtaken counts the actions that were held because the read before the write showed other tasks.
+	Overtaken int                  `json:"overtaken,omitempty"`
 	Actions   map[ActionStatus]int `json:"actions"`
 }
 
@@ -168,127 +183,6 @@ type Subject struct {
 	HolderName string      `json:"holder_name"`
 	Kind       policy.Kind `json:"kind,omitempty"`
 }
-
-// A FindingState tells whether the run before already had a finding.
-type FindingState string
-
-// The states of a finding.
-const (
-	New  FindingState = "new"
-	Open FindingState = "open"
-)
-
-// A Finding is one breach of the policy.
-type Finding struct {
-	Rule     policy.Rule     `json:"rule"`
-	Severity policy.Severity `json:"severity"`
-	Subject
-	Tasks   []policy.Task `json:"tasks"` // the offending ones
-	Held    []policy.Task `json:"held"`
-	Allowed []policy.Task `json:"allowed"`
-	// Message is a whole sentence that names the holder or the Page.
-	Message string `json:"message"`
-	// Remedy says what to do about it.
-	Remedy    string       `json:"remedy"`
-	State     FindingState `json:"state"`
-	FirstSeen time.Time    `json:"first_seen"`
-	FirstRun  RunID        `json:"first_run"`
-	// Since holds, by canonical name, when each task was first seen to offend.
-	Since map[policy.Task]time.Time `json:"since,omitempty"`
-	// Worse is set when an open finding rose in severity or gained a task.
-	Worse bool `json:"worse,omitempty"`
-	// Fixed is set when a write of this run was read back to have ended it.
-	Fixed bool `json:"fixed,omitempty"`
-}
-
-// A Change is access gained (Before is empty), lost (After is empty) or altered.
-type Change struct {
-	Subject
-	Before []policy.Task `json:"before"`
-	After  []policy.Task `json:"after"`
-	// RevokedBy is set on access that is back: it is the run that took it away
-	// since the last audit.
-	RevokedBy RunID `json:"revoked_by,omitempty"`
-}
-
-// An ActionStatus tells what became of an Action.
-type ActionStatus string
-
-// The statuses of an action. The last three mean that a write was, or may have been, sent.
-const (
-	Planned    ActionStatus = "planned"
-	Held       ActionStatus = "held"
-	Done       ActionStatus = "done"
-	Failed     ActionStatus = "failed"
-	Unverified ActionStatus = "unverified"
-)
-
-// An Action is a change of access that a run made, or would make.
-type Action struct {
-	// Change.After is what is meant to remain; empty means removal.
-	Change
-	Status ActionStatus `json:"status"`
-	// Guard names what holds a held action.
-	Guard Guard `json:"guard,omitempty"`
-	// Reason explains the status, and what to do about it.
-	Reason string `json:"reason"`
-	// Due is when a guard that only waits will let go: of the action, or of the
-	// offending tasks that it leaves or restores.
-	Due time.Time `json:"due,omitzero"`
-	Run RunID     `json:"run"`
-
-	// TokenEnv names the variable that holds the token, so that an undo needs no policy.
-	TokenEnv string `json:"token_env,omitempty"`
-	// Undoes is the Entry that a restore puts back.
-	Undoes int64 `json:"undoes,omitempty"`
-
-	// The remaining fields are set once the write is in the journal.
-
-	// Entry is the position of the intent in the evidence chain, and Record
-	// that of the latest word on it.
-	Entry  int64     `json:"entry,omitempty"`
-	Record int64     `json:"record,omitempty"`
-	Sent   time.Time `json:"sent,omitzero"`
-	// Why is the finding, decision or undo for which it was sent, and Email the holder's address then.
-	Why   string `json:"why,omitempty"`
-	Email string `json:"email,omitempty"`
-	// SettledBy is the later run that read the outcome, if its own did not.
-	SettledBy RunID `json:"settled_by,omitempty"`
-	// Observed is what the holder held at ReadBack; nil if the Page could not be read.
-	Observed []policy.Task `json:"observed,omitzero"`
-	ReadBack time.Time     `json:"read_back,omitzero"`
-	// Refused is set when Meta clearly declined the write, so that it cannot still take effect.
-	Refused bool `json:"refused,omitempty"`
-	// NoEffect is set when nothing changed, and nothing would if it were sent again.
-	NoEffect bool `json:"no_effect,omitempty"`
-	// RefusedToken is a salted hash of the token, where NoEffect may hold for that token alone.
-	RefusedToken string `json:"refused_token,omitempty"`
-}
-
-// A Guard is a reason not to write.
-type Guard string
-
-// The guards. GuardMaxChanges and GuardMaxPercent hold every write of a run.
-const (
-	GuardMaxChanges Guard = "max_changes"
-	GuardMaxPercent Guard = "max_percent"
-
-	guardPageUnread  Guard = "page_unread"
-	guardDiscovered  Guard = "discovered"
-	guardProtect     Guard = "protect"
-	guardSystemUsers Guard = "system_users"
-	guardSelf        Guard = "self"
-	guardMinAdmins   Guard = "min_admins"
-	guardUnknownTask Guard = "unknown_task"
-	guardGrace       Guard = "grace"
-	guardRestored    Guard = "restored"
-	guardNoEffect    Guard = "no_effect"
-	guardNoRules     Guard = "no_allow_rules"
-	guardNoUndo      Guard = "no_undo"
-	guardUnsettled   Guard = "unsettled"
-	guardChanged     Guard = "changed"
-	guardStopped     Guard = "stopped"
-)
 
 // An Exception is an allow rule that ends, or that matches nobody.
 type Exception struct {

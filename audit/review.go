@@ -13,7 +13,8 @@ import (
 // Review records the decisions in a returned file and reports on the review of
 // that run as a whole. reviewer fills empty Reviewer cells. With writes.Revoke
 // it carries out the outstanding removals, and returns the Result of that run
-// too; otherwise it makes no request.
+// too; otherwise it makes no request. As with Run, a Result beside an error
+// holds writes that were sent.
 func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned, reviewer string, writes Writes) (*SignOff, *Result, error) {
 	if err := writes.check(pol); err != nil {
 		return nil, nil, err
@@ -44,13 +45,13 @@ func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned
 	var removal *Result
 	if writes.Revoke {
 		if removal, err = a.remove(ctx, meta, pol, off, reviewed, decisions, spent, writes.MaxChanges); err != nil {
-			return nil, nil, err
+			return nil, removal, err
 		}
 	}
 	if removal != nil {
 		off.Removal, off.Actions = &removal.Run, removal.Actions
 		if _, err := off.prove(a.History); err != nil {
-			return nil, nil, err
+			return nil, removal, err
 		}
 	}
 	off.Created = stamp(a.now())

@@ -54,14 +54,17 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Po
 			res.Actions = append(res.Actions, a)
 		}
 	}
-	p := planner{pol: pol, now: a.now(), businesses: got.businesses, timeline: past.timeline, salt: w.salt, assignments: assigned(reviewed.Pages), maxChanges: maxChanges}
+	if got.skew == 0 {
+		past.notAfter(a.now())
+	}
+	p, doubts := past.planner(pol, got, a.now(), w.salt, maxChanges)
+	p.countRefused(res.Actions, pages, reviewed, spent)
 	res.Actions = p.plan(res.Pages, res.Actions)
 	trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
-	if err != nil {
-		return nil, err
-	}
 	notes := past.remarks
-	notes.add(got.remarks, trouble)
+	if notes.add(got.remarks, doubts, trouble); err != nil {
+		return res.unrecorded(notes, err)
+	}
 	return a.finish(res, meta, notes, pol, nil)
 }
 
@@ -101,4 +104,18 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 		a.hold(spent)
 	}
 	return a, true
+}
+
+// countRefused bases the caps on the reviewed run, and has them count the refusals on Pages unread now.
+func (p *planner) countRefused(actions []Action, now map[timeline.PageKey]*Page, reviewed *Result, spent map[timeline.Key]hold) {
+	p.caps.assignments = assigned(reviewed.Pages)
+	unseen := map[timeline.PageKey][]Action{}
+	for _, a := range actions {
+		if k := a.key(); a.Status == Planned && p.unread(now[k.PageKey]) && spent[k].guard == "" {
+			unseen[k.PageKey] = append(unseen[k.PageKey], a)
+		}
+	}
+	for i := range reviewed.Pages {
+		p.countUnseen(&reviewed.Pages[i], unseen[reviewed.Pages[i].key()])
+	}
 }

@@ -246,9 +246,62 @@ func TestANightReplaysThePastOnlyIfNothingWasCarried(t *testing.T) {
 	w.restore(w.revoke().Run.ID)
 	w.run()
 	w.auditor.History = counting{w.store, &loads, false}
-	for _, want := range []int{2, 0, 0} {
+	for _, want := range []int{3, 0, 0} {
 		loads = 0
 		equal(t, "actions", actions(w.revoke()), list("11 24 held restored"))
 		equal(t, "runs loaded", loads, want)
 	}
+}
+
+func TestARowWithoutTasksEndsNothing(t *testing.T) {
+	w := newWorld(t, basePolicy+revokeOn)
+	w.grant("11", mal, "ANALYZE")
+	w.restore(w.revoke().Run.ID)
+	w.breakPage("11", sandbox.Fault{Kind: sandbox.RowWithoutTasks})
+	w.run()
+	w.ClearFaults()
+	equal(t, "actions", actions(w.revoke()), list("11 24 held restored"))
+	equal(t, "history", w.history(mal, time.Time{}), list("[ANALYZE] 1 1 1", "[ANALYZE] 2 4 0"))
+}
+
+func TestARestoreKnownToHaveFailedShieldsNothing(t *testing.T) {
+	w := newWorld(t, basePolicy+revokeOn)
+	w.grant("11", mal, "ANALYZE")
+	removal := w.revoke().Run.ID
+	w.Inject(sandbox.Fault{Method: "POST", Edge: sandbox.EdgeAssignedUsers, Kind: sandbox.Cut, Times: 1})
+	equal(t, "restore", actions(w.restore(removal)), list("11 24 failed"))
+	w.run()
+	w.grant("11", mal, "ANALYZE")
+	equal(t, "granted by hand", actions(w.revoke()), list("11 24 done"))
+}
+
+func TestAReadThatEndsInAHoldIsRemembered(t *testing.T) {
+	t.Parallel()
+	t.Run("before a review's write", func(t *testing.T) {
+		w := newWorld(t, basePolicy+revokeOn)
+		file := returned(w.run(), "11 23 revoke Ada")
+		w.beforeReread(func() { w.grant("11", cy, "") })
+		equal(t, "gone just in time", outcomes(w.review(file, true)), list("11 23 removed"))
+		w.grant("11", cy, "ANALYZE")
+		w.review(file, true)
+		w.holds("11", cy, "ANALYZE")
+	})
+	t.Run("by a restore", func(t *testing.T) {
+		w := newWorld(t, basePolicy+revokeOn)
+		w.grant("11", mal, "MANAGE")
+		removal := w.revoke().Run.ID
+		for _, tasks := range list("ANALYZE", "") {
+			w.grant("11", mal, tasks)
+			equal(t, "restore", actions(w.restore(removal)), list("11 24 held changed"))
+		}
+	})
+}
+
+func TestATrimThatStoredOtherTasksCanComeBack(t *testing.T) {
+	w := newWorld(t, basePolicy+revokeOn)
+	w.Configure(func(o *sandbox.Options) { o.PostAlsoStores = tasks("ADVERTISE") })
+	w.grant("11", cy, "ANALYZE MODERATE")
+	w.revoke()
+	w.grant("11", cy, "ANALYZE MODERATE")
+	equal(t, "changes", returns(w.run()), list("23 [ADVERTISE ANALYZE] [ANALYZE MODERATE] 1"))
 }

@@ -49,6 +49,11 @@ func (w writer) apply(ctx context.Context, actions []Action, read businesses, ch
 			break
 		}
 		if err := w.write(ctx, read[a.Business], a, func(fresh *Page) hold { return check(a, fresh, planned[i:]) }); err != nil {
+			for _, left := range planned[i:] {
+				if left.Entry == 0 {
+					left.hold(hold{guard: guardStopped, reason: "the journal cannot be written. Cure that and run again"})
+				}
+			}
 			return notes, err
 		}
 		if a.Status == Failed || a.Status == Unverified || a.Guard == guardPageUnread || a.Guard == guardStopped {
@@ -58,6 +63,9 @@ func (w writer) apply(ctx context.Context, actions []Action, read businesses, ch
 	}
 	return notes, nil
 }
+
+// trueTime is by Meta's clock where ours is wrong, since a restore goes on all the same.
+func (w writer) trueTime() time.Time { return stamp(w.now().Add(w.skew(w.meta))) }
 
 func (w writer) mustStop(ctx context.Context) hold {
 	switch {
@@ -82,6 +90,8 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 		h = hold{guard: guardPageUnread, reason: "the Page could not be read whole again before the write: " + fresh.Problem}
 	case !timeline.Same(now, a.Before):
 		h = changedSince("it was planned", now)
+		a.Run, a.Observed, a.ReadBack = w.run, now, w.trueTime()
+		observeLook(w.journal.timeline, a)
 	default:
 		h = check(fresh)
 	}
@@ -89,14 +99,18 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 		return nil
 	}
 
-	a.Run, a.Before, a.Why = w.run, now, a.Reason
+	a.Run, a.Before, a.Why, a.Sent = w.run, now, a.Reason, w.trueTime()
+	if a.Undoes != 0 {
+		a.Due = a.Sent.Add(restoreRespite)
+		a.Why += ". Unless the policy allows it, it can be revoked again after " + a.Due.In(w.Zone).Format(whenFormat)
+	}
 	if holder := fresh.find(a.key()); holder != nil {
 		a.Email = holder.Email
 	}
 	if a.Undoes == 0 {
 		a.After = timeline.Without(now, timeline.Without(now, a.After)) // the same tasks, as Meta just named them
 	}
-	a.Status, a.Reason, a.Sent = Unverified, a.because("The write was journaled, but its outcome was not recorded. The next run or restore settles it by reading"), stamp(w.now())
+	a.Status, a.Reason = Unverified, a.because("The write was journaled, but its outcome was not recorded. The next run or restore settles it by reading")
 	if err := w.journal.note(a); err != nil {
 		return err
 	}
@@ -113,7 +127,7 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 	if page := w.readBack(ctx, b, a, patience); page.Status != Complete {
 		a.Reason = a.because("The Page could not be read back, so the next run or restore settles it: " + page.Problem)
 	} else {
-		a.conclude(page, stamp(w.now()), answer)
+		a.conclude(page, w.trueTime(), answer)
 	}
 	if a.NoEffect && answer != nil && answer.Hidden() {
 		a.RefusedToken = b.TokenMark(w.salt)

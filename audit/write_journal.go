@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/pageaudit/pageaudit/internal/timeline"
 )
@@ -25,6 +26,9 @@ func readJournal(h History, t *timeline.Timeline) (*journal, error) {
 func (j *journal) note(a *Action) error {
 	intent := a.Entry == 0
 	if err := j.history.Note(a); err != nil {
+		if intent {
+			a.Entry, a.Record, a.Sent = 0, 0, time.Time{}
+		}
 		return fmt.Errorf("no further write is made, because the journal cannot be written: %w", err)
 	}
 	if intent {

@@ -31,7 +31,7 @@ func (w writer) settleAndRead(ctx context.Context, req request, past memory, cur
 				a.Run, text.Named(a.HolderName, a.Holder), text.Named(a.PageName, a.Page), obstacles[a.Entry]))
 			continue
 		}
-		a.settle(page, stamp(w.now()), w.run)
+		a.settle(page, w.trueTime(), w.run)
 		if err := w.journal.note(&a); err != nil {
 			return got, nil, err
 		}

@@ -19,7 +19,7 @@ var (
 	}
 	alertsShape = shape{
 		name: "alerts", example: "min_severity: high",
-		keys: []string{"min_severity", "remind_after"},
+		keys: []string{"min_severity", "remind_after", "changes"},
 	}
 )
 
@@ -106,6 +106,11 @@ func (p *parser) readAlerts(n *yaml.Node) {
 	if word, ok := p.word(f.get("min_severity")); ok {
 		name := p.choice(at(f.get("min_severity")), word, severityNames[Low:]...)
 		a.MinSeverity = Severity(slices.Index(severityNames[:], name))
+	}
+	if word, ok := p.word(f.get("changes")); ok {
+		if choice := p.choice(at(f.get("changes")), word, forNobody, string(AdminChanges), string(AllChanges)); choice != forNobody {
+			a.Changes = Changes(choice)
+		}
 	}
 	read(&p.mistakes, f.get("remind_after"), &a.RemindAfter, func(s string) (time.Duration, error) {
 		if unquote(fold(s)) == "never" {

@@ -99,7 +99,18 @@ type Revoke struct {
 type Alerts struct {
 	MinSeverity Severity
 	RemindAfter time.Duration // 0 means never
+	// Changes says which allowed changes of access are news too.
+	Changes Changes
 }
+
+// Changes is a choice of changes of access. The zero value is none.
+type Changes string
+
+// The choices.
+const (
+	AdminChanges Changes = "admins" // those of a holder who was or is an admin
+	AllChanges   Changes = "all"
+)
 
 type pageKey struct{ business, page ID }
 
@@ -128,6 +139,17 @@ func (p *Policy) MinAdmins(business, page ID) int {
 	}
 	return p.require.minAdmins.value
 }
+
+// Requires reports whether `require` has the key for a rule in force on a Page.
+func (p *Policy) Requires(business, page ID, rule Rule) bool {
+	if l := p.listed[pageKey{business, page}]; l != nil {
+		return l.require.has(rule)
+	}
+	return p.require != nil && p.require.has(rule)
+}
+
+// ProtectedAddresses returns the addresses in revoke.protect, through groups too, sorted and in lower case.
+func (p *Policy) ProtectedAddresses() []string { return slices.Clone(p.protectedMail) }
 
 // Knows reports whether the task is [Task.Known] or listed under extra_tasks.
 func (p *Policy) Knows(t Task) bool {

@@ -25,9 +25,21 @@ const (
 	forNobody = "none"
 )
 
-func (r *requirements) needDirectory() bool {
-	return r.twoFactor.value == everyone || r.twoFactor.value == forAdmins || len(r.domains.value) > 0
+func (r *requirements) has(rule Rule) bool {
+	switch rule {
+	case TooFewAdmins:
+		return r.minAdmins.value > 0
+	case TooManyAdmins:
+		return r.maxAdmins.line != 0
+	case NoTwoFactor:
+		return r.twoFactor.value == everyone || r.twoFactor.value == forAdmins
+	case OutsideEmail:
+		return len(r.domains.value) > 0
+	}
+	return false
 }
+
+func (r *requirements) needDirectory() bool { return r.has(NoTwoFactor) || r.has(OutsideEmail) }
 
 func (j *judge) checkTwoFactor(s standing) {
 	if !s.Kind.inDirectory() || s.TwoFactor == TwoFactorOn {

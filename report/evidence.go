@@ -35,6 +35,7 @@ func runEvidence(run *audit.Run, e *audit.Evidence) facts {
 		status = status.in(alarm)
 	}
 	f.add("Run", number(run.ID))
+	f.add("Mark", words(run.Mark))
 	f.add("Kind", words(run.Kind))
 	if run.Of != 0 {
 		f.add("About run", number(run.Of))

@@ -80,10 +80,35 @@ func statePhrase(f *audit.Finding) string {
 func undoCommand(run *audit.Run, actions []audit.Action) string {
 	for i := range actions {
 		if s := actions[i].Status; s != audit.Planned && s != audit.Held && run.Kind != audit.KindRestore {
-			return fmt.Sprintf("audit restore %d --yes", run.ID)
+			return text.Undo(run.ID, run.Mark)
 		}
 	}
 	return ""
+}
+
+func resolvedPhrase(c audit.Counts) string {
+	if c.NowAllowed == 0 {
+		return fmt.Sprintf("%d resolved", c.Resolved)
+	}
+	return fmt.Sprintf("%d corrected, %d now allowed", c.Resolved-c.NowAllowed, c.NowAllowed)
+}
+
+const policyPhrase = "The policy has changed since the audit before."
+
+// droppedPhrases has one sentence for each thing that is no longer audited.
+func droppedPhrases(dropped []audit.Dropped) []string {
+	var order []string
+	pages, open := map[string][]string{}, map[string]int{}
+	for _, d := range dropped {
+		if pages[d.What] == nil {
+			order = append(order, d.What)
+		}
+		pages[d.What], open[d.What] = append(pages[d.What], text.Named(d.PageName, d.Page)), open[d.What]+len(d.Findings)
+	}
+	for i, what := range order {
+		order[i] = fmt.Sprintf("%s, with %s left open: %s", text.Dropped(what, len(pages[what])), text.Count(open[what], "finding"), text.Some(pages[what], 3))
+	}
+	return order
 }
 
 func ignoredPhrases(pages []audit.Page) []string {

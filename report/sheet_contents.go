@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -143,46 +142,6 @@ func count[T any](items []T, keep func(*T) bool) (n int) {
 		n++
 	}
 	return n
-}
-
-func changesTable(r *audit.Result) *sheet {
-	changes := rowsOf(each(r.Changes, nil), func(row []cell, c *audit.Change) []cell {
-		what := words("access changed").in(warning)
-		switch {
-		case c.RevokedBy != 0:
-			what = words(fmt.Sprintf("access is back after run %d revoked it", c.RevokedBy)).in(bad)
-		case len(c.Before) == 0:
-			what = words("access gained").in(warning)
-		case len(c.After) == 0:
-			what = words("access lost")
-		}
-		business, page, holder := ids(c.Subject)
-		return append(row, what, name(c.PageName, c.Page), name(c.HolderName, c.Holder),
-			words(tasksPhrase(c.Before)), words(tasksPhrase(c.After)), cell{}, cell{}, business, page, holder)
-	})
-	earlier := func(what cell) func([]cell, *audit.Finding) []cell {
-		return func(row []cell, f *audit.Finding) []cell {
-			business, page, holder := ids(f.Subject)
-			return append(row, what, name(f.PageName, f.Page), name(f.HolderName, f.Holder),
-				cell{}, cell{}, words(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), instant(f.FirstSeen),
-				business, page, holder)
-		}
-	}
-	resolved := rowsOf(each(r.Resolved, nil), earlier(words("finding resolved").in(notice)))
-	unchecked := rowsOf(each(r.Unchecked, nil), earlier(words("finding not checked again").in(warning)))
-	t := &sheet{
-		name: "Changes",
-		columns: slices.Concat(
-			cols("Change", "Page", "Holder"), []column{col("Before", medium), col("After", medium), col("Earlier finding", wide)},
-			cols("First seen (UTC)"), idColumns,
-		),
-		rows: chain(chain(changes, resolved), unchecked),
-	}
-	if r.Run.Baseline && audited(&r.Run) {
-		t.empty = baselinePhrase
-		return t
-	}
-	return t.absent(&r.Run, "No changes since the last run")
 }
 
 func actionsTable(r *audit.Result) *sheet {

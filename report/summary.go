@@ -19,6 +19,7 @@ func summary(r *audit.Result) *cover {
 	c.head(auditTitle, businessesPhrase(&r.Evidence)+runPhrase(&r.Run)+". Scope: "+scopePhrase(r.Run.Scope)+".", r.Verdict(), runTone(r))
 	c.completeness("This run", &r.Run, r.Pages, "on the Pages sheet")
 	c.list("Warnings", warning, r.Run.Warnings, "on the Evidence sheet")
+	c.list("No longer audited", warning, droppedPhrases(r.Dropped), "on the Changes sheet")
 	if audited(&r.Run) {
 		c.counts(&r.Run)
 	}
@@ -83,9 +84,12 @@ func (c *cover) counts(run *audit.Run) {
 	}
 	c.heading("Since the last run")
 	c.figures(
-		figure{"New findings", n.New, warning}, figure{"Resolved findings", n.Resolved, neutral},
+		figure{"New findings", n.New, warning}, figure{"Resolved findings", n.Resolved, neutral}, figure{"Of those, now allowed", n.NowAllowed, warning},
 		figure{"Not checked again", n.Unchecked, warning}, figure{"Changes of access", n.Changes, neutral},
 	)
+	if run.PolicyChanged {
+		c.paragraph(words(policyPhrase).as(asNote))
+	}
 }
 
 // A series is a row of a chart's table: a label and its findings by severity.

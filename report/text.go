@@ -24,6 +24,7 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 	t.list(alarm, "Problems", r.Run.Problems)
 	t.list(alarm, "Pages not read whole", unreadPhrases(r.Pages))
 	t.list(warning, "Warnings", r.Run.Warnings)
+	t.list(warning, "No longer audited", droppedPhrases(r.Dropped))
 	t.findings("Findings", r.Findings)
 	t.findings("Still open, but not checked again", r.Unchecked)
 	t.actions("Actions", r.Actions)
@@ -52,8 +53,11 @@ func (t *terminal) counts(run *audit.Run) {
 	if run.Baseline {
 		t.line(neutral, "%s", baselinePhrase)
 	} else {
-		t.line(neutral, "Since the last run: %s, %d resolved, %s of access",
-			text.Count(c.New, "new finding"), c.Resolved, text.Count(c.Changes, "change"))
+		t.line(neutral, "Since the last run: %s, %s, %s of access",
+			text.Count(c.New, "new finding"), resolvedPhrase(c), text.Count(c.Changes, "change"))
+	}
+	if run.PolicyChanged {
+		t.line(notice, "%s", policyPhrase)
 	}
 	if c.Unchecked > 0 {
 		t.line(warning, "%s could not be checked again.", text.Count(c.Unchecked, "earlier finding"))

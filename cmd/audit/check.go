@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -60,13 +61,28 @@ func (c checked) text(p *page) {
 	if c.Preview == nil {
 		return
 	}
-	p.linef("Against run %d it would add %s and resolve %d.", c.Run, text.Count(len(c.Added), "finding"), len(c.Resolved))
+	p.linef("Against run %d it would add %s and resolve %s.", c.Run, text.Count(len(c.Added), "finding"), resolvedByPolicy(len(c.Resolved)))
 	for _, f := range c.Added {
 		p.row("+", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
 	}
 	for _, f := range c.Resolved {
 		p.row("-", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
 	}
+	for _, d := range c.LeftOpen {
+		for _, f := range d.Findings {
+			p.row("left open", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
+		}
+	}
 	p.pages("would no longer be audited", c.Dropped)
 	p.pages("not read whole in that run, where more may be found", c.Unread)
+}
+
+func resolvedByPolicy(n int) string {
+	switch n {
+	case 0:
+		return "0"
+	case 1:
+		return "1 by allowing it"
+	}
+	return fmt.Sprintf("%d by allowing them", n)
 }

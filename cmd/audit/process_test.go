@@ -275,3 +275,28 @@ func TestTheDataFolderIsTheOwnersAlone(t *testing.T) {
 		t.Errorf("modes are %s", got)
 	}
 }
+
+func TestAFullDiskStillNamesTheWritesAndTheirUndo(t *testing.T) {
+	s := strangerSite(t)
+	reached, resume := s.pauseAt(1, isWrite)
+	p := s.start("run", "--revoke")
+	reached()
+	// SQLite can no longer make its journal.
+	blocker := filepath.Join(s.dir, "audit-data", "audit.db-journal")
+	if err := os.Mkdir(blocker, 0o700); err != nil {
+		t.Fatal(err)
+	}
+	resume()
+	s.finish(p, 1)
+	for _, part := range []string{"Done · Mal (24) on Acme UK (11): remove MANAGE, MODERATE", "audit restore 1 --yes --mark "} {
+		if !strings.Contains(p.stderr.String(), part) || !s.slackSays(part) {
+			t.Errorf("%q is not in both\n%s\n%v", part, &p.stderr, s.Messages())
+		}
+	}
+	if err := os.Remove(blocker); err != nil {
+		t.Fatal(err)
+	}
+	if s.exits(0, "restore", "1", "--yes"); len(s.Tasks("1", "11", "24")) != 2 || len(s.Writes()) != 2 {
+		t.Errorf("writes: %v", s.Writes())
+	}
+}

@@ -121,3 +121,14 @@ func TestAnUpgradeKeepsTheGuardsMemoryAndIsNoNews(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUpgradeKnowsWhatWasCoveredAndWhoseTheTokenWas(t *testing.T) {
+	s := upgradedSite(t)
+	source := s.exits(0, "report", "8", "--format", "policy")
+	s.write("policies.yaml", strings.Replace(source, "require: {two_factor: admins}", "", 1))
+	s.Configure(func(o *sandbox.Options) { o.Me = sandbox.MeUnmappable })
+	r := decoded[audit.Result](t, s.exits(3, "run", "--format", "json"))
+	if len(r.Dropped) != 2 || r.Dropped[0].What != "two_factor" || !r.Run.PolicyChanged || !strings.Contains(fmt.Sprint(r.Run.Warnings), "is not trusted") {
+		t.Errorf("dropped %+v, in %+v", r.Dropped, r.Run)
+	}
+}

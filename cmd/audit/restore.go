@@ -1,6 +1,9 @@
 package main
 
 import (
+	"errors"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -19,6 +22,12 @@ is safe to repeat. "last" is the last run that is not itself a restore.`,
 	}
 	f := formatFlag(cmd)
 	cmd.Flags().BoolVar(&undo.Confirmed, "yes", false, "make the changes")
+	cmd.Flags().Var(flagFunc{"MARK", "", func(mark string) error {
+		if undo.Mark = strings.TrimSpace(mark); undo.Mark == "" {
+			return errors.New("it is empty")
+		}
+		return nil
+	}}, "mark", "refuse unless the run has this mark, as a printed undo command has it")
 	idsFlag(cmd, &undo.Holders, "user", "only this holder")
 	idsFlag(cmd, &undo.Pages, "page", "only this Page")
 	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {

@@ -15,6 +15,7 @@ both --revoke and the policy's revoke.enabled say so.
 Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 		Example: `  audit run
   audit run --tag emea --format json --no-alert
+  audit run --dry-run --policy draft.yaml
   audit run --revoke`,
 		Args: onlyPolicyFlag,
 	}
@@ -24,6 +25,7 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	idsFlag(cmd, &a.Scope.Businesses, "business", "audit only this business")
 	listFlag(cmd, &a.Scope.Tags, "tag", "TAG", "audit only Pages with this tag", asText)
 	cmd.Flags().BoolVar(&a.NoAlert, "no-alert", false, "keep the news for the next run instead of telling Slack")
+	cmd.Flags().BoolVar(&a.DryRun, "dry-run", false, "read, judge and plan, but write nothing: not to Meta, Slack or the data folder")
 	maxChangesFlag(cmd, &a.Writes.MaxChanges)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		a.takeVariables(cmd)

@@ -49,8 +49,10 @@ func listRuns(p *page, runs []audit.Run) {
 			}
 			whole := c.Pages[audit.Complete]
 			figures = strings.Fields(fmt.Sprintf("%d/%d %d %d %d %d", whole, whole+c.Pages[audit.Incomplete]+c.Pages[audit.Unreadable], findings, c.New, c.Resolved, c.Changes))
+			if c.NowAllowed > 0 {
+				figures[3] += fmt.Sprintf(" (%d now allowed)", c.NowAllowed)
+			}
 		}
-		writes := c.Actions[audit.Done] + c.Actions[audit.Failed] + c.Actions[audit.Unverified]
-		p.row(slices.Concat([]string{fmt.Sprint(r.ID), p.time(r.Started), kind, string(r.Status)}, figures, []string{fmt.Sprint(writes), fmt.Sprintf("%.12s", r.Digest)})...)
+		p.row(slices.Concat([]string{fmt.Sprint(r.ID), p.time(r.Started), kind, string(r.Status)}, figures, []string{fmt.Sprint(job.Sent(r)), fmt.Sprintf("%.12s", r.Digest)})...)
 	}
 }

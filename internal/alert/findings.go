@@ -3,6 +3,7 @@ package alert
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,10 +21,11 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 		switch {
 		case p.New.refresh(f, describe), p.Worse.refresh(f, describe):
 		case f.State == audit.New:
-			p.Resolved.withdraw(findingKey(f))
-			if f.Severity >= least {
+			resolved, _ := p.Resolved.withdraw(findingKey(f))
+			allowed, _ := p.Allowed.withdraw(findingKey(f))
+			if it := describe(f).withWorst(unheardOf(resolved)).withWorst(unheardOf(allowed)); it.Severity >= least {
 				p.New.Count++
-				fresh = append(fresh, describe(f))
+				fresh = append(fresh, it)
 			}
 		case f.Severity < least:
 		case p.unheard(f):
@@ -39,24 +41,55 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 }
 
 func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
-	var ended []item
+	ended := map[bool][]item{}
 	for _, f := range r.Resolved {
 		key := findingKey(f)
-		wasNew, wasWorse := p.New.withdraw(key), p.Worse.withdraw(key)
+		asNew, wasNew := p.New.withdraw(key)
+		asWorse, wasWorse := p.Worse.withdraw(key)
 		if !wasNew && !wasWorse && f.Severity < least {
 			continue
 		}
 		if !wasNew && p.unheard(f) && p.New.Count > len(p.New.Items) {
 			p.New.Count--
 		}
-		text := findingLine(f)
-		if wasNew || p.unheard(f) {
+		it := item{Key: key, Severity: f.Severity, Tasks: f.Tasks, Text: findingLine(f)}
+		allowed, unheard := f.Resolution == audit.Allowed, wasNew || p.unheard(f)
+		if unheard && allowed {
+			it.Text += " Came since the last message."
+		} else if unheard {
 			// Access that nobody heard of is news even when it has gone again.
-			text += " Came and went since the last message."
+			it.Text += " Came and went since the last message."
 		}
-		ended = append(ended, item{Key: key, Severity: f.Severity, Text: text})
+		if it = it.withWorst(asNew).withWorst(asWorse); !unheard && !wasWorse {
+			it.Tasks = nil
+		}
+		ended[allowed] = append(ended[allowed], it)
 	}
-	p.Resolved.add(ended)
+	p.Resolved.add(ended[false])
+	p.Allowed.add(ended[true])
+}
+
+// unheardOf returns an ended finding if Slack missed some state of it, and otherwise nothing.
+func unheardOf(ended item) item {
+	if len(ended.Tasks) == 0 {
+		return item{}
+	}
+	return ended
+}
+
+// withWorst adds what an earlier line of the same finding, which was never sent, said beyond this one.
+func (it item) withWorst(unsent item) item {
+	gone := timeline.Without(unsent.Tasks, it.Tasks)
+	if len(gone) == 0 && unsent.Severity <= it.Severity {
+		return it
+	}
+	it.Severity, it.Tasks = max(it.Severity, unsent.Severity), slices.Concat(it.Tasks, gone)
+	it.Text += " Since the last message it was " + unsent.Severity.String()
+	if len(gone) > 0 {
+		it.Text += ", with " + tasks(gone)
+	}
+	it.Text += "."
+	return it
 }
 
 // unheard reports whether f began after Slack's last message.
@@ -69,7 +102,7 @@ func (l *list) refresh(f audit.Finding, describe func(audit.Finding) item) bool 
 	}
 	i := l.index(findingKey(f))
 	if i >= 0 {
-		l.Items[i] = describe(f)
+		l.Items[i] = describe(f).withWorst(l.Items[i])
 	}
 	return i >= 0
 }
@@ -93,12 +126,12 @@ func findingKey(f audit.Finding) string {
 func describer(r *audit.Result) func(audit.Finding) item {
 	due := map[string]time.Time{}
 	for _, a := range r.Actions {
-		if a.Status == audit.Held && !a.Due.IsZero() {
+		if !a.Due.IsZero() {
 			due[accessKey(a.Subject)] = a.Due
 		}
 	}
 	return func(f audit.Finding) item {
-		it := item{Key: findingKey(f), Severity: f.Severity, Text: findingLine(f)}
+		it := item{Key: findingKey(f), Severity: f.Severity, Tasks: f.Tasks, Text: findingLine(f)}
 		if f.Fixed {
 			it.Text += fmt.Sprintf(" Revoked by run %d.", r.Run.ID)
 		} else if when, ok := due[it.Key]; ok {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // How many lines of a section are worth reading in a chat.
@@ -32,8 +33,6 @@ func compose(r *audit.Result, n news) message {
 	if len(earlier.Items) > 0 && earlier.Items[0].Run == r.Run.ID {
 		earlier = list{Count: earlier.Count - 1, Items: earlier.Items[1:]}
 	}
-	written := sectionOf("Writes to Meta", n.writes.lines, maxKept)
-	written.commands = undoLines(n.writes.undo)
 	return message{
 		title:   title(r.Run, n),
 		summary: r.Verdict(),
@@ -47,7 +46,11 @@ func compose(r *audit.Result, n news) message {
 			n.New.section("New findings", someLines),
 			n.Worse.section("Findings that got worse", someLines),
 			n.Back.section("Removed access is back", someLines),
-			written,
+			n.writes.section(),
+			n.Dropped.section("No longer audited", someLines),
+			n.Unanswered.section("No longer answered by Meta", fewLines),
+			n.Allowed.section("Now allowed by the policy, not removed", someLines),
+			n.Changed.section("Changes of access", someLines),
 			n.open.section("Reminder: still open", someLines),
 			n.Resolved.section("Resolved", fewLines),
 			sectionOf("Exceptions that end soon", n.exceptions, someLines),
@@ -75,7 +78,7 @@ func title(run audit.Run, n news) string {
 	case run.Kind == audit.KindAudit && broken(run):
 		return failedTitle
 	case run.Kind == audit.KindAudit && run.Status == audit.RunPartial:
-		return "⚠️ Page access audit is partial"
+		return "⚠️ Page access audit is partial" + n.criticalPhrase()
 	case n.New.Count > 0:
 		return "🔔" + name + text.Count(n.New.Count, "new finding")
 	case n.Worse.Count > 0:
@@ -84,6 +87,14 @@ func title(run audit.Run, n news) string {
 		return "🔔" + name + "removed access is back"
 	case len(n.writes.lines) > 0:
 		return "🔑" + name + text.Count(len(n.writes.lines), "write") + " to Meta"
+	case n.Dropped.Count > 0:
+		return "⚠️" + name + "the policy now covers less"
+	case n.Unanswered.Count > 0:
+		return "⚠️" + name + "Meta no longer answers a check"
+	case n.Allowed.Count > 0:
+		return "🔔" + name + text.Count(n.Allowed.Count, "finding") + " now allowed by the policy"
+	case n.Changed.Count > 0:
+		return "🔔" + name + text.Count(n.Changed.Count, "change") + " of access"
 	case n.Capped.Count > 0:
 		return "⚠️" + name + "revocation held by a cap"
 	case slices.ContainsFunc(n.Recovered.Items, func(it item) bool { return it.Key == "" }):
@@ -102,6 +113,23 @@ func title(run audit.Run, n news) string {
 	return "Page access audit of a scope has recovered"
 }
 
+// criticalPhrase keeps a run's trouble from hiding an intruder in the one line that a notification shows.
+func (n news) criticalPhrase() string {
+	critical := 0
+	for _, it := range slices.Concat(n.New.Items, n.Worse.Items) {
+		if it.Severity == policy.Critical {
+			critical++
+		}
+	}
+	switch {
+	case critical == 0:
+		return ""
+	case critical >= maxKept:
+		return fmt.Sprintf(", with %d or more new critical findings", critical)
+	}
+	return ", with " + text.Count(critical, "new critical finding")
+}
+
 func counts(run audit.Run) string {
 	var parts []string
 	add := func(n int, phrase string) {
@@ -118,6 +146,9 @@ func counts(run audit.Run) string {
 	add(c.Unchecked, text.Count(c.Unchecked, "earlier finding")+" unchecked")
 	for _, s := range []audit.ActionStatus{audit.Planned, audit.Held} {
 		add(c.Actions[s], text.Count(c.Actions[s], "change")+" "+string(s))
+	}
+	if run.PolicyChanged {
+		parts = append(parts, "the policy has changed")
 	}
 	return strings.Join(parts, " · ")
 }

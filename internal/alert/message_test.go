@@ -23,6 +23,7 @@ func TestExampleInTheManual(t *testing.T) {
 			g.journal[0].HolderName, g.journal[0].Before = "Sam Reed", r.Findings[0].Tasks
 			r.Run.Counts.Actions = map[audit.ActionStatus]int{audit.Done: 1, audit.Held: 1}
 			r.Run.Digest = "5f2c…"
+			r.Run.Mark = "K7QH2MXA"
 		})
 	manual, err := os.ReadFile("../../docs/slack.md")
 	if err != nil {

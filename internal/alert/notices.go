@@ -21,6 +21,8 @@ const (
 
 // notices are news that comes from time passing.
 type notices struct {
+	// timely is false where the clock cannot be trusted, so that there are none.
+	timely             bool
 	exceptions, tokens []string
 	// warnings holds the keys of both, for state.Warned.
 	warnings map[string]time.Time
@@ -33,9 +35,15 @@ type notices struct {
 func (n notices) empty() bool { return len(n.warnings) == 0 && !n.reminder }
 
 func (st *state) notices(r *audit.Result, rules policy.Alerts, now time.Time) notices {
-	n := notices{warnings: map[string]time.Time{}}
-	if r.Run.Kind != audit.KindAudit {
+	n := notices{timely: r.Run.ClockSkew == 0, warnings: map[string]time.Time{}}
+	if r.Run.Kind != audit.KindAudit || !n.timely {
 		return n
+	}
+	// A time in the future was stored by a wrong clock, and counts as now.
+	for _, stored := range []*time.Time{&st.Reminded, &st.Full.Since} {
+		if stored.After(now) && !broken(r.Run) {
+			*stored = now
+		}
 	}
 	st.remind(&n, r, rules, now)
 	st.warnOfExceptions(&n, r.Exceptions, now)
@@ -45,7 +53,7 @@ func (st *state) notices(r *audit.Result, rules policy.Alerts, now time.Time) no
 
 func (st *state) remember(n notices, now time.Time) {
 	if n.reminder {
-		st.Reminded = now
+		st.Reminded, st.Lost = now, false
 	}
 	maps.Copy(n.warnings, st.Warned)
 	maps.DeleteFunc(n.warnings, func(_ string, ends time.Time) bool { return !ends.After(now) })
@@ -57,22 +65,27 @@ func (st *state) remind(n *notices, r *audit.Result, rules policy.Alerts, now ti
 	// not put the reminder off by a day for that.
 	wait := rules.RemindAfter - min(rules.RemindAfter/20, 30*time.Minute)
 	overdue := func(since time.Time) bool { return now.Sub(since) >= wait }
-	if wait <= 0 || !r.Run.Scope.IsZero() || !overdue(st.Reminded) {
+	if !r.Run.Scope.IsZero() || !st.Lost && (wait <= 0 || !overdue(st.Reminded)) {
 		return
 	}
+	findings := slices.Concat(r.Findings, r.Unchecked)
 	open := func(f audit.Finding) bool { return f.Severity >= rules.MinSeverity && !f.Fixed }
 	if st.Full.Status == audit.RunPartial && overdue(st.Full.Since) {
 		n.partialSince = st.Full.Since
-	} else if !slices.ContainsFunc(r.Findings, func(f audit.Finding) bool { return open(f) && overdue(f.FirstSeen) }) {
+	} else if !slices.ContainsFunc(findings, func(f audit.Finding) bool { return open(f) && (st.Lost || overdue(f.FirstSeen)) }) {
+		st.Lost = st.Lost && broken(r.Run)
 		return
 	}
 	n.reminder = true
 	describe := describer(r)
 	var items []item
-	for _, f := range r.Findings {
+	for i, f := range findings {
 		if open(f) && !st.Pending.unheard(f) && st.Pending.Worse.index(findingKey(f)) < 0 {
 			it := describe(f)
 			it.Text += " Open since " + f.FirstSeen.UTC().Format(time.DateOnly) + "."
+			if i >= len(r.Findings) {
+				it.Text += " It could not be checked again."
+			}
 			items = append(items, it)
 		}
 	}

@@ -45,25 +45,31 @@ const (
 // With an error the outcome is Kept, unless the message itself arrived: then it
 // is Sent, and the error is about the workbook or about saving the state.
 func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules policy.Alerts, now time.Time) (Outcome, error) {
-	st, err := load(h)
-	if err != nil {
-		return Kept, err
-	}
-	if err := st.catchUp(h, r, rules.MinSeverity); err != nil {
-		return Kept, err
+	st, damage := load(h)
+	if damage != nil {
+		st = st.afresh(r, damage)
 	}
 	journal, err := h.Journal()
 	if err != nil {
 		return Kept, fmt.Errorf("reading the journal for Slack: %w", err)
 	}
+	if r.Evidence.PolicySHA256 != "" { // a run without a policy may have to tell of an audit that was killed
+		st.Changes = rules.Changes
+	}
+	if err := st.catchUp(h, r, interest{rules.MinSeverity, st.Changes, journal}); err != nil {
+		return Kept, err
+	}
 	n := news{pending: st.Pending, writes: unheardWrites(journal, st.Journal), notices: st.notices(r, rules, now)}
+	if n.writes.marks, err = marksOf(h, n.writes.undo); err != nil {
+		return Kept, err
+	}
 	if n.empty() {
 		st.heard(n, now)
 		return Quiet, st.save(h)
 	}
 	// A full disk must not silence Slack as well, so a failed save stops
 	// nothing: the next run finds the same news again behind the old cursors.
-	saveErr := st.save(h)
+	saveErr := errors.Join(damage, st.save(h))
 	if s == nil {
 		return Kept, saveErr
 	}
@@ -73,8 +79,15 @@ func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules pol
 	}
 	// Saved before the upload, which is slow and may be killed.
 	st.heard(n, now)
-	saveErr = st.save(h)
+	saveErr = errors.Join(damage, st.save(h))
 	return Sent, errors.Join(saveErr, s.attach(ctx, thread, r.Run.Report))
+}
+
+// interest says what of an audit is news.
+type interest struct {
+	least   policy.Severity
+	changes policy.Changes
+	journal []audit.Action
 }
 
 // news is all that one message has to tell.
@@ -89,7 +102,7 @@ func (n news) empty() bool {
 }
 
 // catchUp takes in r, after any runs whose process died before it got here.
-func (st *state) catchUp(h History, r *audit.Result, least policy.Severity) error {
+func (st *state) catchUp(h History, r *audit.Result, in interest) error {
 	if r.Run.ID > st.Run+1 {
 		runs, err := h.Runs()
 		if err != nil {
@@ -97,19 +110,19 @@ func (st *state) catchUp(h History, r *audit.Result, least policy.Severity) erro
 		}
 		for _, run := range runs {
 			if st.Run < run.ID && run.ID < r.Run.ID {
-				st.considerMissed(h, run, least)
+				st.considerMissed(h, run, in)
 			}
 		}
 	}
 	if r.Run.ID > st.Run {
-		st.consider(r, least)
+		st.consider(r, in)
 	}
 	return nil
 }
 
-func (st *state) considerMissed(h History, run audit.Run, least policy.Severity) {
+func (st *state) considerMissed(h History, run audit.Run, in interest) {
 	if run.Kind != audit.KindAudit || broken(run) {
-		st.consider(&audit.Result{Run: run}, least)
+		st.consider(&audit.Result{Run: run}, in)
 		return
 	}
 	r, err := h.Result(run.ID)
@@ -120,16 +133,17 @@ func (st *state) considerMissed(h History, run audit.Run, least policy.Severity)
 			"Run %d cannot be read from the history, so its news is missing here. Run: audit verify", run.ID)})
 		return
 	}
-	st.consider(r, least)
+	st.consider(r, in)
 }
 
 // consider adds what happened in r to the pending news.
-func (st *state) consider(r *audit.Result, least policy.Severity) {
+func (st *state) consider(r *audit.Result, in interest) {
 	st.begin(r.Run.ID)
 	if r.Run.Kind == audit.KindAudit {
 		st.considerHealth(r)
-		st.Pending.considerFindings(r, least)
-		st.Pending.considerChanges(r)
+		st.Pending.considerFindings(r, in.least)
+		st.Pending.considerChanges(r, in)
+		st.Pending.considerBlindness(r)
 	}
 }
 
@@ -144,5 +158,7 @@ func (st *state) begin(run audit.RunID) {
 func (st *state) heard(n news, now time.Time) {
 	st.Pending = pending{}
 	st.Journal = n.writes.cursor
-	st.remember(n.notices, now)
+	if n.timely {
+		st.remember(n.notices, now)
+	}
 }

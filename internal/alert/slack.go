@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/slack-go/slack"
+
+	"github.com/pageaudit/pageaudit/audit"
 )
 
 // Config says where messages go: to a webhook, or with a bot token to a
@@ -82,13 +84,18 @@ func (s *Slack) Test(ctx context.Context) error {
 	return err
 }
 
-// Failure tells Slack of a run that has no history to keep its news in.
-func (s *Slack) Failure(ctx context.Context, cause string) error {
-	_, err := s.post(ctx, message{
+// Failure tells Slack of a run that has no history to keep its news in, with
+// the writes of sent if that is not nil.
+func (s *Slack) Failure(ctx context.Context, cause string, sent *audit.Result) error {
+	m := message{
 		title:    failedTitle,
 		summary:  "The job did not finish its work. Do not take silence as an all clear until this is mended.",
 		sections: []section{sectionOf("Problems", []string{s.safe(cause)}, 1)},
-	})
+	}
+	if sent != nil {
+		m.sections = append(m.sections, writesOf(sent).section())
+	}
+	_, err := s.post(ctx, m)
 	return err
 }
 

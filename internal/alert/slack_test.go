@@ -121,7 +121,7 @@ func TestCheck(t *testing.T) {
 func TestFailure(t *testing.T) {
 	g := newRig(t)
 	g.connect(Config{WebhookURL: g.server.WebhookURL()})
-	if err := g.slack.Failure(t.Context(), "audit.db is damaged <!channel> "+g.server.WebhookURL()); err != nil {
+	if err := g.slack.Failure(t.Context(), "audit.db is damaged <!channel> "+g.server.WebhookURL(), nil); err != nil {
 		t.Fatal(err)
 	}
 	m := g.server.Messages()[0]

@@ -3,8 +3,6 @@ package alert
 import (
 	"cmp"
 	"crypto/sha256"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -34,24 +32,38 @@ type state struct {
 	// Warned holds the warnings given, each until its subject ends.
 	Warned   map[string]time.Time `json:"warned,omitempty"`
 	Reminded time.Time            `json:"reminded,omitzero"`
-	Pending  pending              `json:"pending,omitzero"`
+	// Changes is alerts.changes of the last policy.
+	Changes policy.Changes `json:"changes,omitempty"`
+	// Lost is set from when an earlier state was damaged until the open findings were told again.
+	Lost    bool    `json:"lost,omitempty"`
+	Pending pending `json:"pending,omitzero"`
+	// Sum is a fingerprint of the rest. The first release wrote none.
+	Sum string `json:"sum,omitempty"`
+
+	// foreign keeps a document that may be sound from being overwritten.
+	foreign bool
 }
 
 // pending is what happened since Slack last heard.
 type pending struct {
 	// From is the first run of which Slack may have missed something.
-	From      audit.RunID `json:"from,omitempty"`
-	New       list        `json:"new,omitzero"`
-	Worse     list        `json:"worse,omitzero"`
-	Back      list        `json:"back,omitzero"`
-	Resolved  list        `json:"resolved,omitzero"`
-	Trouble   list        `json:"trouble,omitzero"`
-	Recovered list        `json:"recovered,omitzero"`
-	Capped    list        `json:"capped,omitzero"`
+	From       audit.RunID `json:"from,omitempty"`
+	New        list        `json:"new,omitzero"`
+	Worse      list        `json:"worse,omitzero"`
+	Back       list        `json:"back,omitzero"`
+	Resolved   list        `json:"resolved,omitzero"`
+	Allowed    list        `json:"allowed,omitzero"`
+	Changed    list        `json:"changed,omitzero"`
+	Dropped    list        `json:"dropped,omitzero"`
+	Unanswered list        `json:"unanswered,omitzero"`
+	Trouble    list        `json:"trouble,omitzero"`
+	Recovered  list        `json:"recovered,omitzero"`
+	Capped     list        `json:"capped,omitzero"`
 }
 
 func (p pending) empty() bool {
-	return p.New.Count+p.Back.Count+p.Worse.Count+p.Resolved.Count+p.Trouble.Count+p.Recovered.Count+p.Capped.Count == 0
+	lists := []list{p.New, p.Worse, p.Back, p.Resolved, p.Allowed, p.Changed, p.Dropped, p.Unanswered, p.Trouble, p.Recovered, p.Capped}
+	return !slices.ContainsFunc(lists, func(l list) bool { return l.Count > 0 })
 }
 
 // A list counts all its items and keeps those that matter most.
@@ -66,7 +78,9 @@ type item struct {
 	Key      string          `json:"key,omitempty"`
 	Run      audit.RunID     `json:"run,omitempty"`
 	Severity policy.Severity `json:"severity,omitempty"`
-	Text     string          `json:"text"`
+	// Tasks are all that offended since Slack last heard, and Severity is the worst since.
+	Tasks []policy.Task `json:"tasks,omitempty"`
+	Text  string        `json:"text"`
 }
 
 // push adds to a list that keeps its newest items.
@@ -94,53 +108,19 @@ func (l *list) index(key string) int {
 	return slices.IndexFunc(l.Items, func(it item) bool { return it.Key == key })
 }
 
-// withdraw removes an item, and reports whether it was among those kept.
-func (l *list) withdraw(key string) bool {
+// withdraw removes an item, and returns it if it was among those kept.
+func (l *list) withdraw(key string) (it item, kept bool) {
 	i := l.index(key)
 	if i >= 0 {
+		it = l.Items[i]
 		l.Items = slices.Delete(l.Items, i, i+1)
 		l.Count--
 	}
-	return i >= 0
+	return it, i >= 0
 }
 
 // fingerprint is a short key for parts of any length.
 func fingerprint(parts ...string) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q", parts))
 	return fmt.Sprintf("%x", sum[:8])
-}
-
-func load(h History) (*state, error) {
-	doc, err := h.Alerts()
-	if err != nil {
-		return nil, fmt.Errorf("reading what Slack has been told: %w", err)
-	}
-	st := &state{Version: stateVersion}
-	if len(doc) == 0 {
-		return st, nil
-	}
-	// A newer document may not decode, yet its version does.
-	st.Version = 0
-	err = json.Unmarshal(doc, st)
-	switch {
-	case st.Version > stateVersion:
-		return nil, fmt.Errorf("the record of Slack alerts has format %d, and this release reads up to %d; upgrade audit", st.Version, stateVersion)
-	case err != nil || st.Version < 1:
-		return nil, fmt.Errorf("the record of Slack alerts is damaged (%w); restore the data folder from a backup",
-			cmp.Or(err, errNoVersion))
-	}
-	return st, nil
-}
-
-var errNoVersion = errors.New("it has no version")
-
-func (st *state) save(h History) error {
-	doc, err := json.Marshal(st)
-	if err == nil {
-		err = h.SaveAlerts(doc)
-	}
-	if err != nil {
-		return fmt.Errorf("saving what Slack has been told, so it may hear the same news again: %w", err)
-	}
-	return nil
 }

@@ -2,6 +2,7 @@ package alert
 
 import (
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -36,21 +37,40 @@ func TestReadsFirstFormat(t *testing.T) {
 	g.quiet(partial("a"), held(audit.GuardMaxChanges, firstNight))
 }
 
-func TestRefusesStateItCannotRead(t *testing.T) {
-	for doc, want := range map[string]string{
-		`{"version":2}`:                  "upgrade audit",
-		`{"run":{"new":1}, "version":2}`: "upgrade audit",
-		`{"version":1,"run":"x"}`:        "damaged",
-		`{"version":1`:                   "damaged",
-		`{}`:                             "damaged",
-	} {
+func TestANewerStateIsLeftAloneAndLoud(t *testing.T) {
+	for _, doc := range []string{`{"version":2}`, `{"run":{"new":1}, "version":2}`} {
 		g := newRig(t)
 		g.doc = []byte(doc)
-		_, err := g.notify(g.slack, g.night(failed("a")), Kept)
-		errorText(t, err).has(want)
+		got, err := g.notify(g.slack, g.night(g.write(1, audit.Done)), Sent)
+		errorText(t, err).has("upgrade audit")
+		shown{t, got}.has("upgrade audit", "Done · Person 1")
 		if string(g.doc) != doc {
 			t.Errorf("%s was overwritten", doc)
 		}
+	}
+}
+
+func TestADamagedStateNeverMutesSlack(t *testing.T) {
+	for name, damage := range map[string]func(doc string) string{
+		"cut short":  func(doc string) string { return doc[:len(doc)/2] },
+		"emptied":    func(string) string { return "" },
+		"no version": func(string) string { return "{}" },
+		"wrong type": func(string) string { return `{"version":1,"run":"x"}` },
+		"a digit":    func(doc string) string { return strings.Replace(doc, `"run":2`, `"run":6`, 1) },
+		"version":    func(doc string) string { return strings.Replace(doc, `"version":1`, `"version":3`, 1) },
+		"a digit in a state of the first release": func(string) string { return `{"version":1,"run":2,"journal":902}` },
+	} {
+		t.Run(name, func(t *testing.T) {
+			g := newRig(t)
+			g.sent(g.write(8, audit.Done))
+			g.kept(appear(policy.High, 1, 1))
+			g.doc = []byte(damage(string(g.doc)))
+			errorText(t, Check(g)).has("damaged")
+			got, err := g.notify(g.slack, g.night(g.write(9, audit.Done)), Sent)
+			errorText(t, err).has("damaged")
+			shown{t, got}.has("damaged", "High · Person 1", "Done · Person 9")
+			g.quiet()
+		})
 	}
 }
 

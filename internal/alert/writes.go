@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -14,7 +15,8 @@ type writes struct {
 	lines []string
 	// undo holds the runs that `audit restore` would undo, newest first, which
 	// is the order in which to undo them.
-	undo []audit.RunID
+	undo  []audit.RunID
+	marks map[audit.RunID]string
 	// cursor is the journal's last record.
 	cursor int64
 }
@@ -46,6 +48,41 @@ func unheardWrites(journal []audit.Action, cursor int64) writes {
 	return w
 }
 
+func marksOf(h History, undo []audit.RunID) (map[audit.RunID]string, error) {
+	if len(undo) == 0 {
+		return nil, nil
+	}
+	runs, err := h.Runs()
+	marks := map[audit.RunID]string{}
+	for _, r := range runs {
+		marks[r.ID] = r.Mark
+	}
+	return marks, err
+}
+
+// writesOf returns the writes that a run has sent, by its own account.
+func writesOf(r *audit.Result) writes {
+	w := unheardWrites(r.Actions, 0)
+	w.marks = map[audit.RunID]string{r.Run.ID: r.Run.Mark}
+	return w
+}
+
+// Writes words the writes that a run has sent, and their undo, for a terminal.
+func Writes(r *audit.Result) string {
+	w := writesOf(r)
+	lines := append([]string{fmt.Sprintf("Run %d had sent %s by then:", r.Run.ID, text.Count(len(w.lines), "write"))}, w.lines...)
+	if len(w.undo) > 0 {
+		lines = append(lines, "To undo, once the data folder can be written: "+text.Undo(r.Run.ID, r.Run.Mark))
+	}
+	return strings.Join(lines, "\n")
+}
+
+func (w writes) section() section {
+	s := sectionOf("Writes to Meta", w.lines, maxKept)
+	s.commands = w.undoLines()
+	return s
+}
+
 func writeLine(a audit.Action, settled bool) string {
 	what := "remove " + tasks(a.Before)
 	switch {
@@ -62,6 +99,9 @@ func writeLine(a audit.Action, settled bool) string {
 	if a.Status != audit.Done && a.Reason != "" {
 		line += " " + clip(a.Reason, maxSentence)
 	}
+	if a.Undoes != 0 && a.Status != audit.Failed && !a.Due.IsZero() {
+		line += " It is left alone for 7 days. Unless the policy allows it, it can be revoked again after " + stamp(a.Due) + "."
+	}
 	return line
 }
 
@@ -70,10 +110,11 @@ func writeLine(a audit.Action, settled bool) string {
 const maxUndo = 100
 
 // undoLines is mrkdwn, and holds nobody else's text.
-func undoLines(runs []audit.RunID) []string {
+func (w writes) undoLines() []string {
+	runs := w.undo
 	var lines []string
 	for _, run := range runs[:min(len(runs), maxUndo)] {
-		lines = append(lines, fmt.Sprintf("`audit restore %d --yes`", run))
+		lines = append(lines, "`"+text.Undo(run, w.marks[run])+"`")
 	}
 	if len(runs) > maxUndo {
 		lines = append(lines, fmt.Sprintf("and `audit restore RUN --yes` for %s between %d and %d, which `audit runs` lists",

@@ -2,6 +2,7 @@ package job
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -16,7 +17,7 @@ var quietRules = policy.Alerts{MinSeverity: policy.Low}
 // deliver writes a recorded run's workbook and tells Slack, each even if the other fails.
 func (j *Job) deliver(ctx context.Context, st *store.Store, slack *alert.Slack, res *audit.Result, rules policy.Alerts) error {
 	err := j.saveReport(st, res)
-	if err == nil {
+	if err == nil && res.Run.ClockSkew == 0 {
 		j.pruneReports(res.Run.Report)
 	}
 	undelivered := j.notify(ctx, st, slack, res, rules)
@@ -52,10 +53,26 @@ func (j *Job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, r
 	return nil
 }
 
+// unrecorded is broken for a run that the history could not take. If res is not
+// nil, the run has sent writes, and both Slack and the error name them with their undo.
+func (j *Job) unrecorded(ctx context.Context, res *audit.Result, err error) error {
+	slack, _ := j.slack() // nil if its settings are bad
+	if res == nil {
+		return j.broken(ctx, slack, err)
+	}
+	told := fmt.Errorf("%w\n%s", err, alert.Writes(res))
+	if slack != nil && !j.NoAlert {
+		if unsent := slack.Failure(context.WithoutCancel(ctx), err.Error(), res); unsent != nil {
+			return Worst(told, exitError{exitPartial, unsent})
+		}
+	}
+	return told
+}
+
 // broken passes on an error that the history cannot hold, and tells Slack of it directly.
 func (j *Job) broken(ctx context.Context, slack *alert.Slack, err error) error {
 	if err != nil && slack != nil && !j.NoAlert {
-		if unsent := slack.Failure(context.WithoutCancel(ctx), err.Error()); unsent != nil {
+		if unsent := slack.Failure(context.WithoutCancel(ctx), err.Error(), nil); unsent != nil {
 			return Worst(err, exitError{exitPartial, unsent})
 		}
 	}

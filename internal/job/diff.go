@@ -24,7 +24,7 @@ type Diff struct {
 // Diff compares the two audits named, the one named with the last, or the last two.
 func (j *Job) Diff(names []string) (d Diff, err error) {
 	err = j.withHistory(func(st *store.Store, runs []audit.Run) error {
-		pair := []string{"last", "last"}
+		all, pair := runs, []string{"last", "last"}
 		copy(pair, names)
 		suits := lastAudit(runs)
 		to, err := j.loadReading(st, runs, pair[1], suits)
@@ -37,10 +37,14 @@ func (j *Job) Diff(names []string) (d Diff, err error) {
 			}
 		}
 		from, err := j.loadReading(st, runs, pair[0], suits)
-		if err == nil {
-			d = compare(from, to)
+		if err != nil {
+			return err
 		}
-		return err
+		if len(names) == 1 && from.Run.ID > to.Run.ID {
+			return BadInputf("run %d is newer than run %d, the last audit of the whole policy. Name both runs, the older first", from.Run.ID, to.Run.ID)
+		}
+		d = compare(from, to)
+		return d.addReturns(st, all, to)
 	})
 	return d, err
 }
@@ -83,22 +87,40 @@ func compare(from, to *audit.Result) Diff {
 	slices.SortFunc(d.Skipped, func(a, b audit.Subject) int {
 		return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(a.Page, b.Page))
 	})
-	d.addReturns(to.Changes)
 	return d
 }
 
-// addReturns adds the access that the later audit found to be back, which two readings alone cannot show.
-func (d *Diff) addReturns(told []audit.Change) {
+// addReturns adds the access that the audits in between found to be back, which two readings alone cannot show.
+func (d *Diff) addReturns(st *store.Store, runs []audit.Run, to *audit.Result) error {
 	key := func(c audit.Change) timeline.Key { return timeline.Subject(c.Subject).Key() }
 	order := func(a, b audit.Change) int { return key(a).Compare(key(b)) }
-	for _, c := range told {
-		if c.RevokedBy < d.From {
+	for _, run := range runs {
+		if run.ID <= d.From || run.ID > d.To || run.Counts.Back == 0 {
 			continue
 		}
-		if i, shown := slices.BinarySearchFunc(d.Changes, c, order); shown {
-			d.Changes[i].RevokedBy = c.RevokedBy
-		} else {
-			d.Changes = slices.Insert(d.Changes, i, c)
+		res, err := st.Result(run.ID)
+		if err != nil {
+			return err
+		}
+		for _, c := range res.Changes {
+			if c.RevokedBy < d.From {
+				continue
+			}
+			if i, shown := slices.BinarySearchFunc(d.Changes, c, order); !shown && holds(to, c) {
+				d.Changes = slices.Insert(d.Changes, i, c)
+			} else if shown && len(d.Changes[i].After) > 0 {
+				d.Changes[i].RevokedBy = c.RevokedBy
+			}
 		}
 	}
+	return nil
+}
+
+// holds reports whether r shows the holder with the tasks that a change left them.
+func holds(r *audit.Result, c audit.Change) bool {
+	return slices.ContainsFunc(r.Pages, func(p audit.Page) bool {
+		return p.ID == c.Page && p.Business == c.Business && slices.ContainsFunc(p.Access, func(a audit.Access) bool {
+			return a.ID == c.Holder && a.Kind.Assigned() && timeline.Same(a.Tasks, c.After)
+		})
+	})
 }

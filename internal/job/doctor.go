@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"path/filepath"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -89,19 +91,26 @@ func (j *Job) examineFolders(d *Diagnosis) {
 		folder("metrics folder", dir, "AUDIT_METRICS_FILE", probe(dir), audit.Doubt)
 	}
 	if st, err := store.Open(j.DataDir); err == nil {
-		d.add("history", "the database is sound", errors.Join(soundness(st), st.Close()))
+		defer st.Close()
+		d.examineHistory(st)
 	} else if !errors.Is(err, store.ErrEmpty) {
 		d.add("history", "", err)
 	}
 }
 
-// soundness reads all that a run would.
-func soundness(st *store.Store) error {
-	if err := st.Check(); err != nil {
-		return err
+// examineHistory fails for what a run would read, and warns of damage to the rest.
+func (d *Diagnosis) examineHistory(st *store.Store) {
+	err := st.Check()
+	if err == nil {
+		_, _, err = st.Recall()
 	}
-	_, _, err := st.Recall()
-	return err
+	if err = cmp.Or(err, alert.Check(st)); err != nil {
+		d.add("history", "", err)
+	} else if _, err := st.Verify(); err != nil {
+		d.note("history", audit.Doubt, "runs can go on, but "+err.Error())
+	} else {
+		d.note("history", audit.Healthy, "the database is sound")
+	}
 }
 
 // Writable reports whether dir, or the folder that it would be made in, takes files.

@@ -39,7 +39,11 @@ func (j *Job) History(q Question) (r Recollection, err error) {
 }
 
 func (q Question) answer(st *store.Store, runs []audit.Run) (Recollection, error) {
-	runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !HasReading(r) })
+	if slices.ContainsFunc(runs, HasReading) {
+		runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !HasReading(r) })
+	} else { // the first audit may have been killed after a write
+		runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return Sent(r) == 0 })
+	}
 	if len(runs) == 0 {
 		return Recollection{}, BadInputf("no run has read a Page yet; see: audit runs")
 	}

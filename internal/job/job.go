@@ -33,6 +33,8 @@ type Job struct {
 	// Out is the folder for workbooks, if not the data folder's own.
 	Out     string
 	NoAlert bool
+	// DryRun keeps Run from writing anything, anywhere.
+	DryRun bool
 
 	// insist makes it an error, not a warning, if the policy forbids the writes.
 	insist    bool

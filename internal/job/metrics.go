@@ -29,7 +29,7 @@ func newMetrics() *metrics {
 		duration:     in.NewGauge(opts("last_run_duration_seconds", "How long the last audit took.")),
 		calls:        in.NewGauge(opts("api_calls", "Graph API calls of the last audit, counting each batch item.")),
 		pages:        in.NewGaugeVec(opts("pages", "Pages in the last audit."), []string{"status"}),
-		findings:     in.NewGaugeVec(opts("findings", "Findings of the last audit that read any Page."), []string{"severity"}),
+		findings:     in.NewGaugeVec(opts("findings", "Open findings after the last audit that read any Page, with those that it could not check again."), []string{"severity"}),
 		actions:      in.NewGaugeVec(opts("actions", "Actions of the last audit."), []string{"status"}),
 	}
 }
@@ -65,7 +65,7 @@ func (m *metrics) observe(runs []audit.Run, took time.Duration) {
 		m.pages.WithLabelValues(string(status)).Set(float64(n))
 	}
 	for severity, n := range read.Counts.Findings {
-		m.findings.WithLabelValues(severity.String()).Set(float64(n))
+		m.findings.WithLabelValues(severity.String()).Set(float64(n + read.Counts.UncheckedFindings[severity]))
 	}
 	for status, n := range last.Counts.Actions {
 		m.actions.WithLabelValues(string(status)).Set(float64(n))

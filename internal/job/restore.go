@@ -20,6 +20,10 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo) (res *a
 		}
 		undo.Run = run.ID
 		if res, err = j.auditor(st).Restore(ctx, undo); err != nil {
+			sent := res
+			if res = nil; sent != nil {
+				return j.unrecorded(ctx, sent, err)
+			}
 			return err
 		}
 		if res.Run.ID != 0 {

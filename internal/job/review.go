@@ -19,7 +19,9 @@ func (j *Job) Review(ctx context.Context, path, reviewer string) (off *audit.Sig
 	}
 	err = j.withStore(store.LockExisting, func(st *store.Store, _ []audit.Run) (err error) {
 		var removal *audit.Result
-		if off, removal, err = j.auditor(st).Review(ctx, pol, file, reviewer, j.Writes); err != nil {
+		if off, removal, err = j.auditor(st).Review(ctx, pol, file, reviewer, j.Writes); err != nil && removal != nil {
+			return j.unrecorded(ctx, removal, err)
+		} else if err != nil {
 			return err
 		}
 		if !slices.ContainsFunc(file.Answers, func(x audit.Answer) bool { return x.Decision != "" }) {

@@ -18,12 +18,13 @@ import (
 // all do it. It returns a Result if there was an audit to speak of, and an error for any
 // exit code but 0.
 func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
+	if j.DryRun {
+		res, err := j.rehearse(ctx)
+		return res, Worst(err, j.outcome(res))
+	}
 	ping, badPing := j.secrets.url("AUDIT_PING_URL")
 	res, err := j.audit(ctx, Worst(j.BadSettings, badPing))
-	if res != nil {
-		err = Worst(err, StatusError(res.Run), j.findingsError(res))
-	}
-	if j.Scope.IsZero() {
+	if err = Worst(err, j.outcome(res)); j.Scope.IsZero() {
 		j.ping(ctx, ping, CodeOf(err))
 	}
 	return res, err
@@ -49,13 +50,13 @@ func (j *Job) audit(ctx context.Context, bad error) (*audit.Result, error) {
 	auditor := j.auditor(st)
 	var res *audit.Result
 	if err = bad; err == nil {
-		res, err = j.read(ctx, auditor, pol)
+		res, err = j.read(ctx, auditor, pol, j.Writes)
 	}
 	if err == nil {
 		return res, j.deliver(ctx, st, slack, res, pol.Alerts)
 	}
 	if CodeOf(err) != exitUsage {
-		return nil, j.broken(ctx, slack, err)
+		return nil, j.unrecorded(ctx, res, err)
 	}
 	failed, unrecorded := auditor.Fail(j.Scope, err)
 	if unrecorded != nil {
@@ -64,8 +65,29 @@ func (j *Job) audit(ctx context.Context, bad error) (*audit.Result, error) {
 	return nil, Worst(err, j.notify(ctx, st, slack, failed, quietRules))
 }
 
-func (j *Job) read(ctx context.Context, auditor *audit.Auditor, pol *policy.Policy) (*audit.Result, error) {
-	writes := j.Writes
+// rehearse reads, judges and plans with the history, and takes no lock.
+func (j *Job) rehearse(ctx context.Context) (*audit.Result, error) {
+	pol, err := j.LoadPolicy()
+	if err = Worst(j.BadSettings, err); err != nil {
+		return nil, err
+	}
+	var history audit.History
+	if st, err := store.Open(j.DataDir); err == nil {
+		defer st.Close()
+		history = st.Rehearsal()
+	} else if !errors.Is(err, store.ErrEmpty) {
+		return nil, err
+	}
+	if j.Out != "" {
+		j.Tell(slog.LevelWarn, "a dry run writes no workbook, so --out has no effect")
+	}
+	if j.Writes.Revoke && !pol.Revoke.Enabled {
+		j.Tell(slog.LevelWarn, "revoke.enabled is off in "+pol.Name+", so no change is planned")
+	}
+	return j.read(ctx, j.auditor(history), pol, audit.Writes{MaxChanges: j.Writes.MaxChanges})
+}
+
+func (j *Job) read(ctx context.Context, auditor *audit.Auditor, pol *policy.Policy, writes audit.Writes) (*audit.Result, error) {
 	if writes.Revoke && !pol.Revoke.Enabled && !j.insist {
 		writes.Revoke = false
 		j.Tell(slog.LevelWarn, fmt.Sprintf("AUDIT_REVOKE is set, but revoke.enabled is off in %s, so this run only reads", pol.Name))
@@ -78,12 +100,16 @@ func (j *Job) read(ctx context.Context, auditor *audit.Auditor, pol *policy.Poli
 	return auditor.Run(ctx, pol, j.Scope, writes)
 }
 
-func (j *Job) findingsError(res *audit.Result) error {
+// outcome is the exit code that a Result asks for.
+func (j *Job) outcome(res *audit.Result) error {
+	if res == nil {
+		return nil
+	}
 	fails := func(f audit.Finding) bool { return j.threshold > 0 && f.Severity >= j.threshold && !f.Fixed }
 	if slices.ContainsFunc(res.Findings, fails) || slices.ContainsFunc(res.Unchecked, fails) {
-		return exitError{code: exitFindings}
+		return Worst(StatusError(res.Run), exitError{code: exitFindings})
 	}
-	return nil
+	return StatusError(res.Run)
 }
 
 func (j *Job) measure(st *store.Store, began time.Time) {

@@ -99,6 +99,11 @@ func HasReading(r audit.Run) bool {
 	return r.Kind == audit.KindAudit && (r.Status == audit.RunComplete || r.Status == audit.RunPartial)
 }
 
+// Sent counts the writes that a run sent, or may have.
+func Sent(r audit.Run) int {
+	return r.Counts.Actions[audit.Done] + r.Counts.Actions[audit.Failed] + r.Counts.Actions[audit.Unverified]
+}
+
 // pickRun resolves a number, or "last" as the newest run that suits.
 func pickRun(runs []audit.Run, arg string, suits func(audit.Run) bool) (audit.Run, error) {
 	if strings.EqualFold(arg, "last") {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/store"
 )
 
@@ -58,7 +59,7 @@ func (v *Verification) check(dir string, files []string, digest string) error {
 		}
 		v.File = &record
 	}
-	return nil
+	return alert.Check(st)
 }
 
 func hashFile(path string) (string, error) {

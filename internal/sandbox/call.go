@@ -102,6 +102,9 @@ func readCall(r *http.Request) (*call, *graphError) {
 func (s *Server) serveGraph(w http.ResponseWriter, r *http.Request) {
 	options, leave := s.enter()
 	defer leave()
+	if w.Header().Set("Date", time.Now().Add(options.ClockAhead).UTC().Format(http.TimeFormat)); options.OmitDate {
+		w.Header()["Date"] = nil // or net/http adds its own
+	}
 	c, refusal := readCall(r)
 	switch ctx := r.Context(); {
 	case refusal != nil:

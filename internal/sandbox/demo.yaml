@@ -109,4 +109,5 @@ revoke:
 
 alerts:
   min_severity: low
+  changes: admins # Also tell of allowed changes to admins; or none, or all.
   remind_after: 7d # Or never.

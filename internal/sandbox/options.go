@@ -36,6 +36,8 @@ type Options struct {
 	MissingScopes     []Scope
 	Version           string // the version that answers, whichever was asked for
 	Quota             Quota
+	ClockAhead        time.Duration // added to the Date of each Graph answer
+	OmitDate          bool
 
 	SlackInterval time.Duration // a message that follows another sooner gets 429
 }

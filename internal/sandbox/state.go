@@ -202,6 +202,17 @@ func (s *Server) RemovePage(business, page ID) {
 	}
 }
 
+// MovePage hands a Page to a business outside the sandbox. It leaves the listings, but its token still works, and
+// assigned_users answers with no rows.
+func (s *Server) MovePage(business, page ID) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	p := s.mustPage(business, page)
+	p.business.owned.remove(page)
+	p.business.clients.remove(page)
+	p.Assigned, p.lagging = nil, false
+}
+
 // Snapshot gives every assignment as it really is.
 func (s *Server) Snapshot() Snapshot {
 	s.mu.Lock()

@@ -1,10 +1,12 @@
 package store
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"database/sql"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"iter"
 	"maps"
@@ -43,27 +45,35 @@ func (c partCache) learn(id partID, h partHash) { c.ids[h], c.hashes[id] = id, h
 
 // A packer writes lists within one transaction, and keeps its first error.
 type packer struct {
-	tx     *sql.Tx
-	insert *sql.Stmt
-	cache  partCache
-	lists  map[listName]list
-	err    error
+	tx           *sql.Tx
+	insert, find *sql.Stmt
+	cache        partCache
+	lists        map[listName]list
+	err          error
 }
 
 func (s *Store) packer(tx *sql.Tx) *packer {
 	p := &packer{tx: tx, cache: s.parts, lists: map[listName]list{}}
 	p.insert, p.err = tx.Prepare(`INSERT OR IGNORE INTO parts (hash, body) VALUES (?, ?)`)
+	if p.err == nil {
+		p.find, p.err = tx.Prepare(`SELECT id, hash, body FROM parts WHERE id = (SELECT id FROM parts WHERE hash = ?)`)
+	}
 	return p
 }
 
-// store returns the part's ID, whether it is new or was last used long ago.
+// store returns the part's ID, whether it is new or was last used long ago, or
+// 0 if the copy that is there is damaged.
 func (p *packer) store(h partHash, body []byte) (id partID, err error) {
 	res, err := p.insert.Exec(h[:], string(body))
 	if err != nil {
 		return 0, err
 	}
 	if n, err := res.RowsAffected(); err != nil || n == 0 {
-		err = p.tx.QueryRow(`SELECT id FROM parts WHERE hash = ?`, h[:]).Scan(&id)
+		var claimed, stored []byte
+		err = p.find.QueryRow(h[:]).Scan(&id, &claimed, &stored)
+		if errors.Is(err, sql.ErrNoRows) || err == nil && (!bytes.Equal(claimed, h[:]) || !bytes.Equal(stored, body)) {
+			return 0, nil
+		}
 		return id, err
 	}
 	last, err := res.LastInsertId()
@@ -78,12 +88,15 @@ func put[T any](p *packer, value T) (id partID, h partHash) {
 	if body, p.err = json.Marshal(value); p.err != nil {
 		return 0, h
 	}
-	h = sha256.Sum256(body)
-	id, known := p.cache.ids[h]
-	if !known {
-		id, p.err = p.store(h, body)
-		p.cache.learn(id, h)
+	// A damaged part stays as it is, for verify to find. With a space at its end
+	// the same JSON has another hash, and so gets a sound copy.
+	for ; id == 0 && p.err == nil; body = append(body, ' ') {
+		h = sha256.Sum256(body)
+		if id = p.cache.ids[h]; id == 0 {
+			id, p.err = p.store(h, body)
+		}
 	}
+	p.cache.learn(id, h)
 	return id, h
 }
 

@@ -28,6 +28,9 @@ const (
 	listCarriedPages    listName = "carried_pages"
 	listCarriedFindings listName = "carried_findings"
 	listTimeline        listName = "carried_timeline"
+	listNotes           listName = "carried_notes"
+	listDropped         listName = "dropped"
+	listUnanswered      listName = "unanswered"
 	listDecisions       listName = "decisions"
 )
 
@@ -47,6 +50,8 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		pack(p, listUnchecked, slices.Values(r.Unchecked))
 		pack(p, listResolved, slices.Values(r.Resolved))
 		pack(p, listChanges, slices.Values(r.Changes))
+		pack(p, listDropped, slices.Values(r.Dropped))
+		pack(p, listUnanswered, slices.Values(r.Unanswered))
 		// Without its run's number, an action that is held every night is stored once.
 		pack(p, listActions, mapped(r.Actions, func(a audit.Action) audit.Action { a.Run = 0; return a }))
 		pack(p, listSettled, slices.Values(r.Settled))
@@ -56,6 +61,7 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 			pack(p, listCarriedPages, mapped(carried.Pages, asRead))
 			pack(p, listCarriedFindings, slices.Values(carried.Findings))
 			pack(p, listTimeline, slices.Values(carried.Timeline))
+			pack(p, listNotes, slices.Values(carried.Notes))
 		}
 		return r.Run.ID, result{r.Run, carried != nil, p.lists}, p.err
 	})
@@ -152,6 +158,7 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 		}
 	}
 	r.Findings, r.Resolved = unpack[audit.Finding](u, listFindings), unpack[audit.Finding](u, listResolved)
+	r.Dropped, r.Unanswered = unpack[audit.Dropped](u, listDropped), unpack[audit.Unanswered](u, listUnanswered)
 	r.Unchecked = unpack[audit.Finding](u, listUnchecked)
 	r.Changes, r.Exceptions = unpack[audit.Change](u, listChanges), unpack[audit.Exception](u, listExceptions)
 	r.Actions, r.Settled = unpack[audit.Action](u, listActions), unpack[audit.Action](u, listSettled)
@@ -171,11 +178,28 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 			u := &unpacker{s: s, from: res.Record, lists: res.body.Lists}
 			last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: unpack[audit.Finding](u, listFindings)}
 			carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpack[audit.Finding](u, listCarriedFindings)}
-			carried.Timeline = unpack[json.RawMessage](u, listTimeline)
-			return last, carried, u.err
+			if carried.Notes = unpack[json.RawMessage](u, listNotes); u.err != nil {
+				return nil, audit.Carried{}, u.err
+			}
+			if timeline := unpack[json.RawMessage](u, listTimeline); u.err == nil { // or it is worked out again
+				carried.Timeline = timeline
+			}
+			return last, carried, nil
 		}
 	}
 	return nil, audit.Carried{}, nil
+}
+
+// Evidence returns what a run asked, and of whom.
+func (s *Store) Evidence(id audit.RunID) (audit.Evidence, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return audit.Evidence{}, err
+	}
+	if all := unpack[audit.Evidence](u, listEvidence); u.err == nil && len(all) > 0 {
+		return all[0], nil
+	}
+	return audit.Evidence{}, u.err
 }
 
 // Policy returns the policy that a run used, byte for byte, or nil if it had none.

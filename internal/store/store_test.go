@@ -272,3 +272,50 @@ func TestMigrationsRunOnceAndWholly(t *testing.T) {
 	aside, err := os.ReadFile(r.path() + ".version-1")
 	must(t, errors.Join(err, verify(copyOf(t, aside))))
 }
+
+func TestNoLaterRecordChangesWhatARunShows(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, small)
+	first, err := r.try(audit.Writes{Revoke: true})
+	must(t, err)
+	killed := audit.NewResult(audit.Run{Kind: audit.KindAudit})
+	must(t, r.Begin(killed))
+	open := first.Actions[0]
+	open.Run, open.Entry, open.Status = 2, 0, audit.Unverified
+	must(t, r.Note(&open))
+	last := r.audit()
+	must(t, r.Begin(audit.NewResult(audit.Run{})))
+	pending := open
+	pending.Run, pending.Entry = 4, 0
+	must(t, r.Note(&pending))
+	data := r.file()
+
+	altered := func(a audit.Action, change func(*audit.Action)) func(*Store) error {
+		return func(s *Store) error { change(&a); return s.Note(&a) }
+	}
+	finish := func(run audit.Run) func(*Store) error {
+		return func(s *Store) error { return s.Finish(audit.NewResult(run), nil, nil) }
+	}
+	for name, forge := range map[string]func(*Store) error{
+		"a second result":            finish(first.Run),
+		"one for the newest audit":   finish(last.Run),
+		"a result for a killed run":  finish(killed.Run),
+		"another outcome":            altered(first.Actions[0], func(a *audit.Action) { a.Status = audit.Failed }),
+		"other prior tasks":          altered(pending, func(a *audit.Action) { a.Before = []policy.Task{"TELEPORT"} }),
+		"a write for an earlier run": altered(open, func(a *audit.Action) { a.Entry = 0 }),
+		"another beginning": func(s *Store) error {
+			_, err := add(s, kindCreated, func(*sql.Tx) (audit.RunID, created, error) { return 0, created{"OTHER"}, nil })
+			return err
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s, err := Open(copyOf(t, data))
+			must(t, err)
+			defer s.Close()
+			_ = forge(s) // it is appended with a correct hash, and found out only then
+			wantError(t, verify(s.dir), "makes no sense")
+			_, err = s.Result(1)
+			wantError(t, err, "makes no sense")
+		})
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -70,41 +71,77 @@ type run struct {
 	report string
 }
 
-var errNoSuchRun = errors.New("its run never started")
+var (
+	errNoSuchRun = errors.New("its run never started")
+	errEnded     = errors.New("its run had already ended")
+)
 
+// apply refuses a record that this program would not have written at that
+// point, so that no later record can change what an earlier run shows.
 func (v *view) apply(r Record) error {
 	if r.Kind != kindCreated && r.Kind != kindStart && (r.Run < 1 || int(r.Run) > len(v.runs)) {
 		return errNoSuchRun
 	}
 	switch r.Kind {
 	case kindCreated:
-		c, err := decode[created](r)
-		v.database = c.body.Database
-		return err
+		return take(r, func(c stored[created]) error {
+			if r.Seq != 1 {
+				return errors.New("the history has begun before")
+			}
+			v.database = c.body.Database
+			return nil
+		})
 	case kindStart:
-		s, err := decode[start](r)
-		v.runs = append(v.runs, run{start: s})
-		return err
+		return take(r, func(s stored[start]) error {
+			if int(r.Run) != len(v.runs)+1 {
+				return errors.New("it is not the next run")
+			}
+			v.runs = append(v.runs, run{start: s})
+			return nil
+		})
 	case kindResult:
-		res, err := decode[result](r)
-		v.runs[r.Run-1].result = &res
-		return err
+		return take(r, v.finish)
 	case kindWorkbook:
-		w, err := decode[Workbook](r)
-		if own := &v.runs[r.Run-1]; own.report == "" && own.result != nil && !w.body.SignOff {
-			own.report = w.body.Path
-		}
-		return err
+		return take(r, func(w stored[Workbook]) error {
+			if own := &v.runs[r.Run-1]; own.report == "" && own.result != nil && !w.body.SignOff {
+				own.report = w.body.Path
+			}
+			return nil
+		})
 	case kindWrite:
-		w, err := decode[audit.Action](r)
-		v.noteWrite(w.body)
-		return err
+		return take(r, v.noteWrite)
 	case kindReview:
-		rev, err := decode[review](r)
-		v.reviews = append(v.reviews, rev)
-		return err
+		return take(r, func(rev stored[review]) error {
+			v.reviews = append(v.reviews, rev)
+			return nil
+		})
 	}
 	return fmt.Errorf("this release does not know the kind %q", r.Kind)
+}
+
+func take[B body](r Record, use func(stored[B]) error) error {
+	s, err := decode[B](r)
+	if err != nil {
+		return err
+	}
+	return use(s)
+}
+
+// running reports whether a run can still add to its record.
+func (v *view) running(id audit.RunID) bool {
+	return int(id) == len(v.runs) && v.runs[id-1].result == nil
+}
+
+func (v *view) finish(res stored[result]) error {
+	own := &v.runs[res.Run-1]
+	switch began, run := own.start.body, res.body.Run; {
+	case !v.running(res.Run):
+		return errEnded
+	case run.ID != res.Run || run.Kind != began.Kind || run.Mark != began.Mark || !run.Started.Equal(began.Started):
+		return errors.New("it is not of the run that started")
+	}
+	own.result = &res
+	return nil
 }
 
 func decode[B body](r Record) (stored[B], error) {
@@ -114,14 +151,30 @@ func decode[B body](r Record) (stored[B], error) {
 	return s, err
 }
 
-func (v *view) noteWrite(a audit.Action) {
-	if i, known := v.entries[a.Entry]; known {
+// noteWrite takes an intent from the run in progress, or an outcome for a write that has none.
+func (v *view) noteWrite(w stored[audit.Action]) error {
+	a := w.body
+	i, known := v.entries[a.Entry]
+	switch {
+	case known && v.writes[i].Status != audit.Unverified:
+		return errors.New("its write was already settled")
+	case known && !reflect.DeepEqual(intentOf(v.writes[i]), intentOf(a)):
+		return errors.New("it is not of the write that was journaled")
+	case known:
 		v.writes[i] = a
-		return
+		return nil
+	case a.Run != w.Run || a.Entry != w.Seq || !v.running(w.Run):
+		return errEnded
 	}
 	if v.entries == nil {
 		v.entries = map[int64]int{}
 	}
 	v.entries[a.Entry] = len(v.writes)
 	v.writes = append(v.writes, a)
+	return nil
+}
+
+// intentOf returns what no outcome may change. The first release, if it settles a write, drops the fields that it does not know.
+func intentOf(a audit.Action) audit.Action {
+	return audit.Action{Change: a.Change, Run: a.Run, TokenEnv: a.TokenEnv, Undoes: a.Undoes, Sent: a.Sent}
 }

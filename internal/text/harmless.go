@@ -5,7 +5,6 @@
 package text
 
 import (
-	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf16"
@@ -28,34 +27,6 @@ func Line(s string) string {
 		}
 		return r
 	}, s)
-}
-
-// Count returns "1 Page" or "2 Pages" for nouns that take an s.
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-// Named returns "Name (ID)", or the ID where there is no name.
-func Named[ID ~string](name string, id ID) string {
-	if name == "" {
-		return string(id)
-	}
-	return name + " (" + string(id) + ")"
-}
-
-// Join lists names with commas between them.
-func Join[T ~string](items []T) string {
-	var b strings.Builder
-	for i, item := range items {
-		if i > 0 {
-			b.WriteString(", ")
-		}
-		b.WriteString(string(item))
-	}
-	return b.String()
 }
 
 // Shorten cuts s to at most the given number of UTF-16 units, which is how

@@ -15,10 +15,11 @@ const version = 1
 type note struct {
 	Version int `json:"version,omitempty"`
 	PageKey
-	Holder policy.ID   `json:"holder,omitempty"`
-	Edge   policy.Kind `json:"edge,omitempty"`
-	Track  *Track      `json:"track,omitempty"`
-	Person *Person     `json:"person,omitempty"`
+	Holder  policy.ID   `json:"holder,omitempty"`
+	Edge    policy.Kind `json:"edge,omitempty"`
+	Track   *Track      `json:"track,omitempty"`
+	Person  *Person     `json:"person,omitempty"`
+	HadRows bool        `json:"had_rows,omitempty"`
 }
 
 // Carry returns what a later night can still ask about, as small JSON values
@@ -28,6 +29,11 @@ func (t *Timeline) Carry() []json.RawMessage {
 	for k, p := range t.people {
 		if len(p.Addresses) > 0 {
 			notes = append(notes, note{PageKey: k.PageKey, Holder: k.Holder, Edge: k.Edge, Person: p})
+		}
+	}
+	for k, p := range t.pages {
+		if p.hadRows && !p.hasRows {
+			notes = append(notes, note{PageKey: k, HadRows: true})
 		}
 	}
 	for k, track := range t.Tracks() {
@@ -72,6 +78,8 @@ func Resume(carried []json.RawMessage) (*Timeline, bool) {
 		switch {
 		case json.Unmarshal(raw, &n) != nil, i == 0 && n.Version != version:
 			return &Timeline{}, false
+		case n.HadRows:
+			t.page(n.PageKey).hadRows = true
 		case n.Person != nil:
 			*t.person(n.key()) = *n.Person
 		case n.Track != nil:

@@ -14,6 +14,8 @@ type Reading struct {
 	// Whole is set if Rows are all the people and system users, and all holders of the kinds in Also.
 	Whole bool
 	Also  []policy.Kind
+	// Short is set if a row may lack some of its holder's tasks.
+	Short bool
 	// Rows can be walked more than once.
 	Rows iter.Seq[Row]
 }

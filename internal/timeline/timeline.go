@@ -9,6 +9,7 @@ package timeline
 
 import (
 	"iter"
+	"slices"
 	"time"
 )
 
@@ -22,7 +23,7 @@ type Source string
 const (
 	Settling    Source = "settling" // the outcome of an earlier run's write
 	Audit       Source = "audit"
-	Review      Source = "review"
+	Review      Source = "review" // the reading of a review or a restore
 	BeforeWrite Source = "before_write"
 	ReadBack    Source = "read_back"
 )
@@ -56,6 +57,8 @@ type page struct {
 	name    string
 	audited Run
 	whole   bool
+	// hadRows is set once a person or system user was seen, and hasRows while the last whole audit shows one.
+	hadRows, hasRows bool
 }
 
 func (t *Timeline) page(k PageKey) *page {
@@ -79,11 +82,16 @@ func (t *Timeline) Read(at Sighting, r *Reading) {
 		return
 	}
 	p.catchUp()
+	staffed := false
 	for row := range r.Rows {
 		s := r.subject(row)
 		if t.meet(s, row.Email); t.Everyone {
 			p.follow(s.Key())
 		}
+		staffed = staffed || EdgeOf(row.Kind) == ""
+	}
+	if p.hadRows = p.hadRows || staffed; at.Source == Audit && r.Whole {
+		p.hasRows = staffed
 	}
 	if p.apply(at, r); at.Source == Audit && t.Everyone {
 		p.last = r
@@ -100,6 +108,9 @@ func (p *page) apply(at Sighting, r *Reading) {
 		s := r.subject(row)
 		if track := p.tracks[s.Key()]; track != nil {
 			shown[track] = true
+			if had := track.Now().Tasks; r.Short || !r.Whole && len(row.Tasks) == 0 { // it cannot show that a task is gone
+				row.Tasks = append(slices.Clip(row.Tasks), Without(had, row.Tasks)...)
+			}
 			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks}, r.Whole)
 		}
 	}
@@ -154,6 +165,23 @@ func (t *Timeline) Tracks() iter.Seq2[Key, *Track] {
 				}
 			}
 		}
+	}
+}
+
+// Staffed says that the last whole audit of a Page had people or system users on
+// it. Carry leaves that out, since it travels with the audit's reading.
+func (t *Timeline) Staffed(k PageKey) {
+	p := t.page(k)
+	p.hadRows, p.hasRows = true, true
+}
+
+// HadRows reports whether a person or system user was ever seen on the Page.
+func (t *Timeline) HadRows(k PageKey) bool { return t.pages[k] != nil && t.pages[k].hadRows }
+
+// Meet takes in only the names and addresses of a reading.
+func (t *Timeline) Meet(r *Reading) {
+	for row := range r.Rows {
+		t.meet(r.subject(row), row.Email)
 	}
 }
 

@@ -50,6 +50,10 @@ func (t *Track) observe(at Sighting, seen Stretch) (s *Stretch, begins bool) {
 	}
 	s = &t.Stretches[len(t.Stretches)-1]
 	s.Subject, s.Email, s.Last = cmp.Or(seen.Subject, s.Subject), cmp.Or(seen.Email, s.Email), at
+	for i := range s.Writes {
+		w := &s.Writes[i]
+		w.Over = w.Over || w.Outcome != Unsettled && at.Run > w.Run
+	}
 	return s, begins
 }
 

@@ -19,8 +19,8 @@ type Write struct {
 	After  []policy.Task `json:"after"`
 	// Restores is set if it undoes another.
 	Restores bool `json:"restores,omitempty"`
-	// Refused is set if Meta declined it, so that it cannot still take effect.
-	Refused bool    `json:"refused,omitempty"`
+	// Over is set once it cannot still take effect: Meta declined it, or a later run saw that it had not.
+	Over    bool    `json:"over,omitempty"`
 	Outcome Outcome `json:"outcome,omitempty"`
 	// Token, if set, is the mark of the only token for which NoEffect is known.
 	Token string `json:"token,omitempty"`
@@ -44,9 +44,9 @@ func (w Write) mayHaveRestored() bool {
 }
 
 // explains reports whether w can be the restore by which a holder has these
-// tasks. One that was not refused may have taken effect after its read-back.
+// tasks. One that is not over may have taken effect after its read-back.
 func (w Write) explains(tasks []policy.Task) bool {
-	return w.mayHaveRestored() || w.Restores && !w.Refused && Same(w.After, tasks)
+	return w.mayHaveRestored() || w.Restores && !w.Over && Same(w.After, tasks)
 }
 
 // Send takes in the read just before a write, and the write as unsettled.
@@ -56,6 +56,11 @@ func (t *Timeline) Send(s Subject, address string, w Write) {
 	before, _ := t.Follow(s.Key()).observe(at, Stretch{Subject: s, Email: t.Person(s.Key()).Address(), Tasks: w.Before, Gone: len(w.Before) == 0})
 	w.Outcome = Unsettled
 	before.Writes = append(before.Writes, w)
+}
+
+// Look takes in a read before a write that was then not sent.
+func (t *Timeline) Look(at Sighting, s Subject, observed []policy.Task) {
+	t.Follow(s.Key()).observe(at, Stretch{Subject: s, Email: t.Person(s.Key()).Address(), Tasks: observed, Gone: len(observed) == 0})
 }
 
 // Settle takes in what a read showed after a write: at once, or in a later run.
@@ -70,7 +75,7 @@ func (t *Timeline) Settle(at Sighting, s Subject, w Write, observed []policy.Tas
 	// After a removal that failed, a row without tasks is still a row.
 	gone := len(observed) == 0 && (w.Outcome == Done || len(w.After) > 0)
 	after, begins := track.observe(at, Stretch{Subject: s, Email: t.Person(s.Key()).Address(), Tasks: observed, Gone: gone})
-	if before := len(track.Stretches) - 2; begins && w.Outcome == Done && before >= 0 && track.Stretches[before].Last.Run <= w.Run {
+	if before := len(track.Stretches) - 2; begins && (w.Outcome == Done || at.Source == ReadBack) && before >= 0 && track.Stretches[before].Last.Run <= w.Run {
 		// Nothing was seen between the write and this read, so it is the write's doing.
 		if after.Cause = &w; at.Source == Settling {
 			after.From = Sighting{w.Run, w.Sent, ReadBack, w.Entry}
@@ -145,4 +150,15 @@ func (t *Track) SeenAfter(entry int64) (seen [][]policy.Task) {
 		}
 	}
 	return seen
+}
+
+// NotAfter makes each write that seems to have been sent later count as sent now.
+func (t *Timeline) NotAfter(now time.Time) {
+	for _, track := range t.Tracks() {
+		for w := range track.Writes() {
+			if w.Sent.After(now) {
+				w.Sent = now
+			}
+		}
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
 	"github.com/pageaudit/pageaudit/policy"
@@ -53,6 +54,9 @@ func (m *Meta) Calls() int { return m.api.Calls() }
 // Served returns the API version that Meta says answered, or "".
 func (m *Meta) Served() string { return m.api.Served() }
 
+// Skew returns how far Meta's clock is ahead of this machine's.
+func (m *Meta) Skew() time.Duration { return m.api.Skew() }
+
 // Blocked reports whether Meta has called the app abusive.
 func (m *Meta) Blocked() bool { return m.api.Blocked() }
 
@@ -88,6 +92,8 @@ type Request struct {
 type Known struct {
 	// Discovered is set if the listings named it when they were last read.
 	Discovered bool
+	// HadRows is set if it was ever seen with a person or system user.
+	HadRows bool
 }
 
 func (r *Request) edges() graph.Edges {

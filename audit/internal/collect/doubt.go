@@ -33,23 +33,46 @@ func (b *Business) retry(ctx context.Context, found map[graph.ID]graph.Page) {
 }
 
 // consultListings asks the business's listings about the Pages that their own
-// reading left in doubt: for a token, and whether a sought one is the business's.
-// One with holders in the business plainly is, and so is one discovered before.
+// reading left in doubt: for a token, and whether they are the business's.
 func (b *Business) consultListings(ctx context.Context) {
-	if b.Discover && b.req.Sample == 0 {
-		return // they have said all that they will
-	}
+	// A sought Page with holders in the business plainly is, and so is one discovered before.
 	sought := slices.DeleteFunc(slices.Clone(b.req.Sought[b.ID]), func(id policy.ID) bool {
 		return b.pages[id].staffed() && !b.req.Confirm || b.req.known(b.ID, id).Discovered
 	})
-	found, fault := b.search(ctx, slices.Concat(sought, b.tokenless()))
-	b.retry(ctx, found)
+	named, fault := b.Lists, b.ListingFault
+	if !b.Discover || b.req.Sample > 0 { // or they have said all that they will
+		var found map[graph.ID]graph.Page
+		found, fault = b.search(ctx, slices.Concat(sought, b.tokenless(), b.empty()))
+		b.retry(ctx, found)
+		named = func(id policy.ID) bool { return found[graph.ID(id)].ID != "" }
+	}
 	for _, id := range sought {
-		if _, b.inListing[id] = found[graph.ID(id)]; !b.inListing[id] {
+		if b.inListing[id] = named(id); !named(id) {
 			delete(b.pages, id)
 			b.ListingFault = fault
 		}
 	}
+	// A Page that has moved to another business answers with no rows, and no error.
+	for _, id := range b.empty() {
+		switch p := b.pages[id]; {
+		case named(id):
+		case fault == nil:
+			p.Fault = &Fault{Cause: graph.Mismatch, What: "Meta lists nobody of the business on it, and it is not among the business's Pages",
+				Cure: "Find out who has the Page now, then correct its business in the policy or ignore it"}
+		case b.req.known(b.ID, id).HadRows:
+			p.Fault = fault.Within("Meta no longer lists anybody on it, and the listings cannot show that it is still the business's")
+		}
+	}
+}
+
+// empty returns the Pages that were read whole and have no person or system user.
+func (b *Business) empty() (ids []policy.ID) {
+	for id, p := range b.pages {
+		if p.Answered && p.Fault == nil && !p.staffed() {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }
 
 // search reads the listings until they have named each of the Pages, or end.

@@ -13,6 +13,9 @@ import (
 // Inactive is the Status of a direct role whose account is not active.
 const Inactive = "inactive"
 
+// TasksMissing is in the Fault of a Page whose rows may lack tasks.
+const TasksMissing = graph.TasksMissing
+
 // A Page is what came back for one Page.
 type Page struct {
 	ID   policy.ID

@@ -49,6 +49,7 @@ type API struct {
 	calls   atomic.Int64
 	served  atomic.Pointer[string]
 	blocked atomic.Bool
+	skew    atomic.Int64
 }
 
 // New returns an API. It sends nothing.
@@ -86,6 +87,22 @@ func (a *API) Served() string {
 		return *v
 	}
 	return ""
+}
+
+// Skew returns how far Meta's clock is ahead of ours, by the answer whose Date
+// was furthest off. It is zero if none had a Date.
+func (a *API) Skew() time.Duration { return time.Duration(a.skew.Load()) }
+
+func (a *API) compareClocks(date string) {
+	theirs, err := http.ParseTime(date)
+	if err != nil {
+		return
+	}
+	for skew := time.Until(theirs); ; {
+		if old := a.Skew(); old.Abs() >= skew.Abs() || a.skew.CompareAndSwap(int64(old), int64(skew)) {
+			return
+		}
+	}
 }
 
 // Blocked reports whether any answer carried code 368.

@@ -17,6 +17,9 @@ const (
 	roleFields     = "id,name,tasks,is_active"
 )
 
+// TasksMissing is in the fault of an edge whose rows may lack tasks.
+const TasksMissing = "a row had no tasks"
+
 // A Task is a task name as Meta spells it.
 type Task string
 
@@ -181,7 +184,7 @@ func (r *edgeRead) reconcile() *Fault {
 	case f != nil:
 		return f
 	case r.taskless:
-		return &Fault{Cause: Malformed, What: "a row had no tasks", Cure: cure}
+		return &Fault{Cause: Malformed, What: TasksMissing, Cure: cure}
 	case r.conflict, r.shifted:
 		return &Fault{Cause: Mismatch, What: "the list changed while it was being read", Cure: cure}
 	case r.edge != assignedUsers:

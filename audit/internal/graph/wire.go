@@ -133,6 +133,7 @@ func (c *Client) request(ctx context.Context, method, path string, params url.Va
 	}
 	defer resp.Body.Close()
 	r.status = resp.StatusCode
+	c.api.compareClocks(resp.Header.Get("Date"))
 	for name, values := range resp.Header {
 		r.usage.read(name, strings.Join(values, ","))
 	}

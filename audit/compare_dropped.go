@@ -1,0 +1,198 @@
+package audit
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A check is one thing that a policy can have audited on a Page.
+type check struct {
+	// name is a released format. But for listing, it is what Dropped.What says.
+	name string
+	// edge or rule tells which findings rest on it.
+	edge policy.Kind
+	rule policy.Rule
+}
+
+var allChecks = []check{
+	{name: "page"},
+	{name: "listing", rule: policy.PageGone},
+	{name: "partners", edge: policy.Partner},
+	{name: "direct", edge: policy.Direct},
+	{name: "min_admins", rule: policy.TooFewAdmins},
+	{name: "max_admins", rule: policy.TooManyAdmins},
+	{name: "two_factor", rule: policy.NoTwoFactor},
+	{name: "email_domains", rule: policy.OutsideEmail},
+}
+
+// checks is a set of allChecks, with a bit for each.
+type checks uint32
+
+const thePage checks = 1
+
+func checksWhere(match func(check) bool) (set checks) {
+	for i, c := range allChecks {
+		if match(c) {
+			set |= 1 << i
+		}
+	}
+	return set
+}
+
+func (set checks) has(other checks) bool { return set&other == other }
+
+func (set checks) names() (names []string) {
+	for i, c := range allChecks {
+		if set.has(1 << i) {
+			names = append(names, c.name)
+		}
+	}
+	return names
+}
+
+func checksNamed(names []string) checks {
+	return checksWhere(func(c check) bool { return slices.Contains(names, c.name) })
+}
+
+// checkOf returns the checks without which a finding can be neither raised nor resolved.
+func checkOf(f *Finding) checks {
+	return thePage | checksWhere(func(c check) bool { return c.rule == f.Rule || c.edge != "" && c.edge == f.Kind })
+}
+
+// checksBy returns what a policy asks of a Page that it audits.
+func checksBy(pol *policy.Policy, k timeline.PageKey) checks {
+	return thePage | checksWhere(func(c check) bool {
+		return c.rule == policy.PageGone && watchesListing(pol, k) || slices.Contains(pol.AlsoAudit, c.edge) || pol.Requires(k.Business, k.Page, c.rule)
+	})
+}
+
+// A cover tells what the policy asked of each known Page when it was last in scope.
+type cover struct {
+	usual checks
+	other map[timeline.PageKey]checks
+}
+
+func (c cover) of(k timeline.PageKey) checks {
+	if set, ok := c.other[k]; ok {
+		return set
+	}
+	return c.usual
+}
+
+func (c *cover) set(k timeline.PageKey, set checks) {
+	if c.other == nil {
+		c.other = map[timeline.PageKey]checks{}
+	}
+	c.other[k] = set
+}
+
+// coverBy returns the cover after an audit by pol that read these Pages. Those
+// of which it cannot tell keep theirs.
+func (m memory) coverBy(pol *policy.Policy, read map[timeline.PageKey]*Page, tells func(timeline.PageKey) bool) cover {
+	all, votes := make(map[timeline.PageKey]checks, len(m.pages)), map[checks]int{}
+	var next cover
+	for _, pages := range []map[timeline.PageKey]*Page{read, m.pages} {
+		for k, p := range pages {
+			if _, done := all[k]; done {
+				continue
+			}
+			_, listed := pol.Page(k.Business, k.Page)
+			var set checks
+			if !tells(k) {
+				set = m.covered.of(k)
+			} else if audits(pol, k) && (listed || read[k] != nil || p.Discovered || m.findings[goneKey(k)] != nil) {
+				set = checksBy(pol, k)
+			}
+			all[k] = set
+			votes[set]++
+		}
+	}
+	for set, n := range votes {
+		if most := votes[next.usual]; n > most || n == most && set > next.usual {
+			next.usual = set
+		}
+	}
+	for k, set := range all {
+		if set != next.usual {
+			next.set(k, set)
+		}
+	}
+	return next
+}
+
+// drop moves the cover on, and returns what it has lost. A scoped run tells
+// only of the Pages that it has, and never of one that is gone. The findings
+// that were open there rest until the policy covers them again.
+func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
+	before := m.covered
+	m.covered = m.coverBy(n.pol, n.pages, func(k timeline.PageKey) bool {
+		return n.scope.IsZero() || n.pages[k] != nil && m.findings[goneKey(k)] == nil
+	})
+	lost := func(k timeline.PageKey) checks { return before.of(k) &^ m.covered.of(k) }
+	open := map[timeline.PageKey][]findingKey{}
+	for k, f := range m.findings {
+		if lost(k.PageKey) != 0 && seen[k] == nil && before.of(k.PageKey).has(checkOf(f)) && m.standing(k) != nil {
+			open[k.PageKey] = append(open[k.PageKey], k)
+		}
+	}
+	dropped := []Dropped{}
+	for k, p := range m.pages {
+		if lost(k) != 0 {
+			dropped = append(dropped, m.droppedOn(p, lost(k), open[k])...)
+		}
+	}
+	slices.SortStableFunc(dropped, func(a, b Dropped) int {
+		return cmp.Or(timeline.CompareIDs(a.Business, b.Business), timeline.CompareIDs(a.Page, b.Page))
+	})
+	return dropped
+}
+
+func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dropped) {
+	if lost.has(thePage) {
+		lost = thePage
+	}
+	for i, c := range allChecks {
+		if !lost.has(1 << i) {
+			continue
+		}
+		d := Dropped{Business: p.Business, Page: p.ID, PageName: p.Name, What: c.name, Findings: []Finding{}}
+		for _, k := range open {
+			f := m.findings[k]
+			// Without the admins who have a direct role, a lower count proves nothing, now or later.
+			uncounted := c.edge == policy.Direct && k.rule == policy.TooManyAdmins && countAdmins(p, policy.Direct) > 0
+			if f != nil && (checkOf(f).has(1<<i) || uncounted) {
+				d.Findings = append(d.Findings, f.carried())
+			}
+			if uncounted {
+				delete(m.findings, k)
+			}
+		}
+		if sortFindings(d.Findings); c.rule == policy.PageGone {
+			d.What = allChecks[0].name
+		}
+		if c.rule != policy.PageGone || len(d.Findings) > 0 {
+			dropped = append(dropped, d)
+		}
+	}
+	return dropped
+}
+
+// unanswered returns the checks that the last whole reading could decide and tonight's cannot.
+func (m memory) unanswered(n night) []Unanswered {
+	list := []Unanswered{}
+	for k := range n.judged.undecided {
+		p, last := n.pages[k.PageKey], m.page(k.PageKey)
+		before := last.find(k.Key)
+		if p.Status != Complete || before == nil {
+			continue
+		}
+		if k.rule == policy.OutsideEmail && before.Email != "" || k.rule == policy.NoTwoFactor && (before.TwoFactor == policy.TwoFactorOn || before.TwoFactor == policy.TwoFactorOff) {
+			list = append(list, Unanswered{k.rule, p.subject(p.find(k.Key))})
+		}
+	}
+	slices.SortFunc(list, func(a, b Unanswered) int { return cmp.Or(a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule)) })
+	return list
+}

@@ -1,0 +1,32 @@
+package audit
+
+import (
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+func goneKey(k timeline.PageKey) findingKey {
+	return findingKey{timeline.Key{PageKey: k}, policy.PageGone}
+}
+
+// lost reports whether listings that were read to their end no longer name a discovered Page.
+func (n night) lost(p *Page) bool {
+	b := n.found[p.Business]
+	return p.Discovered && b != nil && b.ListedWhole() && !b.Lists(p.ID)
+}
+
+// gonePages returns a finding for each Page in scope that the listings have
+// lost, tonight or earlier, and do not name again.
+func (m memory) gonePages(n night) (findings []Finding) {
+	for k, p := range m.pages {
+		b := n.found[k.Business]
+		stillGone := m.findings[goneKey(k)] != nil && (b == nil || !b.Lists(k.Page))
+		if (stillGone || n.lost(p)) && watchesListing(n.pol, k) && n.scope.selects(n.pol, k) {
+			findings = append(findings, p.finding(policy.Violation{
+				Rule: policy.PageGone, Severity: policy.High, Holder: -1,
+				Message: "was discovered before and is no longer among the business's Pages",
+			}))
+		}
+	}
+	return findings
+}

@@ -1,0 +1,62 @@
+package audit
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// formerly yields the holder as they were under each address that they no longer have.
+func (p planner) formerly(a *Action, holder *Access) iter.Seq[policy.Holder] {
+	return func(yield func(policy.Holder) bool) {
+		for _, address := range slices.Backward(p.timeline.Person(a.key()).Addresses) {
+			h := holder.holder()
+			if h.Email = address; !strings.EqualFold(address, holder.Email) && !yield(h) {
+				return
+			}
+		}
+	}
+}
+
+func addressNow(holder *Access) string {
+	if holder.Email == "" {
+		return "Meta now gives none"
+	}
+	return "it is now " + holder.Email
+}
+
+func (p planner) protectGuard(b *collect.Business, a *Action, holder *Access) hold {
+	protected, maybe := p.pol.Protects(holder.holder(), b.Directory.Has)
+	if protected {
+		return hold{guard: guardProtect, reason: "the holder is in revoke.protect. Make the change by hand, or allow the access"}
+	}
+	for then := range p.formerly(a, holder) {
+		if protected, _ := p.pol.Protects(then, nil); protected {
+			return hold{guard: guardProtect, reason: fmt.Sprintf(
+				"revoke.protect names %s, which was the holder's address; %s. Name them by ID, or take the earlier address out", then.Email, addressNow(holder))}
+		}
+	}
+	if maybe {
+		return hold{guard: guardProtect, passing: true, reason: "the holder might be in revoke.protect, because an address there is not in the directory. Name that person by ID"}
+	}
+	return hold{}
+}
+
+// addressGuard holds the remedy of a finding that may only come from a change of address.
+func (p planner) addressGuard(a *Action, holder *Access) hold {
+	if p.clocks == nil {
+		return hold{} // a reviewer's decision does not rest on the policy
+	}
+	for then := range p.formerly(a, holder) {
+		if len(timeline.Without(timeline.Without(a.Before, a.After), offending(p.pol, a.key().PageKey, then, p.now))) > 0 {
+			return hold{guard: guardEarlierAddress, reason: fmt.Sprintf(
+				"the policy allows this access to %s, which was the holder's address; %s. Correct the address in the policy, or take the earlier one out", then.Email, addressNow(holder))}
+		}
+	}
+	return hold{}
+}

@@ -1,0 +1,97 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// caps object to a whole run: so many changes more likely mean a bad policy or
+// a short answer than so many intruders.
+type caps struct {
+	limits policy.Revoke
+	// once, if set, replaces both limits.
+	once *int
+	// assignments is what max_percent is a share of.
+	assignments int
+	// unseen counts the changes that are wanted on Pages unread tonight, and where
+	// names those Pages. Without them, a bad night would let a slip through in parts.
+	unseen int
+	where  []string
+}
+
+func (c caps) check(planned int) hold {
+	n := planned + c.unseen
+	changes := text.Count(n, "change")
+	cure := fmt.Sprintf(", so none is made. Check the policy; if all are meant, run once with --max-changes %d", n)
+	if c.unseen > 0 {
+		cure += fmt.Sprintf(". That counts %d on what could not be read whole: %s", c.unseen, text.Some(c.where, 30))
+	}
+	switch {
+	case c.once != nil && n > *c.once:
+		return hold{guard: GuardMaxChanges, reason: fmt.Sprintf("%s would exceed --max-changes %d%s", changes, *c.once, cure)}
+	case c.once != nil:
+	case n > c.limits.MaxChanges:
+		return hold{guard: GuardMaxChanges, reason: fmt.Sprintf("%s would exceed the cap of %d%s", changes, c.limits.MaxChanges, cure)}
+	case n > 1 && float64(n)*100 > c.limits.MaxPercent*float64(c.assignments):
+		return hold{guard: GuardMaxPercent, reason: fmt.Sprintf("%s would exceed %g%% of the %d assignments read%s", changes, c.limits.MaxPercent, c.assignments, cure)}
+	}
+	return hold{}
+}
+
+// unread reports whether only tonight's reading keeps the Page from being written to.
+func (p planner) unread(page *Page) bool {
+	_, listed := p.pol.Page(page.Business, page.ID)
+	return page.Status != Ignored && (listed || p.pol.Revoke.Discovered) && p.pageGuards(page).guard == guardPageUnread
+}
+
+// countUnread has the caps count what the policy would take from each unread Page as it was last known.
+func (p *planner) countUnread(pages []Page, past memory) {
+	for i := range pages {
+		if !p.unread(&pages[i]) {
+			continue
+		}
+		last := []Page{past.lastKnown(&pages[i])}
+		p.caps.assignments += assigned(last) - assigned(pages[i:i+1])
+		p.countUnseen(&last[0], remedies(judge(p.pol, last, p.now).findings))
+	}
+}
+
+// countUnseen has the caps count those of the actions that no guard would hold if the Page were as given.
+func (p *planner) countUnseen(page *Page, actions []Action) {
+	before := p.caps.unseen
+	for i := range actions {
+		p.spareWaiting(&actions[i])
+		if !slices.ContainsFunc(p.holderGuards(&actions[i], page), func(h hold) bool { return h.guard != "" && !h.passing }) {
+			p.caps.unseen++
+		}
+	}
+	if p.caps.unseen > before {
+		p.caps.where = append(p.caps.where, text.Named(page.Name, page.ID))
+	}
+}
+
+// lastKnown returns a copy of the Page's last whole reading, or else of what
+// tonight's shows, with what writes have done since and the addresses last seen.
+func (m memory) lastKnown(tonight *Page) Page {
+	last := m.page(tonight.key())
+	if last.Status != Complete || tonight.Status == Complete {
+		last = *tonight
+	}
+	rows := last.Access
+	last.Access = nil
+	for _, a := range rows {
+		k := last.subject(&a).key()
+		if now := m.timeline.Track(k).Now(); now.Gone {
+			continue
+		} else if now.Tasks != nil {
+			a.Tasks = now.Tasks
+		}
+		a.Email = cmp.Or(m.timeline.Person(k).Address(), a.Email)
+		last.Access = append(last.Access, a)
+	}
+	return last
+}

@@ -1,0 +1,77 @@
+package audit
+
+import (
+	"time"
+
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A FindingState tells whether the run before already had a finding.
+type FindingState string
+
+// The states of a finding.
+const (
+	New  FindingState = "new"
+	Open FindingState = "open"
+)
+
+// A Finding is one breach of the policy.
+type Finding struct {
+	Rule     policy.Rule     `json:"rule"`
+	Severity policy.Severity `json:"severity"`
+	Subject
+	Tasks   []policy.Task `json:"tasks"` // the offending ones
+	Held    []policy.Task `json:"held"`
+	Allowed []policy.Task `json:"allowed"`
+	// Message is a whole sentence that names the holder or the Page.
+	Message string `json:"message"`
+	// Remedy says what to do about it.
+	Remedy    string       `json:"remedy"`
+	State     FindingState `json:"state"`
+	FirstSeen time.Time    `json:"first_seen"`
+	FirstRun  RunID        `json:"first_run"`
+	// Since holds, by canonical name, when each task was first seen to offend.
+	Since map[policy.Task]time.Time `json:"since,omitempty"`
+	// Worse is set when an open finding rose in severity or gained a task.
+	Worse bool `json:"worse,omitempty"`
+	// Fixed is set when a write of this run was read back to have ended it.
+	Fixed bool `json:"fixed,omitempty"`
+	// Resolution says how a resolved finding ended. The first release did not record it.
+	Resolution Resolution `json:"resolution,omitempty"`
+}
+
+// A Resolution is the way in which a finding ended.
+type Resolution string
+
+// The resolutions.
+const (
+	Corrected Resolution = "corrected" // the access or the account changed
+	Allowed   Resolution = "allowed"   // only the policy did
+)
+
+// Dropped is something that is no longer audited on one Page.
+type Dropped struct {
+	Business policy.ID `json:"business"`
+	Page     policy.ID `json:"page"`
+	PageName string    `json:"page_name"`
+	// What is "page", or the key of also_audit or require.
+	What string `json:"what"`
+	// Findings were open there, and are not resolved.
+	Findings []Finding `json:"findings"`
+}
+
+// Unanswered is a two-factor or address check of one holder.
+type Unanswered struct {
+	Rule policy.Rule `json:"rule"`
+	Subject
+}
+
+// A Change is access gained (Before is empty), lost (After is empty) or altered.
+type Change struct {
+	Subject
+	Before []policy.Task `json:"before"`
+	After  []policy.Task `json:"after"`
+	// RevokedBy is set on access that is back: it is the run that took it away
+	// since the last audit.
+	RevokedBy RunID `json:"revoked_by,omitempty"`
+}

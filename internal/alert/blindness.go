@@ -1,0 +1,45 @@
+package alert
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// considerBlindness adds what the audit no longer sees, since looking at less is never good news.
+func (p *pending) considerBlindness(r *audit.Result) {
+	var lines, open []item
+	pages := map[string][]string{}
+	for _, d := range r.Dropped {
+		pages[d.What] = append(pages[d.What], named(d.PageName, d.Page))
+		for _, f := range d.Findings {
+			open = append(open, item{Severity: f.Severity, Text: findingLine(f) + " Left open, and not resolved."})
+		}
+	}
+	for _, what := range slices.Sorted(maps.Keys(pages)) {
+		// The highest severity keeps these lines above the findings.
+		lines = append(lines, item{Severity: policy.Critical, Text: fmt.Sprintf("Since run %d, the policy leaves out %s: %s.",
+			r.Run.ID, text.Dropped(what, len(pages[what])), text.Some(pages[what], 5))})
+	}
+	p.Dropped.add(append(lines, open...))
+
+	for _, check := range []struct {
+		rule policy.Rule
+		what string
+	}{{policy.NoTwoFactor, "two-factor state"}, {policy.OutsideEmail, "address"}} {
+		var who []string
+		for _, u := range r.Unanswered {
+			if u.Rule == check.rule {
+				who = append(who, named(u.HolderName, u.Holder))
+			}
+		}
+		if slices.Sort(who); len(who) > 0 {
+			p.Unanswered.push(item{Text: fmt.Sprintf("Since run %d, Meta does not give the %s of %s. %s is neither passed nor failed for them, and its findings stay open.",
+				r.Run.ID, check.what, text.Some(slices.Compact(who), 5), check.rule)})
+		}
+	}
+}

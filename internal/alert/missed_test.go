@@ -1,0 +1,78 @@
+package alert
+
+import (
+	"testing"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+func ease(r *audit.Result) {
+	f := &r.Findings[0]
+	f.Severity, f.Tasks = policy.Medium, []policy.Task{"ADVERTISE"}
+}
+
+func TestSlackHearsTheWorstStateThatItMissed(t *testing.T) {
+	const worst = "Since the last message it was critical, with MANAGE."
+	for name, after := range map[string][][]edit{
+		"eased":                    {{ease}},
+		"eased for two nights":     {{ease}, {}},
+		"eased, then resolved":     {{ease}, {resolve(1)}},
+		"resolved, then new again": {{resolve(1)}, {appear(policy.Low, 1, 1)}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			g := newRig(t)
+			g.rules.MinSeverity = policy.Medium
+			g.sent(appear(policy.Medium, 1, 1))
+			g.kept(worsen)
+			for _, edits := range after[:len(after)-1] {
+				g.kept(edits...)
+			}
+			g.sent(after[len(after)-1]...).has(worst)
+		})
+	}
+}
+
+func TestAPartialRunDoesNotHideANewCriticalFinding(t *testing.T) {
+	newRig(t).sent(partial("a"), appear(policy.Critical, 1, 1), appear(policy.High, 2, 2)).has("is partial, with 1 new critical finding")
+}
+
+func TestUncheckedFindingsAreRemindedOf(t *testing.T) {
+	g := newRig(t)
+	g.rules.RemindAfter = 2 * day
+	g.sent(appear(policy.Medium, 1, 1))
+	open := g.open
+	unchecked := func(r *audit.Result) { r.Findings, r.Unchecked = nil, open }
+	g.quiet(unchecked)
+	g.sent(unchecked).has("Reminder: still open", "Person 1", "could not be checked again")
+}
+
+func TestAWrongClockStopsNoReminder(t *testing.T) {
+	for name, skew := range map[string]edit{
+		"noticed":     func(r *audit.Result) { r.Run.ClockSkew = -400 * 24 * 3600 },
+		"not noticed": func(*audit.Result) {},
+	} {
+		t.Run(name, func(t *testing.T) {
+			g := newRig(t)
+			g.rules.RemindAfter = 2 * day
+			g.sent(appear(policy.Medium, 1, 1))
+			g.now = g.now.Add(400 * day)
+			g.sent(skew, partial("clock"))
+			g.now = g.now.Add(-401 * day)
+			g.sent()
+			heard := ""
+			for range 2 {
+				_, _ = Notify(t.Context(), g, g.slack, g.night(), g.rules, g.now)
+				heard = g.server.Messages()[len(g.server.Messages())-1].Text
+			}
+			shown{t, heard}.has("Reminder: still open")
+		})
+	}
+}
+
+func TestARestoreNamesItsDeadline(t *testing.T) {
+	g := newRig(t)
+	due := func(*audit.Result) { g.journal[0].Due = time.Date(2027, 1, 8, 3, 0, 0, 0, time.UTC) }
+	g.sent(kind(audit.KindRestore), g.write(1, audit.Done), due).has("revoked again after 2027-01-08 03:00 UTC")
+}

@@ -1,0 +1,58 @@
+package text
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Count returns "1 Page" or "2 Pages" for nouns that take an s.
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Named returns "Name (ID)", or the ID where there is no name.
+func Named[ID ~string](name string, id ID) string {
+	if name == "" {
+		return string(id)
+	}
+	return name + " (" + string(id) + ")"
+}
+
+// Join lists names with commas between them.
+func Join[T ~string](items []T) string {
+	var b strings.Builder
+	for i, item := range items {
+		if i > 0 {
+			b.WriteString(", ")
+		}
+		b.WriteString(string(item))
+	}
+	return b.String()
+}
+
+// Some is Join for the first few, and counts the others.
+func Some[T ~string](items []T, most int) string {
+	if len(items) <= most {
+		return Join(items)
+	}
+	return fmt.Sprintf("%s and %d more", Join(items[:most]), len(items)-most)
+}
+
+// Undo returns the command that undoes a run's writes. Runs of the first release have no mark.
+func Undo[ID ~int64](run ID, mark string) string {
+	if mark == "" {
+		return fmt.Sprintf("audit restore %d --yes", run)
+	}
+	return fmt.Sprintf("audit restore %d --yes --mark %s", run, mark)
+}
+
+// Dropped names what a policy no longer audits: "2 Pages", or "two_factor on 2 Pages".
+func Dropped(what string, pages int) string {
+	if what == "page" {
+		return Count(pages, "Page")
+	}
+	return what + " on " + Count(pages, "Page")
+}
