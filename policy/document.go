@@ -42,27 +42,44 @@ func (m *mistakes) document(src []byte) *yaml.Node {
 }
 
 func (m *mistakes) compose(text []byte) *yaml.Node {
-	loader, err := yaml.NewLoader(bytes.NewReader(text), yaml.WithPlugin(loaderlimits.New(loaderlimits.DepthValue(maxDepth))))
-	var root *yaml.Node
-	for err == nil {
-		var doc yaml.Node
-		if err = loader.Load(&doc); err != nil || len(doc.Content) == 0 || isNull(doc.Content[0]) {
-			continue
+	muteDirectives(text)
+	roots, err := firstDocuments(text)
+	if err != nil && unscannable.Match(text) {
+		scannable, s := withStandIns(text)
+		roots, err = firstDocuments(scannable)
+		for _, root := range roots {
+			s.restore(root)
 		}
-		if root != nil {
-			m.add(at(doc.Content[0]), "a second YAML document starts here; a policy is one document, so remove the --- above")
-			return root
+		if e, ok := errors.AsType[*yaml.LoadError](err); ok {
+			e.Message = s.original(e.Message, false)
 		}
-		root = doc.Content[0]
 	}
-	if !errors.Is(err, io.EOF) {
+	switch {
+	case err != nil:
 		m.syntax(text, err)
 		return nil
-	}
-	if root == nil {
+	case len(roots) == 0:
 		m.add(fileStart, "the policy is empty; write one with: audit init --business ID")
+		return nil
+	case len(roots) > 1:
+		m.add(at(roots[1]), "a second YAML document starts here; a policy is one document, so remove the --- above")
 	}
-	return root
+	return roots[0]
+}
+
+// firstDocuments returns up to two documents that are not empty.
+func firstDocuments(text []byte) (roots []*yaml.Node, err error) {
+	loader, err := yaml.NewLoader(bytes.NewReader(text), yaml.WithPlugin(loaderlimits.New(loaderlimits.DepthValue(maxDepth))))
+	for err == nil && len(roots) < 2 {
+		var doc yaml.Node
+		if err = loader.Load(&doc); err == nil && len(doc.Content) > 0 && !isNull(doc.Content[0]) {
+			roots = append(roots, doc.Content[0])
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return roots, nil
+	}
+	return roots, err
 }
 
 func (m *mistakes) syntax(text []byte, err error) {
@@ -87,6 +104,10 @@ func syntaxCure(e *yaml.LoadError, line string) string {
 		return "a policy needs no such nesting"
 	case strings.Contains(e.Message, "anchor"):
 		return "define &name above its *name, or put the text in quotes"
+	case strings.Contains(e.Message, "Unicode character escape"):
+		return "this is half of a character, or none; type the character itself, or remove the escape"
+	case strings.HasPrefix(line, "%"):
+		return "remove this line, or write %YAML 1.2; a comment starts with #"
 	case strings.HasPrefix(line, "```"):
 		return "remove the ``` lines, which came along from Markdown"
 	case strings.Contains(indent, "\t"):
