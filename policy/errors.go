@@ -37,6 +37,7 @@ type mistakes struct {
 	found       map[mistake]bool
 	overflowed  bool
 	comparisons int
+	warnings    *mistakes // those that leave the policy valid; nil if there are none
 }
 
 func (m *mistakes) add(where position, format string, args ...any) {
@@ -103,19 +104,23 @@ func namesIn[K ~string, V any](names map[K]V, more ...iter.Seq[string]) iter.Seq
 	}
 }
 
-// err returns the mistakes one a line, in the order of the file, or nil.
+// err returns the mistakes one a line, or nil.
 func (m *mistakes) err(file string) error {
 	if len(m.found) == 0 {
 		return nil
 	}
-	var lines []string
+	return errors.New(strings.Join(m.lines(file, "errors"), "\n"))
+}
+
+// lines returns the mistakes in the order of the file.
+func (m *mistakes) lines(file, kind string) (lines []string) {
 	for _, e := range slices.SortedFunc(maps.Keys(m.found), func(a, b mistake) int {
 		return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.column, b.column), cmp.Compare(a.message, b.message))
 	}) {
 		lines = append(lines, fmt.Sprintf("%s:%d:%d: %s", file, e.line, e.column, e.message))
 	}
 	if m.overflowed {
-		lines = append(lines, fmt.Sprintf("%s: there are more than these %d errors; mend them and check again", file, maxMistakes))
+		lines = append(lines, fmt.Sprintf("%s: there are more than these %d %s; mend them and check again", file, maxMistakes, kind))
 	}
-	return errors.New(strings.Join(lines, "\n"))
+	return lines
 }

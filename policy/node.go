@@ -199,6 +199,7 @@ func (m *mistakes) fields(n *yaml.Node, s shape) fields {
 	for _, e := range entries {
 		if slices.Contains(s.keys, e.name) {
 			e.value = m.valueOf(e)
+			m.warnIfCut(e)
 			f = append(f, e)
 		} else {
 			strangers = append(strangers, e)

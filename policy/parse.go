@@ -67,6 +67,9 @@ func Parse(name string, src []byte) (*Policy, error) {
 	if err := p.err(name); err != nil {
 		return nil, err
 	}
+	if p.warnings != nil {
+		p.policy.warnings = p.warnings.lines(name, "warnings")
+	}
 	p.policy.Source = bytes.Clone(src)
 	return p.policy, nil
 }

@@ -34,6 +34,7 @@ type Policy struct {
 	protected      []subject // sorted
 	protectedMail  []string  // the addresses among them, through groups too
 	needsDirectory bool
+	warnings       []string
 }
 
 // Business is a business portfolio whose Pages are audited.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"log/slog"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,6 +16,7 @@ type checked struct {
 	Policy     string   `json:"policy"`
 	Valid      bool     `json:"valid"`
 	Errors     []string `json:"errors"`
+	Warnings   []string `json:"warnings"`
 	Businesses int      `json:"businesses"`
 	Pages      int      `json:"pages"`
 	Rules      int      `json:"rules"`
@@ -38,9 +40,12 @@ findings that it would add and resolve today, given the access that a run read.`
 	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
 		pol, err := a.LoadPolicy()
 		if err != nil {
-			return job.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n")}, func(*page) {}))
+			return job.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}, func(*page) {}))
 		}
-		c := checked{a.PolicyPath, true, []string{}, len(pol.Businesses), len(pol.Pages), len(pol.Grants), nil}
+		c := checked{a.PolicyPath, true, []string{}, append([]string{}, pol.Warnings()...), len(pol.Businesses), len(pol.Pages), len(pol.Grants), nil}
+		for _, warning := range c.Warnings {
+			a.tell(slog.LevelWarn, warning)
+		}
 		if cmd.Flags().Changed("against") {
 			c.Preview, err = a.Preview(pol, against)
 		}
