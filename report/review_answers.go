@@ -54,7 +54,7 @@ func (l layout) shifted(r table.Row) bool {
 func layoutOf(s table.Sheet, header table.Row) (layout, error) {
 	var l layout
 	if header.Has("Outcome", "Proof", "Policy note") {
-		return l, errors.New("this is a sign-off, which a review writes and does not read; fill in the Access table.Sheet of the run's own workbook")
+		return l, errors.New("this is a sign-off, which a review writes and does not read; fill in the Access sheet of the run's own workbook")
 	}
 	for _, f := range header.Cells {
 		if l.last = f.Column; table.SameTitle(f.Text, "Recommendation") {
@@ -97,7 +97,7 @@ func findHeader(s table.Sheet) (l layout, row int, err error) {
 	case err != nil && !errors.Is(err, table.ErrStop):
 		return l, 0, err
 	case row == 0 && stray > 0:
-		return l, 0, fmt.Errorf(`%s has a Ref, but no row there has the headers "Ref" and "Decision"; put the header row of the Access table.Sheet back`, s.Place(stray))
+		return l, 0, fmt.Errorf(`%s has a Ref, but no row there has the headers "Ref" and "Decision"; put the header row of the Access sheet back`, s.Place(stray))
 	}
 	return l, row, nil
 }

@@ -150,7 +150,7 @@ func TestRefusals(t *testing.T) {
 	for _, c := range [][2]string{
 		{"", "empty"},
 		{"Page,Decision\nx,keep", `no row has the headers "Ref" and "Decision"`},
-		{"Ref,Verdict\n" + refA + ",keep", "row 2 has a Ref, but no row"},
+		{"Ref,Verdict\n" + refA + ",keep", `row 2 has a Ref, but no row there has the headers "Ref" and "Decision"; put the header row of the Access sheet back`},
 		{"x\nRef,Decision,decision", `row 2: two columns are headed "Decision"`},
 		{"Ref,Decision,REF", `two columns are headed "Ref"`},
 		{strings.Replace(tidy, "Zoë", `"Zoë`, 1), "row 2: a quote"},
@@ -167,7 +167,7 @@ func TestRefusals(t *testing.T) {
 		{"<?xml version", "XML"},
 		{"\x89PNG\x00\x00\x00\rIHDR", "neither a workbook nor a text file"},
 		{strings.Replace(tidy, "Sam", "S\x00m", 1), "line 3 has a zero byte"},
-		{contentOf(t, saveSignOff(t, signOff())), "this is a sign-off"},
+		{contentOf(t, saveSignOff(t, signOff())), "this is a sign-off, which a review writes and does not read; fill in the Access sheet of"},
 		{workbook[:len(workbook)/2], "damaged"},
 		{crafted(t, sheetStart), "damaged"},
 		{strings.Replace(withRows(t, oddRow), "keep", "deny", 1), "checksum"},

@@ -14,7 +14,7 @@ import (
 const mostSheets, mostParts, longestName = 1000, 20_000, 600
 
 // An archive is a workbook. It is read here rather than by excelize,
-// whose row reader takes broken XML for the end of the Sheet, and spends memory
+// whose row reader takes broken XML for the end of the sheet, and spends memory
 // on every empty cell before a far one.
 type archive struct {
 	limits Limits
