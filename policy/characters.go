@@ -44,15 +44,11 @@ func (m *mistakes) toUTF8(src []byte) (out []byte, ok bool) {
 		return nil, false
 	}
 	out, doubt := text.Decode(src)
-	switch {
-	case doubt == nil:
-		return out, true
-	case doubt.Foreign:
-		m.add(endOf(doubt.Before), "this text is not UTF-8, and does not look like Windows-1252; save the file as UTF-8")
-	default:
-		m.add(endOf(doubt.Before), "this character is not UTF-8, though others in the file are; type it again, and save the file as UTF-8")
+	if doubt != nil {
+		m.add(endOf(doubt.Before), "%s", doubt.Advice())
+		return nil, false
 	}
-	return nil, false
+	return out, true
 }
 
 // shapesText reports whether an invisible character belongs to the word before

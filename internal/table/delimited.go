@@ -1,14 +1,11 @@
 package table
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 const mostColumns = 16384 // as in a spreadsheet
@@ -140,19 +137,4 @@ func (d *delimited) endField() (last bool) {
 	}
 	d.rest = d.rest[1:]
 	return last
-}
-
-var markup = regexp.MustCompile(`^(?i)\s*<(\?xml|!doctype|html|table)`)
-
-// decode returns a text file's content in UTF-8.
-func decode(data []byte) (string, error) {
-	data, _ = text.Decode(data)
-	data = bytes.TrimRight(data, "\x00\x1a") // padding carries nothing
-	switch before, _, found := bytes.Cut(data, []byte{0}); {
-	case found:
-		return "", fmt.Errorf("this is neither a workbook nor a text file: line %d has a zero byte; %s", 1+bytes.Count(before, []byte("\n")), saveCure)
-	case markup.Match(data):
-		return "", errors.New("this is an XML file or a web page; " + saveCure)
-	}
-	return string(data), nil
 }

@@ -20,6 +20,14 @@ type Doubt struct {
 	Foreign bool
 }
 
+// Advice names the cause and the cure, to follow the place.
+func (d *Doubt) Advice() string {
+	if d.Foreign {
+		return "this text is not UTF-8, and does not look like Windows-1252; save the file as UTF-8"
+	}
+	return "this character is not UTF-8, though others in the file are; type it again, and save the file as UTF-8"
+}
+
 // Western words hardly ever have four accented letters in a row, while words in
 // other code pages mostly read that way.
 var notWestern = regexp.MustCompile(`[^\x00-\x7f\x{a0}]{4}`)
@@ -30,6 +38,26 @@ var notWestern = regexp.MustCompile(`[^\x00-\x7f\x{a0}]{4}`)
 func Decode(src []byte) ([]byte, *Doubt) {
 	decoded, doubt := decode(src)
 	return bytes.TrimRight(bytes.TrimLeft(decoded, "\ufeff"), "\x1a"), doubt
+}
+
+// DecodeByWord is [Decode] for a list of people, in which one short name may be
+// all that shows the code page. Where it reads Windows-1252, it asks foreign for
+// the offset of the first word that belongs to another, or -1.
+func DecodeByWord(src []byte, foreign func(text []byte) int) ([]byte, *Doubt) {
+	decoded, doubt := Decode(src)
+	switch {
+	case wideEncoding(src) != nil || utf8.Valid(src):
+		return decoded, nil
+	case meantAsUTF8(src):
+		return decoded, lostLetter(src)
+	}
+	if at := foreign(decoded); at >= 0 {
+		return decoded, &Doubt{Before: decoded[:at], Foreign: true}
+	}
+	if doubt != nil && !doubt.Foreign {
+		return decoded, doubt
+	}
+	return decoded, nil
 }
 
 func decode(src []byte) ([]byte, *Doubt) {
@@ -51,7 +79,7 @@ func decode(src []byte) ([]byte, *Doubt) {
 		doubt = &Doubt{Before: guess[:run[0]], Foreign: true}
 	}
 	// One stray byte must not garble every name in the file.
-	if bytes.HasPrefix(src, []byte("\ufeff")) || mostlyUTF8(src) {
+	if meantAsUTF8(src) {
 		guess = as(unicode.UTF8)
 	}
 	return guess, doubt
@@ -99,7 +127,10 @@ func validPrefix(src []byte) []byte {
 	return src
 }
 
-func mostlyUTF8(data []byte) bool {
+func meantAsUTF8(data []byte) bool {
+	if bytes.HasPrefix(data, []byte("\ufeff")) {
+		return true
+	}
 	lead := 0
 	for _, r := range string(data) {
 		switch {
@@ -110,4 +141,16 @@ func mostlyUTF8(data []byte) bool {
 		}
 	}
 	return lead > 0
+}
+
+// lostLetter finds the first stray byte in UTF-8 that may be part of a word. A
+// curly quote or a dash on its own costs nobody their name.
+func lostLetter(src []byte) *Doubt {
+	plain := func(i int) bool { return i < 0 || i >= len(src) || src[i] < 'A' }
+	for i := len(validPrefix(src)); i < len(src); i += 1 + len(validPrefix(src[i+1:])) {
+		if punctuation := src[i] >= 0x91 && src[i] <= 0x97 || src[i] == 0xA0; !punctuation || !plain(i-1) || !plain(i+1) {
+			return &Doubt{Before: src[:i]}
+		}
+	}
+	return nil
 }
