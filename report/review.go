@@ -22,7 +22,8 @@ var (
 
 // ReadReview finds the answers in a reviewed workbook (.xlsx) or table (CSV,
 // TSV): the Ref, Decision, Reviewer and Comment of every row that has a Ref or
-// a Decision. It returns them as typed; package audit checks them.
+// a Decision. It returns them as the reviewer saw them, and fails with the cell
+// where the file does not settle that. Package audit checks them.
 //
 // The content tells the file's type. Sheets, rows and columns may come in any
 // order and among others. A file may have 200 MB, 1,500 MB unzipped, and one
@@ -35,11 +36,24 @@ func ReadReview(path string) (*audit.Returned, error) {
 	name := filepath.Base(path)
 	answers, err := parseReview(data)
 	if err != nil {
-		// Errors of the zip and XML readers quote the file.
-		return nil, errors.New(text.Shorten(text.Line(name+": "+err.Error()), longest))
+		return nil, inFile(name, err)
 	}
 	sum := sha256.Sum256(data)
 	return &audit.Returned{Name: name, SHA256: hex.EncodeToString(sum[:]), Answers: answers}, nil
+}
+
+// inFile names the file in each line of an error, and makes the lines harmless:
+// errors of the zip and XML readers quote the file.
+func inFile(name string, err error) error {
+	lines := []string{err.Error()}
+	if d, ok := errors.AsType[*doubts](err); ok {
+		lines = d.lines()
+	}
+	var errs []error
+	for _, line := range lines {
+		errs = append(errs, errors.New(text.Shorten(text.Line(name+": "+line), longest)))
+	}
+	return errors.Join(errs...)
 }
 
 func parseReview(data []byte) ([]audit.Answer, error) {
@@ -52,6 +66,9 @@ func parseReview(data []byte) ([]audit.Answer, error) {
 		if err := found.collect(s); err != nil {
 			return nil, err
 		}
+	}
+	if len(found.doubts.first) > 0 {
+		return nil, &found.doubts
 	}
 	if !found.header {
 		return nil, errors.New(`no row has the headers "Ref" and "Decision"; fill in the Access sheet of a run's workbook, and keep its header row (a CSV file holds only the sheet that was showing when it was saved)`)

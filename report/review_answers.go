@@ -41,6 +41,8 @@ var otherHeaders = sync.OnceValue(func() (headers [][]string) {
 type layout struct {
 	ref, decision, reviewer, comment int
 	recommendation, last             int
+	// wide are those of their headers that are merged over several columns.
+	wide []table.Cell
 }
 
 // shifted reports a row whose cells have slid to the right, as they do behind a
@@ -48,7 +50,7 @@ type layout struct {
 // reviewer's.
 func (l layout) shifted(r table.Row) bool {
 	return l.recommendation != 0 && r.Cells[len(r.Cells)-1].Column > l.last &&
-		!slices.Contains([]string{"keep", "revoke", "trim", "check"}, strings.ToLower(strings.TrimSpace(r.At(l.recommendation))))
+		!slices.Contains([]string{"keep", "revoke", "trim", "check"}, strings.ToLower(strings.TrimSpace(r.Cell(l.recommendation).Text)))
 }
 
 func layoutOf(s table.Sheet, header table.Row) (layout, error) {
@@ -57,7 +59,7 @@ func layoutOf(s table.Sheet, header table.Row) (layout, error) {
 		return l, errors.New("this is a sign-off, which a review writes and does not read; fill in the Access sheet of the run's own workbook")
 	}
 	for _, f := range header.Cells {
-		if l.last = f.Column; table.SameTitle(f.Text, "Recommendation") {
+		if l.last = f.Last; table.SameTitle(f.Text, "Recommendation") {
 			l.recommendation = f.Column
 		}
 		for title, column := range map[string]*int{"Ref": &l.ref, "Decision": &l.decision, "Reviewer": &l.reviewer, "Comment": &l.comment} {
@@ -67,8 +69,17 @@ func layoutOf(s table.Sheet, header table.Row) (layout, error) {
 			if *column != 0 {
 				return l, fmt.Errorf("%s: two columns are headed %q, and only one can count; rename or delete the other", s.Place(header.Number), title)
 			}
-			*column = f.Column
+			if f.Doubt != nil {
+				return l, s.Fault(header.Number, f.Column, f.Doubt)
+			}
+			if *column = f.Column; f.Last > f.Column {
+				l.wide = append(l.wide, f)
+			}
 		}
+	}
+	// A formula without its result could be the header that is missing.
+	if i := slices.IndexFunc(header.Cells, func(c table.Cell) bool { return c.Text == "" }); i >= 0 && (l.reviewer == 0 || l.comment == 0) {
+		return l, s.Fault(header.Number, header.Cells[i].Column, header.Cells[i].Doubt)
 	}
 	return l, nil
 }
@@ -107,6 +118,7 @@ type answers struct {
 	all    []audit.Answer
 	size   int
 	header bool
+	doubts doubts
 }
 
 func (a *answers) collect(s table.Sheet) error {
@@ -116,20 +128,28 @@ func (a *answers) collect(s table.Sheet) error {
 	}
 	a.header = true
 	return s.Scan(func(r table.Row) (err error) {
-		ref, decision := r.At(l.ref), r.At(l.decision)
+		ref, decision := r.Cell(l.ref), r.Cell(l.decision)
 		switch {
-		case r.Number < first && !isRef(ref):
+		case r.Number < first && !isRef(ref.Text):
 			return nil // a title; rows land up here too when the header is sorted with them
 		case isHeader(r):
 			l, err = layoutOf(s, r)
 			return err
-		case table.Blank(ref) && table.Blank(decision):
+		case isAside(r, ref, decision):
+			return nil
+		}
+		if column, cause := l.doubt(r); cause != nil {
+			a.doubts.add(s.Fault(r.Number, column, cause))
+			return nil
+		}
+		switch {
+		case table.Blank(ref.Text) && table.Blank(decision.Text):
 			return nil
 		case l.shifted(r):
 			return fmt.Errorf("%s: the cells are not under their headers; move them back, or in a CSV file put quotes around the cell that holds a separator", s.Place(r.Number))
 		}
 		return a.add(audit.Answer{
-			Place: s.Place(r.Number), Ref: ref, Decision: decision, Reviewer: r.At(l.reviewer), Comment: r.At(l.comment),
+			Place: s.Place(r.Number), Ref: ref.Text, Decision: decision.Text, Reviewer: r.Cell(l.reviewer).Text, Comment: r.Cell(l.comment).Text,
 		})
 	})
 }

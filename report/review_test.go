@@ -246,21 +246,29 @@ func TestEditedWorkbook(t *testing.T) {
 	refused(t, contentOf(t, path), "encrypted")
 }
 
-func TestLibreOfficeRoundTrip(t *testing.T) {
+// savedByLibreOffice returns a folder with each file as a workbook.
+func savedByLibreOffice(t *testing.T, files ...string) string {
+	t.Helper()
 	soffice, err := exec.LookPath("soffice")
 	if err != nil || testing.Short() {
 		t.Skip("needs LibreOffice's soffice on the PATH, and no -short")
 	}
-	edited, want := reviewed(t)
-	const awkward = " =1+1 a_x0020_b_x20_ "
-	untouched, out := filepath.Join(t.TempDir(), "untouched.xlsx"), t.TempDir()
-	_, err = Workbook(untouched, named(awkward))
-	must(t, err)
+	out := t.TempDir()
 	profile := "-env:UserInstallation=file:///" + strings.TrimPrefix(filepath.ToSlash(t.TempDir()), "/")
-	log, err := exec.CommandContext(t.Context(), soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", out, edited, untouched).CombinedOutput()
-	if err != nil {
+	args := append([]string{profile, "--headless", "--convert-to", "xlsx", "--outdir", out}, files...)
+	if log, err := exec.CommandContext(t.Context(), soffice, args...).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, log)
 	}
+	return out
+}
+
+func TestLibreOfficeRoundTrip(t *testing.T) {
+	edited, want := reviewed(t)
+	const awkward = " =1+1 a_x0020_b_x20_ "
+	untouched := filepath.Join(t.TempDir(), "untouched.xlsx")
+	_, err := Workbook(untouched, named(awkward))
+	must(t, err)
+	out := savedByLibreOffice(t, edited, untouched)
 	expect(t, "answers", contentOf(t, filepath.Join(out, "run.xlsx")), want...)
 	// LibreOffice saves text unescaped, so its XML shows what it had read.
 	contains(t, parts(t, filepath.Join(out, "untouched.xlsx"), "xl/sharedStrings.xml"), ">"+awkward+"<", ">104858000000000001<", ">001001<")

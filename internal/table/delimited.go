@@ -61,7 +61,7 @@ func (d delimited) scan(visit func(Row) error) error {
 				return fmt.Errorf(`row %d: a quote (") opens a cell and is not closed, which would swallow the rows below; close or remove it`, r.Number)
 			}
 			if text != "" {
-				r.Cells = append(r.Cells, Cell{column, text})
+				r.Cells = append(r.Cells, textCell(column, text))
 			}
 			if last = d.endField(); column > mostColumns {
 				return fmt.Errorf("row %d has more than %d columns; %s", r.Number, mostColumns, saveCure)

@@ -2,7 +2,8 @@
 // the text that they saw. It knows nothing of what the rows mean.
 //
 // Start at [ReadFile] and [Open]. Rows are streamed, and numbered as a
-// spreadsheet shows them.
+// spreadsheet shows them. Where the file does not settle what was seen, the cell
+// carries a doubt, which matters only if the caller needs that cell: see [Row.Cell].
 package table
 
 import (
@@ -11,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/xuri/excelize/v2"
 )
 
 // A Sheet is a grid of text.
@@ -32,26 +35,59 @@ func (s Sheet) Place(row int) string {
 	return fmt.Sprintf("sheet %q, row %d", s.Name, row)
 }
 
-// A Row holds only the cells with text, so that a far column costs nothing.
+// Fault is the error for one cell. The cause continues the sentence "cell I2 ...".
+func (s Sheet) Fault(row, column int, cause error) error {
+	return fmt.Errorf("%s: cell %s %w", s.Place(row), cellName(column, row), cause)
+}
+
+func cellName(column, row int) string {
+	letters, _ := excelize.ColumnNumberToName(column) // no reader passes mostColumns
+	return fmt.Sprint(letters, row)
+}
+
+// A Row holds only the cells that are not empty, from the left, so that a far
+// column costs nothing.
 type Row struct {
 	Number int
 	Cells  []Cell
 }
 
-// A Cell is the text in one column of a Row.
+// A Cell is what a Row shows in one column, or in several that are merged.
 type Cell struct {
-	Column int // from 1
-	Text   string
+	Column, Last int // from 1
+	// Text has a date as 2006-01-02, a time as 15:04:05, and a switch as TRUE or FALSE.
+	Text string
+	// Doubt says why Text cannot be relied on, as the cause for [Sheet.Fault].
+	Doubt error
+	// FromAbove is set in the lower rows of a merged cell, which all show its text.
+	FromAbove bool
+	// FromLeft is set by [Row.Cell] in the later columns of a merged cell.
+	FromLeft bool
+	// Hidden is set in a hidden column or sheet, but not in a hidden row: filtering
+	// is how people work through a list.
+	Hidden bool
 }
 
-// At returns the text in a column.
-func (r Row) At(column int) string {
-	for _, c := range r.Cells {
-		if c.Column == column {
-			return c.Text
-		}
+// Empty reports whether the cell is known to hold nothing.
+func (c Cell) Empty() bool { return c.Text == "" && c.Doubt == nil }
+
+// Blank reports whether the cell is known to show nothing.
+func (c Cell) Blank() bool { return Blank(c.Text) && c.Doubt == nil }
+
+var errMergedAcross = errors.New("is merged with the cell to its left, so that its text is under two headers; unmerge them, and fill in each")
+
+// Cell returns what the row shows in a column. The text of a cell that is merged
+// across columns belongs to the first; in the others there is only a doubt.
+func (r Row) Cell(column int) Cell {
+	i, _ := slices.BinarySearchFunc(r.Cells, column, func(c Cell, column int) int { return c.Last - column })
+	switch {
+	case i == len(r.Cells) || r.Cells[i].Column > column:
+	case r.Cells[i].Column == column:
+		return r.Cells[i]
+	case !r.Cells[i].Blank():
+		return Cell{Column: column, Last: column, Doubt: errMergedAcross, FromLeft: true}
 	}
-	return ""
+	return Cell{Column: column, Last: column}
 }
 
 // Blank reports whether nothing of s can be seen.

@@ -2,14 +2,21 @@ package table
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // encoding/xml holds each token in memory. No real sheet comes near these.
-const longestToken, deepest = 4 * mb, 100
+const longestToken, deepest, longestName = 4 * mb, 100, 600
 
 // A token opens an element, closes one or is text. It is valid until the next.
 type token struct {
@@ -27,10 +34,27 @@ func (t token) attr(name string) string {
 	return ""
 }
 
-// walk visits the tokens of one part, in bounded memory. A part that ends early
-// or fails its checksum is an error.
-func (a *archive) walk(part string, visit func(token) error) error {
-	f := a.parts[part]
+// name returns an attribute that is short enough to keep.
+func (t token) name(attribute string) string { return text.Shorten(t.attr(attribute), longestName) }
+
+func (t token) number(attribute string) int {
+	n, _ := strconv.Atoi(t.attr(attribute))
+	return n
+}
+
+func (t token) flag(attribute string) bool {
+	value := t.attr(attribute)
+	return value == "1" || value == "true"
+}
+
+// switchesOn reports whether t opens an element that is a switch, and is on.
+func (t token) switchesOn(element string) bool {
+	return t.opens == element && (t.attr("val") == "" || t.flag("val"))
+}
+
+// read passes on a part, in UTF-8 if it was in UTF-16.
+func (p *pack) read(part string, use func(io.Reader) error) error {
+	f := p.parts[part]
 	if f == nil {
 		return damaged(fmt.Errorf("its part %q is missing", part))
 	}
@@ -42,8 +66,60 @@ func (a *archive) walk(part string, visit func(token) error) error {
 		return damaged(err)
 	}
 	defer src.Close()
+	head := make([]byte, 4)
+	if _, err := io.ReadFull(src, head); err != nil {
+		return damaged(fmt.Errorf("%s: %w", part, err))
+	}
+	whole := io.MultiReader(bytes.NewReader(head), src)
+	if wide := text.WideEncoding(head); wide != nil {
+		whole = wide.NewDecoder().Reader(whole)
+	}
+	return use(whole)
+}
+
+// declared follows an XML declaration, unless that names a form of Unicode: the
+// first bytes have settled which one it is, and writers often declare another.
+func declared(charset string, src io.Reader) (io.Reader, error) {
+	if strings.HasPrefix(strings.ToLower(charset), "utf") {
+		return src, nil
+	}
+	e, err := htmlindex.Get(charset)
+	if err != nil {
+		return nil, err
+	}
+	return e.NewDecoder().Reader(src), nil
+}
+
+// mentions reports whether a word occurs anywhere in a part.
+func (p *pack) mentions(part, word string) (found bool, err error) {
+	err = p.read(part, func(src io.Reader) error {
+		window := bufio.NewReaderSize(src, 64<<10)
+		for {
+			chunk, err := window.Peek(window.Size())
+			if found = bytes.Contains(chunk, []byte(word)); found || errors.Is(err, io.EOF) {
+				return nil
+			}
+			if err != nil {
+				return damaged(fmt.Errorf("%s: %w", part, err))
+			}
+			_, _ = window.Discard(len(chunk) - len(word)) // the word may lie across two chunks
+		}
+	})
+	return found, err
+}
+
+// walk visits the tokens of one part, in bounded memory. A part that ends early
+// or fails its checksum is an error.
+func (p *pack) walk(part string, visit func(token) error) error {
+	return p.read(part, func(src io.Reader) error { return walkXML(part, src, visit) })
+}
+
+func walkXML(part string, src io.Reader, visit func(token) error) error {
 	allowance := &io.LimitedReader{R: src}
 	decoder := xml.NewDecoder(bufio.NewReaderSize(allowance, 32<<10))
+	decoder.CharsetReader = declared
+	// A Choice is for programs that know some extension. Its Fallback says the same again.
+	choiceDepth := 0
 	for depth, started := 0, false; ; {
 		allowance.N = longestToken
 		raw, err := decoder.RawToken()
@@ -59,12 +135,20 @@ func (a *archive) walk(part string, visit func(token) error) error {
 		switch raw := raw.(type) {
 		case xml.StartElement:
 			t.opens, t.attributes, started = raw.Name.Local, raw.Attr, true
-			depth++
+			if depth++; t.opens == "Choice" && choiceDepth == 0 {
+				choiceDepth = depth
+			}
 		case xml.EndElement:
 			t.closes = raw.Name.Local
 			depth--
 		case xml.CharData:
 			t.text = raw
+		}
+		if choiceDepth > 0 {
+			if depth < choiceDepth {
+				choiceDepth = 0
+			}
+			continue
 		}
 		if err := visit(t); err != nil {
 			return err

@@ -46,7 +46,7 @@ func Decode(src []byte) ([]byte, *Doubt) {
 func DecodeByWord(src []byte, foreign func(text []byte) int) ([]byte, *Doubt) {
 	decoded, doubt := Decode(src)
 	switch {
-	case wideEncoding(src) != nil || utf8.Valid(src):
+	case WideEncoding(src) != nil || utf8.Valid(src):
 		return decoded, nil
 	case meantAsUTF8(src):
 		return decoded, lostLetter(src)
@@ -65,7 +65,7 @@ func decode(src []byte) ([]byte, *Doubt) {
 		decoded, _ := e.NewDecoder().Bytes(src) // these decoders never fail
 		return decoded
 	}
-	if wide := wideEncoding(src); wide != nil {
+	if wide := WideEncoding(src); wide != nil {
 		return as(wide), nil
 	}
 	if utf8.Valid(src) {
@@ -85,9 +85,10 @@ func decode(src []byte) ([]byte, *Doubt) {
 	return guess, doubt
 }
 
-// wideEncoding knows UTF-16 and UTF-32 by their byte-order mark. Without one,
-// UTF-16 shows in the zero half of each ASCII character.
-func wideEncoding(src []byte) encoding.Encoding {
+// WideEncoding knows UTF-16 and UTF-32 by their byte-order mark. Without one,
+// UTF-16 shows in the zero half of each ASCII character. For any other
+// encoding it returns nil.
+func WideEncoding(src []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(src, []byte(mark)) }
 	var zeros [2]int
 	head := src[:min(len(src), 512)]
