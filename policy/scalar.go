@@ -48,8 +48,19 @@ func parseBool(s string) (bool, error) {
 	}
 }
 
+var scientific = regexp.MustCompile(`^[0-9]+(\.[0-9]+)?[eE][-+]?[0-9]{1,2}$`)
+
+// numeral returns a number without the exponent that JSON and YAML allow it.
+func numeral(s string) string {
+	s = unquote(clean(s))
+	if n, err := strconv.ParseFloat(s, 64); err == nil && scientific.MatchString(s) {
+		return strconv.FormatFloat(n, 'f', -1, 64)
+	}
+	return s
+}
+
 func parseCount(s string) (int, error) {
-	digits := strings.TrimSuffix(unquote(clean(s)), ".0")
+	digits := strings.TrimSuffix(numeral(s), ".0")
 	n, err := strconv.ParseInt(digits, 10, 32)
 	if err != nil || !isDigits(digits) {
 		return 0, fmt.Errorf("expected a whole number from 0 to 2147483647, in digits only, not %s", quote(s))
@@ -60,7 +71,7 @@ func parseCount(s string) (int, error) {
 var percentage = regexp.MustCompile(`^([0-9]+(?:\.[0-9]+|,[0-9]{1,2})?) ?%?$`)
 
 func parsePercent(s string) (float64, error) {
-	if m := percentage.FindStringSubmatch(unquote(clean(s))); m != nil {
+	if m := percentage.FindStringSubmatch(numeral(s)); m != nil {
 		if n, err := strconv.ParseFloat(strings.Replace(m[1], ",", ".", 1), 64); err == nil && n <= 100 {
 			return n, nil
 		}

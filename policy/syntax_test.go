@@ -50,6 +50,18 @@ func TestJSONAsProgramsWriteIt(t *testing.T) {
 	}
 }
 
+func TestNumbersWithAnExponent(t *testing.T) {
+	got := mustParse(t, head+`revoke: {"max_percent": 1.25E+01, "max_changes": 2e1}`).Revoke
+	if got.MaxPercent != 12.5 || got.MaxChanges != 20 {
+		t.Errorf("got %+v", got)
+	}
+	for _, limit := range []string{"max_percent: 1.01e2", "max_changes: 25e-1", "max_changes: 1e10"} {
+		if got := refusal(t, head+"revoke: {"+limit+"}"); !strings.Contains(got, "2:23: expected a") {
+			t.Error(got)
+		}
+	}
+}
+
 func TestAnchorsInAnyScript(t *testing.T) {
 	p := mustParse(t, head+"allow:\n- {who: &büro [7], tasks: &閲覧 ANALYZE}\n- {who: &bäro [8], tasks: []}\n- {who: *büro, tasks: *閲覧, reason: Q&Aü}")
 	want := Grant{Line: 5, Who: []string{"7"}, Tasks: []Task{"ANALYZE"}, Reason: "Q&Aü"}

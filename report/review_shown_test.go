@@ -253,3 +253,16 @@ func TestMergedByLibreOffice(t *testing.T) {
 	saved := filepath.Join(savedByLibreOffice(t, path), "back.xlsx")
 	expect(t, "answers", contentOf(t, saved), answered("keep|4711|", "keep||", "revoke||")...)
 }
+
+// No number format may turn a stored decision into another.
+func FuzzNumberFormat(f *testing.F) {
+	for _, seed := range []string{"General", `[Red]#,##0.0#;(0);"-";@`, `[$-409]d\-mmm;@`, `;;;"revoke"`, "0%"} {
+		f.Add(seed, 46418.5)
+	}
+	f.Fuzz(func(t *testing.T, code string, n float64) {
+		m := mockup{cells: filled("C2", styled(1, "keep"), "E2", fmt.Sprintf(` s="1"><v>%v</v>`, n)), format: code}
+		if got, err := parseReview([]byte(zipped(t, m.parts()))); err == nil && got[0].Decision != "keep" {
+			t.Errorf("got %+v", got[0])
+		}
+	})
+}

@@ -277,7 +277,8 @@ func TestLibreOfficeRoundTrip(t *testing.T) {
 // FuzzReadReview takes its input as a file, and as the XML of a sheet, which
 // random changes to an archive would hardly ever reach.
 func FuzzReadReview(f *testing.F) {
-	for _, seed := range []string{tidy, "sep=;\n\"Ref\";Decision\r\"a\nb\";\"\"\"\"", "\xff\xfeR\x00", sheetStart + oddRow + sheetEnd, withRows(f, oddRow)} {
+	for _, seed := range []string{tidy, "sep=;\n\"Ref\";Decision\r\"a\nb\";\"\"\"\"", "\xff\xfeR\x00", sheetStart + oddRow + sheetEnd, withRows(f, oddRow),
+		merged("C2:C3 D2:E4", "C2", "keep", "D2", `><f>A1</f>`).parts()["xl/s.xml"]} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, content string) {
