@@ -14,13 +14,14 @@ const (
 )
 
 // A message has other people's text only in the lines of its sections, which
-// become plain_text. Slack reads markup in the fallback, headings and commands.
+// become plain_text. Slack reads markup in headings and commands.
 type message struct {
 	title, summary, counts, footer string
 	sections                       []section
 }
 
-// A section is a heading over the first lines of count in all.
+// A section is a heading over the first lines of count in all. Without a
+// heading, its lines go on from the section before and have no bullets.
 type section struct {
 	heading  string
 	count    int
@@ -30,28 +31,33 @@ type section struct {
 
 const bullet = "• "
 
-// fallback is what a notification shows.
-func (m message) fallback() string { return m.title + ". " + m.summary }
-
 func (s section) title() string { return fmt.Sprintf("*%s* (%d)", s.heading, s.count) }
 
 func more(n int) string { return fmt.Sprintf("and %d more", n) }
 
+// room is what the parts of the blocks that are never cut leave of a message.
+func (m message) room() int {
+	room := maxMessage - size(m.title+m.summary+m.counts+m.footer)
+	for _, s := range m.sections {
+		room -= size(strings.Join(s.commands, "\n"))
+	}
+	return room
+}
+
 // fit returns how many lines of each section there is room for. Only lines are
 // ever left out, and the sections take turns, so that a flood of one kind of
 // news cannot hide another.
-func (m message) fit() []int {
-	room := maxMessage - size(m.fallback()+m.title+m.summary+m.counts+m.footer)
+func fit(sections []section, room int) []int {
 	rounds := 0
-	for _, s := range m.sections {
+	for _, s := range sections {
 		if s.count > 0 {
-			room -= size(s.title() + more(s.count) + strings.Join(s.commands, "\n"))
+			room -= size(s.title() + more(s.count))
 			rounds = max(rounds, len(s.lines))
 		}
 	}
-	shown := make([]int, len(m.sections))
+	shown := make([]int, len(sections))
 	for round := range rounds {
-		for i, s := range m.sections {
+		for i, s := range sections {
 			if shown[i] != round || round >= len(s.lines) {
 				continue
 			}
@@ -64,12 +70,13 @@ func (m message) fit() []int {
 	return shown
 }
 
-func (m message) blocks() []slack.Block {
+// blocks share the message with a fallback of the given size.
+func (m message) blocks(fallback int) []slack.Block {
 	blocks := []slack.Block{slack.NewHeaderBlock(literal(m.title)), slack.NewSectionBlock(literal(m.summary), nil, nil)}
 	if m.counts != "" {
 		blocks = append(blocks, slack.NewContextBlock("", literal(m.counts)))
 	}
-	for i, shown := range m.fit() {
+	for i, shown := range fit(m.sections, m.room()-fallback) {
 		blocks = append(blocks, m.sections[i].blocks(shown)...)
 	}
 	if m.footer != "" {
@@ -82,16 +89,24 @@ func (s section) blocks(shown int) []slack.Block {
 	if s.count == 0 {
 		return nil
 	}
+	blocks := paragraphs([]string{s.title()}, markup)
+	blocks = append(blocks, paragraphs(s.bullets(shown), literal)...)
+	return append(blocks, paragraphs(s.commands, markup)...)
+}
+
+// bullets returns the first lines, and counts the others.
+func (s section) bullets(shown int) []string {
 	var lines []string
 	for _, line := range s.lines[:shown] {
-		lines = append(lines, bullet+line)
+		if s.heading != "" {
+			line = bullet + line
+		}
+		lines = append(lines, line)
 	}
 	if shown < s.count {
 		lines = append(lines, more(s.count-shown))
 	}
-	blocks := paragraphs([]string{s.title()}, markup)
-	blocks = append(blocks, paragraphs(lines, literal)...)
-	return append(blocks, paragraphs(s.commands, markup)...)
+	return lines
 }
 
 // paragraphs packs whole lines into as few blocks as Slack allows.

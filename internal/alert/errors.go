@@ -3,11 +3,14 @@ package alert
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // variable names the setting that holds the address of Slack.
@@ -18,45 +21,24 @@ func (c Config) variable() string {
 	return "AUDIT_SLACK_WEBHOOK_URL"
 }
 
-const (
-	cureToken   = "copy the bot token (xoxb-…) from the app's OAuth page into AUDIT_SLACK_TOKEN"
-	cureWebhook = "make a new webhook and put it in AUDIT_SLACK_WEBHOOK_URL"
-	cureArchive = "unarchive the channel, or choose another"
-)
-
-var cures = map[string]string{
-	"invalid_auth":        cureToken,
-	"not_authed":          cureToken,
-	"token_revoked":       cureToken,
-	"token_expired":       cureToken,
-	"account_inactive":    cureToken,
-	"missing_scope":       "give the app the scope chat:write and install it again",
-	"channel_not_found":   "check the channel, and invite the app to it if it is private",
-	"not_in_channel":      "invite the app to the channel with /invite",
-	"is_archived":         cureArchive,
-	"channel_is_archived": cureArchive,
-	"no_service":          cureWebhook,
-	"no_team":             cureWebhook,
-	"invalid_token":       cureWebhook,
-}
-
-// explain words err with a cure, the given one if there is one. It wraps
-// nothing, because the errors inside hold the webhook URL.
-func (s *Slack) explain(what string, err error, cure string) error {
+// explain words err with its cure, or else the given one. It wraps nothing,
+// because the errors inside hold the webhook URL.
+func (s *Slack) explain(what string, err error, otherwise string) error {
 	if u, ok := errors.AsType[*url.Error](err); ok {
 		err = u.Err
 	}
-	cause := err.Error()
+	cause, cure := strings.ReplaceAll(err.Error(), "\n", "; "), ""
 	if errors.Is(err, context.DeadlineExceeded) {
 		cause = "Slack did not answer in time"
 	}
-	if r, ok := errors.AsType[*refusal](err); ok {
-		cure = cmp.Or(cure, cures[r.code])
-		if r.passing() {
-			cure = cmp.Or(cure, "it is busy or down, so try again later")
-		}
+	if _, ok := errors.AsType[pause](err); ok {
+		cure = "try again after that"
+	} else if r, ok := errors.AsType[*refusal](err); ok {
+		cure = r.cure(s.api == nil)
+	} else if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		cure = text.CertificateCure
 	}
-	return fmt.Errorf("%s: %s; %s", what, s.safe(cause), cmp.Or(cure, "check the network and "+s.config.variable()))
+	return fmt.Errorf("%s: %s; %s", what, s.safe(cause), cmp.Or(cure, otherwise, "check the network and "+s.config.variable()))
 }
 
 // safe scrubs before it cuts, or half a secret could get through.

@@ -102,7 +102,9 @@ func TestAlwaysInsideSlacksLimits(t *testing.T) {
 				}
 			}
 			for _, m := range g.server.Messages() {
-				checkPayload(t, m.Raw)
+				if checkPayload(t, m.Raw); m.Pings {
+					t.Errorf("it pings: %s", m.Raw)
+				}
 			}
 		})
 	}
@@ -148,7 +150,9 @@ func checkPayload(t *testing.T, raw string) {
 	if total > 10_000 || len(payload.Blocks) > 50 || payload.Unfurl == nil || *payload.Unfurl {
 		t.Errorf("%d characters in %d blocks, unfurl_links %v", total, len(payload.Blocks), payload.Unfurl)
 	}
-	if payload.Text == "" || strings.ContainsAny(payload.Text, foreign+"<>&*") {
+	headline, code, _ := strings.Cut(payload.Text, "\n```\n")
+	code, closed := strings.CutSuffix(code, "\n```")
+	if headline == "" || strings.ContainsAny(headline, foreign+"<>&*") || !closed || strings.ContainsAny(code, "<>`") {
 		t.Errorf("fallback %q", payload.Text)
 	}
 }

@@ -7,6 +7,7 @@
 package alert
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -73,14 +74,26 @@ func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules pol
 	if s == nil {
 		return Kept, saveErr
 	}
+	s.resume(st.NotBefore)
 	thread, err := s.post(ctx, compose(r, n))
 	if err != nil {
-		return Kept, errors.Join(err, saveErr)
+		return Kept, errors.Join(err, cmp.Or(saveErr, st.keepPause(h, s)))
 	}
 	// Saved before the upload, which is slow and may be killed.
 	st.heard(n, now)
+	st.NotBefore = time.Time{}
 	saveErr = errors.Join(damage, st.save(h))
-	return Sent, errors.Join(saveErr, s.attach(ctx, thread, r.Run.Report))
+	err = s.attach(ctx, thread, r.Run.Report)
+	return Sent, errors.Join(cmp.Or(saveErr, st.keepPause(h, s)), err)
+}
+
+// keepPause passes a Retry-After that has not ended on to the next run.
+func (st *state) keepPause(h History, s *Slack) error {
+	if time.Until(s.notBefore) <= 0 {
+		return nil
+	}
+	st.NotBefore = s.notBefore.UTC()
+	return st.save(h)
 }
 
 // interest says what of an audit is news.

@@ -77,7 +77,7 @@ func newRig(t *testing.T) *rig {
 
 func (g *rig) connect(c Config) {
 	g.slack = NewSlack(c)
-	g.slack.pace.firstWait, g.slack.pace.longestWait = time.Millisecond, time.Millisecond
+	g.slack.pace.firstWait = time.Millisecond
 }
 
 func (g *rig) useToken() {

@@ -29,6 +29,8 @@ type Slack struct {
 	api    *slack.Client // nil for a webhook
 	scrub  *strings.Replacer
 	pace   pace
+	// notBefore is the end of the last Retry-After.
+	notBefore time.Time
 }
 
 // NewSlack returns nil if c has neither a token nor a webhook. With both, the
@@ -42,7 +44,7 @@ func NewSlack(c Config) *Slack {
 		config: c,
 		client: &http.Client{Transport: strict{next: http.DefaultTransport, webhook: c.Token == ""}},
 		scrub:  scrubber(c),
-		pace:   pace{request: 15 * time.Second, upload: 2 * time.Minute, firstWait: 500 * time.Millisecond, longestWait: 10 * time.Second},
+		pace:   pace{request: 15 * time.Second, upload: 2 * time.Minute, firstWait: 500 * time.Millisecond, patience: time.Minute},
 	}
 	if c.Token != "" {
 		s.api = slack.New(c.Token, slack.OptionHTTPClient(s.client), slack.OptionAPIURL(c.APIURL))
@@ -104,15 +106,16 @@ type thread struct{ channel, timestamp string }
 
 func (s *Slack) post(ctx context.Context, m message) (thread, error) {
 	var t thread
-	blocks, unfurl := m.blocks(), false
+	fallback, unfurl := m.fallback(), false
+	blocks := m.blocks(size(fallback))
 	err := s.try(ctx, s.pace.request, func(ctx context.Context) (err error) {
 		if s.api == nil {
 			return slack.PostWebhookCustomHTTPContext(ctx, s.config.WebhookURL, s.client, &slack.WebhookMessage{
-				Text: m.fallback(), Blocks: &slack.Blocks{BlockSet: blocks}, UnfurlLinks: &unfurl, UnfurlMedia: &unfurl,
+				Text: fallback, Blocks: &slack.Blocks{BlockSet: blocks}, UnfurlLinks: &unfurl, UnfurlMedia: &unfurl,
 			})
 		}
 		t.channel, t.timestamp, err = s.api.PostMessageContext(ctx, s.config.Channel,
-			slack.MsgOptionText(m.fallback(), true), slack.MsgOptionBlocks(blocks...),
+			slack.MsgOptionText(fallback, false), slack.MsgOptionBlocks(blocks...),
 			slack.MsgOptionDisableLinkUnfurl(), slack.MsgOptionDisableMediaUnfurl())
 		return err
 	})

@@ -1,7 +1,6 @@
 package alert
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -9,7 +8,6 @@ import (
 	"path/filepath"
 	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -29,7 +27,8 @@ func eachWay(t *testing.T, name string, test func(*testing.T, *rig)) {
 func TestOnlyOKIsSuccess(t *testing.T) {
 	for want, fault := range map[string]sandbox.SlackFault{
 		"HTTP 503":           {Kind: sandbox.SlackStatus, Times: maxTries},
-		"HTTP 429":           {Kind: sandbox.SlackRateLimited, RetryAfter: 3600, Times: maxTries},
+		"HTTP 429":           {Kind: sandbox.SlackRateLimited, Times: maxTries},
+		"a pause until":      {Kind: sandbox.SlackRateLimited, RetryAfter: 3600, Times: 1},
 		"HTTP 404":           {Kind: sandbox.SlackStatus, Status: 404, Times: 1},
 		"the answer was not": {Kind: sandbox.SlackStatus, Status: 200, Times: 1},
 		`not Slack's "ok"`:   {Kind: sandbox.SlackEmpty, Times: 1},
@@ -58,19 +57,6 @@ func TestRetries(t *testing.T) {
 		g.server.InjectSlack(sandbox.SlackFault{Kind: sandbox.SlackRateLimited, RetryAfter: 1, Times: 1})
 		g.server.InjectSlack(sandbox.SlackFault{Kind: sandbox.SlackRateLimited, Times: 1})
 		g.sent(failed("a"))
-	})
-}
-
-func TestRetryAfterIsKeptAndCapped(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		s := NewSlack(Config{WebhookURL: "http://127.0.0.1/never-called"})
-		for asked, want := range map[time.Duration]time.Duration{2 * time.Second: 6 * time.Second, time.Hour: 30 * time.Second} {
-			start := time.Now()
-			err := s.try(t.Context(), time.Second, func(context.Context) error { return &refusal{status: 429, retryAfter: asked} })
-			if got := time.Since(start); err == nil || got != want {
-				t.Errorf("Retry-After %s: waited %s with error %v, want %s", asked, got, err, want)
-			}
-		}
 	})
 }
 
@@ -164,7 +150,10 @@ func TestFailedUploadDoesNotRepeatTheMessage(t *testing.T) {
 		g.useToken()
 		g.server.InjectSlack(fault)
 		_, err := g.notify(g.slack, g.night(appear(policy.High, 1, 1), workbook(t)), Sent)
-		errorText(t, err).has("was sent", "files:write", "member of the channel").lacks(g.server.Secrets()...)
+		errorText(t, err).has("was sent", "files:write").lacks(g.server.Secrets()...)
+		if fault.Error == "" { // Slack did not say which it is
+			errorText(t, err).has("member of the channel")
+		}
 		g.quiet()
 	}
 }

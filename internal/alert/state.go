@@ -34,6 +34,8 @@ type state struct {
 	Reminded time.Time            `json:"reminded,omitzero"`
 	// Changes is alerts.changes of the last policy.
 	Changes policy.Changes `json:"changes,omitempty"`
+	// NotBefore is the end of a Retry-After that outlasted its run.
+	NotBefore time.Time `json:"not_before,omitzero"`
 	// Lost is set from when an earlier state was damaged until the open findings were told again.
 	Lost    bool    `json:"lost,omitempty"`
 	Pending pending `json:"pending,omitzero"`

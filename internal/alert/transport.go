@@ -2,54 +2,16 @@ package alert
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
-
-	"github.com/cenkalti/backoff/v5"
 )
 
-const (
-	maxTries  = 4
-	maxAnswer = 1 << 20
-)
-
-// pace holds the time limits of one attempt, and the waits between attempts.
-type pace struct{ request, upload, firstWait, longestWait time.Duration }
-
-// try repeats call after a 429 or a 5xx. It does not after a time-out or a cut
-// connection, where Slack may have the message and would show it twice.
-func (s *Slack) try(ctx context.Context, limit time.Duration, call func(context.Context) error) error {
-	waits := backoff.NewExponentialBackOff()
-	waits.InitialInterval = s.pace.firstWait
-	var last error
-	_, err := backoff.Retry(ctx, func() (struct{}, error) {
-		ctx, cancel := context.WithTimeout(ctx, limit)
-		defer cancel()
-		last = call(ctx)
-		r, refused := errors.AsType[*refusal](last)
-		switch {
-		case last == nil:
-			return struct{}{}, nil
-		case !refused || !r.passing():
-			return struct{}{}, backoff.Permanent(last)
-		case r.retryAfter > 0:
-			return struct{}{}, &backoff.RetryAfterError{Duration: min(r.retryAfter, s.pace.longestWait)}
-		}
-		return struct{}{}, last
-	}, backoff.WithBackOff(waits), backoff.WithMaxTries(maxTries))
-	if err != nil {
-		return last
-	}
-	return nil
-}
+const maxAnswer = 1 << 20
 
 // strict makes an error of every answer but Slack's own "ok". Left alone,
 // slack-go follows redirects and takes any 200 page, or {}, for success.
@@ -70,12 +32,9 @@ func (t strict) RoundTrip(req *http.Request) (*http.Response, error) {
 	}
 	ok, code := t.read(req, body)
 	if !ok || resp.StatusCode != http.StatusOK {
-		r := &refusal{status: resp.StatusCode}
+		r := &refusal{status: resp.StatusCode, retryAfter: retryAfter(resp.Header)}
 		if errorCode.MatchString(code) {
 			r.code = code
-		}
-		if seconds, err := strconv.ParseInt(resp.Header.Get("Retry-After"), 10, 32); err == nil {
-			r.retryAfter = time.Duration(seconds) * time.Second
 		}
 		return nil, r
 	}
@@ -84,9 +43,9 @@ func (t strict) RoundTrip(req *http.Request) (*http.Response, error) {
 }
 
 func (t strict) read(req *http.Request, body []byte) (ok bool, code string) {
-	if t.webhook {
-		code = string(bytes.TrimSpace(body))
-		return code == "ok", code
+	// Incoming webhooks answer with a word, and Workflow Builder's as the Web API does.
+	if word := string(bytes.TrimSpace(body)); t.webhook && !strings.HasPrefix(word, "{") {
+		return word == "ok", word
 	}
 	if strings.HasPrefix(req.Header.Get("Content-Type"), "multipart/") {
 		return true, "" // a file's bytes have no set answer; the next call confirms them
@@ -108,10 +67,6 @@ type refusal struct {
 	status     int
 	code       string
 	retryAfter time.Duration
-}
-
-func (r *refusal) passing() bool {
-	return r.status == http.StatusTooManyRequests || r.status >= http.StatusInternalServerError
 }
 
 func (r *refusal) Error() string {

@@ -19,6 +19,7 @@ const (
 
 	webhookSecret = "madeUpSandboxWebhookKey"
 	webhookPath   = "/services/T0SANDBOX/B0SANDBOX/" + webhookSecret
+	workflowPath  = "/services/T0SANDBOX/W0SANDBOX/" + webhookSecret
 )
 
 // SlackMethod is an endpoint of Slack.
@@ -39,6 +40,8 @@ type slackState struct {
 	faults   []*SlackFault
 	messages []Message
 	lastPost time.Time
+	pausedTo time.Time // the end of the last Retry-After
+	tooEarly int
 	pending  map[string]*pendingUpload // by file ID
 	uploads  []Upload
 }
@@ -59,6 +62,9 @@ type slackReply struct {
 // WebhookURL is the incoming webhook.
 func (s *Server) WebhookURL() string { return s.url + webhookPath }
 
+// WorkflowURL is a hook like Workflow Builder's, which ignores blocks and answers in JSON.
+func (s *Server) WorkflowURL() string { return s.url + workflowPath }
+
 // SlackAPIURL is the root of the Web API, with the trailing slash that slack-go needs.
 func (s *Server) SlackAPIURL() string { return s.url + "/slack/api/" }
 
@@ -72,11 +78,15 @@ func (s *Server) Messages() []Message {
 func (s *Server) serveWebhook(w http.ResponseWriter, r *http.Request) {
 	raw, err := io.ReadAll(io.LimitReader(r.Body, 1<<20))
 	switch {
-	case r.URL.Path != webhookPath:
+	case r.URL.Path != webhookPath && r.URL.Path != workflowPath:
 		http.Error(w, "no_service", http.StatusNotFound)
 	case err != nil || r.Method != http.MethodPost:
 		http.Error(w, "invalid_payload", http.StatusBadRequest)
-	case !s.slackMisbehaves(w, r, SlackWebhook):
+	case s.slackMisbehaves(w, r, SlackWebhook):
+	case r.URL.Path == workflowPath:
+		posted := s.post(withoutBlocks(raw))
+		reply{body: slackReply{OK: posted.OK, Error: posted.Error}}.send(r.Context(), w)
+	default:
 		if posted := s.post(raw); !posted.OK {
 			http.Error(w, posted.Error, http.StatusBadRequest)
 			return

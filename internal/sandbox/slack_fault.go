@@ -41,9 +41,19 @@ func (s *Server) InjectSlack(f SlackFault) {
 	s.slack.faults = append(s.slack.faults, &f)
 }
 
+// SlackTooEarly counts the requests that came inside a Retry-After.
+func (s *Server) SlackTooEarly() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.slack.tooEarly
+}
+
 func (s *Server) pickSlackFault(method SlackMethod) (SlackFault, bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if time.Now().Before(s.slack.pausedTo) {
+		s.slack.tooEarly++
+	}
 	for _, f := range s.slack.faults {
 		if cmp.Or(f.Method, method) == method && due(&f.Skip, &f.Times) {
 			return *f, true
@@ -63,7 +73,7 @@ func (s *Server) slackMisbehaves(w http.ResponseWriter, r *http.Request, method 
 		return false
 	}
 	fail := func(text string) {
-		if method == SlackWebhook || method == SlackUpload {
+		if r.URL.Path == webhookPath || method == SlackUpload {
 			http.Error(w, text, cmp.Or(f.Status, http.StatusBadRequest))
 			return
 		}
@@ -73,6 +83,9 @@ func (s *Server) slackMisbehaves(w http.ResponseWriter, r *http.Request, method 
 	case SlackStatus:
 		http.Error(w, "<html>Something went wrong</html>", cmp.Or(f.Status, http.StatusServiceUnavailable))
 	case SlackRateLimited:
+		s.mu.Lock()
+		s.slack.pausedTo = time.Now().Add(time.Duration(f.RetryAfter) * time.Second)
+		s.mu.Unlock()
 		w.Header().Set("Retry-After", strconv.Itoa(f.RetryAfter))
 		http.Error(w, "rate_limited", http.StatusTooManyRequests)
 	case SlackError:

@@ -58,7 +58,7 @@ func readMessage(raw []byte) (Message, error) {
 	case len(payload.Blocks) > maxBlocks:
 		return Message{}, fmt.Errorf("invalid_blocks: more than %d", maxBlocks)
 	}
-	m := Message{Raw: string(raw), Fallback: unescape.Replace(payload.Text), Pings: mention.MatchString(payload.Text)}
+	m := Message{Raw: string(raw), Fallback: unescape.Replace(payload.Text), Pings: textObject{Type: "mrkdwn", Text: payload.Text}.pings()}
 	var lines []string
 	for i, b := range payload.Blocks {
 		if !b.valid() {
@@ -76,6 +76,17 @@ func readMessage(raw []byte) (Message, error) {
 		m.Text = m.Fallback
 	}
 	return m, nil
+}
+
+// withoutBlocks leaves only the text of a payload.
+func withoutBlocks(raw []byte) []byte {
+	var payload struct {
+		Text string `json:"text"`
+	}
+	if json.Unmarshal(raw, &payload) != nil {
+		return raw
+	}
+	return reply{body: payload}.encode()
 }
 
 func (t textObject) pings() bool {

@@ -56,3 +56,7 @@ func Dropped(what string, pages int) string {
 	}
 	return what + " on " + Count(pages, "Page")
 }
+
+// CertificateCure is what to do about a server whose certificate is refused.
+const CertificateCure = "check the address and the clock; behind a proxy that opens TLS, or with no CA certificates installed, " +
+	"set SSL_CERT_FILE to a PEM file of those to trust"
