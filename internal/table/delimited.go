@@ -19,13 +19,13 @@ func openDelimited(data []byte, shape Shape) ([]Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	separators := ",;\t|"
+	separators, line := ",;\t|", 1
 	if m := separatorLine.FindStringSubmatch(content); m != nil && len(m[1]) == 1 {
-		separators, content = m[1], content[len(m[0]):] // spreadsheets neither show nor count this line
+		separators, content, line = m[1], content[len(m[0]):], 2 // spreadsheets neither show nor count this line
 	}
-	var candidates []Sheet
+	likeliest, most := Sheet{}, -1
 	for i := range len(separators) {
-		s := Sheet{Scan: delimited{content, separators[i], shape.IsKey}.scan}
+		s := Sheet{Scan: delimited{content, separators[i], shape.IsKey, line}.scan}
 		err := s.Scan(func(r Row) error {
 			if shape.IsHeader(r) {
 				return ErrStop
@@ -36,11 +36,11 @@ func openDelimited(data []byte, shape Shape) ([]Sheet, error) {
 			return []Sheet{s}, nil
 		}
 		// Without a header, the likeliest separator gives the most telling error.
-		if candidates == nil && strings.IndexByte(content, separators[i]) >= 0 {
-			candidates = []Sheet{s}
+		if n := strings.Count(content, separators[i:i+1]); n > most {
+			likeliest, most = s, n
 		}
 	}
-	return candidates, nil
+	return []Sheet{likeliest}, nil
 }
 
 // delimited splits text as a spreadsheet does, which encoding/csv cannot: it
@@ -51,10 +51,12 @@ type delimited struct {
 	rest      string
 	separator byte
 	isKey     func(string) bool
+	line      int
 }
 
 func (d delimited) scan(visit func(Row) error) error {
-	for r := (Row{Number: 1}); d.rest != ""; r = (Row{r.Number + 1, r.Cells[:0]}) {
+	for r := (Row{Number: 1}); d.rest != ""; r = (Row{Number: r.Number + 1, Cells: r.Cells[:0]}) {
+		r.Line = d.line
 		for column, last := 1, false; !last; column++ {
 			text, ok := d.field()
 			if !ok {
@@ -63,6 +65,7 @@ func (d delimited) scan(visit func(Row) error) error {
 			if text != "" {
 				r.Cells = append(r.Cells, textCell(column, text))
 			}
+			r.Fields, r.Unended = column, d.rest == ""
 			if last = d.endField(); column > mostColumns {
 				return fmt.Errorf("row %d has more than %d columns; %s", r.Number, mostColumns, saveCure)
 			}
@@ -110,8 +113,11 @@ func (d *delimited) field() (text string, ok bool) {
 	}
 	// A cell of several lines is sound only if it ends at its quote and holds no
 	// row. Otherwise a later quote has closed a stray one.
-	if i := strings.IndexAny(text, "\r\n"); i >= 0 && (tail != "" || d.holdsRow(text[i:])) {
-		return "", false
+	if i := strings.IndexAny(text, "\r\n"); i >= 0 {
+		if tail != "" || d.holdsRow(text[i:]) {
+			return "", false
+		}
+		d.line += lineAfter([]byte(text)) - 1
 	}
 	return text + tail, true
 }
@@ -131,7 +137,9 @@ func (d *delimited) endField() (last bool) {
 	if d.rest == "" {
 		return true
 	}
-	last = d.rest[0] != d.separator
+	if last = d.rest[0] != d.separator; last {
+		d.line++
+	}
 	if strings.HasPrefix(d.rest, "\r\n") {
 		d.rest = d.rest[1:]
 	}

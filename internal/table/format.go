@@ -21,9 +21,11 @@ func builtInFormat(id int) string {
 		return [...]string{"0%", "0.00%", "0.00E+00", "# ?/?", "# ??/??"}[id-9]
 	case id >= 18 && id <= 21, id == 32, id == 33, id == 45, id == 47:
 		return "h:mm"
+	case id == 17:
+		return "y-m"
 	case id == 22:
 		return "y-m-d h:mm"
-	case id >= 14 && id <= 17, id >= 27 && id <= 36, id >= 50 && id <= 58, id >= 71 && id <= 74, id == 81:
+	case id >= 14 && id <= 16, id >= 27 && id <= 36, id >= 50 && id <= 58, id >= 71 && id <= 74, id == 81:
 		return "y-m-d"
 	case id == 46:
 		return "[h]:mm"
@@ -126,6 +128,8 @@ func (s section) timeLayout() string {
 		return time.DateTime
 	case clock:
 		return time.TimeOnly
+	case date && !strings.Contains(s.pattern, "d"): // typed as "Dec 2026", and stored as its first day
+		return "2006-01"
 	case date, strings.Contains(s.pattern, "m"):
 		return time.DateOnly
 	}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -19,6 +20,7 @@ type grid struct {
 	hiddenColumns map[int]bool
 	listedColumns int
 	inData        bool // drawings have elements named row too
+	inRow, inCell bool
 	row           Row
 	hiddenRow     bool
 	column, size  int
@@ -32,6 +34,8 @@ func (g *grid) take(t token) error {
 	case t.opens == "col":
 		return g.hideColumns(t)
 	case !g.inData:
+	case !g.nests(t):
+		return damaged(fmt.Errorf("rows and cells do not open and close in turn, at row %d", g.row.Number))
 	case t.opens == "row":
 		return g.startRow(t)
 	case t.opens == "c":
@@ -44,6 +48,19 @@ func (g *grid) take(t token) error {
 		return g.value.take(t)
 	}
 	return nil
+}
+
+// nests checks the order of tags, which raw tokens leave to their reader.
+func (g *grid) nests(t token) (ok bool) {
+	switch opens := t.opens != ""; cmp.Or(t.opens, t.closes) {
+	case "row":
+		ok, g.inRow = g.inRow != opens && !g.inCell, opens
+	case "c":
+		ok, g.inCell = g.inCell != opens && g.inRow, opens
+	default:
+		ok = true
+	}
+	return ok
 }
 
 // isHidden knows a row or column that is hidden, or dragged down to nothing.
@@ -81,7 +98,7 @@ func (g *grid) startRow(t token) (err error) {
 	if err != nil || n <= g.row.Number || n > excelize.TotalRows {
 		return damaged(fmt.Errorf("row %d is followed by an impossible row number", g.row.Number))
 	}
-	g.row, g.hiddenRow, g.column, g.size = Row{n, g.row.Cells[:0]}, isHidden(t, "ht"), 0, 0
+	g.row, g.hiddenRow, g.column, g.size = Row{Number: n, Cells: g.row.Cells[:0]}, isHidden(t, "ht"), 0, 0
 	return nil
 }
 
@@ -158,5 +175,5 @@ func (g *grid) endRow() error {
 	if !own {
 		return nil // it only makes the merged cells above it taller
 	}
-	return g.visit(Row{g.row.Number, cells})
+	return g.visit(Row{Number: g.row.Number, Cells: cells})
 }

@@ -30,7 +30,7 @@ func (a area) single() bool { return a.top == a.bottom && a.left == a.right }
 // after its rows, so they take a pass of their own. Most sheets have none, which
 // a search shows in a fraction of the time.
 func (w *workbook) readMerges(part string) (areas []area, err error) {
-	if found, err := w.mentions(part, "mergeCell"); !found {
+	if n, err := w.count(part, "mergeCell", 1); n == 0 {
 		return nil, err
 	}
 	err = w.walk(part, func(t token) error {

@@ -20,8 +20,16 @@ type Limits struct {
 	// Text and Strings are the bytes and the number of a workbook's shared
 	// strings, which are kept in memory.
 	Text, Strings int
+	// Rows, if set, has a longer sheet refused where a quick look shows it. The
+	// exact count is the caller's.
+	Rows int
 	// Cure says what to do with a file that is too large.
 	Cure string
+}
+
+// TooManyRows is the error for a file past [Limits.Rows].
+func (l Limits) TooManyRows() error {
+	return fmt.Errorf("the file has more than %d rows; %s", l.Rows, l.Cure)
 }
 
 // A Shape is what the caller knows of the table. A text file cannot be split

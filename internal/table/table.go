@@ -18,7 +18,8 @@ import (
 
 // A Sheet is a grid of text.
 type Sheet struct {
-	Name string // empty for a CSV file
+	Name   string // empty for a CSV file
+	Hidden bool
 	// Scan visits the rows from the top, until visit returns an error. It can be
 	// called again. The Row is valid only during the visit.
 	Scan func(visit func(Row) error) error
@@ -50,6 +51,13 @@ func cellName(column, row int) string {
 type Row struct {
 	Number int
 	Cells  []Cell
+
+	// The rest is known only for a text file.
+
+	Line   int // on which the row starts; a cell can hold several lines
+	Fields int // empty ones too
+	// Unended is set where the file stops without a line end, as one that is cut off does.
+	Unended bool
 }
 
 // A Cell is what a Row shows in one column, or in several that are merged.
@@ -59,6 +67,8 @@ type Cell struct {
 	Text string
 	// Doubt says why Text cannot be relied on, as the cause for [Sheet.Fault].
 	Doubt error
+	// Date is set where a workbook stores a date, and not text that spells one.
+	Date bool
 	// FromAbove is set in the lower rows of a merged cell, which all show its text.
 	FromAbove bool
 	// FromLeft is set by [Row.Cell] in the later columns of a merged cell.

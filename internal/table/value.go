@@ -97,7 +97,7 @@ func (w *workbook) showNumber(c *Cell, s style) bool {
 		return false
 	}
 	if text, ok := s.show(n, w.from1904); ok && text != "" {
-		c.Text = text
+		c.Text, c.Date = text, s.numbers[0].timeLayout() != ""
 	} else {
 		c.Doubt = errFormat
 	}

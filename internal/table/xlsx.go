@@ -123,7 +123,10 @@ func (w *workbook) sheets(tabs []tab, relations []relation) (sheets []Sheet, err
 		}
 		seen[part] = true
 		merges := sync.OnceValues(func() ([]area, error) { return w.readMerges(part) })
-		sheets = append(sheets, Sheet{t.name, func(visit func(Row) error) error {
+		sheets = append(sheets, Sheet{t.name, t.hidden, func(visit func(Row) error) error {
+			if err := w.countRows(part); err != nil {
+				return err
+			}
 			areas, err := merges()
 			if err != nil {
 				return err
@@ -132,4 +135,17 @@ func (w *workbook) sheets(tabs []tab, relations []relation) (sheets []Sheet, err
 		}})
 	}
 	return sheets, nil
+}
+
+// countRows refuses a sheet that is far too long without parsing it, which takes
+// twenty times as long. It sees only the rows that end in a value.
+func (w *workbook) countRows(part string) error {
+	if w.limits.Rows == 0 {
+		return nil
+	}
+	n, err := w.count(part, "</c></row>", w.limits.Rows+1)
+	if n > w.limits.Rows {
+		return w.limits.TooManyRows()
+	}
+	return err
 }

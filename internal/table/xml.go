@@ -90,19 +90,19 @@ func declared(charset string, src io.Reader) (io.Reader, error) {
 	return e.NewDecoder().Reader(src), nil
 }
 
-// mentions reports whether a word occurs anywhere in a part.
-func (p *pack) mentions(part, word string) (found bool, err error) {
+// count returns how often a word occurs in a part, and stops once it has found enough.
+func (p *pack) count(part, word string, enough int) (found int, err error) {
 	err = p.read(part, func(src io.Reader) error {
 		window := bufio.NewReaderSize(src, 64<<10)
 		for {
 			chunk, err := window.Peek(window.Size())
-			if found = bytes.Contains(chunk, []byte(word)); found || errors.Is(err, io.EOF) {
+			if found += bytes.Count(chunk, []byte(word)); found >= enough || errors.Is(err, io.EOF) {
 				return nil
 			}
 			if err != nil {
 				return damaged(fmt.Errorf("%s: %w", part, err))
 			}
-			_, _ = window.Discard(len(chunk) - len(word)) // the word may lie across two chunks
+			_, _ = window.Discard(len(chunk) - len(word) + 1) // the word may lie across two chunks
 		}
 	})
 	return found, err
