@@ -56,6 +56,18 @@ linters:
           deny:
             - pkg: github.com/pageaudit/pageaudit
               desc: policy and table import only text
+        roster:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/roster/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/internal/table$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/policy$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: roster reads a staff list through table, and knows nothing of audits
         timeline:
           list-mode: lax
           files:

@@ -4,18 +4,15 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"golang.org/x/text/width"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-var (
-	timeOfDay = regexp.MustCompile(`(?:t|\s+)([0-9]{1,2}:[0-9]{2})(?::([0-9]{2})(?:\.[0-9]+)?)?\s*([ap]m)?\s*(?:z|utc|gmt)?\s*(?:[+-][0-9]{2}:?(?:[0-9]{2})?)?$`)
-	dateWord  = regexp.MustCompile(`[0-9]+|[^0-9\s\pZ\p{Pd}/.,年月日]+`)
-	compact   = regexp.MustCompile(`^([0-9]{4})([0-9]{2})([0-9]{2})$`)
-)
+var timeOfDay = regexp.MustCompile(`(?:t|\s+)([0-9]{1,2}:[0-9]{2})(?::([0-9]{2})(?:\.[0-9]+)?)?\s*([ap]m)?\s*(?:z|utc|gmt)?\s*(?:[+-][0-9]{2}:?(?:[0-9]{2})?)?$`)
 
 // ParseDate reads a day in any spelling that can mean only one day, such as
 // 2027-01-31, 31.01.2027, 1/31/2027 or "31 Jan 2027", and returns its midnight
@@ -28,11 +25,11 @@ func ParseDate(s string) (time.Time, error) {
 		return time.Time{}, notDate(s)
 	}
 	s = unquote(width.Fold.String(clean(s)))
-	text, wholeDay := cutTime(strings.ToLower(s))
+	date, wholeDay := cutTime(strings.ToLower(s))
 	if !wholeDay {
 		return time.Time{}, fmt.Errorf("%s has a time of day; write only the date, such as 2027-01-31", quote(s))
 	}
-	switch days := readings(compact.ReplaceAllString(text, "$1-$2-$3")); len(days) {
+	switch days := readings(date); len(days) {
 	case 0:
 		return time.Time{}, notDate(s)
 	case 1:
@@ -63,52 +60,11 @@ func cutTime(s string) (date string, wholeDay bool) {
 }
 
 // readings returns each distinct day that s can mean.
-func readings(s string) []time.Time {
-	var numbers []string
-	month, weekday := "", -1
-	for _, word := range dateWord.FindAllString(s, -1) {
-		m := nameIndex(word, 12, func(i int) string { return time.Month(i + 1).String() })
-		w := nameIndex(word, 7, func(i int) string { return time.Weekday(i).String() })
-		switch {
-		case isDigits(word):
-			numbers = append(numbers, word)
-		case m >= 0 && month == "":
-			month = strconv.Itoa(m + 1)
-		case w >= 0 && weekday < 0:
-			weekday = w
-		case !slices.Contains([]string{"st", "nd", "rd", "th", "of"}, word):
-			return nil
-		}
-	}
-	var days []time.Time
-	for _, spelling := range yearFirst(numbers, month) {
-		t, err := time.Parse("2006-1-2", spelling)
-		if err == nil && t.Year() >= firstYear && (weekday < 0 || int(t.Weekday()) == weekday) {
-			days = append(days, t)
+func readings(s string) (days []time.Time) {
+	for _, d := range text.Days(s) {
+		if !d.ShortYear && d.Year() >= firstYear {
+			days = append(days, d.Time)
 		}
 	}
 	return slices.CompactFunc(days, time.Time.Equal)
-}
-
-// yearFirst puts the parts of a date in every plausible year-month-day order.
-func yearFirst(n []string, month string) []string {
-	join := func(y, m, d string) string { return y + "-" + m + "-" + d }
-	switch {
-	case month != "" && len(n) == 2:
-		return []string{join(n[0], month, n[1]), join(n[1], month, n[0])}
-	case month == "" && len(n) == 3:
-		return []string{join(n[0], n[1], n[2]), join(n[2], n[1], n[0]), join(n[2], n[0], n[1])}
-	default:
-		return nil
-	}
-}
-
-// nameIndex finds the English name that word spells or shortens, or returns -1.
-func nameIndex(word string, count int, name func(int) string) int {
-	for i := range count {
-		if len(word) >= 3 && strings.HasPrefix(strings.ToLower(name(i)), word) {
-			return i
-		}
-	}
-	return -1
 }
