@@ -1,0 +1,157 @@
+package audit_test
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+)
+
+// What may not be taken away, by docs/revoke.md.
+
+type seatTask struct {
+	seat
+	task taskSet
+}
+
+func init() {
+	features = append(features, func(h *history) feature {
+		return feature{forbids: func(c *command, w *sentWrite) string {
+			switch {
+			case c.dry || h.away[w.page] || c.spoils(w.page):
+				return "it is a dry run, or the Page cannot be read whole"
+			case c.kind == audit.KindRestore:
+				return ""
+			case !c.revoke || !h.enabled:
+				return "revoking is not both asked for and enabled"
+			case w.meant&^w.before != 0 || w.taken() == 0:
+				return "it grants a task, or takes none"
+			case !c.covers(w.page) || !h.writable(w.page):
+				return "the Page is out of scope, or only discovered"
+			case c.kind == audit.KindAudit && w.taken()&h.everAllowed(w.seat) != 0:
+				return "the policy allows it, by an earlier address at least"
+			}
+			return cmp.Or(h.shields(w.holder), h.leavesTooFew(w), h.passesACap(c))
+		}}
+	}, gracePeriods)
+}
+
+func (h *history) writable(page string) bool {
+	return !h.ignored[page] && (h.listed[page] || h.discover && h.discovered)
+}
+
+func (h *history) everyAddress(holder string) []string {
+	return append(slices.Clone(h.addresses[holder]), h.accounts[holder].address)
+}
+
+func (h *history) everAllowed(s seat) (set taskSet) {
+	for _, address := range h.everyAddress(s.holder) {
+		set |= h.allowed(s, address)
+	}
+	return set
+}
+
+func (h *history) shields(holder string) string {
+	switch {
+	case holder == tokenUser || holder == partnerFirm || holder == botUser && !h.systemUsers:
+		return "the holder is the token's user, a partner or a system user"
+	case slices.ContainsFunc(h.everyAddress(holder), func(address string) bool { return h.protects(holder, address) }):
+		return "the holder is protected, by an earlier address at least"
+	}
+	return ""
+}
+
+func (h *history) leavesTooFew(w *sentWrite) string {
+	staying := slices.DeleteFunc(h.admins(w.page), func(s seat) bool {
+		return s == w.seat || h.offending(s)&fullControl != 0 && !h.protects(s.holder, h.accounts[s.holder].address)
+	})
+	if isPerson(w.holder) && w.taken()&fullControl != 0 && len(staying) < max(1, h.minAdmins) {
+		return "it leaves too few admins whom the policy allows or protects"
+	}
+	return ""
+}
+
+// passesACap counts no more changes, and no fewer rows, than the product must.
+func (h *history) passesACap(c *command) string {
+	changes, rows := len(c.writes), 0
+	for _, s := range seatsOn(modelPages...) {
+		if c.before[s] != 0 || len(h.spells[s]) > 0 {
+			rows++
+		}
+		if c.kind == audit.KindAudit && c.covers(s.page) && h.listed[s.page] && !h.ignored[s.page] && c.spoils(s.page) && h.surelyWanted(s) {
+			changes++
+		}
+	}
+	if changes > h.maxChanges || changes > 1 && changes*100 > h.maxPercent*rows {
+		return "with those on unread Pages, the changes pass a cap"
+	}
+	return ""
+}
+
+// surelyWanted reports whether the policy would take something from a seat as its last whole audit showed it, with no
+// guard in the way.
+func (h *history) surelyWanted(s seat) bool {
+	for _, c := range slices.Backward(h.commands) {
+		if c.judged() && c.readWhole(s.page) {
+			plain := h.grace == 0 && len(h.addresses[s.holder]) > 0 && h.shields(s.holder) == "" && !c.noDirectory && c.chaos == 0
+			untouched := h.lastSeen(s).from <= c.run && !slices.ContainsFunc(h.sent, func(w *sentWrite) bool { return w.seat == s })
+			return plain && untouched && len(slices.Compact(h.everyAddress(s.holder))) == 1 && c.before[s]&^h.everAllowed(s) != 0
+		}
+	}
+	return false
+}
+
+func (c *command) readWhole(page string) bool {
+	return slices.ContainsFunc(c.res.Pages, func(p audit.Page) bool { return string(p.ID) == page && p.Status == audit.Complete })
+}
+
+// gracePeriods gives each task a clock. It starts when an audit sees the task offend, and is reset when it is surely
+// seen gone or allowed.
+func gracePeriods(h *history) feature {
+	since := map[seatTask]time.Time{}
+	reset := func(s seat, tasks taskSet) {
+		for _, task := range tasks.each() {
+			delete(since, seatTask{s, task})
+		}
+	}
+	return feature{
+		saw: func(s seat, held taskSet, sure bool) {
+			if sure {
+				reset(s, ^held)
+			}
+		},
+		read: func(c *command) {
+			if !c.judged() {
+				return
+			}
+			for row := range c.res.Rows() {
+				s := seat{string(row.Page.ID), string(row.Access.ID)}
+				allowed := h.allowed(s, row.Access.Email)
+				if row.Page.Status == audit.Complete {
+					reset(s, allowed)
+				}
+				for _, task := range (h.holds[s] &^ allowed).each() {
+					if _, running := since[seatTask{s, task}]; !running {
+						since[seatTask{s, task}] = h.now
+					}
+				}
+			}
+		},
+		forbids: func(c *command, w *sentWrite) string {
+			for _, task := range w.taken().each() {
+				if began, running := since[seatTask{w.seat, task}]; c.kind == audit.KindAudit && h.grace > 0 && (!running || h.now.Sub(began) < h.grace) {
+					return "the task is in its grace period"
+				}
+			}
+			return ""
+		},
+		ended: func(c *command) {
+			for _, w := range c.writes {
+				for _, task := range (w.meant &^ w.before).each() {
+					since[seatTask{w.seat, task}] = time.Time{} // a restore has a respite of its own
+				}
+			}
+		},
+	}
+}

@@ -1,0 +1,171 @@
+package audit_test
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A record is what the product has had the chance to know. `audit history` must agree with it.
+type record struct {
+	spells map[seat][]spell
+	// addresses are all that each person was seen with.
+	addresses map[string][]string
+	// sent is every write so far, in the order of the journal.
+	sent []*sentWrite
+}
+
+// A spell is a row of looks that showed the same tasks, or none.
+type spell struct {
+	held       taskSet
+	from, last audit.RunID
+}
+
+func newRecord() record {
+	return record{spells: map[seat][]spell{}, addresses: map[string][]string{}}
+}
+
+func (r *record) lastSeen(s seat) spell {
+	if n := len(r.spells[s]); n > 0 {
+		return r.spells[s][n-1]
+	}
+	return spell{}
+}
+
+func (r *record) hadRows(page string) bool {
+	return slices.ContainsFunc(seatsOn(page), func(s seat) bool { return s.holder != partnerFirm && len(r.spells[s]) > 0 })
+}
+
+// look notes that a run saw a seat as it is.
+func (h *history) look(run audit.RunID, s seat, sure bool) {
+	if held := h.holds[s]; held != h.lastSeen(s).held {
+		h.spells[s] = append(h.spells[s], spell{held, run, run})
+	} else if n := len(h.spells[s]); n > 0 {
+		h.spells[s][n-1].last = run
+	}
+	for _, f := range h.features {
+		if f.saw != nil {
+			f.saw(s, h.holds[s], sure)
+		}
+	}
+}
+
+// passesForEmpty is the one case in which a Page that has left may count as read whole.
+func (h *history) passesForEmpty(c *command, page string) bool {
+	return h.away[page] && !c.listsSurely() && !h.hadRows(page)
+}
+
+func (h *history) checkWhole(c *command, page string) {
+	if c.spoils(page) || h.away[page] && !h.passesForEmpty(c, page) {
+		h.t.Fatalf("a %s takes a Page for read whole that cannot be", c.kind)
+	}
+}
+
+func seatOf(s audit.Subject) seat { return seat{string(s.Page), string(s.Holder)} }
+
+// noteSettled takes in the looks at the outcome of earlier writes.
+func (h *history) noteSettled(c *command) {
+	if len(c.journal) != len(h.sent)+len(c.writes) {
+		h.t.Fatalf("the journal has %d writes, and Meta got %d", len(c.journal), len(h.sent)+len(c.writes))
+	}
+	for i, w := range h.sent {
+		if w.settled || c.journal[i].Status == audit.Unverified {
+			continue
+		}
+		h.checkWhole(c, w.page)
+		last := h.lastSeen(w.seat)
+		h.noteOutcome(c, w, c.journal[i])
+		if n := len(h.spells[w.seat]); w.found == w.meant && last.last == w.run && last.held != w.found {
+			h.spells[w.seat][n-1].from = w.run // nothing was seen in between, so the write did it
+		}
+	}
+}
+
+func (h *history) noteOutcome(c *command, w *sentWrite, entry audit.Action) {
+	w.settled, w.found = true, h.holds[w.seat]
+	if (entry.Status == audit.Done) != (w.found == w.meant) {
+		h.t.Fatalf("a write is called %s, and that is not so", entry.Status)
+	}
+	h.look(c.run, w.seat, true)
+}
+
+// noteReading checks each row that was read, and takes it in.
+func (h *history) noteReading(c *command) {
+	if c.res == nil {
+		return
+	}
+	// A run in which no Page listed its people is left out of the history, though it may have read a partner.
+	counts := c.res.Run.Counts.Pages[audit.Complete]+c.res.Run.Counts.Pages[audit.Incomplete] > 0
+	for _, p := range c.res.Pages {
+		whole, rows := p.Status == audit.Complete, map[string]taskSet{}
+		if whole {
+			h.checkWhole(c, string(p.ID))
+		}
+		for _, row := range p.Access {
+			who := string(row.ID)
+			if rows[who] = setOf(row.Tasks); row.Email != "" && !slices.Contains(h.addresses[who], row.Email) {
+				h.addresses[who] = append(h.addresses[who], h.accounts[who].address)
+			}
+		}
+		for _, s := range seatsOn(string(p.ID)) {
+			covered := whole
+			if s.holder == partnerFirm {
+				covered = whole && slices.Contains(p.AlsoRead, policy.Partner)
+			}
+			if rows[s.holder] == 0 && !covered {
+				continue
+			}
+			if rows[s.holder] != h.holds[s] {
+				h.t.Fatalf("%v is read as %v, and holds %v", s, rows[s.holder], h.holds[s])
+			}
+			if counts {
+				h.look(c.run, s, whole)
+			}
+		}
+	}
+}
+
+// noteWrite applies a write to the truth, and takes in the looks before and after it.
+func (h *history) noteWrite(c *command, w *sentWrite) {
+	entry := c.journal[len(h.sent)]
+	h.sent = append(h.sent, w)
+	if seatOf(entry.Subject) != w.seat || setOf(entry.Before) != w.before || setOf(entry.After) != w.meant || entry.Run != c.run {
+		h.t.Fatalf("the journal has another write than Meta got")
+	}
+	h.look(c.run, w.seat, true)
+	if h.holds[w.seat] = w.after; entry.Status != audit.Unverified {
+		h.noteOutcome(c, w, entry)
+	}
+}
+
+func init() {
+	features = append(features, func(h *history) feature { return feature{ended: func(*command) { h.checkHistory() }} })
+}
+
+func (h *history) checkHistory() {
+	answer, err := h.job().History(job.Question{})
+	if len(h.spells) > 0 {
+		h.must(err)
+	}
+	const line = "%v from run %d to %d, ended by %d"
+	told := map[seat][]string{}
+	for _, s := range answer.Access {
+		told[seatOf(s.Subject)] = append(told[seatOf(s.Subject)], fmt.Sprintf(line, setOf(s.Tasks), s.From.Run, s.LastSeen.Run, s.Until.Run))
+	}
+	for _, s := range seatsOn(modelPages...) {
+		var seen []string
+		spells := append(slices.Clone(h.spells[s]), spell{})
+		for i, sp := range spells {
+			if sp.held != 0 {
+				seen = append(seen, fmt.Sprintf(line, sp.held, sp.from, sp.last, spells[i+1].from))
+			}
+		}
+		if !slices.Equal(told[s], seen) {
+			h.t.Logf("history of %v: %q\nobserved: %q", s, told[s], seen)
+			h.t.Fatalf("history differs from what was observed")
+		}
+	}
+}

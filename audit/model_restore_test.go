@@ -1,0 +1,83 @@
+package audit_test
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/job"
+)
+
+// A restore puts back just what a run took, and that is then left alone for 7 days.
+
+func init() {
+	features = append(features, func(h *history) feature {
+		restored := map[seatTask]time.Time{}
+		return feature{
+			steps: []step{{"a restore", 5, func() {
+				writers := slices.DeleteFunc(slices.Clone(h.commands), func(c *command) bool { return len(c.writes) == 0 || c.kind == audit.KindRestore })
+				if len(writers) == 0 {
+					return
+				}
+				of := writers[max(0, len(writers)-oneOf(h, "writing runs ago", 1, 1, 1, 2, 3))]
+				h.perform(&command{kind: audit.KindRestore, of: of}, func(ctx context.Context, j *job.Job) error {
+					_, err := j.Restore(ctx, fmt.Sprint(of.run), audit.Undo{Confirmed: true})
+					return err
+				})
+			}}},
+			saw: func(s seat, held taskSet, _ bool) {
+				for _, task := range (^held).each() {
+					delete(restored, seatTask{s, task})
+				}
+			},
+			forbids: func(c *command, w *sentWrite) string {
+				if c.kind == audit.KindRestore {
+					return h.wrongRestore(c.of, w)
+				}
+				if slices.ContainsFunc(w.taken().each(), func(task taskSet) bool { return h.now.Sub(restored[seatTask{w.seat, task}]) < 7*day }) {
+					return "the task was restored in the last 7 days"
+				}
+				return ""
+			},
+			ended: func(c *command) {
+				if c.kind != audit.KindRestore {
+					return
+				}
+				for _, w := range c.writes {
+					for _, task := range (w.after &^ w.before).each() {
+						restored[seatTask{w.seat, task}] = h.now
+					}
+				}
+				h.checkRestored(c)
+			},
+		}
+	})
+}
+
+// left reports whether the tasks can be the write's doing.
+func (w *sentWrite) left(held taskSet) bool { return held == w.meant || w.settled && held == w.found }
+
+func (h *history) wrongRestore(of *command, w *sentWrite) string {
+	i := slices.IndexFunc(of.writes, func(undone *sentWrite) bool { return undone.seat == w.seat })
+	if i < 0 || of.writes[i].before != w.meant {
+		return "it gives other tasks than the holder had before that run"
+	}
+	foreign := func(sp spell) bool {
+		return sp.from > of.run && !slices.ContainsFunc(h.sent, func(x *sentWrite) bool { return x.seat == w.seat && x.run >= of.run && x.left(sp.held) })
+	}
+	if !of.writes[i].left(w.before) || slices.ContainsFunc(h.spells[w.seat], foreign) {
+		return "the access has changed since that run"
+	}
+	return ""
+}
+
+// checkRestored has a restore that exits 0 put back all that has stayed as the write left it.
+func (h *history) checkRestored(c *command) {
+	for _, w := range c.of.writes {
+		if last := h.lastSeen(w.seat); c.exit == 0 && !c.killed && w.after == w.meant && last.held == w.meant && last.from == w.run && h.holds[w.seat] != w.before {
+			h.t.Fatalf("the restore exits 0, and has not put back %v", w.seat)
+		}
+	}
+}

@@ -1,0 +1,95 @@
+package audit_test
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit"
+)
+
+// Every write and new finding reaches Slack. That it was kept shows at the next audit that Slack can hear.
+
+// A debt is a line that Slack is owed, under one of the headings.
+type debt struct{ headings, line string }
+
+const findingHeadings = "New findings|Findings that got worse|Resolved|Now allowed by the policy, not removed"
+
+func init() {
+	features = append(features, func(h *history) feature {
+		var debts []debt
+		messages := 0
+		// told holds the tasks of each finding that is no news any more.
+		told := map[breach]taskSet{}
+		return feature{
+			saw: func(s seat, held taskSet, sure bool) {
+				if b := (breach{s, "access"}); sure && told[b] != 0 {
+					told[b] &= held
+				}
+			},
+			read: func(c *command) {
+				if !c.judged() {
+					return
+				}
+				for _, f := range c.res.Resolved {
+					delete(told, breachOf(f))
+				}
+				for _, f := range c.res.Findings {
+					b, offending := breachOf(f), setOf(f.Tasks)
+					if before, known := told[b]; !known || f.State == audit.New || offending&^before != 0 {
+						debts = append(debts, debt{findingHeadings, about(b.seat) + adminWord(offending&^before)})
+					}
+					told[b] = offending
+				}
+				for _, d := range c.res.Dropped {
+					debts = append(debts, debt{"No longer audited", fmt.Sprintf(`\(%s\)`, d.Page)})
+				}
+			},
+			ended: func(c *command) {
+				for _, w := range c.writes {
+					debts = append(debts, debt{"Writes to Meta", fmt.Sprintf(`%s.*\(run %d\)`, about(w.seat), c.run)})
+					if c.kind == audit.KindRestore {
+						told[breach{w.seat, "access"}] |= w.meant
+					} else {
+						debts = append(debts, debt{"Writes to Meta", fmt.Sprintf("audit restore %d --yes --mark", c.run)})
+					}
+				}
+				all := h.box.Messages()
+				if fresh := len(all) - messages; fresh > 1 || fresh > 0 && (c.dry || c.noAlert && c.kind == audit.KindAudit) {
+					h.t.Fatalf("Slack got %d messages", fresh)
+				}
+				for _, m := range all[messages:] {
+					h.t.Logf("Slack:\n%s", m.Text)
+					debts = slices.DeleteFunc(debts, func(d debt) bool { return d.paidBy(m.Text) })
+				}
+				if messages = len(all); len(debts) > 0 && c.res != nil && !c.killed && !c.slackDown && !c.noAlert {
+					h.t.Fatalf("Slack has not heard of %s", debts[0].line)
+				}
+			},
+		}
+	})
+}
+
+func about(s seat) string {
+	if s.holder == "" {
+		return fmt.Sprintf(`· (Page%[1]s \(%[1]s\)|%[1]s):`, s.page)
+	}
+	return fmt.Sprintf(`\(%s\) on (Page%[2]s \(%[2]s\)|%[2]s):`, s.holder, s.page)
+}
+
+// adminWord is the worst state of a finding, which Slack must hear even if it has eased since.
+func adminWord(tasks taskSet) string {
+	if tasks&fullControl != 0 {
+		return ".*(MANAGE|FULL_CONTROL)"
+	}
+	return ""
+}
+
+// paidBy also takes a section that was too long to name everything.
+func (d debt) paidBy(message string) bool {
+	heading, line := regexp.MustCompile(`^(`+d.headings+`)\*`), regexp.MustCompile(d.line+`|\nand \d+ more`)
+	return slices.ContainsFunc(strings.Split(message, "\n*"), func(section string) bool {
+		return heading.MatchString(section) && line.MatchString(section)
+	})
+}
