@@ -29,14 +29,16 @@ func (m *memory) advance(r *Result, n night) Carried {
 	for i := range r.Findings {
 		f := &r.Findings[i]
 		seen[f.identity()] = f
-		f.date(m.standing(f.identity()), r.Run, n)
+		before := m.standing(f.identity())
+		f.date(before, r.Run, n)
+		f.Worse = f.Worse || m.wasRequest(before) && !isRequest(f.Kind, f.Status)
 	}
 	r.Run.PolicyChanged = m.policy != "" && m.policy != r.Evidence.PolicySHA256
 	r.Dropped = m.drop(n, seen)
 
 	var carried Carried
 	for k, before := range m.findings {
-		if seen[k] != nil {
+		if seen[k] != nil || before.ownPartner() {
 			continue
 		}
 		f, p := before.carried(), n.pages[k.PageKey]
@@ -69,6 +71,19 @@ func (f *Finding) carried() Finding {
 	later := *f
 	later.State, later.Worse, later.Fixed = Open, false, false
 	return later
+}
+
+// wasRequest reports whether an earlier finding, if there is one, was about a partner's request.
+func (m memory) wasRequest(f *Finding) bool {
+	if f == nil || f.Kind != policy.Partner {
+		return false
+	}
+	status, last := f.Status, m.page(f.key().PageKey)
+	// The first release kept the status only in the reading.
+	if row := last.find(f.key()); status == "" && row != nil {
+		status = row.Status
+	}
+	return isRequest(f.Kind, status)
 }
 
 // disproves reports whether tonight shows that an earlier finding, which it does not raise, has ended.

@@ -37,15 +37,27 @@ func (m memory) changes(pages []Page, index map[timeline.PageKey]*Page) []Change
 }
 
 // ChangesSince compares two readings of a Page, on the edges that both read whole.
+// A partner's request is no access, so it is its acceptance that is a change.
 func (p *Page) ChangesSince(before *Page) []Change {
 	if slices.EqualFunc(p.Access, before.Access, func(a, b Access) bool {
-		return a.ID == b.ID && a.Kind == b.Kind && slices.Equal(a.Tasks, b.Tasks)
+		return a.ID == b.ID && a.Kind == b.Kind && a.Status == b.Status && slices.Equal(a.Tasks, b.Tasks)
 	}) {
 		return nil
 	}
 	var changes []Change
-	for _, c := range timeline.Compare(before.reading(), p.reading()) {
+	for _, c := range timeline.Compare(before.comparableWith(p).reading(), p.comparableWith(before).reading()) {
 		changes = append(changes, Change{Subject: Subject(c.Subject), Before: c.Before, After: c.After})
 	}
 	return changes
+}
+
+// comparableWith returns a copy of p without the rows that are no access, and
+// those that the other reading could not have shown.
+func (p *Page) comparableWith(other *Page) *Page {
+	kept := *p
+	kept.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool {
+		s := p.subject(&a)
+		return a.IsRequest() || s.ownPartner() || a.deactivated() && !other.WithDeactivated && other.find(s.key()) == nil
+	})
+	return &kept
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -37,7 +36,7 @@ func (f *Finding) identity() findingKey {
 }
 
 func (a *Access) holder() policy.Holder {
-	return policy.Holder{ID: a.ID, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.Kind == policy.Direct && a.Status == collect.Inactive}
+	return policy.Holder{ID: a.ID, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.deactivated()}
 }
 
 func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
@@ -71,45 +70,6 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 		}
 	}
 	return j
-}
-
-func (p *Page) finding(v policy.Violation) Finding {
-	f := Finding{
-		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
-		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
-	}
-	if v.Holder >= 0 {
-		f.Subject, f.Held = p.subject(&p.Access[v.Holder]), p.Access[v.Holder].Tasks
-	}
-	f.Message, f.Remedy = nameOf(f.Subject)+" "+v.Message+".", f.remedy()
-	return f
-}
-
-var remedyByHand = map[policy.Rule]string{
-	policy.UnknownTask:     "Look the task up, list it under extra_tasks, then allow it or take it away by hand.",
-	policy.IdentityUnknown: "Find out who this is, then name them by ID in the policy or remove them by hand.",
-	policy.TooManyAdmins:   "Take full control from those who do not need it.",
-	policy.TooFewAdmins:    "Give another trusted person full control.",
-	policy.NoTwoFactor:     "Have them turn on two-factor authentication.",
-	policy.OutsideEmail:    "Have them use a company address, or remove them by hand.",
-	policy.PageGone:        "Find out whether the Page was deleted, handed over or taken over. If it is gone for good, list it under pages with ignore.",
-}
-
-func (f *Finding) remedy() string {
-	if !f.revocable() {
-		return remedyByHand[f.Rule]
-	}
-	do := "Remove them from the Page"
-	if len(f.remaining()) > 0 {
-		do = "Take away " + text.Join(f.Tasks)
-	}
-	if !f.Kind.Assigned() {
-		do += " by hand"
-	}
-	if f.Rule == policy.Expired {
-		return do + ", or extend the rule's until."
-	}
-	return fmt.Sprintf("%s, or allow the access in the policy.", do)
 }
 
 func sortFindings(findings []Finding) []Finding {

@@ -47,7 +47,7 @@ func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, pas
 		if warning := expiry(b, a.now()); warning != "" && !slices.Contains(got.warnings, warning) {
 			got.warn(warning)
 		}
-		got.add(businessProblems(b, req.needDirectory))
+		got.add(businessProblems(b, req.needDirectory), twoFactorProblems(b, got.needsTwoFactor(b.ID)))
 	}
 	slices.SortFunc(got.pages, func(a, b Page) int { return a.key().Compare(b.key()) })
 	got.add(pageProblems(got.pages, got.faults))
@@ -93,9 +93,13 @@ func pageFrom(business policy.ID, from *collect.Page) Page {
 	p := Page{
 		ID: from.ID, Name: from.Name, Business: business, Status: Complete, TotalCount: from.Total,
 		AlsoRead: append([]policy.Kind{}, from.AlsoRead...), Access: make([]Access, len(from.Rows)),
+		WithDeactivated: slices.Contains(from.AlsoRead, policy.Direct),
 	}
 	for i, r := range from.Rows {
-		p.Access[i] = Access{ID: r.ID, Name: r.Name, Kind: r.Kind, Email: r.Email, TwoFactor: r.TwoFactor, Status: r.Status, Tasks: r.Tasks, AllowedBy: []int{}}
+		p.Access[i] = Access{
+			ID: r.ID, Name: r.Name, Kind: r.Kind, Email: r.Email, TwoFactor: r.TwoFactor, TwoFactorStatus: r.TwoFactorStatus,
+			Status: r.Status, Tasks: r.Tasks, AllowedBy: []int{},
+		}
 	}
 	switch {
 	case from.Ignore != "":
@@ -117,6 +121,13 @@ func reread(ctx context.Context, b *collect.Business, page policy.ID) *Page {
 func (r reading) show(res *Result) {
 	res.Pages, res.Run.ClockSkew = r.pages, int64(r.skew/time.Second)
 	res.Evidence.Businesses, res.Evidence.Requests, res.Evidence.BlindSpots = r.readers, r.req.Calls(), r.req.blindSpots()
+}
+
+// needsTwoFactor reports whether the policy checks two-factor states on any of the business's Pages that were asked for.
+func (r reading) needsTwoFactor(business policy.ID) bool {
+	return r.req.pol != nil && slices.ContainsFunc(r.pages, func(p Page) bool {
+		return p.Business == business && p.Status != Ignored && r.req.pol.Requires(business, p.ID, policy.NoTwoFactor)
+	})
 }
 
 // answered reports whether Meta answered about any Page of the business, or of any if that is "".

@@ -66,6 +66,19 @@ func businessProblems(b *collect.Business, needDirectory bool) (notes remarks) {
 	return notes
 }
 
+// twoFactorProblems is about a directory that gave all but the two-factor states.
+func twoFactorProblems(b *collect.Business, needed bool) (notes remarks) {
+	if f := b.Directory.TwoFactorFault; f != nil {
+		line := fmt.Sprintf("The two-factor states of business %s could not be read, though its addresses were: %v", text.Named(b.Name, b.ID), f)
+		if needed {
+			notes.problem(fmt.Sprint("two-factor", b.ID, f.Cause), line)
+		} else {
+			notes.warn(line)
+		}
+	}
+	return notes
+}
+
 const tokenWarning = 14 * 24 * time.Hour
 
 // expiry returns a warning if the business's token ends soon, or "".

@@ -15,11 +15,13 @@ type request struct {
 	// idleTags are in the scope but select no Page.
 	idleTags      []string
 	needDirectory bool
+	// pol is nil where nothing is judged.
+	pol *policy.Policy
 }
 
 // emptyRequest reads what the policy needs of each Page, but has no Pages yet.
 func emptyRequest(pol *policy.Policy) request {
-	return request{needDirectory: pol.NeedsDirectory(), Request: collect.Request{
+	return request{pol: pol, needDirectory: pol.NeedsDirectory(), Request: collect.Request{
 		Listed: map[policy.ID][]policy.Page{}, Sought: map[policy.ID][]policy.ID{}, Also: pol.AlsoAudit, Self: pol.Revoke.Enabled,
 		// A sought Page that could be written to must really be discovered.
 		Confirm: pol.Revoke.Enabled && pol.Revoke.Discovered,

@@ -280,7 +280,7 @@ func TestWarningsOfWhatWillBreak(t *testing.T) {
 	w.now = time.Now()
 	w.Configure(func(o *sandbox.Options) { o.TokenExpires = w.now.Add(15 * day) })
 	equal(t, "15 days ahead", w.run().Run.Warnings, nil)
-	w.Configure(func(o *sandbox.Options) { o.DataAccessExpires, o.Version = w.now.Add(13*day), "v27.0" })
+	w.Configure(func(o *sandbox.Options) { o.TokenExpires, o.Version = w.now.Add(13*day), "v27.0" })
 	warnings := strings.Join(w.run().Run.Warnings, "\n")
 	contains(t, warnings, "AUDIT_META_TOKEN expires on")
 	contains(t, warnings, "v27.0")

@@ -155,7 +155,10 @@ type Page struct {
 	Discovered bool `json:"discovered"`
 	// AlsoRead holds policy.Partner and policy.Direct where those were read whole.
 	AlsoRead []policy.Kind `json:"also_read"`
-	Access   []Access      `json:"access"`
+	// WithDeactivated is set where the direct roles include those of deactivated
+	// accounts. The first release did not ask for them.
+	WithDeactivated bool     `json:"with_deactivated,omitempty"`
+	Access          []Access `json:"access"`
 }
 
 // Access is what one holder can do on one Page.
@@ -165,6 +168,8 @@ type Access struct {
 	Kind      policy.Kind      `json:"kind"`
 	Email     string           `json:"email"`
 	TwoFactor policy.TwoFactor `json:"two_factor,omitempty"`
+	// TwoFactorStatus is Meta's own two_fac_status, where that counts as off.
+	TwoFactorStatus string `json:"two_factor_status,omitempty"`
 	// Status is "inactive" for such a direct role, and Meta's access_status for a partner.
 	Status string `json:"status,omitempty"`
 	// Tasks are in Meta's own names.
@@ -207,31 +212,4 @@ type Point struct {
 	Started  time.Time               `json:"started"`
 	Complete bool                    `json:"complete"`
 	Findings map[policy.Severity]int `json:"findings"`
-}
-
-// Evidence says what was asked, of whom, and with which policy.
-type Evidence struct {
-	Tool     string `json:"tool"`
-	Database string `json:"database"` // the data folder's random identity
-	GraphURL string `json:"graph_url"`
-	// APIVersion was asked for; APIServed is what Meta says answered.
-	APIVersion   string     `json:"api_version"`
-	APIServed    string     `json:"api_served"`
-	Businesses   []Business `json:"businesses"`
-	Requests     []string   `json:"requests"`
-	Policy       string     `json:"policy"`
-	PolicySHA256 string     `json:"policy_sha256"`
-	Timezone     string     `json:"timezone"`
-	BlindSpots   []string   `json:"blind_spots"`
-}
-
-// A Business is one business of a run, and the identity that read it.
-type Business struct {
-	ID        policy.ID `json:"id"`
-	Name      string    `json:"name"`
-	TokenEnv  string    `json:"token_env"`
-	TokenID   policy.ID `json:"token_id"`
-	TokenName string    `json:"token_name"`
-	// TokenExpires is zero if the token never expires or Meta does not tell.
-	TokenExpires time.Time `json:"token_expires,omitzero"`
 }

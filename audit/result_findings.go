@@ -23,6 +23,8 @@ type Finding struct {
 	Tasks   []policy.Task `json:"tasks"` // the offending ones
 	Held    []policy.Task `json:"held"`
 	Allowed []policy.Task `json:"allowed"`
+	// Status is that of the holder's Access.
+	Status string `json:"status,omitempty"`
 	// Message is a whole sentence that names the holder or the Page.
 	Message string `json:"message"`
 	// Remedy says what to do about it.
@@ -32,7 +34,8 @@ type Finding struct {
 	FirstRun  RunID        `json:"first_run"`
 	// Since holds, by canonical name, when each task was first seen to offend.
 	Since map[policy.Task]time.Time `json:"since,omitempty"`
-	// Worse is set when an open finding rose in severity or gained a task.
+	// Worse is set when an open finding rose in severity, gained a task, or was a
+	// request that has been accepted.
 	Worse bool `json:"worse,omitempty"`
 	// Fixed is set when a write of this run was read back to have ended it.
 	Fixed bool `json:"fixed,omitempty"`

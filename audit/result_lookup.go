@@ -2,7 +2,9 @@ package audit
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -10,6 +12,19 @@ import (
 func (p *Page) key() timeline.PageKey { return timeline.PageKey{Business: p.Business, Page: p.ID} }
 
 func (s Subject) key() timeline.Key { return timeline.Subject(s).Key() }
+
+// IsRequest reports whether a is a partner's pending request, whose tasks are not held yet.
+func (a *Access) IsRequest() bool { return isRequest(a.Kind, a.Status) }
+
+// isRequest takes a status that it does not know, or none, for access.
+func isRequest(kind policy.Kind, status string) bool {
+	return kind == policy.Partner && strings.Contains(strings.ToUpper(status), "PENDING")
+}
+
+func (a *Access) deactivated() bool { return a.Kind == policy.Direct && a.Status == collect.Inactive }
+
+// ownPartner reports whether s is a business as its own partner, which the first release recorded.
+func (s Subject) ownPartner() bool { return s.Kind == policy.Partner && s.Holder == s.Business }
 
 // subject names a on p, or p itself if a is nil.
 func (p *Page) subject(a *Access) Subject {

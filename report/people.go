@@ -34,8 +34,11 @@ func people(r *audit.Result) []*person {
 				who = &person{business: p.Business, access: a}
 				byKey[key], all = who, append(all, who)
 			}
-			if who.access.Kind == policy.UnknownKind {
+			if who.access.Kind == policy.UnknownKind || who.access.IsRequest() {
 				who.access = a
+			}
+			if a.IsRequest() {
+				continue
 			}
 			who.pages++
 			if policy.IsAdmin(a.Tasks) {
@@ -68,7 +71,7 @@ func peopleTable(r *audit.Result) *sheet {
 				worst = words(p.worst.String()).in(severityTones[p.worst])
 			}
 			a := p.access
-			return append(row, name(a.Name, a.ID), kind(a.Kind), words(a.Email), number(p.pages), number(p.admin),
+			return append(row, name(a.Name, a.ID), kindOf(a), words(a.Email), number(p.pages), number(p.admin),
 				twoFactor(a.Kind, a.TwoFactor), number(p.findings), worst, words(p.business), words(a.ID))
 		}),
 	}

@@ -50,12 +50,20 @@ func accessTable(r *audit.Result) *sheet {
 		rows: rowsOf(r.Rows(), func(row []cell, x audit.Row) []cell {
 			p, a := x.Page, x.Access
 			return append(row,
-				words(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kind(a.Kind), words(a.Email), list(a.Tasks),
+				words(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), words(a.Email), list(a.Tasks),
 				words(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(x), input, input, input,
 				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), words(p.Business), words(p.ID), words(a.ID))
 		}),
 	}
 	return t.absent(&r.Run, "No access")
+}
+
+// kindOf keeps a partner's request from passing for access.
+func kindOf(a *audit.Access) cell {
+	if a.IsRequest() {
+		return words("partner request")
+	}
+	return kind(a.Kind)
 }
 
 func accessNotes(x audit.Row) cell {
@@ -121,7 +129,7 @@ func pageCounts(row []cell, p *audit.Page, findings int) []cell {
 	admins := count(p.Access, func(a *audit.Access) bool {
 		return policy.IsAdmin(a.Tasks) && (a.Kind == policy.Person || a.Kind == policy.Direct && a.Status != "inactive")
 	})
-	anyAdmins := count(p.Access, func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) })
+	anyAdmins := count(p.Access, func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) && !a.IsRequest() })
 	total := words("not given")
 	if p.TotalCount != nil {
 		total = number(*p.TotalCount)
@@ -129,7 +137,7 @@ func pageCounts(row []cell, p *audit.Page, findings int) []cell {
 	row = append(row, number(assigned), total)
 	for _, k := range [...]policy.Kind{policy.Partner, policy.Direct} {
 		if slices.Contains(p.AlsoRead, k) {
-			row = append(row, number(count(p.Access, func(a *audit.Access) bool { return a.Kind == k })))
+			row = append(row, number(count(p.Access, func(a *audit.Access) bool { return a.Kind == k && !a.IsRequest() })))
 		} else {
 			row = append(row, notRead)
 		}

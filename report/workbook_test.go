@@ -105,16 +105,16 @@ func TestWorkbookValues(t *testing.T) {
 		{"Access", "Holder ID|Kind|Recommendation|Notes|Two-factor|Policy lines|Decision|Reviewer|Comment", []string{
 			"001001|person|keep||on|14|||", "1002|person|revoke|unlisted (fixed by this run)|off||||",
 			"1003|person|trim|excess_tasks|unknown|14|||", "9001|system user|keep|||14, 20|||",
-			"1002|partner|revoke|unlisted, pending|||||", "001001|person|keep|Page not read whole|on|14|||",
+			"1002|partner request|revoke|unlisted, pending|||||", "001001|person|keep|Page not read whole|on|14|||",
 		}},
 		{"People", "Holder|Pages|Pages as admin|Two-factor|Findings|Worst finding", []string{
-			"Zoë Müller|1|1|off|1|critical", "Bright Agency|1|0||1|high", "Li Wei|1|0|unknown|1|medium",
+			"Zoë Müller|1|1|off|1|critical", "Bright Agency|0|0||1|high", "Li Wei|1|0|unknown|1|medium",
 			"Ada Okafor|2|1|on|0|", "Audit bot|1|1||0|",
 		}},
 		{"Pages", "Page|Status|Rows read|Meta's total_count|Partners|Admins|Other admins|Findings|Cause", []string{
 			"Acme France|incomplete|1|3|not read|0|0|0|Meta counts 3 holders but listed 1.",
 			"Acme Italia|unreadable|not read|not read|not read|not read|not read|not checked|the token lacks pages_manage_metadata (code 10)",
-			"Acme UK|complete|4|4|1|2|1|3|",
+			"Acme UK|complete|4|4|0|2|1|3|",
 			"Acme Outlet|ignored|not read|not read|not read|not read|not read|not checked|Being sold",
 		}},
 		{"Changes", "Change|Holder|Before|After|Earlier finding", []string{

@@ -15,7 +15,8 @@ import (
 )
 
 // Policy writes a policy that allows the access in r and no more. Pages that
-// were not read whole are listed as ignored, and give nobody a rule.
+// were not read whole are listed as ignored, and give nobody a rule. Nor does
+// a partner's request.
 //
 // A Page's Status must speak of assigned_users alone: partners and direct
 // roles count only if every complete Page has them in AlsoRead.
@@ -150,7 +151,7 @@ func (c *company) holders(pages []*page) []*team {
 	for i, p := range pages {
 		for j := range p.Access {
 			a := &p.Access[j]
-			if !c.audited(a) {
+			if !c.audited(a) || a.IsRequest() {
 				continue
 			}
 			t := byIdentity[identity{a.ID, a.Kind}]

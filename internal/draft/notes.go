@@ -39,10 +39,11 @@ var holderChecks = []struct {
 		return policy.IsAdmin(a.Tasks) && a.TwoFactor == policy.TwoFactorUnknown
 	}},
 	{"System users with full control", func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) && a.Kind == policy.SystemUser }},
-	{"Partners, who choose their own staff", func(a *audit.Access) bool { return a.Kind == policy.Partner }},
+	{"Partners, who choose their own staff", func(a *audit.Access) bool { return a.Kind == policy.Partner && !a.IsRequest() }},
+	{"Partners with a pending request, which this policy does not allow", (*audit.Access).IsRequest},
 	{"People with a role outside the business", func(a *audit.Access) bool { return a.Kind == policy.Direct && !isInactive(a) }},
 	{"Inactive roles", isInactive},
-	{"Assigned without any task", func(a *audit.Access) bool { return len(a.Tasks) == 0 }},
+	{"Assigned without any task", func(a *audit.Access) bool { return len(a.Tasks) == 0 && !a.IsRequest() }},
 	{"Holders of a task whose name a policy cannot state", func(a *audit.Access) bool {
 		return slices.ContainsFunc(a.Tasks, unnameable)
 	}},

@@ -12,6 +12,7 @@ import (
 // account is the owner of a business token.
 type account struct {
 	token, secret string
+	app           ID
 	businesses    []*business
 	pages         table[*page]
 }
@@ -19,7 +20,8 @@ type account struct {
 // grant is what a token stands for.
 type grant struct {
 	account *account
-	page    ID // set for a Page token
+	page    ID   // set for a Page token
+	isApp   bool // the token is APP_ID|APP_SECRET
 }
 
 // credentials are what a call presents.
@@ -27,7 +29,11 @@ type credentials struct{ token, proof string }
 
 func (s *Server) openAccount(token, secret string) *account {
 	if s.grants[token] == nil {
-		s.grants[token] = &grant{account: &account{token: token, secret: secret}}
+		owner := &account{token: token, secret: secret, app: ID(strconv.Itoa(880_000 + len(s.grants)))}
+		s.grants[token] = &grant{account: owner}
+		if secret != "" {
+			s.grants[string(owner.app)+"|"+secret] = &grant{account: owner, isApp: true}
+		}
 	}
 	return s.grants[token].account
 }
@@ -51,6 +57,8 @@ func (s *Server) authenticate(c credentials) (grant, *graphError) {
 		return grant{}, refuse(codeToken, "An access token is required to request this resource")
 	case g == nil:
 		return grant{}, refuse(codeToken, "Invalid OAuth access token")
+	case g.isApp: // It never expires, and holds the secret that a proof would show.
+		return *g, nil
 	case s.expired():
 		return grant{}, refuse(codeToken, "Error validating access token: the session has expired").sub(463)
 	case g.account.secret == "":

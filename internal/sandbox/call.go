@@ -3,7 +3,6 @@ package sandbox
 import (
 	"cmp"
 	"context"
-	"io"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -25,7 +24,7 @@ const (
 	EdgeClientPages   Edge = "client_pages"
 	EdgeBusinessUsers Edge = "business_users"
 	EdgeSystemUsers   Edge = "system_users"
-	EdgeNode          Edge = "node"  // the object itself: a Page, a business, "me" or "debug_token"
+	EdgeNode          Edge = "node"  // the object itself: a Page, a business, "me", "app" or "debug_token"
 	EdgeBatch         Edge = "batch" // a batch request as a whole
 )
 
@@ -68,35 +67,6 @@ func newCall(method, path string, params url.Values, outer call) *call {
 	}
 	c.proof = cmp.Or(params.Get("appsecret_proof"), c.proof)
 	return c
-}
-
-// joinParams does what http.Request.ParseForm does, but for DELETE and batch items too.
-func joinParams(query, form string) (url.Values, *graphError) {
-	params, err := url.ParseQuery(query + "&" + form)
-	if err != nil {
-		return nil, refuse(codeParameter, "The parameters are not URL-encoded")
-	}
-	return params, nil
-}
-
-func bearer(r *http.Request) string {
-	if token, ok := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer "); ok {
-		return token
-	}
-	return ""
-}
-
-func readCall(r *http.Request) (*call, *graphError) {
-	form, err := io.ReadAll(io.LimitReader(r.Body, 1<<20))
-	isForm := strings.HasPrefix(r.Header.Get("Content-Type"), "application/x-www-form-urlencoded")
-	if err != nil || len(form) > 0 && !isForm {
-		return nil, refuse(codeParameter, "The body must be a URL-encoded form")
-	}
-	params, refusal := joinParams(r.URL.RawQuery, string(form))
-	if refusal != nil {
-		return nil, refusal
-	}
-	return newCall(r.Method, r.URL.Path, params, call{credentials: credentials{token: bearer(r)}}), nil
 }
 
 func (s *Server) serveGraph(w http.ResponseWriter, r *http.Request) {

@@ -73,5 +73,5 @@ type Role struct {
 	ID       ID
 	Name     string
 	Tasks    []Task
-	Inactive bool
+	Inactive bool // the account is deactivated: only include_deactivated shows it
 }

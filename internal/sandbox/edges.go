@@ -2,16 +2,21 @@ package sandbox
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 )
 
 func (s *Server) route(c *call) reply {
 	owner := c.grant.account
 	switch b, p := s.businesses.get(c.Object), owner.pages.get(c.Object); {
-	case c.Object == "me":
-		return s.me(c)
 	case c.Object == "debug_token" && c.Edge == EdgeNode:
 		return s.debugToken(c)
+	case c.Object == "app":
+		return c.show(typeApp, node{ID: owner.app, Name: "Page audit"})
+	case c.grant.isApp:
+		return refuse(codeToken, "A user access token is required to request this resource").reply()
+	case c.Object == "me":
+		return s.me(c)
 	case p != nil:
 		return s.pageEdge(c, p)
 	case b != nil && b.account == owner:
@@ -75,8 +80,11 @@ func (s *Server) pageEdge(c *call, p *page) reply {
 	case EdgeAgencies:
 		return s.outsiders(c, p, ScopeBusiness, s.agencies(p))
 	case EdgeRoles:
-		return s.outsiders(c, p, ScopeMetadata, s.roles(p))
+		return s.outsiders(c, p, ScopeMetadata, s.roles(p, c.Params.Get("include_deactivated") == "true"))
 	default:
+		if s.lacks(ScopeEngagement) {
+			return refuse(codeParameter, "This endpoint requires the '%s' permission", ScopeEngagement).reply()
+		}
 		foreign := c.grant.page != "" && c.grant.page != p.ID
 		return c.show(typePage, s.pageNode(p, foreign || s.options.OmitNodeToken))
 	}
@@ -95,8 +103,9 @@ func (s *Server) agencies(p *page) source {
 	})
 }
 
-func (s *Server) roles(p *page) source {
-	from := fromSlice(typeRole, p.Roles, func(r Role) ID { return r.ID }, func(r Role) node {
+func (s *Server) roles(p *page, deactivated bool) source {
+	shown := slices.DeleteFunc(slices.Clone(p.Roles), func(r Role) bool { return r.Inactive && !deactivated })
+	from := fromSlice(typeRole, shown, func(r Role) ID { return r.ID }, func(r Role) node {
 		return node{ID: r.ID, Name: r.Name, Tasks: s.spoken(r.Tasks), Active: new(!r.Inactive)}
 	})
 	from.noSummary = true
@@ -118,7 +127,7 @@ func (s *Server) assignedUsers(c *call) reply {
 		return refusal.reply()
 	}
 	owner, permitted := p.business.node(), s.spoken(adminTasks)
-	rows := p.visible(c.Params.Get("after") == "")
+	rows := p.visible(c.Params.Get("after") == "" && !c.Params.Has("offset"))
 	from := fromSlice(typeAssignedUser, rows, func(a Assignment) ID { return a.User }, func(a Assignment) node {
 		u := p.business.users[a.User]
 		return node{

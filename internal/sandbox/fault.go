@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"slices"
 )
 
 // Kind is a way for a call to go wrong.
@@ -12,7 +13,7 @@ type Kind int
 // Cut, LostAnswer, Hang, Redirect and HugeBody on an item befall its whole batch, and the later items do not run.
 // Of all the kinds, only LostAnswer and BrokenJSON let a write take effect.
 const (
-	GraphError Kind = iota // with Code, Subcode, Status, Message, Transient and RegainMinutes
+	GraphError Kind = iota // with Code, Subcode, Status, the messages, Transient and RegainMinutes
 	Echo                   // the same, with the call's token, proof and app secret in the message
 	NullItem               // null in place of the item, or of a single call's body
 	Cut                    // the connection breaks
@@ -40,19 +41,21 @@ const (
 // An empty Method, Object or Edge matches any; only EdgeBatch matches a batch request as a whole.
 type Fault struct {
 	Method string
-	Object ID // also "me" or "debug_token"
+	Object ID // also "me", "app" or "debug_token"
 	Edge   Edge
-	Skip   int // matching calls to let through first
-	Times  int // for ever if zero
+	Field  string // if set, only calls that ask for this field match
+	Skip   int    // matching calls to let through first
+	Times  int    // for ever if zero
 
-	Kind          Kind
-	Code          int // 2 if zero, or 100 for Echo
-	Subcode       int
-	Status        int // of HTTP; by default one that suits the code
-	Message       string
-	Transient     bool
-	RegainMinutes int // sent in X-Business-Use-Case-Usage
-	Limit         int // for AskForLess
+	Kind                   Kind
+	Code                   int // 2 if zero, or 100 for Echo
+	Subcode                int
+	Status                 int // of HTTP; by default one that suits the code
+	Message                string
+	UserTitle, UserMessage string
+	Transient              bool
+	RegainMinutes          int // sent in X-Business-Use-Case-Usage
+	Limit                  int // for AskForLess
 }
 
 // Inject adds a fault. Where several match a call, the earliest that is not used up plays.
@@ -87,7 +90,8 @@ func due(skip, times *int) bool {
 
 func (f *Fault) matches(c *call) bool {
 	return cmp.Or(f.Method, c.Method) == c.Method && cmp.Or(f.Object, c.Object) == c.Object &&
-		(f.Edge == c.Edge || f.Edge == "" && c.Edge != EdgeBatch) && f.suits(c)
+		(f.Edge == c.Edge || f.Edge == "" && c.Edge != EdgeBatch) && f.suits(c) &&
+		(f.Field == "" || slices.Contains(splitFields(c.Params.Get("fields")), f.Field))
 }
 
 // suits keeps a fault from being used up by a call on which it would not show.
@@ -132,6 +136,7 @@ func (s *Server) misbehave(c *call) (r reply, instead bool) {
 	case Echo:
 		echo := fmt.Sprintf("Bad request: access_token=%s&appsecret_proof=%s (token %[1]s, secret %[3]s)",
 			c.token, c.proof, c.grant.account.secret)
+		f.UserMessage = echo
 		return f.failure(c, codeParameter, echo), true
 	case AskForLess:
 		return f.failure(c, codeUnknown, "Please reduce the amount of data you're asking for, then retry your request"), true
@@ -146,7 +151,7 @@ func (s *Server) misbehave(c *call) (r reply, instead bool) {
 
 func (f *Fault) failure(c *call, code int, message string) reply {
 	e := refuse(cmp.Or(f.Code, code), "%s", cmp.Or(f.Message, message)).sub(f.Subcode)
-	e.Transient = f.Transient
+	e.Transient, e.UserTitle, e.UserMessage = f.Transient, f.UserTitle, f.UserMessage
 	r := e.reply()
 	r.status = cmp.Or(f.Status, r.status)
 	if f.RegainMinutes > 0 {

@@ -36,6 +36,7 @@ var (
 	typeRole         = nodeType{"User", []string{"tasks", "is_active"}}
 	typePage         = nodeType{"Page", []string{"access_token", "category"}}
 	typeAccount      = nodeType{"Page", []string{"access_token", "category", "tasks"}}
+	typeApp          = nodeType{"Application", nil}
 	typeBusiness     = nodeType{"Business", nil}
 	typeBusinessUser = nodeType{"BusinessUser", []string{"business", "email", "role", "two_fac_status"}}
 	typeSystemUser   = nodeType{"SystemUser", []string{"role"}}

@@ -68,15 +68,15 @@ func (s *Server) debugToken(c *call) reply {
 	switch {
 	case input == "":
 		return refuse(codeParameter, "The parameter input_token is required").reply()
-	case s.options.DebugTokenRefused:
+	case s.options.DebugTokenRefused, !c.grant.isApp && s.tokenType(c.grant) == "SYSTEM_USER":
 		return refuse(codeParameter, "You must provide an app access token, or that of a developer of the app").reply()
 	}
 	info := tokenInfo{Scopes: []Scope{}}
-	if g := s.grants[input]; g != nil {
+	if g := s.grants[input]; g != nil && g.account == c.grant.account {
 		info = tokenInfo{
-			Valid: true, Type: s.tokenType(s.effective(*g)),
+			Valid: !s.expired(), Type: s.tokenType(s.effective(*g)),
 			Expires: unix(s.options.TokenExpires), DataAccessExpires: unix(s.options.DataAccessExpires),
-			Scopes: slices.DeleteFunc([]Scope{ScopeBusiness, ScopeMetadata, ScopeShowList, "pages_read_engagement"}, s.lacks),
+			Scopes: slices.DeleteFunc([]Scope{ScopeBusiness, ScopeMetadata, ScopeShowList, ScopeEngagement}, s.lacks),
 		}
 	}
 	return reply{body: map[string]tokenInfo{"data": info}}

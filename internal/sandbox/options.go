@@ -28,14 +28,16 @@ type Options struct {
 	ShuffleTasks   bool // in another order at each read
 	EmptyDirectory bool // business_users and system_users have no rows
 	LimitCap       int  // 100 if zero
+	OffsetPaging   bool // lists have no cursors, and go on from the offset in next
 
 	Me                Identity
-	DebugTokenRefused bool
+	DebugTokenRefused bool      // even to the app token; a system user's own token is always refused
 	TokenExpires      time.Time // never if zero; once past, every call gives code 190
 	DataAccessExpires time.Time
 	MissingScopes     []Scope
 	Version           string // the version that answers, whichever was asked for
 	Quota             Quota
+	InsightsUsage     int           // percent of the ads_insights quota that some other program has used
 	ClockAhead        time.Duration // added to the Date of each Graph answer
 	OmitDate          bool
 
@@ -59,7 +61,8 @@ type Scope string
 
 // The permissions that the sandbox enforces.
 const (
-	ScopeMetadata Scope = "pages_manage_metadata" // reading assigned_users (code 10) and roles (283)
-	ScopeBusiness Scope = "business_management"   // a business's edges (200), agencies (283); empties /me/accounts
-	ScopeShowList Scope = "pages_show_list"       // /me/accounts (10)
+	ScopeMetadata   Scope = "pages_manage_metadata" // reading assigned_users (code 10) and roles (283)
+	ScopeBusiness   Scope = "business_management"   // a business's edges (200), agencies (283); empties /me/accounts
+	ScopeShowList   Scope = "pages_show_list"       // /me/accounts (10)
+	ScopeEngagement Scope = "pages_read_engagement" // a Page itself, and so its token (100)
 )

@@ -22,7 +22,7 @@ type paging struct {
 	Cursors struct {
 		Before string `json:"before"`
 		After  string `json:"after"`
-	} `json:"cursors"`
+	} `json:"cursors,omitzero"`
 	Next string `json:"next,omitempty"`
 }
 
@@ -95,6 +95,13 @@ func (c *call) cursor(row ID, nonce int) string {
 }
 
 func (c *call) start(from source) (int, *graphError) {
+	if c.Params.Has("offset") && c.fault.Kind != SameCursor {
+		offset, err := strconv.Atoi(c.Params.Get("offset"))
+		if err != nil || offset < 0 {
+			return 0, refuse(codeParameter, "The offset must not be negative")
+		}
+		return min(offset, from.size), nil
+	}
 	after := c.Params.Get("after")
 	if after == "" || c.fault.Kind == SameCursor {
 		return 0, nil
@@ -123,13 +130,16 @@ func (s *Server) paging(c *call, from source, start, end int) *paging {
 	if end > 0 {
 		first, last = from.row(min(start, end-1)).ID, from.row(end-1).ID
 	}
-	p := &paging{}
-	p.Cursors.Before, p.Cursors.After = c.cursor(first, 0), c.cursor(last, nonce)
+	p, key, position := &paging{}, "offset", strconv.Itoa(end)
+	if !s.options.OffsetPaging {
+		key, position = "after", c.cursor(last, nonce)
+		p.Cursors.Before, p.Cursors.After = c.cursor(first, 0), position
+	}
 	if more {
 		// Like Meta's, the link gives the token away and lacks the proof.
 		params := maps.Clone(c.Params)
 		params.Set("access_token", c.token)
-		params.Set("after", p.Cursors.After)
+		params.Set(key, position)
 		params.Del("appsecret_proof")
 		p.Next = fmt.Sprintf("%s/%s/%s/%s?%s", s.url, c.version, c.Object, c.Edge, params.Encode())
 	}

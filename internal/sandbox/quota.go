@@ -43,10 +43,14 @@ func (s *Server) spend() bool {
 
 func (s *Server) usage(c *call) []header {
 	quota := s.options.Quota
-	if quota.Calls == 0 || c.fault.RegainMinutes > 0 {
+	percent := 100 * len(s.recent) / max(quota.Calls, 1)
+	switch insights := s.options.InsightsUsage; {
+	case c.fault.RegainMinutes > 0, quota.Calls == 0 && insights == 0:
 		return nil
+	case insights > 0:
+		const other = `"66":[{"call_count":%d,"total_cputime":23,"total_time":23,"type":"ads_insights","estimated_time_to_regain_access":0}]`
+		return []header{{businessUsageHeader, "{" + fmt.Sprintf(other, insights) + "," + useCase(c.Object, percent, 0) + "}"}}
 	}
-	percent := 100 * len(s.recent) / quota.Calls
 	plain := fmt.Sprintf(`{"call_count":%d,"total_cputime":1,"total_time":1}`, percent)
 	switch quota.Header {
 	case UsageApp:

@@ -27,12 +27,14 @@ const (
 )
 
 type graphError struct {
-	Message   string `json:"message"`
-	Type      string `json:"type"`
-	Code      int    `json:"code"`
-	Subcode   int    `json:"error_subcode,omitempty"`
-	Transient bool   `json:"is_transient,omitempty"`
-	Trace     string `json:"fbtrace_id"`
+	Message     string `json:"message"`
+	Type        string `json:"type"`
+	Code        int    `json:"code"`
+	Subcode     int    `json:"error_subcode,omitempty"`
+	Transient   bool   `json:"is_transient,omitempty"`
+	UserTitle   string `json:"error_user_title,omitempty"`
+	UserMessage string `json:"error_user_msg,omitempty"`
+	Trace       string `json:"fbtrace_id"`
 }
 
 func refuse(code int, format string, args ...any) *graphError {

@@ -166,6 +166,13 @@ func (s *Server) SetAgencies(business, page ID, agencies []Agency) {
 	s.mustPage(business, page).Agencies = slices.Clone(agencies)
 }
 
+// SetRoles replaces the direct roles of a Page.
+func (s *Server) SetRoles(business, page ID, roles []Role) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.mustPage(business, page).Roles = slices.Clone(roles)
+}
+
 // SetUser adds a user to a business, or replaces the one with that ID.
 func (s *Server) SetUser(business ID, user User) {
 	s.mu.Lock()

@@ -181,9 +181,8 @@ func (b *Business) read(ctx context.Context, batch []graph.Page) {
 func (b *Business) finish() {
 	for _, p := range b.pages {
 		b.Directory.describe(p)
-		if f := p.Fault; f != nil && f.Cause == graph.BadToken && b.Identity.ID != "" {
-			p.Fault = &Fault{Cause: f.Cause, What: f.What,
-				Cure: "The configured token was valid when the run began, so check that its user has full control of this Page, then run: audit doctor"}
+		if b.Identity.ID != "" {
+			p.Fault = p.Fault.DespiteValidToken()
 		}
 	}
 }

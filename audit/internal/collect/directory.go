@@ -14,8 +14,8 @@ type Directory struct {
 	people    map[policy.ID]graph.User
 	system    map[policy.ID]bool
 	addresses map[string]bool // lower case
-	// Fault is why it was not read whole.
-	Fault *Fault
+	// Fault is why it was not read whole, and TwoFactorFault why just the two-factor states were not.
+	Fault, TwoFactorFault *Fault
 }
 
 func readDirectory(ctx context.Context, c *graph.Client, business policy.ID) Directory {
@@ -28,10 +28,11 @@ func readDirectory(ctx context.Context, c *graph.Client, business policy.ID) Dir
 			d.system[policy.ID(u.ID)] = true
 		}
 	})
-	var users []graph.User
-	users, d.Fault = c.People(ctx, graph.ID(business))
-	for _, u := range users {
-		u.Email = strings.TrimSpace(u.Email)
+	got := c.People(ctx, graph.ID(business))
+	d.Fault, d.TwoFactorFault = got.Fault, got.TwoFactorFault
+	for _, u := range got.Users {
+		known := d.people[policy.ID(u.ID)]
+		u.Email, u.TwoFactor = cmp.Or(strings.TrimSpace(u.Email), known.Email), cmp.Or(u.TwoFactor, known.TwoFactor)
 		d.people[policy.ID(u.ID)], d.addresses[strings.ToLower(u.Email)] = u, true
 	}
 	wg.Wait()
@@ -50,6 +51,9 @@ func (d Directory) describe(p *Page) {
 		}
 		if a.Kind == policy.Person || a.Kind == policy.UnknownKind {
 			a.Name, a.Email, a.TwoFactor = cmp.Or(a.Name, user.Name), user.Email, twoFactor(user.TwoFactor)
+			if a.TwoFactor == policy.TwoFactorOff {
+				a.TwoFactorStatus = user.TwoFactor
+			}
 		}
 	}
 }

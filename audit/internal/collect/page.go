@@ -40,6 +40,8 @@ type Row struct {
 	Kind      policy.Kind
 	Email     string
 	TwoFactor policy.TwoFactor
+	// TwoFactorStatus is Meta's own word, where that counts as off.
+	TwoFactorStatus string
 	// Status is Inactive for such a direct role, and Meta's access_status for a partner.
 	Status string
 	Tasks  []policy.Task

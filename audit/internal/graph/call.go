@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"math/rand/v2"
@@ -22,13 +23,13 @@ type call struct {
 	edge   string
 	query  url.Values
 	token  Token
-	// accept takes an answer and returns the cursor of the next page, if any.
-	accept func(body []byte, s scrubber) (after string, f *Fault)
+	// accept takes an answer and returns where the next page starts, if there is one.
+	accept func(body []byte, s scrubber) (next position, f *Fault)
 	// then, if set, runs once the call is done and returns the calls that follow from it.
 	then func() []*call
 
 	limit int // 0 for an object, which has no pages
-	after string
+	from  position
 
 	answered  int
 	attempts  int // failures in a row
@@ -37,6 +38,8 @@ type call struct {
 	notBefore time.Time
 	done      bool
 	fault     *Fault
+	// first is the fault with which the present failures began.
+	first *Fault
 }
 
 func (k *call) path() string {
@@ -47,7 +50,7 @@ func (k *call) path() string {
 	return path
 }
 
-// params rebuilds the request from the cursor: Meta's own `next` link can
+// params rebuilds the request from the position: Meta's own `next` link can
 // hold the token and lack the proof.
 func (k *call) params(proof string) url.Values {
 	q := url.Values{}
@@ -55,8 +58,8 @@ func (k *call) params(proof string) url.Values {
 	if k.limit > 0 {
 		q.Set("limit", strconv.Itoa(k.limit))
 	}
-	if k.after != "" {
-		q.Set("after", k.after)
+	if k.from != (position{}) {
+		q.Set(k.from.parameter, k.from.value)
 	}
 	if proof != "" {
 		q.Set("appsecret_proof", proof)
@@ -64,7 +67,7 @@ func (k *call) params(proof string) url.Values {
 	return q
 }
 
-func (k *call) fail(f *Fault) { k.done, k.fault = true, f }
+func (k *call) fail(f *Fault) { k.done, k.fault = true, f.after(k.first) }
 
 // run drives calls to their end in rounds. Each round sends what is due, so a
 // call that waits or fails holds up no other.
@@ -146,7 +149,7 @@ func (c *Client) observe(sent time.Time, answers ...answer) {
 			worst = worst.worst(a.usage)
 		case !a.fault.local || a.whole:
 			throttled = true
-			c.gate.pause(sent, a.usage)
+			c.gate.pause(sent, a.usage, a.fault)
 		}
 	}
 	if !throttled {
@@ -157,10 +160,10 @@ func (c *Client) observe(sent time.Time, answers ...answer) {
 func (c *Client) take(ctx context.Context, k *call, a answer) {
 	f := a.fault
 	if f == nil {
-		var after string
-		if after, f = k.accept(a.body, c.scrubber(k)); f == nil {
-			k.after, k.done = after, after == ""
-			k.attempts, k.broken, k.strikes = 0, 0, 0
+		var next position
+		if next, f = k.accept(a.body, c.scrubber(k)); f == nil {
+			k.from, k.done = next, next == position{}
+			k.attempts, k.broken, k.strikes, k.first = 0, 0, 0, nil
 			// Code 1 is often a passing fault, which must not slow the rest of a long list.
 			if k.answered++; k.answered%regrowAfter == 0 {
 				k.limit = min(2*k.limit, pageLimit)
@@ -169,6 +172,7 @@ func (c *Client) take(ctx context.Context, k *call, a answer) {
 		}
 	}
 	c.api.cfg.Log.DebugContext(ctx, "graph call failed", "path", k.path(), "cause", f.Cause, "what", f.What)
+	k.first = cmp.Or(k.first, f)
 	second := c.api.cfg.Second
 	switch {
 	case f.Cause == Throttled && (!f.local || a.whole):
@@ -176,7 +180,7 @@ func (c *Client) take(ctx context.Context, k *call, a answer) {
 	case f.Cause == Throttled:
 		k.strikes++
 		if k.notBefore = time.Now().Add(a.usage.wait(k.strikes, second)); pastDeadline(ctx, k.notBefore) {
-			k.fail(throttledTooLong())
+			k.fail(throttledTooLong().after(f))
 		}
 	case f.Cause != Unavailable && (f.Refused() || !a.whole || f.Cause == Stopped):
 		// A batch that something other than Meta turned away may yet pass in parts.

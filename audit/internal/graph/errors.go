@@ -1,15 +1,11 @@
 package graph
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"net/http"
-	"regexp"
 	"slices"
+	"strings"
 )
 
 // A Cause is the kind of a fault. Unlike Meta's wording, it is the same every night.
@@ -40,6 +36,8 @@ type Fault struct {
 	askLess bool
 	// hidden is set when another token might see what this one does not.
 	hidden bool
+	// renew is set when the cure is a new token.
+	renew bool
 	// local is set when only the object asked about is throttled.
 	local bool
 }
@@ -51,10 +49,7 @@ func (f *Fault) is(causes ...Cause) bool { return f != nil && slices.Contains(ca
 // Refused reports whether Meta clearly declined a request, so that it had no effect.
 func (f *Fault) Refused() bool { return f.refused }
 
-const (
-	cureLater  = "Run again later; if it lasts, run: audit doctor"
-	cureDoctor = "Run: audit doctor"
-)
+const cureLater = "Run again later"
 
 func unavailable(format string, args ...any) *Fault {
 	return &Fault{Cause: Unavailable, What: fmt.Sprintf(format, args...), Cure: cureLater}
@@ -75,108 +70,40 @@ func throttledTooLong() *Fault {
 	}
 }
 
-type wireError struct {
-	Message   string `json:"message"`
-	Code      int    `json:"code"`
-	Subcode   int    `json:"error_subcode"`
-	Transient bool   `json:"is_transient"`
-}
-
-// faultIn returns the fault that an answer reports, or nil. Meta's code comes
-// before the HTTP status: throttling arrives as 400, a bad parameter as 500.
-func faultIn(status int, body []byte, edge string, scrub func(string) string) *Fault {
-	var answer struct {
-		Error *wireError `json:"error"`
-	}
-	// Good answers are spared a second decoding. An error of an odd shape
-	// decodes in part, and is an error all the same.
-	if bytes.Contains(body, []byte(`"error"`)) {
-		_ = json.Unmarshal(body, &answer)
-	}
-	switch e := answer.Error; {
-	case e != nil && (e.Code != 0 || e.Transient):
-		e.Message = scrub(e.Message)
-		return e.fault(edge)
-	case e != nil && status == http.StatusOK:
-		return unavailable("the answer was an error without a code")
-	case status == http.StatusOK:
-		return nil
-	case status == http.StatusTooManyRequests:
-		return &Fault{Cause: Throttled, What: "the server answered HTTP 429", Cure: cureLater}
-	case status >= 300 && status < 400:
-		return &Fault{Cause: Rejected, What: fmt.Sprintf("the server answered with a redirect (HTTP %d), which is never followed", status), Cure: "Check AUDIT_GRAPH_URL"}
-	case status >= 400 && status < 500:
-		return &Fault{Cause: Rejected, What: fmt.Sprintf("the server answered HTTP %d without a Graph API error", status), Cure: "Check AUDIT_GRAPH_URL and any proxy"}
-	}
-	return unavailable("the server answered HTTP %d", status)
-}
-
-func (e *wireError) fault(edge string) *Fault {
-	f := &Fault{}
-	switch code := e.Code; {
-	case code == 4, code == 17, code == 341, code == 613:
-		f.Cause, f.What, f.Cure = Throttled, "Meta throttled the app or its user", cureLater
-	case code == 32, code >= 80000 && code <= 80014:
-		f.Cause, f.What, f.Cure, f.local = Throttled, "Meta throttled this Page or business", cureLater, true
-	case code == 368:
-		f.Cause, f.What, f.Cure = Blocked, "Meta has blocked the app or its user as abusive", "Check the account's standing in Business Settings before you run again"
-	case code == 102, code == 190:
-		f.Cause = BadToken
-		f.What, f.Cure = e.tokenTrouble()
-	case code == 1, code == 2, e.Transient:
-		f.Cause, f.What, f.Cure, f.askLess = Unavailable, "Meta could not answer", cureLater, code == 1
-	case code == 10, code >= 200 && code <= 299:
-		f.Cause = Permission
-		f.What, f.Cure = e.permissionTrouble(edge)
-	case code == 100 && e.Subcode == 33:
-		f.Cause, f.What, f.Cure = Rejected, "it does not exist, or the token cannot see it", "Check the ID, and that the token's user has access to it"
-		f.hidden = true
-	case proofComplaint.MatchString(e.Message):
-		f.Cause, f.What, f.Cure = Rejected, "Meta wants a valid appsecret_proof", "Set AUDIT_META_APP_SECRET to the secret of the app that issued the token"
-	default:
-		f.Cause, f.What, f.Cure = Rejected, "Meta rejected the request", cureDoctor
-	}
-	f.refused = f.Cause != Unavailable
-	f.What += fmt.Sprintf(" (code %d: %s)", e.Code, cmp.Or(e.Message, "no message"))
-	return f
-}
-
-var (
-	proofComplaint = regexp.MustCompile(`(?i)appsecret_proof\b[^=]`)
-	permissionName = regexp.MustCompile(`\b(pages_[a-z_]+|business_management)\b`)
-	wantsPageToken = regexp.MustCompile(`(?i)page (access )?token`)
-)
-
-func (e *wireError) tokenTrouble() (what, cure string) {
-	const renew = "Make a new token and put it in AUDIT_META_TOKEN (or the business's token_env)"
-	switch {
-	case e.Subcode == 463:
-		return "the token has expired", renew
-	case e.Subcode == 459 || e.Subcode == 464:
-		return "the token's user must log in to Facebook and clear a checkpoint", renew
-	case e.Subcode >= 458 && e.Subcode <= 467:
-		return "the token has expired or was revoked", renew
-	case e.Subcode == 492 || wantsPageToken.MatchString(e.Message):
-		return "the token's user has no role on this Page that gives a Page token", "Give that user full control of the Page in Business Settings"
-	}
-	return "the token is invalid or has expired", renew
-}
-
-func (e *wireError) permissionTrouble(edge string) (what, cure string) {
-	needed := "business_management"
-	if edge == assignedUsers || edge == roles {
-		needed = "pages_manage_metadata"
-	}
-	if named := permissionName.FindString(e.Message); named != "" {
-		return "the token lacks " + named, "Add the permission to the token, then run: audit doctor"
-	}
-	return "the token lacks " + needed + ", or its user lacks full control",
-		"Add the permission to the token and check the user's access, then run: audit doctor"
-}
-
 // Within returns f as the cause of a wider failure.
 func (f *Fault) Within(wider string) *Fault {
-	return &Fault{Cause: f.Cause, What: wider + ": " + f.What, Cure: f.Cure}
+	return &Fault{Cause: f.Cause, What: wider + ": " + f.What, Cure: f.Cure, renew: f.renew}
+}
+
+// after returns f with an earlier fault of the same call, which may be the real cause.
+func (f *Fault) after(first *Fault) *Fault {
+	if f == nil || first == nil || strings.Contains(f.What, first.What) {
+		return f
+	}
+	both := *f
+	both.What += "; before that, " + first.What
+	return &both
+}
+
+// forWantOfToken returns the refusal f of a Page's edge as what followed from
+// first, the reason why there was no Page token.
+func (f *Fault) forWantOfToken(first *Fault) *Fault {
+	if first == nil || !f.is(BadToken, Permission, Rejected) || f.What == first.What {
+		return f
+	}
+	both := *first
+	both.What = "no Page token was to be had: " + first.What + "; without one, " + f.What
+	return &both
+}
+
+// DespiteValidToken returns f as it reads when Meta has accepted the configured token elsewhere.
+func (f *Fault) DespiteValidToken() *Fault {
+	if f == nil || !f.renew {
+		return f
+	}
+	known := *f
+	known.Cure = "The configured token was valid when the run began, so its user probably lacks full control of this Page. Check that in Business Settings"
+	return &known
 }
 
 // CutOff reports whether the clock or the quota ended the call, which says nothing about what was asked.

@@ -3,9 +3,6 @@ package graph
 import (
 	"context"
 	"math"
-	"regexp"
-	"strconv"
-	"strings"
 	"sync"
 	"time"
 )
@@ -30,6 +27,7 @@ type gate struct {
 	pausedAt time.Time
 	strikes  int // throttled answers in a row
 	usage    int
+	cause    *Fault // of the last pause
 }
 
 func newGate(slots chan struct{}, second time.Duration) *gate {
@@ -45,7 +43,7 @@ func (g *gate) enter(ctx context.Context) (size int, leave func(), f *Fault) {
 		opens, _, _ := g.state()
 		if pastDeadline(ctx, opens) {
 			<-g.turn
-			return 0, nil, throttledTooLong()
+			return 0, nil, g.closedTooLong()
 		}
 		if !sleepUntil(ctx, opens) || !acquire(ctx, g.slots) {
 			<-g.turn
@@ -77,10 +75,17 @@ func (g *gate) state() (opens time.Time, size int, alone bool) {
 	return g.opens, BatchSize, g.usage >= oneAtATime
 }
 
-// pause closes the gate after a throttled answer to a request sent at sent.
-func (g *gate) pause(sent time.Time, u usage) {
+func (g *gate) closedTooLong() *Fault {
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	return throttledTooLong().after(g.cause)
+}
+
+// pause closes the gate after a throttled answer to a request sent at sent.
+func (g *gate) pause(sent time.Time, u usage, cause *Fault) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.cause = cause
 	// Requests that were already under way are not further strikes.
 	if sent.After(g.pausedAt) {
 		g.strikes++
@@ -94,7 +99,7 @@ func (g *gate) passed(sent time.Time, u usage) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if sent.After(g.pausedAt) {
-		g.strikes = 0
+		g.strikes, g.cause = 0, nil
 	}
 	if u.stated {
 		g.usage = min(u.percent, 100)
@@ -111,44 +116,6 @@ func (g *gate) closeFor(d time.Duration) {
 	if t := time.Now().Add(d); t.After(g.opens) {
 		g.opens = t
 	}
-}
-
-// usage is the worst of what Meta's usage headers say.
-type usage struct {
-	stated  bool
-	percent int
-	regain  int // minutes
-}
-
-// Meta's own sample of these headers is not valid JSON, so they are scanned.
-var usageFigure = regexp.MustCompile(`(call_count|total_cputime|total_time|estimated_time_to_regain_access)["'\s]*:["'\s]*(\d{1,6})`)
-
-func (u *usage) read(header, value string) {
-	if !strings.EqualFold(header, "X-App-Usage") && !strings.EqualFold(header, "X-Page-Usage") &&
-		!strings.EqualFold(header, "X-Business-Use-Case-Usage") {
-		return
-	}
-	for _, m := range usageFigure.FindAllStringSubmatch(value, -1) {
-		n, _ := strconv.Atoi(m[2]) // at most six digits
-		u.stated = true
-		if m[1] == "estimated_time_to_regain_access" {
-			u.regain = max(u.regain, n)
-		} else {
-			u.percent = max(u.percent, n)
-		}
-	}
-}
-
-func (u usage) worst(o usage) usage {
-	return usage{u.stated || o.stated, max(u.percent, o.percent), max(u.regain, o.regain)}
-}
-
-// wait is Meta's stated wait, or two seconds doubling up to five minutes.
-func (u usage) wait(strikes int, second time.Duration) time.Duration {
-	if u.regain > 0 {
-		return time.Duration(u.regain) * 60 * second
-	}
-	return min(second<<min(max(strikes, 1), 9), 300*second)
 }
 
 func acquire(ctx context.Context, sem chan struct{}) bool {

@@ -114,6 +114,8 @@ type Client struct {
 	token  Token
 	secret string
 	gate   *gate
+	// denied is why a listing would give no Page tokens.
+	denied atomic.Pointer[Fault]
 }
 
 // Client returns a client for token. With an app secret, each token is sent with its proof.

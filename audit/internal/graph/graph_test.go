@@ -168,13 +168,13 @@ func FuzzAnswers(f *testing.F) {
 		})
 		readings := c.Read(t.Context(), "1", []Page{{ID: "11"}, {ID: "12"}}, Edges{})
 		alone := readOne(t, c)
-		people, fault := c.People(t.Context(), "1")
+		people := c.People(t.Context(), "1")
 		info, _ := c.Inspect(t.Context())
 		c.Memberships(t.Context())
 		if _, err := json.Marshal(info); err != nil {
 			t.Error(err)
 		}
-		if out := fmt.Sprint(readings, alone, alone.Fault, people, fault); strings.Contains(out, testToken) {
+		if out := fmt.Sprint(readings, alone, alone.Fault, people, people.Fault, people.TwoFactorFault); strings.Contains(out, testToken) {
 			t.Errorf("the token is in %s", out)
 		}
 		var said struct {

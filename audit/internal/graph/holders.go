@@ -1,10 +1,8 @@
 package graph
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"net/url"
-	"slices"
 )
 
 const (
@@ -68,6 +66,8 @@ type Reading struct {
 	// Page has the token that was used, and the name if Meta told it.
 	Page                       Page
 	Assigned, Partners, Direct Holders
+
+	noToken *Fault // why the Page's token could not be looked up
 }
 
 // Requests describes the calls that Read makes, for the evidence.
@@ -77,7 +77,7 @@ func (e Edges) Requests() []string {
 		requests = append(requests, "GET /{page}/"+agencies+"?fields="+agencyFields)
 	}
 	if e.Direct {
-		requests = append(requests, "GET /{page}/"+roles+"?fields="+roleFields)
+		requests = append(requests, "GET /{page}/"+roles+"?include_deactivated=true&fields="+roleFields)
 	}
 	return requests
 }
@@ -86,24 +86,21 @@ func (e Edges) Requests() []string {
 // it asks for one, and failing that uses the client's own.
 func (c *Client) Read(ctx context.Context, business ID, pages []Page, edges Edges) []Reading {
 	readings := make([]Reading, len(pages))
-	lookups := make([]*call, len(pages))
 	var calls []*call
 	for i := range readings {
 		r := &readings[i]
 		if r.Page = pages[i]; r.Page.Token != "" {
 			calls = append(calls, r.calls(business, edges)...)
-			continue
+		} else {
+			calls = append(calls, c.lookup(r, r.Page.Name == "", func() []*call { return r.calls(business, edges) }))
 		}
-		lookups[i] = c.lookup(&r.Page)
-		lookups[i].then = func() []*call { return r.calls(business, edges) }
-		calls = append(calls, lookups[i])
 	}
 	c.run(ctx, calls...)
-	for i, k := range lookups {
-		// Where a passing fault cost the Page its token, that is the cause to report.
-		got := &readings[i].Assigned
-		if k != nil && k.fault.is(Unavailable, Throttled) && got.Fault.is(BadToken, Permission) {
-			got.Fault = k.fault
+	for i := range readings {
+		if r := &readings[i]; c.Owns(r.Page.Token) {
+			for _, edge := range []*Holders{&r.Assigned, &r.Partners, &r.Direct} {
+				edge.Fault = edge.Fault.forWantOfToken(cmp.Or(r.noToken, c.denied.Load()))
+			}
 		}
 	}
 	return readings
@@ -113,86 +110,15 @@ func (r *Reading) calls(business ID, edges Edges) []*call {
 	query := fields(assignedFields)
 	query.Set("business", string(business))
 	query.Set("summary", "total_count")
-	calls := []*call{readEdge(r.Page, assignedUsers, query, &r.Assigned)}
+	calls := []*call{readEdge(business, r.Page, assignedUsers, query, &r.Assigned)}
 	if edges.Partners {
-		calls = append(calls, readEdge(r.Page, agencies, fields(agencyFields), &r.Partners))
+		calls = append(calls, readEdge(business, r.Page, agencies, fields(agencyFields), &r.Partners))
 	}
 	if edges.Direct {
-		calls = append(calls, readEdge(r.Page, roles, fields(roleFields), &r.Direct))
+		// A deactivated account keeps its role, and gets it back by logging in.
+		query := fields(roleFields)
+		query.Set("include_deactivated", "true")
+		calls = append(calls, readEdge(business, r.Page, roles, query, &r.Direct))
 	}
 	return calls
-}
-
-// An edgeRead is one attempt at one edge of one Page.
-type edgeRead struct {
-	*list
-	got   Holders
-	index map[ID]int
-	// taskless and conflict mark rows without tasks, and repeats that disagree.
-	taskless, conflict bool
-}
-
-// readEdge reads an edge, and once more if it does not add up: rows can move
-// during paging, and a cursor dies with its row.
-func readEdge(p Page, edge string, query url.Values, into *Holders) *call {
-	r := &edgeRead{index: map[ID]int{}}
-	r.list = newList(p.ID, edge, query, p.Token, maxPageEdge, r.add)
-	r.then = func() []*call {
-		r.got.Total, r.got.Fault = r.total, r.reconcile()
-		second := into.Answered
-		// A second reading that fares worse does not replace the first.
-		if !second || r.got.Fault == nil || r.got.Answered && len(r.got.Rows) >= len(into.Rows) {
-			*into = r.got
-		}
-		if !second && into.Answered && into.Fault.is(Mismatch, Malformed, Rejected) {
-			return []*call{readEdge(p, edge, query, into)}
-		}
-		return nil
-	}
-	return &r.call
-}
-
-func (r *edgeRead) add(rows []Holder) bool {
-	r.got.Answered = true
-	for _, h := range rows {
-		if r.edge == agencies {
-			h.Tasks = h.Permitted
-		}
-		// A null in the list decodes as "", and may stand for any task.
-		r.taskless = r.taskless || h.Tasks == nil || slices.Contains(h.Tasks, "")
-		h.Tasks, h.Permitted = tidy(slices.DeleteFunc(h.Tasks, func(t Task) bool { return t == "" })), nil
-		i, repeated := r.index[h.ID]
-		if !repeated {
-			r.index[h.ID] = len(r.got.Rows)
-			r.got.Rows = append(r.got.Rows, h)
-		} else if first := &r.got.Rows[i]; !slices.Equal(first.Tasks, h.Tasks) {
-			r.conflict = true
-			first.Tasks = tidy(append(first.Tasks, h.Tasks...))
-		}
-	}
-	return true
-}
-
-func tidy(tasks []Task) []Task {
-	slices.Sort(tasks)
-	return slices.Compact(tasks)
-}
-
-func (r *edgeRead) reconcile() *Fault {
-	const cure = "Compare the list with the Page's settings by hand, or run again"
-	switch f := r.trouble(); {
-	case f != nil:
-		return f
-	case r.taskless:
-		return &Fault{Cause: Malformed, What: TasksMissing, Cure: cure}
-	case r.conflict, r.shifted:
-		return &Fault{Cause: Mismatch, What: "the list changed while it was being read", Cure: cure}
-	case r.edge != assignedUsers:
-		return nil
-	case r.total == nil:
-		return &Fault{Cause: Mismatch, What: "Meta sent no total_count to check the rows against", Cure: cure}
-	case *r.total != len(r.got.Rows):
-		return &Fault{Cause: Mismatch, What: fmt.Sprintf("Meta's total_count is %d, but it listed %d", *r.total, len(r.got.Rows)), Cure: cure}
-	}
-	return nil
 }

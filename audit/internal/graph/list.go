@@ -1,10 +1,12 @@
 package graph
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"net/url"
 	"strconv"
+	"strings"
 )
 
 // An ID is Meta's name for an object. It may arrive as a string or as a
@@ -42,7 +44,7 @@ type row[T any] interface {
 type list struct {
 	call
 	pages, idle int
-	cursors     map[string]bool
+	visited     map[position]bool
 	seen        map[ID]bool
 	// total is Meta's count; shifted is set if it changed between pages.
 	total   *int
@@ -51,14 +53,32 @@ type list struct {
 	nameless int
 }
 
+// A position is where a page of a list starts. The zero value is the list's start, or its end.
+type position struct{ parameter, value string }
+
+type wirePaging struct {
+	Next    string `json:"next"`
+	Cursors struct {
+		After string `json:"after"`
+	} `json:"cursors"`
+}
+
+// position takes nothing but a cursor or an offset from the link, which is never followed.
+func (p *wirePaging) position() position {
+	_, query, _ := strings.Cut(p.Next, "?")
+	linked, _ := url.ParseQuery(query) // what does parse is enough
+	if after := cmp.Or(p.Cursors.After, linked.Get("after")); after != "" {
+		return position{"after", after}
+	}
+	if _, err := strconv.ParseUint(linked.Get("offset"), 10, 32); err == nil {
+		return position{"offset", linked.Get("offset")}
+	}
+	return position{}
+}
+
 type wirePage[T any] struct {
-	Data   *[]T `json:"data"`
-	Paging struct {
-		Next    *string `json:"next"`
-		Cursors struct {
-			After string `json:"after"`
-		} `json:"cursors"`
-	} `json:"paging"`
+	Data   *[]T       `json:"data"`
+	Paging wirePaging `json:"paging"`
 	// Summary is read leniently: without it the rows are still worth judging.
 	Summary json.RawMessage `json:"summary"`
 }
@@ -67,13 +87,13 @@ type wirePage[T any] struct {
 // each, until that returns false.
 func newList[T any, P row[T]](object ID, edge string, query url.Values, token Token, maxPages int, each func([]T) bool) *list {
 	l := &list{call: call{object: object, edge: edge, query: query, token: token, limit: pageLimit}, seen: map[ID]bool{}}
-	l.accept = func(body []byte, s scrubber) (string, *Fault) {
+	l.accept = func(body []byte, s scrubber) (position, *Fault) {
 		var page wirePage[T]
 		if json.Unmarshal(body, &page) != nil {
-			return "", unavailable("the answer was not the JSON of a list")
+			return position{}, unavailable("the answer was not the JSON of a list")
 		}
 		if page.Data == nil {
-			return "", unavailable("the answer had no data")
+			return position{}, unavailable("the answer had no data")
 		}
 		l.count(page.Summary)
 		known := len(l.seen)
@@ -90,10 +110,10 @@ func newList[T any, P row[T]](object ID, edge string, query url.Values, token To
 		if l.idle++; len(l.seen) > known {
 			l.idle = 0
 		}
-		if !each(rows) || page.Paging.Next == nil || *page.Paging.Next == "" {
-			return "", nil
+		if !each(rows) || page.Paging.Next == "" {
+			return position{}, nil
 		}
-		return l.next(page.Paging.Cursors.After, maxPages)
+		return l.next(page.Paging.position(), maxPages)
 	}
 	return l
 }
@@ -111,19 +131,19 @@ func (l *list) count(summary json.RawMessage) {
 	}
 }
 
-func (l *list) next(after string, maxPages int) (string, *Fault) {
+func (l *list) next(from position, maxPages int) (position, *Fault) {
 	l.pages++
 	switch {
-	case after == "":
-		return "", &Fault{Cause: Malformed, What: "the list goes on, but Meta gave no cursor to go on from", Cure: cureLater}
-	case l.cursors[after], l.idle >= maxIdlePages, l.pages >= maxPages, len(l.seen) > maxRows:
-		return "", &Fault{Cause: Endless, What: "the list's pages never came to an end", Cure: cureLater}
+	case from == position{}:
+		return position{}, &Fault{Cause: Malformed, What: "the list goes on, but Meta gave no cursor or offset to go on from", Cure: cureLater}
+	case l.visited[from], l.idle >= maxIdlePages, l.pages >= maxPages, len(l.seen) > maxRows:
+		return position{}, &Fault{Cause: Endless, What: "the list's pages never came to an end", Cure: cureLater}
 	}
-	if l.cursors == nil {
-		l.cursors = map[string]bool{}
+	if l.visited == nil {
+		l.visited = map[position]bool{}
 	}
-	l.cursors[after] = true
-	return after, nil
+	l.visited[from] = true
+	return from, nil
 }
 
 // trouble returns why the list is not whole, or nil.
@@ -136,13 +156,13 @@ func (l *list) trouble() *Fault {
 
 // newObject returns a call that decodes one object and hands it to got.
 func newObject[T any](object ID, query url.Values, token Token, got func(T, scrubber)) *call {
-	return &call{object: object, query: query, token: token, accept: func(body []byte, s scrubber) (string, *Fault) {
+	return &call{object: object, query: query, token: token, accept: func(body []byte, s scrubber) (position, *Fault) {
 		var v T
 		if json.Unmarshal(body, &v) != nil {
-			return "", unavailable("the answer was not the JSON of an object")
+			return position{}, unavailable("the answer was not the JSON of an object")
 		}
 		got(v, s)
-		return "", nil
+		return position{}, nil
 	}}
 }
 

@@ -2,8 +2,6 @@ package graph
 
 import (
 	"context"
-	"net/url"
-	"time"
 )
 
 // A User is a row of a business's directory.
@@ -25,15 +23,38 @@ const userFields = "id,name,email,two_fac_status"
 // DirectoryRequest describes the call that People makes, for the evidence.
 const DirectoryRequest = "GET /{business}/business_users?fields=" + userFields
 
-// People returns as much of the business's directory as could be read. Even
-// without a fault it can be partial, so absence from it proves nothing.
-func (c *Client) People(ctx context.Context, business ID) ([]User, *Fault) {
-	return c.users(ctx, business, "business_users", userFields)
+// A Directory is as much of a business's people as could be read. Even without
+// a fault it can be partial, so absence from it proves nothing.
+type Directory struct {
+	// Users can repeat, each time with some of their fields.
+	Users []User
+	// Fault is why it is not whole, and TwoFactorFault why just the two-factor states are not.
+	Fault, TwoFactorFault *Fault
 }
 
-// SystemUsers is like People for the business's system users.
+// People reads the business's directory. Meta refuses a whole list over one
+// field, so each of the two that matter is then tried without the other.
+func (c *Client) People(ctx context.Context, business ID) (d Directory) {
+	read := func(names string) *Fault {
+		users, f := c.users(ctx, business, "business_users", names)
+		d.Users = append(d.Users, users...)
+		return f
+	}
+	if d.Fault = read(userFields); !d.Fault.is(Permission, Rejected) {
+		return d
+	}
+	switch f := read("id,name,email"); {
+	case f == nil:
+		d.Fault, d.TwoFactorFault = nil, d.Fault
+	case f.is(Permission, Rejected):
+		_ = read("id,name,two_fac_status") // the addresses are missing either way, and d.Fault says why
+	}
+	return d
+}
+
+// SystemUsers returns the IDs of as many of the business's system users as could be read.
 func (c *Client) SystemUsers(ctx context.Context, business ID) ([]User, *Fault) {
-	return c.users(ctx, business, "system_users", "id,name")
+	return c.users(ctx, business, "system_users", "id")
 }
 
 func (c *Client) users(ctx context.Context, business ID, edge, names string) ([]User, *Fault) {
@@ -47,16 +68,16 @@ func (c *Client) users(ctx context.Context, business ID, edge, names string) ([]
 }
 
 // Me returns the token's owner, which for a Page token is the Page.
-func (c *Client) Me(ctx context.Context) (User, *Fault) { return c.named(ctx, "me") }
+func (c *Client) Me(ctx context.Context) (User, *Fault) { return c.object(ctx, "me", "id,name") }
 
 // Name returns a business's name, or "" if Meta does not tell.
 func (c *Client) Name(ctx context.Context, business ID) string {
-	b, _ := c.named(ctx, business)
+	b, _ := c.object(ctx, business, "id,name")
 	return b.Name
 }
 
-func (c *Client) named(ctx context.Context, object ID) (named User, f *Fault) {
-	k := newObject(object, fields("id,name"), c.token, func(u User, s scrubber) {
+func (c *Client) object(ctx context.Context, id ID, names string) (named User, f *Fault) {
+	k := newObject(id, fields(names), c.token, func(u User, s scrubber) {
 		u.scrub(s)
 		named = u
 	})
@@ -84,38 +105,4 @@ func (c *Client) Memberships(ctx context.Context) map[ID]ID {
 		}
 	}))
 	return ids
-}
-
-// TokenInfo is what Meta tells about a token.
-type TokenInfo struct {
-	// Invalid is set only if Meta says so.
-	Invalid bool
-	// Expires is when the token or its access to data ends; zero if never.
-	Expires time.Time
-	// Scopes is nil if Meta does not list them.
-	Scopes []string
-}
-
-// Inspect asks the token about itself, which Meta may refuse.
-func (c *Client) Inspect(ctx context.Context) (TokenInfo, *Fault) {
-	type debug struct {
-		Data struct {
-			Valid       *bool    `json:"is_valid"`
-			Expires     int64    `json:"expires_at"`
-			DataExpires int64    `json:"data_access_expires_at"`
-			Scopes      []string `json:"scopes"`
-		} `json:"data"`
-	}
-	const yearTenThousand = 253402300800 // RFC 3339 cannot say a later time
-	var info TokenInfo
-	k := newObject("debug_token", url.Values{"input_token": {string(c.token)}}, c.token, func(d debug, _ scrubber) {
-		info = TokenInfo{Invalid: d.Data.Valid != nil && !*d.Data.Valid, Scopes: d.Data.Scopes}
-		for _, unix := range []int64{d.Data.Expires, d.Data.DataExpires} {
-			if t := time.Unix(unix, 0).UTC(); unix > 0 && unix < yearTenThousand && (info.Expires.IsZero() || t.Before(info.Expires)) {
-				info.Expires = t
-			}
-		}
-	})
-	c.run(ctx, k)
-	return info, k.fault
 }

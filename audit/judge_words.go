@@ -1,0 +1,70 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+func (p *Page) finding(v policy.Violation) Finding {
+	f := Finding{
+		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
+		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
+	}
+	what := v.Message
+	if v.Holder >= 0 {
+		a := &p.Access[v.Holder]
+		f.Subject, f.Held, f.Status, what = p.subject(a), a.Tasks, a.Status, a.breach(v)
+	}
+	f.Message, f.Remedy = nameOf(f.Subject)+" "+what+".", f.remedy()
+	return f
+}
+
+// breach words a violation with what Meta says of the holder, which the policy does not know.
+func (a *Access) breach(v policy.Violation) string {
+	switch {
+	case a.IsRequest():
+		why := map[policy.Rule]string{
+			policy.Expired:     "no rule allows any longer",
+			policy.UnknownTask: "this release does not know and no rule allows",
+		}[v.Rule]
+		return fmt.Sprintf("has a pending request for %s, which %s", cmp.Or(text.Join(v.Tasks), "access"), cmp.Or(why, "no rule allows"))
+	case a.deactivated():
+		return v.Message + "; the account is deactivated, and keeps its role"
+	case v.Rule == policy.NoTwoFactor && a.TwoFactorStatus != "":
+		return fmt.Sprintf("%s (Meta says %.40q)", v.Message, a.TwoFactorStatus)
+	}
+	return v.Message
+}
+
+var remedyByHand = map[policy.Rule]string{
+	policy.UnknownTask:     "Look the task up, list it under extra_tasks, then allow it or take it away by hand.",
+	policy.IdentityUnknown: "Find out who this is, then name them by ID in the policy or remove them by hand.",
+	policy.TooManyAdmins:   "Take full control from those who do not need it.",
+	policy.TooFewAdmins:    "Give another trusted person full control.",
+	policy.NoTwoFactor:     "Have them turn on two-factor authentication.",
+	policy.OutsideEmail:    "Have them use a company address, or remove them by hand.",
+	policy.PageGone:        "Find out whether the Page was deleted, handed over or taken over. If it is gone for good, list it under pages with ignore.",
+}
+
+func (f *Finding) remedy() string {
+	if isRequest(f.Kind, f.Status) && f.Rule != policy.UnknownTask {
+		return "Decline or withdraw the request by hand, or allow the access in the policy."
+	}
+	if !f.revocable() {
+		return remedyByHand[f.Rule]
+	}
+	do := "Remove them from the Page"
+	if len(f.remaining()) > 0 {
+		do = "Take away " + text.Join(f.Tasks)
+	}
+	if !f.Kind.Assigned() {
+		do += " by hand"
+	}
+	if f.Rule == policy.Expired {
+		return do + ", or extend the rule's until."
+	}
+	return fmt.Sprintf("%s, or allow the access in the policy.", do)
+}

@@ -1,0 +1,34 @@
+package audit
+
+import (
+	"time"
+
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// Evidence says what was asked, of whom, and with which policy.
+type Evidence struct {
+	Tool     string `json:"tool"`
+	Database string `json:"database"` // the data folder's random identity
+	GraphURL string `json:"graph_url"`
+	// APIVersion was asked for; APIServed is what Meta says answered.
+	APIVersion   string     `json:"api_version"`
+	APIServed    string     `json:"api_served"`
+	Businesses   []Business `json:"businesses"`
+	Requests     []string   `json:"requests"`
+	Policy       string     `json:"policy"`
+	PolicySHA256 string     `json:"policy_sha256"`
+	Timezone     string     `json:"timezone"`
+	BlindSpots   []string   `json:"blind_spots"`
+}
+
+// A Business is one business of a run, and the identity that read it.
+type Business struct {
+	ID        policy.ID `json:"id"`
+	Name      string    `json:"name"`
+	TokenEnv  string    `json:"token_env"`
+	TokenID   policy.ID `json:"token_id"`
+	TokenName string    `json:"token_name"`
+	// TokenExpires is zero if the token never expires or Meta does not tell.
+	TokenExpires time.Time `json:"token_expires,omitzero"`
+}
