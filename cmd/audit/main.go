@@ -16,7 +16,7 @@ import (
 var version string
 
 func main() {
-	os.Exit(execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+	os.Exit(execute(context.Background(), os.Args[1:], outliveReaders(), os.Stderr))
 }
 
 func currentVersion() string {

@@ -89,9 +89,21 @@ type process struct {
 	stdout, stderr lockedBuffer
 }
 
-func (s *site) start(args ...string) *process {
+func (s *site) start(args ...string) *process { return s.startWith(nil, nil, nil, args...) }
+
+// startWith is start on other streams. Those that are nil stay as they are.
+func (s *site) startWith(stdin, stdout, stderr *os.File, args ...string) *process {
 	p := &process{Cmd: exec.CommandContext(s.Context(), s.program, args...)}
 	p.Dir, p.Env, p.Stdout, p.Stderr = s.dir, s.env, &p.stdout, &p.stderr
+	if stdin != nil {
+		p.Stdin = stdin
+	}
+	if stdout != nil {
+		p.Stdout = stdout
+	}
+	if stderr != nil {
+		p.Stderr = stderr
+	}
 	if err := p.Start(); err != nil {
 		s.Fatal(err)
 	}

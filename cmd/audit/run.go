@@ -29,6 +29,7 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	maxChangesFlag(cmd, &a.Writes.MaxChanges)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		a.takeVariables(cmd)
+		a.Attended = attended()
 		ctx, stop := untilSignal(cmd.Context())
 		defer stop()
 		res, err := a.Run(ctx)

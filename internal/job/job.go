@@ -35,6 +35,8 @@ type Job struct {
 	NoAlert bool
 	// DryRun keeps Run from writing anything, anywhere.
 	DryRun bool
+	// Attended makes Run only return bad input, which somebody is there to mend.
+	Attended bool
 
 	// insist makes it an error, not a warning, if the policy forbids the writes.
 	insist    bool

@@ -1,42 +1,38 @@
 package job
 
 import (
+	"log/slog"
+	"net/http"
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/store"
 )
 
-// metrics describe the last audit of the whole policy.
+// metrics describe the last audit of the whole policy. Their figures come from
+// the history, so that they survive a restart and show the runs of other processes.
 type metrics struct {
-	registry                               *prometheus.Registry
-	lastRun, lastComplete, duration, calls prometheus.Gauge
-	pages, findings, actions               *prometheus.GaugeVec
+	mu sync.Mutex // a scrape can come during a run
+	// last is served while the history cannot be read.
+	last *prometheus.Registry
+	// took is more exact than the recorded times of the audit that ended at timed.
+	took  time.Duration
+	timed time.Time
 }
 
 func newMetrics() *metrics {
-	registry := prometheus.NewRegistry()
-	in := promauto.With(registry)
-	opts := func(name, help string) prometheus.GaugeOpts {
-		return prometheus.GaugeOpts{Namespace: "pageaudit", Name: name, Help: help}
-	}
-	return &metrics{
-		registry:     registry,
-		lastRun:      in.NewGauge(opts("last_run_timestamp_seconds", "When the last audit ended; 0 if there was none.")),
-		lastComplete: in.NewGauge(opts("last_complete_run_timestamp_seconds", "When the last complete audit ended; 0 if there was none.")),
-		duration:     in.NewGauge(opts("last_run_duration_seconds", "How long the last audit took.")),
-		calls:        in.NewGauge(opts("api_calls", "Graph API calls of the last audit, counting each batch item.")),
-		pages:        in.NewGaugeVec(opts("pages", "Pages in the last audit."), []string{"status"}),
-		findings:     in.NewGaugeVec(opts("findings", "Open findings after the last audit that read any Page, with those that it could not check again."), []string{"severity"}),
-		actions:      in.NewGaugeVec(opts("actions", "Actions of the last audit."), []string{"status"}),
-	}
+	m := &metrics{}
+	m.observe(nil, 0)
+	return m
 }
 
-// observe takes its figures from the history, so that they survive a restart.
-// took, if not zero, is more exact than the last run's recorded times.
-func (m *metrics) observe(runs []audit.Run, took time.Duration) {
+// observe returns the figures of runs. took is zero unless this process timed the last of them.
+func (m *metrics) observe(runs []audit.Run, took time.Duration) *prometheus.Registry {
 	var last, read, complete audit.Run
 	for _, r := range runs {
 		if r.Kind != audit.KindAudit || !r.Scope.IsZero() || r.Finished.IsZero() {
@@ -49,32 +45,76 @@ func (m *metrics) observe(runs []audit.Run, took time.Duration) {
 			read = r // a failed run must not make findings look resolved
 		}
 	}
-	if last.ID == 0 {
-		return
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if took != 0 && last.ID != 0 {
+		m.took, m.timed = took, last.Finished
 	}
-	if complete.ID != 0 {
-		m.lastComplete.Set(float64(complete.Finished.Unix()))
+	if took = last.Finished.Sub(last.Started); last.Finished.Equal(m.timed) {
+		took = m.took
 	}
-	if took == 0 {
-		took = last.Finished.Sub(last.Started)
-	}
-	m.lastRun.Set(float64(last.Finished.Unix()))
-	m.duration.Set(took.Seconds())
-	m.calls.Set(float64(last.APICalls))
-	for status, n := range last.Counts.Pages {
-		m.pages.WithLabelValues(string(status)).Set(float64(n))
-	}
-	for severity, n := range read.Counts.Findings {
-		m.findings.WithLabelValues(severity.String()).Set(float64(n + read.Counts.UncheckedFindings[severity]))
-	}
-	for status, n := range last.Counts.Actions {
-		m.actions.WithLabelValues(string(status)).Set(float64(n))
-	}
+	m.last = gauges(last, read, complete, took)
+	return m.last
 }
 
-func (m *metrics) write(path string) error {
-	if path == "" {
-		return nil
+func gauges(last, read, complete audit.Run, took time.Duration) *prometheus.Registry {
+	registry := prometheus.NewRegistry()
+	gauge := func(name, help string, labels ...string) func(...string) prometheus.Gauge {
+		opts := prometheus.GaugeOpts{Namespace: "pageaudit", Name: name, Help: help}
+		return promauto.With(registry).NewGaugeVec(opts, labels).WithLabelValues
 	}
-	return prometheus.WriteToTextfile(path, m.registry)
+	ended := func(r audit.Run) float64 { return float64(max(r.Finished.Unix(), 0)) }
+	gauge("last_run_timestamp_seconds", "When the last audit ended; 0 if there was none.")().Set(ended(last))
+	gauge("last_complete_run_timestamp_seconds", "When the last complete audit ended; 0 if there was none.")().Set(ended(complete))
+	gauge("last_run_duration_seconds", "How long the last audit took.")().Set(took.Seconds())
+	gauge("api_calls", "Graph API calls of the last audit, counting each batch item.")().Set(float64(last.APICalls))
+
+	pages := gauge("pages", "Pages in the last audit.", "status")
+	for status, n := range last.Counts.Pages {
+		pages(string(status)).Set(float64(n))
+	}
+	findings := gauge("findings", "Open findings after the last audit that read any Page, with those that it could not check again.", "severity")
+	for severity, n := range read.Counts.Findings {
+		findings(severity.String()).Set(float64(n + read.Counts.UncheckedFindings[severity]))
+	}
+	actions := gauge("actions", "Actions of the last audit.", "status")
+	for status, n := range last.Counts.Actions {
+		actions(string(status)).Set(float64(n))
+	}
+	return registry
+}
+
+func (m *metrics) latest() *prometheus.Registry {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.last
+}
+
+// measure updates the metrics after a run.
+func (j *Job) measure(st *store.Store, began time.Time) {
+	if !j.Scope.IsZero() {
+		return
+	}
+	runs, err := st.Runs()
+	if err == nil {
+		if figures := j.metrics.observe(runs, time.Since(began)); j.metricsFile != "" {
+			err = prometheus.WriteToTextfile(j.metricsFile, figures)
+		}
+	}
+	j.warnOfStaleMetrics(err)
+}
+
+func (j *Job) serveMetrics(w http.ResponseWriter, r *http.Request) {
+	figures := j.metrics.latest()
+	runs, err := j.Runs()
+	if j.warnOfStaleMetrics(err); err == nil {
+		figures = j.metrics.observe(runs, 0)
+	}
+	promhttp.HandlerFor(figures, promhttp.HandlerOpts{}).ServeHTTP(w, r)
+}
+
+func (j *Job) warnOfStaleMetrics(err error) {
+	if err != nil {
+		j.Tell(slog.LevelWarn, "the metrics were not updated: "+err.Error())
+	}
 }

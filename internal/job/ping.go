@@ -2,6 +2,7 @@ package job
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -10,6 +11,8 @@ import (
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // ping tells a heartbeat service how the run went. If it cannot, the service's
@@ -37,7 +40,9 @@ func get(ctx context.Context, u *url.URL) error {
 	}
 	client := http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 	resp, err := client.Do(req)
-	if err != nil {
+	if _, refused := errors.AsType[*tls.CertificateVerificationError](err); refused {
+		return backoff.Permanent(errors.New("its certificate was refused; " + text.CertificateCure))
+	} else if err != nil {
 		return errors.New("the connection failed")
 	}
 	defer resp.Body.Close()

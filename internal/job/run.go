@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -23,18 +24,40 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 		return res, Worst(err, j.outcome(res))
 	}
 	ping, badPing := j.secrets.url("AUDIT_PING_URL")
-	res, err := j.audit(ctx, Worst(j.BadSettings, badPing))
+	slack, badSlack := j.slack()
+	began := time.Now()
+	pol, badPolicy := j.LoadPolicy()
+	bad := Worst(j.BadSettings, badPing, badSlack, badPolicy)
+	if j.Attended {
+		if bad == nil {
+			bad = j.refusal(ctx, pol)
+		}
+		if bad != nil {
+			return nil, bad
+		}
+	}
+	res, err := j.audit(ctx, began, slack, pol, bad)
 	if err = Worst(err, j.outcome(res)); j.Scope.IsZero() {
 		j.ping(ctx, ping, CodeOf(err))
 	}
 	return res, err
 }
 
-func (j *Job) audit(ctx context.Context, bad error) (*audit.Result, error) {
-	began := time.Now()
-	slack, badSlack := j.slack()
-	pol, badPolicy := j.LoadPolicy()
-	bad = Worst(bad, badSlack, badPolicy)
+// refusal returns the bad input that the Auditor would find, such as a missing
+// token of a business in scope. It checks its input first, and with no history
+// and an ended context it can neither record nor send anything after that.
+func (j *Job) refusal(ctx context.Context, pol *policy.Policy) error {
+	ended, cancel := context.WithCancel(ctx)
+	cancel()
+	_, err := j.auditor(nil).Run(ended, pol, j.Scope, audit.Writes{Revoke: j.Writes.Revoke && j.insist})
+	if CodeOf(err) != exitUsage {
+		return nil
+	}
+	return err
+}
+
+// audit runs under the data folder's lock. If the input is bad, it records and tells that instead.
+func (j *Job) audit(ctx context.Context, began time.Time, slack *alert.Slack, pol *policy.Policy, bad error) (*audit.Result, error) {
 	if _, err := os.Stat(j.DataDir); err != nil && bad != nil && slack == nil && j.metricsFile == "" {
 		return nil, bad // someone's first try, which should leave no data folder behind
 	}
@@ -110,18 +133,4 @@ func (j *Job) outcome(res *audit.Result) error {
 		return Worst(StatusError(res.Run), exitError{code: exitFindings})
 	}
 	return StatusError(res.Run)
-}
-
-func (j *Job) measure(st *store.Store, began time.Time) {
-	if !j.Scope.IsZero() {
-		return
-	}
-	runs, err := st.Runs()
-	if err == nil {
-		j.metrics.observe(runs, time.Since(began))
-		err = j.metrics.write(j.metricsFile)
-	}
-	if err != nil {
-		j.Tell(slog.LevelWarn, "the metrics were not updated: "+err.Error())
-	}
 }

@@ -9,11 +9,8 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus/promhttp"
-
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/schedule"
-	"github.com/pageaudit/pageaudit/internal/store"
 )
 
 // Serve audits on the schedule until ctx ends. It tells ready where it listens
@@ -68,14 +65,7 @@ func (j *Job) preflight() error {
 // of the whole policy started. One that was killed does not count, unless no
 // audit ever finished.
 func (j *Job) resume() (last time.Time, err error) {
-	st, err := store.Open(j.DataDir)
-	if errors.Is(err, store.ErrEmpty) {
-		return last, nil
-	} else if err != nil {
-		return last, err
-	}
-	defer st.Close()
-	runs, err := st.Runs()
+	runs, err := j.Runs()
 	j.metrics.observe(runs, 0)
 	for _, r := range runs {
 		if r.Kind == audit.KindAudit && r.Scope.IsZero() && (r.Status != audit.RunInterrupted || last.IsZero()) {
@@ -89,7 +79,7 @@ func (j *Job) routes() http.Handler {
 	mux := http.NewServeMux()
 	// Health is the process's own: a restart would not cure a failing audit.
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
-	mux.Handle("GET /metrics", promhttp.HandlerFor(j.metrics.registry, promhttp.HandlerOpts{}))
+	mux.HandleFunc("GET /metrics", j.serveMetrics)
 	return mux
 }
 

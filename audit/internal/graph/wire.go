@@ -157,6 +157,6 @@ func connectionFault(ctx context.Context, err error, scrub func(string) string) 
 		err = withURL.Err
 	}
 	f := unavailable("the connection to the Graph API failed (%s)", scrub(err.Error()))
-	f.Cure = "Check the network and AUDIT_GRAPH_URL, then run again"
+	f.Cure = connectionCure(err)
 	return f
 }
