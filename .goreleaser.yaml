@@ -20,6 +20,7 @@ archives:
       - LICENSE
       - README.md
       - policies.yaml
+      - policy/policy.schema.json # where the first line of policies.yaml looks for it
       - docs
       - deploy/base
       - deploy/crontab

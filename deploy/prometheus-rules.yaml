@@ -1,9 +1,16 @@
 groups:
   - name: pageaudit
     rules:
-      # A day, an hour for a clock change and an hour for the run.
+      # A day, an hour for a clock change and an hour for the run. A server that
+      # has yet to audit reports 0, and gets its 26 hours from the first scrape.
       - alert: PageAuditNotComplete
-        expr: time() - pageaudit_last_complete_run_timestamp_seconds > 26 * 3600
+        expr: |
+          time() - pageaudit_last_complete_run_timestamp_seconds > 26 * 3600
+          unless (
+            pageaudit_last_complete_run_timestamp_seconds == 0
+            unless pageaudit_last_run_timestamp_seconds > 0
+            unless count_over_time(pageaudit_last_complete_run_timestamp_seconds[7d] offset 26h)
+          )
         for: 10m
         labels:
           severity: critical
