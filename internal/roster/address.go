@@ -1,7 +1,6 @@
 package roster
 
 import (
-	"net/mail"
 	"regexp"
 	"strings"
 
@@ -28,8 +27,8 @@ func oneAddress(cell string) (address string, ok bool) {
 	}
 	if m := dressing.FindStringSubmatch(address); m != nil {
 		address = strings.TrimSpace(m[1] + m[2] + m[3])
-	} else if a, err := mail.ParseAddress(address); err == nil && a.Name == a.Address {
-		address = a.Address // how mail programs copy someone without a name
+	} else if name, rest, _ := strings.Cut(address, " <"); strings.Trim(name, `"'`)+">" == rest {
+		address = strings.TrimSuffix(rest, ">") // how mail programs copy someone without a name
 	}
 	if address == "" || addressLike.FindString(address) != address {
 		return "", false

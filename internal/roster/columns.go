@@ -29,8 +29,14 @@ var (
 		`dateof(leaving|termination|exit)|date(left|terminated)|(left|terminated)on`)
 	startHeader = whole(`(latest|last|mostrecent)?(re)?(hire|start|joining)date|dateof(hire|rehire|joining)|hirerehiredate`)
 	// tellingHeader gives away a column about leaving that is none of the above.
-	tellingHeader = regexp.MustCompile(`terminat|leaving|leaver|^leavedate|^(has)?left|^exit|departure|resign|offboard|^lastday|contractend|^(is)?(suspended|archived|inactive|deleted)`)
+	tellingHeader = regexp.MustCompile(`terminat|leaving|leaver|^(employee)?leavedate|^(has)?left|^exit|departure|resign|offboard|^lastday|contractend|^(is)?(suspended|archived|inactive|deleted)`)
 )
+
+var aboutDays = regexp.MustCompile(`date|day|end$`)
+
+func likeLastDay(key string) bool {
+	return tellingHeader.MatchString(key) && aboutDays.MatchString(key)
+}
 
 // headerKey keeps separators, so that a line split at the wrong one is no header.
 func headerKey(header string) string {

@@ -24,6 +24,7 @@ type date struct {
 var (
 	noDate    = whole(`[\s\p{Pd}0/.:]*|n/?a|n\.a\.?|none|\(?null\)?|nil|nat|nan|\\n|never|not applicable|1900-01-00|0?1/0?0/(19)?00|0?0[/.]0?1[/.](19)?00`)
 	timeOfDay = regexp.MustCompile(`(?:t|,?[\s\pZ]+(?:at )?)(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)?[\s\pZ]*(?:([ap])\.?m\.?)?\s*([a-z]{1,5})?\s*(?:([+-])(\d\d?):?(\d\d)?)?$`)
+	dayCount  = whole(`\d{5}([.,]\d+)?`)
 	// What 1900-01-01, 1970-01-01, 9999-12-31 and their kin become with two digits for the year.
 	shortPlaceholder = whole(`0?1\D(0?1|jan)\D(00|01|04|70)|(3[01]\D(12|dec)|12\D3[01])\D(99|69)`)
 )

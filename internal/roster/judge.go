@@ -30,6 +30,8 @@ func (r *row) judge(today time.Time) verdict {
 	switch {
 	case r.flaw != nil:
 		return verdict{Doubtful, r.flaw.cause, r.flaw.cure, r}
+	case !last.none && len(last.days) == 0 && dayCount.MatchString(last.text):
+		return r.doubt("format the column as dates, and save it again", "the last day %s is a spreadsheet's count of days, which can start in 1900 or 1904", last)
 	case !last.none && len(last.days) == 0:
 		return r.doubt(writeInFull+", or empty the cell", "the last day %s cannot be read as a date", last)
 	case !last.none && !last.earliest().Before(today):

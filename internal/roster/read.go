@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/table"
-	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // A reader gathers the lists in a file. Nothing is judged until all is read,
@@ -32,7 +30,7 @@ func newReader(spec Spec, now time.Time) (*reader, error) {
 
 func (in *reader) read(data []byte) error {
 	isHeader := func(r table.Row) bool { return r.Number <= 10*mostAbove && in.isHeader(r) }
-	sheets, err := table.Open(data, table.Shape{IsHeader: isHeader, IsKey: isAddress}, limits)
+	sheets, err := table.Open(data, table.Shape{IsHeader: isHeader, IsKey: isAddress, AnyCodePage: true}, limits)
 	if err != nil {
 		return err
 	}
@@ -40,7 +38,10 @@ func (in *reader) read(data []byte) error {
 		if s.Hidden {
 			in.notes = append(in.notes, fmt.Sprintf("sheet %s is hidden, and was left out", quote(s.Name)))
 		} else if err := in.readSheet(s); err != nil {
-			return err
+			return cmp.Or(s.Garbled, err)
+		}
+		if s.Garbled != nil && (len(in.lists) == 0 || slices.ContainsFunc(in.lists, (*list).beyondASCII)) {
+			return s.Garbled
 		}
 	}
 	if len(in.lists) == 0 {
@@ -69,7 +70,7 @@ func (in *reader) readSheet(s table.Sheet) error {
 			return l.checkStatusless(r, in.spec)
 		}
 		switch h := headersOf(r); {
-		case len(h) == 0:
+		case len(h) == 0, len(h) == 1 && h[0].key == "": // a ruled line
 		case len(h) == 1 && formerTitle.MatchString(h[0].key):
 			former = true
 		case l != nil && slices.Equal(h, l.headers): // repeated on each printed page
@@ -128,54 +129,4 @@ func (in *reader) startList(s table.Sheet, r table.Row, h headers) (*list, error
 	l := newList(layout, s, r.Fields, in.now)
 	in.lists = append(in.lists, l)
 	return l, nil
-}
-
-// describe says how the file was understood.
-func (in *reader) describe(r *Roster) {
-	var formats []string
-	r.Skipped, r.Notes = in.skipped, in.notes
-	for _, l := range in.lists {
-		r.Rows += len(l.rows)
-		formats = appendNew(formats, l.format)
-		r.Columns = appendNew(r.Columns, l.roles()...)
-		if l.status.number+l.lastDay.number == 0 {
-			where := "the list"
-			if l.sheet.Name != "" {
-				where = "sheet " + quote(l.sheet.Name)
-			}
-			r.Notes = appendNew(r.Notes, where+" has no status and no last day, so it makes nobody a leaver")
-		}
-	}
-	r.Format, r.UnknownWords = text.Join(formats), unknownWords(in.lists, 1)
-}
-
-func appendNew(list []string, items ...string) []string {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
-}
-
-// unknownWords returns those that occur at least so often, the commonest first.
-func unknownWords(lists []*list, least int) (found []string) {
-	const most = 20
-	counts, spellings := map[string]int{}, map[string]string{}
-	for _, l := range lists {
-		for _, r := range l.rows {
-			if r.status.meaning == unknownWord && r.flaw == nil {
-				key := wordKey(r.status.text)
-				counts[key]++
-				spellings[key] = cmp.Or(spellings[key], r.status.text)
-			}
-		}
-	}
-	keys := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
-	for _, key := range keys[:min(len(keys), most)] {
-		if counts[key] >= least {
-			found = append(found, tidy(spellings[key]))
-		}
-	}
-	return found
 }

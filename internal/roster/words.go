@@ -61,14 +61,14 @@ var (
 		"Resigned", "Dismissed", "Retired", "Leaver", "Former", "Alumni", "Offboarded", "Disabled")
 )
 
-// wordKey keeps punctuation, since "Left?" is not "Left".
+// wordKey keeps punctuation but for a full stop, since "Left?" is not "Left".
 func wordKey(word string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) || r == '_' || r == '-' {
 			return -1
 		}
 		return r
-	}, text.Fold(word))
+	}, strings.TrimSuffix(text.Fold(word), "."))
 }
 
 func ownWords(spec Spec) (vocabulary, error) {

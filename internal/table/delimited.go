@@ -15,9 +15,12 @@ var separatorLine = regexp.MustCompile(`^(?i)"?sep=([^\r\n"])"?[,;\t| ]*(\r\n|\r
 // openDelimited reads CSV and its kin. The separator is the one with which a
 // header appears, since commas are common within cells.
 func openDelimited(data []byte, shape Shape) ([]Sheet, error) {
-	content, err := decode(data)
+	content, garbled, err := decode(data)
 	if err != nil {
 		return nil, err
+	}
+	if garbled != nil && !shape.AnyCodePage {
+		return nil, garbled
 	}
 	separators, line := ",;\t|", 1
 	if m := separatorLine.FindStringSubmatch(content); m != nil && len(m[1]) == 1 {
@@ -25,7 +28,7 @@ func openDelimited(data []byte, shape Shape) ([]Sheet, error) {
 	}
 	likeliest, most := Sheet{}, -1
 	for i := range len(separators) {
-		s := Sheet{Scan: delimited{content, separators[i], shape.IsKey, line}.scan}
+		s := Sheet{Garbled: garbled, Scan: delimited{content, separators[i], shape.IsKey, line}.scan}
 		err := s.Scan(func(r Row) error {
 			if shape.IsHeader(r) {
 				return ErrStop

@@ -13,19 +13,19 @@ import (
 
 var markup = regexp.MustCompile(`^(?i)\s*<(\?xml|!doctype|html|table)`)
 
-// decode returns a text file's content in UTF-8.
-func decode(data []byte) (string, error) {
+// decode returns a text file's content in UTF-8, and why its letters may be wrong.
+func decode(data []byte) (content string, garbled, err error) {
 	data, doubt := text.DecodeByWord(data, foreignWord)
 	data = bytes.TrimRight(data, "\x00\x1a") // padding carries nothing
 	switch before, _, found := bytes.Cut(data, []byte{0}); {
 	case found:
-		return "", fmt.Errorf("this is neither a workbook nor a text file: line %d has a zero byte; %s", lineAfter(before), saveCure)
+		return "", nil, fmt.Errorf("this is neither a workbook nor a text file: line %d has a zero byte; %s", lineAfter(before), saveCure)
 	case markup.Match(data):
-		return "", errors.New("this is an XML file or a web page; " + saveCure)
+		return "", nil, errors.New("this is an XML file or a web page; " + saveCure)
 	case doubt != nil:
-		return "", fmt.Errorf(`line %d: %s (in Excel, "CSV UTF-8") or as a workbook (.xlsx)`, lineAfter(doubt.Before), doubt.Advice())
+		garbled = fmt.Errorf(`line %d: %s (in Excel, "CSV UTF-8") or as a workbook (.xlsx)`, lineAfter(doubt.Before), doubt.Advice())
 	}
-	return string(data), nil
+	return string(data), garbled, nil
 }
 
 func lineAfter(before []byte) int {
@@ -58,8 +58,8 @@ const (
 )
 
 var (
-	// garbled matches other code pages in a word with its marks.
-	garbled = regexp.MustCompile(`\x{fffd}` + // a byte that Windows-1252 leaves undefined
+	// otherPage matches other code pages in a word with its marks.
+	otherPage = regexp.MustCompile(`\x{fffd}` + // a byte that Windows-1252 leaves undefined
 		`|[ƒ†‡ˆ‰˜¤¦¨¬¯¶¸][^†]|[^†][ƒ‡ˆ˜¤¦¨¬¯¶¸]` + // a sign that touches no word
 		`|\pL[‚„“”‹›¡¢£¥§±²³¹¼½¾¿÷]+\pL` + // or stands inside none
 		`|\p{Ll}[ŠŒŽŸ]|[à-öø-ÿ][À-ÖØ-Þ]` + // a capital after a small letter
@@ -77,5 +77,5 @@ func isForeign(word []byte) bool {
 	if utf8.RuneCount(bare) == 1 && bare[0] >= utf8.RuneSelf && utf8.RuneCount(word) >= 4 {
 		return true // DOS has Cyrillic letters where the marks are
 	}
-	return garbled.Match(word) || crowded.Match(bare) && !accented.Match(bare)
+	return otherPage.Match(word) || crowded.Match(bare) && !accented.Match(bare)
 }

@@ -40,6 +40,9 @@ type Shape struct {
 	// IsKey knows the cell that identifies a row, which shows when a stray quote
 	// has swallowed that row.
 	IsKey func(cell string) bool
+	// AnyCodePage is for a caller that may need only ASCII. Text whose encoding is
+	// in doubt is then read, and [Sheet.Garbled] is set.
+	AnyCodePage bool
 }
 
 // ReadFile reads the file once, so that its hash is that of the bytes parsed.

@@ -20,6 +20,8 @@ import (
 type Sheet struct {
 	Name   string // empty for a CSV file
 	Hidden bool
+	// Garbled says why the letters beyond ASCII cannot be relied on; see [Shape.AnyCodePage].
+	Garbled error
 	// Scan visits the rows from the top, until visit returns an error. It can be
 	// called again. The Row is valid only during the visit.
 	Scan func(visit func(Row) error) error

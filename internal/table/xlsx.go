@@ -123,7 +123,7 @@ func (w *workbook) sheets(tabs []tab, relations []relation) (sheets []Sheet, err
 		}
 		seen[part] = true
 		merges := sync.OnceValues(func() ([]area, error) { return w.readMerges(part) })
-		sheets = append(sheets, Sheet{t.name, t.hidden, func(visit func(Row) error) error {
+		sheets = append(sheets, Sheet{Name: t.name, Hidden: t.hidden, Scan: func(visit func(Row) error) error {
 			if err := w.countRows(part); err != nil {
 				return err
 			}
