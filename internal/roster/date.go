@@ -75,9 +75,9 @@ func inZone(day time.Time, clock []string, here *time.Location) time.Time {
 	if clock == nil || clock[4]+clock[5] == "" {
 		return day
 	}
-	number := func(i int) time.Duration {
+	number := func(i int) int {
 		n, _ := strconv.Atoi(clock[i])
-		return time.Duration(n)
+		return n
 	}
 	hour, half, zone := number(1), clock[3], clock[4]
 	if clock[5] == "" && !slices.Contains([]string{"z", "utc", "gmt"}, zone) {
@@ -89,11 +89,11 @@ func inZone(day time.Time, clock []string, here *time.Location) time.Time {
 	if half == "p" {
 		hour += 12
 	}
-	offset := number(6)*time.Hour + number(7)*time.Minute
+	offset := number(6)*60 + number(7)
 	if clock[5] == "-" {
 		offset = -offset
 	}
-	return dayOf(day.Add(hour*time.Hour + number(2)*time.Minute - offset).In(here))
+	return dayOf(day.Add(time.Duration(hour*60+number(2)-offset) * time.Minute).In(here))
 }
 
 // dayOf returns the day in t's own zone, in the form that [text.Days] gives.

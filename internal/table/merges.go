@@ -114,6 +114,7 @@ func (o *overlay) cover(r Row, hidden bool) ([]Cell, error) {
 		}
 		shown = append(shown, c)
 	}
-	o.spare = append(shown, stored...)
-	return o.spare, nil
+	shown = append(shown, stored...)
+	o.spare = shown
+	return shown, nil
 }
