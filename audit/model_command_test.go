@@ -22,6 +22,8 @@ type history struct {
 	t *rapid.T
 	truth
 	record
+	// focus is where half of all steps happen, so that they bear on each other.
+	focus      seat
 	trouble    trouble
 	box        *sandbox.Server
 	dir        string
@@ -75,6 +77,7 @@ func newHistory(t *rapid.T, played map[string]int) *history {
 	h := &history{t: t, dir: dir, played: played, record: newRecord()}
 	h.must(err)
 	t.Cleanup(func() { h.must(os.RemoveAll(dir)) })
+	h.focus = seat{oneOf(h, "Page in focus", modelPages...), oneOf(h, "person in focus", "23", "23", "22")}
 	h.foundCompany()
 	h.draftPolicy()
 	return h

@@ -32,14 +32,14 @@ func init() {
 				}
 			}},
 			{"an address changes", 3, func() {
-				who := oneOf(h, "who", modelPeople...)
+				who := h.anyPerson()
 				h.edit(who, func(a *account) { a.address = oneOf(h, "address", addressesOf(who)...) })
 			}},
 			{"the directory falls silent, or speaks", 2, func() {
-				h.edit(oneOf(h, "who", modelPeople...), func(a *account) { a.silent = !a.silent })
+				h.edit(h.anyPerson(), func(a *account) { a.silent = !a.silent })
 			}},
 			{"a Page leaves, or comes back", 3, func() {
-				page := oneOf(h, "page", append(slices.Sorted(maps.Keys(comeBack)), oneOf(h, "leaver", modelPages...))...)
+				page := oneOf(h, "page", append(slices.Sorted(maps.Keys(comeBack)), h.anyPage())...)
 				if back := comeBack[page]; back != nil {
 					back()
 					delete(comeBack, page)
@@ -140,7 +140,14 @@ func (h *history) holdsNow() map[seat]taskSet {
 	return maps.Clone(h.holds)
 }
 
-func (h *history) anyPage() string { return oneOf(h, "page", modelPages...) }
+// focusOr draws the focus half of the time.
+func focusOr[T any](h *history, label string, focus T, others ...T) T {
+	return oneOf(h, label, append(slices.Repeat([]T{focus}, len(others)), others...)...)
+}
+
+func (h *history) anyPage() string { return focusOr(h, "page", h.focus.page, modelPages...) }
+
+func (h *history) anyPerson() string { return focusOr(h, "who", h.focus.holder, modelPeople...) }
 
 func (h *history) anyTasks() taskSet {
 	return oneOf[taskSet](h, "tasks", 8, 8, 4, 2, 1, 1, 1, 9, 10, 12, 14, 15)
@@ -148,12 +155,12 @@ func (h *history) anyTasks() taskSet {
 
 // anySeat leaves out the token's user, who keeps each Page from being empty.
 func (h *history) anySeat() seat {
-	return seat{h.anyPage(), oneOf(h, "holder", "23", "23", "24", "24", "25", "21", "22", botUser, partnerFirm)}
+	return seat{h.anyPage(), focusOr(h, "holder", h.focus.holder, "23", "24", "24", "25", "21", "22", botUser, partnerFirm)}
 }
 
-// heldSeat is a seat that is taken, and most often one that offends.
+// heldSeat is the focus, or a seat that is taken and most often offends.
 func (h *history) heldSeat() seat {
-	seats := []seat{{"11", "21"}}
+	seats := []seat{h.focus}
 	for _, s := range seatsOn(modelPages...) {
 		if h.holds[s] != 0 && s.holder != tokenUser {
 			if seats = append(seats, s); h.offending(s) != 0 {
@@ -161,5 +168,5 @@ func (h *history) heldSeat() seat {
 			}
 		}
 	}
-	return oneOf(h, "seat", seats...)
+	return focusOr(h, "seat", h.focus, seats...)
 }

@@ -40,7 +40,7 @@ func requirements(h *history) feature {
 		steps: []step{
 			{"require is set anew", 1, set},
 			{"two-factor is switched", 2, func() {
-				h.edit(oneOf(h, "who", "21", "21", "22", "23"), func(a *account) { a.twoFactor = !a.twoFactor })
+				h.edit(oneOf(h, "who", "21", h.focus.holder), func(a *account) { a.twoFactor = !a.twoFactor })
 			}},
 		},
 		yaml: func() string {

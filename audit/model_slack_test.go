@@ -43,7 +43,7 @@ func init() {
 					told[b] = offending
 				}
 				for _, d := range c.res.Dropped {
-					debts = append(debts, debt{"No longer audited", fmt.Sprintf(`\(%s\)`, d.Page)})
+					debts = append(debts, debt{"No longer audited", fmt.Sprintf(`: .*\b%s\b`, d.Page)})
 				}
 			},
 			ended: func(c *command) {

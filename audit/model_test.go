@@ -44,7 +44,11 @@ type step struct {
 	do     func()
 }
 
-const historiesPerSeed = 14
+const (
+	historiesPerSeed = 12
+	// mainstay is the weight from which a step is in every history.
+	mainstay = 7
+)
 
 func TestModel(t *testing.T) {
 	t.Parallel()
@@ -73,7 +77,10 @@ func play(t *rapid.T, played map[string]int) {
 		f := start(h)
 		h.features = append(h.features, f)
 		for _, s := range f.steps {
-			played[s.name] += 0
+			// Each history has a mix of its own, since a fault often needs a few kinds of step many times over.
+			if played[s.name] += 0; s.weight < mainstay {
+				s.weight *= oneOf(h, "share of: "+s.name, 0, 0, 1, 1, 3)
+			}
 			steps = append(steps, slices.Repeat([]step{s}, s.weight)...)
 		}
 	}
