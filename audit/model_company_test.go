@@ -45,6 +45,7 @@ func init() {
 					delete(comeBack, page)
 				} else {
 					comeBack[page] = h.sendAway(page, h.oneIn(4, "deleted"))
+					h.trouble.noListings = h.oneIn(3, "nor do the listings answer")
 				}
 			}},
 		}}

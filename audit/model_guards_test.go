@@ -3,17 +3,11 @@ package audit_test
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 )
 
 // What may not be taken away, by docs/revoke.md.
-
-type seatTask struct {
-	seat
-	task taskSet
-}
 
 func init() {
 	features = append(features, func(h *history) feature {
@@ -34,7 +28,7 @@ func init() {
 			}
 			return cmp.Or(h.shields(w.holder), h.leavesTooFew(w), h.passesACap(c))
 		}}
-	}, gracePeriods)
+	})
 }
 
 func (h *history) writable(page string) bool {
@@ -104,54 +98,4 @@ func (h *history) surelyWanted(s seat) bool {
 
 func (c *command) readWhole(page string) bool {
 	return slices.ContainsFunc(c.res.Pages, func(p audit.Page) bool { return string(p.ID) == page && p.Status == audit.Complete })
-}
-
-// gracePeriods gives each task a clock. It starts when an audit sees the task offend, and is reset when it is surely
-// seen gone or allowed.
-func gracePeriods(h *history) feature {
-	since := map[seatTask]time.Time{}
-	reset := func(s seat, tasks taskSet) {
-		for _, task := range tasks.each() {
-			delete(since, seatTask{s, task})
-		}
-	}
-	return feature{
-		saw: func(s seat, held taskSet, sure bool) {
-			if sure {
-				reset(s, ^held)
-			}
-		},
-		read: func(c *command) {
-			if !c.judged() {
-				return
-			}
-			for row := range c.res.Rows() {
-				s := seat{string(row.Page.ID), string(row.Access.ID)}
-				allowed := h.allowed(s, row.Access.Email)
-				if row.Page.Status == audit.Complete {
-					reset(s, allowed)
-				}
-				for _, task := range (h.holds[s] &^ allowed).each() {
-					if _, running := since[seatTask{s, task}]; !running {
-						since[seatTask{s, task}] = h.now
-					}
-				}
-			}
-		},
-		forbids: func(c *command, w *sentWrite) string {
-			for _, task := range w.taken().each() {
-				if began, running := since[seatTask{w.seat, task}]; c.kind == audit.KindAudit && h.grace > 0 && (!running || h.now.Sub(began) < h.grace) {
-					return "the task is in its grace period"
-				}
-			}
-			return ""
-		},
-		ended: func(c *command) {
-			for _, w := range c.writes {
-				for _, task := range (w.meant &^ w.before).each() {
-					since[seatTask{w.seat, task}] = time.Time{} // a restore has a respite of its own
-				}
-			}
-		},
-	}
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/job"
@@ -14,7 +13,7 @@ import (
 
 func init() {
 	features = append(features, func(h *history) feature {
-		restored := map[seatTask]time.Time{}
+		restored := taskClocks{}
 		return feature{
 			steps: []step{{"a restore", 5, func() {
 				writers := slices.DeleteFunc(slices.Clone(h.commands), func(c *command) bool { return len(c.writes) == 0 || c.kind == audit.KindRestore })
@@ -27,16 +26,12 @@ func init() {
 					return err
 				})
 			}}},
-			saw: func(s seat, held taskSet, _ bool) {
-				for _, task := range (^held).each() {
-					delete(restored, seatTask{s, task})
-				}
-			},
+			saw: func(s seat, held taskSet, _ bool) { restored.reset(s, ^held) },
 			forbids: func(c *command, w *sentWrite) string {
 				if c.kind == audit.KindRestore {
 					return h.wrongRestore(c.of, w)
 				}
-				if slices.ContainsFunc(w.taken().each(), func(task taskSet) bool { return h.now.Sub(restored[seatTask{w.seat, task}]) < 7*day }) {
+				if w.taken()&restored.since(w.seat, h.now)&^restored.since(w.seat, h.now.Add(-7*day)) != 0 {
 					return "the task was restored in the last 7 days"
 				}
 				return ""
@@ -46,14 +41,17 @@ func init() {
 					return
 				}
 				for _, w := range c.writes {
-					for _, task := range (w.after &^ w.before).each() {
-						restored[seatTask{w.seat, task}] = h.now
-					}
+					restored.reset(w.seat, w.after&^w.before)
+					restored.start(w.seat, w.after&^w.before, h.now)
 				}
 				h.checkRestored(c)
 			},
 		}
 	})
+}
+
+func (h *history) everRestored(s seat) bool {
+	return slices.ContainsFunc(h.sent, func(w *sentWrite) bool { return w.seat == s && h.commands[w.run-1].kind == audit.KindRestore })
 }
 
 // left reports whether the tasks can be the write's doing.

@@ -1,0 +1,85 @@
+package audit_test
+
+import (
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+)
+
+// Each task has a clock. It starts when an audit sees the task offend, and is reset when it is seen gone or allowed.
+// A reading with gaps leaves room, so the model keeps the earliest and the latest time at which it can have started.
+
+type seatTask struct {
+	seat
+	task taskSet
+}
+
+type taskClocks map[seatTask]time.Time
+
+func (clocks taskClocks) reset(s seat, tasks taskSet) {
+	for _, task := range tasks.each() {
+		delete(clocks, seatTask{s, task})
+	}
+}
+
+func (clocks taskClocks) start(s seat, tasks taskSet, now time.Time) {
+	for _, task := range tasks.each() {
+		if _, running := clocks[seatTask{s, task}]; !running {
+			clocks[seatTask{s, task}] = now
+		}
+	}
+}
+
+// since returns the tasks whose clock started by then.
+func (clocks taskClocks) since(s seat, then time.Time) (tasks taskSet) {
+	for _, task := range everyTask.each() {
+		if began, running := clocks[seatTask{s, task}]; running && !began.After(then) {
+			tasks |= task
+		}
+	}
+	return tasks
+}
+
+func init() {
+	features = append(features, func(h *history) feature {
+		earliest, latest := taskClocks{}, taskClocks{}
+		return feature{
+			saw: func(s seat, held taskSet, sure bool) {
+				if latest.reset(s, ^held); sure {
+					earliest.reset(s, ^held)
+				}
+			},
+			read: func(c *command) {
+				if !c.judged() {
+					return
+				}
+				for row := range c.res.Rows() {
+					s, whole := seat{string(row.Page.ID), string(row.Access.ID)}, row.Page.Status == audit.Complete
+					allowed := h.allowed(s, row.Access.Email)
+					if latest.reset(s, allowed); whole {
+						earliest.reset(s, allowed)
+					}
+					if earliest.start(s, h.holds[s]&^allowed, h.now); whole && row.Access.Email != "" {
+						latest.start(s, h.holds[s]&^allowed, h.now)
+					}
+				}
+				for _, a := range c.res.Actions {
+					if a.Guard == "grace" && latest.since(seatOf(a.Subject), h.now.Add(-h.grace)) != 0 && !h.everRestored(seatOf(a.Subject)) {
+						h.t.Fatalf("%v is held for a grace period that is over", seatOf(a.Subject))
+					}
+				}
+			},
+			forbids: func(c *command, w *sentWrite) string {
+				if c.kind == audit.KindAudit && h.grace > 0 && w.taken()&^earliest.since(w.seat, h.now.Add(-h.grace)) != 0 {
+					return "the task is in its grace period"
+				}
+				return ""
+			},
+			ended: func(c *command) {
+				for _, w := range c.writes {
+					earliest.start(w.seat, w.meant&^w.before, time.Time{}) // a restore has a respite of its own
+				}
+			},
+		}
+	})
+}
