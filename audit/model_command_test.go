@@ -179,7 +179,7 @@ func (h *history) replay(c *command) {
 				continue
 			}
 			if why := f.forbids(c, w); why != "" {
-				h.t.Fatalf("a forbidden write by a %s: %s", c.kind, why)
+				h.t.Fatalf("a forbidden write by the %s: %s", c.kind, why)
 			}
 		}
 		h.noteWrite(c, w)

@@ -48,7 +48,7 @@ func (h *history) draftPolicy() {
 	h.discover, h.partners = h.oneIn(2, "discover"), h.oneIn(2, "partners")
 	h.listed, h.ignored = map[string]bool{"11": true, "12": true, "13": !h.oneIn(3, "13 is not listed")}, map[string]bool{}
 	for _, who := range []string{tokenUser, "21", "22"} {
-		h.rules = append(h.rules, allowance{who: h.nameFor(who), tasks: fullControl})
+		h.rules = append(h.rules, allowance{who: h.nameFor(who), tasks: fullControl, lastDay: oneOf(h, "last day", "", "", "", "2026-06-04", "2026-06-12")})
 	}
 	h.setRevoke()
 }
@@ -58,7 +58,7 @@ func (h *history) setRevoke() {
 	h.grace = oneOf[time.Duration](h, "days of grace", 0, 0, 2, 3) * day
 	h.maxChanges, h.maxPercent = oneOf(h, "max_changes", 20, 20, 4, 2, 2), oneOf(h, "max_percent", 100, 100, 100, 25)
 	if h.protect = nil; h.oneIn(2, "protect") {
-		h.protect = []string{h.nameFor(h.anySeat().holder)}
+		h.protect = []string{focusOr(h, "protected", h.accounts[h.focus.holder].address, h.focus.holder, "21", "24", botUser)}
 	}
 }
 

@@ -60,7 +60,7 @@ func (h *history) passesForEmpty(c *command, page string) bool {
 
 func (h *history) checkWhole(c *command, page string) {
 	if c.spoils(page) || h.away[page] && !h.passesForEmpty(c, page) {
-		h.t.Fatalf("a %s takes a Page for read whole that cannot be", c.kind)
+		h.t.Fatalf("the %s takes a Page for read whole that cannot be", c.kind)
 	}
 }
 

@@ -1,6 +1,7 @@
 package audit_test
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -55,7 +56,7 @@ func isPerson(holder string) bool { return slices.Contains(modelPeople, holder) 
 // A seat is a holder's place on a Page. Without a holder it is the Page as a whole.
 type seat struct{ page, holder string }
 
-func (s seat) String() string   { return s.holder + " on " + s.page }
+func (s seat) String() string   { return cmp.Or(s.holder, "all") + " on " + s.page }
 func (s seat) GoString() string { return s.String() }
 
 func seatsOn(pages ...string) (seats []seat) {
