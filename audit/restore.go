@@ -67,9 +67,10 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	}
 	w := a.writer(meta, book, res)
 	var got reading
+	past := memory{timeline: book.timeline}
 	if !undo.Confirmed {
-		got = a.read(ctx, meta, req, memory{})
-	} else if got, res.Settled, err = w.settleAndRead(ctx, req, memory{}, req.Businesses); err != nil {
+		got = a.read(ctx, meta, req, past)
+	} else if got, res.Settled, err = w.settleAndRead(ctx, req, past, req.Businesses); err != nil {
 		return nil, err
 	}
 	notes.warnings = append(notes.warnings, got.warnings...) // planUndo words the problems by holder

@@ -19,6 +19,9 @@ type journal struct {
 
 func readJournal(h History, t *timeline.Timeline) (*journal, error) {
 	writes, err := h.Journal()
+	for i := range writes {
+		t.WrittenTo(writes[i].key().PageKey)
+	}
 	return &journal{h, t, writes}, err
 }
 

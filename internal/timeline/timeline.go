@@ -175,6 +175,10 @@ func (t *Timeline) Staffed(k PageKey) {
 	p.hadRows, p.hasRows = true, true
 }
 
+// WrittenTo says that the journal has a write to the Page. So it had rows, even
+// if the reading that showed them was never recorded.
+func (t *Timeline) WrittenTo(k PageKey) { t.page(k).hadRows = true }
+
 // HadRows reports whether a person or system user was ever seen on the Page.
 func (t *Timeline) HadRows(k PageKey) bool { return t.pages[k] != nil && t.pages[k].hadRows }
 
