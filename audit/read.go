@@ -125,9 +125,12 @@ func (r reading) show(res *Result) {
 
 // needsTwoFactor reports whether the policy checks two-factor states on any of the business's Pages that were asked for.
 func (r reading) needsTwoFactor(business policy.ID) bool {
-	return r.req.pol != nil && slices.ContainsFunc(r.pages, func(p Page) bool {
-		return p.Business == business && p.Status != Ignored && r.req.pol.Requires(business, p.ID, policy.NoTwoFactor)
-	})
+	needs := func(page policy.ID, ignored bool) bool {
+		return r.req.pol != nil && !ignored && r.req.pol.Requires(business, page, policy.NoTwoFactor)
+	}
+	// A sample may have left listed Pages out.
+	return slices.ContainsFunc(r.req.Listed[business], func(p policy.Page) bool { return needs(p.ID, p.Ignore != "") }) ||
+		slices.ContainsFunc(r.pages, func(p Page) bool { return p.Business == business && needs(p.ID, p.Status == Ignored) })
 }
 
 // answered reports whether Meta answered about any Page of the business, or of any if that is "".

@@ -15,8 +15,9 @@ func (a *app) doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor",
 		Short: "Check the token, a sample of Pages, the folders and Slack",
-		Long: `Try everything that a run needs, and say how to cure what fails. It changes
-nothing, and exits non-zero only for what would break a run.`,
+		Long: `Try what a run does, on five Pages of each business, and say how to cure what
+fails. It changes nothing, and fails only where a run would exit 1, 2 or 4. What
+it cannot see is a warning. Run it as the user who runs the audits.`,
 		Example: `  audit doctor --business 100200300   # before there is a policy
   audit doctor --send-test`,
 		Args: onlyPolicyFlag,
@@ -46,6 +47,6 @@ func listChecks(p *page, d *job.Diagnosis) {
 	if d.OK {
 		p.linef("Nothing here would break a run.")
 	} else {
-		p.linef("Cure what failed, then run audit doctor again.")
+		p.linef("What failed here would break a run.")
 	}
 }

@@ -6,8 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"path/filepath"
+	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/alert"
@@ -38,34 +37,49 @@ func (d *Diagnosis) add(name, fine string, err error) {
 	d.exit = Worst(d.exit, exitError{code: CodeOf(err)})
 }
 
-// Doctor tries what a run needs. It examines the given businesses, or else the policy's.
+// Doctor tries what a run does. It examines the given businesses, or else the policy's.
 func (j *Job) Doctor(ctx context.Context, businesses []policy.Business, sendTest bool) (*Diagnosis, error) {
 	d := &Diagnosis{}
-	j.examineMeta(ctx, d, businesses)
-	j.examineFolders(d)
-	j.examineSlack(ctx, d, sendTest)
-	d.OK = d.exit == nil
-	return d, d.exit
-}
-
-func (j *Job) examineMeta(ctx context.Context, d *Diagnosis, businesses []policy.Business) {
-	pol := &policy.Policy{Businesses: businesses}
-	if len(businesses) == 0 {
-		loaded, err := j.LoadPolicy()
-		if errors.Is(err, fs.ErrNotExist) {
-			err = fmt.Errorf("%w\nUntil there is one, run: audit doctor --business ID", err)
-		}
-		d.add("policy", j.PolicyPath+" is valid", err)
-		if pol = loaded; err != nil { // the token alone can still be checked
-			pol = &policy.Policy{Businesses: []policy.Business{{TokenEnv: DefaultTokenVariable, Discover: true}}}
+	if j.TakeVariables(false); j.BadSettings != nil {
+		d.add("settings", "", j.BadSettings)
+	}
+	pol := j.examinePolicy(d, businesses)
+	var history audit.History
+	if j.examineFiles(d) {
+		if st, err := store.Open(j.DataDir); err == nil {
+			defer st.Close()
+			history = d.examineHistory(st)
+		} else if !errors.Is(err, store.ErrEmpty) {
+			d.add("history", "", err)
 		}
 	}
 	if j.checkTokens(pol.Businesses) != nil {
 		d.exit = exitError{code: exitUsage} // Diagnose says which
 	}
-	for _, c := range j.auditor(nil).Diagnose(ctx, pol) {
+	for _, c := range j.auditor(history).Diagnose(ctx, pol) {
 		d.note(c.Name, c.Health, c.Detail)
 	}
+	j.examineHeartbeat(d)
+	j.examineSlack(ctx, d, sendTest)
+	j.addSecretOwners(d)
+	d.OK = d.exit == nil
+	return d, d.exit
+}
+
+func (j *Job) examinePolicy(d *Diagnosis, businesses []policy.Business) *policy.Policy {
+	if len(businesses) > 0 {
+		return &policy.Policy{Businesses: businesses}
+	}
+	pol, err := j.LoadPolicy()
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w\nUntil there is one, add --business ID", err)
+	} else if cure := chown(j.PolicyPath, err); cure != "" {
+		err = fmt.Errorf("%w\n%s", err, cure)
+	}
+	if d.add("policy", j.PolicyPath+" is valid", err); err != nil { // the token alone can still be checked
+		return &policy.Policy{Businesses: []policy.Business{{TokenEnv: DefaultTokenVariable, Discover: true}}}
+	}
+	return pol
 }
 
 func (j *Job) checkTokens(businesses []policy.Business) error {
@@ -77,65 +91,38 @@ func (j *Job) checkTokens(businesses []policy.Business) error {
 	return nil
 }
 
-func (j *Job) examineFolders(d *Diagnosis) {
-	folder := func(name, dir, variable string, err error, otherwise audit.Health) {
-		if err == nil {
-			d.note(name, audit.Healthy, dir+" can be written")
-		} else {
-			d.note(name, otherwise, fmt.Sprintf("%v. Point %s at a place that can be", err, variable))
-		}
-	}
-	folder("data folder", j.DataDir, "AUDIT_DATA_DIR", Writable(j.DataDir), audit.Broken)
-	folder("temporary folder", os.TempDir(), "TMPDIR", probe(os.TempDir()), audit.Doubt)
-	if dir := filepath.Dir(j.metricsFile); j.metricsFile != "" {
-		folder("metrics folder", dir, "AUDIT_METRICS_FILE", probe(dir), audit.Doubt)
-	}
-	if st, err := store.Open(j.DataDir); err == nil {
-		defer st.Close()
-		d.examineHistory(st)
-	} else if !errors.Is(err, store.ErrEmpty) {
-		d.add("history", "", err)
-	}
-}
-
-// examineHistory fails for what a run would read, and warns of damage to the rest.
-func (d *Diagnosis) examineHistory(st *store.Store) {
+// examineHistory fails for what a run would read, and warns of damage to the
+// rest. It returns the history if a run could build on it.
+func (d *Diagnosis) examineHistory(st *store.Store) audit.History {
 	err := st.Check()
 	if err == nil {
 		_, _, err = st.Recall()
 	}
 	if err = cmp.Or(err, alert.Check(st)); err != nil {
 		d.add("history", "", err)
-	} else if _, err := st.Verify(); err != nil {
+		return nil
+	}
+	if _, err := st.Verify(); err != nil {
 		d.note("history", audit.Doubt, "runs can go on, but "+err.Error())
 	} else {
 		d.note("history", audit.Healthy, "the database is sound")
 	}
+	runs, _ := st.Runs() // Recall has read them
+	if i := slices.IndexFunc(runs, func(r audit.Run) bool { return r.Status == audit.RunRunning }); i >= 0 {
+		d.note("lock", audit.Broken, fmt.Sprintf("run %d is using the data folder, so no other can start. Wait for it to end", runs[i].ID))
+	}
+	return st.Rehearsal()
 }
 
-// Writable reports whether dir, or the folder that it would be made in, takes files.
-func Writable(dir string) error {
-	for _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) && dir != filepath.Dir(dir); _, err = os.Stat(dir) {
-		dir = filepath.Dir(dir)
+func (j *Job) examineHeartbeat(d *Diagnosis) {
+	if address, err := j.secrets.url("AUDIT_PING_URL"); err != nil {
+		d.add("heartbeat", "", err)
+	} else if address != "" {
+		d.note("heartbeat", audit.Doubt, "AUDIT_PING_URL is not tried, since the service would take that for a run. Look there after the first one")
 	}
-	return probe(dir)
-}
-
-// probe makes a file and removes it, since permissions alone miss a read-only mount.
-func probe(dir string) error {
-	f, err := os.CreateTemp(dir, ".probe")
-	if withPath, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("%s cannot be written: %w", dir, withPath.Err)
-	} else if err != nil {
-		return err
-	}
-	return errors.Join(f.Close(), os.Remove(f.Name()))
 }
 
 func (j *Job) examineSlack(ctx context.Context, d *Diagnosis, sendTest bool) {
-	if _, err := j.secrets.url("AUDIT_PING_URL"); err != nil {
-		d.add("heartbeat", "", err)
-	}
 	const unset = "it is not set up, so nobody is alerted. Set AUDIT_SLACK_WEBHOOK_URL, or AUDIT_SLACK_TOKEN and AUDIT_SLACK_CHANNEL"
 	switch slack, err := j.slack(); {
 	case err != nil:
@@ -145,9 +132,21 @@ func (j *Job) examineSlack(ctx context.Context, d *Diagnosis, sendTest bool) {
 	case slack == nil:
 		d.note("Slack", audit.Doubt, unset)
 	default:
-		detail, err := slack.Check(ctx)
-		if d.add("Slack", detail, err); sendTest && err == nil {
-			d.add("Slack", "a test message was posted", slack.Test(ctx))
-		}
+		j.trySlack(ctx, d, slack, sendTest)
+	}
+}
+
+func (j *Job) trySlack(ctx context.Context, d *Diagnosis, slack *alert.Slack, sendTest bool) {
+	known, err := "a webhook is set", error(nil)
+	if token, _ := j.secrets.read("AUDIT_SLACK_TOKEN"); token != "" { // j.slack has reported any error
+		known, err = slack.Check(ctx)
+	}
+	switch {
+	case err != nil:
+		d.add("Slack", "", err)
+	case sendTest:
+		d.add("Slack", "a test message was posted", slack.Test(ctx))
+	default:
+		d.note("Slack", audit.Doubt, known+", but only a message can show that it reaches its channel. Add --send-test to post one")
 	}
 }

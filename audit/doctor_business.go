@@ -1,0 +1,140 @@
+package audit
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A visit is the doctor's look at one business. What the reading itself calls a
+// problem decides what has failed, so that doctor and run cannot disagree.
+type visit struct {
+	*doctor
+	reading reading
+	b       *collect.Business
+}
+
+// blames reports whether any problem that a run would have holds these words.
+func (v *visit) blames(words string) bool {
+	return slices.ContainsFunc(v.reading.problems, func(p string) bool { return strings.Contains(p, words) })
+}
+
+func (v *visit) examine() {
+	b := v.b
+	switch f := b.Identity.Fault; {
+	case f == nil:
+		v.add("token", Healthy, "%s belongs to %s", b.TokenEnv, text.Named(b.Identity.Name, b.Identity.ID))
+	case b.ID == "" && b.Identity.TokenFault != nil, !v.reading.answered(b.ID) && v.blames(f.What):
+		// Every other check would only repeat it.
+		v.add("token", Broken, "%s: %v", b.TokenEnv, f)
+		return
+	default:
+		v.add("token", Doubt, "Meta does not tell whose %s is, which a run can do without: %s", b.TokenEnv, f.What)
+	}
+	v.expiry()
+	if v.permissions(); b.ID == "" {
+		return
+	}
+	v.directory()
+	v.pages()
+}
+
+func (v *visit) expiry() {
+	info := v.b.Identity.Token
+	switch warning := expiry(v.b, v.now); {
+	case v.b.Identity.TokenFault != nil:
+		v.add("expiry and permissions", Doubt, "Meta does not tell, so no warning can come before the token expires: %v", v.b.Identity.TokenFault)
+	case info.Invalid:
+		v.add("expiry", Doubt, "Meta calls the token invalid. Make a new one and put it in %s", v.b.TokenEnv)
+	case warning != "":
+		v.add("expiry", Doubt, "%s", warning)
+	case info.Expires.IsZero():
+		v.add("expiry", Healthy, "the token never expires")
+	default:
+		v.add("expiry", Healthy, "the token expires on %s", info.Expires.Format(time.DateOnly))
+	}
+}
+
+var permissions = []struct{ name, use string }{
+	{"pages_manage_metadata", "reading who has access"},
+	{"business_management", "discovery, partners, addresses and two-factor states"},
+	{"pages_show_list", "getting Page tokens"},
+	{"pages_read_engagement", "looking up a Page's name and token"},
+}
+
+func (v *visit) permissions() {
+	granted := v.b.Identity.Token.Scopes
+	if granted == nil {
+		if v.b.Identity.TokenFault == nil {
+			v.add("permissions", Doubt, "Meta does not list the token's permissions")
+		}
+		return
+	}
+	for _, p := range permissions {
+		if slices.Contains(granted, p.name) {
+			v.add("permission", Healthy, "%s is granted", p.name)
+		} else {
+			v.add("permission", brokenIf(v.blames(p.name)), "the token lacks %s, which is for %s. Make a new token with it", p.name, p.use)
+		}
+	}
+}
+
+func (v *visit) directory() {
+	switch dir := v.b.Directory; {
+	case dir.Fault != nil:
+		v.add("directory", brokenIf(v.reading.req.needDirectory), "%v", dir.Fault)
+	case dir.TwoFactorFault != nil:
+		v.add("directory", brokenIf(v.reading.needsTwoFactor(v.b.ID)), "it gives addresses, but no two-factor states: %v", dir.TwoFactorFault)
+	case dir.People() == 0:
+		v.add("directory", Doubt, "it is empty, so addresses and two-factor states are unknown. Name people by ID, or make the token's user an admin of the business")
+	default:
+		v.add("directory", Healthy, "%s listed", text.Count(dir.People(), "business user"))
+	}
+}
+
+func (v *visit) pages() {
+	if v.b.ListingFault != nil {
+		v.add("discovery", Broken, "%v", v.b.ListingFault)
+	} else if v.b.Discover {
+		v.add("discovery", Healthy, "the owned and the client Pages can be listed")
+	}
+	if len(v.reading.pages) == 0 && v.b.ListingFault == nil {
+		v.add("Pages", Broken, "there is no Page to audit. Assign Pages to the business and to the token's user, or list them in the policy")
+	}
+	shown := 0
+	for i := range v.reading.pages {
+		// A broken listing brings along every Page that the history knows.
+		if p := &v.reading.pages[i]; p.Status != Ignored && (shown < sampleSize || p.Status == Complete) {
+			shown++
+			v.page(p)
+		}
+	}
+}
+
+func (v *visit) page(p *Page) {
+	v.sampled = true
+	name := "Page " + text.Named(p.Name, p.ID)
+	if p.Status != Complete {
+		v.add(name, Broken, "%s", p.Problem)
+		return
+	}
+	token := "a Page token"
+	if v.b.LacksToken(p.ID) {
+		token = "the configured token"
+	}
+	v.add(name, Healthy, "%s, as total_count says; read with %s", text.Count(*p.TotalCount, "row"), token)
+	var unknown []policy.Task
+	for _, a := range p.Access {
+		unknown = append(unknown, slices.DeleteFunc(slices.Clone(a.Tasks), v.pol.Knows)...)
+	}
+	if slices.Sort(unknown); len(unknown) > 0 {
+		v.add(name, Doubt, "this release does not know the task %s. List it under extra_tasks", text.Join(slices.Compact(unknown)))
+	}
+	if !showsSelf(v.b, v.b.Self, p) {
+		v.add(name, Doubt, "the token's own user is not found among its holders, so changes to its admins would be held. Set self on the business in the policy")
+	}
+}
