@@ -32,8 +32,7 @@ func init() {
 				}
 			}},
 			{"an address changes", 3, func() {
-				who := h.anyPerson()
-				h.edit(who, func(a *account) { a.address = oneOf(h, "address", addressesOf(who)...) })
+				h.edit(h.anyPerson(), func(a *account) { a.address = otherDomain.Replace(a.address) })
 			}},
 			{"the directory falls silent, or speaks", 2, func() {
 				h.edit(h.anyPerson(), func(a *account) { a.silent = !a.silent })
@@ -52,9 +51,7 @@ func init() {
 	})
 }
 
-func addressesOf(person string) []string {
-	return []string{"p" + person + "@example.com", "p" + person + "@new.example.com"}
-}
+var otherDomain = strings.NewReplacer("example.com", "example.org", "example.org", "example.com")
 
 // foundCompany has 21 and 22 as admins everywhere, and others here and there.
 func (h *history) foundCompany() {
@@ -70,7 +67,7 @@ func (h *history) foundCompany() {
 	h.must(err)
 	h.t.Cleanup(h.box.Close)
 	for _, who := range modelPeople {
-		h.edit(who, func(a *account) { *a = account{address: addressesOf(who)[0], twoFactor: true} })
+		h.edit(who, func(a *account) { *a = account{address: "p" + who + "@example.com", twoFactor: true} })
 	}
 	for _, page := range modelPages {
 		h.addPage(page)

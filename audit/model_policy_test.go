@@ -50,6 +50,9 @@ func (h *history) draftPolicy() {
 	for _, who := range []string{tokenUser, "21", "22"} {
 		h.rules = append(h.rules, allowance{who: h.nameFor(who), tasks: fullControl, lastDay: oneOf(h, "last day", "", "", "", "2026-06-04", "2026-06-12")})
 	}
+	if h.oneIn(2, "the focus is allowed") {
+		h.rules = append(h.rules, allowance{who: h.nameFor(h.focus.holder), tasks: h.holds[h.focus] | 8})
+	}
 	h.setRevoke()
 }
 
