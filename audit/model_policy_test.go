@@ -58,7 +58,7 @@ func (h *history) draftPolicy() {
 
 func (h *history) setRevoke() {
 	h.enabled, h.systemUsers, h.discovered = !h.oneIn(10, "revoke is off"), h.oneIn(2, "system_users"), h.oneIn(2, "discovered")
-	h.grace = oneOf[time.Duration](h, "days of grace", 0, 0, 2, 3) * day
+	h.grace = oneOf(h, "grace", 0, 0, 2*day, 3*day)
 	h.maxChanges, h.maxPercent = oneOf(h, "max_changes", 20, 20, 4, 2, 2), oneOf(h, "max_percent", 100, 100, 100, 25)
 	if h.protect = nil; h.oneIn(2, "protect") {
 		h.protect = []string{focusOr(h, "protected", h.accounts[h.focus.holder].address, h.focus.holder, "21", "24", botUser)}
