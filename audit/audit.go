@@ -100,8 +100,9 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	notes := past.remarks
 	notes.add(got.remarks, coverage(scope, got))
 
-	n := night{pol: pol, now: a.now(), skew: got.skew, scope: scope, found: got.businesses, pages: indexPages(res.Pages)}
-	n.judged = judge(pol, res.Pages, n.now)
+	places := res.Places()
+	n := night{pol: pol, now: a.now(), skew: got.skew, scope: scope, found: got.businesses, pages: indexPages(places)}
+	n.judged = judge(pol, places, n.now)
 	res.Exceptions = n.judged.exceptions(pol, n.pages, scope.IsZero() && notes.complete(), a.Zone)
 	res.Run.Counts.Undecided = len(n.judged.undecided)
 	p, doubts := past.planner(pol, got, n.now, w.salt, writes.MaxChanges)
@@ -142,8 +143,9 @@ func (a *Auditor) Fail(scope Scope, cause error) (*Result, error) {
 }
 
 // Survey reads every Page of the businesses without judging or recording, to
-// draft a policy from. Partners and direct roles are read where they can be
-// (see Page.AlsoRead) and leave a Page's status alone.
+// draft a policy from. Partners, direct roles and asset groups are read where
+// they can be (see Page.AlsoRead) and leave a Page's status alone, as a portfolio
+// does the run's.
 func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Result, error) {
 	a, meta := a.open()
 	defer meta.Close()
@@ -155,7 +157,7 @@ func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Re
 	if err != nil {
 		return nil, err
 	}
-	everything := collect.Request{Businesses: businesses, Also: []policy.Kind{policy.Partner, policy.Direct}, Optional: true}
+	everything := collect.Request{Businesses: businesses, Also: []policy.Kind{policy.Partner, policy.Direct, policy.AssetGroup}, Portfolio: true, Optional: true}
 	got := a.read(ctx, meta, request{Request: everything}, memory{})
 	got.show(res)
 	got.add(coverage(Scope{}, got))

@@ -61,7 +61,7 @@ func (m *memory) advance(r *Result, n night) Carried {
 	for _, p := range m.pages {
 		r.Run.Baseline = r.Run.Baseline && p.Status != Complete
 	}
-	r.Changes, r.Unanswered = m.changes(r.Pages, n.pages), m.unanswered(n)
+	r.Changes, r.Unanswered = m.changes(n.pages), m.unanswered(n)
 	carried.Pages, carried.Notes = m.carryPages(n), m.notes()
 	return carried
 }
@@ -129,7 +129,7 @@ func (f *Finding) date(before *Finding, run Run, n night) {
 	if before != nil {
 		f.State, f.FirstSeen, f.FirstRun, clocks = Open, before.FirstSeen, before.FirstRun, before.Since
 		f.Worse = f.Severity > before.Severity || len(timeline.Without(f.Tasks, before.Tasks)) > 0 ||
-			before.Rule == policy.IdentityUnknown && f.revocable()
+			before.Rule == policy.IdentityUnknown && f.Rule != before.Rule
 	}
 	if !f.revocable() || n.skew != 0 {
 		f.Since = clocks

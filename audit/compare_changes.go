@@ -9,11 +9,11 @@ import (
 
 // changes compares each Page with its last complete reading. That misses access
 // which was taken away and granted again in between, so the timeline adds it.
-func (m memory) changes(pages []Page, index map[timeline.PageKey]*Page) []Change {
+func (m memory) changes(index map[timeline.PageKey]*Page) []Change {
 	changes, at := []Change{}, map[timeline.Key]int{}
-	for i := range pages {
-		if before := m.pages[pages[i].key()]; before != nil {
-			changes = append(changes, pages[i].ChangesSince(before)...)
+	for k, p := range index {
+		if before := m.pages[k]; before != nil {
+			changes = append(changes, p.ChangesSince(before)...)
 		}
 	}
 	for i, c := range changes {
@@ -21,6 +21,9 @@ func (m memory) changes(pages []Page, index map[timeline.PageKey]*Page) []Change
 	}
 	for k, track := range m.timeline.Tracks() {
 		p := index[k.PageKey]
+		if before := m.pages[k.PageKey]; p != nil && before != nil {
+			p = p.comparableWith(before)
+		}
 		if p == nil || p.find(k) == nil {
 			continue
 		}
@@ -52,8 +55,11 @@ func (p *Page) ChangesSince(before *Page) []Change {
 }
 
 // comparableWith returns a copy of p without the rows that are no access, and
-// those that the other reading could not have shown.
+// what the other reading could not have shown.
 func (p *Page) comparableWith(other *Page) *Page {
+	if !p.withGroups() || !other.withGroups() {
+		p = p.withoutGroups()
+	}
 	kept := *p
 	kept.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool {
 		s := p.subject(&a)

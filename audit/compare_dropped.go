@@ -26,6 +26,7 @@ var allChecks = []check{
 	{name: "max_admins", rule: policy.TooManyAdmins},
 	{name: "two_factor", rule: policy.NoTwoFactor},
 	{name: "email_domains", rule: policy.OutsideEmail},
+	{name: "asset_groups", edge: policy.AssetGroup},
 }
 
 // checks is a set of allChecks, with a bit for each.
@@ -59,12 +60,17 @@ func checksNamed(names []string) checks {
 
 // checkOf returns the checks without which a finding can be neither raised nor resolved.
 func checkOf(f *Finding) checks {
-	return thePage | checksWhere(func(c check) bool { return c.rule == f.Rule || c.edge != "" && c.edge == f.Kind })
+	return thePage | checksWhere(func(c check) bool {
+		return c.rule == f.Rule || c.edge != "" && c.edge == f.Kind || c.edge == policy.AssetGroup && len(f.Via) > 0
+	})
 }
 
-// checksBy returns what a policy asks of a Page that it audits.
+// checksBy returns what a policy asks of a Page or portfolio that it audits.
 func checksBy(pol *policy.Policy, k timeline.PageKey) checks {
 	return thePage | checksWhere(func(c check) bool {
+		if k.Page == "" && c.rule != policy.NoTwoFactor && c.rule != policy.OutsideEmail {
+			return false
+		}
 		return c.rule == policy.PageGone && watchesListing(pol, k) || slices.Contains(pol.AlsoAudit, c.edge) || pol.Requires(k.Business, k.Page, c.rule)
 	})
 }
@@ -103,7 +109,7 @@ func (m memory) coverBy(pol *policy.Policy, read map[timeline.PageKey]*Page, tel
 			var set checks
 			if !tells(k) {
 				set = m.covered.of(k)
-			} else if audits(pol, k) && (listed || read[k] != nil || p.Discovered || m.findings[goneKey(k)] != nil) {
+			} else if audits(pol, k) && (listed || p.isPortfolio() || read[k] != nil || p.Discovered || m.findings[goneKey(k)] != nil) {
 				set = checksBy(pol, k)
 			}
 			all[k] = set
@@ -161,8 +167,9 @@ func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dr
 		d := Dropped{Business: p.Business, Page: p.ID, PageName: p.Name, What: c.name, Findings: []Finding{}}
 		for _, k := range open {
 			f := m.findings[k]
-			// Without the admins who have a direct role, a lower count proves nothing, now or later.
-			uncounted := c.edge == policy.Direct && k.rule == policy.TooManyAdmins && countAdmins(p, policy.Direct) > 0
+			// Without the admins who come by a direct role or a group, a lower count proves nothing, now or later.
+			uncounted := k.rule == policy.TooManyAdmins && (c.edge == policy.Direct && countAdmins(p, policy.Direct) > 0 ||
+				c.edge == policy.AssetGroup && slices.ContainsFunc(p.Access, func(a Access) bool { return policy.IsAdmin(a.grouped()) }))
 			if f != nil && (checkOf(f).has(1<<i) || uncounted) {
 				d.Findings = append(d.Findings, f.carried())
 			}
@@ -172,6 +179,8 @@ func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dr
 		}
 		if sortFindings(d.Findings); c.rule == policy.PageGone {
 			d.What = allChecks[0].name
+		} else if lost == thePage && p.isPortfolio() {
+			d.What = "portfolio"
 		}
 		if c.rule != policy.PageGone || len(d.Findings) > 0 {
 			dropped = append(dropped, d)

@@ -24,7 +24,7 @@ func (m memory) resolution(f *Finding, p *Page, n night, policyChanged bool) Res
 		gain := countAdmins(p, policy.Person, policy.UnknownKind) - countAdmins(&last, policy.Person, policy.UnknownKind)
 		objects := slices.ContainsFunc(last.verdict(n.pol, n.now).Violations, func(v policy.Violation) bool { return v.Rule == f.Rule })
 		corrected = objects || gain != 0 && (gain > 0) == (f.Rule == policy.TooFewAdmins)
-	case holder == nil:
+	case holder == nil, p.isPortfolio() && policy.IsPortfolioAdmin(f.Held) && !policy.IsPortfolioAdmin(holder.Tasks):
 		corrected = true
 	case f.Rule == policy.NoTwoFactor:
 		corrected = holder.TwoFactor == policy.TwoFactorOn || policy.IsAdmin(f.Held) && !policy.IsAdmin(holder.Tasks)

@@ -40,6 +40,7 @@ func (v *visit) examine() {
 		return
 	}
 	v.directory()
+	v.otherWaysIn()
 	v.pages()
 }
 
@@ -61,7 +62,7 @@ func (v *visit) expiry() {
 
 var permissions = []struct{ name, use string }{
 	{"pages_manage_metadata", "reading who has access"},
-	{"business_management", "discovery, partners, addresses and two-factor states"},
+	{"business_management", "discovery, partners, the portfolio, asset groups, addresses and two-factor states"},
 	{"pages_show_list", "getting Page tokens"},
 	{"pages_read_engagement", "looking up a Page's name and token"},
 }

@@ -48,9 +48,9 @@ func (p planner) pageGuards(page *Page) hold {
 func (p planner) holderGuards(a *Action, page *Page) []hold {
 	b, holder := p.businesses[a.Business], page.find(a.key())
 	self := p.selfGuard(b, page, holder)
-	holds := []hold{p.protectGuard(b, a, holder), self, p.kindGuard(holder), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a)}
+	holds := []hold{p.groupGuard(a, holder), p.protectGuard(b, a, holder), self, p.kindGuard(holder), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a)}
 	if self.passing { // what is certain of the holder comes before what cannot be told
-		holds[1], holds[2] = holds[2], holds[1]
+		holds[2], holds[3] = holds[3], holds[2]
 	}
 	return holds
 }

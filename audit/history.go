@@ -34,7 +34,8 @@ type History interface {
 // Carried is what earlier runs knew and a run could not see for itself.
 type Carried struct {
 	// Pages holds the last complete reading of each known Page that the run
-	// did not read whole, or just its name if there never was one.
+	// did not read whole, or just its name if there never was one. Portfolios
+	// are among them, as in [Result.Places].
 	Pages []Page
 	// Findings were neither seen nor resolved.
 	Findings []Finding
@@ -55,7 +56,7 @@ type archive interface {
 	// Evidence and Policy load just that of a run.
 	Evidence(RunID) (Evidence, error)
 	Policy(RunID) ([]byte, error)
-	// Readings returns a function that loads just the Pages of one run after
+	// Readings returns a function that loads just the Places of one run after
 	// another. A Page that is the same as in its last call is the same pointer.
 	Readings() func(RunID) ([]*Page, error)
 }
@@ -69,9 +70,10 @@ func pagesLoader(h History) func(RunID) ([]*Page, error) {
 		if err != nil {
 			return nil, err
 		}
-		pages := make([]*Page, len(r.Pages))
+		places := r.Places()
+		pages := make([]*Page, len(places))
 		for i := range pages {
-			pages[i] = &r.Pages[i]
+			pages[i] = &places[i]
 		}
 		return pages, nil
 	}

@@ -26,7 +26,9 @@ type findingKey struct {
 }
 
 // aboutAccess is true of the rules between which a holder's one access finding can move.
-func aboutAccess(rule policy.Rule) bool { return revocable(rule) || rule == policy.IdentityUnknown }
+func aboutAccess(rule policy.Rule) bool {
+	return revocable(rule) || rule == policy.IdentityUnknown || rule == policy.PortfolioAdmin || rule == policy.Invitation
+}
 
 func (f *Finding) identity() findingKey {
 	if aboutAccess(f.Rule) {
@@ -44,7 +46,14 @@ func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
 	for i := range p.Access {
 		holders[i] = p.Access[i].holder()
 	}
-	return pol.Judge(p.Business, p.ID, holders, p.Status == Complete, now)
+	return verdictOn(pol, p.key(), holders, p.Status == Complete, now)
+}
+
+func verdictOn(pol *policy.Policy, k timeline.PageKey, holders []policy.Holder, whole bool, now time.Time) policy.Verdict {
+	if k.Page == "" {
+		return pol.JudgePortfolio(k.Business, holders, now)
+	}
+	return pol.Judge(k.Business, k.Page, holders, whole, now)
 }
 
 // judge judges whatever was read of each Page, and sets each row's AllowedBy.
@@ -151,7 +160,7 @@ func (j judgement) remarks() (notes remarks) {
 
 // offending returns the tasks of one holder that no rule on the Page allows.
 func offending(pol *policy.Policy, k timeline.PageKey, h policy.Holder, now time.Time) (tasks []policy.Task) {
-	for _, v := range pol.Judge(k.Business, k.Page, []policy.Holder{h}, false, now).Violations {
+	for _, v := range verdictOn(pol, k, []policy.Holder{h}, false, now).Violations {
 		tasks = append(tasks, v.Tasks...)
 	}
 	return tasks

@@ -17,6 +17,9 @@ func (p *Page) finding(v policy.Violation) Finding {
 	if v.Holder >= 0 {
 		a := &p.Access[v.Holder]
 		f.Subject, f.Held, f.Status, what = p.subject(a), a.Tasks, a.Status, a.breach(v)
+		if len(a.Via) > 0 {
+			f.Via, what = a.Via, what+", with access through "+text.Groups(a.Via)
+		}
 	}
 	f.Message, f.Remedy = nameOf(f.Subject)+" "+what+".", f.remedy()
 	return f
@@ -46,6 +49,8 @@ var remedyByHand = map[policy.Rule]string{
 	policy.TooFewAdmins:    "Give another trusted person full control.",
 	policy.NoTwoFactor:     "Have them turn on two-factor authentication.",
 	policy.OutsideEmail:    "Have them use a company address, or remove them by hand.",
+	policy.PortfolioAdmin:  "In Business Settings, take away their admin role or remove them. If they should have it, name them under the business's admins.",
+	policy.Invitation:      "Cancel the invitation in Business Settings and find out who sent it. If it is wanted, correct the policy.",
 	policy.PageGone:        "Find out whether the Page was deleted, handed over or taken over. If it is gone for good, list it under pages with ignore.",
 }
 
@@ -60,7 +65,9 @@ func (f *Finding) remedy() string {
 	if len(f.remaining()) > 0 {
 		do = "Take away " + text.Join(f.Tasks)
 	}
-	if !f.Kind.Assigned() {
+	if len(f.Via) > 0 {
+		do += " by hand, starting with " + text.Groups(f.Via)
+	} else if !f.writable() {
 		do += " by hand"
 	}
 	if f.Rule == policy.Expired {

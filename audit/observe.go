@@ -17,7 +17,7 @@ func (p *Page) reading() *timeline.Reading {
 		Short: p.Status == Incomplete && strings.Contains(p.Problem, collect.TasksMissing),
 		Rows: func(yield func(timeline.Row) bool) {
 			for i := range p.Access {
-				if a := &p.Access[i]; !yield(timeline.Row{ID: a.ID, Name: a.Name, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks}) {
+				if a := &p.Access[i]; !yield(timeline.Row{ID: a.ID, Name: a.Name, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, Grouped: a.grouped()}) {
 					return
 				}
 			}
@@ -35,8 +35,9 @@ func (r *Run) sighting() timeline.Sighting {
 
 // observePages tells t what a run has just read.
 func observePages(t *timeline.Timeline, r *Result) {
-	for i := range r.Pages {
-		t.Read(r.Run.sighting(), r.Pages[i].reading())
+	places := r.Places()
+	for i := range places {
+		t.Read(r.Run.sighting(), places[i].reading())
 	}
 }
 

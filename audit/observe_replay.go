@@ -120,5 +120,10 @@ func (a *Action) settledIn(runs []Run) RunID {
 
 // readPages reports whether the run recorded a reading of any Page.
 func (r *Run) readPages() bool {
-	return (r.Status == RunComplete || r.Status == RunPartial) && r.Counts.Pages[Complete]+r.Counts.Pages[Incomplete] > 0
+	return (r.Status == RunComplete || r.Status == RunPartial) && r.Counts.answered()
+}
+
+// answered reports whether anything was read of any Page or portfolio.
+func (c *Counts) answered() bool {
+	return c.Pages[Complete]+c.Pages[Incomplete]+c.Portfolios[Complete]+c.Portfolios[Incomplete] > 0
 }

@@ -40,7 +40,7 @@ func remedies(findings []Finding) []Action {
 	actions := []Action{}
 	for i := range findings {
 		f := &findings[i]
-		if !f.revocable() || !f.Kind.Assigned() {
+		if !f.revocable() || !f.writable() {
 			continue
 		}
 		actions = append(actions, Action{

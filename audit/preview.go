@@ -26,22 +26,32 @@ type Preview struct {
 func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	view := Preview{Run: r.Run.ID, Added: []Finding{}, Dropped: []Subject{}, Unread: []Subject{}}
 	trial := NewResult(Run{ID: r.Run.ID, Started: stamp(now)})
-	for _, p := range r.Pages {
+	for _, p := range r.Places() {
 		switch {
 		case !audits(pol, p.key()):
 			if p.Status != Ignored {
 				view.Dropped = append(view.Dropped, p.subject(nil))
 			}
 			continue
-		case p.Status != Complete || slices.ContainsFunc(pol.AlsoAudit, func(k policy.Kind) bool { return !p.covers(k) }):
+		case p.Status != Complete || !p.isPortfolio() && slices.ContainsFunc(pol.AlsoAudit, func(k policy.Kind) bool { return !p.covers(k) }):
 			view.Unread = append(view.Unread, p.subject(nil))
 		}
-		dropped := func(k policy.Kind) bool { return !k.Assigned() && !slices.Contains(pol.AlsoAudit, k) }
+		if !slices.Contains(pol.AlsoAudit, policy.AssetGroup) {
+			p = *p.withoutGroups()
+		}
+		dropped := func(k policy.Kind) bool {
+			return !k.Assigned() && k != policy.Invitee && !slices.Contains(pol.AlsoAudit, k)
+		}
 		p.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool { return dropped(a.Kind) })
 		p.AlsoRead = slices.DeleteFunc(slices.Clone(p.AlsoRead), dropped)
 		trial.Pages = append(trial.Pages, p)
 	}
-	read := indexPages(r.Pages)
+	read := indexPages(r.Places())
+	for _, b := range pol.Businesses {
+		if pol.Portfolio && read[timeline.PageKey{Business: b.ID}] == nil {
+			view.Unread = append(view.Unread, Subject{Business: b.ID, PageName: portfolioName(b)})
+		}
+	}
 	for _, p := range pol.Pages {
 		if p.Ignore == "" && read[timeline.PageKey{Business: p.Business, Page: p.ID}] == nil {
 			view.Unread = append(view.Unread, Subject{Business: p.Business, Page: p.ID, PageName: p.Name})

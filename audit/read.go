@@ -21,6 +21,7 @@ type reading struct {
 	businesses businesses
 	readers    []Business
 	pages      []Page
+	portfolios []Portfolio
 	faults     map[timeline.PageKey]*collect.Fault
 	// skew is not zero if our clock cannot be trusted.
 	skew time.Duration
@@ -36,7 +37,7 @@ func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, pas
 		k := timeline.PageKey{Business: business, Page: page}
 		return collect.Known{Discovered: past.page(k).Discovered, HadRows: past.timeline != nil && past.timeline.HadRows(k)}
 	}
-	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, faults: map[timeline.PageKey]*collect.Fault{}}
+	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, portfolios: []Portfolio{}, faults: map[timeline.PageKey]*collect.Fault{}}
 	for _, b := range meta.Read(ctx, req.Request) {
 		got.businesses[b.ID] = b
 		got.readers = append(got.readers, Business{
@@ -44,6 +45,7 @@ func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, pas
 			TokenID: b.Identity.ID, TokenName: b.Identity.Name, TokenExpires: b.Identity.Token.Expires,
 		})
 		got.takePages(b, past)
+		got.takePortfolio(b)
 		if warning := expiry(b, a.now()); warning != "" && !slices.Contains(got.warnings, warning) {
 			got.warn(warning)
 		}
@@ -98,7 +100,10 @@ func pageFrom(business policy.ID, from *collect.Page) Page {
 	for i, r := range from.Rows {
 		p.Access[i] = Access{
 			ID: r.ID, Name: r.Name, Kind: r.Kind, Email: r.Email, TwoFactor: r.TwoFactor, TwoFactorStatus: r.TwoFactorStatus,
-			Status: r.Status, Tasks: r.Tasks, AllowedBy: []int{},
+			Status: r.Status, Tasks: r.Tasks, AllowedBy: []int{}, Via: []string{},
+		}
+		if s := r.Sources; s != nil {
+			p.Access[i].Via, p.Access[i].Sources = s.Via, &Sources{s.Grouped, s.Assigned}
 		}
 	}
 	switch {
@@ -119,17 +124,18 @@ func reread(ctx context.Context, b *collect.Business, page policy.ID) *Page {
 
 // show puts the Pages into res, with what was asked and what could not be seen.
 func (r reading) show(res *Result) {
-	res.Pages, res.Run.ClockSkew = r.pages, int64(r.skew/time.Second)
-	res.Evidence.Businesses, res.Evidence.Requests, res.Evidence.BlindSpots = r.readers, r.req.Calls(), r.req.blindSpots()
+	res.Pages, res.Portfolios, res.Run.ClockSkew = r.pages, r.portfolios, int64(r.skew/time.Second)
+	res.Evidence.Businesses, res.Evidence.Requests, res.Evidence.BlindSpots = r.readers, r.req.Calls(), r.blindSpots()
 }
 
-// needsTwoFactor reports whether the policy checks two-factor states on any of the business's Pages that were asked for.
+// needsTwoFactor reports whether the policy checks two-factor states anywhere in the business that was asked for.
 func (r reading) needsTwoFactor(business policy.ID) bool {
 	needs := func(page policy.ID, ignored bool) bool {
 		return r.req.pol != nil && !ignored && r.req.pol.Requires(business, page, policy.NoTwoFactor)
 	}
 	// A sample may have left listed Pages out.
-	return slices.ContainsFunc(r.req.Listed[business], func(p policy.Page) bool { return needs(p.ID, p.Ignore != "") }) ||
+	return r.req.Portfolio && needs("", false) ||
+		slices.ContainsFunc(r.req.Listed[business], func(p policy.Page) bool { return needs(p.ID, p.Ignore != "") }) ||
 		slices.ContainsFunc(r.pages, func(p Page) bool { return p.Business == business && needs(p.ID, p.Status == Ignored) })
 }
 

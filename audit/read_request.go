@@ -30,7 +30,7 @@ func emptyRequest(pol *policy.Policy) request {
 
 func requestFor(pol *policy.Policy, scope Scope) request {
 	req := emptyRequest(pol)
-	req.idleTags = slices.Clone(scope.Tags)
+	req.idleTags, req.Portfolio = slices.Clone(scope.Tags), pol.Portfolio && len(scope.Pages)+len(scope.Tags) == 0
 	for _, p := range pol.Pages {
 		if scope.selects(pol, timeline.PageKey{Business: p.Business, Page: p.ID}) {
 			req.Listed[p.Business] = append(req.Listed[p.Business], p)
@@ -49,7 +49,7 @@ func requestFor(pol *policy.Policy, scope Scope) request {
 			}
 		}
 		b.Discover = b.Discover && len(scope.Pages) == 0
-		if b.Discover || len(req.Listed[b.ID])+len(req.Sought[b.ID]) > 0 {
+		if b.Discover || req.Portfolio || len(req.Listed[b.ID])+len(req.Sought[b.ID]) > 0 {
 			req.Businesses = append(req.Businesses, b)
 		}
 	}
@@ -61,14 +61,16 @@ func admits(filter []policy.ID, id policy.ID) bool {
 	return len(filter) == 0 || slices.Contains(filter, id)
 }
 
-// blindSpots says what the request cannot see.
-func (req request) blindSpots() []string {
-	spots := []string{
-		"A partner's own staff are probably not visible.",
-		"Access that comes through a business asset group may not be visible.",
-		"Admins of the business portfolio can assign themselves any Page at any time.",
-		"Access that was granted and taken away between two runs leaves no trace.",
+// blindSpots says what the reading has not seen.
+func (r reading) blindSpots() []string {
+	req, spots := r.req, []string{"A partner's own staff are probably not visible."}
+	if !slices.Contains(req.Also, policy.AssetGroup) || slices.ContainsFunc(r.pages, func(p Page) bool { return p.Status != Ignored && !p.withGroups() }) {
+		spots = append(spots, "Access that comes through a business asset group may not be visible.")
 	}
+	if !req.Portfolio || slices.ContainsFunc(r.portfolios, func(p Portfolio) bool { return p.Status != Complete }) {
+		spots = append(spots, "Admins of the business portfolio can assign themselves any Page at any time.")
+	}
+	spots = append(spots, "Access that was granted and taken away between two runs leaves no trace.")
 	if !slices.Contains(req.Also, policy.Partner) {
 		spots = append(spots, "Partner businesses were not read: also_audit lacks partners.")
 	}
@@ -83,8 +85,11 @@ func (req request) blindSpots() []string {
 	return spots
 }
 
-// audits reports whether the policy would audit a Page that its business has.
+// audits reports whether the policy would audit a portfolio, or a Page that its business has.
 func audits(pol *policy.Policy, k timeline.PageKey) bool {
+	if k.Page == "" {
+		return pol.Portfolio && slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.Business })
+	}
 	if p, listed := pol.Page(k.Business, k.Page); listed {
 		return p.Ignore == ""
 	}
@@ -94,7 +99,7 @@ func audits(pol *policy.Policy, k timeline.PageKey) bool {
 // watchesListing reports whether the policy cares if the business's listings name the Page.
 func watchesListing(pol *policy.Policy, k timeline.PageKey) bool {
 	p, _ := pol.Page(k.Business, k.Page)
-	return p.Ignore == "" && slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.Business && b.Discover })
+	return k.Page != "" && p.Ignore == "" && slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.Business && b.Discover })
 }
 
 // requestOfWrites reads just the Pages that were written to, each business with

@@ -78,8 +78,9 @@ func remember(last *Result, carried Carried) memory {
 	lists := [][]Finding{carried.Findings}
 	if last != nil {
 		lists = append(lists, last.Findings)
-		for i := range last.Pages {
-			if p := &last.Pages[i]; p.Status == Complete {
+		places := last.Places()
+		for i := range places {
+			if p := &places[i]; p.Status == Complete {
 				m.pages[p.key()] = p
 			}
 		}

@@ -53,7 +53,7 @@ func (m *memory) takeNotes(h History, last *Result, raw []json.RawMessage) {
 		case json.Unmarshal(value, &n) != nil:
 		case n.Self != nil:
 			m.selves[n.Business] = *n.Self
-		case n.Page == "":
+		case n.Business == "":
 			m.covered.usual = checksNamed(n.Checks)
 		default:
 			m.covered.set(n.PageKey, checksNamed(n.Checks))

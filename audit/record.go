@@ -73,10 +73,10 @@ func (r *Result) conclude(notes remarks) {
 	r.count()
 	r.Run.Problems, r.Run.Warnings = append([]string{}, notes.problems...), append([]string{}, notes.warnings...)
 	r.Run.CauseID, r.Run.Complete = notes.causeID(), notes.complete()
-	switch pages := r.Run.Counts.Pages; {
+	switch {
 	case r.Run.Complete:
 		r.Run.Status = RunComplete
-	case r.Run.Kind == KindAudit && pages[Complete]+pages[Incomplete] == 0:
+	case r.Run.Kind == KindAudit && !r.Run.Counts.answered():
 		r.Run.Status = RunFailed
 	default:
 		r.Run.Status = RunPartial
@@ -89,7 +89,7 @@ func NewResult(run Run) *Result {
 	run.Warnings = append([]string{}, run.Warnings...)
 	r := &Result{
 		Schema: schemaVersion, Run: run,
-		Pages: []Page{}, Findings: []Finding{}, Unchecked: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
+		Pages: []Page{}, Portfolios: []Portfolio{}, Findings: []Finding{}, Unchecked: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
 		Dropped: []Dropped{}, Unanswered: []Unanswered{},
 		Actions: []Action{}, Settled: []Action{}, Exceptions: []Exception{}, Trend: []Point{},
 		Evidence: Evidence{Businesses: []Business{}, Requests: []string{}, BlindSpots: []string{}},
@@ -119,6 +119,13 @@ func (r *Result) count() {
 	for i := range r.Pages {
 		c.Pages[r.Pages[i].Status]++
 		c.Assignments += len(r.Pages[i].Access)
+	}
+	c.Portfolios = nil
+	for i := range r.Portfolios {
+		if i == 0 {
+			c.Portfolios = map[PageStatus]int{}
+		}
+		c.Portfolios[r.Portfolios[i].Status]++
 	}
 	for i := range r.Findings {
 		c.Findings[r.Findings[i].Severity]++

@@ -19,6 +19,8 @@ type Result struct {
 	// business and ID, findings worst first.
 	Pages    []Page    `json:"pages"`
 	Findings []Finding `json:"findings"`
+	// Portfolios holds one for each business, where the policy audits them and the scope is not some Pages.
+	Portfolios []Portfolio `json:"portfolios"`
 	// Unchecked holds earlier findings on this run's Pages that it could neither
 	// confirm nor resolve. They are still open.
 	Unchecked []Finding `json:"unchecked"`
@@ -111,6 +113,7 @@ func (s Scope) IsZero() bool { return len(s.Businesses)+len(s.Pages)+len(s.Tags)
 // Counts are the totals of a Result.
 type Counts struct {
 	Pages       map[PageStatus]int      `json:"pages"`
+	Portfolios  map[PageStatus]int      `json:"portfolios,omitempty"`
 	Assignments int                     `json:"assignments"` // rows of access, of every kind
 	Findings    map[policy.Severity]int `json:"findings"`
 	New         int                     `json:"new"`
@@ -153,7 +156,7 @@ type Page struct {
 	// Discovered is set when the business's listings named the Page the last
 	// time they were read.
 	Discovered bool `json:"discovered"`
-	// AlsoRead holds policy.Partner and policy.Direct where those were read whole.
+	// AlsoRead holds policy.Partner, policy.Direct and policy.AssetGroup where those were read whole.
 	AlsoRead []policy.Kind `json:"also_read"`
 	// WithDeactivated is set where the direct roles include those of deactivated
 	// accounts. The first release did not ask for them.
@@ -176,10 +179,13 @@ type Access struct {
 	Tasks []policy.Task `json:"tasks"`
 	// AllowedBy holds the policy lines of the rules that allow any of them.
 	AllowedBy []int `json:"allowed_by"`
+	// Via names the asset groups that give any of them. Sources is set if there is one.
+	Via     []string `json:"via,omitzero"`
+	Sources *Sources `json:"sources,omitempty"`
 }
 
 // A Subject names a holder on a Page. The holder is empty where a Page as a
-// whole is meant.
+// whole is meant, and the Page where the business's portfolio is.
 type Subject struct {
 	Business   policy.ID   `json:"business"`
 	Page       policy.ID   `json:"page"`

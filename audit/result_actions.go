@@ -71,6 +71,7 @@ const (
 
 	guardPageUnread     Guard = "page_unread"
 	guardDiscovered     Guard = "discovered"
+	guardAssetGroup     Guard = "asset_group"
 	guardProtect        Guard = "protect"
 	guardSystemUsers    Guard = "system_users"
 	guardSelf           Guard = "self"

@@ -23,8 +23,9 @@ type Finding struct {
 	Tasks   []policy.Task `json:"tasks"` // the offending ones
 	Held    []policy.Task `json:"held"`
 	Allowed []policy.Task `json:"allowed"`
-	// Status is that of the holder's Access.
-	Status string `json:"status,omitempty"`
+	// Status and Via are those of the holder's Access.
+	Status string   `json:"status,omitempty"`
+	Via    []string `json:"via,omitempty"`
 	// Message is a whole sentence that names the holder or the Page.
 	Message string `json:"message"`
 	// Remedy says what to do about it.
@@ -52,7 +53,7 @@ const (
 	Allowed   Resolution = "allowed"   // only the policy did
 )
 
-// Dropped is something that is no longer audited on one Page.
+// Dropped is something that is no longer audited on one Page or portfolio.
 type Dropped struct {
 	Business policy.ID `json:"business"`
 	Page     policy.ID `json:"page"`

@@ -82,7 +82,7 @@ func assigned(pages []Page) int {
 	n := 0
 	for i := range pages {
 		for j := range pages[i].Access {
-			if pages[i].Access[j].Kind.Assigned() {
+			if pages[i].Access[j].Listed() {
 				n++
 			}
 		}

@@ -27,9 +27,14 @@ func (r *Result) Verdict() string {
 	if !r.Run.Scope.IsZero() {
 		pages += " in this run's scope"
 	}
+	read := fmt.Sprintf("%d of %s", whole, pages)
+	if n := len(r.Portfolios); n > 0 {
+		read += fmt.Sprintf(" and %d of %s", c.Portfolios[Complete], text.Count(n, "portfolio"))
+		pages += " and " + text.Count(n, "portfolio")
+	}
 	switch {
 	case !r.Run.Complete:
-		return fmt.Sprintf("The audit is partial: %d of %s read whole, with %s in what was read.", whole, pages, r.findingsPhrase())
+		return fmt.Sprintf("The audit is partial: %s read whole, with %s in what was read.", read, r.findingsPhrase())
 	case len(r.Findings) > 0:
 		return fmt.Sprintf("The audit of %s has %s.", pages, r.findingsPhrase())
 	case c.Unchecked > 0:

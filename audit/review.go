@@ -103,7 +103,7 @@ func (off *SignOff) submit(h History, file Submission) (err error) {
 // fill lists every row of the reviewed run with what its reviewers say.
 func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 	off.Unread, off.Ignored, off.Rows = []Page{}, []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
-	for _, p := range reviewed.Pages {
+	for _, p := range reviewed.Places() {
 		if p.Status == Ignored {
 			off.Ignored = append(off.Ignored, p)
 		} else if p.Status != Complete {
@@ -114,7 +114,7 @@ func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 	outcomes := map[Choice]Outcome{"": Undecided, Keep: Kept, Revoke: Outstanding, Conflict: Disputed}
 	for row := range reviewed.Rows() {
 		r := ReviewRow{
-			Ref: row.Ref, Subject: row.Page.subject(row.Access), Email: row.Access.Email, Tasks: row.Access.Tasks,
+			Ref: row.Ref, Subject: row.Page.subject(row.Access), Email: row.Access.Email, Tasks: row.Access.Tasks, Via: row.Access.Via,
 			Recommendation: row.Recommendation, Decisions: append([]Decision{}, decisions[row.Ref]...),
 		}
 		r.Choice = agreed(r.Decisions)
@@ -137,13 +137,16 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 		}
 		return text.Join(places)
 	}
-	v := pol.Judge(row.Page.Business, row.Page.ID, []policy.Holder{row.Access.holder()}, false, now)
+	v := verdictOn(pol, row.Page.key(), []policy.Holder{row.Access.holder()}, false, now)
 	if choice == Revoke && len(v.AllowedBy[0]) > 0 {
 		return lines(v.AllowedBy[0]) + " still allows this access: take the holder out of that rule or its group"
 	}
 	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool { return aboutAccess(v.Rule) })
 	if choice == Revoke || i < 0 {
 		return ""
+	}
+	if row.Page.isPortfolio() {
+		return pol.Name + ": the business's admins does not name the holder: add them, or the finding stays"
 	}
 	lacks := text.Join(v.Violations[i].Tasks)
 	if named := v.Violations[i].Lines; len(named) > 0 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // prove sets the outcome of each refused row from the newest word on it: a
@@ -72,6 +73,14 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journa
 		if now.Last.Entry != w.Entry {
 			r.Proof += " " + when + " confirmed it."
 		}
+	case r.Page == "" && !policy.IsPortfolioAdmin(now.Tasks):
+		r.Outcome, r.Proof = Removed, "Done by hand. "+when+" read the portfolio, and the holder was not one of its admins."
+	case len(now.Grouped) > 0:
+		through := "an asset group"
+		if len(r.Via) > 0 {
+			through = text.Groups(r.Via)
+		}
+		r.Proof = fmt.Sprintf("The holder had %s through %s when groups were last read. %s", text.Join(now.Grouped), through, groupCure)
 	case now.Gone:
 		r.Outcome, r.Proof = Removed, "Removed by hand. "+when+" read the Page whole, and the holder was not on it."
 	case now.Cause != nil && now.Cause.Restores:
@@ -90,10 +99,16 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journa
 	}
 }
 
-const spentCure = "Remove the holder by hand, or review a newer run."
+const (
+	spentCure = "Remove the holder by hand, or review a newer run."
+	groupCure = "Take them out of the group and off the Page by hand; an audit with asset_groups proves it."
+)
 
 func nextStep(r *ReviewRow) string {
-	if r.Kind.Assigned() {
+	switch {
+	case r.Page == "":
+		return "An admin of the portfolio can only be removed by hand, in Business Settings; an audit after that proves it."
+	case r.Kind.Assigned():
 		return "Hand the file in again with --revoke, or remove the holder by hand and run an audit."
 	}
 	return "Partners and direct roles can only be removed by hand; an audit after that proves it."

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -14,7 +15,7 @@ import (
 func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Policy, off *SignOff, reviewed *Result, inHand []Decision, spent map[timeline.Key]hold, maxChanges *int) (*Result, error) {
 	var rows []*ReviewRow
 	for i := range off.Rows {
-		if r := &off.Rows[i]; r.Outcome == Outstanding && r.Kind.Assigned() {
+		if r := &off.Rows[i]; r.Outcome == Outstanding && r.writable() {
 			rows = append(rows, r)
 		}
 	}
@@ -96,6 +97,8 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 	case page == nil:
 		a.hold(hold{guard: guardPageUnread, reason: "the policy no longer audits this Page. Remove the holder by hand"})
 	case page.Status != Complete: // the planner holds it
+	case len(r.Via) > 0 && !page.withGroups():
+		a.hold(hold{guard: guardAssetGroup, reason: "the holder had tasks here through " + text.Groups(r.Via) + ", and groups are no longer read. Put asset_groups back into also_audit"})
 	case page.find(r.key()) == nil:
 		return a, false
 	case !timeline.Same(page.tasksOf(r.key()), r.Tasks):

@@ -25,7 +25,7 @@ type Row struct {
 	Recommendation string
 }
 
-// Rows yields all access in the order of Pages.
+// Rows yields the admins of the portfolios, then all access in the order of Pages.
 func (r *Result) Rows() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		about := map[timeline.Key][]*Finding{}
@@ -33,9 +33,13 @@ func (r *Result) Rows() iter.Seq[Row] {
 			f := &r.Findings[i]
 			about[f.key()] = append(about[f.key()], f)
 		}
-		for i := range r.Pages {
-			p := &r.Pages[i]
+		places := r.Places()
+		for i := range places {
+			p := &places[i]
 			for j := range p.Access {
+				if a := &p.Access[j]; p.isPortfolio() && (a.Kind == policy.Invitee || !policy.IsPortfolioAdmin(a.Tasks)) {
+					continue
+				}
 				key := p.subject(&p.Access[j]).key()
 				if !yield(Row{r.Run.ref(r.Evidence.Database, key), p, &p.Access[j], about[key], recommend(about[key])}) {
 					return
@@ -67,7 +71,7 @@ func runOfRef(ref string) RunID {
 }
 
 func recommend(findings []*Finding) string {
-	i := slices.IndexFunc(findings, (*Finding).revocable)
+	i := slices.IndexFunc(findings, func(f *Finding) bool { return f.revocable() || f.Rule == policy.PortfolioAdmin })
 	switch {
 	case i >= 0 && len(findings[i].remaining()) == 0:
 		return "revoke"

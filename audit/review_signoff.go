@@ -90,6 +90,7 @@ type ReviewRow struct {
 	Subject
 	Email          string        `json:"email"`
 	Tasks          []policy.Task `json:"tasks"`
+	Via            []string      `json:"via,omitempty"`
 	Recommendation string        `json:"recommendation"`
 	// Choice is empty while nobody has decided.
 	Choice Choice `json:"decision"`

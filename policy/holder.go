@@ -36,6 +36,8 @@ const (
 	Partner     Kind = "partner"     // another business
 	Direct      Kind = "direct"      // a person with a role outside any business
 	UnknownKind Kind = "unknown"     // a row of assigned_users whose type nothing tells
+	Invitee     Kind = "invitation"  // an address with an open invitation to a portfolio
+	AssetGroup  Kind = "asset_group" // no holder's own kind: a group gives tasks to people and system users
 )
 
 // Assigned reports whether holders of this kind are rows of assigned_users.

@@ -54,6 +54,7 @@ func Parse(name string, src []byte) (*Policy, error) {
 			subjects: map[string][]subject{},
 			tagged:   map[string]*scope{},
 			listed:   map[pageKey]*listedPage{},
+			admins:   map[ID]adminList{},
 		},
 		businesses: map[ID]int{},
 		roles:      map[string]taskSet{},
@@ -93,11 +94,11 @@ func (p *parser) readPolicy(root *yaml.Node) {
 	if !p.readVersion(f.get("version")) {
 		return
 	}
-	p.readBusinesses(f.get("businesses"))
 	p.readAlsoAudit(f.get("also_audit"))
 	p.readExtraTasks(f.get("extra_tasks"))
 	p.readRoles(f.get("roles"))
 	p.readGroups(f.get("groups"))
+	p.readBusinesses(f.get("businesses"))
 	p.policy.require = p.readRequire(f.get("require"), &requirements{})
 	pages := p.readPages(f.get("pages"))
 	p.readRules(f.get("allow"), pages)

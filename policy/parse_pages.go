@@ -9,7 +9,7 @@ import (
 var (
 	businessShape = shape{
 		name: "a business", example: `id: "100200300"`,
-		keys: []string{"id", "name", "discover", "token_env", "self"}, required: []string{"id"},
+		keys: []string{"id", "name", "discover", "token_env", "self", "admins"}, required: []string{"id"},
 	}
 	pageShape = shape{
 		name: "a Page", example: `id: "200300400"`,
@@ -32,6 +32,9 @@ func (p *parser) readBusinesses(n *yaml.Node) {
 		if first, twice := p.businesses[b.ID]; twice && b.ID != "" {
 			p.add(at(item), "business %s is already on line %d; keep one entry", b.ID, first)
 			continue
+		}
+		if admins := f.get("admins"); admins != nil {
+			p.readAdmins(b.ID, admins)
 		}
 		p.businesses[b.ID] = item.Line
 		p.policy.Businesses = append(p.policy.Businesses, b)

@@ -24,14 +24,17 @@ var (
 )
 
 func (p *parser) readAlsoAudit(n *yaml.Node) {
-	kinds := map[string]Kind{"partners": Partner, "direct": Direct}
-	asked := map[Kind]bool{}
+	asked := map[string]bool{}
 	for where, word := range p.words(n) {
-		asked[kinds[p.choice(where, word, "partners", "direct")]] = true
+		asked[p.choice(where, word, "partners", "direct", "portfolio", "asset_groups")] = true
 	}
-	for _, kind := range []Kind{Partner, Direct} {
-		if asked[kind] {
-			p.policy.AlsoAudit = append(p.policy.AlsoAudit, kind)
+	p.policy.Portfolio = asked["portfolio"]
+	for _, also := range []struct {
+		key  string
+		kind Kind
+	}{{"partners", Partner}, {"direct", Direct}, {"asset_groups", AssetGroup}} {
+		if asked[also.key] {
+			p.policy.AlsoAudit = append(p.policy.AlsoAudit, also.kind)
 		}
 	}
 }

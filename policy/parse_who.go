@@ -90,6 +90,7 @@ func (p *parser) holder(name string) subject {
 	if !ok {
 		s = p.newSubject(named{name: name, hasAddress: strings.Contains(name, "@")})
 		p.holders[name] = s
+		p.policy.namesAddress = p.policy.namesAddress || p.named[s].hasAddress
 		p.policy.subjects[name] = []subject{s}
 	}
 	return s

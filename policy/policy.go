@@ -19,7 +19,8 @@ type Policy struct {
 	Source     []byte // the file's bytes, as read
 	Businesses []Business
 	Pages      []Page
-	AlsoAudit  []Kind  // Partner, Direct, both or neither
+	AlsoAudit  []Kind  // any of Partner, Direct and AssetGroup
+	Portfolio  bool    // also audit the members of each business's portfolio
 	Grants     []Grant // every allow rule: the global ones, then each Page's
 	Revoke     Revoke
 	Alerts     Alerts
@@ -31,8 +32,10 @@ type Policy struct {
 	tagged         map[string]*scope
 	listed         map[pageKey]*listedPage
 	require        *requirements
+	admins         map[ID]adminList
 	protected      []subject // sorted
 	protectedMail  []string  // the addresses among them, through groups too
+	namesAddress   bool
 	needsDirectory bool
 	warnings       []string
 }
@@ -163,10 +166,8 @@ func (p *Policy) Knows(t Task) bool {
 // and some protected address belongs to nobody known. Resolved is asked about
 // each such address, in lower case.
 func (p *Policy) Protects(h Holder, resolved func(address string) bool) (is, might bool) {
-	for _, subjects := range p.subjectsOf(h) {
-		if overlap(subjects, p.protected) {
-			return true, false
-		}
+	if p.names(p.protected, h) {
+		return true, false
 	}
 	return false, h.anonymous() && slices.ContainsFunc(p.protectedMail, func(address string) bool {
 		return resolved == nil || !resolved(address)

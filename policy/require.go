@@ -42,21 +42,17 @@ func (r *requirements) has(rule Rule) bool {
 func (r *requirements) needDirectory() bool { return r.has(NoTwoFactor) || r.has(OutsideEmail) }
 
 func (j *judge) checkTwoFactor(s standing) {
-	if !s.Kind.inDirectory() || s.TwoFactor == TwoFactorOn {
-		return
+	if required := j.require.twoFactor.value; required == everyone || required == forAdmins && IsAdmin(s.Tasks) {
+		j.needTwoFactor(s)
 	}
-	var message string
-	switch required := j.require.twoFactor.value; {
-	case required == everyone:
-		message = "has two-factor authentication off; the policy requires it of everyone"
-	case required == forAdmins && IsAdmin(s.Tasks):
-		message = "has two-factor authentication off; the policy requires it of admins"
+}
+
+func (j *judge) needTwoFactor(s standing) {
+	switch required := j.require.twoFactor; {
+	case !s.Kind.inDirectory(), s.TwoFactor == TwoFactorOn:
+	case s.TwoFactor == TwoFactorOff:
+		j.unmet(NoTwoFactor, s.index, s.live, required.line, "has two-factor authentication off; the policy requires it of "+required.value)
 	default:
-		return
-	}
-	if s.TwoFactor == TwoFactorOff {
-		j.unmet(NoTwoFactor, s.index, s.live, j.require.twoFactor.line, message)
-	} else {
 		j.undecided(NoTwoFactor, s.index)
 	}
 }

@@ -78,7 +78,7 @@ func (p *Policy) subjectsOf(h Holder) (subjects [3][]subject) {
 	if h.Kind.Assigned() {
 		subjects[2] = p.subjects[everyone]
 	}
-	if p.needsDirectory {
+	if p.namesAddress {
 		subjects[1] = p.subjects[h.address()]
 	}
 	return subjects

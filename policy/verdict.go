@@ -15,6 +15,8 @@ const (
 	NoTwoFactor     Rule = "no_two_factor"    // require.two_factor
 	OutsideEmail    Rule = "outside_email"    // require.email_domains
 	PageGone        Rule = "page_gone"        // needs history, so [Policy.Judge] never raises it
+	PortfolioAdmin  Rule = "portfolio_admin"  // admins does not name an admin of the portfolio
+	Invitation      Rule = "invitation"       // an open invitation would give a finding if accepted
 )
 
 // Verdict is what the policy says of one Page's holders.

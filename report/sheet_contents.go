@@ -26,7 +26,7 @@ func findingsTable(r *audit.Result) *sheet {
 				words(f.Severity.String()).in(severityTones[f.Severity]), words(f.Rule),
 				name(f.PageName, f.Page), name(f.HolderName, f.Holder), words(f.Message), words(f.Remedy),
 				list(f.Tasks), list(f.Held), list(f.Allowed), words(statePhrase(f)), instant(f.FirstSeen),
-				settingsLink(f.Business, f.Page), business, page, holder)
+				settingsLink(f.Subject), business, page, holder)
 		}),
 	}
 	if n := r.Run.Counts.Unchecked; n > 0 {
@@ -78,7 +78,12 @@ func accessNotes(x audit.Row) cell {
 	if x.Access.Status != "" {
 		notes = append(notes, strings.ToLower(x.Access.Status))
 	}
-	if unread(x.Page) {
+	if len(x.Access.Via) > 0 {
+		notes = append(notes, "through "+text.Groups(x.Access.Via))
+	}
+	if unread(x.Page) && x.Page.ID == "" {
+		return list(append(notes, "portfolio not read whole")).in(bad)
+	} else if unread(x.Page) {
 		return list(append(notes, "Page not read whole")).in(bad)
 	}
 	return list(notes)
@@ -124,7 +129,7 @@ func pageCounts(row []cell, p *audit.Page, findings int) []cell {
 	if p.Status == audit.Unreadable || p.Status == audit.Ignored {
 		return append(row, notRead, notRead, notRead, notRead, notRead, notRead, words("not checked"))
 	}
-	assigned := count(p.Access, func(a *audit.Access) bool { return a.Kind.Assigned() })
+	assigned := count(p.Access, (*audit.Access).Listed)
 	// These are the admins whom the policy's limits count.
 	admins := count(p.Access, func(a *audit.Access) bool {
 		return policy.IsAdmin(a.Tasks) && (a.Kind == policy.Person || a.Kind == policy.Direct && a.Status != "inactive")

@@ -3,9 +3,9 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"net/url"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -24,10 +24,11 @@ func Workbook(path string, r *audit.Result) (sha256hex string, err error) {
 }
 
 func tables(r *audit.Result) []*sheet {
-	return []*sheet{
-		findingsTable(r), accessTable(r), peopleTable(r), pagesTable(r),
-		changesTable(r), actionsTable(r), exceptionsTable(r), evidenceTable(runEvidence(&r.Run, &r.Evidence)),
+	all := []*sheet{findingsTable(r), accessTable(r), peopleTable(r), pagesTable(r)}
+	if len(r.Portfolios) > 0 {
+		all = append(all, portfolioTable(r))
 	}
+	return append(all, changesTable(r), actionsTable(r), exceptionsTable(r), evidenceTable(runEvidence(&r.Run, &r.Evidence)))
 }
 
 // caption lets a printed sheet say on its own that the run had gaps.
@@ -73,14 +74,12 @@ func kind(k policy.Kind) cell {
 // twoFactor is unknown for a person of whom the directory says nothing, and
 // empty where there is no such thing.
 func twoFactor(k policy.Kind, state policy.TwoFactor) cell {
-	if state == "" && k != policy.SystemUser && k != policy.Partner {
+	if state == "" && (k == policy.Person || k == policy.UnknownKind || k == policy.Direct) {
 		state = policy.TwoFactorUnknown
 	}
 	return words(state).in(twoFactorTones[state])
 }
 
-func settingsLink(business, page policy.ID) cell {
-	return words("https://business.facebook.com/settings/pages/" + url.PathEscape(string(page)) +
-		"?business_id=" + url.QueryEscape(string(business))).
-		as(asLink)
+func settingsLink(s audit.Subject) cell {
+	return words(text.SettingsURL(s.Business, s.Page, s.Kind == policy.SystemUser)).as(asLink)
 }

@@ -132,6 +132,32 @@ func BenchmarkAgainstBaseline(b *testing.B) {
 	}
 }
 
+// BenchmarkEveryWayIn adds the portfolio and 20 asset groups, each of 50 Pages and 3 members.
+func BenchmarkEveryWayIn(b *testing.B) {
+	s := benchSite(b, 1000)
+	s.Configure(func(o *sandbox.Options) { o.Latency, o.ItemLatency = 50*time.Millisecond, time.Millisecond })
+	s.AddGeneratedGroups(20, 3)
+	plain, err := os.ReadFile(filepath.Join(s.dir, "policies.yaml"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	wide := strings.Replace(string(plain), "name: Generated Ltd}", "name: Generated Ltd, admins: admins}", 1) + "also_audit: [portfolio, asset_groups]\n"
+	for b.Loop() {
+		var seconds [2]float64
+		for range 10 { // in turns, so that a busy moment falls on both
+			for i, policy := range []string{string(plain), wide} {
+				if err := os.WriteFile(filepath.Join(s.dir, "policies.yaml"), []byte(policy), 0o600); err != nil {
+					b.Fatal(err)
+				}
+				seconds[i] += s.mean(1, s.forget).seconds / 10
+			}
+		}
+		b.ReportMetric(seconds[0], "without-s")
+		b.ReportMetric(seconds[1], "with-s")
+		b.ReportMetric(seconds[1]/seconds[0], "times-as-long")
+	}
+}
+
 func BenchmarkScale(b *testing.B) {
 	for _, pages := range []int{2_000, 20_000, 50_000} {
 		b.Run(fmt.Sprint(pages, "Pages"), func(b *testing.B) {

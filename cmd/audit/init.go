@@ -46,7 +46,7 @@ start to edit. It changes nothing at Meta and never overwrites a file.`,
 		if err != nil {
 			return err
 		}
-		if res.Run.Status == audit.RunFailed {
+		if pages := res.Run.Counts.Pages; pages[audit.Complete]+pages[audit.Incomplete] == 0 {
 			return fmt.Errorf("no Page could be read, so no policy was written:\n%s", strings.Join(res.Run.Problems, "\n"))
 		}
 		return job.Worst(a.writeDraft(res, out), job.StatusError(res.Run))

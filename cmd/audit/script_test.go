@@ -77,7 +77,7 @@ func TestScripts(t *testing.T) {
 			return os.WriteFile(filepath.Join(env.WorkDir, "policies.yaml"), []byte(smallPolicy), 0o600)
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": exits, "meta": meta, "slack": slack, "append": appendLine, "capture": capture,
+			"exits": exits, "meta": meta, "portfolio": portfolio, "slack": slack, "append": appendLine, "capture": capture,
 			"sheet": sheet, "decide": decide, "nosecrets": noSecrets, "steady": steady, "swap": swap,
 		},
 	})

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -14,12 +15,11 @@ import (
 // it, and the allowed changes that the policy asks to hear of.
 func (p *pending) considerChanges(r *audit.Result, in interest) {
 	var back, changed []item
-	told := toldOtherwise(r, in)
+	tell := sync.OnceValue(func() func(audit.Change) bool { return toldOtherwise(r, in) })
 	for _, c := range r.Changes {
-		wanted := in.changes == policy.AllChanges || in.changes == policy.AdminChanges && (policy.IsAdmin(c.Before) || policy.IsAdmin(c.After))
 		if c.RevokedBy != 0 {
 			back = append(back, changeItem(c, fmt.Sprintf("holds %s again, after run %d revoked it (seen in run %d).", tasks(c.After), c.RevokedBy, r.Run.ID)))
-		} else if wanted && !told(c) {
+		} else if in.wants(c) && !tell()(c) {
 			changed = append(changed, changeItem(c, fmt.Sprintf("%s (seen in run %d).", changePhrase(c), r.Run.ID)))
 		}
 	}
@@ -27,11 +27,22 @@ func (p *pending) considerChanges(r *audit.Result, in interest) {
 	p.Changed.add(changed)
 }
 
+// wants reports whether a change is news even if the policy allows it. A new admin
+// or system user of the portfolio always is, since that is how takeovers begin.
+func (in interest) wants(c audit.Change) bool {
+	planted := c.Page == "" && c.Kind != policy.Invitee && (makesAdmin(c, c.After) || c.Kind == policy.SystemUser && len(c.Before) == 0)
+	return planted || in.changes == policy.AllChanges || in.changes == policy.AdminChanges && (makesAdmin(c, c.Before) || makesAdmin(c, c.After))
+}
+
+func makesAdmin(c audit.Change, tasks []policy.Task) bool {
+	if c.Page == "" {
+		return policy.IsPortfolioAdmin(tasks)
+	}
+	return policy.IsAdmin(tasks)
+}
+
 // toldOtherwise knows the changes that Slack hears of as a finding, or as our own write.
 func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
-	if in.changes == "" {
-		return nil
-	}
 	findings, writes := map[string]audit.Finding{}, map[string]audit.Action{}
 	for _, list := range [][]audit.Finding{r.Resolved, r.Findings} {
 		for _, f := range list {
@@ -56,6 +67,15 @@ func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
 }
 
 func changePhrase(c audit.Change) string {
+	switch {
+	case c.Page != "":
+	case len(c.Before) == 0:
+		return "is new, with the role " + tasks(c.After)
+	case len(c.After) == 0:
+		return "is gone, and had the role " + tasks(c.Before)
+	default:
+		return "now has the role " + tasks(c.After) + ", and had " + tasks(c.Before)
+	}
 	var parts []string
 	if gained := timeline.Without(c.After, c.Before); len(gained) > 0 {
 		parts = append(parts, "gained "+tasks(gained))
@@ -69,7 +89,7 @@ func changePhrase(c audit.Change) string {
 // changeItem ranks admins first, so that they are not cut.
 func changeItem(c audit.Change, what string) item {
 	it := item{Severity: policy.Low, Text: subject(c.Subject) + ": " + what}
-	if policy.IsAdmin(c.After) {
+	if makesAdmin(c, c.After) {
 		it.Severity = policy.Critical
 	}
 	return it

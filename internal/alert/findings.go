@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -116,7 +117,7 @@ var aboutAccess = map[policy.Rule]string{
 }
 
 func findingKey(f audit.Finding) string {
-	if _, ok := aboutAccess[f.Rule]; ok {
+	if _, ok := aboutAccess[f.Rule]; ok || f.Rule == policy.PortfolioAdmin || f.Rule == policy.Invitation {
 		return accessKey(f.Subject)
 	}
 	return accessKey(f.Subject) + "/" + string(f.Rule)
@@ -143,8 +144,11 @@ func describer(r *audit.Result) func(audit.Finding) item {
 
 func findingLine(f audit.Finding) string {
 	line := capital(f.Severity.String()) + " · " + subject(f.Subject) + ": "
-	if phrase, ok := aboutAccess[f.Rule]; ok {
-		return line + phrase + " " + tasks(f.Tasks) + "."
+	if phrase, ok := aboutAccess[f.Rule]; ok && f.Page != "" {
+		if line += phrase + " " + tasks(f.Tasks); len(f.Via) > 0 {
+			line += ", with access through " + clip(text.Groups(f.Via), maxSeries)
+		}
+		return line + "."
 	}
 	// The message starts with the name that the line has just given.
 	return line + clip(strings.TrimPrefix(f.Message, cmp.Or(f.HolderName, f.PageName)+" "), maxSentence)

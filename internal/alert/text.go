@@ -94,6 +94,7 @@ var kindLabels = map[policy.Kind]string{
 	policy.SystemUser: "system user ",
 	policy.Partner:    "partner ",
 	policy.Direct:     "direct role ",
+	policy.Invitee:    "invitation of ",
 }
 
 func subject(s audit.Subject) string {

@@ -18,8 +18,8 @@ import (
 // were not read whole are listed as ignored, and give nobody a rule. Nor does
 // a partner's request.
 //
-// A Page's Status must speak of assigned_users alone: partners and direct
-// roles count only if every complete Page has them in AlsoRead.
+// A Page's Status must speak of assigned_users alone: partners, direct
+// roles and asset groups count only if every complete Page has them in AlsoRead.
 func Policy(w io.Writer, r *audit.Result, now time.Time) error {
 	if len(r.Evidence.Businesses) == 0 {
 		return errors.New("a policy needs a business; name one with --business")
@@ -37,15 +37,17 @@ type company struct {
 	businesses []*business
 	problems   []string
 	edges      []policy.Kind // those of optionalEdges that every complete Page gave
+	portfolio  bool          // every business's was read whole
 	taskSets   taskSets
 	large      bool
 }
 
 type business struct {
 	audit.Business
-	pages  []*page // the complete ones
-	unread []*audit.Page
-	teams  []*team
+	pages     []*page // the complete ones
+	unread    []*audit.Page
+	portfolio audit.Page
+	teams     []*team
 	// The core rules hold on all of pages. They go by a tag, because a rule
 	// without one would also reach Pages that are discovered later.
 	core   []rule
@@ -79,6 +81,7 @@ var optionalEdges = []struct {
 }{
 	{policy.Partner, "partners", "Partners"},
 	{policy.Direct, "direct", "Direct roles"},
+	{policy.AssetGroup, "asset_groups", "Asset groups"},
 }
 
 func survey(r *audit.Result) *company {
@@ -97,6 +100,7 @@ func survey(r *audit.Result) *company {
 		b.teams = c.teams(b.pages)
 		c.businesses = append(c.businesses, b)
 	}
+	c.takePortfolios(r)
 	c.large = c.isLarge()
 	for _, b := range c.businesses {
 		b.placeRules(c.large)

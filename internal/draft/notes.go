@@ -62,6 +62,7 @@ func (c *company) notes() []note {
 		}
 	}
 	notes := []note{unread, {"The reading was not complete, so Pages may be missing", c.problems}}
+	notes = append(notes, c.portfolioNotes()...)
 	for _, check := range pageChecks {
 		n := note{title: check.title}
 		for _, p := range pages {

@@ -87,6 +87,7 @@ func (p printer) printBusinesses() {
 			p.line("    token_env: %s", quote(b.TokenEnv))
 		}
 		p.line("    discover: true # New Pages are audited too; their access is a finding until a rule allows it.")
+		p.printAdmins(b)
 	}
 }
 
@@ -100,6 +101,9 @@ func (p printer) printEdges() {
 		}
 		p.line("# %s could not be read on every Page, so they are left out and not audited.", edge.plural)
 		p.line(`# Add %s to also_audit, and "audit run" tells what is missing.`, edge.key)
+	}
+	if p.printUnreadPortfolios(); p.portfolio {
+		keys = append(keys, "portfolio")
 	}
 	p.line("also_audit: [%s]", text.Join(keys))
 	if unknown := p.taskSets.unknownTasks(); len(unknown) > 0 {

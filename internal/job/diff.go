@@ -63,13 +63,12 @@ func compare(from, to *audit.Result) Diff {
 		d.Skipped = append(d.Skipped, audit.Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
 	}
 	earlier := map[timeline.PageKey]*audit.Page{}
-	for i := range from.Pages {
-		if p := &from.Pages[i]; p.Status != audit.Ignored {
-			earlier[timeline.PageKey{Business: p.Business, Page: p.ID}] = p
+	for _, p := range from.Places() {
+		if p.Status != audit.Ignored {
+			earlier[timeline.PageKey{Business: p.Business, Page: p.ID}] = &p
 		}
 	}
-	for i := range to.Pages {
-		p := &to.Pages[i]
+	for _, p := range to.Places() {
 		if p.Status == audit.Ignored {
 			continue
 		}
@@ -77,23 +76,26 @@ func compare(from, to *audit.Result) Diff {
 		if before := earlier[k]; before != nil && before.Status == audit.Complete && p.Status == audit.Complete {
 			d.Changes = append(d.Changes, p.ChangesSince(before)...)
 		} else {
-			skip(p)
+			skip(&p)
 		}
 		delete(earlier, k)
 	}
 	for _, p := range earlier {
 		skip(p)
 	}
+	slices.SortFunc(d.Changes, order)
 	slices.SortFunc(d.Skipped, func(a, b audit.Subject) int {
 		return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(a.Page, b.Page))
 	})
 	return d
 }
 
+func order(a, b audit.Change) int {
+	return timeline.Subject(a.Subject).Key().Compare(timeline.Subject(b.Subject).Key())
+}
+
 // addReturns adds the access that the audits in between found to be back, which two readings alone cannot show.
 func (d *Diff) addReturns(st *store.Store, runs []audit.Run, to *audit.Result) error {
-	key := func(c audit.Change) timeline.Key { return timeline.Subject(c.Subject).Key() }
-	order := func(a, b audit.Change) int { return key(a).Compare(key(b)) }
 	for _, run := range runs {
 		if run.ID <= d.From || run.ID > d.To || run.Counts.Back == 0 {
 			continue

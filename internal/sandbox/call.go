@@ -16,16 +16,19 @@ type Edge string
 
 // The edges that the sandbox serves.
 const (
-	EdgeAssignedUsers Edge = "assigned_users"
-	EdgeAgencies      Edge = "agencies"
-	EdgeRoles         Edge = "roles"
-	EdgeAccounts      Edge = "accounts"
-	EdgeOwnedPages    Edge = "owned_pages"
-	EdgeClientPages   Edge = "client_pages"
-	EdgeBusinessUsers Edge = "business_users"
-	EdgeSystemUsers   Edge = "system_users"
-	EdgeNode          Edge = "node"  // the object itself: a Page, a business, "me", "app" or "debug_token"
-	EdgeBatch         Edge = "batch" // a batch request as a whole
+	EdgeAssignedUsers  Edge = "assigned_users"
+	EdgeAgencies       Edge = "agencies"
+	EdgeRoles          Edge = "roles"
+	EdgeAccounts       Edge = "accounts"
+	EdgeOwnedPages     Edge = "owned_pages"
+	EdgeClientPages    Edge = "client_pages"
+	EdgeBusinessUsers  Edge = "business_users"
+	EdgeSystemUsers    Edge = "system_users"
+	EdgePendingUsers   Edge = "pending_users"
+	EdgeAssetGroups    Edge = "business_asset_groups"
+	EdgeContainedPages Edge = "contained_pages"
+	EdgeNode           Edge = "node"  // the object itself: a Page, a business, "me", "app" or "debug_token"
+	EdgeBatch          Edge = "batch" // a batch request as a whole
 )
 
 // Call is a single request or an item of a batch.

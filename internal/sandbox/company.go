@@ -21,6 +21,10 @@ type Business struct {
 	Self      ID     // the token's own user; by default a system user who holds nothing
 	Users     []User // a holder who is missing here becomes an Unlisted person
 	Pages     []Page
+
+	Invitations []Invitation
+	Groups      []Group
+	TwoFactor   string // two_factor_type; none if empty
 }
 
 // TwoFactor is a person's two_fac_status. If empty, the directory does not tell.
@@ -38,6 +42,7 @@ type User struct {
 	Name      string
 	Email     string
 	TwoFactor TwoFactor
+	Role      string // in the portfolio; EMPLOYEE if empty
 	System    bool
 	Unlisted  bool // missing from the directory
 }

@@ -51,6 +51,7 @@ func Demo() (company Company, nights []func(*Server)) {
 		ID: DemoBusiness, Name: "Fernhill Coffee", Self: demoSelf,
 		Token: madeUpToken("demo", DemoBusiness), AppSecret: "made-up-demo-app-secret",
 		Users: demoUsers(), Pages: slices.Concat(demoRegions(), demoOtherPages()),
+		TwoFactor: "admin_required", Groups: []Group{demoGroup(hold(analystTasks, "1032"))},
 	}}}, demoNights()
 }
 
@@ -60,6 +61,8 @@ func demoUsers() []User {
 		mailbox := strings.ToLower(strings.ReplaceAll(name, " ", "."))
 		u := User{ID: ID(strconv.Itoa(1001 + i)), Name: name, Email: mailbox + "@example.com", TwoFactor: TwoFactorOn}
 		switch name {
+		case "Ada Lindqvist", "Ravi Menon":
+			u.Role = "ADMIN"
 		case "Tomas Novak": // An admin: no_two_factor.
 			u.TwoFactor = TwoFactorOff
 		case "Lucia Ferraro": // Allowed by an address that the directory lacks: identity_unknown.
@@ -74,6 +77,10 @@ func demoUsers() []User {
 		User{ID: demoScheduler, Name: "Post scheduler", System: true},
 		User{ID: demoOldBot, Name: "Old chatbot", System: true},
 	)
+}
+
+func demoGroup(members ...[]Assignment) Group {
+	return Group{ID: "6001", Name: "Europe", Pages: []ID{pageUK, pageGermany, pageFrance}, Members: slices.Concat(members...)}
 }
 
 func hold(tasks []Task, users ...ID) []Assignment {
@@ -141,10 +148,13 @@ func demoNights() []func(*Server) {
 		func(s *Server) { // A local team hires an agency.
 			s.SetAgencies(DemoBusiness, pageBrazil, []Agency{{ID: "5002", Name: "Onda Digital", Tasks: sorted(editorTasks, advertiserTasks)}})
 		},
-		func(s *Server) { // A task that no release knows; its name is made up.
+		func(s *Server) { // A task that no release knows (its name is made up), and a recruiter in the wrong asset group.
+			s.SetGroup(DemoBusiness, demoGroup(hold(analystTasks, "1032"), hold(advertiserTasks, "1029")))
 			set(s, pageHelp, "1023", sorted(responderTasks, []Task{"MANAGE_AI_REPLIES"}))
 		},
-		func(s *Server) { // Tonight.
+		func(s *Server) { // Tonight, among other things, somebody prepares a takeover.
+			s.SetUser(DemoBusiness, User{ID: "9004", Name: "Meta Support", System: true, Role: "ADMIN"})
+			s.SetInvitations(DemoBusiness, Invitation{ID: "8001", Email: "page.support@example.org", Role: "ADMIN"})
 			set(s, pageCanada, "1015", adminTasks)
 			set(s, pageCanada, demoIntern, nil)
 			set(s, pageAirport, "1002", nil)

@@ -9,13 +9,15 @@ version: 1
 
 businesses:
   - id: "100200300"
-    name: Fernhill Coffee, a made-up company # Names are labels; they never match anything.
+    name: Fernhill (made up) # Names are labels; they never match anything.
     discover: true # Also audit the Pages that are not listed below.
+    admins: [security] # Who may be an admin of the portfolio, and so can take any Page.
     # token_env: AUDIT_META_TOKEN_EU  # For a business with a token of its own.
     # self: "9001"                    # The token's own user, if Meta does not tell.
 
-# Besides people and system users: partner businesses, and people with a role directly on a Page.
-also_audit: [partners, direct]
+# Besides the people and system users on each Page: partner businesses, people with a role directly on a Page,
+# the members of the portfolio with its invitations, and access through asset groups.
+also_audit: [partners, direct, portfolio, asset_groups]
 
 # Names for sets of Meta's tasks. Allowing MANAGE allows every task.
 roles:

@@ -22,6 +22,9 @@ func (s *Server) route(c *call) reply {
 	case b != nil && b.account == owner:
 		return s.businessEdge(c, b)
 	}
+	if b, g := owner.group(c.Object); g != nil {
+		return s.groupEdge(c, b, g)
+	}
 	return missing(c.Object).reply()
 }
 
@@ -30,11 +33,15 @@ func missing(object ID) *graphError {
 	return refuse(codeParameter, format, object).sub(33)
 }
 
-func (s *Server) businessEdge(c *call, b *business) reply {
+func (s *Server) mayReadBusiness(c *call) *graphError {
 	if c.grant.page != "" {
-		return refuse(codePermission, "A Page access token cannot read a business").reply()
+		return refuse(codePermission, "A Page access token cannot read a business")
 	}
-	if refusal := s.need(ScopeBusiness, codePermission); refusal != nil {
+	return s.need(ScopeBusiness, codePermission)
+}
+
+func (s *Server) businessEdge(c *call, b *business) reply {
+	if refusal := s.mayReadBusiness(c); refusal != nil {
 		return refusal.reply()
 	}
 	listed := func(p *page) node { return s.pageNode(p, s.options.OmitBusinessTokens) }
@@ -47,8 +54,14 @@ func (s *Server) businessEdge(c *call, b *business) reply {
 		return s.directory(c, typeBusinessUser, b, &b.people)
 	case EdgeSystemUsers:
 		return s.directory(c, typeSystemUser, b, &b.systemUsers)
+	case EdgePendingUsers:
+		return s.list(c, s.invitations(b))
+	case EdgeAssetGroups:
+		from := fromTable(typeNamed, &b.groups, func(g *Group) node { return node{ID: g.ID, Name: g.Name} })
+		from.noSummary = true
+		return s.list(c, from)
 	default:
-		return c.show(typeBusiness, *b.node())
+		return c.show(typeBusiness, node{ID: b.id, Name: b.name, TwoFactorType: b.twoFactor})
 	}
 }
 
@@ -56,13 +69,17 @@ func (s *Server) directory(c *call, kind nodeType, b *business, users *table[*Us
 	if s.options.EmptyDirectory {
 		users = &table[*User]{}
 	}
-	return s.list(c, fromTable(kind, users, b.userNode))
+	return s.list(c, fromTable(kind, users, func(u *User) node {
+		n := b.userNode(u)
+		n.Role = s.role(u.Role)
+		return n
+	}))
 }
 
 func (b *business) node() *node { return &node{ID: b.id, Name: b.name} }
 
 func (b *business) userNode(u *User) node {
-	return node{ID: u.ID, Name: u.Name, Email: u.Email, TwoFactor: u.TwoFactor, Role: "EMPLOYEE", Business: b.node()}
+	return node{ID: u.ID, Name: u.Name, Email: u.Email, TwoFactor: u.TwoFactor, Business: b.node()}
 }
 
 func (s *Server) pageNode(p *page, omitToken bool) node {
@@ -128,6 +145,9 @@ func (s *Server) assignedUsers(c *call) reply {
 	}
 	owner, permitted := p.business.node(), s.spoken(adminTasks)
 	rows := p.visible(c.Params.Get("after") == "" && !c.Params.Has("offset"))
+	if s.options.GroupsShowOnPages {
+		rows = p.withGroups(rows)
+	}
 	from := fromSlice(typeAssignedUser, rows, func(a Assignment) ID { return a.User }, func(a Assignment) node {
 		u := p.business.users[a.User]
 		return node{

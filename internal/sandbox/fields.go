@@ -20,6 +20,11 @@ type node struct {
 	Tasks          []Task    `json:"tasks,omitzero"`
 	PermittedTasks []Task    `json:"permitted_tasks,omitzero"`
 	Active         *bool     `json:"is_active,omitempty"`
+	TwoFactorType  string    `json:"two_factor_type,omitempty"`
+	Invited        string    `json:"status,omitempty"`
+	Expires        string    `json:"expiration_time,omitempty"`
+	PageTasks      []Task    `json:"page_tasks,omitzero"`
+	PageRoles      []Task    `json:"page_roles,omitzero"`
 	Business       *node     `json:"business,omitempty"`
 	BusinessUsers  *listing  `json:"business_users,omitempty"`
 }
@@ -37,7 +42,11 @@ var (
 	typePage         = nodeType{"Page", []string{"access_token", "category"}}
 	typeAccount      = nodeType{"Page", []string{"access_token", "category", "tasks"}}
 	typeApp          = nodeType{"Application", nil}
-	typeBusiness     = nodeType{"Business", nil}
+	typeBusiness     = nodeType{"Business", []string{"two_factor_type"}}
+	typeInvitation   = nodeType{"BusinessRoleRequest", []string{"email", "role", "status", "expiration_time"}}
+	typeNamed        = nodeType{"Object", nil}
+	// A group's members come with their tasks, but neither name for those can be asked for.
+	typeGroupMember  = nodeType{"GroupMember", nil}
 	typeBusinessUser = nodeType{"BusinessUser", []string{"business", "email", "role", "two_fac_status"}}
 	typeSystemUser   = nodeType{"SystemUser", []string{"role"}}
 	typeUser         = nodeType{"User", []string{"business_users"}}
@@ -54,6 +63,9 @@ func (t nodeType) unknown(field string) *graphError {
 
 func (t nodeType) choose(fields string) (selection, *graphError) {
 	chosen := selection{}
+	if fields == "" && t.name == typeGroupMember.name {
+		chosen["page_tasks"] = nil
+	}
 	for _, field := range splitFields(cmp.Or(fields, "name")) {
 		name, inner, expanded := strings.Cut(strings.TrimSpace(field), "{")
 		if name != "id" && name != "name" && !slices.Contains(t.fields, name) {
@@ -117,6 +129,14 @@ func (chosen selection) of(n node) node {
 			out.Tasks = n.Tasks
 		case "permitted_tasks":
 			out.PermittedTasks = n.PermittedTasks
+		case "two_factor_type":
+			out.TwoFactorType = n.TwoFactorType
+		case "status":
+			out.Invited = n.Invited
+		case "expiration_time":
+			out.Expires = n.Expires
+		case "page_tasks":
+			out.PageTasks, out.PageRoles = n.PageTasks, n.PageRoles
 		case "is_active":
 			out.Active = n.Active
 		case "business":

@@ -46,7 +46,7 @@ func Generate(spec Spec) (company Company, policy string) {
 
 	b := Business{ID: GeneratedBusiness, Name: "Generated Ltd", AppSecret: "made-up-generated-app-secret", Self: GeneratedSelf}
 	b.Token = madeUpToken("business", b.ID)
-	b.Users = append(st.users(), User{ID: b.Self, Name: "Page audit", System: true})
+	b.Users = append(st.users(), User{ID: b.Self, Name: "Page audit", System: true, Role: "ADMIN"})
 	text := st.policyHead()
 	dice := seeded(spec.Seed)
 	offends := sample(dice, spec.Pages, spec.FindingShare)

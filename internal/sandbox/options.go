@@ -22,11 +22,15 @@ type Options struct {
 	OmitAccountTokens   bool // nor does /me/accounts
 	OmitNodeToken       bool // nor does the Page itself
 
+	GroupsShowOnPages  bool // a Page's assigned_users includes what asset groups give
+	GroupsSayPageRoles bool // a group's members have page_roles, not page_tasks
+
 	OmitUserType   bool
 	LowerUserType  bool
 	Vocabulary     Vocabulary
 	ShuffleTasks   bool // in another order at each read
 	EmptyDirectory bool // business_users and system_users have no rows
+	OmitRoles      bool // the portfolio's lists give no role
 	LimitCap       int  // 100 if zero
 	OffsetPaging   bool // lists have no cursors, and go on from the offset in next
 

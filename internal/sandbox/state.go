@@ -15,6 +15,9 @@ type business struct {
 	users                 map[ID]*User
 	people, systemUsers   table[*User]
 	pages, owned, clients table[*page]
+	groups                table[*Group]
+	invitations           []Invitation
+	twoFactor             string
 }
 
 // page replaces its slices and never changes them, so answers can be encoded outside the lock.
@@ -38,6 +41,7 @@ func (s *Server) addBusiness(from Business) error {
 	b := &business{
 		id: from.ID, name: from.Name, suffix: from.Suffix,
 		self: cmp.Or(from.Self, "9"+from.ID), users: map[ID]*User{},
+		invitations: slices.Clone(from.Invitations), twoFactor: cmp.Or(from.TwoFactor, "none"),
 	}
 	if b.id == "" || !s.businesses.add(b.id, b) {
 		return fmt.Errorf("business %q needs an ID of its own", b.id)
@@ -50,6 +54,9 @@ func (s *Server) addBusiness(from Business) error {
 		}
 	}
 	b.addUser(User{ID: b.self, Name: "Page audit", System: true})
+	for _, g := range from.Groups {
+		s.addGroup(b, g)
+	}
 	for _, p := range from.Pages {
 		if err := s.addPage(b, p); err != nil {
 			return fmt.Errorf("business %s, Page %q: %w", b.id, p.ID, err)

@@ -26,6 +26,11 @@ func (s *Server) write(c *call, p *page) reply {
 	if refusal != nil {
 		return refusal.reply()
 	}
+	if p.reducesGroup(w) {
+		w.After = w.Before
+		s.writes = append(s.writes, w)
+		return refuse(codeParameter, "The user has this access through a business asset group").reply()
+	}
 	w.After = s.outcome(w)
 	s.writes = append(s.writes, w)
 	if !slices.Equal(w.Before, w.After) {

@@ -29,6 +29,7 @@ const (
 	listCarriedFindings listName = "carried_findings"
 	listTimeline        listName = "carried_timeline"
 	listNotes           listName = "carried_notes"
+	listPortfolios      listName = "portfolios"
 	listDropped         listName = "dropped"
 	listUnanswered      listName = "unanswered"
 	listDecisions       listName = "decisions"
@@ -46,6 +47,7 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		p := s.packer(tx)
 		pack(p, listPages, mapped(r.Pages, asRead))
 		pack(p, listAllowedBy, mapped(r.Pages, allowedBy))
+		pack(p, listPortfolios, slices.Values(r.Portfolios))
 		pack(p, listFindings, slices.Values(r.Findings))
 		pack(p, listUnchecked, slices.Values(r.Unchecked))
 		pack(p, listResolved, slices.Values(r.Resolved))
@@ -96,7 +98,9 @@ func mapped[From, To any](items []From, f func(From) To) iter.Seq[To] {
 func asRead(p audit.Page) audit.Page {
 	p.Access = slices.Clone(p.Access)
 	for i := range p.Access {
-		p.Access[i].AllowedBy = nil
+		if p.Access[i].AllowedBy = nil; len(p.Access[i].Via) == 0 {
+			p.Access[i].Via = nil // so a Page without groups is the part that it always was
+		}
 	}
 	return p
 }
@@ -109,6 +113,9 @@ func (s *Store) decodePage(body []byte, p *audit.Page) error {
 		a, t := &p.Access[i], &s.names
 		a.ID, a.Name, a.Email = text.Pooled(t, a.ID), text.Pooled(t, a.Name), text.Pooled(t, a.Email)
 		a.Kind, a.TwoFactor, a.Tasks = text.Pooled(t, a.Kind), text.Pooled(t, a.TwoFactor), t.List(a.Tasks)
+		if a.Via == nil {
+			a.Via = []string{}
+		}
 	}
 	return err
 }
@@ -151,7 +158,7 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 		r.Actions = s.writesOf(id)
 		return r, u.err
 	}
-	r.Pages = unpackWith(u, listPages, s.decodePage)
+	r.Pages, r.Portfolios = unpackWith(u, listPages, s.decodePage), unpack[audit.Portfolio](u, listPortfolios)
 	for i, lines := range unpack[[][]int](u, listAllowedBy) {
 		for j := 0; u.err == nil && j < len(lines); j++ {
 			r.Pages[i].Access[j].AllowedBy = lines[j]
@@ -168,7 +175,7 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 	return r, u.err
 }
 
-// Recall implements [audit.History]. It loads only the Result's Run, Pages and Findings.
+// Recall implements [audit.History]. It loads only the Result's Run, Pages, Portfolios and Findings.
 func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	if err := s.sync(s.db); err != nil {
 		return nil, audit.Carried{}, err
@@ -177,6 +184,7 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 		if res := run.result; res != nil && res.body.Remembered {
 			u := &unpacker{s: s, from: res.Record, lists: res.body.Lists}
 			last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: unpack[audit.Finding](u, listFindings)}
+			last.Portfolios = unpack[audit.Portfolio](u, listPortfolios)
 			carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpack[audit.Finding](u, listCarriedFindings)}
 			if carried.Notes = unpack[json.RawMessage](u, listNotes); u.err != nil {
 				return nil, audit.Carried{}, u.err
@@ -215,7 +223,7 @@ func (s *Store) Policy(id audit.RunID) ([]byte, error) {
 	return text, u.err
 }
 
-// Readings returns a function that loads the Pages of one run after another. A
+// Readings returns a function that loads the Places of one run after another. A
 // Page that is the same as in its last call is the same pointer, and is not read again.
 func (s *Store) Readings() func(audit.RunID) ([]*audit.Page, error) {
 	known := map[partID]*audit.Page{}
@@ -228,6 +236,7 @@ func (s *Store) Readings() func(audit.RunID) ([]*audit.Page, error) {
 			known[id] = &audit.Page{}
 			return s.decodePage(body, known[id])
 		})
+		portfolios := (&audit.Result{Portfolios: unpack[audit.Portfolio](u, listPortfolios)}).Places()
 		if u.err != nil {
 			clear(known)
 			return nil, u.err
@@ -235,6 +244,9 @@ func (s *Store) Readings() func(audit.RunID) ([]*audit.Page, error) {
 		pages, current := make([]*audit.Page, len(ids)), make(map[partID]*audit.Page, len(ids))
 		for i, id := range ids {
 			pages[i], current[id] = known[id], known[id]
+		}
+		for i := range portfolios {
+			pages = append(pages, &portfolios[i])
 		}
 		known = current
 		return pages, nil

@@ -2,6 +2,7 @@ package text
 
 import (
 	"fmt"
+	"net/url"
 	"strings"
 )
 
@@ -13,10 +14,10 @@ func Count(n int, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-// Named returns "Name (ID)", or the ID where there is no name.
+// Named returns "Name (ID)", or whichever of the two there is.
 func Named[ID ~string](name string, id ID) string {
-	if name == "" {
-		return string(id)
+	if name == "" || id == "" {
+		return name + string(id)
 	}
 	return name + " (" + string(id) + ")"
 }
@@ -51,8 +52,11 @@ func Undo[ID ~int64](run ID, mark string) string {
 
 // Dropped names what a policy no longer audits: "2 Pages", or "two_factor on 2 Pages".
 func Dropped(what string, pages int) string {
-	if what == "page" {
+	switch what {
+	case "page":
 		return Count(pages, "Page")
+	case "portfolio":
+		return Count(pages, what)
 	}
 	return what + " on " + Count(pages, "Page")
 }
@@ -60,3 +64,23 @@ func Dropped(what string, pages int) string {
 // CertificateCure is what to do about a server whose certificate is refused.
 const CertificateCure = "check the address and the clock; behind a proxy that opens TLS, or with no CA certificates installed, " +
 	"set SSL_CERT_FILE to a PEM file of those to trust"
+
+// Groups returns "the asset group A" or "the asset groups A, B".
+func Groups(names []string) string {
+	if len(names) == 1 {
+		return "the asset group " + names[0]
+	}
+	return "the asset groups " + Some(names, 5)
+}
+
+// SettingsURL returns where Business Settings shows who has a Page or, without
+// one, the portfolio's people or system users.
+func SettingsURL[ID ~string](business, page ID, systemUser bool) string {
+	section := "pages/" + url.PathEscape(string(page))
+	if page == "" && systemUser {
+		section = "system-users"
+	} else if page == "" {
+		section = "people"
+	}
+	return "https://business.facebook.com/settings/" + section + "?business_id=" + url.QueryEscape(string(business))
+}

@@ -6,7 +6,8 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// A PageKey is the unit of the audit: a Page within a business.
+// A PageKey is the unit of the audit: a Page within a business or, without a
+// Page, the business's portfolio.
 type PageKey struct {
 	Business policy.ID `json:"business,omitempty"`
 	Page     policy.ID `json:"page,omitempty"`
@@ -22,7 +23,7 @@ type Key struct {
 // EdgeOf is empty for every row of assigned_users, so that a holder stays the
 // same holder on a night when Meta omits their type.
 func EdgeOf(k policy.Kind) policy.Kind {
-	if k == policy.Partner || k == policy.Direct {
+	if k == policy.Partner || k == policy.Direct || k == policy.Invitee {
 		return k
 	}
 	return ""

@@ -27,6 +27,8 @@ type Row struct {
 	Kind  policy.Kind
 	Email string
 	Tasks []policy.Task
+	// Grouped are those of them that asset groups give.
+	Grouped []policy.Task
 }
 
 // covers reports whether r proves who is, and who is not, on an edge.

@@ -11,6 +11,8 @@ import (
 	"iter"
 	"slices"
 	"time"
+
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A Run is the number of a run.
@@ -103,6 +105,7 @@ func (p *page) apply(at Sighting, r *Reading) {
 	if len(p.tracks) == 0 {
 		return
 	}
+	withGroups := slices.Contains(r.Also, policy.AssetGroup)
 	shown := make(map[*Track]bool, len(p.tracks))
 	for row := range r.Rows {
 		s := r.subject(row)
@@ -111,12 +114,12 @@ func (p *page) apply(at Sighting, r *Reading) {
 			if had := track.Now().Tasks; r.Short || !r.Whole && len(row.Tasks) == 0 { // it cannot show that a task is gone
 				row.Tasks = append(slices.Clip(row.Tasks), Without(had, row.Tasks)...)
 			}
-			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks}, r.Whole)
+			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks, Grouped: row.Grouped, withGroups: withGroups}, r.Whole)
 		}
 	}
 	for k, track := range p.tracks {
 		if !shown[track] && r.covers(k.Edge) {
-			track.read(at, Stretch{Gone: true}, true)
+			track.read(at, Stretch{Gone: true, withGroups: withGroups}, true)
 		}
 	}
 }

@@ -21,6 +21,8 @@ type Track struct {
 type Stretch struct {
 	Gone  bool          `json:"gone,omitempty"`
 	Tasks []policy.Task `json:"tasks,omitempty"`
+	// Grouped are those of them that asset groups gave when groups were last read.
+	Grouped []policy.Task `json:"grouped,omitempty"`
 	// Cause is the write that was read back to have begun it.
 	Cause *Write `json:"cause,omitempty"`
 	// Writes were sent while it lasted. So what is remembered of a write ends
@@ -31,6 +33,9 @@ type Stretch struct {
 	Subject    Subject  `json:"-"`
 	Email      string   `json:"-"`
 	From, Last Sighting `json:"-"`
+
+	// withGroups is set on an observation that read the asset groups whole.
+	withGroups bool
 }
 
 // Now returns the newest Stretch, or the zero one.
@@ -43,13 +48,21 @@ func (t *Track) Now() Stretch {
 
 // observe returns the Stretch that seen continues or begins.
 func (t *Track) observe(at Sighting, seen Stretch) (s *Stretch, begins bool) {
-	now := t.Now()
+	now, last := t.Now(), at
+	// What did not look at the groups cannot show that their tasks are gone, nor that they are still there.
+	if !seen.withGroups && len(now.Grouped) > 0 {
+		unseen := Without(now.Grouped, seen.Tasks)
+		seen.Gone, seen.Tasks, seen.Grouped = false, slices.Concat(seen.Tasks, unseen), slices.Concat(now.Grouped, Without(seen.Grouped, now.Grouped))
+		if seen.Subject = cmp.Or(seen.Subject, now.Subject); len(unseen) > 0 && at.Entry == 0 && Same(now.Tasks, seen.Tasks) {
+			last = now.Last
+		}
+	}
 	if begins = len(t.Stretches) == 0 || now.Gone != seen.Gone || !Same(now.Tasks, seen.Tasks); begins {
 		seen.From = at
 		t.Stretches = append(t.Stretches, seen)
 	}
 	s = &t.Stretches[len(t.Stretches)-1]
-	s.Subject, s.Email, s.Last = cmp.Or(seen.Subject, s.Subject), cmp.Or(seen.Email, s.Email), at
+	s.Subject, s.Email, s.Grouped, s.Last = cmp.Or(seen.Subject, s.Subject), cmp.Or(seen.Email, s.Email), seen.Grouped, last
 	for i := range s.Writes {
 		w := &s.Writes[i]
 		w.Over = w.Over || w.Outcome != Unsettled && at.Run > w.Run

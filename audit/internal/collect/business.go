@@ -16,6 +16,9 @@ type Business struct {
 	policy.Business
 	Identity  Identity
 	Directory Directory
+	// Portfolio and Groups are nil unless they were asked for.
+	Portfolio *Portfolio
+	Groups    *Groups
 	// ListingFault is why its listings, where they were asked for, were not read whole.
 	ListingFault *Fault
 
@@ -67,10 +70,11 @@ func (b *Business) ListedWhole() bool { return b.Discover && b.ListingFault == n
 // LacksToken reports whether no Page token was to be had, so that the configured one was used.
 func (b *Business) LacksToken(page policy.ID) bool { return b.client.Owns(b.tokens[page]) }
 
-// Reread reads a Page's people and system users again, with the token that Read found.
+// Reread reads a Page's people and system users again, with the token and the asset groups that Read found.
 func (b *Business) Reread(ctx context.Context, page policy.ID) *Page {
 	p := &Page{ID: page}
 	p.fill(b.client.Read(ctx, graph.ID(b.ID), []graph.Page{b.withToken(page)}, graph.Edges{})[0], graph.Edges{}, false)
+	b.Groups.extend(p, b.req.Optional)
 	b.Directory.describe(p)
 	return p
 }
@@ -177,12 +181,17 @@ func (b *Business) read(ctx context.Context, batch []graph.Page) {
 	}
 }
 
-// finish adds what the directory and the token's own answer tell about the Pages.
+// finish adds what the groups, the directory and the token's own answer tell about the Pages.
 func (b *Business) finish() {
 	for _, p := range b.pages {
-		b.Directory.describe(p)
 		if b.Identity.ID != "" {
 			p.Fault = p.Fault.DespiteValidToken()
 		}
+		b.Groups.extend(p, b.req.Optional)
+		b.Directory.describe(p)
+	}
+	if p := b.Portfolio; p != nil {
+		b.Directory.describe(&p.Page)
+		p.Fault = cmp.Or(p.Fault, p.doubt(b.pages))
 	}
 }

@@ -73,10 +73,12 @@ type Request struct {
 	// Sample, if set, is the most Pages to read of each business, listed ones first.
 	Sample int
 
-	// Also holds policy.Partner and policy.Direct, where they are to be read.
+	// Also holds policy.Partner, policy.Direct and policy.AssetGroup, where they are to be read.
 	Also []policy.Kind
 	// Optional keeps a fault on those from counting against the Page.
 	Optional bool
+	// Portfolio reads each business's members too.
+	Portfolio bool
 	// Bare reads the Pages alone: no directory, and nothing about the token.
 	Bare bool
 	// Self asks which ID the token's user has in each business.
@@ -113,6 +115,12 @@ func (r *Request) Calls() []string {
 	if slices.ContainsFunc(r.Businesses, func(b policy.Business) bool { return b.Discover }) {
 		calls = append(calls, graph.OwnedPages.Request(), graph.ClientPages.Request())
 	}
+	if slices.Contains(r.Also, policy.AssetGroup) {
+		calls = append(calls, graph.AssetGroupRequests()...)
+	}
+	if r.Portfolio {
+		calls = append(calls, graph.PortfolioRequests()...)
+	}
 	return calls
 }
 
@@ -142,6 +150,12 @@ func (m *Meta) Read(ctx context.Context, req Request) []*Business {
 		})
 		for _, b := range named {
 			wg.Go(func() { b.Directory = readDirectory(ctx, client, b.ID) })
+			if slices.Contains(req.Also, policy.AssetGroup) {
+				wg.Go(func() { b.Groups = readGroups(ctx, client, b.ID) })
+			}
+			if req.Portfolio {
+				wg.Go(func() { b.Portfolio = portfolioFrom(client.Portfolio(ctx, graph.ID(b.ID))) })
+			}
 		}
 	}
 	wg.Wait()

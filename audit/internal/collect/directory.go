@@ -50,7 +50,7 @@ func (d Directory) describe(p *Page) {
 			a.Kind = policy.Person
 		}
 		if a.Kind == policy.Person || a.Kind == policy.UnknownKind {
-			a.Name, a.Email, a.TwoFactor = cmp.Or(a.Name, user.Name), user.Email, twoFactor(user.TwoFactor)
+			a.Name, a.Email, a.TwoFactor = cmp.Or(a.Name, user.Name), cmp.Or(a.Email, user.Email), twoFactor(user.TwoFactor)
 			if a.TwoFactor == policy.TwoFactorOff {
 				a.TwoFactorStatus = user.TwoFactor
 			}

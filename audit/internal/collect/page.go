@@ -45,6 +45,8 @@ type Row struct {
 	// Status is Inactive for such a direct role, and Meta's access_status for a partner.
 	Status string
 	Tasks  []policy.Task
+	// Sources is nil unless an asset group gives some of the tasks.
+	Sources *Sources
 }
 
 // staffed reports whether p has a row of assigned_users.

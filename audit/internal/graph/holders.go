@@ -48,15 +48,7 @@ func (h *Holder) scrub(s scrubber) {
 }
 
 // Holders is one edge of one Page: each holder once, and whether that is all of them.
-type Holders struct {
-	Rows []Holder
-	// Total is Meta's own count, which only assigned_users has.
-	Total *int
-	// Answered is set if any of the edge was read.
-	Answered bool
-	// Fault is nil only if the edge was read whole.
-	Fault *Fault
-}
+type Holders = Counted[Holder]
 
 // Edges says what to read besides assigned_users.
 type Edges struct{ Partners, Direct bool }

@@ -1,7 +1,7 @@
 package graph
 
 import (
-	"fmt"
+	"cmp"
 	"net/url"
 	"slices"
 )
@@ -10,30 +10,18 @@ import (
 type edgeRead struct {
 	*list
 	business ID
-	got      Holders
+	got      *Holders
 	index    map[ID]int
 	// taskless and conflict mark rows without tasks, and repeats that disagree.
 	taskless, conflict bool
 }
 
-// readEdge reads an edge, and once more if it does not add up: rows can move
-// during paging, and a cursor dies with its row.
 func readEdge(business ID, p Page, edge string, query url.Values, into *Holders) *call {
-	r := &edgeRead{business: business, index: map[ID]int{}}
-	r.list = newList(p.ID, edge, query, p.Token, maxPageEdge, r.add)
-	r.then = func() []*call {
-		r.got.Total, r.got.Fault = r.total, r.reconcile()
-		second := into.Answered
-		// A second reading that fares worse does not replace the first.
-		if !second || r.got.Fault == nil || r.got.Answered && len(r.got.Rows) >= len(into.Rows) {
-			*into = r.got
-		}
-		if !second && into.Answered && into.Fault.is(Mismatch, Malformed, Rejected) {
-			return []*call{readEdge(business, p, edge, query, into)}
-		}
-		return nil
-	}
-	return &r.call
+	return readTwice(into, func(got *Holders) (*list, func() *Fault) {
+		r := &edgeRead{business: business, got: got, index: map[ID]int{}}
+		r.list = newList(p.ID, edge, query, p.Token, maxPageEdge, r.add)
+		return r.list, r.reconcile
+	})
 }
 
 func (r *edgeRead) add(rows []Holder) bool {
@@ -78,14 +66,8 @@ func (r *edgeRead) reconcile() *Fault {
 		return f
 	case r.taskless:
 		return &Fault{Cause: Malformed, What: TasksMissing, Cure: cure}
-	case r.conflict, r.shifted:
-		return &Fault{Cause: Mismatch, What: "the list changed while it was being read", Cure: cure}
 	case r.edge != assignedUsers:
-		return nil
-	case r.total == nil:
-		return &Fault{Cause: Mismatch, What: "Meta sent no total_count to check the rows against", Cure: cure}
-	case *r.total != len(r.got.Rows):
-		return &Fault{Cause: Mismatch, What: fmt.Sprintf("Meta's total_count is %d, but it listed %d", *r.total, len(r.got.Rows)), Cure: cure}
+		return r.moved(r.conflict, cure)
 	}
-	return nil
+	return cmp.Or(r.moved(r.conflict, cure), r.miscounted(len(r.got.Rows), cure))
 }

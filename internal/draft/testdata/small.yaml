@@ -30,6 +30,10 @@ businesses:
 
 # Partners could not be read on every Page, so they are left out and not audited.
 # Add partners to also_audit, and "audit run" tells what is missing.
+# Asset groups could not be read on every Page, so they are left out and not audited.
+# Add asset_groups to also_audit, and "audit run" tells what is missing.
+# The portfolio of business 100 could not be read whole, so portfolio is left out.
+# The portfolio of business 101 could not be read whole, so portfolio is left out.
 also_audit: [direct]
 
 # Tasks that this release does not know. Find out what they permit.

@@ -1,0 +1,138 @@
+package audit_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/sandbox"
+)
+
+const groupsOn = "also_audit: [asset_groups]\n"
+
+// group puts Page 11 and one that is not audited into an asset group, with one member.
+func (w *world) group(member sandbox.ID, names string) {
+	w.SetGroup("1", sandbox.Group{ID: "61", Name: "Europe", Pages: []sandbox.ID{"11", "19"}, Members: []sandbox.Assignment{{User: member, Tasks: tasks(names)}, {User: bot}}})
+}
+
+// eitherAnswer plays both answers to whether a Page's own list shows what groups give.
+func eitherAnswer(t *testing.T, policyText string, test func(*testing.T, *world)) {
+	t.Helper()
+	t.Parallel()
+	for _, shows := range []bool{false, true} {
+		t.Run(fmt.Sprint("shown ", shows), func(t *testing.T) {
+			w := newWorld(t, policyText)
+			w.Configure(func(o *sandbox.Options) { o.GroupsShowOnPages, o.GroupsSayPageRoles = shows, shows })
+			test(t, w)
+		})
+	}
+}
+
+func TestGroupAccessIsJudgedAndNeverWritten(t *testing.T) {
+	eitherAnswer(t, basePolicy+groupsOn+revokeOn, func(t *testing.T, w *world) {
+		t.Helper()
+		w.run()
+		w.group(mal, "MANAGE")
+		w.SetGroup("1", sandbox.Group{ID: "62", Name: "Reports", Pages: []sandbox.ID{"12"}, Members: []sandbox.Assignment{{User: cy, Tasks: tasks("ANALYZE")}}})
+		w.grant("12", cy, "ANALYZE ADVERTISE")
+		w.grant("12", mal, "ANALYZE")
+		r := w.revoke()
+		equal(t, "statuses", statuses(r), list("11 complete", "12 complete"))
+		equal(t, "actions", actions(r), list("11 24 held asset_group", "12 24 done", "12 23 held asset_group"))
+		equal(t, "changes", changes(r), list("11 24 [] [MANAGE]", "12 23 [ANALYZE] [ADVERTISE ANALYZE]", "12 24 [] [ANALYZE]"))
+		equal(t, "writes", w.Stats().WriteCalls, 1)
+		equal(t, "finding", r.Findings[0].Message, "Mal holds MANAGE but is named by no rule, with access through the asset group Europe.")
+		contains(t, r.Actions[0].Reason, "Leaving Europe affects 2 Pages")
+		stored, err := w.store.Result(r.Run.ID)
+		must(t, err)
+		equal(t, "as stored", stored.Pages, r.Pages)
+	})
+}
+
+func TestGroupsComeAndGoWithoutAChange(t *testing.T) {
+	eitherAnswer(t, basePolicy, func(t *testing.T, w *world) {
+		t.Helper()
+		w.group(mal, "MANAGE")
+		w.run()
+		equal(t, "calls without the key", w.Stats().ByEdge[sandbox.EdgeAssetGroups]+w.Stats().ByEdge[sandbox.EdgePendingUsers], 0)
+
+		w.policy += groupsOn
+		w.grant("11", cy, "")
+		r := w.run()
+		equal(t, "only the real change", changes(r), list("11 23 [ANALYZE] []"))
+		equal(t, "findings", severities(r.Findings), list("11 24 unlisted critical"))
+
+		w.policy = basePolicy
+		r = w.run()
+		equal(t, "changes and resolved", len(r.Changes)+len(r.Resolved), 0)
+		equal(t, "dropped", brief(r.Dropped, func(d audit.Dropped) string { return fmt.Sprint(d.Page, " ", d.What) }), list("11 asset_groups", "12 asset_groups"))
+		equal(t, "still open, one way or the other", len(r.Findings)+len(r.Dropped[0].Findings), 1)
+	})
+}
+
+func TestGroupsNotReadWhole(t *testing.T) {
+	for name, c := range map[string]struct {
+		fault sandbox.Fault
+		want  []string
+	}{
+		"the list":       {sandbox.Fault{Edge: sandbox.EdgeAssetGroups, Code: 200}, list("11 incomplete", "12 incomplete")},
+		"its Pages":      {sandbox.Fault{Object: "61", Edge: sandbox.EdgeContainedPages, Kind: sandbox.RowWithoutID}, list("11 incomplete", "12 incomplete")},
+		"its members":    {sandbox.Fault{Object: "61", Edge: sandbox.EdgeAssignedUsers, Code: 100}, list("11 incomplete", "12 complete")},
+		"an empty group": {sandbox.Fault{Object: "62", Edge: sandbox.EdgeContainedPages, Code: 100}, list("11 complete", "12 complete")},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, basePolicy+groupsOn)
+			w.group(mal, "MANAGE")
+			w.SetGroup("1", sandbox.Group{ID: "62", Name: "Empty", Pages: []sandbox.ID{"12"}})
+			w.run()
+			w.Inject(c.fault)
+			r := w.run()
+			equal(t, "statuses", statuses(r), c.want)
+			equal(t, "open", len(r.Findings)+len(r.Unchecked), 1)
+			equal(t, "changes and resolved", len(r.Changes)+len(r.Resolved), 0)
+		})
+	}
+}
+
+func TestGroupsCostTwoCallsEach(t *testing.T) {
+	w := newWorld(t, basePolicy)
+	w.run()
+	before := w.Stats()
+	for i := range 20 {
+		w.SetGroup("1", sandbox.Group{ID: sandbox.ID(fmt.Sprint(600 + i)), Pages: []sandbox.ID{"11"}, Members: []sandbox.Assignment{{User: cy, Tasks: tasks("ANALYZE")}}})
+	}
+	w.ResetStats()
+	w.policy += groupsOn
+	equal(t, "status", w.run().Run.Status, audit.RunComplete)
+	equal(t, "calls", w.Stats().Calls-before.Calls, 41)
+	equal(t, "requests", w.Stats().Requests-before.Requests, 2)
+}
+
+func TestNoReviewCallsGroupAccessGone(t *testing.T) {
+	eitherAnswer(t, basePolicy+groupsOn+revokeOn, func(t *testing.T, w *world) {
+		t.Helper()
+		w.grant("11", mal, "MODERATE")
+		removal := w.revoke()
+		w.group(cy, "ANALYZE")
+		file := returned(w.run(), "11 23 revoke Ben")
+		state := func() string {
+			off := w.review(file, true)
+			return strings.TrimSpace(fmt.Sprint(outcomes(off), " ", w.Stats().WriteCalls))
+		}
+		w.ResetStats()
+		equal(t, "held", state(), "[11 23 outstanding] 0")
+
+		// Neither a restore nor a policy without the key reads groups.
+		w.grant("11", cy, "")
+		w.restore(removal.Run.ID)
+		w.policy = basePolicy + revokeOn
+		w.run()
+		equal(t, "unassigned, but still in the group", state(), "[11 23 outstanding] 1")
+
+		w.policy += groupsOn
+		w.group(cy, "")
+		w.run()
+		equal(t, "out of the group", state(), "[11 23 removed] 1")
+	})
+}

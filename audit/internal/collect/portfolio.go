@@ -1,0 +1,77 @@
+package collect
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Portfolio is who belongs to a business, in the form of a Page without an
+// ID. The one task of each row is the member's role.
+type Portfolio struct {
+	Page
+	// TwoFactor is Meta's two_factor_type, or "" if it does not tell.
+	TwoFactor string
+}
+
+func portfolioFrom(got graph.Portfolio) *Portfolio {
+	p := &Portfolio{TwoFactor: got.TwoFactor}
+	for _, list := range []struct {
+		kind policy.Kind
+		name string
+		got  graph.Members
+	}{{policy.Person, "people", got.People}, {policy.SystemUser, "system users", got.SystemUsers}, {policy.Invitee, "invitations", got.Invitations}} {
+		f := list.got.Fault
+		for _, m := range list.got.Rows {
+			row := Row{ID: policy.ID(m.ID), Name: cmp.Or(m.Name, m.Email), Kind: list.kind, Email: m.Email, Tasks: []policy.Task{policy.Task(m.Role)}}
+			if m.Role == "" {
+				row.Tasks, f = []policy.Task{}, cmp.Or(f, &Fault{Cause: graph.Malformed, What: "a row had no role", Cure: cureAdminToken})
+			}
+			p.Rows = append(p.Rows, row)
+		}
+		if p.Answered = p.Answered || list.got.Answered; f != nil && p.Fault == nil {
+			p.Fault = f.Within("its " + list.name + " could not be read")
+		}
+	}
+	slices.SortStableFunc(p.Rows, Row.compare)
+	p.Rows = slices.CompactFunc(p.Rows, func(a, b Row) bool { return a.compare(b) == 0 && slices.Equal(a.Tasks, b.Tasks) })
+	p.AlsoRead = []policy.Kind{policy.Invitee}
+	return p
+}
+
+func (r Row) compare(o Row) int {
+	return cmp.Or(cmp.Compare(timeline.EdgeOf(r.Kind), timeline.EdgeOf(o.Kind)), timeline.CompareIDs(r.ID, o.ID))
+}
+
+const cureAdminToken = "Meta may show this token only part of the portfolio. Use the token of an admin of the business, or take portfolio out of also_audit"
+
+// doubt returns what shows that the lists are not the whole portfolio, though their counts agree.
+func (p *Portfolio) doubt(pages map[policy.ID]*Page) *Fault {
+	members, admin := map[policy.ID]bool{}, false
+	for _, m := range p.Rows {
+		if m.Kind != policy.Invitee {
+			members[m.ID], admin = true, admin || strings.EqualFold(text.Join(m.Tasks), "ADMIN")
+		}
+	}
+	if !admin {
+		return &Fault{Cause: graph.Mismatch, What: "it shows no admin, though every portfolio has one", Cure: cureAdminToken}
+	}
+	var missing []string
+	for _, page := range pages {
+		for _, r := range page.Rows {
+			if r.Kind.Assigned() && !members[r.ID] {
+				members[r.ID], missing = true, append(missing, text.Named(r.Name, r.ID))
+			}
+		}
+	}
+	if slices.Sort(missing); len(missing) > 0 {
+		return &Fault{Cause: graph.Mismatch, What: fmt.Sprintf("it lacks %s, whom its Pages list", text.Some(missing, 3)), Cure: cureAdminToken}
+	}
+	return nil
+}

@@ -1,0 +1,104 @@
+package policy
+
+import (
+	"slices"
+	"time"
+
+	"go.yaml.in/yaml/v4"
+)
+
+// The roles in a business portfolio that this release knows.
+const (
+	adminRole    Task = "ADMIN"
+	employeeRole Task = "EMPLOYEE"
+)
+
+// IsPortfolioAdmin reports whether a member with this role is, or may be, an admin
+// of the portfolio. Meta has more roles than it documents, and none is taken as harmless.
+func IsPortfolioAdmin(role []Task) bool {
+	return slices.ContainsFunc(role, func(t Task) bool { return t.Canonical() != employeeRole })
+}
+
+// adminList is a business's `admins`.
+type adminList struct {
+	line      int
+	subjects  []subject // sorted
+	byAddress bool
+}
+
+// readAdmins runs once the groups are known.
+func (p *parser) readAdmins(business ID, n *yaml.Node) {
+	_, subjects := p.readWho(n)
+	if overlap(p.policy.subjects[everyone], subjects) {
+		p.add(at(n), "admins cannot be everyone, by a group either, since an admin of the portfolio can take any Page; name each of them")
+	}
+	p.policy.admins[business] = adminList{n.Line, subjects, p.nameAddress(subjects)}
+}
+
+// JudgePortfolio holds the members of a business's portfolio against the policy.
+// The one task of each is their role, and an open invitation has the kind [Invitee].
+func (p *Policy) JudgePortfolio(business ID, members []Holder, now time.Time) Verdict {
+	j := judge{policy: p, today: dayOf(now), require: p.require}
+	j.verdict.AllowedBy, j.verdict.Matched = make([][]int, len(members)), []int{}
+	for i, m := range members {
+		if j.verdict.AllowedBy[i] = []int{}; m.Kind == Invitee {
+			j.checkInvitation(business, standing{Holder: m, index: i})
+		} else {
+			j.checkMember(business, standing{Holder: m, index: i})
+		}
+	}
+	return j.verdict
+}
+
+func (j *judge) checkMember(business ID, s standing) {
+	if !IsPortfolioAdmin(s.Tasks) {
+		return
+	}
+	admins := j.policy.admins[business]
+	severity, is := Critical, "is an admin of the portfolio"
+	if role := s.Tasks[0]; role.Canonical() != adminRole {
+		severity, is = Medium, "has the role "+string(role)+" in the portfolio, which may be an admin's"
+	}
+	switch {
+	case j.policy.names(admins.subjects, s.Holder):
+		j.verdict.AllowedBy[s.index] = []int{admins.line}
+	case s.anonymous() && admins.byAddress:
+		j.offend(s, IdentityUnknown, severity, s.Tasks, is+", and admins may name them by e-mail address, but Meta gives no address for them")
+	default:
+		j.offend(s, PortfolioAdmin, severity, s.Tasks, is+", but admins does not name them")
+	}
+	if j.require.has(NoTwoFactor) {
+		j.needTwoFactor(s)
+	}
+	j.checkAddress(s)
+}
+
+// checkInvitation raises the worst finding that the invited person would have.
+func (j *judge) checkInvitation(business ID, s standing) {
+	accepted := s.Holder
+	accepted.ID, accepted.Kind, accepted.TwoFactor = "", Person, TwoFactorOn
+	trial := judge{policy: j.policy, today: j.today, require: j.require, verdict: Verdict{AllowedBy: [][]int{{}}}}
+	trial.checkMember(business, standing{Holder: accepted})
+	j.verdict.AllowedBy[s.index] = trial.verdict.AllowedBy[0]
+	if len(trial.verdict.Violations) == 0 {
+		return
+	}
+	worst := slices.MaxFunc(trial.verdict.Violations, func(a, b Violation) int { return int(a.Severity - b.Severity) })
+	as := "as an admin"
+	if len(s.Tasks) == 0 {
+		as = "with a role that Meta does not give"
+	} else if role := s.Tasks[0]; role.Canonical() != adminRole {
+		as = "with the role " + string(role)
+	}
+	why := worst.Message
+	if worst.Rule == PortfolioAdmin || worst.Rule == IdentityUnknown {
+		why = "admins does not name that address"
+	}
+	j.offend(s, Invitation, worst.Severity, s.Tasks, "is invited to the portfolio "+as+", but "+why)
+}
+
+// names reports whether one of the sorted subjects names the holder.
+func (p *Policy) names(sorted []subject, h Holder) bool {
+	subjects := p.subjectsOf(h)
+	return slices.ContainsFunc(subjects[:], func(own []subject) bool { return overlap(own, sorted) })
+}

@@ -1,0 +1,64 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// portfolioTable lists each portfolio's members: those with findings first, then the admins.
+func portfolioTable(r *audit.Result) *sheet {
+	type entry struct {
+		in     *audit.Portfolio
+		member audit.Member
+		rules  []policy.Rule
+		worst  policy.Severity
+	}
+	about := map[timeline.Key][]*audit.Finding{}
+	for f := range each(r.Findings, func(f *audit.Finding) bool { return f.Page == "" }) {
+		k := personOf(f.Business, f.Holder, f.Kind)
+		about[k] = append(about[k], f)
+	}
+	var entries []entry
+	for p := range each(r.Portfolios, nil) {
+		if len(p.Members) == 0 {
+			entries = append(entries, entry{in: p})
+		}
+		for _, m := range p.Members {
+			e := entry{in: p, member: m}
+			for _, f := range about[personOf(p.Business, m.ID, m.Kind)] {
+				e.rules, e.worst = append(e.rules, f.Rule), max(e.worst, f.Severity)
+			}
+			entries = append(entries, e)
+		}
+	}
+	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Or(int(b.worst-a.worst), standing(a.member)-standing(b.member)) })
+	return &sheet{
+		name: "Portfolio",
+		columns: slices.Concat(
+			cols("Member", "Kind"), []column{col("Email", medium)},
+			cols("Role", "Two-factor", "Findings", "Portfolio", "Status", "Two-factor required"), []column{col("Cause", wide)}, cols("Business ID", "Holder ID"),
+		),
+		rows: rowsOf(slices.Values(entries), func(row []cell, e entry) []cell {
+			m, p := e.member, e.in
+			return append(row, name(m.Name, m.ID), kind(m.Kind), words(m.Email), words(m.Role), twoFactor(m.Kind, m.TwoFactor),
+				list(e.rules).in(severityTones[e.worst]), words(p.Name), words(p.Status).in(pageTones[p.Status]), words(p.TwoFactorRequired),
+				words(p.Problem), words(p.Business), words(m.ID))
+		}),
+		tab: alarm.ifAny(len(r.Portfolios) - r.Run.Counts.Portfolios[audit.Complete]),
+	}
+}
+
+// standing is lower for the members whom an auditor asks about first.
+func standing(m audit.Member) int {
+	switch {
+	case policy.IsPortfolioAdmin([]policy.Task{policy.Task(m.Role)}):
+		return 0
+	case m.Kind != policy.Person:
+		return 1
+	}
+	return 2
+}
