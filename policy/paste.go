@@ -5,8 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-	"golang.org/x/text/width"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // longestText is more than any date, duration or misspelt name needs.
@@ -17,22 +16,8 @@ func invisible(r rune) bool {
 	return r > unicode.MaxASCII && unicode.In(r, unicode.Cf, unicode.Variation_Selector)
 }
 
-func isASCII(s string) bool {
-	for i := range len(s) {
-		if s[i] > unicode.MaxASCII {
-			return false
-		}
-	}
-	return true
-}
-
 // fold returns the form in which keys, names and addresses are compared.
-func fold(s string) string {
-	if isASCII(s) { // Judge folds each holder's address
-		return strings.ToLower(strings.TrimSpace(s))
-	}
-	return norm.NFC.String(width.Fold.String(strings.ToLower(clean(s))))
-}
+func fold(s string) string { return text.Fold(s) }
 
 // clean drops what a paste brings along unseen: zero-width characters and
 // direction marks anywhere, and every kind of space at the ends.

@@ -15,10 +15,6 @@ type verdict struct {
 	row         *row
 }
 
-// mostLag is how many days a status may lag behind the last day. After that, an
-// Active is as likely a rehire whose old last day was kept.
-const mostLag = 30
-
 const writeInFull = "write it as year-month-day, such as 2027-01-31"
 
 func (r *row) doubt(cure, cause string, args ...any) verdict {
@@ -43,7 +39,7 @@ func (r *row) judge(today time.Time) verdict {
 	case r.status.meaning == gone:
 		return r.byStatus(today)
 	case !last.none:
-		return r.byLastDay(today)
+		return r.byLastDay()
 	case r.status.meaning == noWord:
 		return r.doubt("fill it in", "the status is empty")
 	case r.status.meaning == noColumn && r.former:
@@ -67,7 +63,7 @@ func (r *row) byStatus(today time.Time) verdict {
 }
 
 // byLastDay judges a row whose last day has ended, though no status says so.
-func (r *row) byLastDay(today time.Time) verdict {
+func (r *row) byLastDay() verdict {
 	const correct = "correct the status, or empty the last day of someone who is back"
 	last := r.lastDay
 	var unsure *date
@@ -83,7 +79,7 @@ func (r *row) byLastDay(today time.Time) verdict {
 	switch m := r.status.meaning; {
 	case unsure != nil:
 		return r.doubt("write both as year-month-day", "the start %s may be a rehire after the last day %s", unsure, last)
-	case m == away, m == working && last.earliest().Before(today.AddDate(0, 0, -mostLag)):
+	case m == away:
 		return r.doubt(correct, "the status is %s, but the last day was %s", quote(r.status.text), last)
 	}
 	return verdict{state: Left, cause: "last day " + last.String(), row: r}

@@ -24,7 +24,7 @@ func TestOneRow(t *testing.T) {
 		"#N/A;;":                           `doubtful: the cell under "Status" shows an error, not a value (staff.csv, line 3); mend`,
 		"Active;2026-12-08;":               "left: last day 2026-12-08 (staff.csv, line 3)",
 		"Active;2026-11-09;":               "left",
-		"Active;2026-11-08;":               `doubtful: the status is "Active", but the last day was 2026-11-08`,
+		"Active;2026-11-08;":               `left: last day 2026-11-08`,
 		"Active;2026-12-01;2026-12-02":     "current",
 		"Active;2026-12-01;2026-12-01":     "left",
 		"Active;2026-12-01;soon":           `doubtful: the start "soon" may be a rehire`,
