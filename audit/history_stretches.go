@@ -74,7 +74,7 @@ func stretchesOf(t *timeline.Timeline) []Stretch {
 	for k, track := range t.Tracks() {
 		person := t.Person(k)
 		for i, s := range track.Stretches {
-			if s.Gone {
+			if s.Gone || s.Request || Subject(s.Subject).ownPartner() {
 				continue
 			}
 			held := Stretch{

@@ -17,7 +17,7 @@ func (p *Page) reading() *timeline.Reading {
 		Short: p.Status == Incomplete && strings.Contains(p.Problem, collect.TasksMissing),
 		Rows: func(yield func(timeline.Row) bool) {
 			for i := range p.Access {
-				if a := &p.Access[i]; !yield(timeline.Row{ID: a.ID, Name: a.Name, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, Grouped: a.grouped()}) {
+				if a := &p.Access[i]; !yield(timeline.Row{ID: a.ID, Name: a.Name, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, Grouped: a.grouped(), Request: a.IsRequest()}) {
 					return
 				}
 			}

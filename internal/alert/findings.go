@@ -144,7 +144,7 @@ func describer(r *audit.Result) func(audit.Finding) item {
 
 func findingLine(f audit.Finding) string {
 	line := capital(f.Severity.String()) + " · " + subject(f.Subject) + ": "
-	if phrase, ok := aboutAccess[f.Rule]; ok && f.Page != "" {
+	if phrase, ok := aboutAccess[f.Rule]; ok && f.Page != "" && !(&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest() {
 		if line += phrase + " " + tasks(f.Tasks); len(f.Via) > 0 {
 			line += ", with access through " + clip(text.Groups(f.Via), maxSeries)
 		}

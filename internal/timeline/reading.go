@@ -29,6 +29,8 @@ type Row struct {
 	Tasks []policy.Task
 	// Grouped are those of them that asset groups give.
 	Grouped []policy.Task
+	// Request is set if the tasks are only asked for.
+	Request bool
 }
 
 // covers reports whether r proves who is, and who is not, on an edge.

@@ -114,7 +114,7 @@ func (p *page) apply(at Sighting, r *Reading) {
 			if had := track.Now().Tasks; r.Short || !r.Whole && len(row.Tasks) == 0 { // it cannot show that a task is gone
 				row.Tasks = append(slices.Clip(row.Tasks), Without(had, row.Tasks)...)
 			}
-			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks, Grouped: row.Grouped, withGroups: withGroups}, r.Whole)
+			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks, Grouped: row.Grouped, Request: row.Request, withGroups: withGroups}, r.Whole)
 		}
 	}
 	for k, track := range p.tracks {

@@ -23,6 +23,8 @@ type Stretch struct {
 	Tasks []policy.Task `json:"tasks,omitempty"`
 	// Grouped are those of them that asset groups gave when groups were last read.
 	Grouped []policy.Task `json:"grouped,omitempty"`
+	// Request is set while a partner only asks for the tasks.
+	Request bool `json:"request,omitempty"`
 	// Cause is the write that was read back to have begun it.
 	Cause *Write `json:"cause,omitempty"`
 	// Writes were sent while it lasted. So what is remembered of a write ends
@@ -57,7 +59,7 @@ func (t *Track) observe(at Sighting, seen Stretch) (s *Stretch, begins bool) {
 			last = now.Last
 		}
 	}
-	if begins = len(t.Stretches) == 0 || now.Gone != seen.Gone || !Same(now.Tasks, seen.Tasks); begins {
+	if begins = len(t.Stretches) == 0 || now.Gone != seen.Gone || now.Request != seen.Request || !Same(now.Tasks, seen.Tasks); begins {
 		seen.From = at
 		t.Stretches = append(t.Stretches, seen)
 	}
