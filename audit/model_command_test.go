@@ -122,7 +122,7 @@ func (h *history) perform(c *command, call func(context.Context, *job.Job) error
 		h.t.Logf("policy:\n%s", text)
 	}
 	h.t.Logf("%s: %s, run %d, exit %d, killed %t, in %v, with %v", h.now.Format(time.DateTime), c.kind, c.run, c.exit, c.killed, c.trouble, c.before)
-	if c.exit == 2 && !c.typo || c.exit == 1 && c.res == nil {
+	if c.exit == 2 && !c.typo || c.exit == 1 && c.res == nil && !c.dry {
 		h.t.Fatalf("the command was refused: %v", err)
 	}
 	h.replay(c)
