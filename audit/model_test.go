@@ -48,6 +48,8 @@ const (
 	historiesPerSeed = 12
 	// mainstay is the weight from which a step is in every history.
 	mainstay = 7
+	// mostRuns ends a history, since verifying it after each run costs ever more.
+	mostRuns = 40
 )
 
 func TestModel(t *testing.T) {
@@ -85,9 +87,11 @@ func play(t *rapid.T, played map[string]int) {
 		}
 	}
 	t.Repeat(map[string]func(*rapid.T){"step": func(*rapid.T) {
-		s := oneOf(h, "step", steps...)
-		played[s.name]++
-		s.do()
+		if len(h.commands) < mostRuns {
+			s := oneOf(h, "step", steps...)
+			played[s.name]++
+			s.do()
+		}
 	}})
 	// Whatever was kept for Slack, or left unsettled, must come out on a calm night.
 	h.trouble = trouble{}
