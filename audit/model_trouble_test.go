@@ -95,7 +95,7 @@ func (h *history) inject(t trouble) {
 		h.box.Chaos(t.chaos, 0.2)
 	}
 	if t.slackDown {
-		h.box.InjectSlack(sandbox.SlackFault{Kind: sandbox.SlackError})
+		h.box.InjectSlack(sandbox.SlackFault{Kind: sandbox.SlackError, Error: "channel_is_archived"}) // not worth a retry, which would wait
 	}
 }
 
