@@ -98,6 +98,8 @@ linters:
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit/internal/collect$
+            - github.com/pageaudit/pageaudit/internal/roster$
+            - github.com/pageaudit/pageaudit/internal/who$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$
             - github.com/pageaudit/pageaudit/policy$
@@ -132,6 +134,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/job$
             - github.com/pageaudit/pageaudit/internal/sandbox$
             - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/who$
             - github.com/pageaudit/pageaudit/policy$
             - github.com/pageaudit/pageaudit/report$
           deny:

@@ -49,6 +49,16 @@ allow:
   - {who: social-apac, tasks: editor, tags: [apac]}
   - {who: paid-media, tasks: advertiser, tags: [emea, americas, apac]}
 
+# No access at all, whatever a rule allows.
+deny:
+  - {who: sam.former@example.com, reason: Left in March}
+
+# The staff list tells who has left. The demo has one; export yours, and take the # away.
+# roster: {file: staff.csv, domains: [example.com]}
+
+# Findings that may rest for a time.
+accept: [] # Such as {rule: no_two_factor, who: "1004", until: 2027-01-31, reason: Phone lost}
+
 # What must hold on every Page. A Page's own `require` overrides it key by key.
 require:
   min_admins: 2
@@ -107,6 +117,7 @@ revoke:
   max_percent: 25
   protect: [security, executives]
   system_users: false
+  leavers: false    # Only tell of those whom the roster calls leavers.
   discovered: false # Leave alone the Pages that are not listed above.
 
 alerts:

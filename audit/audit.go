@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/roster"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -41,6 +42,8 @@ type Auditor struct {
 	History History
 	// Zone is where a rule's last day ends; UTC by default.
 	Zone *time.Location
+	// Roster, if set, replaces the file of the policy's roster.
+	Roster string
 	// Tool names the program in the evidence.
 	Tool string
 	// Now is the clock that runs are stamped and judged by.
@@ -49,7 +52,8 @@ type Auditor struct {
 	Progress func(read, found int)
 	Log      *slog.Logger
 
-	second time.Duration // the unit of every wait; tests shorten it
+	second time.Duration  // the unit of every wait; tests shorten it
+	staff  *roster.Roster // of the run in hand
 }
 
 // Writes says whether a command may change access.
@@ -86,6 +90,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	if err != nil {
 		return nil, err
 	}
+	pol, unstaffed := a.readRoster(withAddresses(pol, past.timeline))
 	res, err := a.begin(Run{Kind: KindAudit, Scope: scope}, pol, writes.Revoke)
 	if err != nil {
 		return nil, err
@@ -98,12 +103,12 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	got.show(res)
 	res.Settled = settled
 	notes := past.remarks
-	notes.add(got.remarks, coverage(scope, got))
+	notes.add(got.remarks, coverage(scope, got), unstaffed)
 
 	places := res.Places()
 	n := night{pol: pol, now: a.now(), skew: got.skew, scope: scope, found: got.businesses, pages: indexPages(places)}
 	n.judged = judge(pol, places, n.now)
-	res.Exceptions = n.judged.exceptions(pol, n.pages, scope.IsZero() && notes.complete(), a.Zone)
+	sawAll := scope.IsZero() && notes.complete()
 	res.Run.Counts.Undecided = len(n.judged.undecided)
 	p, doubts := past.planner(pol, got, n.now, w.salt, writes.MaxChanges)
 	notes.add(n.judged.remarks(), idleProtection(pol, got.businesses), doubts)
@@ -112,11 +117,12 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 		past.notAfter(n.now)
 	}
 	carried := past.advance(res, n)
+	res.Exceptions = n.judged.exceptions(pol, n.pages, sawAll, a.Zone)
 	observePages(past.timeline, res)
 
 	if pol.Revoke.Enabled {
 		p.clocks = clocksOf(carried.Findings, res.Findings)
-		p.countUnread(res.Pages, past)
+		p.countUnread(res.Pages, past, func(last *Page) []Action { return remedies(judge(pol, []Page{*last}, n.now).findings) })
 		res.Actions = p.plan(res.Pages, remedies(res.Findings))
 	}
 	if writes.Revoke {

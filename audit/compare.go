@@ -24,19 +24,11 @@ type night struct {
 // advance sets r's findings with their age, and what was resolved, dropped and
 // changed. It returns what the next run must still be told.
 func (m *memory) advance(r *Result, n night) Carried {
-	r.Findings = sortFindings(append(n.judged.findings, m.gonePages(n)...))
-	seen := map[findingKey]*Finding{}
-	for i := range r.Findings {
-		f := &r.Findings[i]
-		seen[f.identity()] = f
-		before := m.standing(f.identity())
-		f.date(before, r.Run, n)
-		f.Worse = f.Worse || m.wasRequest(before) && !isRequest(f.Kind, f.Status)
-	}
+	seen := m.raise(r, n)
 	r.Run.PolicyChanged = m.policy != "" && m.policy != r.Evidence.PolicySHA256
 	r.Dropped = m.drop(n, seen)
 
-	var carried Carried
+	carried := Carried{Findings: slices.Clone(r.Accepted)}
 	for k, before := range m.findings {
 		if seen[k] != nil || before.ownPartner() {
 			continue
@@ -44,10 +36,14 @@ func (m *memory) advance(r *Result, n night) Carried {
 		f, p := before.carried(), n.pages[k.PageKey]
 		switch {
 		case !m.covered.of(k.PageKey).has(checkOf(&f)) || p == nil || p.Status == Ignored:
-		case n.disproves(k, seen):
-			f.Resolution = m.resolution(&f, p, n, r.Run.PolicyChanged)
-			r.Resolved = append(r.Resolved, f)
+		case n.disproves(k, seen) && n.clearedByRoster(&f):
+			if f.Until == "" {
+				f.Resolution = m.resolution(&f, p, n, r.Run.PolicyChanged)
+				r.Resolved = append(r.Resolved, f)
+			}
 			continue
+		case m.accepts(&f, n):
+			r.Accepted = append(r.Accepted, f)
 		default:
 			r.Unchecked = append(r.Unchecked, f)
 		}
@@ -55,6 +51,7 @@ func (m *memory) advance(r *Result, n night) Carried {
 	}
 	sortFindings(r.Resolved)
 	sortFindings(r.Unchecked)
+	sortFindings(r.Accepted)
 	sortFindings(carried.Findings)
 
 	r.Run.Baseline = true
@@ -64,6 +61,40 @@ func (m *memory) advance(r *Result, n night) Carried {
 	r.Changes, r.Unanswered = m.changes(n.pages), m.unanswered(n)
 	carried.Pages, carried.Notes = m.carryPages(n), m.notes()
 	return carried
+}
+
+// raise sets and dates the findings that tonight shows, open or accepted.
+func (m *memory) raise(r *Result, n night) (seen map[findingKey]*Finding) {
+	r.Findings, r.Accepted = n.judged.findings, n.judged.accepted
+	for _, f := range m.gonePages(n) {
+		if m.accepts(&f, n) {
+			r.Accepted = append(r.Accepted, f)
+		} else {
+			r.Findings = append(r.Findings, f)
+		}
+	}
+	seen = make(map[findingKey]*Finding, len(r.Findings))
+	for i := range r.Accepted {
+		f := &r.Accepted[i]
+		before := m.acceptedBefore(f)
+		if f.date(before, r.Run, n); before != nil && before.Until == "" {
+			f.State = New
+		}
+		seen[f.identity()], f.Worse, f.Since = new(*f), false, nil
+	}
+	for i := range sortFindings(r.Findings) {
+		f := &r.Findings[i]
+		before := m.standing(f.identity())
+		if before != nil && before.Until != "" {
+			before = nil // its rest is over, so it is new again
+		}
+		f.date(before, r.Run, n)
+		seen[f.identity()], f.Worse = f, f.Worse || m.wasRequest(before) && !isRequest(f.Kind, f.Status)
+		if barring(f.Rule) {
+			m.displace(f)
+		}
+	}
+	return seen
 }
 
 // carried returns an earlier finding as a later run shows it.
@@ -128,7 +159,7 @@ func (f *Finding) date(before *Finding, run Run, n night) {
 	var clocks map[policy.Task]time.Time
 	if before != nil {
 		f.State, f.FirstSeen, f.FirstRun, clocks = Open, before.FirstSeen, before.FirstRun, before.Since
-		f.Worse = f.Severity > before.Severity || len(timeline.Without(f.Tasks, before.Tasks)) > 0 ||
+		f.Worse = f.Severity > before.Severity || len(timeline.Without(f.Tasks, before.Tasks)) > 0 || before.EarlierAddress != "" && f.revocable() ||
 			before.Rule == policy.IdentityUnknown && f.Rule != before.Rule
 	}
 	if !f.revocable() || n.skew != 0 {

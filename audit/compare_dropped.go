@@ -27,6 +27,8 @@ var allChecks = []check{
 	{name: "two_factor", rule: policy.NoTwoFactor},
 	{name: "email_domains", rule: policy.OutsideEmail},
 	{name: "asset_groups", edge: policy.AssetGroup},
+	{name: "roster", rule: policy.Leaver},
+	{name: "domains", rule: policy.NotInRoster},
 }
 
 // checks is a set of allChecks, with a bit for each.
@@ -61,14 +63,18 @@ func checksNamed(names []string) checks {
 // checkOf returns the checks without which a finding can be neither raised nor resolved.
 func checkOf(f *Finding) checks {
 	return thePage | checksWhere(func(c check) bool {
-		return c.rule == f.Rule || c.edge != "" && c.edge == f.Kind || c.edge == policy.AssetGroup && len(f.Via) > 0
+		return c.rule == f.Rule || c.edge != "" && c.edge == f.Kind || c.edge == policy.AssetGroup && len(f.Via) > 0 ||
+			c.rule == policy.Leaver && f.Rule == policy.NotInRoster
 	})
 }
 
 // checksBy returns what a policy asks of a Page or portfolio that it audits.
 func checksBy(pol *policy.Policy, k timeline.PageKey) checks {
 	return thePage | checksWhere(func(c check) bool {
-		if k.Page == "" && c.rule != policy.NoTwoFactor && c.rule != policy.OutsideEmail {
+		switch {
+		case c.rule == policy.Leaver, c.rule == policy.NotInRoster:
+			return pol.Roster != nil && (c.rule == policy.Leaver || len(pol.Roster.Domains) > 0)
+		case k.Page == "" && c.rule != policy.NoTwoFactor && c.rule != policy.OutsideEmail:
 			return false
 		}
 		return c.rule == policy.PageGone && watchesListing(pol, k) || slices.Contains(pol.AlsoAudit, c.edge) || pol.Requires(k.Business, k.Page, c.rule)
@@ -140,7 +146,7 @@ func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 	lost := func(k timeline.PageKey) checks { return before.of(k) &^ m.covered.of(k) }
 	open := map[timeline.PageKey][]findingKey{}
 	for k, f := range m.findings {
-		if lost(k.PageKey) != 0 && seen[k] == nil && before.of(k.PageKey).has(checkOf(f)) && m.standing(k) != nil {
+		if lost(k.PageKey) != 0 && seen[k] == nil && f.Until == "" && before.of(k.PageKey).has(checkOf(f)) && m.standing(k) != nil {
 			open[k.PageKey] = append(open[k.PageKey], k)
 		}
 	}
@@ -159,6 +165,8 @@ func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dropped) {
 	if lost.has(thePage) {
 		lost = thePage
+	} else if lost.has(checksNamed([]string{"roster"})) {
+		lost &^= checksNamed([]string{"domains"})
 	}
 	for i, c := range allChecks {
 		if !lost.has(1 << i) {

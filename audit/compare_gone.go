@@ -22,7 +22,7 @@ func (m memory) gonePages(n night) (findings []Finding) {
 		b := n.found[k.Business]
 		stillGone := m.findings[goneKey(k)] != nil && (b == nil || !b.Lists(k.Page))
 		if (stillGone || n.lost(p)) && watchesListing(n.pol, k) && n.scope.selects(n.pol, k) {
-			findings = append(findings, p.finding(policy.Violation{
+			findings = append(findings, p.finding(n.pol, policy.Violation{
 				Rule: policy.PageGone, Severity: policy.High, Holder: -1,
 				Message: "was discovered before and is no longer among the business's Pages",
 			}))

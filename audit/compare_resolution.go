@@ -26,6 +26,8 @@ func (m memory) resolution(f *Finding, p *Page, n night, policyChanged bool) Res
 		corrected = objects || gain != 0 && (gain > 0) == (f.Rule == policy.TooFewAdmins)
 	case holder == nil, p.isPortfolio() && policy.IsPortfolioAdmin(f.Held) && !policy.IsPortfolioAdmin(holder.Tasks):
 		corrected = true
+	case f.Rule == policy.NotInRoster:
+		corrected = !policyChanged
 	case f.Rule == policy.NoTwoFactor:
 		corrected = holder.TwoFactor == policy.TwoFactorOn || policy.IsAdmin(f.Held) && !policy.IsAdmin(holder.Tasks)
 	case f.Rule == policy.OutsideEmail:

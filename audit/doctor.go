@@ -44,6 +44,11 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 		d.add("history", Broken, "%v", err)
 		past = memory{}
 	}
+	if _, notes := a.readRoster(pol); !notes.complete() {
+		d.add("roster", Broken, "%s", notes.problems[0])
+	} else if r := a.staff; r != nil {
+		d.add("roster", Healthy, "%s has %d current, %d left and %d in doubt", r.Path, r.Current, r.Left, r.Doubtful)
+	}
 	for _, b := range req.Businesses {
 		if len(req.Businesses) > 1 {
 			d.prefix = "business " + text.Named(b.Name, b.ID) + ", "

@@ -36,7 +36,7 @@ func (p planner) pageGuards(page *Page) hold {
 		return hold{guard: guardPageUnread, reason: "the Page was not read whole: " + page.Problem}
 	case b.Directory.Fault != nil && p.pol.NeedsDirectory():
 		return hold{guard: guardPageUnread, reason: "the policy needs the business's directory, which was not read whole. Cure that and run again"}
-	case !listed && !p.pol.Revoke.Discovered:
+	case !listed && !p.writesDiscovered():
 		return hold{guard: guardDiscovered, reason: "the Page is only discovered. List it under pages, or set revoke.discovered"}
 	case !listed && b.ListingFault != nil:
 		return hold{guard: guardPageUnread, reason: "the listing that discovered the Page was not read whole. Cure that and run again"}
@@ -44,11 +44,13 @@ func (p planner) pageGuards(page *Page) hold {
 	return hold{}
 }
 
+func (p planner) writesDiscovered() bool { return p.pol.Revoke.Discovered || p.offboarding }
+
 // holderGuards returns the word of each guard that looks at one holder.
 func (p planner) holderGuards(a *Action, page *Page) []hold {
 	b, holder := p.businesses[a.Business], page.find(a.key())
 	self := p.selfGuard(b, page, holder)
-	holds := []hold{p.groupGuard(a, holder), p.protectGuard(b, a, holder), self, p.kindGuard(holder), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a)}
+	holds := []hold{p.groupGuard(a, holder), p.protectGuard(b, a, holder), self, p.kindGuard(holder), p.leaverGuard(a), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a)}
 	if self.passing { // what is certain of the holder comes before what cannot be told
 		holds[2], holds[3] = holds[3], holds[2]
 	}
@@ -62,6 +64,13 @@ func (p planner) kindGuard(holder *Access) hold {
 		return hold{guard: guardSystemUsers, reason: "the holder is a system user, on which an integration may depend. Make the change by hand, or set revoke.system_users"}
 	case holder.Kind == policy.UnknownKind:
 		return hold{guard: guardSystemUsers, reason: "Meta does not say whether the holder is a person or a system user. Make the change by hand, or set revoke.system_users"}
+	}
+	return hold{}
+}
+
+func (p planner) leaverGuard(a *Action) hold {
+	if a.Rule == policy.Leaver && !p.pol.Revoke.Leavers {
+		return hold{guard: guardLeavers, reason: "only the roster says that the holder has left. Run audit offboard for them, or set revoke.leavers"}
 	}
 	return hold{}
 }

@@ -49,8 +49,8 @@ func (p planner) protectGuard(b *collect.Business, a *Action, holder *Access) ho
 
 // addressGuard holds the remedy of a finding that may only come from a change of address.
 func (p planner) addressGuard(a *Action, holder *Access) hold {
-	if p.clocks == nil {
-		return hold{} // a reviewer's decision does not rest on the policy
+	if a.Rule == "" || barring(a.Rule) {
+		return hold{} // the removal does not rest on what the policy allows
 	}
 	for then := range p.formerly(a, holder) {
 		if len(timeline.Without(timeline.Without(a.Before, a.After), offending(p.pol, a.key().PageKey, then, p.now))) > 0 {

@@ -18,7 +18,7 @@ func clocksOf(lists ...[]Finding) map[timeline.Key]map[policy.Task]time.Time {
 	clocks := map[timeline.Key]map[policy.Task]time.Time{}
 	for _, findings := range lists {
 		for i := range findings {
-			if f := &findings[i]; aboutAccess(f.Rule) {
+			if f := &findings[i]; aboutAccess(f.Rule) && f.Until == "" {
 				clocks[f.key()] = f.Since
 			}
 		}
@@ -33,7 +33,7 @@ func (p planner) wait(k timeline.Key, task policy.Task) (h hold) {
 		due := since.Add(p.pol.Revoke.After)
 		h = hold{guard: guardGrace, due: due, reason: "the grace period ends " + when(due) + ". Allow the access by then, or the next run with --revoke takes it away"}
 	}
-	if w, restored := p.timeline.Track(k).Restored(task); restored && w.Sent.Add(restoreRespite).After(h.due) {
+	if w, restored := p.timeline.Track(k).Restored(task); restored && !p.offboarding && w.Sent.Add(restoreRespite).After(h.due) {
 		due := w.Sent.Add(restoreRespite)
 		h = hold{guard: guardRestored, due: due, reason: fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", w.Run, when(due))}
 	}

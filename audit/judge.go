@@ -2,21 +2,22 @@ package audit
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A judgement is the policy's word on a set of Pages.
 type judgement struct {
-	findings []Finding
-	// undecided holds the checks that the directory could not answer.
+	findings, accepted []Finding
+	// undecided holds the checks that the directory or the roster could not answer,
+	// and doubts what the roster says of each holder whom it cannot answer for.
 	undecided map[findingKey]bool
+	doubts    map[timeline.Key]string
 	matched   map[int]bool // indexes into the policy's Grants
+	used      map[*policy.Acceptance]bool
 }
 
 // A findingKey is a finding's identity across runs.
@@ -25,13 +26,14 @@ type findingKey struct {
 	rule policy.Rule
 }
 
-// aboutAccess is true of the rules between which a holder's one access finding can move.
+// aboutAccess is true of the rules that object to a holder's tasks.
 func aboutAccess(rule policy.Rule) bool {
 	return revocable(rule) || rule == policy.IdentityUnknown || rule == policy.PortfolioAdmin || rule == policy.Invitation
 }
 
+// identity is the same for the rules between which a holder's one access finding can move.
 func (f *Finding) identity() findingKey {
-	if aboutAccess(f.Rule) {
+	if aboutAccess(f.Rule) && !barring(f.Rule) && f.Until == "" {
 		return findingKey{Key: f.key()}
 	}
 	return findingKey{f.key(), f.Rule}
@@ -58,7 +60,10 @@ func verdictOn(pol *policy.Policy, k timeline.PageKey, holders []policy.Holder, 
 
 // judge judges whatever was read of each Page, and sets each row's AllowedBy.
 func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
-	j := judgement{findings: []Finding{}, undecided: map[findingKey]bool{}, matched: map[int]bool{}}
+	j := judgement{
+		findings: []Finding{}, accepted: []Finding{}, undecided: map[findingKey]bool{}, doubts: map[timeline.Key]string{},
+		matched: map[int]bool{}, used: map[*policy.Acceptance]bool{},
+	}
 	for i := range pages {
 		p := &pages[i]
 		if p.Status == Ignored {
@@ -72,10 +77,16 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 			j.matched[grant] = true
 		}
 		for _, u := range v.Undecided {
-			j.undecided[findingKey{p.subject(&p.Access[u.Holder]).key(), u.Rule}] = true
+			s := p.subject(&p.Access[u.Holder])
+			if j.undecided[findingKey{s.key(), u.Rule}] = true; u.Message != "" {
+				j.doubts[s.key().Anywhere()] = nameOf(s) + ": " + u.Message
+			}
 		}
 		for _, violation := range v.Violations {
-			j.findings = append(j.findings, p.finding(violation))
+			j.findings = append(j.findings, p.finding(pol, violation))
+		}
+		for _, violation := range v.Accepted {
+			j.accepted, j.used[violation.Acceptance] = append(j.accepted, p.finding(pol, violation)), true
 		}
 	}
 	return j
@@ -86,29 +97,6 @@ func sortFindings(findings []Finding) []Finding {
 		return cmp.Or(cmp.Compare(b.Severity, a.Severity), a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule))
 	})
 	return findings
-}
-
-// exceptions lists the rules that end, soonest first, then those that match
-// nobody. A rule for all Pages is called unused only if sawAll.
-func (j judgement) exceptions(pol *policy.Policy, index map[timeline.PageKey]*Page, sawAll bool, zone *time.Location) []Exception {
-	list := []Exception{}
-	for i, g := range pol.Grants {
-		e := Exception{Line: g.Line, Business: g.Business, Page: g.Page, Reason: g.Reason, Until: g.Until, Unused: sawAll && !j.matched[i]}
-		if g.Page != "" {
-			p := index[timeline.PageKey{Business: g.Business, Page: g.Page}]
-			if p == nil || p.Status == Ignored {
-				continue
-			}
-			e.PageName, e.Unused = p.Name, p.Status == Complete && !j.matched[i]
-		}
-		if g.Until != "" || e.Unused {
-			e.Who, e.Tasks, e.Ends = append([]string{}, g.Who...), append([]policy.Task{}, g.Tasks...), g.Ends(zone).UTC()
-			list = append(list, e)
-		}
-	}
-	const never = "9999-99-99"
-	slices.SortStableFunc(list, func(a, b Exception) int { return cmp.Compare(cmp.Or(a.Until, never), cmp.Or(b.Until, never)) })
-	return list
 }
 
 // markFixed judges each changed Page again as its read-backs show it, since a
@@ -138,24 +126,6 @@ func nameOf(s Subject) string {
 		return cmp.Or(s.PageName, "Page "+string(s.Page))
 	}
 	return cmp.Or(s.HolderName, "Holder "+string(s.Holder))
-}
-
-// remarks warns of the checks that the directory could not answer.
-func (j judgement) remarks() (notes remarks) {
-	byRule := map[policy.Rule]int{}
-	for k := range j.undecided {
-		byRule[k.rule]++
-	}
-	for _, check := range []struct {
-		rule policy.Rule
-		what string
-	}{{policy.NoTwoFactor, "two-factor state"}, {policy.OutsideEmail, "address"}} {
-		if n := byRule[check.rule]; n > 0 {
-			notes.warn(fmt.Sprintf("The directory gives no %s for %s, so %s is neither passed nor failed there. See the People sheet",
-				check.what, text.Count(n, "assignment"), check.rule))
-		}
-	}
-	return notes
 }
 
 // offending returns the tasks of one holder that no rule on the Page allows.

@@ -3,15 +3,17 @@ package audit
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-func (p *Page) finding(v policy.Violation) Finding {
+func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 	f := Finding{
 		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
 		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
+		EarlierAddress: v.Earlier,
 	}
 	what := v.Message
 	if v.Holder >= 0 {
@@ -22,7 +24,22 @@ func (p *Page) finding(v policy.Violation) Finding {
 		}
 	}
 	f.Message, f.Remedy = nameOf(f.Subject)+" "+what+".", f.remedy()
+	if f.rest(v.Acceptance); barring(v.Rule) {
+		if lines := mentions(pol, f.Holder, p.Access[v.Holder].Email, v.Earlier); len(lines) > 0 {
+			f.Remedy += " The policy still names them on " + text.Lines(lines) + "."
+		}
+	}
 	return f
+}
+
+// mentions returns the lines of the policy that give a holder anything, by ID or one of the addresses.
+func mentions(pol *policy.Policy, holder policy.ID, addresses ...string) []int {
+	lines := pol.Mentions(string(holder))
+	for _, address := range addresses {
+		lines = append(lines, pol.Mentions(address)...)
+	}
+	slices.Sort(lines)
+	return slices.Compact(lines)
 }
 
 // breach words a violation with what Meta says of the holder, which the policy does not know.
@@ -51,6 +68,7 @@ var remedyByHand = map[policy.Rule]string{
 	policy.OutsideEmail:    "Have them use a company address, or remove them by hand.",
 	policy.PortfolioAdmin:  "In Business Settings, take away their admin role or remove them. If they should have it, name them under the business's admins.",
 	policy.Invitation:      "Cancel the invitation in Business Settings and find out who sent it. If it is wanted, correct the policy.",
+	policy.NotInRoster:     "Find out who this is, then add them to the roster or remove them by hand.",
 	policy.PageGone:        "Find out whether the Page was deleted, handed over or taken over. If it is gone for good, list it under pages with ignore.",
 }
 
@@ -58,7 +76,12 @@ func (f *Finding) remedy() string {
 	if isRequest(f.Kind, f.Status) && f.Rule != policy.UnknownTask {
 		return "Decline or withdraw the request by hand, or allow the access in the policy."
 	}
-	if !f.revocable() {
+	switch {
+	case f.EarlierAddress != "":
+		return "Find out whether this is still the same person, then remove them by hand or correct the entry for that address."
+	case barring(f.Rule) && f.Page == "":
+		return "Remove them from the portfolio by hand, since membership keeps ad accounts and Instagram open."
+	case !f.revocable():
 		return remedyByHand[f.Rule]
 	}
 	do := "Remove them from the Page"
@@ -70,8 +93,13 @@ func (f *Finding) remedy() string {
 	} else if !f.writable() {
 		do += " by hand"
 	}
-	if f.Rule == policy.Expired {
+	switch f.Rule {
+	case policy.Expired:
 		return do + ", or extend the rule's until."
+	case policy.Denied:
+		return do + ", or take them out of deny."
+	case policy.Leaver:
+		return do + ", or correct the roster."
 	}
 	return fmt.Sprintf("%s, or allow the access in the policy.", do)
 }

@@ -22,7 +22,7 @@ func init() {
 				}
 				of := writers[max(0, len(writers)-oneOf(h, "writing runs ago", 1, 1, 1, 2, 3))]
 				h.perform(&command{kind: audit.KindRestore, of: of}, func(ctx context.Context, j *job.Job) error {
-					_, err := j.Restore(ctx, fmt.Sprint(of.run), audit.Undo{Confirmed: true})
+					_, err := j.Restore(ctx, fmt.Sprint(of.run), audit.Undo{Confirmed: true}, nil)
 					return err
 				})
 			}}},

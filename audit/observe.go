@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
@@ -33,11 +34,23 @@ func (r *Run) sighting() timeline.Sighting {
 	return at
 }
 
+// narrow returns a reading as far as the run speaks for it.
+func (r *Run) narrow(reading *timeline.Reading) *timeline.Reading {
+	if r.Kind != KindOffboard {
+		return reading
+	}
+	narrowed := *reading
+	narrowed.Only = func(k timeline.Key) bool {
+		return slices.ContainsFunc(r.Holders, func(s Subject) bool { return s.key() == k.Anywhere() })
+	}
+	return &narrowed
+}
+
 // observePages tells t what a run has just read.
 func observePages(t *timeline.Timeline, r *Result) {
 	places := r.Places()
 	for i := range places {
-		t.Read(r.Run.sighting(), places[i].reading())
+		t.Read(r.Run.sighting(), r.Run.narrow(places[i].reading()))
 	}
 }
 

@@ -76,7 +76,7 @@ func (r replay) observe(t *timeline.Timeline, run Run, pages []*Page, before map
 			now[p] = p.reading()
 		}
 		if r.scope.has(p.key()) && r.includes(run.Started) {
-			t.Read(run.sighting(), now[p])
+			t.Read(run.sighting(), run.narrow(now[p]))
 		} else if before[p] == nil {
 			t.Meet(now[p])
 		}

@@ -23,6 +23,8 @@ type planner struct {
 	// clocks tells since when each holder's tasks have offended. A review has none.
 	clocks map[timeline.Key]map[policy.Task]time.Time
 	caps   caps
+	// offboarding is set where somebody has named the one person to remove. That goes before discovered and restored.
+	offboarding bool
 }
 
 // planner returns one for the Pages that were just read, with the warnings about self.
@@ -45,7 +47,7 @@ func remedies(findings []Finding) []Action {
 		}
 		actions = append(actions, Action{
 			Change: Change{Subject: f.Subject, Before: f.Held, After: f.remaining()},
-			Status: Planned, Reason: string(f.Rule) + ": " + f.Message,
+			Status: Planned, Rule: f.Rule, Reason: string(f.Rule) + ": " + f.Message,
 		})
 	}
 	return actions

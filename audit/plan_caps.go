@@ -45,18 +45,18 @@ func (c caps) check(planned int) hold {
 // unread reports whether only tonight's reading keeps the Page from being written to.
 func (p planner) unread(page *Page) bool {
 	_, listed := p.pol.Page(page.Business, page.ID)
-	return page.Status != Ignored && (listed || p.pol.Revoke.Discovered) && p.pageGuards(page).guard == guardPageUnread
+	return page.Status != Ignored && (listed || p.writesDiscovered()) && p.pageGuards(page).guard == guardPageUnread
 }
 
-// countUnread has the caps count what the policy would take from each unread Page as it was last known.
-func (p *planner) countUnread(pages []Page, past memory) {
+// countUnread has the caps count what is wanted on each unread Page as it was last known.
+func (p *planner) countUnread(pages []Page, past memory, wanted func(*Page) []Action) {
 	for i := range pages {
 		if !p.unread(&pages[i]) {
 			continue
 		}
 		last := []Page{past.lastKnown(&pages[i])}
 		p.caps.assignments += assigned(last) - assigned(pages[i:i+1])
-		p.countUnseen(&last[0], remedies(judge(p.pol, last, p.now).findings))
+		p.countUnseen(&last[0], wanted(&last[0]))
 	}
 }
 

@@ -14,6 +14,7 @@ type Preview struct {
 	// Added holds findings that would be new or worse.
 	Added    []Finding `json:"added"`
 	Resolved []Finding `json:"resolved"`
+	Accepted []Finding `json:"accepted"`
 	// Dropped holds Pages that the run audited and the policy would not, and
 	// Unread Pages that it would audit but the run did not read whole.
 	Dropped []Subject `json:"dropped"`
@@ -22,7 +23,8 @@ type Preview struct {
 	LeftOpen []Dropped `json:"left_open"`
 }
 
-// Preview judges r's access by pol, as of now and in now's zone. It leaves r as it is.
+// Preview judges r's access by pol, as of now and in now's zone. It reads no roster: see [policy.Policy.WithRoster].
+// It leaves r as it is.
 func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	view := Preview{Run: r.Run.ID, Added: []Finding{}, Dropped: []Subject{}, Unread: []Subject{}}
 	trial := NewResult(Run{ID: r.Run.ID, Started: stamp(now)})
@@ -57,7 +59,14 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 			view.Unread = append(view.Unread, Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
 		}
 	}
-	past := remember(r, Carried{})
+	past := remember(r, Carried{Findings: r.Accepted})
+	for _, f := range slices.Concat(r.Findings, r.Accepted) {
+		if f.EarlierAddress != "" {
+			past.timeline.Recognise(f.key(), timeline.Person{Addresses: []string{f.EarlierAddress}})
+		}
+	}
+	observePages(past.timeline, r)
+	pol = withAddresses(pol, past.timeline)
 	past.covered.usual = checksWhere(func(check) bool { return true })
 	past.advance(trial, night{pol: pol, now: now, pages: indexPages(trial.Pages), judged: judge(pol, trial.Pages, now)})
 	view.LeftOpen = slices.DeleteFunc(trial.Dropped, func(d Dropped) bool { return len(d.Findings) == 0 })
@@ -66,6 +75,6 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 			view.Added = append(view.Added, f)
 		}
 	}
-	view.Resolved = trial.Resolved
+	view.Resolved, view.Accepted = trial.Resolved, trial.Accepted
 	return view
 }

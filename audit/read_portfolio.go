@@ -16,7 +16,7 @@ func (r *reading) takePortfolio(b *collect.Business) {
 	place := pageFrom(b.ID, &b.Portfolio.Page)
 	place.Name = portfolioName(b.Business)
 	r.portfolios = append(r.portfolios, portfolioOf(place, cmp.Or(b.Portfolio.TwoFactor, "unknown")))
-	if f := b.Portfolio.Fault; f != nil && !r.req.Optional {
+	if f := b.Portfolio.Fault; f != nil && (!r.req.Optional || r.req.pol != nil && r.req.pol.Portfolio) {
 		r.problem(fmt.Sprint("portfolio", b.ID, f.Cause), fmt.Sprintf("The %s could not be read whole: %v", place.Name, f))
 	}
 }

@@ -28,6 +28,9 @@ func (a *Auditor) begin(run Run, pol *policy.Policy, mayWrite bool) (*Result, er
 		sum := sha256.Sum256(pol.Source)
 		e.Policy, e.PolicySHA256 = pol.Name, hex.EncodeToString(sum[:])
 	}
+	if r := a.staff; r != nil {
+		e.Roster, e.RosterSHA256, e.RosterRows = r.Path, r.SHA256, r.Rows
+	}
 	if h, ok := a.History.(archive); ok && mayWrite {
 		return res, h.BeginWriting(res, sourceOf(pol))
 	}
@@ -89,7 +92,7 @@ func NewResult(run Run) *Result {
 	run.Warnings = append([]string{}, run.Warnings...)
 	r := &Result{
 		Schema: schemaVersion, Run: run,
-		Pages: []Page{}, Portfolios: []Portfolio{}, Findings: []Finding{}, Unchecked: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
+		Pages: []Page{}, Portfolios: []Portfolio{}, Findings: []Finding{}, Unchecked: []Finding{}, Accepted: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
 		Dropped: []Dropped{}, Unanswered: []Unanswered{},
 		Actions: []Action{}, Settled: []Action{}, Exceptions: []Exception{}, Trend: []Point{},
 		Evidence: Evidence{Businesses: []Business{}, Requests: []string{}, BlindSpots: []string{}},
@@ -120,7 +123,7 @@ func (r *Result) count() {
 		c.Pages[r.Pages[i].Status]++
 		c.Assignments += len(r.Pages[i].Access)
 	}
-	c.Portfolios = nil
+	c.Portfolios, c.Accepted = nil, len(r.Accepted)
 	for i := range r.Portfolios {
 		if i == 0 {
 			c.Portfolios = map[PageStatus]int{}

@@ -24,6 +24,9 @@ type Result struct {
 	// Unchecked holds earlier findings on this run's Pages that it could neither
 	// confirm nor resolve. They are still open.
 	Unchecked []Finding `json:"unchecked"`
+	// Accepted holds the findings that accept lets rest. They are not open. One is
+	// New on the night on which it is first accepted.
+	Accepted []Finding `json:"accepted"`
 	// Resolved and Changes compare each Page with its last complete reading.
 	Resolved []Finding `json:"resolved"`
 	Changes  []Change  `json:"changes"`
@@ -38,6 +41,8 @@ type Result struct {
 	// Trend holds up to 30 audits of the whole policy, oldest first.
 	Trend    []Point  `json:"trend"`
 	Evidence Evidence `json:"evidence"`
+	// Offboard is set for a run of that kind.
+	Offboard *Offboarding `json:"offboard,omitempty"`
 }
 
 // A RunID numbers the runs of one data folder from 1.
@@ -48,9 +53,10 @@ type RunKind string
 
 // The kinds of run.
 const (
-	KindAudit   RunKind = "audit"
-	KindReview  RunKind = "review"
-	KindRestore RunKind = "restore"
+	KindAudit    RunKind = "audit"
+	KindReview   RunKind = "review"
+	KindRestore  RunKind = "restore"
+	KindOffboard RunKind = "offboard"
 )
 
 // A RunStatus tells how far a run got.
@@ -90,6 +96,8 @@ type Run struct {
 	PolicyChanged bool `json:"policy_changed"`
 	// ClockSkew is how many seconds Meta's clock was ahead of this machine's, if they were over an hour apart.
 	ClockSkew int64 `json:"clock_skew,omitempty"`
+	// Holders are the one person whom an offboarding is about, in each business. Its reading tells of nobody else.
+	Holders []Subject `json:"holders,omitempty"`
 	// Of is the run that a review or a restore is about.
 	Of       RunID  `json:"of,omitempty"`
 	Counts   Counts `json:"counts"`
@@ -122,7 +130,8 @@ type Counts struct {
 	NowAllowed        int                     `json:"now_allowed"`
 	Unchecked         int                     `json:"unchecked"`
 	UncheckedFindings map[policy.Severity]int `json:"unchecked_findings,omitempty"`
-	// Undecided counts two-factor and address checks that the directory could not answer.
+	Accepted          int                     `json:"accepted,omitempty"`
+	// Undecided counts the checks that the directory or the roster could not answer.
 	Undecided int `json:"undecided"`
 	Changes   int `json:"changes"`
 	// Back counts those of the changes that have RevokedBy.
@@ -195,9 +204,11 @@ type Subject struct {
 	Kind       policy.Kind `json:"kind,omitempty"`
 }
 
-// An Exception is an allow rule that ends, or that matches nobody.
+// An Exception is an allow rule that ends or matches nobody, or an entry of accept.
 type Exception struct {
 	Line int `json:"line"`
+	// Accepts is the rule whose findings an entry of accept lets rest.
+	Accepts policy.Rule `json:"accepts,omitempty"`
 	// Business and Page are empty for a rule that is not a Page's own.
 	Business policy.ID     `json:"business"`
 	Page     policy.ID     `json:"page"`

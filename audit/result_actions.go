@@ -23,6 +23,8 @@ type Action struct {
 	// Change.After is what is meant to remain; empty means removal.
 	Change
 	Status ActionStatus `json:"status"`
+	// Rule is that of the finding which it remedies, if it does.
+	Rule policy.Rule `json:"rule,omitempty"`
 	// Guard names what holds a held action.
 	Guard Guard `json:"guard,omitempty"`
 	// Reason explains the status, and what to do about it.
@@ -72,6 +74,7 @@ const (
 	guardPageUnread     Guard = "page_unread"
 	guardDiscovered     Guard = "discovered"
 	guardAssetGroup     Guard = "asset_group"
+	guardLeavers        Guard = "leavers"
 	guardProtect        Guard = "protect"
 	guardSystemUsers    Guard = "system_users"
 	guardSelf           Guard = "self"

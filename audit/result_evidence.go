@@ -18,8 +18,12 @@ type Evidence struct {
 	Requests     []string   `json:"requests"`
 	Policy       string     `json:"policy"`
 	PolicySHA256 string     `json:"policy_sha256"`
-	Timezone     string     `json:"timezone"`
-	BlindSpots   []string   `json:"blind_spots"`
+	// Roster is the staff list that was used, and RosterRows the number of its rows with an address.
+	Roster       string   `json:"roster,omitempty"`
+	RosterSHA256 string   `json:"roster_sha256,omitempty"`
+	RosterRows   int      `json:"roster_rows,omitempty"`
+	Timezone     string   `json:"timezone"`
+	BlindSpots   []string `json:"blind_spots"`
 }
 
 // A Business is one business of a run, and the identity that read it.

@@ -40,6 +40,12 @@ type Finding struct {
 	Worse bool `json:"worse,omitempty"`
 	// Fixed is set when a write of this run was read back to have ended it.
 	Fixed bool `json:"fixed,omitempty"`
+	// EarlierAddress is set if deny or the roster names only that address of the
+	// holder. No write follows from such a finding.
+	EarlierAddress string `json:"earlier_address,omitempty"`
+	// Until and Reason are set on an accepted finding: its last day of rest, and why.
+	Until  string `json:"until,omitempty"`
+	Reason string `json:"reason,omitempty"`
 	// Resolution says how a resolved finding ended. The first release did not record it.
 	Resolution Resolution `json:"resolution,omitempty"`
 }
@@ -58,7 +64,7 @@ type Dropped struct {
 	Business policy.ID `json:"business"`
 	Page     policy.ID `json:"page"`
 	PageName string    `json:"page_name"`
-	// What is "page", or the key of also_audit or require.
+	// What is "page", or the key of also_audit or require, or "roster" or its "domains".
 	What string `json:"what"`
 	// Findings were open there, and are not resolved.
 	Findings []Finding `json:"findings"`

@@ -17,6 +17,8 @@ func (r *Result) Verdict() string {
 		return "This run has not finished yet."
 	case r.Run.Status == RunInterrupted:
 		return "This run was interrupted before it recorded a result."
+	case r.Offboard != nil:
+		return r.Offboard.verdict(r.Run.Complete)
 	case r.Run.Kind != KindAudit:
 		return r.writesVerdict()
 	case r.Run.Status == RunFailed:
@@ -39,8 +41,12 @@ func (r *Result) Verdict() string {
 		return fmt.Sprintf("The audit of %s has %s.", pages, r.findingsPhrase())
 	case c.Unchecked > 0:
 		return fmt.Sprintf("No findings on %s, but %s could not be checked again.", pages, text.Count(c.Unchecked, "earlier finding"))
+	case c.Undecided > 0 && r.Evidence.Roster != "":
+		return fmt.Sprintf("No findings on %s, but the directory or the roster left %s undecided.", pages, text.Count(c.Undecided, "check"))
 	case c.Undecided > 0:
 		return fmt.Sprintf("No findings on %s, but the directory left %s undecided.", pages, text.Count(c.Undecided, "check"))
+	case c.Accepted > 0:
+		return fmt.Sprintf("All clear: access to %s matches the policy, which accepts %s for now.", pages, text.Count(c.Accepted, "finding"))
 	}
 	return fmt.Sprintf("All clear: access to %s matches the policy.", pages)
 }
@@ -77,6 +83,9 @@ func (r *Result) writesVerdict() string {
 	}
 	if len(parts) == 0 {
 		parts = []string{"nothing to change"}
+	}
+	if r.Run.Kind == KindOffboard {
+		return "Offboarding: " + strings.Join(parts, ", ") + "."
 	}
 	what := "Restore"
 	if r.Run.Kind == KindReview {

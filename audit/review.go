@@ -37,6 +37,7 @@ func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned
 	if err := off.submit(a.History, Submission{Run: reviewed.Run.ID, File: file.Name, SHA256: file.SHA256, Recorded: stamp(a.now()), Decisions: decisions}); err != nil {
 		return nil, nil, err
 	}
+	pol, _ = a.readRoster(pol) // a review does not rest on the roster; it only tells where the policy disagrees, and who counts as an admin
 	off.fill(reviewed, pol, a.now())
 	spent, err := off.prove(a.History)
 	if err != nil {
@@ -144,6 +145,9 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool { return aboutAccess(v.Rule) })
 	if choice == Revoke || i < 0 {
 		return ""
+	}
+	if barring(v.Violations[i].Rule) {
+		return fmt.Sprintf("%s: the holder %s", pol.Name, v.Violations[i].Message)
 	}
 	if row.Page.isPortfolio() {
 		return pol.Name + ": the business's admins does not name the holder: add them, or the finding stays"

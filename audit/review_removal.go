@@ -30,6 +30,7 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Po
 	if err != nil {
 		return nil, err
 	}
+	pol = withAddresses(pol, past.timeline)
 	res, err := a.begin(Run{Kind: KindReview, Of: off.Run.ID}, pol, true)
 	if err != nil {
 		return nil, err

@@ -85,10 +85,12 @@ func recommend(findings []*Finding) string {
 
 // revocable reports whether taking tasks away is the rule's remedy.
 func revocable(rule policy.Rule) bool {
-	return rule == policy.Unlisted || rule == policy.Expired || rule == policy.ExcessTasks
+	return rule == policy.Unlisted || rule == policy.Expired || rule == policy.ExcessTasks || barring(rule)
 }
 
-func (f *Finding) revocable() bool { return revocable(f.Rule) }
+func (f *Finding) revocable() bool {
+	return revocable(f.Rule) && f.EarlierAddress == "" && f.Until == ""
+}
 
 // remaining returns the held tasks that do not offend, in Meta's own names.
 func (f *Finding) remaining() []policy.Task {

@@ -12,7 +12,7 @@ import (
 // Whole says that holders is the Page's complete list; only then can it have
 // too few admins. A rule's last day is read in now's location.
 func (p *Policy) Judge(business, page ID, holders []Holder, whole bool, now time.Time) Verdict {
-	j := judge{policy: p, today: dayOf(now), scopes: []*scope{&p.global}, require: p.require}
+	j := judge{policy: p, business: business, page: page, today: dayOf(now), scopes: []*scope{&p.global}, require: p.require}
 	if l := p.listed[pageKey{business, page}]; l != nil {
 		j.require = l.require
 		j.scopes = append(j.scopes, &l.rules)
@@ -25,7 +25,9 @@ func (p *Policy) Judge(business, page ID, holders []Holder, whole bool, now time
 	for i, h := range holders {
 		s := j.standing(i, h)
 		j.verdict.AllowedBy[i] = j.allowedBy(s)
-		j.checkAccess(s)
+		if !j.checkBarred(s) {
+			j.checkAccess(s)
+		}
 		j.checkTwoFactor(s)
 		j.checkAddress(s)
 	}
@@ -36,11 +38,12 @@ func (p *Policy) Judge(business, page ID, holders []Holder, whole bool, now time
 
 // judge is one call of Judge.
 type judge struct {
-	policy  *Policy
-	today   day
-	scopes  []*scope
-	require *requirements
-	verdict Verdict
+	policy         *Policy
+	business, page ID // page is empty for a portfolio
+	today          day
+	scopes         []*scope
+	require        *requirements
+	verdict        Verdict
 }
 
 // standing is what the rules on a Page say of one holder.
@@ -163,10 +166,10 @@ func (j *judge) offend(s standing, rule Rule, severity Severity, tasks []Task, m
 	for i, g := range s.grants {
 		lines[i] = j.policy.Grants[g].Line
 	}
-	j.verdict.Violations = append(j.verdict.Violations, Violation{
+	j.raise(Violation{
 		Rule: rule, Severity: severity, Holder: s.index, Tasks: tasks,
 		Allowed: j.policy.tasks.list(s.live), Lines: sortedSet(lines), Message: message,
-	})
+	}, s.Holder)
 }
 
 // holds starts a message: "holds ADVERTISE, ANALYZE and MODERATE".

@@ -15,7 +15,7 @@ const formatVersion = 1
 
 var policyShape = shape{
 	name: "the policy", example: `businesses: [{id: "100200300", discover: true}]`,
-	keys:     []string{"version", "businesses", "also_audit", "roles", "groups", "allow", "require", "pages", "extra_tasks", "revoke", "alerts"},
+	keys:     []string{"version", "businesses", "also_audit", "roles", "groups", "allow", "deny", "roster", "accept", "require", "pages", "extra_tasks", "revoke", "alerts"},
 	required: []string{"businesses"},
 }
 
@@ -54,8 +54,10 @@ func Parse(name string, src []byte) (*Policy, error) {
 			subjects: map[string][]subject{},
 			tagged:   map[string]*scope{},
 			listed:   map[pageKey]*listedPage{},
+			mentions: map[string][]int{},
 			admins:   map[ID]adminList{},
 		},
+		giving:     true,
 		businesses: map[ID]int{},
 		roles:      map[string]taskSet{},
 		taskLists:  map[taskSet][]Task{},
@@ -86,6 +88,7 @@ type parser struct {
 	holders    map[string]subject // by ID, address or "everyone"
 	named      []named            // by subject
 	links      int                // spent of maxLinks
+	giving     bool               // the section being read gives those whom it names something
 }
 
 // readPolicy takes the sections in the order in which they depend on each other.
@@ -104,6 +107,10 @@ func (p *parser) readPolicy(root *yaml.Node) {
 	p.readRules(f.get("allow"), pages)
 	p.readRevoke(f.get("revoke"))
 	p.readAlerts(f.get("alerts"))
+	p.readRoster(f.get("roster"))
+	p.giving = false
+	p.readDeny(f.get("deny"))
+	p.readAccept(f.get("accept"))
 	p.checkScope(root)
 }
 

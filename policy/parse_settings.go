@@ -15,7 +15,7 @@ var (
 	}
 	revokeShape = shape{
 		name: "revoke", example: "enabled: true",
-		keys: []string{"enabled", "after", "max_changes", "max_percent", "protect", "system_users", "discovered"},
+		keys: []string{"enabled", "after", "max_changes", "max_percent", "protect", "system_users", "discovered", "leavers"},
 	}
 	alertsShape = shape{
 		name: "alerts", example: "min_severity: high",
@@ -90,6 +90,7 @@ func (p *parser) readRevoke(n *yaml.Node) {
 	read(&p.mistakes, f.get("max_percent"), &r.MaxPercent, parsePercent)
 	read(&p.mistakes, f.get("system_users"), &r.SystemUsers, parseBool)
 	read(&p.mistakes, f.get("discovered"), &r.Discovered, parseBool)
+	read(&p.mistakes, f.get("leavers"), &r.Leavers, parseBool)
 
 	_, p.policy.protected = p.readWho(f.get("protect"))
 	if !p.nameAddress(p.policy.protected) {

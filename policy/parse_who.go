@@ -52,7 +52,19 @@ func (p *parser) readWho(n *yaml.Node) (words []string, subjects []subject) {
 	return words, sortedSet(subjects)
 }
 
+// resolve also notes the line of each ID and address.
 func (p *parser) resolve(where position, word string) (subject, bool) {
+	s, ok := p.lookUp(where, word)
+	if ok && p.giving && int(s) >= len(p.groups) && p.named[s].name != everyone {
+		name := p.named[s].name
+		if lines := p.policy.mentions[name]; len(lines) == 0 || lines[len(lines)-1] != where.line {
+			p.policy.mentions[name] = append(lines, where.line)
+		}
+	}
+	return s, ok
+}
+
+func (p *parser) lookUp(where position, word string) (subject, bool) {
 	name := fold(word)
 	if s, ok := p.holders[name]; ok {
 		return s, true

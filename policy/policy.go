@@ -15,15 +15,17 @@ import (
 // safe for concurrent use. They answer from indexes built while parsing, so
 // treat the lists as read-only.
 type Policy struct {
-	Name       string // the file's name, as given
-	Source     []byte // the file's bytes, as read
-	Businesses []Business
-	Pages      []Page
-	AlsoAudit  []Kind  // any of Partner, Direct and AssetGroup
-	Portfolio  bool    // also audit the members of each business's portfolio
-	Grants     []Grant // every allow rule: the global ones, then each Page's
-	Revoke     Revoke
-	Alerts     Alerts
+	Name        string // the file's name, as given
+	Source      []byte // the file's bytes, as read
+	Businesses  []Business
+	Pages       []Page
+	AlsoAudit   []Kind  // any of Partner, Direct and AssetGroup
+	Portfolio   bool    // also audit the members of each business's portfolio
+	Grants      []Grant // every allow rule: the global ones, then each Page's
+	Roster      *Roster // nil if the policy has none
+	Acceptances []Acceptance
+	Revoke      Revoke
+	Alerts      Alerts
 
 	tasks          taskTable
 	subjects       map[string][]subject // by ID, address or "everyone": itself and its groups, sorted
@@ -35,6 +37,11 @@ type Policy struct {
 	admins         map[ID]adminList
 	protected      []subject // sorted
 	protectedMail  []string  // the addresses among them, through groups too
+	denials        []denial
+	deniesAddress  bool
+	mentions       map[string][]int
+	employment     func(address string) Employment
+	addresses      func(business, holder ID) []string
 	namesAddress   bool
 	needsDirectory bool
 	warnings       []string
@@ -97,6 +104,7 @@ type Revoke struct {
 	MaxPercent  float64       // of the assignments read, from 0 to 100
 	SystemUsers bool          // also change system users, and holders of unknown kind
 	Discovered  bool          // also change Pages that the policy does not list
+	Leavers     bool          // also remove those whom the roster calls leavers
 }
 
 // Alerts says what is worth a message.

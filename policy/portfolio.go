@@ -2,6 +2,7 @@ package policy
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"go.yaml.in/yaml/v4"
@@ -19,6 +20,8 @@ func IsPortfolioAdmin(role []Task) bool {
 	return slices.ContainsFunc(role, func(t Task) bool { return t.Canonical() != employeeRole })
 }
 
+const isMember = "is a member of the portfolio"
+
 // adminList is a business's `admins`.
 type adminList struct {
 	line      int
@@ -28,33 +31,31 @@ type adminList struct {
 
 // readAdmins runs once the groups are known.
 func (p *parser) readAdmins(business ID, n *yaml.Node) {
-	_, subjects := p.readWho(n)
-	if overlap(p.policy.subjects[everyone], subjects) {
-		p.add(at(n), "admins cannot be everyone, by a group either, since an admin of the portfolio can take any Page; name each of them")
-	}
+	_, subjects := p.readSome(n, "admins", "an admin of the portfolio can take any Page")
 	p.policy.admins[business] = adminList{n.Line, subjects, p.nameAddress(subjects)}
 }
 
 // JudgePortfolio holds the members of a business's portfolio against the policy.
 // The one task of each is their role, and an open invitation has the kind [Invitee].
 func (p *Policy) JudgePortfolio(business ID, members []Holder, now time.Time) Verdict {
-	j := judge{policy: p, today: dayOf(now), require: p.require}
+	j := judge{policy: p, business: business, today: dayOf(now), require: p.require}
 	j.verdict.AllowedBy, j.verdict.Matched = make([][]int, len(members)), []int{}
 	for i, m := range members {
 		if j.verdict.AllowedBy[i] = []int{}; m.Kind == Invitee {
-			j.checkInvitation(business, standing{Holder: m, index: i})
+			j.checkInvitation(standing{Holder: m, index: i})
 		} else {
-			j.checkMember(business, standing{Holder: m, index: i})
+			j.checkMember(standing{Holder: m, index: i})
 		}
 	}
 	return j.verdict
 }
 
-func (j *judge) checkMember(business ID, s standing) {
+func (j *judge) checkMember(s standing) {
+	barred := j.checkBarred(s)
 	if !IsPortfolioAdmin(s.Tasks) {
 		return
 	}
-	admins := j.policy.admins[business]
+	admins := j.policy.admins[j.business]
 	severity, is := Critical, "is an admin of the portfolio"
 	if role := s.Tasks[0]; role.Canonical() != adminRole {
 		severity, is = Medium, "has the role "+string(role)+" in the portfolio, which may be an admin's"
@@ -62,6 +63,7 @@ func (j *judge) checkMember(business ID, s standing) {
 	switch {
 	case j.policy.names(admins.subjects, s.Holder):
 		j.verdict.AllowedBy[s.index] = []int{admins.line}
+	case barred:
 	case s.anonymous() && admins.byAddress:
 		j.offend(s, IdentityUnknown, severity, s.Tasks, is+", and admins may name them by e-mail address, but Meta gives no address for them")
 	default:
@@ -74,23 +76,23 @@ func (j *judge) checkMember(business ID, s standing) {
 }
 
 // checkInvitation raises the worst finding that the invited person would have.
-func (j *judge) checkInvitation(business ID, s standing) {
-	accepted := s.Holder
-	accepted.ID, accepted.Kind, accepted.TwoFactor = "", Person, TwoFactorOn
-	trial := judge{policy: j.policy, today: j.today, require: j.require, verdict: Verdict{AllowedBy: [][]int{{}}}}
-	trial.checkMember(business, standing{Holder: accepted})
+func (j *judge) checkInvitation(s standing) {
+	s.ID, s.Kind, s.TwoFactor = "", Person, TwoFactorOn // an invitation's ID is nobody's
+	trial := judge{policy: j.policy, business: j.business, today: j.today, require: j.require, verdict: Verdict{AllowedBy: [][]int{{}}}}
+	trial.checkMember(standing{Holder: s.Holder})
 	j.verdict.AllowedBy[s.index] = trial.verdict.AllowedBy[0]
-	if len(trial.verdict.Violations) == 0 {
+	would := slices.DeleteFunc(trial.verdict.Violations, func(v Violation) bool { return v.Rule == NotInRoster })
+	if len(would) == 0 {
 		return
 	}
-	worst := slices.MaxFunc(trial.verdict.Violations, func(a, b Violation) int { return int(a.Severity - b.Severity) })
+	worst := slices.MaxFunc(would, func(a, b Violation) int { return int(a.Severity - b.Severity) })
 	as := "as an admin"
 	if len(s.Tasks) == 0 {
 		as = "with a role that Meta does not give"
 	} else if role := s.Tasks[0]; role.Canonical() != adminRole {
 		as = "with the role " + string(role)
 	}
-	why := worst.Message
+	why := strings.TrimSuffix(worst.Message, ", but "+isMember)
 	if worst.Rule == PortfolioAdmin || worst.Rule == IdentityUnknown {
 		why = "admins does not name that address"
 	}

@@ -51,7 +51,7 @@ func (j *judge) needTwoFactor(s standing) {
 	switch required := j.require.twoFactor; {
 	case !s.Kind.inDirectory(), s.TwoFactor == TwoFactorOn:
 	case s.TwoFactor == TwoFactorOff:
-		j.unmet(NoTwoFactor, s.index, s.live, required.line, "has two-factor authentication off; the policy requires it of "+required.value)
+		j.unmet(NoTwoFactor, s, required.line, "has two-factor authentication off; the policy requires it of "+required.value)
 	default:
 		j.undecided(NoTwoFactor, s.index)
 	}
@@ -67,10 +67,16 @@ func (j *judge) checkAddress(s standing) {
 		j.undecided(OutsideEmail, s.index)
 		return
 	}
-	domain := address[strings.LastIndexByte(address, '@')+1:]
-	if _, ok := slices.BinarySearch(domains.value, domain); !ok {
-		j.unmet(OutsideEmail, s.index, s.live, domains.line, "has an address at "+domain+", which is not an allowed domain")
+	if !inDomains(address, domains.value) {
+		j.unmet(OutsideEmail, s, domains.line, "has an address at "+domainOf(address)+", which is not an allowed domain")
 	}
+}
+
+func domainOf(address string) string { return address[strings.LastIndexByte(address, '@')+1:] }
+
+func inDomains(address string, sorted []string) bool {
+	_, found := slices.BinarySearch(sorted, domainOf(address))
+	return found
 }
 
 // checkAdmins counts an admin of unknown kind against each limit: as a person
@@ -82,11 +88,11 @@ func (j *judge) checkAdmins(holders []Holder, whole bool) {
 	}
 	people, unknown := countAdmins(holders)
 	if most.line != 0 && people+unknown > most.value {
-		j.unmet(TooManyAdmins, -1, taskSet{}, most.line,
+		j.unmet(TooManyAdmins, standing{index: -1}, most.line,
 			fmt.Sprintf("has %s; the policy allows at most %d", admins(people+unknown, "counting", unknown), most.value))
 	}
 	if whole && people < least.value {
-		j.unmet(TooFewAdmins, -1, taskSet{}, least.line,
+		j.unmet(TooFewAdmins, standing{index: -1}, least.line,
 			fmt.Sprintf("has %s; the policy requires at least %d", admins(people, "not counting", unknown), least.value))
 	}
 }
@@ -115,11 +121,11 @@ func admins(n int, counting string, unknown int) string {
 	return text
 }
 
-func (j *judge) unmet(rule Rule, holder int, allowed taskSet, line int, message string) {
-	j.verdict.Violations = append(j.verdict.Violations, Violation{
-		Rule: rule, Severity: Medium, Holder: holder, Tasks: []Task{},
-		Allowed: j.policy.tasks.list(allowed), Lines: []int{line}, Message: message,
-	})
+func (j *judge) unmet(rule Rule, s standing, line int, message string) {
+	j.raise(Violation{
+		Rule: rule, Severity: Medium, Holder: s.index, Tasks: []Task{},
+		Allowed: j.policy.tasks.list(s.live), Lines: []int{line}, Message: message,
+	}, s.Holder)
 }
 
 func (j *judge) undecided(rule Rule, holder int) {

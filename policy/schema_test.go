@@ -29,6 +29,7 @@ func TestSchemaHasTheParsersKeysAndTasks(t *testing.T) {
 	for definition, want := range map[string]shape{
 		"": policyShape, "business": businessShape, "page": pageShape, "rule": globalRuleShape,
 		"pageRule": pageRuleShape, "require": requireShape, "revoke": revokeShape, "alerts": alertsShape,
+		"roster": rosterShape, "acceptance": acceptShape,
 	} {
 		s := compileSchema(t, definition)
 		if diff := cmp.Diff(slices.Sorted(slices.Values(want.keys)), slices.Sorted(maps.Keys(s.Properties))) + cmp.Diff(want.required, s.Required); diff != "" {
@@ -73,7 +74,11 @@ func TestSchemaAgreesWithTheParser(t *testing.T) {
 			head + "allow: [{who: [1, everyone], tasks: []}]\nalso_audit: direct\ngroups: {a: []}",
 			head + "pages: [{id: 2, tags: [], require: {two_factor: none, email_domains: []}}]",
 			head + "revoke: {after: 0, max_changes: 0, max_percent: 100}\nalerts: {remind_after: never}",
-			head + "revoke: {after: 1h30m}",
+			head + "revoke: {after: 1h30m, leavers: true}\nalso_audit: [portfolio, asset_groups]",
+			"businesses: [{id: 1, discover: true, admins: [2, a@example.com]}]",
+			head + "deny: [{who: a@example.com, reason: Left}]\nroster: {}",
+			head + "roster: {file: a.csv, max_age: 7d, domains: example.com, columns: {last_day: End}, active: [Yes, 1], left: Alumni}",
+			head + "accept: [{rule: leaver, who: 1, until: 2027-01-31, reason: Shared}, {rule: page_gone, page: 2, until: 2027-01-31, reason: Sold}]",
 		},
 		false: {
 			"version: 1", "businesses: []", "businesses: [{name: a}]", "businesses: [{id: acme}]",
@@ -88,6 +93,9 @@ func TestSchemaAgreesWithTheParser(t *testing.T) {
 			head + "groups: {everyone: []}", head + "groups: {'12': []}", head + "roles: {MANAGE: []}", head + "extra_tasks: [a b]",
 			head + "require: {min_admins: -1}", head + "require: {two_factor: all}", head + "require: {email_domains: ['*.example.com']}",
 			head + "revoke: {after: 3}", head + "revoke: {max_percent: 101}", head + "revoke: {max_changes: 1.5}",
+			"businesses: [{id: 1, discover: true, admins: [everyone]}]", head + "deny: [{who: everyone}]", head + "roster: {columns: {name: a}}",
+			head + "accept: [{rule: unlisted, who: 1, until: 2027-01-31, reason: a}]", head + "accept: [{rule: denied, who: 1, until: 2027-01-31, reason: a}]",
+			head + "accept: [{rule: no_two_factor, until: 2027-01-31, reason: a}]", head + "accept: [{rule: leaver, who: 1, reason: a}]",
 			head + "alerts: {min_severity: none}", head + "alerts: {remind_after: -1d}",
 		},
 	} {

@@ -3,7 +3,7 @@ package policy
 // Rule names the way in which a holder or a Page breaks the policy.
 type Rule string
 
-// The rules. The first three exclude each other.
+// The rules. The first three exclude each other, and [Denied] or [Leaver] takes their place.
 const (
 	Unlisted        Rule = "unlisted"         // no rule on the Page names the holder
 	Expired         Rule = "expired"          // only rules that have ended allowed the tasks
@@ -17,6 +17,9 @@ const (
 	PageGone        Rule = "page_gone"        // needs history, so [Policy.Judge] never raises it
 	PortfolioAdmin  Rule = "portfolio_admin"  // admins does not name an admin of the portfolio
 	Invitation      Rule = "invitation"       // an open invitation would give a finding if accepted
+	Denied          Rule = "denied"           // deny names the holder
+	Leaver          Rule = "leaver"           // the roster says that the holder has left
+	NotInRoster     Rule = "not_in_roster"    // roster.domains has the holder's address, and the roster does not
 )
 
 // Verdict is what the policy says of one Page's holders.
@@ -29,9 +32,11 @@ type Verdict struct {
 	Matched []int
 	// Violations come in the order of the holders, and the Page's own last.
 	Violations []Violation
-	// Undecided has the [NoTwoFactor] and [OutsideEmail] checks that the
-	// directory cannot answer, with only Rule and Holder set. They have neither
-	// passed nor failed.
+	// Accepted has those that accept lets rest.
+	Accepted []Violation
+	// Undecided has the [NoTwoFactor], [OutsideEmail], [Denied] and [Leaver] checks
+	// that the directory or the roster cannot answer. They have neither passed nor
+	// failed. Only Rule and Holder are set, and Message for a doubt of the roster.
 	Undecided []Violation
 }
 
@@ -46,4 +51,8 @@ type Violation struct {
 	// Message follows the holder's or Page's name in a sentence: "holds
 	// ADVERTISE, which no rule allows".
 	Message string
+	// Earlier is set if deny or the roster names only this earlier address of the holder.
+	Earlier string
+	// Acceptance is set on those in [Verdict.Accepted].
+	Acceptance *Acceptance
 }

@@ -48,6 +48,11 @@ func runEvidence(run *audit.Run, e *audit.Evidence) facts {
 	f.add("Policy", words(e.Policy))
 	f.add("Policy SHA-256", words(e.PolicySHA256))
 	f.add("Policy time zone", words(e.Timezone))
+	if e.Roster != "" {
+		f.add("Roster", words(e.Roster))
+		f.add("Roster SHA-256", words(e.RosterSHA256))
+		f.add("Roster rows", number(e.RosterRows))
+	}
 	f.add("Tool", words(e.Tool))
 	f.add("Database", words(e.Database))
 	f.add("Graph API", words(e.GraphURL))

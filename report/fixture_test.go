@@ -61,7 +61,7 @@ func recount(r *audit.Result) *audit.Result {
 // clean is a first, complete audit with nothing to report.
 func clean() *audit.Result {
 	return recount(&audit.Result{
-		Portfolios: []audit.Portfolio{}, Dropped: []audit.Dropped{}, Unanswered: []audit.Unanswered{},
+		Portfolios: []audit.Portfolio{}, Accepted: []audit.Finding{}, Dropped: []audit.Dropped{}, Unanswered: []audit.Unanswered{},
 		Schema: 1, Unchecked: []audit.Finding{},
 		Run: audit.Run{
 			ID: 12, Kind: audit.KindAudit, Status: audit.RunComplete, Complete: true, Baseline: true,

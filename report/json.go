@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"io"
 	"reflect"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -18,7 +19,11 @@ func JSON(w io.Writer, r *audit.Result) error {
 	// place that names them.
 	separator := "{"
 	for field, value := range reflect.ValueOf(r).Elem().Fields() {
-		out.put(separator + "\n  \"" + field.Tag.Get("json") + "\": ")
+		name, optional := strings.CutSuffix(field.Tag.Get("json"), ",omitempty")
+		if optional && value.IsZero() {
+			continue
+		}
+		out.put(separator + "\n  \"" + name + "\": ")
 		if value.Kind() == reflect.Slice {
 			out.list(value)
 		} else {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -178,43 +177,4 @@ func actionsTable(r *audit.Result) *sheet {
 		}),
 		empty: "This run planned no change of access, and made none.",
 	}
-}
-
-func exceptionsTable(r *audit.Result) *sheet {
-	t := &sheet{
-		name: "Exceptions",
-		columns: slices.Concat(
-			cols("Status", "Last day", "Who", "Tasks", "Page"), []column{col("Reason", wide)},
-			cols("Ends (UTC)", "Policy line"), idColumns[:2],
-		),
-		rows: rowsOf(each(r.Exceptions, nil), func(row []cell, e *audit.Exception) []cell {
-			until := words(e.Until)
-			if day, err := time.Parse(time.DateOnly, e.Until); err == nil {
-				until = instant(day).as(asDay)
-			}
-			return append(row,
-				exceptionStatus(e, r.Run.Started), until, list(e.Who), list(e.Tasks),
-				words(cmp.Or(e.PageName, string(e.Page), "(general rule)")), words(e.Reason),
-				instant(e.Ends), number(e.Line), words(e.Business), words(e.Page))
-		}),
-	}
-	return t.absent(&r.Run, "No rule with an end date, and none that matches nobody")
-}
-
-func exceptionStatus(e *audit.Exception, now time.Time) cell {
-	var status cell
-	switch left := e.Ends.Sub(now); {
-	case e.Ends.IsZero():
-		return words("matches nobody").in(notice)
-	case left <= 0:
-		status = words("ended").in(bad)
-	case left <= 7*24*time.Hour:
-		status = words("ends within 7 days").in(warning)
-	default:
-		status = words("in force")
-	}
-	if e.Unused {
-		status.text += ", matches nobody"
-	}
-	return status
 }

@@ -27,8 +27,11 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 	t.list(warning, "No longer audited", droppedPhrases(r.Dropped))
 	t.findings("Findings", r.Findings)
 	t.findings("Still open, but not checked again", r.Unchecked)
-	t.actions("Actions", r.Actions)
-	t.actions("Earlier writes, now settled", r.Settled)
+	if t.actions("Earlier writes, now settled", r.Settled); r.Offboard != nil {
+		t.offboarding(r)
+	} else {
+		t.actions("Actions", r.Actions)
+	}
 
 	var apply string
 	if r.Run.Kind == audit.KindRestore && r.Run.Counts.Actions[audit.Planned] > 0 {
@@ -58,6 +61,9 @@ func (t *terminal) counts(run *audit.Run) {
 	}
 	if run.PolicyChanged {
 		t.line(notice, "%s", policyPhrase)
+	}
+	if c.Accepted > 0 {
+		t.line(notice, "The policy accepts %s for now; see the Exceptions sheet.", text.Count(c.Accepted, "finding"))
 	}
 	if c.Unchecked > 0 {
 		t.line(warning, "%s could not be checked again.", text.Count(c.Unchecked, "earlier finding"))

@@ -26,6 +26,8 @@ func runTone(r *audit.Result) tone {
 		return alarm
 	case c.Findings[policy.Critical] > 0:
 		return bad
+	case r.Offboard != nil && r.Offboard.Count(audit.Removed) < len(r.Offboard.Holdings):
+		return warning
 	case len(r.Findings) > 0, c.Unchecked > 0, c.Undecided > 0, c.Actions[audit.Held] > 0:
 		return warning
 	case r.Run.Kind != audit.KindAudit:

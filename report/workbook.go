@@ -15,8 +15,12 @@ const auditTitle = "Facebook Page access audit"
 // and returns the file's SHA-256. The folder must exist. The file appears whole
 // or not at all, and its rows are never held in memory.
 func Workbook(path string, r *audit.Result) (sha256hex string, err error) {
-	b := newBook(auditTitle, caption(&r.Run), cmp.Or(r.Run.Finished, r.Run.Started))
-	b.addCover(summary(r), runTone(r))
+	title, front := auditTitle, summary
+	if r.Offboard != nil {
+		title, front = offboardTitle, offboardCover
+	}
+	b := newBook(title, caption(&r.Run), cmp.Or(r.Run.Finished, r.Run.Started))
+	b.addCover(front(r), runTone(r))
 	for _, t := range tables(r) {
 		b.addTable(t)
 	}
@@ -24,6 +28,9 @@ func Workbook(path string, r *audit.Result) (sha256hex string, err error) {
 }
 
 func tables(r *audit.Result) []*sheet {
+	if r.Offboard != nil {
+		return []*sheet{holdingsTable(r), actionsTable(r), evidenceTable(runEvidence(&r.Run, &r.Evidence))}
+	}
 	all := []*sheet{findingsTable(r), accessTable(r), peopleTable(r), pagesTable(r)}
 	if len(r.Portfolios) > 0 {
 		all = append(all, portfolioTable(r))

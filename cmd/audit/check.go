@@ -13,13 +13,14 @@ import (
 )
 
 type checked struct {
-	Policy     string   `json:"policy"`
-	Valid      bool     `json:"valid"`
-	Errors     []string `json:"errors"`
-	Warnings   []string `json:"warnings"`
-	Businesses int      `json:"businesses"`
-	Pages      int      `json:"pages"`
-	Rules      int      `json:"rules"`
+	Policy     string             `json:"policy"`
+	Valid      bool               `json:"valid"`
+	Errors     []string           `json:"errors"`
+	Warnings   []string           `json:"warnings"`
+	Businesses int                `json:"businesses"`
+	Pages      int                `json:"pages"`
+	Rules      int                `json:"rules"`
+	Roster     *job.RosterReading `json:"roster,omitempty"`
 	*audit.Preview
 }
 
@@ -28,8 +29,9 @@ func (a *app) checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check",
 		Short: "Validate the policy, offline",
-		Long: `Validate the policy without a request to Meta. With --against, also show the
-findings that it would add and resolve today, given the access that a run read.`,
+		Long: `Validate the policy without a request to Meta, and say how its roster is
+understood. With --against, also show the findings that it would add and resolve
+today, given the access that a run read.`,
 		Example: `  audit check
   audit check --policy draft.yaml --against last`,
 		Args: onlyPolicyFlag,
@@ -39,10 +41,14 @@ findings that it would add and resolve today, given the access that a run read.`
 	cmd.Flags().StringVar(&against, "against", "", "a `RUN`: its number, or last")
 	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
 		pol, err := a.LoadPolicy()
+		var roster *job.RosterReading
+		if err == nil {
+			pol, roster, err = a.ReadRoster(pol)
+		}
 		if err != nil {
 			return job.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}, func(*page) {}))
 		}
-		c := checked{a.PolicyPath, true, []string{}, append([]string{}, pol.Warnings()...), len(pol.Businesses), len(pol.Pages), len(pol.Grants), nil}
+		c := checked{a.PolicyPath, true, []string{}, append([]string{}, pol.Warnings()...), len(pol.Businesses), len(pol.Pages), len(pol.Grants), roster, nil}
 		for _, warning := range c.Warnings {
 			a.tell(slog.LevelWarn, warning)
 		}
@@ -63,6 +69,9 @@ func (c checked) text(p *page) {
 		businesses = "business"
 	}
 	p.linef("%s is valid: %d %s, %s, %s.", c.Policy, c.Businesses, businesses, text.Count(c.Pages, "listed Page"), text.Count(c.Rules, "allow rule"))
+	if c.Roster != nil {
+		describeRoster(p, c.Roster)
+	}
 	if c.Preview == nil {
 		return
 	}
@@ -72,6 +81,9 @@ func (c checked) text(p *page) {
 	}
 	for _, f := range c.Resolved {
 		p.row("-", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
+	}
+	for _, f := range c.Accepted {
+		p.row("accepted", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
 	}
 	for _, d := range c.LeftOpen {
 		for _, f := range d.Findings {
@@ -90,4 +102,28 @@ func resolvedByPolicy(n int) string {
 		return "1 by allowing it"
 	}
 	return fmt.Sprintf("%d by allowing them", n)
+}
+
+func describeRoster(p *page, r *job.RosterReading) {
+	p.linef("The roster %s (%s) has %d current, %d left and %d in doubt.", r.File, r.Format, r.Current, r.Left, r.Doubtful)
+	p.linef("  Columns: %s", text.Join(r.Columns))
+	if r.Skipped > 0 {
+		p.linef("  Skipped: %s without an address", text.Count(r.Skipped, "row"))
+	}
+	if len(r.UnknownWords) > 0 {
+		p.linef("  Unknown status words: %s. List each under roster.active or roster.left", text.Join(r.UnknownWords))
+	}
+	for _, note := range r.Notes {
+		p.linef("  Note: %s", note)
+	}
+	if len(r.StillNamed) > 0 {
+		p.linef("The policy still names %s:", text.Count(len(r.StillNamed), "leaver"))
+	}
+	for _, m := range r.StillNamed {
+		name := m.Who
+		if m.Address != name {
+			name += " <" + m.Address + ">"
+		}
+		p.linef("  %s on %s, who has left: %s", name, text.Lines(m.Lines), m.Left)
+	}
 }

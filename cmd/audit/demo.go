@@ -55,8 +55,10 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 	defer func() { a.complain(os.RemoveAll(home)) }()
 	env := box.Env()
 	env["AUDIT_POLICY"], env["AUDIT_DATA_DIR"] = filepath.Join(home, "policies.yaml"), filepath.Join(home, "data")
-	if err := os.WriteFile(env["AUDIT_POLICY"], []byte(sandbox.DemoPolicy), 0o600); err != nil {
-		return err
+	for name, content := range map[string]string{"policies.yaml": sandbox.DemoPolicy, "staff.csv": sandbox.DemoStaff()} {
+		if err := os.WriteFile(filepath.Join(home, name), []byte(content), 0o600); err != nil {
+			return err
+		}
 	}
 	if out == "" {
 		if out = "audit-demo"; job.Writable(out) != nil {
@@ -140,6 +142,7 @@ func (a *app) printVariables(env map[string]string) {
 Then try:
   audit runs
   audit diff
+  audit offboard callum
   audit run --revoke
   audit restore last --yes
   audit verify

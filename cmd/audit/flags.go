@@ -12,6 +12,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -59,6 +60,15 @@ func listFlag[T any](cmd *cobra.Command, into *[]T, name, kind, usage string, pa
 
 func idsFlag(cmd *cobra.Command, into *[]policy.ID, name, usage string) {
 	listFlag(cmd, into, name, "ID", usage, policy.ParseID)
+}
+
+// usersFlag takes people as package who reads them.
+func usersFlag(cmd *cobra.Command, into *[]who.Query, usage string) {
+	cmd.Flags().Var(flagFunc{"WHO", "", func(text string) error {
+		named, err := who.ParseList(text)
+		*into = append(*into, named...)
+		return err
+	}}, "user", usage+" (repeatable)")
 }
 
 func asText(text string) (string, error) { return text, nil }

@@ -24,7 +24,7 @@ after each write. With --at, show who had access as known at the end of that day
 		Args: noArgs("name a person with --user WHO"),
 	}
 	f := formatFlag(cmd)
-	listFlag(cmd, &q.Users, "user", "WHO", "only this ID, address or part of a name", asText)
+	usersFlag(cmd, &q.Users, "only this ID, address or part of a name")
 	idsFlag(cmd, &q.Pages, "page", "only this Page")
 	idsFlag(cmd, &q.Businesses, "business", "only this business")
 	cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {

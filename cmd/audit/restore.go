@@ -7,10 +7,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/who"
 )
 
 func (a *app) restoreCommand() *cobra.Command {
 	var undo audit.Undo
+	var users []who.Query
 	cmd := &cobra.Command{
 		Use:   "restore RUN",
 		Short: "Undo a run's writes",
@@ -28,12 +30,12 @@ is safe to repeat. "last" is the last run that is not itself a restore.`,
 		}
 		return nil
 	}}, "mark", "refuse unless the run has this mark, as a printed undo command has it")
-	idsFlag(cmd, &undo.Holders, "user", "only this holder")
+	usersFlag(cmd, &users, "only this holder, by ID or by the address that they had in that run")
 	idsFlag(cmd, &undo.Pages, "page", "only this Page")
 	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
 		ctx, stop := a.limited(cmd.Context())
 		defer stop()
-		res, err := a.Restore(ctx, args[0], undo)
+		res, err := a.Restore(ctx, args[0], undo, users)
 		return a.conclude(res, err, *f)
 	})
 	return cmd

@@ -48,6 +48,9 @@ func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
 		for _, f := range list {
 			if f.Severity >= in.least && (f.Resolution != "" || f.State == audit.New || f.Worse) {
 				findings[findingKey(f)] = f
+				if f.Rule == policy.Denied || f.Rule == policy.Leaver {
+					findings[accessKey(f.Subject)] = f
+				}
 			}
 		}
 	}

@@ -16,6 +16,7 @@ import (
 // considerFindings adds r's findings, and corrects what waits from earlier runs.
 func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 	p.considerResolved(r, least)
+	p.considerAccepted(r, least)
 	describe := describer(r)
 	var fresh, worse []item
 	for _, f := range r.Findings {
@@ -68,6 +69,19 @@ func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
 	}
 	p.Resolved.add(ended[false])
 	p.Allowed.add(ended[true])
+}
+
+// considerAccepted tells once of an open finding that the policy now lets rest.
+func (p *pending) considerAccepted(r *audit.Result, least policy.Severity) {
+	var rested []item
+	for _, f := range r.Accepted {
+		if f.State == audit.New && f.FirstRun < r.Run.ID && f.Severity >= least {
+			p.New.withdraw(findingKey(f))
+			p.Worse.withdraw(findingKey(f))
+			rested = append(rested, item{Severity: f.Severity, Text: fmt.Sprintf("%s Accepted until %s: %s", findingLine(f), clip(f.Until, maxName), clip(f.Reason, maxSeries))})
+		}
+	}
+	p.Allowed.add(rested)
 }
 
 // unheardOf returns an ended finding if Slack missed some state of it, and otherwise nothing.
@@ -135,7 +149,7 @@ func describer(r *audit.Result) func(audit.Finding) item {
 		it := item{Key: findingKey(f), Severity: f.Severity, Tasks: f.Tasks, Text: findingLine(f)}
 		if f.Fixed {
 			it.Text += fmt.Sprintf(" Revoked by run %d.", r.Run.ID)
-		} else if when, ok := due[it.Key]; ok {
+		} else if when, ok := due[accessKey(f.Subject)]; ok && (it.Key == accessKey(f.Subject) || f.Rule == policy.Denied || f.Rule == policy.Leaver) {
 			it.Text += " Due for revocation after " + stamp(when) + "."
 		}
 		return it

@@ -99,7 +99,7 @@ func (st *state) warnOfExceptions(n *notices, exceptions []audit.Exception, now 
 	slices.SortStableFunc(soon, func(a, b audit.Exception) int { return a.Ends.Compare(b.Ends) })
 	for _, e := range soon {
 		// Not the line number, which any edit above the rule would change.
-		key := fingerprint("exception", string(e.Business), string(e.Page), strings.ToLower(sorted(e.Who)), sorted(canonical(e.Tasks)), e.Until)
+		key := fingerprint("exception"+string(e.Accepts), string(e.Business), string(e.Page), strings.ToLower(sorted(e.Who)), sorted(canonical(e.Tasks)), e.Until)
 		if _, told := st.Warned[key]; !told && n.warn(key, e.Ends) {
 			n.exceptions = append(n.exceptions, exceptionLine(e))
 		}
@@ -107,11 +107,13 @@ func (st *state) warnOfExceptions(n *notices, exceptions []audit.Exception, now 
 }
 
 func exceptionLine(e audit.Exception) string {
-	line := "Last day " + clip(e.Until, maxName) + " · " + some(e.Who)
-	if e.Page != "" {
-		line += " on " + named(e.PageName, e.Page)
+	where := []string{some(e.Who), named(e.PageName, e.Page)}
+	what := tasks(e.Tasks)
+	if e.Accepts != "" {
+		what = "accepted " + string(e.Accepts)
 	}
-	line += fmt.Sprintf(": %s (policy line %d).", tasks(e.Tasks), e.Line)
+	line := fmt.Sprintf("Last day %s · %s: %s (policy line %d).", clip(e.Until, maxName),
+		strings.Join(slices.DeleteFunc(where, func(s string) bool { return s == "" }), " on "), what, e.Line)
 	if e.Reason != "" {
 		line += " Reason: " + clip(e.Reason, maxName)
 	}

@@ -1,13 +1,14 @@
 package job
 
 import (
+	"log/slog"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -20,11 +21,14 @@ type Recollection struct {
 	Access  []audit.Stretch `json:"access"`
 	// Unread holds the Pages that were not read whole by then, or no longer audited.
 	Unread []audit.Subject `json:"unread"`
+
+	// misses say which of the people asked about fit nobody.
+	misses []string
 }
 
 // A Question narrows audit history. An empty list is no filter.
 type Question struct {
-	Users             []string
+	Users             []who.Query
 	Pages, Businesses []policy.ID
 	At                time.Time
 }
@@ -35,6 +39,9 @@ func (j *Job) History(q Question) (r Recollection, err error) {
 		r, err = q.answer(st, runs)
 		return err
 	})
+	for _, miss := range r.misses {
+		j.Tell(slog.LevelWarn, "--user "+miss)
+	}
 	return r, err
 }
 
@@ -55,17 +62,33 @@ func (q Question) answer(st *store.Store, runs []audit.Run) (Recollection, error
 	r := Recollection{At: q.At, Run: last.ID, Started: last.Started}
 	var err error
 	r.Access, r.Unread, err = audit.Stretches(st, audit.Scope{Businesses: q.Businesses, Pages: q.Pages}, q.At)
+	named := r.find(q.Users)
 	r.Access = slices.DeleteFunc(r.Access, func(s audit.Stretch) bool {
-		is := func(who string) bool { return names(who, s) }
-		return len(q.Users) > 0 && !slices.ContainsFunc(q.Users, is) || !q.At.IsZero() && s.Until.Run != 0
+		return len(q.Users) > 0 && !named[holderOf(s)] || !q.At.IsZero() && s.Until.Run != 0
 	})
 	return r, err
 }
 
-// names reports whether who is the holder's ID, an address that they have had, or part of a name that they have had.
-func names(who string, s audit.Stretch) bool {
-	isAddress := func(address string) bool { return strings.EqualFold(who, address) }
-	inName := func(name string) bool { return strings.Contains(strings.ToLower(name), strings.ToLower(who)) }
-	return who == string(s.Holder) || slices.ContainsFunc(s.Addresses, isAddress) ||
-		strings.ContainsFunc(who, unicode.IsLetter) && slices.ContainsFunc(s.Names, inName)
+func holderOf(s audit.Stretch) timeline.Key { return timeline.Subject(s.Subject).Key().Anywhere() }
+
+// find returns the holders whom any of the queries names.
+func (r *Recollection) find(users []who.Query) map[timeline.Key]bool {
+	var people []who.Person
+	named := map[timeline.Key]bool{}
+	for _, s := range r.Access {
+		if _, met := named[holderOf(s)]; !met {
+			named[holderOf(s)] = false
+			people = append(people, who.Person{Key: holderOf(s), Person: timeline.Person{Names: s.Names, Addresses: s.Addresses}})
+		}
+	}
+	for _, q := range users {
+		found := q.Find(people)
+		for _, p := range found {
+			named[p.Key] = true
+		}
+		if len(found) == 0 {
+			r.misses = append(r.misses, q.Nobody(people))
+		}
+	}
+	return named
 }

@@ -73,7 +73,7 @@ func (j *Job) TakeVariables(revokeFlag bool) {
 func (j *Job) auditor(h audit.History) *audit.Auditor {
 	a := j.Base
 	a.GraphURL, a.GraphVersion, a.Credential, a.Concurrency = j.graphURL, j.graphVersion, j.secrets.credential, j.concurrency
-	a.History, a.Zone = h, j.Zone
+	a.History, a.Zone, a.Roster = h, j.Zone, j.roster
 	return &a
 }
 

@@ -5,10 +5,13 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/who"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // Restore undoes the writes of the named run, or shows how it would.
-func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo) (res *audit.Result, err error) {
+func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users []who.Query) (res *audit.Result, err error) {
 	open := store.Open
 	if undo.Confirmed {
 		open = store.LockExisting
@@ -19,6 +22,9 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo) (res *a
 			return err
 		}
 		undo.Run = run.ID
+		if undo.Holders, err = writtenTo(st, run.ID, users, undo.Holders); err != nil {
+			return err
+		}
 		if res, err = j.auditor(st).Restore(ctx, undo); err != nil {
 			sent := res
 			if res = nil; sent != nil {
@@ -32,4 +38,30 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo) (res *a
 		return Worst(err, StatusError(res.Run))
 	})
 	return res, err
+}
+
+// writtenTo adds to ids the holders whom the queries name among a run's writes.
+func writtenTo(st *store.Store, run audit.RunID, users []who.Query, ids []policy.ID) ([]policy.ID, error) {
+	journal, err := st.Journal()
+	var people []who.Person
+	for _, w := range journal {
+		if w.Run == run {
+			people = append(people, who.Person{Key: timeline.Subject(w.Subject).Key(), Person: timeline.Person{Names: []string{w.HolderName}, Addresses: []string{w.Email}}})
+		}
+	}
+	for _, q := range users {
+		switch found := q.Find(people); {
+		case q.ID != "":
+			ids = append(ids, q.ID)
+		case len(found) == 0:
+			return nil, BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)
+		case q.IsName():
+			return nil, BadInputf("a name is not enough to change anybody's access; nothing was changed. Give the ID or address of one of: %s", who.List(found))
+		default:
+			for _, p := range found {
+				ids = append(ids, p.Holder)
+			}
+		}
+	}
+	return ids, err
 }

@@ -24,6 +24,7 @@ import (
 // default, and quote a value in its errors.
 type Variables struct {
 	Policy       string `envconfig:"AUDIT_POLICY"`
+	Roster       string `envconfig:"AUDIT_ROSTER"`
 	DataDir      string `envconfig:"AUDIT_DATA_DIR"`
 	GraphURL     string `envconfig:"AUDIT_GRAPH_URL"`
 	GraphVersion string `envconfig:"AUDIT_GRAPH_VERSION"`
@@ -55,7 +56,7 @@ type Settings struct {
 	graphURL, graphVersion    string
 	concurrency               int
 	slackChannel, slackAPIURL string
-	metricsFile               string
+	roster, metricsFile       string
 	keepReports               time.Duration // 0 is for ever
 	revoke                    string
 	secrets                   secrets
@@ -97,7 +98,7 @@ func (v Variables) Settings(secrets func(name string) string) (Settings, error) 
 		graphURL: or(v.GraphURL, "https://graph.facebook.com"), graphVersion: or(v.GraphVersion, "v26.0"),
 		concurrency: 8, Timeout: 30 * time.Minute, Zone: time.UTC,
 		slackChannel: or(v.SlackChannel, ""), slackAPIURL: or(v.SlackAPIURL, ""), metricsFile: or(v.MetricsFile, ""),
-		revoke: or(v.Revoke, "false"), FailOn: or(v.FailOn, "low"),
+		roster: or(v.Roster, ""), revoke: or(v.Revoke, "false"), FailOn: or(v.FailOn, "low"),
 		Schedule: or(v.Schedule, "0 3 * * *"), Listen: or(v.Listen, "127.0.0.1:9464"),
 		secrets: secrets,
 	}

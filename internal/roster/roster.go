@@ -40,6 +40,7 @@ type Spec struct {
 // A Roster is a staff list as it stood at the time given to [Load]. Its texts
 // are harmless, and ready to print.
 type Roster struct {
+	Path   string
 	SHA256 string
 	Rows   int // with an address
 	Format string
@@ -99,6 +100,7 @@ func Load(spec Spec, now time.Time) (*Roster, error) {
 		const longest = 1500
 		return nil, errors.New(text.Shorten(text.Line(fmt.Sprintf("roster %s: %v", spec.Path, err)), longest))
 	}
+	r.Path = spec.Path
 	return r, nil
 }
 

@@ -7,10 +7,28 @@ import (
 	"strings"
 )
 
-// DemoPolicy is the policy of the company that [Demo] gives. The top-level policies.yaml is a copy of it.
+// example is the top-level policies.yaml, which must load without a staff list beside it.
 //
 //go:embed demo.yaml
-var DemoPolicy string
+var example string
+
+// DemoPolicy is the policy of the company that [Demo] gives. It reads [DemoStaff] as staff.csv.
+var DemoPolicy = strings.Replace(example, "# roster:", "roster:", 1)
+
+// DemoStaff gives the company's staff list, as its HR system would export it.
+func DemoStaff() string {
+	list := "Staff of Fernhill Coffee (made up)\nName,Work email,Status,Last day\n"
+	for _, name := range demoNames {
+		state := "Active,"
+		if name == "Callum Reid" { // The policy still allows him: leaver.
+			state = "Terminated,2026-05-29"
+		}
+		list += name + "," + demoMailbox(name) + "@example.com," + state + "\n"
+	}
+	return list
+}
+
+func demoMailbox(name string) string { return strings.ToLower(strings.ReplaceAll(name, " ", ".")) }
 
 // DemoBusiness is the one business of the demo.
 const DemoBusiness ID = "100200300"
@@ -45,7 +63,7 @@ var (
 )
 
 // Demo gives a made-up company as it was six nights ago, and what changed before each of the six audits since.
-// After the last change, which is tonight's, an audit with [DemoPolicy] finds something under every rule.
+// After the last change, which is tonight's, an audit with [DemoPolicy] finds something under nearly every rule.
 func Demo() (company Company, nights []func(*Server)) {
 	return Company{Businesses: []Business{{
 		ID: DemoBusiness, Name: "Fernhill Coffee", Self: demoSelf,
@@ -58,7 +76,7 @@ func Demo() (company Company, nights []func(*Server)) {
 func demoUsers() []User {
 	var users []User
 	for i, name := range demoNames {
-		mailbox := strings.ToLower(strings.ReplaceAll(name, " ", "."))
+		mailbox := demoMailbox(name)
 		u := User{ID: ID(strconv.Itoa(1001 + i)), Name: name, Email: mailbox + "@example.com", TwoFactor: TwoFactorOn}
 		switch name {
 		case "Ada Lindqvist", "Ravi Menon":

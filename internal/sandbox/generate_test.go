@@ -3,6 +3,7 @@ package sandbox
 import (
 	"os"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -42,7 +43,7 @@ func TestExamplePolicyIsTheDemos(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	equal(t, "policies.yaml against demo.yaml", string(example), DemoPolicy)
+	equal(t, "policies.yaml against demo.yaml", string(example), strings.Replace(DemoPolicy, "\nroster:", "\n# roster:", 1))
 }
 
 func TestDemoNamesEveryHolderOnEveryNight(t *testing.T) {

@@ -30,6 +30,8 @@ const (
 	listTimeline        listName = "carried_timeline"
 	listNotes           listName = "carried_notes"
 	listPortfolios      listName = "portfolios"
+	listAccepted        listName = "accepted"
+	listOffboard        listName = "offboard"
 	listDropped         listName = "dropped"
 	listUnanswered      listName = "unanswered"
 	listDecisions       listName = "decisions"
@@ -50,6 +52,7 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		pack(p, listPortfolios, slices.Values(r.Portfolios))
 		pack(p, listFindings, slices.Values(r.Findings))
 		pack(p, listUnchecked, slices.Values(r.Unchecked))
+		pack(p, listAccepted, slices.Values(r.Accepted))
 		pack(p, listResolved, slices.Values(r.Resolved))
 		pack(p, listChanges, slices.Values(r.Changes))
 		pack(p, listDropped, slices.Values(r.Dropped))
@@ -58,6 +61,9 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		pack(p, listActions, mapped(r.Actions, func(a audit.Action) audit.Action { a.Run = 0; return a }))
 		pack(p, listSettled, slices.Values(r.Settled))
 		pack(p, listExceptions, slices.Values(r.Exceptions))
+		if r.Offboard != nil {
+			pack(p, listOffboard, slices.Values([]*audit.Offboarding{r.Offboard}))
+		}
 		packGrounds(p, r.Evidence, source)
 		if carried != nil {
 			pack(p, listCarriedPages, mapped(carried.Pages, asRead))
@@ -166,9 +172,12 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 	}
 	r.Findings, r.Resolved = unpack[audit.Finding](u, listFindings), unpack[audit.Finding](u, listResolved)
 	r.Dropped, r.Unanswered = unpack[audit.Dropped](u, listDropped), unpack[audit.Unanswered](u, listUnanswered)
-	r.Unchecked = unpack[audit.Finding](u, listUnchecked)
+	r.Unchecked, r.Accepted = unpack[audit.Finding](u, listUnchecked), unpack[audit.Finding](u, listAccepted)
 	r.Changes, r.Exceptions = unpack[audit.Change](u, listChanges), unpack[audit.Exception](u, listExceptions)
 	r.Actions, r.Settled = unpack[audit.Action](u, listActions), unpack[audit.Action](u, listSettled)
+	for _, o := range unpack[audit.Offboarding](u, listOffboard) {
+		r.Offboard = &o
+	}
 	for i := range r.Actions {
 		r.Actions[i].Run = id
 	}

@@ -3,6 +3,7 @@ package text
 import (
 	"fmt"
 	"net/url"
+	"strconv"
 	"strings"
 )
 
@@ -55,6 +56,8 @@ func Dropped(what string, pages int) string {
 	switch what {
 	case "page":
 		return Count(pages, "Page")
+	case "domains":
+		return "roster.domains on " + Count(pages, "Page")
 	case "portfolio":
 		return Count(pages, what)
 	}
@@ -83,4 +86,16 @@ func SettingsURL[ID ~string](business, page ID, systemUser bool) string {
 		section = "people"
 	}
 	return "https://business.facebook.com/settings/" + section + "?business_id=" + url.QueryEscape(string(business))
+}
+
+// Lines returns "line 4" or "lines 4, 9".
+func Lines(numbers []int) string {
+	words := make([]string, len(numbers))
+	for i, n := range numbers {
+		words[i] = strconv.Itoa(n)
+	}
+	if len(words) == 1 {
+		return "line " + words[0]
+	}
+	return "lines " + Some(words, 20)
 }

@@ -81,7 +81,7 @@ func Resume(carried []json.RawMessage) (*Timeline, bool) {
 		case n.HadRows:
 			t.page(n.PageKey).hadRows = true
 		case n.Person != nil:
-			*t.person(n.key()) = *n.Person
+			t.Recognise(n.key(), *n.Person)
 		case n.Track != nil:
 			if n.Track.Audited < 0 || n.Track.Audited > len(n.Track.Stretches) {
 				return &Timeline{}, false

@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"iter"
 	"slices"
 	"strings"
 )
@@ -20,12 +21,17 @@ func (t *Timeline) Person(k Key) Person {
 	return Person{}
 }
 
+// Name returns the newest name, or "".
+func (p Person) Name() string { return newest(p.Names) }
+
 // Address returns the newest address, or "".
-func (p Person) Address() string {
-	if len(p.Addresses) == 0 {
+func (p Person) Address() string { return newest(p.Addresses) }
+
+func newest(names []string) string {
+	if len(names) == 0 {
 		return ""
 	}
-	return p.Addresses[len(p.Addresses)-1]
+	return names[len(names)-1]
 }
 
 func (t *Timeline) person(k Key) *Person {
@@ -43,6 +49,20 @@ func (t *Timeline) person(k Key) *Person {
 func (t *Timeline) meet(s Subject, address string) {
 	p := t.person(s.Key().Anywhere())
 	p.Names, p.Addresses = renamed(p.Names, s.HolderName), renamed(p.Addresses, address)
+}
+
+// Recognise takes in what a holder was called before anything that is read after it.
+func (t *Timeline) Recognise(k Key, p Person) { *t.person(k.Anywhere()) = p }
+
+// People yields each holder who was ever seen, on no Page and in no order.
+func (t *Timeline) People() iter.Seq2[Key, Person] {
+	return func(yield func(Key, Person) bool) {
+		for k, p := range t.people {
+			if !yield(k, *p) {
+				return
+			}
+		}
+	}
 }
 
 // renamed makes newest the last of the names.

@@ -16,6 +16,8 @@ type Reading struct {
 	Also  []policy.Kind
 	// Short is set if a row may lack some of its holder's tasks.
 	Short bool
+	// Only, if set, says which holders the reading was about. The others are not in Rows, but may well be there.
+	Only func(Key) bool
 	// Rows can be walked more than once.
 	Rows iter.Seq[Row]
 }

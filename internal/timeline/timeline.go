@@ -25,7 +25,7 @@ type Source string
 const (
 	Settling    Source = "settling" // the outcome of an earlier run's write
 	Audit       Source = "audit"
-	Review      Source = "review" // the reading of a review or a restore
+	Review      Source = "review" // the reading of a review, a restore or an offboarding
 	BeforeWrite Source = "before_write"
 	ReadBack    Source = "read_back"
 )
@@ -44,6 +44,8 @@ type Sighting struct {
 type Timeline struct {
 	// Everyone makes it follow each holder that a reading shows.
 	Everyone bool
+	// Only, if set, narrows that down.
+	Only func(Key) bool
 
 	pages  map[PageKey]*page
 	people map[Key]*Person
@@ -87,7 +89,7 @@ func (t *Timeline) Read(at Sighting, r *Reading) {
 	staffed := false
 	for row := range r.Rows {
 		s := r.subject(row)
-		if t.meet(s, row.Email); t.Everyone {
+		if t.meet(s, row.Email); t.Everyone && (t.Only == nil || t.Only(s.Key())) {
 			p.follow(s.Key())
 		}
 		staffed = staffed || EdgeOf(row.Kind) == ""
@@ -118,7 +120,7 @@ func (p *page) apply(at Sighting, r *Reading) {
 		}
 	}
 	for k, track := range p.tracks {
-		if !shown[track] && r.covers(k.Edge) {
+		if !shown[track] && r.covers(k.Edge) && (r.Only == nil || r.Only(k)) {
 			track.read(at, Stretch{Gone: true, withGroups: withGroups}, true)
 		}
 	}

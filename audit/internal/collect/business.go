@@ -73,8 +73,8 @@ func (b *Business) LacksToken(page policy.ID) bool { return b.client.Owns(b.toke
 // Reread reads a Page's people and system users again, with the token and the asset groups that Read found.
 func (b *Business) Reread(ctx context.Context, page policy.ID) *Page {
 	p := &Page{ID: page}
-	p.fill(b.client.Read(ctx, graph.ID(b.ID), []graph.Page{b.withToken(page)}, graph.Edges{})[0], graph.Edges{}, false)
-	b.Groups.extend(p, b.req.Optional)
+	p.fill(b.client.Read(ctx, graph.ID(b.ID), []graph.Page{b.withToken(page)}, graph.Edges{})[0], graph.Edges{}, b.req.optional)
+	b.Groups.extend(p, b.req.optional(policy.AssetGroup))
 	b.Directory.describe(p)
 	return p
 }
@@ -173,7 +173,7 @@ func (b *Business) read(ctx context.Context, batch []graph.Page) {
 	for _, r := range readings {
 		p := b.pages[policy.ID(r.Page.ID)]
 		b.tokens[p.ID] = r.Page.Token
-		p.fill(r, b.req.edges(), b.req.Optional)
+		p.fill(r, b.req.edges(), b.req.optional)
 		for i := range p.Rows {
 			row := &p.Rows[i]
 			row.ID, row.Name, row.Tasks = text.Pooled(&b.names, row.ID), text.Pooled(&b.names, row.Name), b.names.List(row.Tasks)
@@ -187,7 +187,7 @@ func (b *Business) finish() {
 		if b.Identity.ID != "" {
 			p.Fault = p.Fault.DespiteValidToken()
 		}
-		b.Groups.extend(p, b.req.Optional)
+		b.Groups.extend(p, b.req.optional(policy.AssetGroup))
 		b.Directory.describe(p)
 	}
 	if p := b.Portfolio; p != nil {

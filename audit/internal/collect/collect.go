@@ -75,8 +75,9 @@ type Request struct {
 
 	// Also holds policy.Partner, policy.Direct and policy.AssetGroup, where they are to be read.
 	Also []policy.Kind
-	// Optional keeps a fault on those from counting against the Page.
+	// Optional keeps a fault on those from counting against the Page, unless they are Needed.
 	Optional bool
+	Needed   []policy.Kind
 	// Portfolio reads each business's members too.
 	Portfolio bool
 	// Bare reads the Pages alone: no directory, and nothing about the token.
@@ -101,6 +102,8 @@ type Known struct {
 func (r *Request) edges() graph.Edges {
 	return graph.Edges{Partners: slices.Contains(r.Also, policy.Partner), Direct: slices.Contains(r.Also, policy.Direct)}
 }
+
+func (r *Request) optional(k policy.Kind) bool { return r.Optional && !slices.Contains(r.Needed, k) }
 
 func (r *Request) known(business, page policy.ID) Known {
 	if r.Known == nil {

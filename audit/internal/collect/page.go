@@ -53,7 +53,7 @@ type Row struct {
 func (p *Page) staffed() bool { return len(p.Rows) > 0 && p.Rows[0].Kind.Assigned() }
 
 // fill sets p from a reading. Optional edges that failed are left out without a fault.
-func (p *Page) fill(r graph.Reading, edges graph.Edges, optional bool) {
+func (p *Page) fill(r graph.Reading, edges graph.Edges, optional func(policy.Kind) bool) {
 	p.Name, p.Total, p.Answered, p.Fault = cmp.Or(r.Page.Name, p.Name), r.Assigned.Total, r.Assigned.Answered, r.Assigned.Fault
 	p.Rows, p.AlsoRead = make([]Row, 0, len(r.Assigned.Rows)+len(r.Partners.Rows)+len(r.Direct.Rows)), nil
 	p.add(r.Assigned.Rows, "")
@@ -64,7 +64,7 @@ func (p *Page) fill(r graph.Reading, edges graph.Edges, optional bool) {
 		got   graph.Holders
 	}{{edges.Partners, policy.Partner, "partners", r.Partners}, {edges.Direct, policy.Direct, "direct roles", r.Direct}} {
 		f := also.got.Fault
-		if !also.asked || f != nil && optional {
+		if !also.asked || f != nil && optional(also.kind) {
 			continue
 		}
 		p.add(also.got.Rows, also.kind)

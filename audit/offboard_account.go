@@ -1,0 +1,165 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// account says what became of each thing that the person has held since the last
+// audit before they were first offboarded. res has tonight's reading and writes.
+func (l leaver) account(h History, res *Result, book *journal, pol *policy.Policy, got reading) (*Offboarding, []gap, error) {
+	t := &timeline.Timeline{Everyone: true, Only: l.has}
+	var gaps []gap
+	if _, unrecorded := h.(forgetful); !unrecorded {
+		runs, err := h.Runs()
+		if err != nil {
+			return nil, nil, err
+		}
+		earlier := book.where(func(w *Action) bool { return w.Run != res.Run.ID && l.has(w.key()) })
+		if gaps, err = (replay{after: l.began(runs) - 1}).into(t, h, earlier); err != nil {
+			return nil, nil, err
+		}
+	}
+	observePages(t, res)
+	actions := map[timeline.Key]*Action{}
+	for i := range res.Actions {
+		a := &res.Actions[i]
+		if actions[a.key()] = a; a.overtakenAtWrite() {
+			observeLook(t, a)
+		} else if a.Entry != 0 {
+			if observeIntent(t, a); a.Status != Unverified {
+				observeOutcome(t, a, res.Run.ID)
+			}
+		}
+	}
+	o := &Offboarding{Person: l.name, Holdings: []Holding{}, Unseen: l.unseen(got), PolicyLines: []int{}}
+	places := indexPages(res.Places())
+	for k, track := range t.Tracks() {
+		if holding, had := holdingOf(track, places[k.PageKey], actions[k], book); had {
+			o.Holdings = append(o.Holdings, holding)
+		}
+	}
+	rank := map[Outcome]int{Undecided: 1, Removed: 2}
+	slices.SortFunc(o.Holdings, func(a, b Holding) int { return cmp.Or(rank[a.Outcome]-rank[b.Outcome], a.key().Compare(b.key())) })
+	for k, p := range l.ids {
+		o.PolicyLines = append(o.PolicyLines, mentions(pol, k.Holder, p.Addresses...)...)
+	}
+	slices.Sort(o.PolicyLines)
+	o.PolicyLines = slices.Compact(o.PolicyLines)
+	return o, gaps, nil
+}
+
+// began returns the last audit of the whole policy before the person's first offboarding, or else the first run.
+func (l leaver) began(runs []Run) RunID {
+	from := RunID(1)
+	for _, r := range runs {
+		if slices.ContainsFunc(r.Holders, func(s Subject) bool { return l.has(s.key()) }) {
+			break
+		}
+		if r.Kind == KindAudit && r.Scope.IsZero() && r.Complete {
+			from = r.ID
+		}
+	}
+	return from
+}
+
+// holdingOf goes by a holder's track on one place, which is nil if it was not read tonight.
+func holdingOf(track *timeline.Track, place *Page, action *Action, book *journal) (h Holding, had bool) {
+	now := track.Now()
+	held := now
+	if now.Gone {
+		if len(track.Stretches) < 2 {
+			return h, false
+		}
+		held = track.Stretches[len(track.Stretches)-2]
+	}
+	h = Holding{Subject: Subject(held.Subject), Tasks: append([]policy.Task{}, held.Tasks...), Via: []string{}, Outcome: Outstanding}
+	h.Link = text.SettingsURL(h.Business, h.Page, h.Kind == policy.SystemUser)
+	var row *Access
+	if place != nil {
+		row = place.find(h.key())
+	}
+	switch {
+	case now.Gone && now.Cause != nil:
+		w := book.entry(now.Cause.Entry)
+		h.Outcome, h.Gone = Removed, w.ReadBack
+		h.Proof = fmt.Sprintf("Removed by run %d; the read-back at %s no longer showed them.", w.Run, w.ReadBack.Format(time.RFC3339))
+	case now.Gone:
+		h.Outcome, h.Gone = Removed, now.From.Time
+		h.Proof = fmt.Sprintf("Removed by hand. Run %d at %s read the list whole, and they were not on it.", now.From.Run, h.Gone.Format(time.RFC3339))
+	case row == nil:
+		h.Outcome, h.Proof = Undecided, fmt.Sprintf("Run %d was the last to see this, and it could not be read again now. Look at it by hand.", now.Last.Run)
+	default:
+		h.Via, h.Proof = row.Via, leftToDo(h.Subject, row, action)
+	}
+	return h, true
+}
+
+func leftToDo(s Subject, row *Access, a *Action) string {
+	switch {
+	case s.Kind == policy.Invitee:
+		return "Cancel the invitation by hand."
+	case s.Page == "":
+		return "Remove them from the portfolio by hand, since membership keeps ad accounts and Instagram open."
+	case s.Kind == policy.Direct:
+		return "Remove the direct role by hand, in the Page's own settings."
+	case len(row.Via) > 0:
+		return "Take them out of " + text.Groups(row.Via) + " by hand, then run this again."
+	case a == nil:
+		return "Remove them by hand, or set revoke.enabled and run this again with --revoke."
+	case a.Status == Planned:
+		return "Run this again with --revoke."
+	}
+	return fmt.Sprintf("The removal is %s: %s", a.Status, a.Reason)
+}
+
+// unseen lists what may hold more of the person's access, beyond the run's problems.
+func (l leaver) unseen(got reading) []string {
+	unseen := []string{}
+	add := func(format string, args ...any) { unseen = append(unseen, fmt.Sprintf(format, args...)) }
+	for _, p := range l.lookalikes {
+		what := "a member"
+		if p.Edge == policy.Direct {
+			what = "a direct role, for which Meta gives no address,"
+		}
+		add("%s is %s in business %s and may be the same person. If so, run: audit offboard %s", p, what, p.Business, p.Holder)
+	}
+	for _, p := range got.portfolios {
+		if p.Status != Complete {
+			add("The %s could not be read whole: %s", p.Name, p.Problem)
+		}
+	}
+	var ignored, direct []string
+	for _, p := range got.pages {
+		if p.Status == Ignored {
+			ignored = append(ignored, text.Named(p.Name, p.ID))
+		} else if p.Status == Complete && !p.covers(policy.Direct) {
+			direct = append(direct, text.Named(p.Name, p.ID))
+		}
+	}
+	if len(direct) > 0 {
+		add("The direct roles on %s could not be read: %s", text.Count(len(direct), "Page"), text.Some(direct, 5))
+	}
+	if len(ignored) > 0 {
+		add("The policy ignores %s, not read here either: %s", text.Count(len(ignored), "Page"), text.Some(ignored, 5))
+	}
+	for _, reader := range got.readers {
+		b, name := got.businesses[reader.ID], text.Named(reader.Name, reader.ID)
+		if b.Groups.Fault != nil {
+			add("The asset groups of business %s could not be read whole: %v", name, b.Groups.Fault)
+		}
+		if b.Directory.Fault != nil {
+			add("The addresses in business %s could not be read, so the person may be there under another ID", name)
+		}
+		if !b.Discover {
+			add("Only the listed Pages of business %s were read. Set discover to read all", name)
+		}
+	}
+	return unseen
+}

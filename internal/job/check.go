@@ -1,0 +1,87 @@
+package job
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/internal/roster"
+	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A RosterReading is how audit check understood the roster.
+type RosterReading struct {
+	File         string   `json:"file"`
+	Format       string   `json:"format"`
+	SHA256       string   `json:"sha256"`
+	Columns      []string `json:"columns"`
+	Rows         int      `json:"rows"`
+	Skipped      int      `json:"skipped"`
+	Current      int      `json:"current"`
+	Left         int      `json:"left"`
+	Doubtful     int      `json:"doubtful"`
+	UnknownWords []string `json:"unknown_words"`
+	Notes        []string `json:"notes"`
+	// StillNamed holds the leavers whom the policy still gives something.
+	StillNamed []Mention `json:"still_named"`
+}
+
+// A Mention is an ID or address in the policy that belongs to a leaver.
+type Mention struct {
+	Who     string `json:"who"`
+	Address string `json:"address"`
+	Lines   []int  `json:"lines"`
+	Left    string `json:"left"`
+}
+
+// ReadRoster returns pol with its roster, and nil for a policy without one.
+func (j *Job) ReadRoster(pol *policy.Policy) (*policy.Policy, *RosterReading, error) {
+	r, err := roster.Of(pol, j.roster, j.now().In(j.Zone))
+	if r == nil {
+		return pol, nil, BadInput(err)
+	}
+	reading := &RosterReading{
+		File: r.Path, Format: r.Format, SHA256: r.SHA256, Columns: r.Columns, Rows: r.Rows, Skipped: r.Skipped, Current: r.Current, Left: r.Left,
+		Doubtful: r.Doubtful, UnknownWords: append([]string{}, r.UnknownWords...), Notes: append([]string{}, r.Notes...), StillNamed: []Mention{},
+	}
+	addresses, err := j.addressesByID()
+	if err != nil {
+		reading.Notes = append(reading.Notes, "leavers whom the policy names by ID cannot be listed until a run has read their addresses")
+	}
+	for _, name := range pol.Mentioned() {
+		address := cmp.Or(addresses[policy.ID(name)], name)
+		if e := r.Lookup(address); e.State == roster.Left {
+			reading.StillNamed = append(reading.StillNamed, Mention{name, address, pol.Mentions(name), e.Why})
+		}
+	}
+	slices.SortStableFunc(reading.StillNamed, func(a, b Mention) int { return a.Lines[0] - b.Lines[0] })
+	return r.Inform(pol), reading, nil
+}
+
+// addressesByID returns the last address of everyone whom an audit has seen.
+func (j *Job) addressesByID() (map[policy.ID]string, error) {
+	st, err := store.Open(j.DataDir)
+	if err != nil {
+		return nil, err
+	}
+	defer st.Close()
+	last, carried, err := st.Recall()
+	if last == nil {
+		return nil, cmp.Or(err, errors.New("no audit yet"))
+	}
+	addresses := map[policy.ID]string{}
+	t, _ := timeline.Resume(carried.Timeline) // the first release carried none, but its Pages have the addresses too
+	for k, p := range t.People() {
+		if k.Edge == "" {
+			addresses[k.Holder] = p.Address()
+		}
+	}
+	for _, p := range last.Pages {
+		for _, a := range p.Access {
+			addresses[a.ID] = cmp.Or(a.Email, addresses[a.ID])
+		}
+	}
+	return addresses, nil
+}

@@ -1,0 +1,45 @@
+package roster
+
+import (
+	"errors"
+	"path/filepath"
+	"time"
+
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// Of reads the roster that a policy names, or the file that replaces it. It returns nil for a policy without one.
+func Of(pol *policy.Policy, instead string, now time.Time) (*Roster, error) {
+	r := pol.Roster
+	if r == nil {
+		return nil, nil
+	}
+	path := instead
+	switch {
+	case path != "":
+	case r.File == "":
+		return nil, errors.New("the policy's roster names no file; give roster.file, or set AUDIT_ROSTER")
+	case filepath.IsAbs(r.File):
+		path = r.File
+	default:
+		path = filepath.Join(filepath.Dir(pol.Name), r.File)
+	}
+	return Load(Spec{Path: path, MaxAge: r.MaxAge, Email: r.Email, Status: r.Status, LastDay: r.LastDay, Active: r.Active, Left: r.Left}, now)
+}
+
+// Inform returns a copy of pol that judges by r, or pol itself if r is nil.
+func (r *Roster) Inform(pol *policy.Policy) *policy.Policy {
+	if r == nil {
+		return pol
+	}
+	return pol.WithRoster(func(address string) policy.Employment {
+		switch e := r.Lookup(address); e.State {
+		case Left:
+			return policy.Employment{Listed: true, Left: e.Why}
+		case Doubtful:
+			return policy.Employment{Listed: true, Doubt: e.Why}
+		default:
+			return policy.Employment{Listed: e.State == Current}
+		}
+	})
+}

@@ -1,0 +1,139 @@
+// Package who finds the people whom somebody names on a command line, in one
+// way for every command: by ID, by address, as "Name <address>", or by part of a name.
+//
+// Start at [Parse] and [Query.Find].
+package who
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A Query names people by exactly one of an ID, an address and a name.
+type Query struct {
+	Text    string
+	ID      policy.ID
+	Address string // folded
+}
+
+// A Person is one holder in one business, with all that they have been called.
+type Person struct {
+	timeline.Key
+	timeline.Person
+}
+
+var (
+	// These are the ways in which mail programs, and our own outputs, show someone.
+	withAddress = regexp.MustCompile(`<\s*([^<>\s]+@[^<>\s]+)\s*>`)
+	withID      = regexp.MustCompile(`\(([0-9]+)\)$`)
+)
+
+// Parse reads one person's ID, address or name.
+func Parse(s string) (Query, error) {
+	q, folded := Query{Text: strings.TrimSpace(s)}, strings.Trim(text.Fold(s), `"'“”‘’ `)
+	if id, err := policy.ParseID(s); err == nil {
+		q.ID = id
+		return q, nil
+	}
+	addresses := withAddress.FindAllStringSubmatch(folded, 2)
+	switch id := withID.FindStringSubmatch(folded); {
+	case folded == "":
+		return q, errors.New("it is empty")
+	case len(addresses) > 1:
+		return q, errors.New("it names several people; give one at a time")
+	case len(addresses) == 1:
+		q.Address = addresses[0][1]
+	case id != nil:
+		q.ID = policy.ID(id[1])
+	case strings.Index(folded, "@") > 0 && !strings.ContainsAny(folded, " ,"):
+		q.Address = strings.TrimPrefix(folded, "mailto:")
+	}
+	return q, nil
+}
+
+// ParseList reads a flag's value, in which a comma may part people, or one person's last and first name.
+func ParseList(s string) ([]Query, error) {
+	var list []Query
+	bare, dressed := false, 0
+	for part := range strings.SplitSeq(s, ",") {
+		q, err := Parse(part)
+		if err != nil {
+			return nil, err
+		}
+		if list = append(list, q); strings.ContainsAny(part, "<(") && !q.IsName() {
+			dressed++
+		} else if !q.IsName() {
+			bare = true
+		}
+	}
+	if bare || dressed == len(list) {
+		return list, nil
+	}
+	q, err := Parse(s)
+	return []Query{q}, err
+}
+
+// IsName reports whether q is neither an ID nor an address, and so too vague to write by.
+func (q Query) IsName() bool { return q.ID == "" && q.Address == "" }
+
+// Is reports whether q is this ID or this address.
+func (q Query) Is(id policy.ID, address string) bool {
+	return q.ID != "" && q.ID == id || q.Address != "" && q.Address == text.Fold(address)
+}
+
+// Find returns those whom q names now, or did earlier.
+func (q Query) Find(people []Person) (found []Person) {
+	wanted := words(q.Text)
+	for _, p := range people {
+		byAddress := slices.ContainsFunc(p.Addresses, func(a string) bool { return q.Is("", a) })
+		if q.Is(p.Holder, "") || byAddress || q.IsName() && slices.ContainsFunc(p.Names, func(name string) bool { return has(name, q.Text, wanted) }) {
+			found = append(found, p)
+		}
+	}
+	// Without a space, "ada,ben" may be a list after all.
+	if parts := strings.Split(q.Text, ","); found == nil && q.IsName() && len(parts) > 1 && !strings.Contains(q.Text, ", ") {
+		for _, part := range parts {
+			found = append(found, Query{Text: part}.Find(people)...)
+		}
+	}
+	return found
+}
+
+// has reports whether a name holds the text as it is, or has each of its words at the start of one of its own.
+func has(name, whole string, wanted []string) bool {
+	if !strings.ContainsFunc(whole, unicode.IsLetter) {
+		return false
+	}
+	own := words(name)
+	for _, word := range wanted {
+		i := slices.IndexFunc(own, func(w string) bool { return strings.HasPrefix(w, word) })
+		if i < 0 {
+			return strings.Contains(plain(name), plain(whole))
+		}
+		own = slices.Delete(own, i, i+1)
+	}
+	return true
+}
+
+// plain folds a name, and takes the accents off.
+func plain(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Mn, r) {
+			return -1
+		}
+		return r
+	}, norm.NFD.String(text.Fold(s)))
+}
+
+func words(s string) []string {
+	return strings.FieldsFunc(plain(s), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,"“”`, r) })
+}

@@ -1,0 +1,82 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+const offboardTitle = "Facebook Page offboarding"
+
+var holdingWords = map[audit.Outcome]string{audit.Outstanding: "remains", audit.Removed: "removed", audit.Undecided: "unknown"}
+
+func offboardCover(r *audit.Result) *cover {
+	o, c := r.Offboard, &cover{name: "Summary"}
+	c.head(offboardTitle, businessesPhrase(&r.Evidence)+runPhrase(&r.Run)+".", r.Verdict(), runTone(r))
+	c.completeness("This run", &r.Run, r.Pages, "in the JSON of this run")
+	c.heading("In figures")
+	c.figures(
+		figure{"Access that remains", o.Count(audit.Outstanding), bad}, figure{"Shown to be gone", o.Count(audit.Removed), notice},
+		figure{"Not read again", o.Count(audit.Undecided), warning}, figure{"Pages read whole", r.Run.Counts.Pages[audit.Complete], neutral},
+	)
+	var left []string
+	for h := range each(o.Holdings, func(h *audit.Holding) bool { return h.Outcome != audit.Removed }) {
+		left = append(left, text.Named(h.PageName, h.Page)+": "+h.Proof)
+	}
+	c.list("Left to do", bad, left, "on the Holdings sheet")
+	c.list("Not seen or not matched", warning, o.Unseen, "in the JSON of this run")
+	c.list("Warnings", warning, r.Run.Warnings, "on the Evidence sheet")
+	c.list("The policy", neutral, policyLinesPhrase(r), "")
+	if undo := undoCommand(&r.Run, r.Actions); undo != "" {
+		c.paragraph(words("To undo this run's writes: " + undo).as(asNote))
+	}
+	return c
+}
+
+func policyLinesPhrase(r *audit.Result) []string {
+	if len(r.Offboard.PolicyLines) == 0 {
+		return nil
+	}
+	return []string{r.Evidence.Policy + " still names them on " + text.Lines(r.Offboard.PolicyLines) + ". Take them out, or they can be given access again unnoticed."}
+}
+
+func holdingsTable(r *audit.Result) *sheet {
+	return &sheet{
+		name: "Holdings",
+		columns: slices.Concat(
+			cols("Status", "Page", "Holder", "Kind"), []column{col("Tasks", medium)}, cols("Asset groups", "Seen gone (UTC)"),
+			[]column{col("Proof, or what is left to do", wide)}, cols("Link"), idColumns,
+		),
+		rows: rowsOf(each(r.Offboard.Holdings, nil), func(row []cell, h *audit.Holding) []cell {
+			business, page, holder := ids(h.Subject)
+			return append(row, words(holdingWords[h.Outcome]).in(outcomeTones[h.Outcome]), name(h.PageName, h.Page), name(h.HolderName, h.Holder),
+				kind(h.Kind), list(h.Tasks), list(h.Via), instant(h.Gone), words(h.Proof), words(h.Link).as(asLink), business, page, holder)
+		}),
+		empty: "Nothing that was read shows any access of this person. See the Summary sheet for what was not seen.",
+	}
+}
+
+// offboarding ends with what is left to do.
+func (t *terminal) offboarding(r *audit.Result) {
+	o := r.Offboard
+	for _, part := range []struct {
+		title   string
+		outcome audit.Outcome
+	}{{"Shown to be gone", audit.Removed}, {"Not read again", audit.Undecided}, {"Still has access", audit.Outstanding}} {
+		held := slices.Collect(each(o.Holdings, func(h *audit.Holding) bool { return h.Outcome == part.outcome }))
+		if len(held) > 0 {
+			t.heading(neutral, part.title)
+		}
+		for _, h := range held[:min(len(held), mostRows)] {
+			t.item(outcomeTones[h.Outcome], holdingWords[h.Outcome], text.Named(h.PageName, h.Page)+": "+tasksPhrase(h.Tasks))
+			if t.detail(h.Proof); h.Outcome != audit.Removed && h.Kind != policy.Direct {
+				t.detail(h.Link)
+			}
+		}
+		t.more(len(held))
+	}
+	t.list(warning, "Not seen or not matched", o.Unseen)
+	t.list(neutral, "The policy", policyLinesPhrase(r))
+}
