@@ -122,7 +122,10 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 
 	if pol.Revoke.Enabled {
 		p.clocks = clocksOf(carried.Findings, res.Findings)
-		p.countUnread(res.Pages, past, func(last *Page) []Action { return remedies(judge(pol, []Page{*last}, n.now).findings) })
+		p.belated = belatedOf(res.Findings)
+		wanted := func(last *Page) []Action { return remedies(judge(pol, []Page{*last}, n.now).findings) }
+		p.countUnread(res.Pages, past, wanted)
+		p.countUnread(gone(res.Findings, n), past, wanted)
 		res.Actions = p.plan(res.Pages, remedies(res.Findings))
 	}
 	if writes.Revoke {
@@ -132,6 +135,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 		}
 		markFixed(pol, res, n.now)
 	}
+	got.meetNamed(past.timeline, pol)
 	carried.Timeline = past.timeline.Carry()
 	return a.finish(res, meta, notes, pol, &carried)
 }

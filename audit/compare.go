@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"maps"
 	"slices"
 	"time"
 
@@ -35,8 +34,8 @@ func (m *memory) advance(r *Result, n night) Carried {
 		}
 		f, p := before.carried(), n.pages[k.PageKey]
 		switch {
-		case !m.covered.of(k.PageKey).has(checkOf(&f)) || p == nil || p.Status == Ignored:
-		case n.disproves(k, seen) && n.clearedByRoster(&f):
+		case !m.covered.of(k.PageKey).has(checkOf(&f)) || p == nil && !isOpen(seen[goneKey(k.PageKey)]) || p != nil && p.Status == Ignored:
+		case p != nil && n.disproves(k, seen) && n.clearedByRoster(&f):
 			if f.Until == "" {
 				f.Resolution = m.resolution(&f, p, n, r.Run.PolicyChanged)
 				r.Resolved = append(r.Resolved, f)
@@ -62,6 +61,8 @@ func (m *memory) advance(r *Result, n night) Carried {
 	carried.Pages, carried.Notes = m.carryPages(n), m.notes()
 	return carried
 }
+
+func isOpen(f *Finding) bool { return f != nil && f.Until == "" }
 
 // raise sets and dates the findings that tonight shows, open or accepted.
 func (m *memory) raise(r *Result, n night) (seen map[findingKey]*Finding) {
@@ -89,6 +90,7 @@ func (m *memory) raise(r *Result, n night) (seen map[findingKey]*Finding) {
 			before = nil // its rest is over, so it is new again
 		}
 		f.date(before, r.Run, n)
+		f.Belated = m.belated(f, before, n)
 		seen[f.identity()], f.Worse = f, f.Worse || m.wasRequest(before) && !isRequest(f.Kind, f.Status)
 		if barring(f.Rule) {
 			m.displace(f)
@@ -131,54 +133,6 @@ func (n night) disproves(k findingKey, seen map[findingKey]*Finding) bool {
 	return n.pages[k.PageKey].covers(k.Edge) && !n.judged.undecided[k]
 }
 
-// standing returns an earlier finding without the tasks that were seen gone
-// since: access granted anew is news, with a grace period of its own.
-func (m memory) standing(k findingKey) *Finding {
-	before := m.findings[k]
-	if before == nil || !aboutAccess(before.Rule) {
-		return before
-	}
-	lapsed := m.timeline.Track(k.Key).Lapsed(before.Tasks)
-	if len(lapsed) == 0 {
-		return before
-	}
-	f := *before
-	if f.Tasks, f.Since = timeline.Without(f.Tasks, lapsed), maps.Clone(f.Since); len(f.Tasks) == 0 {
-		return nil
-	}
-	for _, t := range lapsed {
-		delete(f.Since, t.Canonical())
-	}
-	return &f
-}
-
-// date gives f its age. Each offending task has a clock of its own. An unknown
-// identity starts none, a Page not read whole resets none, and a wrong time does neither.
-func (f *Finding) date(before *Finding, run Run, n night) {
-	f.State, f.FirstSeen, f.FirstRun = New, run.Started.Add(n.skew), run.ID
-	var clocks map[policy.Task]time.Time
-	if before != nil {
-		f.State, f.FirstSeen, f.FirstRun, clocks = Open, before.FirstSeen, before.FirstRun, before.Since
-		f.Worse = f.Severity > before.Severity || len(timeline.Without(f.Tasks, before.Tasks)) > 0 || before.EarlierAddress != "" && f.revocable() ||
-			before.Rule == policy.IdentityUnknown && f.Rule != before.Rule
-	}
-	if !f.revocable() || n.skew != 0 {
-		f.Since = clocks
-		return
-	}
-	f.Since = map[policy.Task]time.Time{}
-	if n.pages[f.key().PageKey].Status != Complete {
-		maps.Copy(f.Since, clocks)
-	}
-	for _, t := range f.Tasks {
-		since, running := clocks[t.Canonical()]
-		if !running {
-			since = n.now.UTC().Truncate(time.Millisecond)
-		}
-		f.Since[t.Canonical()] = since
-	}
-}
-
 func (m memory) carryPages(n night) []Page {
 	var carried []Page
 	for k, before := range m.pages {
@@ -186,7 +140,7 @@ func (m memory) carryPages(n night) []Page {
 		switch {
 		case now == nil:
 			p.Discovered = p.Discovered && !n.lost(before)
-		case now.Status == Complete:
+		case now.Status == Complete || m.bestKnown(now) != nil:
 			continue
 		default:
 			p.Name, p.Discovered = now.Name, now.Discovered
@@ -194,7 +148,9 @@ func (m memory) carryPages(n night) []Page {
 		carried = append(carried, p)
 	}
 	for k, p := range n.pages {
-		if m.pages[k] == nil && p.Status != Complete {
+		if known := m.bestKnown(p); known != nil && p.Status != Complete {
+			carried = append(carried, *known)
+		} else if m.pages[k] == nil && known == nil {
 			carried = append(carried, Page{ID: p.ID, Name: p.Name, Business: p.Business, Status: Unreadable, Discovered: p.Discovered})
 		}
 	}

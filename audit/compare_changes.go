@@ -12,8 +12,8 @@ import (
 func (m memory) changes(index map[timeline.PageKey]*Page) []Change {
 	changes, at := []Change{}, map[timeline.Key]int{}
 	for k, p := range index {
-		if before := m.pages[k]; before != nil {
-			changes = append(changes, p.ChangesSince(before)...)
+		if before, known := m.pages[k], m.bestKnown(p); before != nil && known != nil {
+			changes = append(changes, known.ChangesSince(before)...)
 		}
 	}
 	for i, c := range changes {
@@ -32,7 +32,9 @@ func (m memory) changes(index map[timeline.PageKey]*Page) []Change {
 		if i, shown := at[k]; back && shown {
 			changes[i].RevokedBy = RunID(revoked.Cause.Run)
 		} else if back {
-			changes = append(changes, Change{p.subject(holder), append([]policy.Task{}, revoked.Tasks...), holder.Tasks, RunID(revoked.Cause.Run)})
+			changes = append(changes, Change{
+				Subject: p.subject(holder), Before: append([]policy.Task{}, revoked.Tasks...), After: holder.Tasks, RevokedBy: RunID(revoked.Cause.Run),
+			})
 		}
 	}
 	slices.SortFunc(changes, func(a, b Change) int { return a.key().Compare(b.key()) })
@@ -48,8 +50,13 @@ func (p *Page) ChangesSince(before *Page) []Change {
 		return nil
 	}
 	var changes []Change
-	for _, c := range timeline.Compare(before.comparableWith(p).reading(), p.comparableWith(before).reading()) {
-		changes = append(changes, Change{Subject: Subject(c.Subject), Before: c.Before, After: c.After})
+	before, p = before.comparableWith(p), p.comparableWith(before)
+	for _, c := range timeline.Compare(before.reading(), p.reading()) {
+		via := p.groupsGiving(c.Key(), timeline.Without(c.After, c.Before))
+		if via == nil {
+			via = before.groupsGiving(c.Key(), timeline.Without(c.Before, c.After))
+		}
+		changes = append(changes, Change{Subject: Subject(c.Subject), Before: c.Before, After: c.After, Via: via})
 	}
 	return changes
 }

@@ -146,7 +146,9 @@ func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 	lost := func(k timeline.PageKey) checks { return before.of(k) &^ m.covered.of(k) }
 	open := map[timeline.PageKey][]findingKey{}
 	for k, f := range m.findings {
-		if lost(k.PageKey) != 0 && seen[k] == nil && f.Until == "" && before.of(k.PageKey).has(checkOf(f)) && m.standing(k) != nil {
+		// One that is raised again may have lost the tasks that a group gave.
+		shrunk := seen[k] != nil && len(f.Via) > 0 && len(timeline.Without(f.Tasks, seen[k].Tasks)) > 0
+		if lost(k.PageKey) != 0 && (seen[k] == nil || shrunk) && f.Until == "" && before.of(k.PageKey).has(checkOf(f)) && m.standing(k) != nil {
 			open[k.PageKey] = append(open[k.PageKey], k)
 		}
 	}

@@ -30,3 +30,13 @@ func (m memory) gonePages(n night) (findings []Finding) {
 	}
 	return findings
 }
+
+// gone returns, as unreadable, the Pages that are in scope only by their page_gone finding.
+func gone(findings []Finding, n night) (pages []Page) {
+	for i := range findings {
+		if f := &findings[i]; f.Rule == policy.PageGone && n.pages[f.key().PageKey] == nil && n.found[f.Business] != nil {
+			pages = append(pages, Page{ID: f.Page, Name: f.PageName, Business: f.Business, Status: Unreadable})
+		}
+	}
+	return pages
+}

@@ -2,8 +2,10 @@ package audit_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
@@ -135,4 +137,55 @@ func TestNoReviewCallsGroupAccessGone(t *testing.T) {
 		w.run()
 		equal(t, "out of the group", state(), "[11 23 removed] 1")
 	})
+}
+
+func TestRestoreKnowsOfGroups(t *testing.T) {
+	eitherAnswer(t, basePolicy+groupsOn+revokeOn, func(t *testing.T, w *world) {
+		t.Helper()
+		w.grant("11", mal, "MODERATE")
+		removal := w.revoke()
+		file := returned(w.run(), "11 23 revoke Ben")
+		w.grant("11", cy, "")
+		w.SetGroup("1", sandbox.Group{ID: "61", Name: "Europe", Pages: []sandbox.ID{"11"}, Members: []sandbox.Assignment{
+			{User: cy, Tasks: tasks("ANALYZE")}, {User: mal, Tasks: tasks("ANALYZE")},
+		}})
+		equal(t, "the restore", actions(w.restore(removal.Run.ID)), list("11 24 held asset_group"))
+		equal(t, "what it proves", outcomes(w.review(file, false)), list("11 23 outstanding"))
+	})
+}
+
+func TestGroupsOutOfSight(t *testing.T) {
+	w := newWorld(t, basePolicy+groupsOn)
+	w.grant("11", mal, "ANALYZE")
+	w.group(mal, "MANAGE")
+	w.run()
+	for _, fault := range []sandbox.Fault{{Edge: sandbox.EdgeAssetGroups, Code: 200}, {Object: "11", Edge: sandbox.EdgeAssignedUsers, Kind: sandbox.RowWithoutID}} {
+		w.Inject(fault)
+		w.run()
+		w.ClearFaults()
+		equal(t, "worse after a bad night", w.run().Findings[0].Worse, false)
+	}
+	w.policy = basePolicy
+	r := w.run()
+	equal(t, "the group's part is left open", severities(r.Dropped[0].Findings), list("11 24 unlisted critical"))
+	w.grant("11", mal, "")
+	w.run()
+	equal(t, "a review of a run without groups", outcomes(w.review(returned(r, "11 24 revoke Ben"), false)), list("11 24 outstanding"))
+	stretches, _, err := audit.Stretches(w.store, audit.Scope{}, time.Time{})
+	must(t, err)
+	stretches = slices.DeleteFunc(stretches, func(s audit.Stretch) bool { return s.Holder != "24" })
+	equal(t, "history", brief(stretches, func(s audit.Stretch) string { return fmt.Sprint(s.Grouped, s.From.Run, s.LastSeen.Run, s.Until.Run) }), list("[MANAGE] 1 5 0"))
+}
+
+func TestOnlyTheGroupThatGivesATaskIsBlamed(t *testing.T) {
+	w := newWorld(t, basePolicy+groupsOn+revokeOn)
+	w.run()
+	w.group(cy, "ANALYZE")
+	w.grant("11", cy, "MODERATE")
+	r := w.run()
+	equal(t, "remedy", r.Findings[0].Remedy, "Take away MODERATE by hand, or allow the access in the policy.")
+	contains(t, r.Actions[0].Reason, "Make the change by hand")
+	equal(t, "own task", r.Changes[0].Via, nil)
+	w.group(cy, "ANALYZE ADVERTISE")
+	equal(t, "the group's task", w.run().Changes[0].Via, list("Europe"))
 }

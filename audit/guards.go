@@ -50,7 +50,7 @@ func (p planner) writesDiscovered() bool { return p.pol.Revoke.Discovered || p.o
 func (p planner) holderGuards(a *Action, page *Page) []hold {
 	b, holder := p.businesses[a.Business], page.find(a.key())
 	self := p.selfGuard(b, page, holder)
-	holds := []hold{p.groupGuard(a, holder), p.protectGuard(b, a, holder), self, p.kindGuard(holder), p.leaverGuard(a), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a)}
+	holds := []hold{groupGuard(b, a, holder), p.protectGuard(b, a, holder), self, p.kindGuard(holder), p.leaverGuard(a), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a)}
 	if self.passing { // what is certain of the holder comes before what cannot be told
 		holds[2], holds[3] = holds[3], holds[2]
 	}

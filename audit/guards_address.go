@@ -60,3 +60,12 @@ func (p planner) addressGuard(a *Action, holder *Access) hold {
 	}
 	return hold{}
 }
+
+// meetNamed tells the timeline who has each address that the policy names. Otherwise
+// it would not know the earlier address of somebody who was on no Page.
+func (r reading) meetNamed(t *timeline.Timeline, pol *policy.Policy) {
+	for _, b := range r.businesses {
+		named := &collect.Page{Rows: b.Directory.Where(func(address string) bool { return len(pol.Mentions(address)) > 0 })}
+		t.Meet(new(pageFrom(b.ID, named)).reading())
+	}
+}

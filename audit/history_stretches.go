@@ -21,8 +21,10 @@ type Sighting struct {
 // began before From and, if it ended, did so between LastSeen and Until.
 type Stretch struct {
 	Subject
-	Email    string        `json:"email"`
-	Tasks    []policy.Task `json:"tasks"`
+	Email string        `json:"email"`
+	Tasks []policy.Task `json:"tasks"`
+	// Grouped are those of them that asset groups give. Only a run that reads groups sees them begin or end.
+	Grouped  []policy.Task `json:"grouped,omitempty"`
 	From     Sighting      `json:"from"`
 	LastSeen Sighting      `json:"last_seen"`
 	Until    Sighting      `json:"until,omitzero"`
@@ -78,7 +80,7 @@ func stretchesOf(t *timeline.Timeline) []Stretch {
 				continue
 			}
 			held := Stretch{
-				Subject: Subject(s.Subject), Email: s.Email, Tasks: s.Tasks, From: public(s.From), LastSeen: public(s.Last),
+				Subject: Subject(s.Subject), Email: s.Email, Tasks: s.Tasks, Grouped: s.Grouped, From: public(s.From), LastSeen: public(s.Last),
 				Names: person.Names, Addresses: person.Addresses,
 			}
 			if i+1 < len(track.Stretches) {

@@ -16,14 +16,15 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 		EarlierAddress: v.Earlier,
 	}
 	what := v.Message
+	var groups []string
 	if v.Holder >= 0 {
 		a := &p.Access[v.Holder]
 		f.Subject, f.Held, f.Status, what = p.subject(a), a.Tasks, a.Status, a.breach(v)
-		if len(a.Via) > 0 {
+		if groups = p.groupsGiving(f.key(), f.Tasks); len(a.Via) > 0 {
 			f.Via, what = a.Via, what+", with access through "+text.Groups(a.Via)
 		}
 	}
-	f.Message, f.Remedy = nameOf(f.Subject)+" "+what+".", f.remedy()
+	f.Message, f.Remedy = nameOf(f.Subject)+" "+what+".", f.remedy(groups)
 	if f.rest(v.Acceptance); barring(v.Rule) {
 		if lines := mentions(pol, f.Holder, p.Access[v.Holder].Email, v.Earlier); len(lines) > 0 {
 			f.Remedy += " The policy still names them on " + text.Lines(lines) + "."
@@ -72,7 +73,8 @@ var remedyByHand = map[policy.Rule]string{
 	policy.PageGone:        "Find out whether the Page was deleted, handed over or taken over. If it is gone for good, list it under pages with ignore.",
 }
 
-func (f *Finding) remedy() string {
+// remedy is given the asset groups from which offending tasks come.
+func (f *Finding) remedy(groups []string) string {
 	if isRequest(f.Kind, f.Status) && f.Rule != policy.UnknownTask {
 		return "Decline or withdraw the request by hand, or allow the access in the policy."
 	}
@@ -88,9 +90,9 @@ func (f *Finding) remedy() string {
 	if len(f.remaining()) > 0 {
 		do = "Take away " + text.Join(f.Tasks)
 	}
-	if len(f.Via) > 0 {
-		do += " by hand, starting with " + text.Groups(f.Via)
-	} else if !f.writable() {
+	if len(groups) > 0 {
+		do += " by hand, starting with " + text.Groups(groups)
+	} else if !f.writable() || len(f.Via) > 0 {
 		do += " by hand"
 	}
 	switch f.Rule {

@@ -115,7 +115,6 @@ func (h *history) checkFindings(c *command, open map[breach]bool) {
 			h.t.Fatalf("%v is not found", b)
 		case asked && (!hidden || open[b]) && strings.Contains(r.Verdict(), "All clear"):
 			h.t.Fatalf("all clear, in spite of %v", b)
-		case among(breach{seat{page: b.page}, "page_gone"}, r.Findings): // it stands for all that was open there
 		case open[b] && c.pages == nil && !among(b, r.Findings, r.Unchecked, dropped):
 			h.t.Fatalf("%v is still there, and no longer spoken of", b)
 		}

@@ -18,7 +18,10 @@ func (p *Page) reading() *timeline.Reading {
 		Short: p.Status == Incomplete && strings.Contains(p.Problem, collect.TasksMissing),
 		Rows: func(yield func(timeline.Row) bool) {
 			for i := range p.Access {
-				if a := &p.Access[i]; !yield(timeline.Row{ID: a.ID, Name: a.Name, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, Grouped: a.grouped(), Request: a.IsRequest()}) {
+				if a := &p.Access[i]; !yield(timeline.Row{
+					ID: a.ID, Name: a.Name, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, Grouped: a.grouped(), Request: a.IsRequest(),
+					Short: a.Sources != nil && !a.Listed() && p.Status != Complete,
+				}) {
 					return
 				}
 			}

@@ -22,7 +22,9 @@ type planner struct {
 	staleSelves map[policy.ID]string
 	// clocks tells since when each holder's tasks have offended. A review has none.
 	clocks map[timeline.Key]map[policy.Task]time.Time
-	caps   caps
+	// belated holds those whose clocks began late.
+	belated map[timeline.Key]bool
+	caps    caps
 	// offboarding is set where somebody has named the one person to remove. That goes before discovered and restored.
 	offboarding bool
 }
@@ -95,6 +97,7 @@ func (p planner) plan(pages []Page, actions []Action) []Action {
 			}
 		}
 	}
+	p.countBelated(actions)
 	planned := pendingOf(actions)
 	if h := p.caps.check(len(planned)); h.guard != "" {
 		for _, a := range planned {

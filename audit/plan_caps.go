@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -94,4 +95,25 @@ func (m memory) lastKnown(tonight *Page) Page {
 		last.Access = append(last.Access, a)
 	}
 	return last
+}
+
+func belatedOf(findings []Finding) map[timeline.Key]bool {
+	belated := map[timeline.Key]bool{}
+	for i := range findings {
+		if findings[i].Belated {
+			belated[findings[i].key()] = true
+		}
+	}
+	return belated
+}
+
+// countBelated has the caps count the actions that still wait only because their
+// Page was unread when the others' grace began.
+func (p *planner) countBelated(actions []Action) {
+	for i := range actions {
+		if a := &actions[i]; a.Guard == guardGrace && p.belated[a.key()] {
+			p.caps.unseen++
+			p.caps.where = slices.Compact(append(p.caps.where, text.Named(a.PageName, a.Page)))
+		}
+	}
 }

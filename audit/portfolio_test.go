@@ -151,3 +151,24 @@ func TestPortfolioAcrossScopesAndPolicies(t *testing.T) {
 	equal(t, "history", brief(stretches, func(s audit.Stretch) string { return fmt.Sprint(s.Tasks, s.From.Run, s.LastSeen.Run, s.Until.Run) }),
 		list("[ADMIN] 1 4 7", "[EMPLOYEE] 7 7 0"))
 }
+
+func TestNewMembersShowWhileInvitationsAreRefused(t *testing.T) {
+	w := portfolioWorld(t, portfolioPolicy)
+	w.SetInvitations("1", sandbox.Invitation{ID: "81", Email: "x@example.com"})
+	w.Inject(sandbox.Fault{Edge: sandbox.EdgePendingUsers, Code: 200})
+	equal(t, "first reading", changes(w.run()), nil)
+	w.SetUser("1", sandbox.User{ID: "92", Name: "Planted", System: true})
+	w.RemoveUser("1", mal)
+	equal(t, "who came, but not who went", changes(w.run()), list("92 [] [EMPLOYEE]"))
+	equal(t, "once", changes(w.run()), nil)
+	w.ClearFaults()
+	equal(t, "read whole", changes(w.run()), list("24 [EMPLOYEE] []"))
+}
+
+func TestDemotionIsNotWorse(t *testing.T) {
+	w := portfolioWorld(t, portfolioPolicy)
+	w.setRole(mal, "Mal", "ADMIN")
+	w.run()
+	w.setRole(mal, "Mal", "FINANCE_ANALYST")
+	equal(t, "worse", w.run().Findings[0].Worse, false)
+}

@@ -14,7 +14,9 @@ import (
 // memory is what the runs so far know: each Page's last complete reading, the
 // findings that are still open, and what the timeline holds besides.
 type memory struct {
-	pages    map[timeline.PageKey]*Page
+	pages map[timeline.PageKey]*Page
+	// missed holds those of them that the last audit did not read whole.
+	missed   map[timeline.PageKey]*Page
 	findings map[findingKey]*Finding
 	timeline *timeline.Timeline
 	journal  *journal
@@ -74,7 +76,7 @@ func warnOfGaps(gaps []gap) (notes remarks) {
 }
 
 func remember(last *Result, carried Carried) memory {
-	m := memory{pages: indexPages(carried.Pages), findings: map[findingKey]*Finding{}, timeline: &timeline.Timeline{}, selves: map[policy.ID]anchor{}}
+	m := memory{pages: indexPages(carried.Pages), missed: indexPages(carried.Pages), findings: map[findingKey]*Finding{}, timeline: &timeline.Timeline{}, selves: map[policy.ID]anchor{}}
 	lists := [][]Finding{carried.Findings}
 	if last != nil {
 		lists = append(lists, last.Findings)

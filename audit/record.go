@@ -118,10 +118,13 @@ func (r *Result) count() {
 	c.Pages = map[PageStatus]int{Complete: 0, Incomplete: 0, Unreadable: 0, Ignored: 0}
 	c.Findings = map[policy.Severity]int{policy.Low: 0, policy.Medium: 0, policy.High: 0, policy.Critical: 0}
 	c.Actions = map[ActionStatus]int{Planned: 0, Held: 0, Done: 0, Failed: 0, Unverified: 0}
+	c.WithGroups = 0
 	c.Assignments, c.New, c.Unchecked, c.Resolved, c.Changes = 0, 0, len(r.Unchecked), len(r.Resolved), len(r.Changes)
 	for i := range r.Pages {
 		c.Pages[r.Pages[i].Status]++
-		c.Assignments += len(r.Pages[i].Access)
+		if c.Assignments += len(r.Pages[i].Access); r.Pages[i].withGroups() {
+			c.WithGroups++
+		}
 	}
 	c.Portfolios, c.Accepted = nil, len(r.Accepted)
 	for i := range r.Portfolios {

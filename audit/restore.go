@@ -25,8 +25,8 @@ type Undo struct {
 }
 
 // Restore puts back the tasks that holders had before a run's writes. It needs
-// no policy and answers to no guard, but leaves alone a holder whose access has
-// changed since, so it is safe to repeat.
+// no policy and answers to no cap, but leaves alone a holder who is in an asset
+// group or whose access has changed since, so it is safe to repeat.
 func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	a, meta := a.open()
 	defer meta.Close()
@@ -44,6 +44,14 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	req := requestOfWrites(writes)
 	if err := connect(meta, req.Businesses); err != nil {
 		return nil, fmt.Errorf("run %d is undone with the variable that it used: %w", undo.Run, err)
+	}
+	runs, err := a.History.Runs()
+	if err != nil {
+		return nil, err
+	}
+	// It has no policy, so it goes by the runs since. An undo must not depend on groups that are refused.
+	if slices.ContainsFunc(runs, func(r Run) bool { return r.ID >= undo.Run && r.Kind != KindOffboard && r.Counts.WithGroups > 0 }) {
+		req.Also, req.Optional = []policy.Kind{policy.AssetGroup}, true
 	}
 	holders := make([]timeline.Key, len(writes))
 	for i, w := range writes {
@@ -81,7 +89,7 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	res.Pages = got.pages
 	observePages(book.timeline, res)
 	var planning remarks
-	res.Actions, planning = planUndo(book.where(undo.chooses), indexPages(got.pages), book)
+	res.Actions, planning = planUndo(book.where(undo.chooses), got, book)
 	notes.add(planning)
 	if undo.Confirmed {
 		trouble, err := w.apply(ctx, res.Actions, got.businesses, func(*Action, *Page, []*Action) hold { return hold{} })
@@ -135,8 +143,8 @@ func newestWriter(book *journal) string {
 }
 
 // planUndo returns an action for each write that is not undone yet, newest first.
-func planUndo(writes []Action, pages map[timeline.PageKey]*Page, book *journal) (actions []Action, notes remarks) {
-	actions = []Action{}
+func planUndo(writes []Action, got reading, book *journal) (actions []Action, notes remarks) {
+	actions, pages := []Action{}, indexPages(got.pages)
 	for _, w := range slices.Backward(writes) {
 		page := pages[w.key().PageKey]
 		now := page.tasksOf(w.key())
@@ -153,6 +161,8 @@ func planUndo(writes []Action, pages map[timeline.PageKey]*Page, book *journal) 
 		case timeline.Same(now, w.Before):
 			notes.warn(who + " already has the prior tasks")
 			continue
+		case len(page.groupsGiving(w.key(), now)) > 0:
+			a.hold(groupGuard(got.businesses[w.Business], &a, page.find(w.key())))
 		case !w.left(now) || w.overtaken(book):
 			a.hold(changedSince(fmt.Sprintf("run %d", w.Run), now))
 		}

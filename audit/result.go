@@ -120,8 +120,10 @@ func (s Scope) IsZero() bool { return len(s.Businesses)+len(s.Pages)+len(s.Tags)
 
 // Counts are the totals of a Result.
 type Counts struct {
-	Pages       map[PageStatus]int      `json:"pages"`
-	Portfolios  map[PageStatus]int      `json:"portfolios,omitempty"`
+	Pages      map[PageStatus]int `json:"pages"`
+	Portfolios map[PageStatus]int `json:"portfolios,omitempty"`
+	// WithGroups counts the Pages that were read with their asset groups.
+	WithGroups  int                     `json:"with_groups,omitempty"`
 	Assignments int                     `json:"assignments"` // rows of access, of every kind
 	Findings    map[policy.Severity]int `json:"findings"`
 	New         int                     `json:"new"`

@@ -38,6 +38,8 @@ type Finding struct {
 	// Worse is set when an open finding rose in severity, gained a task, or was a
 	// request that has been accepted.
 	Worse bool `json:"worse,omitempty"`
+	// Belated is set if the access was there before the last audit, which could not judge it.
+	Belated bool `json:"belated,omitempty"`
 	// Fixed is set when a write of this run was read back to have ended it.
 	Fixed bool `json:"fixed,omitempty"`
 	// EarlierAddress is set if deny or the roster names only that address of the
@@ -81,6 +83,8 @@ type Change struct {
 	Subject
 	Before []policy.Task `json:"before"`
 	After  []policy.Task `json:"after"`
+	// Via names the holder's asset groups, where they give or gave a task that changed.
+	Via []string `json:"via,omitempty"`
 	// RevokedBy is set on access that is back: it is the run that took it away
 	// since the last audit.
 	RevokedBy RunID `json:"revoked_by,omitempty"`

@@ -15,8 +15,10 @@ type Portfolio struct {
 	Status  PageStatus `json:"status"`
 	Problem string     `json:"problem"`
 	// TwoFactorRequired is Meta's two_factor_type (none, admin_required or all_required), or "unknown".
-	TwoFactorRequired string   `json:"two_factor_required"`
-	Members           []Member `json:"members"`
+	TwoFactorRequired string `json:"two_factor_required"`
+	// Whole holds the kinds of member whose list was read whole.
+	Whole   []policy.Kind `json:"whole"`
+	Members []Member      `json:"members"`
 }
 
 // A Member is a person, a system user or an open invitation of a Portfolio.
@@ -47,7 +49,7 @@ func (r *Result) Places() []Page {
 }
 
 func (p *Portfolio) place() Page {
-	place := Page{Name: p.Name, Business: p.Business, Status: p.Status, Problem: p.Problem, AlsoRead: []policy.Kind{policy.Invitee}, Access: make([]Access, len(p.Members))}
+	place := Page{Name: p.Name, Business: p.Business, Status: p.Status, Problem: p.Problem, AlsoRead: p.Whole, Access: make([]Access, len(p.Members))}
 	for i, m := range p.Members {
 		place.Access[i] = Access{
 			ID: m.ID, Name: m.Name, Kind: m.Kind, Email: m.Email, TwoFactor: m.TwoFactor, TwoFactorStatus: m.TwoFactorStatus,
@@ -58,7 +60,7 @@ func (p *Portfolio) place() Page {
 }
 
 func portfolioOf(place Page, twoFactor string) Portfolio {
-	p := Portfolio{Business: place.Business, Name: place.Name, Status: place.Status, Problem: place.Problem, TwoFactorRequired: twoFactor, Members: make([]Member, len(place.Access))}
+	p := Portfolio{Business: place.Business, Name: place.Name, Status: place.Status, Problem: place.Problem, TwoFactorRequired: twoFactor, Whole: place.AlsoRead, Members: make([]Member, len(place.Access))}
 	for i, a := range place.Access {
 		p.Members[i] = Member{a.ID, a.Name, a.Kind, a.Email, text.Join(a.Tasks), a.TwoFactor, a.TwoFactorStatus}
 	}

@@ -26,7 +26,11 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 	if err != nil {
 		return nil, err
 	}
-	gaps, err := book.follow(off.Run.ID, holders)
+	from, err := lastWithGroups(h, off.Run.ID)
+	if err != nil {
+		return nil, err
+	}
+	gaps, err := book.follow(from, holders)
 	if err != nil {
 		return nil, err
 	}
@@ -55,6 +59,18 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 		}
 	}
 	return spent, nil
+}
+
+// lastWithGroups returns the last audit of the whole policy up to run that read asset
+// groups, or else run. What they gave then is not shown to be gone by looking at less.
+func lastWithGroups(h History, run RunID) (RunID, error) {
+	runs, err := h.Runs()
+	for _, r := range slices.Backward(runs) {
+		if r.ID <= run && r.Kind == KindAudit && r.Counts.WithGroups > 0 && (r.ID == run || r.Scope.IsZero()) {
+			return r.ID, err
+		}
+	}
+	return run, err
 }
 
 // prove goes by the holder's stretches, from the one that was reviewed on.

@@ -98,15 +98,16 @@ const policyPhrase = "The policy has changed since the audit before."
 // droppedPhrases has one sentence for each thing that is no longer audited.
 func droppedPhrases(dropped []audit.Dropped) []string {
 	var order []string
-	pages, open := map[string][]string{}, map[string]int{}
+	pages, ids, open := map[string][]string{}, map[string][]policy.ID{}, map[string]int{}
 	for _, d := range dropped {
 		if pages[d.What] == nil {
 			order = append(order, d.What)
 		}
+		ids[d.What] = append(ids[d.What], d.Page)
 		pages[d.What], open[d.What] = append(pages[d.What], text.Named(d.PageName, d.Page)), open[d.What]+len(d.Findings)
 	}
 	for i, what := range order {
-		order[i] = fmt.Sprintf("%s, with %s left open: %s", text.Dropped(what, len(pages[what])), text.Count(open[what], "finding"), text.Some(pages[what], 3))
+		order[i] = fmt.Sprintf("%s, with %s left open: %s", text.Dropped(what, ids[what]), text.Count(open[what], "finding"), text.Some(pages[what], 3))
 	}
 	return order
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 func changesTable(r *audit.Result) *sheet {
@@ -17,6 +18,9 @@ func changesTable(r *audit.Result) *sheet {
 			what = words("access gained").in(warning)
 		case len(c.After) == 0:
 			what = words("access lost")
+		}
+		if len(c.Via) > 0 {
+			what.text += " through " + text.Groups(c.Via)
 		}
 		business, page, holder := ids(c.Subject)
 		return append(row, what, name(c.PageName, c.Page), name(c.HolderName, c.Holder),

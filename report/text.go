@@ -27,10 +27,11 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 	t.list(warning, "No longer audited", droppedPhrases(r.Dropped))
 	t.findings("Findings", r.Findings)
 	t.findings("Still open, but not checked again", r.Unchecked)
+	if r.Offboard == nil { // its holdings say what became of each action
+		t.actions("Actions", r.Actions)
+	}
 	if t.actions("Earlier writes, now settled", r.Settled); r.Offboard != nil {
 		t.offboarding(r)
-	} else {
-		t.actions("Actions", r.Actions)
 	}
 
 	var apply string

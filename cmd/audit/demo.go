@@ -142,9 +142,9 @@ func (a *app) printVariables(env map[string]string) {
 Then try:
   audit runs
   audit diff
-  audit offboard callum
   audit run --revoke
   audit restore last --yes
+  audit offboard callum
   audit verify
 
 Messages to Slack appear here. Ctrl-C ends the sandbox and deletes its history.

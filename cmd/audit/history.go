@@ -67,7 +67,11 @@ func listStretches(p *page, r job.Recollection) {
 		p.row("PAGE", "HOLDER", "FIRST SEEN", "LAST SEEN", "ENDED BY", "TASKS")
 	}
 	for _, s := range r.Access {
-		p.row(pageOf(s.Subject), holderOf(s.Subject), seen(s.From), seen(s.LastSeen), cmp.Or(seen(s.Until), "-"), tasksText(s.Tasks))
+		tasks := tasksText(s.Tasks)
+		if len(s.Grouped) > 0 {
+			tasks += " (" + tasksText(s.Grouped) + " by an asset group, seen only by runs that read groups)"
+		}
+		p.row(pageOf(s.Subject), holderOf(s.Subject), seen(s.From), seen(s.LastSeen), cmp.Or(seen(s.Until), "-"), tasks)
 	}
 	p.pages("not read whole by then, or no longer audited, where access may have differed", r.Unread)
 }

@@ -108,7 +108,11 @@ func (p *page) pages(heading string, pages []audit.Subject) {
 		return
 	}
 	p.linef("")
-	p.linef("%s %s:", text.Count(len(pages), "Page"), heading)
+	ids := make([]policy.ID, len(pages))
+	for i, s := range pages {
+		ids[i] = s.Page
+	}
+	p.linef("%s %s:", text.Places(ids), heading)
 	for _, s := range pages[:min(len(pages), shown)] {
 		p.linef("  %s", pageOf(s))
 	}

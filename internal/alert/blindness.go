@@ -13,9 +13,9 @@ import (
 // considerBlindness adds what the audit no longer sees, since looking at less is never good news.
 func (p *pending) considerBlindness(r *audit.Result) {
 	var lines, open []item
-	pages := map[string][]string{}
+	pages, ids := map[string][]string{}, map[string][]policy.ID{}
 	for _, d := range r.Dropped {
-		pages[d.What] = append(pages[d.What], named(d.PageName, d.Page))
+		pages[d.What], ids[d.What] = append(pages[d.What], named(d.PageName, d.Page)), append(ids[d.What], d.Page)
 		for _, f := range d.Findings {
 			open = append(open, item{Severity: f.Severity, Text: findingLine(f) + " Left open, and not resolved."})
 		}
@@ -23,7 +23,7 @@ func (p *pending) considerBlindness(r *audit.Result) {
 	for _, what := range slices.Sorted(maps.Keys(pages)) {
 		// The highest severity keeps these lines above the findings.
 		lines = append(lines, item{Severity: policy.Critical, Text: fmt.Sprintf("Since run %d, the policy leaves out %s: %s.",
-			r.Run.ID, text.Dropped(what, len(pages[what])), text.Some(pages[what], 5))})
+			r.Run.ID, text.Dropped(what, ids[what]), text.Some(pages[what], 5))})
 	}
 	p.Dropped.add(append(lines, open...))
 

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -86,7 +87,11 @@ func changePhrase(c audit.Change) string {
 	if lost := timeline.Without(c.Before, c.After); len(lost) > 0 {
 		parts = append(parts, "lost "+tasks(lost))
 	}
-	return cmp.Or(strings.Join(parts, ", and "), "came or went without tasks")
+	phrase := cmp.Or(strings.Join(parts, ", and "), "came or went without tasks")
+	if len(c.Via) > 0 {
+		phrase += " through " + clip(text.Groups(c.Via), maxSeries)
+	}
+	return phrase
 }
 
 // changeItem ranks admins first, so that they are not cut.

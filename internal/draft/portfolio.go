@@ -33,11 +33,11 @@ func isInvited(m *audit.Access) bool { return m.Kind == policy.Invitee }
 func administers(m *audit.Access) bool { return !isInvited(m) && policy.IsPortfolioAdmin(m.Tasks) }
 
 func (c *company) portfolioNotes() []note {
-	admins := note{title: "Admins of the portfolio, who can give themselves any Page"}
-	invited := note{title: "Open invitations to the portfolio, which this policy does not allow"}
+	admins := note{title: "Admins of the portfolio, and roles that may be an admin's. An admin can give themselves any Page"}
+	invited := note{title: "Open invitations to the portfolio; any but an EMPLOYEE's is a finding under this policy"}
 	for _, b := range c.businesses {
 		for _, m := range b.members(administers) {
-			admins.items = append(admins.items, text.Named(m.Name, m.ID))
+			admins.items = append(admins.items, text.Named(m.Name, m.ID)+" as "+text.Join(m.Tasks))
 		}
 		for _, m := range b.members(isInvited) {
 			invited.items = append(invited.items, text.Named(m.Name, m.ID)+" as "+text.Join(m.Tasks))

@@ -85,7 +85,7 @@ func TestExports(t *testing.T) {
 			data, err := os.ReadFile(filepath.Join("testdata", file))
 			must(t, err)
 			r := read(t, string(data), Spec{})
-			test.want.SHA256 = fmt.Sprintf("%x", sha256.Sum256(data))
+			test.want.Path, test.want.SHA256 = r.Path, fmt.Sprintf("%x", sha256.Sum256(data))
 			if diff := cmp.Diff(test.want, *r, cmpopts.IgnoreUnexported(Roster{})); diff != "" {
 				t.Error(diff)
 			}

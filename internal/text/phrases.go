@@ -51,17 +51,32 @@ func Undo[ID ~int64](run ID, mark string) string {
 	return fmt.Sprintf("audit restore %d --yes --mark %s", run, mark)
 }
 
-// Dropped names what a policy no longer audits: "2 Pages", or "two_factor on 2 Pages".
-func Dropped(what string, pages int) string {
-	switch what {
-	case "page":
-		return Count(pages, "Page")
-	case "domains":
-		return "roster.domains on " + Count(pages, "Page")
-	case "portfolio":
-		return Count(pages, what)
+// Places counts Pages by their IDs, of which a portfolio's is empty: "2 Pages and 1 portfolio".
+func Places[ID ~string](pages []ID) string {
+	portfolios := 0
+	for _, id := range pages {
+		if id == "" {
+			portfolios++
+		}
 	}
-	return what + " on " + Count(pages, "Page")
+	switch portfolios {
+	case 0:
+		return Count(len(pages), "Page")
+	case len(pages):
+		return Count(portfolios, "portfolio")
+	}
+	return Count(len(pages)-portfolios, "Page") + " and " + Count(portfolios, "portfolio")
+}
+
+// Dropped names what a policy no longer audits: "2 Pages", or "two_factor on 2 Pages".
+func Dropped[ID ~string](what string, pages []ID) string {
+	switch what {
+	case "page", "portfolio":
+		return Places(pages)
+	case "domains":
+		what = "roster.domains"
+	}
+	return what + " on " + Places(pages)
 }
 
 // CertificateCure is what to do about a server whose certificate is refused.

@@ -113,7 +113,7 @@ func (p *page) apply(at Sighting, r *Reading) {
 		s := r.subject(row)
 		if track := p.tracks[s.Key()]; track != nil {
 			shown[track] = true
-			if had := track.Now().Tasks; r.Short || !r.Whole && len(row.Tasks) == 0 { // it cannot show that a task is gone
+			if had := track.Now().Tasks; r.Short || row.Short || !r.Whole && len(row.Tasks) == 0 { // it cannot show that a task is gone
 				row.Tasks = append(slices.Clip(row.Tasks), Without(had, row.Tasks)...)
 			}
 			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks, Grouped: row.Grouped, Request: row.Request, withGroups: withGroups}, r.Whole)

@@ -75,6 +75,9 @@ func (t *Track) observe(at Sighting, seen Stretch) (s *Stretch, begins bool) {
 // read observes a reading. An audit that did not read the Page whole tells of
 // what happened since the last one only where its row shows that access is back.
 func (t *Track) read(at Sighting, seen Stretch, whole bool) {
+	if seen.Gone && !seen.withGroups && len(t.Now().Grouped) > 0 {
+		return // it saw nothing of the holder, who may well be there
+	}
 	tells := at.Source == Audit && (whole || len(t.Lapsed(seen.Tasks)) > 0)
 	if t.observe(at, seen); tells {
 		t.Audited = len(t.Stretches)

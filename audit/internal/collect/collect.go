@@ -80,7 +80,7 @@ type Request struct {
 	Needed   []policy.Kind
 	// Portfolio reads each business's members too.
 	Portfolio bool
-	// Bare reads the Pages alone: no directory, and nothing about the token.
+	// Bare reads no directory and no portfolio, and nothing about the token.
 	Bare bool
 	// Self asks which ID the token's user has in each business.
 	Self bool
@@ -142,6 +142,11 @@ func (m *Meta) Read(ctx context.Context, req Request) []*Business {
 	for client, group := range byToken {
 		named := slices.DeleteFunc(slices.Clone(group), func(b *Business) bool { return b.ID == "" })
 		wg.Go(func() { readPages(ctx, client, named) })
+		for _, b := range named {
+			if slices.Contains(req.Also, policy.AssetGroup) {
+				wg.Go(func() { b.Groups = readGroups(ctx, client, b.ID) })
+			}
+		}
 		if req.Bare {
 			continue
 		}
@@ -153,9 +158,6 @@ func (m *Meta) Read(ctx context.Context, req Request) []*Business {
 		})
 		for _, b := range named {
 			wg.Go(func() { b.Directory = readDirectory(ctx, client, b.ID) })
-			if slices.Contains(req.Also, policy.AssetGroup) {
-				wg.Go(func() { b.Groups = readGroups(ctx, client, b.ID) })
-			}
 			if req.Portfolio {
 				wg.Go(func() { b.Portfolio = portfolioFrom(client.Portfolio(ctx, graph.ID(b.ID))) })
 			}

@@ -70,6 +70,16 @@ func twoFactor(status string) policy.TwoFactor {
 	return policy.TwoFactorOff
 }
 
+// Where returns, in no order and without tasks, the people whose address matches.
+func (d Directory) Where(match func(address string) bool) (rows []Row) {
+	for id, u := range d.people {
+		if u.Email != "" && match(u.Email) {
+			rows = append(rows, Row{ID: id, Name: u.Name, Kind: policy.Person, Email: u.Email})
+		}
+	}
+	return rows
+}
+
 // People counts the people listed.
 func (d Directory) People() int { return len(d.people) }
 

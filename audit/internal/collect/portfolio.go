@@ -13,7 +13,7 @@ import (
 )
 
 // A Portfolio is who belongs to a business, in the form of a Page without an
-// ID. The one task of each row is the member's role.
+// ID. The one task of each row is the member's role, and AlsoRead has the kinds whose lists were whole.
 type Portfolio struct {
 	Page
 	// TwoFactor is Meta's two_factor_type, or "" if it does not tell.
@@ -35,13 +35,15 @@ func portfolioFrom(got graph.Portfolio) *Portfolio {
 			}
 			p.Rows = append(p.Rows, row)
 		}
+		if f == nil {
+			p.AlsoRead = append(p.AlsoRead, list.kind)
+		}
 		if p.Answered = p.Answered || list.got.Answered; f != nil && p.Fault == nil {
 			p.Fault = f.Within("its " + list.name + " could not be read")
 		}
 	}
 	slices.SortStableFunc(p.Rows, Row.compare)
 	p.Rows = slices.CompactFunc(p.Rows, func(a, b Row) bool { return a.compare(b) == 0 && slices.Equal(a.Tasks, b.Tasks) })
-	p.AlsoRead = []policy.Kind{policy.Invitee}
 	return p
 }
 

@@ -1,0 +1,81 @@
+package audit
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// standing returns an earlier finding without the tasks that were seen gone
+// since: access granted anew is news, with a grace period of its own.
+func (m memory) standing(k findingKey) *Finding {
+	before := m.findings[k]
+	if before == nil || !aboutAccess(before.Rule) {
+		return before
+	}
+	lapsed := m.timeline.Track(k.Key).Lapsed(before.Tasks)
+	if len(lapsed) == 0 {
+		return before
+	}
+	f := *before
+	if f.Tasks, f.Since = timeline.Without(f.Tasks, lapsed), maps.Clone(f.Since); len(f.Tasks) == 0 {
+		return nil
+	}
+	for _, t := range lapsed {
+		delete(f.Since, t.Canonical())
+	}
+	return &f
+}
+
+// date gives f its age. Each offending task has a clock of its own. An unknown
+// identity starts none, a Page not read whole resets none, and a wrong time does neither.
+func (f *Finding) date(before *Finding, run Run, n night) {
+	f.State, f.FirstSeen, f.FirstRun = New, run.Started.Add(n.skew), run.ID
+	var clocks map[policy.Task]time.Time
+	if before != nil {
+		f.State, f.FirstSeen, f.FirstRun, clocks = Open, before.FirstSeen, before.FirstRun, before.Since
+		f.Worse = f.worseThan(before)
+	}
+	if !f.revocable() || n.skew != 0 {
+		if f.Since = maps.Clone(clocks); n.skew == 0 && len(clocks) > 0 && n.pages[f.key().PageKey].Status == Complete {
+			maps.DeleteFunc(f.Since, func(t policy.Task, _ time.Time) bool { return !timeline.Overlap(f.Tasks, []policy.Task{t}) })
+		}
+		return
+	}
+	f.Since = map[policy.Task]time.Time{}
+	if n.pages[f.key().PageKey].Status != Complete {
+		maps.Copy(f.Since, clocks)
+	}
+	for _, t := range f.Tasks {
+		since, running := clocks[t.Canonical()]
+		if !running {
+			since = n.now.UTC().Truncate(time.Millisecond)
+		}
+		f.Since[t.Canonical()] = since
+	}
+}
+
+// worseThan compares f with the same finding earlier. That one's clocks also
+// have the tasks which a Page not read whole did not show.
+func (f *Finding) worseThan(before *Finding) bool {
+	known, severity := slices.AppendSeq(slices.Clone(before.Tasks), maps.Keys(before.Since)), before.Severity
+	if policy.IsAdmin(known) {
+		severity = policy.Critical
+	}
+	// In a portfolio the one task is a role, and another role is no gain.
+	gained := f.Page != "" && len(timeline.Without(f.Tasks, known)) > 0
+	certain := before.Rule == policy.IdentityUnknown && f.Rule != before.Rule || before.EarlierAddress != "" && f.revocable()
+	return f.Severity > severity || gained || certain
+}
+
+// belated reports whether f's grace period began late, because the last audit did not read its Page whole.
+func (m memory) belated(f, before *Finding, n night) bool {
+	if before != nil || !f.revocable() || n.pol.Revoke.After == 0 {
+		return before != nil && before.Belated
+	}
+	last := m.missed[f.key().PageKey]
+	return last != nil && timeline.Overlap(last.tasksOf(f.key()), f.Tasks)
+}
