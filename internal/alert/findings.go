@@ -54,7 +54,7 @@ func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
 		if !wasNew && p.unheard(f) && p.New.Count > len(p.New.Items) {
 			p.New.Count--
 		}
-		it := item{Key: key, Severity: f.Severity, Tasks: f.Tasks, Text: findingLine(f)}
+		it := findingItem(f)
 		allowed, unheard := f.Resolution == audit.Allowed, wasNew || p.unheard(f)
 		if unheard && allowed {
 			it.Text += " Came since the last message."
@@ -76,9 +76,10 @@ func (p *pending) considerAccepted(r *audit.Result, least policy.Severity) {
 	var rested []item
 	for _, f := range r.Accepted {
 		if f.State == audit.New && f.FirstRun < r.Run.ID && f.Severity >= least {
-			p.New.withdraw(findingKey(f))
-			p.Worse.withdraw(findingKey(f))
-			rested = append(rested, item{Severity: f.Severity, Text: fmt.Sprintf("%s Accepted until %s: %s", findingLine(f), clip(f.Until, maxName), clip(f.Reason, maxSeries))})
+			asNew, _ := p.New.withdraw(findingKey(f))
+			asWorse, _ := p.Worse.withdraw(findingKey(f))
+			it := findingItem(f).withWorst(asNew).withWorst(asWorse)
+			rested = append(rested, item{Severity: it.Severity, Text: fmt.Sprintf("%s Accepted until %s: %s", it.Text, clip(f.Until, maxName), clip(f.Reason, maxSeries))})
 		}
 	}
 	p.Allowed.add(rested)
@@ -94,6 +95,10 @@ func unheardOf(ended item) item {
 
 // withWorst adds what an earlier line of the same finding, which was never sent, said beyond this one.
 func (it item) withWorst(unsent item) item {
+	if unsent.Granted && !it.Granted {
+		it.Granted = true
+		it.Text += " Since the last message the partner had access, not only a request."
+	}
 	gone := timeline.Without(unsent.Tasks, it.Tasks)
 	if len(gone) == 0 && unsent.Severity <= it.Severity {
 		return it
@@ -146,7 +151,7 @@ func describer(r *audit.Result) func(audit.Finding) item {
 		}
 	}
 	return func(f audit.Finding) item {
-		it := item{Key: findingKey(f), Severity: f.Severity, Tasks: f.Tasks, Text: findingLine(f)}
+		it := findingItem(f)
 		if f.Fixed {
 			it.Text += fmt.Sprintf(" Revoked by run %d.", r.Run.ID)
 		} else if when, ok := due[accessKey(f.Subject)]; ok && (it.Key == accessKey(f.Subject) || f.Rule == policy.Denied || f.Rule == policy.Leaver) {
@@ -156,9 +161,17 @@ func describer(r *audit.Result) func(audit.Finding) item {
 	}
 }
 
+func findingItem(f audit.Finding) item {
+	return item{Key: findingKey(f), Severity: f.Severity, Tasks: f.Tasks, Granted: f.Kind == policy.Partner && !isRequest(f), Text: findingLine(f)}
+}
+
+func isRequest(f audit.Finding) bool {
+	return (&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest()
+}
+
 func findingLine(f audit.Finding) string {
 	line := capital(f.Severity.String()) + " · " + subject(f.Subject) + ": "
-	if phrase, ok := aboutAccess[f.Rule]; ok && f.Page != "" && !(&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest() {
+	if phrase, ok := aboutAccess[f.Rule]; ok && f.Page != "" && !isRequest(f) {
 		if line += phrase + " " + tasks(f.Tasks); len(f.Via) > 0 {
 			line += ", with access through " + clip(text.Groups(f.Via), maxSeries)
 		}

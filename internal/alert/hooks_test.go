@@ -93,6 +93,22 @@ func TestNothingIsSentInsideRetryAfter(t *testing.T) {
 	})
 }
 
+func TestResumeTellsOfALongPauseAndWhetherNewsWaits(t *testing.T) {
+	g := newRig(t)
+	if err := (&state{Version: stateVersion, NotBefore: time.Now().Add(time.Hour)}).save(g); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []bool{false, true} {
+		g.connect(g.slack.config)
+		waits, err := g.slack.Resume(g)
+		if errorText(t, err).has("a pause until"); waits != want {
+			t.Errorf("news waits: %t, want %t", waits, want)
+		}
+		errorText(t, g.slack.Test(t.Context())).has("a pause until")
+		_, _ = g.notify(g.slack, g.night(failed("a")), Kept)
+	}
+}
+
 func TestAnEarlierRunsPauseEnds(t *testing.T) {
 	for _, until := range []time.Time{time.Now().Add(-time.Second), time.Now().AddDate(1, 0, 0)} {
 		g := newRig(t)

@@ -34,6 +34,36 @@ func TestSlackHearsTheWorstStateThatItMissed(t *testing.T) {
 	}
 }
 
+func TestSlackHearsThatARequestWasAcceptedMeanwhile(t *testing.T) {
+	const had = "Since the last message the partner had access"
+	status := func(status string) edit {
+		return func(r *audit.Result) { r.Findings[0].Kind, r.Findings[0].Status = policy.Partner, status }
+	}
+	asks := status("CLIENT_RESPONSE_PENDING")
+	rests := func(r *audit.Result) {
+		r.Accepted, r.Findings = r.Findings, nil
+		r.Accepted[0].State = audit.New
+	}
+	for name, after := range map[string][][]edit{
+		"pending again":            {{asks}},
+		"pending for two nights":   {{asks}, {}},
+		"pending, then withdrawn":  {{asks}, {resolve(1)}},
+		"pending, then let rest":   {{asks}, {rests}},
+		"removed, then asks again": {{resolve(1)}, {appear(policy.Medium, 1, 1), asks}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			g := newRig(t)
+			g.kept(appear(policy.Medium, 1, 1), asks)
+			g.sent().lacks(had)
+			g.kept(status("CONFIRMED"), func(r *audit.Result) { r.Findings[0].Worse = true })
+			for _, edits := range after[:len(after)-1] {
+				g.kept(edits...)
+			}
+			g.sent(after[len(after)-1]...).has(had)
+		})
+	}
+}
+
 func TestAPartialRunDoesNotHideANewCriticalFinding(t *testing.T) {
 	newRig(t).sent(partial("a"), appear(policy.Critical, 1, 1), appear(policy.High, 2, 2)).has("is partial, with 1 new critical finding")
 }

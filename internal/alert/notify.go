@@ -76,7 +76,7 @@ func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules pol
 	}
 	s.resume(st.NotBefore)
 	thread, err := s.post(ctx, compose(r, n))
-	if err != nil {
+	if st.Refused = err != nil; st.Refused {
 		return Kept, errors.Join(err, cmp.Or(saveErr, st.keepPause(h, s)))
 	}
 	// Saved before the upload, which is slow and may be killed.
@@ -169,7 +169,7 @@ func (st *state) begin(run audit.RunID) {
 
 // heard records that Slack knows all of n.
 func (st *state) heard(n news, now time.Time) {
-	st.Pending = pending{}
+	st.Pending, st.Refused = pending{}, false
 	st.Journal = n.writes.cursor
 	if n.timely {
 		st.remember(n.notices, now)

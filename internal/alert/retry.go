@@ -71,6 +71,17 @@ func (s *Slack) resume(notBefore time.Time) {
 	}
 }
 
+// Resume makes s keep to a pause that an earlier run was asked for. It returns
+// the pause as an error if that is too long for a message to wait out, and then
+// whether news is waiting. A damaged record knows of no pause.
+func (s *Slack) Resume(h History) (newsWaits bool, err error) {
+	st, _ := load(h)
+	if s.resume(st.NotBefore); time.Until(s.notBefore) <= s.pace.patience {
+		return false, nil
+	}
+	return st.Refused, pause{s.notBefore}
+}
+
 // retryAfter reads the header, which holds seconds or a date.
 func retryAfter(h http.Header) time.Duration {
 	value := h.Get("Retry-After")

@@ -52,12 +52,9 @@ func NewSlack(c Config) *Slack {
 	return s
 }
 
-// Check tests the settings as far as it can without posting, and describes
-// them. A webhook has no such test, so it is sent nothing.
+// Check tests the bot token as far as it can without posting, and describes it.
+// Do not call it without a token: a webhook has no such test.
 func (s *Slack) Check(ctx context.Context) (detail string, err error) {
-	if s.api == nil {
-		return "a webhook is set; only a message can test it: audit doctor --send-test", nil
-	}
 	var who *slack.AuthTestResponse
 	err = s.try(ctx, s.pace.request, func(ctx context.Context) (err error) {
 		who, err = s.api.AuthTestContext(ctx)

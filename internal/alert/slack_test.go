@@ -6,7 +6,6 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -90,16 +89,11 @@ func TestCheck(t *testing.T) {
 	_, err = g.slack.Check(t.Context())
 	errorText(t, err).has("invalid_auth", "AUDIT_SLACK_TOKEN")
 
-	var requests atomic.Int32
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		requests.Add(1)
 		w.Header().Set("X-OAuth-Scopes", "channels:read, chat:write")
 		fmt.Fprint(w, `{"ok":true}`)
 	}))
 	defer server.Close()
-	if _, err := NewSlack(Config{WebhookURL: server.URL}).Check(t.Context()); err != nil || requests.Load() > 0 {
-		t.Errorf("checking a webhook made %d requests, with error %v", requests.Load(), err)
-	}
 	_, err = NewSlack(Config{Token: "xoxb-1", Channel: "#a", APIURL: server.URL}).Check(t.Context())
 	errorText(t, err).has("files:write")
 }

@@ -36,6 +36,8 @@ type state struct {
 	Changes policy.Changes `json:"changes,omitempty"`
 	// NotBefore is the end of a Retry-After that outlasted its run.
 	NotBefore time.Time `json:"not_before,omitzero"`
+	// Refused is set if a message waits for the end of that pause.
+	Refused bool `json:"refused,omitempty"`
 	// Lost is set from when an earlier state was damaged until the open findings were told again.
 	Lost    bool    `json:"lost,omitempty"`
 	Pending pending `json:"pending,omitzero"`
@@ -82,7 +84,9 @@ type item struct {
 	Severity policy.Severity `json:"severity,omitempty"`
 	// Tasks are all that offended since Slack last heard, and Severity is the worst since.
 	Tasks []policy.Task `json:"tasks,omitempty"`
-	Text  string        `json:"text"`
+	// Granted is set if a partner had access at any time since, and not only a request for it.
+	Granted bool   `json:"granted,omitempty"`
+	Text    string `json:"text"`
 }
 
 // push adds to a list that keeps its newest items.
