@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -83,6 +84,10 @@ func firstDocuments(text []byte) (roots []*yaml.Node, err error) {
 }
 
 func (m *mistakes) syntax(text []byte, err error) {
+	if start := slashComment(text); start >= 0 {
+		m.add(endOf(text[:start]), "neither JSON nor YAML has comments with // or /*; remove them, or start each of their lines with #")
+		return
+	}
 	e, ok := errors.AsType[*yaml.LoadError](err)
 	if !ok {
 		m.add(fileStart, "this is not valid YAML: %v", err)
@@ -95,6 +100,32 @@ func (m *mistakes) syntax(text []byte, err error) {
 		where = position{e.ContextMark.Line, max(e.ContextMark.Column, 1)}
 	}
 	m.add(where, "this is not valid YAML: %s; %s", e.Message, syntaxCure(e, lineOf(text, where.line)))
+}
+
+// Quoted text, # comments and URLs are matched only to be passed over.
+var slashes = regexp.MustCompile(`"(?:[^"\\\n]|\\.)*"|#.*|\w://|//.*|/\*(?s:.*?)\*/`)
+
+// slashComment returns where the first comment in JavaScript's style starts, if
+// the text is sound without them all, and otherwise -1.
+func slashComment(text []byte) int {
+	if !bytes.Contains(text, []byte("//")) && !bytes.Contains(text, []byte("/*")) {
+		return -1
+	}
+	bare := slashes.ReplaceAllFunc(text, func(match []byte) []byte {
+		if match[0] == '/' {
+			return []byte(" ")
+		}
+		return match
+	})
+	if _, err := firstDocuments(bare); err != nil {
+		return -1
+	}
+	for i := range bare {
+		if bare[i] != text[i] {
+			return i
+		}
+	}
+	return -1
 }
 
 func syntaxCure(e *yaml.LoadError, line string) string {

@@ -86,3 +86,19 @@ func TestSyntaxErrorsKeepTheirPlaceAndWords(t *testing.T) {
 		}
 	}
 }
+
+func TestSlashCommentsAreNamed(t *testing.T) {
+	const businesses, named = `"businesses": [{"id": "1", "name": "a // b"}]`, ": neither JSON nor YAML has comments with // or /*"
+	for src, want := range map[string]string{
+		"// Acme\n{" + businesses + "}":             "1:1" + named,
+		"{\n  // who: all\n  " + businesses + "\n}": "2:3" + named,
+		"/* Acme\n */\n{" + businesses + "}":        "1:1" + named,
+		"{" + businesses + "} // end":               "1:49" + named,
+		"// Acme\n" + head:                          "1:1" + named,
+		"{" + businesses + ", \"pages\": [}":        "this is not valid YAML",
+	} {
+		if got := refusal(t, src); !strings.Contains(got, want) {
+			t.Errorf("%s\n got %s\nwant %s", src, got, want)
+		}
+	}
+}

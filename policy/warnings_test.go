@@ -12,6 +12,10 @@ func TestProseCutByACommentIsAWarning(t *testing.T) {
 	for src, want := range map[string]string{
 		rule + "Ticket #4711 approved":                             `5:11: reason is read as "Ticket", since YAML takes "#4711 approved"`,
 		rule + "Ticket # 4711\n  until: 2027-01-31":                `5:11: reason is read as "Ticket", since YAML takes "# 4711"`,
+		rule + "Ticket # 4711 approved":                            `5:11: reason is read as "Ticket", since YAML takes "# 4711 approved"`,
+		rule + "See # OPS-471, by Ada":                             `5:11: reason is read as "See", since YAML takes "# OPS-471, by Ada"`,
+		rule + "Case # 12 approved":                                `5:11: reason is read as "Case", since YAML takes "# 12 approved"`,
+		rule + "Winter # 2027-01-31, by Ada":                       "",
 		rule + "For the\n    launch\t#sommer\n# next\nroles: []":   `5:11: reason is read as "For the launch", since YAML takes "#sommer"`,
 		rule + "&r See #1\n- {who: 8, tasks: [], reason: *r}":      `5:11: reason is read as "See", since YAML takes "#1"`,
 		"allow:\n- Reason: See #1\n  who: 7\n  tasks: []":          `3:11: reason is read as "See", since YAML takes "#1"`,
