@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"strconv"
+	"strings"
 )
 
 // These are well above what Excel allows.
@@ -12,6 +13,37 @@ const mostStyles, mostFormats = 1 << 18, 1 << 13
 type style struct {
 	*format
 	struck bool
+	unseen bool // white on white
+}
+
+type font struct{ struck, white bool }
+
+// isWhite reads a colour. The first of a theme is its background.
+func isWhite(t token) bool {
+	rgb, index := strings.ToUpper(t.attr("rgb")), t.attr("indexed")
+	white := len(rgb) <= len("AARRGGBB") && strings.HasSuffix(rgb, "FFFFFF") || t.attr("theme") == "0" || index == "1" || index == "9"
+	return white && !strings.HasPrefix(t.attr("tint"), "-")
+}
+
+// paints reports whether a fill shows a colour, given its next token and the answer so far.
+func paints(t token, soFar bool) bool {
+	switch t.opens {
+	case "gradientFill":
+		return true
+	case "patternFill":
+		return t.attr("patternType") != "" && t.attr("patternType") != "none"
+	case "fgColor":
+		return soFar && !isWhite(t)
+	}
+	return soFar
+}
+
+// entry is lenient with a number that is not in the list.
+func entry[T any](list []T, i int) (found T) {
+	if i >= 0 && i < len(list) {
+		return list[i]
+	}
+	return found
 }
 
 var plainStyle = style{format: parseFormat("General")}
@@ -29,27 +61,34 @@ func (w *workbook) readStyles(part string) error {
 		return nil
 	}
 	var (
-		list        string // fonts and formats also occur in lists that cells do not refer to
-		struckFonts []bool
-		cells       [][2]int // format and font
-		codes       = map[int]string{}
+		list    string // fonts and formats also occur in lists that cells do not refer to
+		fonts   []font
+		painted []bool   // for each fill
+		cells   [][3]int // format, font and fill
+		codes   = map[int]string{}
 	)
 	err := w.walk(part, func(t token) error {
 		switch {
-		case t.opens == "numFmts", t.opens == "fonts", t.opens == "cellXfs":
+		case t.opens == "numFmts", t.opens == "fonts", t.opens == "fills", t.opens == "cellXfs":
 			list = t.opens
 		case t.closes == list && list != "":
 			list = ""
 		case list == "numFmts" && t.opens == "numFmt":
 			codes[t.number("numFmtId")] = t.name("formatCode")
 		case list == "fonts" && t.opens == "font":
-			struckFonts = append(struckFonts, false)
-		case list == "fonts" && t.switchesOn("strike") && len(struckFonts) > 0:
-			struckFonts[len(struckFonts)-1] = true
+			fonts = append(fonts, font{})
+		case list == "fonts" && t.switchesOn("strike") && len(fonts) > 0:
+			fonts[len(fonts)-1].struck = true
+		case list == "fonts" && t.opens == "color" && len(fonts) > 0:
+			fonts[len(fonts)-1].white = isWhite(t)
+		case list == "fills" && t.opens == "fill":
+			painted = append(painted, false)
+		case list == "fills" && len(painted) > 0:
+			painted[len(painted)-1] = paints(t, painted[len(painted)-1])
 		case list == "cellXfs" && t.opens == "xf":
-			cells = append(cells, [2]int{t.number("numFmtId"), t.number("fontId")})
+			cells = append(cells, [3]int{t.number("numFmtId"), t.number("fontId"), t.number("fillId")})
 		}
-		if max(len(struckFonts), len(cells)) > mostStyles || len(codes) > mostFormats {
+		if max(len(fonts), len(painted), len(cells)) > mostStyles || len(codes) > mostFormats {
 			return damaged(errors.New("it has more styles than a spreadsheet allows"))
 		}
 		return nil
@@ -59,7 +98,7 @@ func (w *workbook) readStyles(part string) error {
 	}
 	formats := map[int]*format{}
 	for _, c := range cells {
-		id, font := c[0], c[1]
+		id, f := c[0], entry(fonts, c[1])
 		if formats[id] == nil {
 			code, ok := codes[id]
 			if !ok {
@@ -67,7 +106,7 @@ func (w *workbook) readStyles(part string) error {
 			}
 			formats[id] = parseFormat(code)
 		}
-		w.styles = append(w.styles, style{formats[id], font >= 0 && font < len(struckFonts) && struckFonts[font]})
+		w.styles = append(w.styles, style{formats[id], f.struck, f.white && !entry(painted, c[2])})
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ var (
 	errNoResult = errors.New("is a formula whose result is not stored; open the file in a spreadsheet, recalculate and save it, or type the value")
 	errFailed   = errors.New("shows an error, not a value; mend its formula, or type the value")
 	errFormat   = errors.New("has a number format that hides or changes its value; give it the format Text, and check what it then shows")
+	errWhite    = errors.New("is in white text with no fill of its own, so it may not have been seen; delete the text or give it a colour")
 	errStruck   = errors.New("is struck through, which may or may not cancel it; delete the text or take the line away")
 )
 
@@ -86,6 +87,9 @@ func (w *workbook) shown(column int, v *value) (c Cell, ok bool) {
 	}
 	if struck || v.style.struck {
 		c.Doubt = cmp.Or(c.Doubt, errStruck)
+	}
+	if v.style.unseen {
+		c.Doubt = cmp.Or(c.Doubt, errWhite)
 	}
 	return c, true
 }
