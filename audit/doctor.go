@@ -44,6 +44,7 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 		d.add("history", Broken, "%v", err)
 		past = memory{}
 	}
+	salt, found := saltOfSelves(a.History, past), businesses{}
 	if _, notes := a.readRoster(pol); !notes.complete() {
 		d.add("roster", Broken, "%s", notes.problems[0])
 	} else if r := a.staff; r != nil {
@@ -60,9 +61,18 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 		one := req
 		one.Businesses = []policy.Business{b}
 		got := a.read(ctx, meta, one, past)
-		(&visit{doctor: d, reading: got, b: got.businesses[b.ID]}).examine()
+		found[b.ID] = got.businesses[b.ID]
+		v := visit{doctor: d, reading: got, b: found[b.ID]}
+		if past.selves != nil {
+			stale, _ := past.checkSelves(pol, got, salt)
+			v.staleSelf = stale[b.ID]
+		}
+		v.examine()
 	}
 	d.prefix = ""
+	for _, warning := range idleProtection(pol, found).warnings {
+		d.add("protect", Doubt, "%s", warning)
+	}
 	if !d.sampled && !slices.ContainsFunc(d.checks, func(c Check) bool { return c.Health == Broken }) &&
 		!slices.ContainsFunc(req.Businesses, func(b policy.Business) bool { return b.ID == "" }) {
 		d.add("Pages", Broken, "no Page is in scope, so a run would audit nothing. List a Page, take ignore off one, or set discover")
@@ -77,6 +87,22 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 		d.add("API version", Healthy, "%s asked for and served", served)
 	}
 	return d.checks
+}
+
+// saltOfSelves returns what the tokens' marks in past.selves were made with.
+func saltOfSelves(h History, past memory) string {
+	if len(past.selves) == 0 {
+		return ""
+	}
+	last, _, _ := h.Recall() // it has just given past
+	if last == nil {
+		return ""
+	}
+	if stored, ok := h.(archive); ok {
+		e, _ := stored.Evidence(last.Run.ID) // without it, /me alone tells
+		return e.Database
+	}
+	return last.Evidence.Database
 }
 
 type doctor struct {

@@ -16,6 +16,8 @@ type visit struct {
 	*doctor
 	reading reading
 	b       *collect.Business
+	// staleSelf says why the policy's self is not trusted, if it is not.
+	staleSelf string
 }
 
 // blames reports whether any problem that a run would have holds these words.
@@ -38,6 +40,9 @@ func (v *visit) examine() {
 	v.expiry()
 	if v.permissions(); b.ID == "" {
 		return
+	}
+	if v.staleSelf != "" {
+		v.add("self", Doubt, "%s", v.staleSelf)
 	}
 	v.directory()
 	v.otherWaysIn()

@@ -25,6 +25,17 @@ func TestDoctorFailsExactlyWhereARunDoes(t *testing.T) {
 		return configure(sandbox.Options{MissingScopes: []sandbox.Scope{scope}})
 	}
 	set := func(variables ...string) func(*site) { return func(s *site) { s.env = append(s.env, variables...) } }
+	at := func(name string, put func(path string) error) func(*site) {
+		return func(s *site) {
+			path := filepath.Join(s.dir, name)
+			s.must(os.MkdirAll(filepath.Dir(path), 0o700))
+			s.must(put(path))
+		}
+	}
+	folder := func(path string) error { return os.Mkdir(path, 0o700) }
+	link := func(target string) func(string) error {
+		return func(path string) error { return os.Symlink(target, path) }
+	}
 	noTwoFactor := inject(sandbox.Fault{Field: "two_fac_status", Code: 200})
 	for name, c := range map[string]struct {
 		policy      string
@@ -51,6 +62,13 @@ func TestDoctorFailsExactlyWhereARunDoes(t *testing.T) {
 			s.must(os.Mkdir(filepath.Join(s.dir, "audit-data"), 0o700))
 			s.write("audit-data/reports", "")
 		}, 1, 1, "failed report folder"},
+		"data is a dead link":      {"", at("audit-data", link("gone/x")), 1, 1, "it is a link to gone/x, which does not exist"},
+		"reports is a dead link":   {"", at("audit-data/reports", link("gone")), 1, 1, "failed report folder"},
+		"the lock is a folder":     {"", at("audit-data/audit.lock", folder), 1, 1, "audit.lock: it is a folder"},
+		"the lock is a dead link":  {"", at("audit-data/audit.lock", link("gone/x")), 1, 1, "could not follow the link"},
+		"the lock is elsewhere":    {"", at("audit-data/audit.lock", link("../lock")), 0, 0, "ok data folder"},
+		"the database is a folder": {"", at("audit-data/audit.db", folder), 1, 1, "failed data folder"},
+		"protect names nobody":     {"revoke: {protect: [ada@example.com, nobody@example.com]}", func(*site) {}, 0, 0, "warning protect: revoke.protect names nobody@example.com, but"},
 		"a Page that has emptied": {"", func(s *site) {
 			s.exits(0, "run")
 			s.MovePage("1", "12")
@@ -103,10 +121,10 @@ func TestDoctorCuresAnotherUsersFilesWithChown(t *testing.T) {
 	s := newSite(t, smallCompany(), smallPolicy)
 	program, err := exec.LookPath("audit")
 	s.must(err)
-	binary, err := os.ReadFile(program)
-	s.must(err)
+	// Written from this process, it could be held open by another test's fork, and refuse to start.
+	s.must(exec.CommandContext(t.Context(), "cp", program, filepath.Join(s.dir, "audit")).Run())
 	program = filepath.Join(s.dir, "audit")
-	s.must(os.WriteFile(program, binary, 0o755))
+	s.must(os.Chmod(program, 0o755))
 	s.must(os.Chmod(filepath.Dir(s.dir), 0o755))
 	asRunner := func(want int, command string) string {
 		p := &process{Cmd: exec.CommandContext(t.Context(), program, command)}
@@ -133,4 +151,32 @@ func TestDoctorCuresAnotherUsersFilesWithChown(t *testing.T) {
 	asRunner(0, "doctor")
 	own("audit-data/audit.db", 0)
 	says(t, s.exits(0, "doctor"), "was tried as root", "chown 54321 "+filepath.Join(s.dir, "audit-data/audit.db"))
+}
+
+func TestDoctorDistrustsSelfAsARunDoes(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, smallCompany(), strings.Replace(smallPolicy, "name: Acme}", `name: Acme, self: "90"}`, 1))
+	s.exits(0, "run")
+	s.Inject(sandbox.Fault{Object: "me", Edge: sandbox.EdgeNode, Code: 200})
+	if told := s.exits(0, "doctor"); strings.Contains(told, "not trusted") {
+		t.Errorf("the token is the same, yet: %s", told)
+	}
+	s.ClearFaults()
+	s.Configure(func(o *sandbox.Options) { o.Me = sandbox.MeUnmappable })
+	says(t, oneLine(s.exits(0, "doctor")), "warning self: the policy's self, 90, is not trusted")
+}
+
+func TestNothingPostsInsideAStoredPause(t *testing.T) {
+	s := strangerSite(t)
+	s.InjectSlack(sandbox.SlackFault{Kind: sandbox.SlackRateLimited, RetryAfter: 3600, Times: 1})
+	s.exits(4, "run")
+	says(t, oneLine(s.exits(1, "doctor")), "failed Slack: Slack asked for a pause until")
+	s.exits(1, "doctor", "--send-test")
+	lock := filepath.Join(s.dir, "audit-data/audit.lock")
+	s.must(os.Remove(lock))
+	s.must(os.Mkdir(lock, 0o700))
+	s.exits(1, "run")
+	if n := s.SlackTooEarly(); n > 0 {
+		t.Errorf("%d requests came too early", n)
+	}
 }

@@ -60,21 +60,33 @@ func (j *Job) unrecorded(ctx context.Context, res *audit.Result, err error) erro
 	if res == nil {
 		return j.broken(ctx, slack, err)
 	}
-	told := fmt.Errorf("%w\n%s", err, alert.Writes(res))
-	if slack != nil && !j.NoAlert {
-		if unsent := slack.Failure(context.WithoutCancel(ctx), err.Error(), res); unsent != nil {
-			return Worst(told, exitError{exitPartial, unsent})
-		}
-	}
-	return told
+	return Worst(fmt.Errorf("%w\n%s", err, alert.Writes(res)), j.tellFailure(ctx, slack, err, res))
 }
 
 // broken passes on an error that the history cannot hold, and tells Slack of it directly.
 func (j *Job) broken(ctx context.Context, slack *alert.Slack, err error) error {
-	if err != nil && slack != nil && !j.NoAlert {
-		if unsent := slack.Failure(context.WithoutCancel(ctx), err.Error(), nil); unsent != nil {
-			return Worst(err, exitError{exitPartial, unsent})
-		}
+	if unsent := j.tellFailure(ctx, slack, err, nil); unsent != nil {
+		return Worst(err, unsent)
 	}
 	return err
+}
+
+func (j *Job) tellFailure(ctx context.Context, slack *alert.Slack, cause error, sent *audit.Result) error {
+	if cause == nil || slack == nil || j.NoAlert {
+		return nil
+	}
+	_, _ = j.keepToPause(slack) // Failure reports it
+	if unsent := slack.Failure(context.WithoutCancel(ctx), cause.Error(), sent); unsent != nil {
+		return exitError{exitPartial, unsent}
+	}
+	return nil
+}
+
+// keepToPause is [alert.Slack.Resume], where the history can be opened. It needs no lock.
+func (j *Job) keepToPause(slack *alert.Slack) (newsWaits bool, pause error) {
+	if st, err := store.Open(j.DataDir); err == nil {
+		defer st.Close()
+		newsWaits, pause = slack.Resume(st)
+	}
+	return newsWaits, pause
 }

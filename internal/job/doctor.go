@@ -137,6 +137,14 @@ func (j *Job) examineSlack(ctx context.Context, d *Diagnosis, sendTest bool) {
 }
 
 func (j *Job) trySlack(ctx context.Context, d *Diagnosis, slack *alert.Slack, sendTest bool) {
+	if newsWaits, pause := j.keepToPause(slack); pause != nil {
+		if newsWaits || sendTest {
+			d.note("Slack", audit.Broken, pause.Error()+", so no message can be sent. Try again after that")
+		} else {
+			d.note("Slack", audit.Doubt, pause.Error()+", so it was not tried. Until then, a run with news keeps it and exits 4")
+		}
+		return
+	}
 	known, err := "a webhook is set", error(nil)
 	if token, _ := j.secrets.read("AUDIT_SLACK_TOKEN"); token != "" { // j.slack has reported any error
 		known, err = slack.Check(ctx)

@@ -18,7 +18,8 @@ import (
 var dataFiles = []struct {
 	name string
 	flag int
-}{{"audit.db", os.O_RDWR}, {"audit.db-journal", os.O_RDWR}, {"audit.lock", os.O_RDONLY}}
+	made bool // by opening it, which follows a link. The others replace one
+}{{"audit.db", os.O_RDWR, false}, {"audit.db-journal", os.O_RDWR, false}, {"audit.lock", os.O_RDONLY, true}}
 
 // examineFiles reports whether the history can be opened. Call it before that:
 // closing a file drops the locks that SQLite holds on it in this process.
@@ -43,7 +44,12 @@ func (j *Job) examineFiles(d *Diagnosis) (usable bool) {
 		reports := filepath.Join(j.DataDir, "reports")
 		usable = j.examineDataFiles(d)
 		j.examineOwners(d, reports)
-		ours("report folder", reports, "Make it a folder that can be")
+		if j.Out == "" {
+			ours("report folder", reports, "Make it a folder that can be")
+		}
+	}
+	if j.Out != "" {
+		folder("report folder", j.Out, Writable(j.Out), audit.Broken, "Point --out at a place that can be")
 	}
 	folder("temporary folder", os.TempDir(), probe(os.TempDir()), audit.Doubt, "Point TMPDIR at a place that can be")
 	if dir := filepath.Dir(j.metricsFile); j.metricsFile != "" {
@@ -57,7 +63,12 @@ func (j *Job) examineDataFiles(d *Diagnosis) (usable bool) {
 	for _, file := range dataFiles {
 		path := filepath.Join(j.DataDir, file.name)
 		err := tryOpen(path, file.flag)
-		if err == nil || errors.Is(err, fs.ErrNotExist) {
+		if errors.Is(err, fs.ErrNotExist) && file.made {
+			err = tryMaking(path)
+		} else if errors.Is(err, fs.ErrNotExist) {
+			err = nil
+		}
+		if err == nil {
 			continue
 		}
 		cure := chown(path, err)
@@ -140,12 +151,34 @@ func tryOpen(path string, flag int) error {
 	if err != nil {
 		return err
 	}
-	return f.Close()
+	defer f.Close()
+	if info, err := f.Stat(); err != nil || !info.IsDir() {
+		return err
+	}
+	return fmt.Errorf("open %s: it is a folder", path)
+}
+
+// tryMaking reports whether a missing file could be made, if it is the far end of a link.
+func tryMaking(path string) error {
+	target, _ := os.Readlink(path) // empty if it is no link
+	if target == "" {
+		return nil
+	}
+	if !filepath.IsAbs(target) {
+		target = filepath.Join(filepath.Dir(path), target)
+	}
+	if err := probe(filepath.Dir(target)); err != nil {
+		return fmt.Errorf("follow the link %s: %w", path, err)
+	}
+	return nil
 }
 
 // Writable reports whether dir, or the folder that it would be made in, takes files.
 func Writable(dir string) error {
 	for _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) && dir != filepath.Dir(dir); _, err = os.Stat(dir) {
+		if target, err := os.Readlink(filepath.Clean(dir)); err == nil {
+			return fmt.Errorf("%s cannot be written: it is a link to %s, which does not exist", dir, target)
+		}
 		dir = filepath.Dir(dir)
 	}
 	return probe(dir)

@@ -43,19 +43,6 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 	return res, err
 }
 
-// refusal returns the bad input that the Auditor would find, such as a missing
-// token of a business in scope. It checks its input first, and with no history
-// and an ended context it can neither record nor send anything after that.
-func (j *Job) refusal(ctx context.Context, pol *policy.Policy) error {
-	ended, cancel := context.WithCancel(ctx)
-	cancel()
-	_, err := j.auditor(nil).Run(ended, pol, j.Scope, audit.Writes{Revoke: j.Writes.Revoke && j.insist})
-	if CodeOf(err) != exitUsage {
-		return nil
-	}
-	return err
-}
-
 // audit runs under the data folder's lock. If the input is bad, it records and tells that instead.
 func (j *Job) audit(ctx context.Context, began time.Time, slack *alert.Slack, pol *policy.Policy, bad error) (*audit.Result, error) {
 	if _, err := os.Stat(j.DataDir); err != nil && bad != nil && slack == nil && j.metricsFile == "" {
