@@ -38,13 +38,14 @@ linters:
           list-mode: lax
           files:
             - "${config-path}/audit/internal/graph/**"
+            - "${config-path}/internal/alike/**"
             - "${config-path}/internal/sandbox/**"
             - "${config-path}/internal/schedule/**"
             - "${config-path}/internal/text/**"
             - "!$test"
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: graph, sandbox, schedule and text import nothing of ours
+              desc: graph, alike, sandbox, schedule and text import nothing of ours
         readers:
           list-mode: lax
           files:
@@ -98,6 +99,7 @@ linters:
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit/internal/collect$
+            - github.com/pageaudit/pageaudit/internal/alike$
             - github.com/pageaudit/pageaudit/internal/roster$
             - github.com/pageaudit/pageaudit/internal/who$
             - github.com/pageaudit/pageaudit/internal/text$
@@ -116,6 +118,7 @@ linters:
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/alike$
             - github.com/pageaudit/pageaudit/internal/table$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$

@@ -117,6 +117,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 		past.notAfter(n.now)
 	}
 	carried := past.advance(res, n)
+	past.findings = nil // planning can use the room
 	res.Exceptions = n.judged.exceptions(pol, n.pages, sawAll, a.Zone)
 	observePages(past.timeline, res)
 

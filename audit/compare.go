@@ -32,7 +32,7 @@ func (m *memory) advance(r *Result, n night) Carried {
 		if seen[k] != nil || before.ownPartner() {
 			continue
 		}
-		f, p := before.carried(), n.pages[k.PageKey]
+		f, p := m.finding(k).carried(), n.pages[k.PageKey]
 		switch {
 		case !m.covered.of(k.PageKey).has(checkOf(&f)) || p == nil && !isOpen(seen[goneKey(k.PageKey)]) || p != nil && p.Status == Ignored:
 		case p != nil && n.disproves(k, seen) && n.clearedByRoster(&f):
@@ -91,7 +91,7 @@ func (m *memory) raise(r *Result, n night) (seen map[findingKey]*Finding) {
 		}
 		f.date(before, r.Run, n)
 		f.Belated = m.belated(f, before, n)
-		seen[f.identity()], f.Worse = f, f.Worse || m.wasRequest(before) && !isRequest(f.Kind, f.Status)
+		seen[f.identity()], f.Worse = f, f.Worse || m.wasRequest(before, f.key()) && !isRequest(f.Kind, f.Status)
 		if barring(f.Rule) {
 			m.displace(f)
 		}
@@ -107,13 +107,13 @@ func (f *Finding) carried() Finding {
 }
 
 // wasRequest reports whether an earlier finding, if there is one, was about a partner's request.
-func (m memory) wasRequest(f *Finding) bool {
+func (m memory) wasRequest(f *Finding, k timeline.Key) bool {
 	if f == nil || f.Kind != policy.Partner {
 		return false
 	}
-	status, last := f.Status, m.page(f.key().PageKey)
+	status, last := f.Status, m.page(k.PageKey)
 	// The first release kept the status only in the reading.
-	if row := last.find(f.key()); status == "" && row != nil {
+	if row := last.find(k); status == "" && row != nil {
 		status = row.Status
 	}
 	return isRequest(f.Kind, status)

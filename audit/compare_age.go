@@ -11,6 +11,7 @@ import (
 
 // standing returns an earlier finding without the tasks that were seen gone
 // since: access granted anew is news, with a grace period of its own.
+// It may lack its Page.
 func (m memory) standing(k findingKey) *Finding {
 	before := m.findings[k]
 	if before == nil || !aboutAccess(before.Rule) {
@@ -45,17 +46,17 @@ func (f *Finding) date(before *Finding, run Run, n night) {
 		}
 		return
 	}
-	f.Since = map[policy.Task]time.Time{}
+	running := func(t policy.Task) bool { return !clocks[t.Canonical()].IsZero() }
+	since := map[policy.Task]time.Time{}
 	if n.pages[f.key().PageKey].Status != Complete {
-		maps.Copy(f.Since, clocks)
+		maps.Copy(since, clocks)
 	}
 	for _, t := range f.Tasks {
-		since, running := clocks[t.Canonical()]
-		if !running {
-			since = n.now.UTC().Truncate(time.Millisecond)
+		if since[t.Canonical()] = clocks[t.Canonical()]; !running(t) {
+			since[t.Canonical()] = n.now.UTC().Truncate(time.Millisecond)
 		}
-		f.Since[t.Canonical()] = since
 	}
+	f.Since = *n.judged.clocks.Share(f.Holder, &since)
 }
 
 // worseThan compares f with the same finding earlier. That one's clocks also

@@ -176,7 +176,7 @@ func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dr
 		}
 		d := Dropped{Business: p.Business, Page: p.ID, PageName: p.Name, What: c.name, Findings: []Finding{}}
 		for _, k := range open {
-			f := m.findings[k]
+			f := m.finding(k)
 			// Without the admins who come by a direct role or a group, a lower count proves nothing, now or later.
 			uncounted := k.rule == policy.TooManyAdmins && (c.edge == policy.Direct && countAdmins(p, policy.Direct) > 0 ||
 				c.edge == policy.AssetGroup && slices.ContainsFunc(p.Access, func(a Access) bool { return policy.IsAdmin(a.grouped()) }))

@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"maps"
+
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -21,6 +23,7 @@ func (m *memory) displace(f *Finding) {
 			continue
 		}
 		if before := m.standing(k); before != nil && f.Since != nil && before.Until == "" {
+			f.Since = maps.Clone(f.Since) // it is shared
 			for task, since := range before.Since {
 				if now, offends := f.Since[task]; offends {
 					f.Since[task] = earlier(now, since)

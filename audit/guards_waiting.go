@@ -15,7 +15,7 @@ const (
 )
 
 func clocksOf(lists ...[]Finding) map[timeline.Key]map[policy.Task]time.Time {
-	clocks := map[timeline.Key]map[policy.Task]time.Time{}
+	clocks := make(map[timeline.Key]map[policy.Task]time.Time, len(lists[len(lists)-1]))
 	for _, findings := range lists {
 		for i := range findings {
 			if f := &findings[i]; aboutAccess(f.Rule) && f.Until == "" {
@@ -26,32 +26,35 @@ func clocksOf(lists ...[]Finding) map[timeline.Key]map[policy.Task]time.Time {
 	return clocks
 }
 
-// wait returns what makes one task wait longest: its grace period, or its restore.
-func (p planner) wait(k timeline.Key, task policy.Task) (h hold) {
-	when := func(t time.Time) string { return t.In(p.now.Location()).Format(whenFormat) }
-	if since, running := p.clocks[k][task.Canonical()]; running && p.pol.Revoke.After > 0 {
-		due := since.Add(p.pol.Revoke.After)
-		h = hold{guard: guardGrace, due: due, reason: "the grace period ends " + when(due) + ". Allow the access by then, or the next run with --revoke takes it away"}
+// wait returns what makes one task wait longest: its grace period, or the run that restored it.
+func (p planner) wait(since time.Time, track *timeline.Track, task policy.Task) (due time.Time, restoredBy timeline.Run) {
+	if !since.IsZero() && p.pol.Revoke.After > 0 {
+		due = since.Add(p.pol.Revoke.After)
 	}
-	if w, restored := p.timeline.Track(k).Restored(task); restored && !p.offboarding && w.Sent.Add(restoreRespite).After(h.due) {
-		due := w.Sent.Add(restoreRespite)
-		h = hold{guard: guardRestored, due: due, reason: fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", w.Run, when(due))}
+	if w, restored := track.Restored(task); restored && !p.offboarding && w.Sent.Add(restoreRespite).After(due) {
+		return w.Sent.Add(restoreRespite), w.Run
 	}
-	if !h.due.After(p.now) {
-		return hold{}
-	}
-	h.due = stamp(h.due.Add(time.Second - 1))
-	return h
+	return due, 0
 }
 
 // waiting returns the tasks that a would take too early, and the wait that ends first.
 func (p planner) waiting(a *Action) (tasks []policy.Task, first hold) {
+	clocks, track := p.clocks[a.key()], p.timeline.Track(a.key())
+	var restoredBy timeline.Run
 	for _, t := range timeline.Without(a.Before, a.After) {
-		if h := p.wait(a.key(), t); h.guard != "" {
-			if tasks = append(tasks, t); first.guard == "" || h.due.Before(first.due) {
-				first = h
+		if due, by := p.wait(clocks[t.Canonical()], track, t); due.After(p.now) {
+			if tasks = append(tasks, t); len(tasks) == 1 || due.Before(first.due) {
+				first.due, restoredBy = due, by
 			}
 		}
+	}
+	if len(tasks) == 0 {
+		return nil, hold{}
+	}
+	when := first.due.In(p.now.Location()).Format(whenFormat)
+	first.guard, first.reason = guardGrace, "the grace period ends "+when+". Allow the access by then, or the next run with --revoke takes it away"
+	if first.due = stamp(first.due.Add(time.Second - 1)); restoredBy != 0 {
+		first.guard, first.reason = guardRestored, fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", restoredBy, when)
 	}
 	return tasks, first
 }
@@ -60,8 +63,11 @@ func (p planner) waiting(a *Action) (tasks []policy.Task, first hold) {
 // there are any. Each has a clock of its own, so a young one shields no other.
 func (p planner) spareWaiting(a *Action) {
 	tasks, first := p.waiting(a)
+	if p.clocks == nil || len(tasks) == 0 {
+		return
+	}
 	due := timeline.Without(timeline.Without(a.Before, a.After), tasks)
-	if p.clocks == nil || len(tasks) == 0 || len(due) == 0 {
+	if len(due) == 0 {
 		return
 	}
 	a.After, a.Due = timeline.Without(a.Before, due), first.due

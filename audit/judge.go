@@ -3,8 +3,11 @@ package audit
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/alike"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -17,7 +20,10 @@ type judgement struct {
 	undecided map[findingKey]bool
 	doubts    map[timeline.Key]string
 	matched   map[int]bool // indexes into the policy's Grants
-	used      map[*policy.Acceptance]bool
+	// These keep one copy of what many findings have in common.
+	words  *text.Pool[policy.Task]
+	clocks *alike.Set[policy.ID, map[policy.Task]time.Time]
+	used   map[*policy.Acceptance]bool
 }
 
 // A findingKey is a finding's identity across runs.
@@ -63,6 +69,7 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 	j := judgement{
 		findings: []Finding{}, accepted: []Finding{}, undecided: map[findingKey]bool{}, doubts: map[timeline.Key]string{},
 		matched: map[int]bool{}, used: map[*policy.Acceptance]bool{},
+		words: &text.Pool[policy.Task]{}, clocks: &alike.Set[policy.ID, map[policy.Task]time.Time]{},
 	}
 	for i := range pages {
 		p := &pages[i]
@@ -82,8 +89,14 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 				j.doubts[s.key().Anywhere()] = nameOf(s) + ": " + u.Message
 			}
 		}
+		if n := len(j.findings) + len(v.Violations); n > cap(j.findings) && i > len(pages)/20 {
+			// Room for as many again on the other Pages, since growing in steps would need it twice over.
+			j.findings = slices.Grow(j.findings, n*len(pages)/(i+1)*21/20-len(j.findings))
+		}
 		for _, violation := range v.Violations {
-			j.findings = append(j.findings, p.finding(pol, violation))
+			f, w := p.finding(pol, violation), j.words
+			f.Message, f.Remedy, f.Tasks, f.Allowed = text.Pooled(w, f.Message), text.Pooled(w, f.Remedy), w.List(f.Tasks), w.List(f.Allowed)
+			j.findings = append(j.findings, f)
 		}
 		for _, violation := range v.Accepted {
 			j.accepted, j.used[violation.Acceptance] = append(j.accepted, p.finding(pol, violation)), true
@@ -93,8 +106,12 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 }
 
 func sortFindings(findings []Finding) []Finding {
-	slices.SortFunc(findings, func(a, b Finding) int {
-		return cmp.Or(cmp.Compare(b.Severity, a.Severity), a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule))
+	sort.Slice(findings, func(i, j int) bool { // slices.SortFunc would copy both for each comparison
+		a, b := &findings[i], &findings[j]
+		if a.Severity != b.Severity {
+			return a.Severity > b.Severity
+		}
+		return cmp.Or(a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule)) < 0
 	})
 	return findings
 }

@@ -41,15 +41,16 @@ func (m memory) planner(pol *policy.Policy, got reading, now time.Time, salt str
 // remedies returns the smallest change that ends each finding that a write
 // can end.
 func remedies(findings []Finding) []Action {
-	actions := []Action{}
+	actions := make([]Action, 0, len(findings))
+	var words text.Pool[policy.Task]
 	for i := range findings {
 		f := &findings[i]
 		if !f.revocable() || !f.writable() {
 			continue
 		}
 		actions = append(actions, Action{
-			Change: Change{Subject: f.Subject, Before: f.Held, After: f.remaining()},
-			Status: Planned, Rule: f.Rule, Reason: string(f.Rule) + ": " + f.Message,
+			Change: Change{Subject: f.Subject, Before: f.Held, After: words.List(f.remaining())},
+			Status: Planned, Rule: f.Rule, Reason: text.Pooled(&words, string(f.Rule)+": "+f.Message),
 		})
 	}
 	return actions
@@ -75,6 +76,7 @@ func (a *Action) hold(h hold) {
 // at one action come first, since the others count only what is left.
 func (p planner) plan(pages []Page, actions []Action) []Action {
 	index := indexPages(pages)
+	var reasons text.Pool[policy.Task]
 	byPage := map[timeline.PageKey][]*Action{}
 	for i := range actions {
 		a := &actions[i]
@@ -83,12 +85,16 @@ func (p planner) plan(pages []Page, actions []Action) []Action {
 			a.TokenEnv = p.businesses[a.Business].TokenEnv
 			p.spareWaiting(a)
 			a.hold(p.objection(a, index[k]))
+			a.Reason = text.Pooled(&reasons, a.Reason)
 		}
 		if a.Status == Planned {
 			byPage[k] = append(byPage[k], a)
 		}
 	}
 	for k, together := range byPage {
+		if !slices.ContainsFunc(together, func(a *Action) bool { return a.demotes(index[k]) }) {
+			continue
+		}
 		if h := p.adminFloor(index[k], together); h.guard != "" {
 			for _, a := range together {
 				if a.demotes(index[k]) {
@@ -99,9 +105,10 @@ func (p planner) plan(pages []Page, actions []Action) []Action {
 	}
 	p.countBelated(actions)
 	planned := pendingOf(actions)
-	if h := p.caps.check(len(planned)); h.guard != "" {
-		for _, a := range planned {
-			a.hold(h)
+	if h := p.caps.check(len(planned)); h.guard != "" && len(planned) > 0 {
+		planned[0].hold(h)
+		for _, a := range planned[1:] {
+			a.Status, a.Guard, a.Reason, a.Due = Held, h.guard, planned[0].Reason, h.due // one text for all
 		}
 	}
 	return actions

@@ -74,6 +74,7 @@ func (r *reading) takePages(b *collect.Business, past memory) {
 		if from.Fault != nil {
 			r.faults[p.key()] = from.Fault
 		}
+		past.share(&p)
 		r.pages, taken[p.ID] = append(r.pages, p), true
 	}
 	for p := range b.TakePages() {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/alike"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -16,8 +17,10 @@ import (
 type memory struct {
 	pages map[timeline.PageKey]*Page
 	// missed holds those of them that the last audit did not read whole.
-	missed   map[timeline.PageKey]*Page
+	missed map[timeline.PageKey]*Page
+	// findings that are alike share one value, which lacks its Page: see finding.
 	findings map[findingKey]*Finding
+	names    map[timeline.PageKey]string
 	timeline *timeline.Timeline
 	journal  *journal
 	covered  cover
@@ -75,24 +78,53 @@ func warnOfGaps(gaps []gap) (notes remarks) {
 	return notes
 }
 
+// remember keeps copies, so that what was loaded can be freed bit by bit.
 func remember(last *Result, carried Carried) memory {
-	m := memory{pages: indexPages(carried.Pages), missed: indexPages(carried.Pages), findings: map[findingKey]*Finding{}, timeline: &timeline.Timeline{}, selves: map[policy.ID]anchor{}}
-	lists := [][]Finding{carried.Findings}
-	if last != nil {
-		lists = append(lists, last.Findings)
-		places := last.Places()
-		for i := range places {
-			if p := &places[i]; p.Status == Complete {
-				m.pages[p.key()] = p
-			}
+	if last == nil {
+		last = &Result{}
+	}
+	m := memory{
+		pages: indexPages(carried.Pages), missed: indexPages(carried.Pages), timeline: &timeline.Timeline{}, selves: map[policy.ID]anchor{},
+		findings: make(map[findingKey]*Finding, len(last.Findings)), names: map[timeline.PageKey]string{},
+	}
+	for _, p := range last.Places() {
+		if p.Status == Complete {
+			m.pages[p.key()] = &p
 		}
 	}
-	for _, list := range lists {
+	var shared alike.Set[policy.ID, Finding]
+	var f Finding
+	for _, list := range [][]Finding{carried.Findings, last.Findings} {
 		for i := range list {
-			m.findings[list[i].identity()] = &list[i]
+			f = list[i]
+			k := f.identity()
+			m.names[k.PageKey], f.Page, f.PageName = f.PageName, "", ""
+			m.findings[k] = shared.Share(f.Holder, &f)
 		}
 	}
 	return m
+}
+
+// finding returns a copy of an earlier finding, or nil.
+func (m memory) finding(k findingKey) *Finding {
+	if m.findings[k] == nil {
+		return nil
+	}
+	f := *m.findings[k]
+	f.Page, f.PageName = k.Page, m.names[k.PageKey]
+	return &f
+}
+
+// share lets go of the last reading's rows where tonight's say the same.
+func (m memory) share(tonight *Page) {
+	if before := m.pages[tonight.key()]; before != nil && m.missed[tonight.key()] == nil && slices.EqualFunc(before.Access, tonight.Access, sameRow) {
+		before.Access = tonight.Access
+	}
+}
+
+func sameRow(a, b Access) bool {
+	return a.ID == b.ID && a.Name == b.Name && a.Kind == b.Kind && a.Email == b.Email && a.TwoFactor == b.TwoFactor &&
+		a.TwoFactorStatus == b.TwoFactorStatus && a.Status == b.Status && slices.Equal(a.Tasks, b.Tasks) && a.Sources == nil && b.Sources == nil
 }
 
 // page returns the zero Page for one never seen.

@@ -38,6 +38,9 @@ var vocabulary = func() map[Task]Task {
 // Meta has both. PROFILE_PLUS_MANAGE stands alone: nothing says that it gives
 // as much as MANAGE.
 func (t Task) Canonical() Task {
+	if t.plain() {
+		return t
+	}
 	if c, ok := vocabulary[t]; ok {
 		return c
 	}
@@ -48,9 +51,20 @@ func (t Task) Canonical() Task {
 	return upper
 }
 
+// plain spares the usual names a look-up: those in capitals that have no twin to be mapped to.
+func (t Task) plain() bool {
+	for i := range len(t) {
+		if t[i] > '_' {
+			return false
+		}
+	}
+	return !strings.HasPrefix(string(t), "PROFILE_PLUS_")
+}
+
 // Admin reports whether holding the task makes someone an admin of the Page.
 func (t Task) Admin() bool {
-	return t.allowsAll() || t.Canonical() == profilePlusManage
+	c := t.Canonical()
+	return c == manage || c == fullControl || c == profilePlusManage
 }
 
 // Known reports whether the task is in this release's vocabulary.

@@ -80,6 +80,9 @@ func appendText(b []byte, s string) []byte {
 	} else {
 		b = append(b, `<t>`...)
 	}
+	if strings.IndexByte(s, '&') < 0 && strings.IndexByte(s, '<') < 0 && strings.IndexByte(s, '>') < 0 && !strings.Contains(s, "_x") {
+		return append(append(b, s...), `</t>`...)
+	}
 	for i := range len(s) {
 		switch c := s[i]; {
 		case c == '&':

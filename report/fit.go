@@ -14,16 +14,29 @@ const (
 	mostLines  = 27 // a row can be 409 points high
 )
 
+// asciiWidths are in tenths of a digit.
+var asciiWidths = func() (widths [utf8.RuneSelf]int) {
+	for r := range widths {
+		switch {
+		case r == '@', r == 'm', r == 'w':
+			widths[r] = 16
+		case r >= 'A' && r <= 'Z':
+			widths[r] = 12
+		case r == ' ', r == ',', r == '.', r == 'i', r == 'l':
+			widths[r] = 5
+		default:
+			widths[r] = 10
+		}
+	}
+	return widths
+}()
+
 // tenths returns the width of s in tenths of a digit.
 func tenths(s string) (n int) {
 	for _, r := range s {
 		switch {
-		case r == '@', r == 'm', r == 'w':
-			n += 16
-		case r >= 'A' && r <= 'Z':
-			n += 12
-		case r == ' ', r == ',', r == '.', r == 'i', r == 'l':
-			n += 5
+		case r < utf8.RuneSelf:
+			n += asciiWidths[r]
 		case r < '\u1100', r == utf8.RuneError:
 			n += 10
 		default: // mostly East Asian scripts and emoji
@@ -62,14 +75,38 @@ func (c cell) lines(width int) int {
 	return min(lines, mostLines)
 }
 
+// A wrapping remembers how many lines the long texts of one sheet take, since most of them repeat.
+type wrapping map[wrapped]int
+
+type wrapped struct {
+	text  string
+	width int
+}
+
 // rowHeight is 0 for a row of one line, which then grows with what is typed in it.
-func rowHeight(cells []cell, widths []int) float64 {
+func (known wrapping) rowHeight(cells []cell, widths []int) float64 {
+	const widest, mostKnown = 16, 10_000
 	lines := 1
-	for i, c := range cells {
-		lines = max(lines, c.lines(widths[i]))
+	for i := range cells {
+		k := wrapped{cells[i].text, widths[i]}
+		if len(k.text)*widest <= (k.width-1)*10 {
+			continue
+		}
+		var n int
+		if len(k.text) > narrow {
+			n = known[k]
+		}
+		if n == 0 {
+			if n = cells[i].lines(k.width); n > 1 && len(known) < mostKnown {
+				known[k] = n
+			}
+		}
+		lines = max(lines, n)
 	}
 	if lines == 1 {
 		return 0
 	}
 	return float64(lines * lineHeight)
 }
+
+func rowHeight(cells []cell, widths []int) float64 { return wrapping{}.rowHeight(cells, widths) }

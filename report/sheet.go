@@ -123,8 +123,9 @@ func (b *book) survey(t *sheet) survey {
 		}
 		showLinks(cells, s.rows)
 		for i, c := range cells {
-			b.styles.id(c.look)
-			s.widths[i] = max(s.widths[i], min(c.width()+padding, t.columns[i].most))
+			if b.styles.id(c.look); s.widths[i] < t.columns[i].most {
+				s.widths[i] = max(s.widths[i], min(c.width()+padding, t.columns[i].most))
+			}
 		}
 		s.rows++
 	}
@@ -184,10 +185,10 @@ func (t *sheet) part(widths []int, from, to int) iter.Seq2[[]cell, float64] {
 		if !yield(header, headerHeight) {
 			return
 		}
-		n := 0
+		n, known := 0, wrapping{}
 		for cells := range t.rows {
 			showLinks(cells, n)
-			if n >= to || n >= from && !yield(cells, rowHeight(cells, widths)) {
+			if n >= to || n >= from && !yield(cells, known.rowHeight(cells, widths)) {
 				return
 			}
 			n++

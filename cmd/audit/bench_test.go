@@ -35,6 +35,12 @@ func benchSite(b *testing.B, pages int) *site {
 
 type cost struct{ seconds, megabytes float64 }
 
+func (c cost) report(b *testing.B, name string) {
+	b.Helper()
+	b.ReportMetric(c.seconds, name+"-s")
+	b.ReportMetric(c.megabytes, name+"-MB")
+}
+
 // measure polls the kernel's high-water mark: the one in rusage would include
 // this process's own memory at the time of the fork.
 func (s *site) measure(want int, args ...string) (c cost) {
@@ -162,19 +168,49 @@ func BenchmarkScale(b *testing.B) {
 	for _, pages := range []int{2_000, 20_000, 50_000} {
 		b.Run(fmt.Sprint(pages, "Pages"), func(b *testing.B) {
 			s := benchSite(b, pages)
-			report := func(name string, c cost) {
-				b.ReportMetric(c.seconds, name+"-s")
-				b.ReportMetric(c.megabytes, name+"-MB")
-			}
 			for b.Loop() {
-				report("first", s.mean(3, s.forget))
-				report("later", s.mean(3, func() {}))
+				s.mean(3, s.forget).report(b, "first")
+				s.mean(3, func() {}).report(b, "later")
 				_ = os.Remove(filepath.Join(s.dir, "drafted.yaml"))
-				report("init", s.measure(0, "init", "--business", string(sandbox.GeneratedBusiness), "--out", "drafted.yaml"))
-				report("drafted", s.measure(0, "run", "--policy", "drafted.yaml"))
+				s.measure(0, "init", "--business", string(sandbox.GeneratedBusiness), "--out", "drafted.yaml").report(b, "init")
+				s.measure(0, "run", "--policy", "drafted.yaml").report(b, "drafted")
 			}
 		})
 	}
+}
+
+// BenchmarkSlip has a policy that by mistake turns 8 rows of 10 into findings, and would remove them but for the cap.
+func BenchmarkSlip(b *testing.B) {
+	for _, pages := range []int{20_000, 50_000} {
+		b.Run(fmt.Sprint(pages, "Pages"), func(b *testing.B) {
+			s := benchSite(b, pages)
+			sound, err := os.ReadFile(filepath.Join(s.dir, "policies.yaml"))
+			if err != nil {
+				b.Fatal(err)
+			}
+			sound = append(sound, "revoke: {enabled: true}\n"...)
+			slip := strings.NewReplacer("editor: [CREATE_CONTENT, MODERATE, MESSAGING, ANALYZE]", "editor: []", `, "300000000000002"]`, "]").Replace(string(sound))
+			for b.Loop() {
+				s.forget()
+				s.write("policies.yaml", string(sound))
+				s.exits(3, "run")
+				s.measure(3, "run").report(b, "ordinary")
+				s.write("policies.yaml", slip)
+				s.measure(3, "run").report(b, "slip")
+				before := s.databaseSize()
+				s.measure(3, "run").report(b, "again")
+				b.ReportMetric(s.databaseSize()/before, "database-growth")
+			}
+		})
+	}
+}
+
+func (s *site) databaseSize() (megabytes float64) {
+	info, err := os.Stat(filepath.Join(s.dir, "audit-data", "audit.db"))
+	if err != nil {
+		s.Fatal(err)
+	}
+	return float64(info.Size()) / 1e6
 }
 
 func BenchmarkYear(b *testing.B) {
@@ -187,14 +223,10 @@ func BenchmarkYear(b *testing.B) {
 		second := s.mean(10, func() { s.forget(); s.exits(3, "run"); churn() })
 		s.mean(363, churn)
 		late := s.mean(10, churn)
-		info, err := os.Stat(filepath.Join(s.dir, "audit-data", "audit.db"))
-		if err != nil {
-			b.Fatal(err)
-		}
 		b.ReportMetric(second.seconds, "second-run-s")
 		b.ReportMetric(late.seconds, "after-365-s")
 		b.ReportMetric(late.seconds/second.seconds, "times-as-long")
-		b.ReportMetric(float64(info.Size())/1e6, "database-MB")
+		b.ReportMetric(s.databaseSize(), "database-MB")
 		b.ReportMetric(s.measure(0, "history", "--user", string(sandbox.GeneratedSelf)).seconds, "history-s")
 		b.ReportMetric(s.measure(0, "verify").seconds, "verify-s")
 	}

@@ -10,12 +10,15 @@ import (
 	"os"
 	"runtime/debug"
 	_ "time/tzdata" // without it, a scratch image knows only UTC
+
+	"github.com/pageaudit/pageaudit/internal/job"
 )
 
 // version is set by release builds.
 var version string
 
 func main() {
+	job.LimitGarbage()
 	os.Exit(execute(context.Background(), os.Args[1:], outliveReaders(), os.Stderr))
 }
 

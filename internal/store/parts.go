@@ -20,6 +20,8 @@ type (
 	partHash [sha256.Size]byte
 )
 
+func hashOf(body []byte) partHash { return sha256.Sum256(body) }
+
 type listName string
 
 // A list is a sequence of parts. Its SHA256 is that of its parts' hashes in
@@ -91,7 +93,7 @@ func put[T any](p *packer, value T) (id partID, h partHash) {
 	// A damaged part stays as it is, for verify to find. With a space at its end
 	// the same JSON has another hash, and so gets a sound copy.
 	for ; id == 0 && p.err == nil; body = append(body, ' ') {
-		h = sha256.Sum256(body)
+		h = hashOf(body)
 		if id = p.cache.ids[h]; id == 0 {
 			id, p.err = p.store(h, body)
 		}
@@ -222,7 +224,7 @@ func (s *Store) readChunk(ids []partID, differs error, each func(partID, []byte)
 		if rows.Scan(&id, &claimed, &body) != nil {
 			return differs
 		}
-		h := sha256.Sum256(body)
+		h := hashOf(body)
 		if !slices.Equal(h[:], claimed) || each(id, body) != nil {
 			return differs
 		}

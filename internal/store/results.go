@@ -4,7 +4,6 @@ import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
-	"iter"
 	"slices"
 	"unicode/utf8"
 
@@ -50,15 +49,20 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		pack(p, listPages, mapped(r.Pages, asRead))
 		pack(p, listAllowedBy, mapped(r.Pages, allowedBy))
 		pack(p, listPortfolios, slices.Values(r.Portfolios))
-		pack(p, listFindings, slices.Values(r.Findings))
-		pack(p, listUnchecked, slices.Values(r.Unchecked))
-		pack(p, listAccepted, slices.Values(r.Accepted))
-		pack(p, listResolved, slices.Values(r.Resolved))
-		pack(p, listChanges, slices.Values(r.Changes))
+		// A finding is new in its first run and no other, so it need not be stored again when it turns open.
+		packPlaced(p, listFindings, r.Findings, findingAt, func(f *audit.Finding) {
+			if f.FirstRun == r.Run.ID {
+				f.State = audit.Open
+			}
+		})
+		packPlaced(p, listUnchecked, r.Unchecked, findingAt, asItIs)
+		packPlaced(p, listAccepted, r.Accepted, findingAt, asItIs)
+		packPlaced(p, listResolved, r.Resolved, findingAt, asItIs)
+		packPlaced(p, listChanges, r.Changes, changeAt, asItIs)
 		pack(p, listDropped, slices.Values(r.Dropped))
 		pack(p, listUnanswered, slices.Values(r.Unanswered))
 		// Without its run's number, an action that is held every night is stored once.
-		pack(p, listActions, mapped(r.Actions, func(a audit.Action) audit.Action { a.Run = 0; return a }))
+		packPlaced(p, listActions, r.Actions, actionAt, func(a *audit.Action) { a.Run = 0 })
 		pack(p, listSettled, slices.Values(r.Settled))
 		pack(p, listExceptions, slices.Values(r.Exceptions))
 		if r.Offboard != nil {
@@ -67,7 +71,7 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		packGrounds(p, r.Evidence, source)
 		if carried != nil {
 			pack(p, listCarriedPages, mapped(carried.Pages, asRead))
-			pack(p, listCarriedFindings, slices.Values(carried.Findings))
+			packPlaced(p, listCarriedFindings, carried.Findings, findingAt, asItIs)
 			pack(p, listTimeline, slices.Values(carried.Timeline))
 			pack(p, listNotes, slices.Values(carried.Notes))
 		}
@@ -89,16 +93,6 @@ func packGrounds(p *packer, e audit.Evidence, source []byte) {
 	}
 }
 
-func mapped[From, To any](items []From, f func(From) To) iter.Seq[To] {
-	return func(yield func(To) bool) {
-		for _, item := range items {
-			if !yield(f(item)) {
-				return
-			}
-		}
-	}
-}
-
 // asRead leaves out the policy's line numbers, which are kept apart: one line
 // added to the policy must not store every Page again.
 func asRead(p audit.Page) audit.Page {
@@ -111,19 +105,43 @@ func asRead(p audit.Page) audit.Page {
 	return p
 }
 
-// decodePage leaves no spare capacity and no repeated text in p.
+// decodePage decodes a row that recurs only once, and leaves no spare capacity and no repeated text in p.
 func (s *Store) decodePage(body []byte, p *audit.Page) error {
-	err := json.Unmarshal(body, p)
-	p.Access = slices.Clone(p.Access)
-	for i := range p.Access {
-		a, t := &p.Access[i], &s.names
-		a.ID, a.Name, a.Email = text.Pooled(t, a.ID), text.Pooled(t, a.Name), text.Pooled(t, a.Email)
-		a.Kind, a.TwoFactor, a.Tasks = text.Pooled(t, a.Kind), text.Pooled(t, a.TwoFactor), t.List(a.Tasks)
-		if a.Via == nil {
-			a.Via = []string{}
-		}
+	stored := struct {
+		*audit.Page
+		Access []json.RawMessage `json:"access"`
+	}{p, s.rawRows[:0]}
+	if err := json.Unmarshal(body, &stored); err != nil || stored.Access == nil {
+		return err
 	}
-	return err
+	s.rawRows, p.Access = stored.Access, make([]audit.Access, len(stored.Access))
+	for i, raw := range stored.Access {
+		a, known := s.rows[string(raw)]
+		if !known {
+			var err error
+			if a, err = s.decodeRow(raw); err != nil {
+				return err
+			}
+		}
+		p.Access[i] = a
+	}
+	return nil
+}
+
+func (s *Store) decodeRow(raw []byte) (a audit.Access, err error) {
+	const mostRows = 20_000
+	a.Via = []string{}
+	if err := json.Unmarshal(raw, &a); err != nil {
+		return a, err
+	}
+	t := &s.names
+	a.ID, a.Name, a.Email = text.Pooled(t, a.ID), text.Pooled(t, a.Name), text.Pooled(t, a.Email)
+	a.Kind, a.TwoFactor, a.Tasks = text.Pooled(t, a.Kind), text.Pooled(t, a.TwoFactor), t.List(a.Tasks)
+	if s.rows == nil || len(s.rows) == mostRows {
+		s.rows = map[string]audit.Access{}
+	}
+	s.rows[string(raw)] = a
+	return a, nil
 }
 
 func allowedBy(p audit.Page) [][]int {
@@ -170,11 +188,11 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 			r.Pages[i].Access[j].AllowedBy = lines[j]
 		}
 	}
-	r.Findings, r.Resolved = unpack[audit.Finding](u, listFindings), unpack[audit.Finding](u, listResolved)
+	r.Findings, r.Resolved = findingsOf(u), unpackPlaced(u, listResolved, findingAt)
 	r.Dropped, r.Unanswered = unpack[audit.Dropped](u, listDropped), unpack[audit.Unanswered](u, listUnanswered)
-	r.Unchecked, r.Accepted = unpack[audit.Finding](u, listUnchecked), unpack[audit.Finding](u, listAccepted)
-	r.Changes, r.Exceptions = unpack[audit.Change](u, listChanges), unpack[audit.Exception](u, listExceptions)
-	r.Actions, r.Settled = unpack[audit.Action](u, listActions), unpack[audit.Action](u, listSettled)
+	r.Unchecked, r.Accepted = unpackPlaced(u, listUnchecked, findingAt), unpackPlaced(u, listAccepted, findingAt)
+	r.Changes, r.Exceptions = unpackPlaced(u, listChanges, changeAt), unpack[audit.Exception](u, listExceptions)
+	r.Actions, r.Settled = unpackPlaced(u, listActions, actionAt), unpack[audit.Action](u, listSettled)
 	for _, o := range unpack[audit.Offboarding](u, listOffboard) {
 		r.Offboard = &o
 	}
@@ -182,6 +200,16 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 		r.Actions[i].Run = id
 	}
 	return r, u.err
+}
+
+func findingsOf(u *unpacker) []audit.Finding {
+	findings := unpackPlaced(u, listFindings, findingAt)
+	for i := range findings {
+		if findings[i].FirstRun == u.from.Run {
+			findings[i].State = audit.New
+		}
+	}
+	return findings
 }
 
 // Recall implements [audit.History]. It loads only the Result's Run, Pages, Portfolios and Findings.
@@ -192,9 +220,9 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	for _, run := range slices.Backward(s.runs) {
 		if res := run.result; res != nil && res.body.Remembered {
 			u := &unpacker{s: s, from: res.Record, lists: res.body.Lists}
-			last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: unpack[audit.Finding](u, listFindings)}
+			last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: findingsOf(u)}
 			last.Portfolios = unpack[audit.Portfolio](u, listPortfolios)
-			carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpack[audit.Finding](u, listCarriedFindings)}
+			carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpackPlaced(u, listCarriedFindings, findingAt)}
 			if carried.Notes = unpack[json.RawMessage](u, listNotes); u.err != nil {
 				return nil, audit.Carried{}, u.err
 			}

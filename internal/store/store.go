@@ -10,6 +10,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -19,6 +20,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -43,6 +45,9 @@ type Store struct {
 	view
 	parts partCache
 	names text.Pool[policy.Task]
+	// rows are those decoded lately, by their JSON, and rawRows is room to reuse.
+	rows    map[string]audit.Access
+	rawRows []json.RawMessage
 }
 
 // Lock opens the history for a run, making folder and database on first use.

@@ -14,6 +14,9 @@ import (
 // reorder the text around it. Line breaks and tabs become spaces, and other
 // such characters U+FFFD, so that the reader sees that something was there.
 func Line(s string) string {
+	if isPrintableASCII(s) {
+		return s
+	}
 	return strings.Map(func(r rune) rune {
 		switch {
 		case r >= ' ' && r <= '~':
@@ -27,6 +30,15 @@ func Line(s string) string {
 		}
 		return r
 	}, s)
+}
+
+func isPrintableASCII(s string) bool {
+	for i := range len(s) {
+		if s[i]-' ' > '~'-' ' {
+			return false
+		}
+	}
+	return true
 }
 
 // Shorten cuts s to at most the given number of UTF-16 units, which is how

@@ -10,11 +10,19 @@ import (
 func Without(tasks, others []policy.Task) []policy.Task {
 	left := []policy.Task{}
 	for _, t := range tasks {
-		if !slices.ContainsFunc(others, func(o policy.Task) bool { return o.Canonical() == t.Canonical() }) {
+		if !among(t, others) {
 			left = append(left, t)
 		}
 	}
 	return left
+}
+
+func among(t policy.Task, others []policy.Task) bool {
+	if slices.Contains(others, t) {
+		return true
+	}
+	t = t.Canonical()
+	return slices.ContainsFunc(others, func(o policy.Task) bool { return o.Canonical() == t })
 }
 
 // Same ignores order, repeats and which vocabulary Meta chose.
