@@ -36,14 +36,21 @@ func (m *memory) advance(r *Result, n night) Carried {
 		switch {
 		case !m.covered.of(k.PageKey).has(checkOf(&f)) || p == nil && !isOpen(seen[goneKey(k.PageKey)]) || p != nil && p.Status == Ignored:
 		case p != nil && n.disproves(k, seen) && n.clearedByRoster(&f):
-			if f.Until == "" {
+			// One that rested is no news, and one that gives way to another finding about the same access is not resolved.
+			if f.Until == "" && (!barring(f.Rule) || seen[findingKey{Key: k.Key}] == nil) {
 				f.Resolution = m.resolution(&f, p, n, r.Run.PolicyChanged)
 				r.Resolved = append(r.Resolved, f)
 			}
 			continue
 		case m.accepts(&f, n):
+			if before.Until == "" {
+				f.State = New
+			}
 			r.Accepted = append(r.Accepted, f)
 		default:
+			if before.Until != "" { // its rest is over, so it is new again
+				f.State, f.FirstSeen, f.FirstRun = New, r.Run.Started.Add(n.skew), r.Run.ID
+			}
 			r.Unchecked = append(r.Unchecked, f)
 		}
 		carried.Findings = append(carried.Findings, f)

@@ -64,7 +64,7 @@ func checksNamed(names []string) checks {
 func checkOf(f *Finding) checks {
 	return thePage | checksWhere(func(c check) bool {
 		return c.rule == f.Rule || c.edge != "" && c.edge == f.Kind || c.edge == policy.AssetGroup && len(f.Via) > 0 ||
-			c.rule == policy.Leaver && f.Rule == policy.NotInRoster
+			c.rule == policy.Leaver && (f.Rule == policy.NotInRoster || f.WouldBe == policy.Leaver)
 	})
 }
 

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"maps"
 
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -41,13 +42,11 @@ func (n night) clearedByRoster(before *Finding) bool {
 	if holder == nil || n.pol.Roster == nil {
 		return true
 	}
-	switch e, asked := n.pol.Employment(holder.Email); before.Rule {
+	switch e, asked := n.pol.Employment(holder.Email); cmp.Or(before.WouldBe, before.Rule) {
 	case policy.Leaver:
-		return asked && e.Listed
+		return asked && e.Listed && e.Doubt == ""
 	case policy.NotInRoster:
 		return asked
-	case policy.Invitation:
-		return asked && e.Doubt == "" || holder.Email == ""
 	}
 	return true
 }

@@ -70,7 +70,7 @@ func (p planner) kindGuard(holder *Access) hold {
 
 func (p planner) leaverGuard(a *Action) hold {
 	if a.Rule == policy.Leaver && !p.pol.Revoke.Leavers {
-		return hold{guard: guardLeavers, reason: "only the roster says that the holder has left. Run audit offboard for them, or set revoke.leavers"}
+		return hold{guard: guardLeavers, reason: "the roster says that the holder has left, but revoke.leavers is off. Run audit offboard for them, or set it"}
 	}
 	return hold{}
 }

@@ -13,7 +13,7 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 	f := Finding{
 		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
 		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
-		EarlierAddress: v.Earlier,
+		EarlierAddress: v.Earlier, WouldBe: v.WouldBe,
 	}
 	what := v.Message
 	var groups []string

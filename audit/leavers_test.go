@@ -180,3 +180,46 @@ func TestAcceptedPortfolioAdminAndGonePage(t *testing.T) {
 	}
 	equal(t, "new again", findings(w.run().Findings), list("24 portfolio_admin new", "13 page_gone new"))
 }
+
+func TestBadExportLeavesNoLeaverAloneWithAPage(t *testing.T) {
+	w := newWorld(t, basePolicy+"roster: {}\n"+revokeOn)
+	w.grant("11", ben, "")
+	w.grant("11", mal, "MANAGE")
+	w.staff()
+	must(t, os.WriteFile(w.auditor.Roster, []byte("Email,Status\nada@example.com,Left\ncy@example.com,Active\n"), 0o600))
+	w.run()
+	must(t, os.Remove(w.auditor.Roster))
+	equal(t, "by a run", actions(w.revoke()), list("11 24 held min_admins"))
+	equal(t, "by offboarding", actions(w.offboard("24", true)), list("11 24 held min_admins"))
+}
+
+func TestLeaversInvitationOutlastsTheirRow(t *testing.T) {
+	w := portfolioWorld(t, portfolioPolicy+"roster: {}\n")
+	w.SetInvitations("1", sandbox.Invitation{ID: "81", Email: "sam@example.com"})
+	w.staff("sam@example.com,Left")
+	w.run()
+	w.staff()
+	equal(t, "unchecked", findings(w.run().Unchecked), list("81 invitation open"))
+}
+
+func TestAcceptanceBeginsAndEndsOnAnUncheckedFinding(t *testing.T) {
+	w := newWorld(t, basePolicy+"roster: {}\n")
+	w.grant("12", cy, "")
+	w.staff("cy@example.com,Left")
+	w.run()
+	w.staff()
+	w.policy += `accept: [{rule: leaver, who: cy@example.com, until: 2026-06-01, reason: Shared}]`
+	equal(t, "accepted", findings(w.run().Accepted), list("11 23 leaver new"))
+	w.wait(day)
+	equal(t, "ended", findings(w.run().Unchecked), list("11 23 leaver new"))
+	equal(t, "the night after", findings(w.run().Unchecked), list("11 23 leaver open"))
+}
+
+func TestUndeniedButUnlistedIsNotAllowed(t *testing.T) {
+	w := newWorld(t, basePolicy+`deny: [{who: "24"}]`)
+	w.grant("11", mal, "ANALYZE")
+	w.run()
+	w.policy = basePolicy
+	r := w.run()
+	equal(t, "findings and resolved", append(findings(r.Findings), endings(r)...), list("11 24 unlisted new"))
+}

@@ -26,6 +26,8 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	a, meta := a.open()
 	defer meta.Close()
 	req := offboardRequest(pol)
+	// Only the directory ties an address to an ID, and one business's ID to another's.
+	req.needDirectory = req.needDirectory || query.Address != "" || len(pol.Businesses) > 1
 	if err := connect(meta, req.Businesses); err != nil {
 		return nil, err
 	}
@@ -38,11 +40,15 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	if !got.answered("") && !got.complete() {
 		return nil, errors.New("no Page could be read, so nothing is known of that person:\n" + strings.Join(got.problems, "\n"))
 	}
-	meant, err := identify(query, got, past, writes.Revoke)
+	runs, err := a.History.Runs()
+	if err != nil && !errors.Is(err, errNoHistory) {
+		return nil, err
+	}
+	meant, err := identify(query, got, past, runs, writes.Revoke)
 	if err != nil {
 		return nil, err
 	}
-	pol, _ = a.readRoster(withAddresses(pol, past.timeline)) // it only tells who counts as an admin who stays
+	pol, unstaffed := a.readRoster(withAddresses(pol, past.timeline))
 	res, err := a.begin(Run{Kind: KindOffboard, Holders: meant.subjects()}, pol, writes.Revoke)
 	if err != nil {
 		return nil, err
@@ -59,6 +65,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	notes := past.remarks
 	p, doubts := past.planner(pol, got, a.now(), w.salt, writes.MaxChanges)
 	p.offboarding = true
+	notes.warnings = append(notes.warnings, unstaffed.problems...) // here the roster only tells who counts as an admin who stays
 	notes.add(got.remarks, coverage(Scope{}, got), doubts)
 	if pol.Revoke.Enabled {
 		res.Actions = p.planOffboarding(meant, got.pages, past)
@@ -73,7 +80,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	if res.Offboard, gaps, err = meant.account(a.History, res, past.journal, pol, got); err != nil {
 		return res.unrecorded(notes, err)
 	}
-	notes.add(warnOfGaps(gaps))
+	notes.add(warnOfGaps(gaps), res.Offboard.unconfirmed(indexPages(res.Places())))
 	return a.finish(res, meta, notes, pol, nil)
 }
 

@@ -163,3 +163,13 @@ func (l leaver) unseen(got reading) []string {
 	}
 	return unseen
 }
+
+// unconfirmed makes the run partial where it tried a place in which the person was last seen, and could not tell.
+func (o *Offboarding) unconfirmed(tried map[timeline.PageKey]*Page) (notes remarks) {
+	for _, h := range o.Holdings {
+		if p := tried[h.key().PageKey]; h.Outcome == Undecided && p != nil && (p.isPortfolio() || p.Status == Complete) {
+			notes.problem(fmt.Sprint("holding", h.key()), fmt.Sprintf("Whether they still have access to %s could not be read. Cure what is listed as not seen, and run this again", text.Named(p.Name, p.ID)))
+		}
+	}
+	return notes
+}

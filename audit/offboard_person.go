@@ -33,82 +33,65 @@ func (l leaver) subjects() (subjects []Subject) {
 	return subjects
 }
 
-// A census is everyone whom tonight's reading or the history knows.
-type census struct {
-	people []who.Person
-	// present has the address that Meta gives now, or "", for each who holds anything.
-	present map[timeline.Key]string
-}
-
-func takeCensus(got reading, past memory) census {
-	c, all := census{present: map[timeline.Key]string{}}, &timeline.Timeline{}
-	for k, p := range past.timeline.People() {
-		all.Recognise(k, p)
-	}
-	for _, p := range past.pages {
-		all.Meet(p.reading())
-	}
-	for _, p := range (&Result{Pages: got.pages, Portfolios: got.portfolios}).Places() {
-		all.Meet(p.reading())
-		for i := range p.Access {
-			k := p.subject(&p.Access[i]).key().Anywhere()
-			c.present[k] = cmp.Or(text.Fold(p.Access[i].Email), c.present[k])
-		}
-	}
-	for k, p := range all.People() {
-		if k.Edge != policy.Partner {
-			c.people = append(c.people, who.Person{Key: k, Person: p})
-		}
-	}
-	slices.SortFunc(c.people, func(a, b who.Person) int { return a.Key.Compare(b.Key) })
-	return c
-}
-
-// address is the one that Meta gives now or, for somebody who holds nothing any more, gave last.
-func (c census) address(p who.Person) string {
-	if now, present := c.present[p.Key]; present {
-		return now
-	}
-	return text.Fold(p.Address())
-}
-
 // identify finds out who is meant. A write takes nothing but an ID or a current address.
-func identify(q who.Query, got reading, past memory, toWrite bool) (leaver, error) {
+func identify(q who.Query, got reading, past memory, runs []Run, toWrite bool) (leaver, error) {
 	c := takeCensus(got, past)
 	found := q.Find(c.people)
 	if len(found) == 0 {
 		return leaver{}, badInput("%s. No run has seen that person%s", q.Nobody(c.people), unreadHint(got))
 	}
-	sure := slices.DeleteFunc(slices.Clone(found), func(p who.Person) bool { return !q.Is(p.Holder, c.address(p)) })
-	if len(sure) == 0 {
-		sure = c.withOthersOf(found[:1], q)
-		several := slices.ContainsFunc(found, func(p who.Person) bool {
-			return !slices.ContainsFunc(sure, func(s who.Person) bool { return s.Key == p.Key })
-		})
-		switch {
-		case toWrite && q.IsName():
-			return leaver{}, badInput("a name is not enough to remove anybody; nothing was changed. Give the ID or address of one of: %s", who.List(found))
-		case toWrite:
-			return leaver{}, badInput("Meta does not give that address for anybody now; nothing was changed. Give the ID of one of those who had it: %s", who.List(found))
-		case several:
-			return leaver{}, badInput("%.80q fits several people. Give the ID or address of one of: %s", q.Text, who.List(found))
-		}
+	sure := only(found, func(p who.Person) bool { return q.Is(p.Holder, c.address(p)) })
+	if here := only(sure, c.holds); len(here) > 0 {
+		sure = here // an address is theirs who has it now
 	}
-	return c.leaver(c.withOthersOf(sure, q)), nil
+	switch {
+	case sharing(sure):
+		return leaver{}, badInput("several people have that address; nothing was changed. Give the ID of one of: %s", who.List(sure))
+	case len(sure) > 0:
+		return c.leaver(c.withOthersOf(sure, runs)), nil
+	case toWrite && q.Address == "":
+		return leaver{}, badInput("a name is not enough to remove anybody; nothing was changed. Give the ID or address of one of: %s", who.List(found))
+	case toWrite:
+		return leaver{}, badInput("Meta does not give that address for anybody now; nothing was changed. Give the ID of one of those who had it: %s", who.List(found))
+	}
+	first := max(slices.IndexFunc(found, c.holds), 0)
+	l := c.leaver(c.withOthersOf(found[first:first+1], runs))
+	if slices.ContainsFunc(found, func(p who.Person) bool { return !l.has(p.Key) }) {
+		return leaver{}, badInput("%.80q fits several people. Give the ID or address of one of: %s", q.Text, who.List(found))
+	}
+	return l, nil
 }
 
-// withOthersOf adds who has the same address in another business, or an invitation to it.
-func (c census) withOthersOf(sure []who.Person, q who.Query) []who.Person {
-	all := slices.Clone(sure)
-	for _, p := range c.people {
-		same := func(s who.Person) bool {
-			return c.address(s) != "" && c.address(s) == c.address(p) && (p.Business != s.Business || p.Edge != s.Edge)
-		}
-		if slices.ContainsFunc(sure, same) && (q.ID == "" || p.Holder != q.ID) {
-			all = append(all, p)
+// sharing reports whether two of the people are members of one business, and so are not one person.
+func sharing(people []who.Person) bool {
+	members := only(people, func(p who.Person) bool { return p.Edge == "" })
+	return len(slices.CompactFunc(slices.Clone(members), func(a, b who.Person) bool { return a.Business == b.Business })) < len(members)
+}
+
+// withOthersOf adds the same person's other IDs: those that an earlier offboarding
+// found, and those with the same address in another business or on an invitation.
+func (c census) withOthersOf(sure []who.Person, runs []Run) []who.Person {
+	known := map[timeline.Key]bool{}
+	for _, r := range runs {
+		if slices.ContainsFunc(r.Holders, func(h Subject) bool {
+			return slices.ContainsFunc(sure, func(s who.Person) bool { return s.Key == h.key() })
+		}) {
+			for _, h := range r.Holders {
+				known[h.key()] = true
+			}
 		}
 	}
-	return all
+	same := only(c.people, func(p who.Person) bool {
+		return slices.ContainsFunc(sure, func(s who.Person) bool {
+			// The address of somebody who is gone may have been given to somebody else.
+			vouched := c.holds(s) && c.holds(p) || text.Fold(s.Name()) == text.Fold(p.Name()) && !c.holds(p) || p.Edge == policy.Invitee
+			return vouched && c.address(s) != "" && c.address(s) == c.address(p) && (p.Business != s.Business || p.Edge != s.Edge)
+		})
+	})
+	unique := only(same, func(p who.Person) bool {
+		return !sharing(only(same, func(o who.Person) bool { return o.Business == p.Business && c.holds(o) }))
+	})
+	return slices.Concat(sure, unique, only(c.people, func(p who.Person) bool { return known[p.Key] }))
 }
 
 func (c census) leaver(sure []who.Person) leaver {
@@ -119,14 +102,13 @@ func (c census) leaver(sure []who.Person) leaver {
 	first := slices.MinFunc(sure, func(a, b who.Person) int { return cmp.Compare(a.Edge, b.Edge) })
 	l.name = strings.TrimSuffix(first.String(), " ("+string(first.Holder)+")")
 	for _, p := range c.people {
-		_, holds := c.present[p.Key]
 		alike := func(s who.Person) bool {
 			return p.Name() != "" && text.Fold(p.Name()) == text.Fold(s.Name()) ||
 				slices.ContainsFunc(p.Addresses, func(a string) bool {
 					return slices.ContainsFunc(s.Addresses, func(b string) bool { return strings.EqualFold(a, b) })
 				})
 		}
-		if holds && !l.has(p.Key) && slices.ContainsFunc(sure, alike) {
+		if c.holds(p) && !l.has(p.Key) && slices.ContainsFunc(sure, alike) {
 			l.lookalikes = append(l.lookalikes, p)
 		}
 	}

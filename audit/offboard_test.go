@@ -65,7 +65,9 @@ func TestOffboardKeepsToGuardsAndCaps(t *testing.T) {
 	equal(t, "writes", w.Stats().WriteCalls, 0)
 }
 
-func TestOffboardFindsThePersonInEveryBusiness(t *testing.T) {
+// twoBusinesses has Cy as 23 in the first and as 223 in the second.
+func twoBusinesses(t *testing.T) *world {
+	t.Helper()
 	t.Parallel()
 	c := company()
 	c.Businesses[0].Pages[0].Roles = []sandbox.Role{{ID: "71", Name: "cy", Tasks: tasks("MODERATE")}}
@@ -78,6 +80,38 @@ businesses: [{id: "1", discover: true}, {id: "2", discover: true, token_env: AUD
 allow: [{who: everyone, tasks: MANAGE}]
 `+revokeOn)
 	w.run()
+	return w
+}
+
+func TestOffboardTakesNoAddressForAPerson(t *testing.T) {
+	w := twoBusinesses(t)
+	w.SetUser("1", sandbox.User{ID: mal, Name: "Mal", Email: "cy@example.com"})
+	w.grant("11", mal, "ANALYZE")
+	_, err := w.auditor.Offboard(t.Context(), w.parsed(), "cy@example.com", audit.Writes{Revoke: true})
+	contains(t, fmt.Sprint(err), "several people have that address")
+
+	w.RemoveUser("1", mal)
+	w.RemoveUser("1", cy)
+	w.RemoveUser("2", "223")
+	w.SetUser("2", sandbox.User{ID: "224", Name: "Cyrus", Email: "cy@example.com"})
+	r := w.offboard("23", true)
+	equal(t, "the address's new owner", actions(r), nil)
+	contains(t, strings.Join(r.Offboard.Unseen, " "), "Cyrus <cy@example.com> (224)")
+}
+
+func TestOffboardRemembersWhoWasMeant(t *testing.T) {
+	w := twoBusinesses(t)
+	w.offboard("23", false)
+	w.RemoveUser("1", cy)
+	w.SetUser("2", sandbox.User{ID: "223", Name: "Cy", Email: "cy@example.org"})
+	equal(t, "still there", w.offboard("23", false).Offboard.Count(audit.Outstanding), 2)
+	w.RemoveUser("2", "223")
+	w.Inject(sandbox.Fault{Object: "2", Edge: sandbox.EdgeBusinessUsers, Field: "role", Code: 200})
+	equal(t, "membership unread", w.offboard("23", false).Run.Status, audit.RunPartial)
+}
+
+func TestOffboardFindsThePersonInEveryBusiness(t *testing.T) {
+	w := twoBusinesses(t)
 	w.SetUser("1", sandbox.User{ID: ben, Name: "Ben", Email: "ben@example.org"})
 	for _, c := range []struct {
 		person string

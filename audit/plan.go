@@ -22,6 +22,8 @@ type planner struct {
 	staleSelves map[policy.ID]string
 	// clocks tells since when each holder's tasks have offended. A review has none.
 	clocks map[timeline.Key]map[policy.Task]time.Time
+	// barred holds, on no Page, those who were leavers or denied when that could last be told.
+	barred map[timeline.Key]bool
 	// belated holds those whose clocks began late.
 	belated map[timeline.Key]bool
 	caps    caps
@@ -32,8 +34,15 @@ type planner struct {
 // planner returns one for the Pages that were just read, with the warnings about self.
 func (m memory) planner(pol *policy.Policy, got reading, now time.Time, salt string, maxChanges *int) (planner, remarks) {
 	stale, notes := m.checkSelves(pol, got, salt)
+	barred := map[timeline.Key]bool{}
+	for k, f := range m.findings {
+		if barring(f.Rule) && f.Until == "" {
+			barred[k.Anywhere()] = true
+		}
+	}
 	return planner{
-		pol: pol, now: now, skew: got.skew, businesses: got.businesses, timeline: m.timeline, salt: salt, staleSelves: stale,
+		barred: barred,
+		pol:    pol, now: now, skew: got.skew, businesses: got.businesses, timeline: m.timeline, salt: salt, staleSelves: stale,
 		caps: caps{limits: pol.Revoke, once: maxChanges, assignments: assigned(got.pages)},
 	}, notes
 }
@@ -161,5 +170,11 @@ func (p planner) adminFloor(page *Page, together []*Action) hold {
 // removed yet may be the intruder, and must not be left alone with the Page.
 func (p planner) rightfulAdmin(page *Page, holder *Access) bool {
 	protected, _ := p.pol.Protects(holder.holder(), nil)
+	// Doubt clears nobody: a bad export must not leave a leaver alone with the Page.
+	e, _ := p.pol.Employment(holder.Email)
+	unclear := holder.Email == "" || p.pol.Roster != nil && (!e.Listed || e.Doubt != "")
+	if p.barred[page.subject(holder).key().Anywhere()] && unclear {
+		return protected
+	}
 	return protected || policy.IsAdmin(timeline.Without(holder.Tasks, offending(p.pol, page.key(), holder.holder(), p.now)))
 }

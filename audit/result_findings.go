@@ -45,6 +45,8 @@ type Finding struct {
 	// EarlierAddress is set if deny or the roster names only that address of the
 	// holder. No write follows from such a finding.
 	EarlierAddress string `json:"earlier_address,omitempty"`
+	// WouldBe is the rule that an invitation would break if it were accepted.
+	WouldBe policy.Rule `json:"would_be,omitempty"`
 	// Until and Reason are set on an accepted finding: its last day of rest, and why.
 	Until  string `json:"until,omitempty"`
 	Reason string `json:"reason,omitempty"`

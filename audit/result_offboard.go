@@ -55,6 +55,9 @@ func (o *Offboarding) verdict(complete bool) string {
 	if removed > 0 {
 		verdict += fmt.Sprintf("; it is shown to be gone from %s", text.Count(removed, "place"))
 	}
+	if unknown := o.Count(Undecided); unknown > 0 {
+		verdict += fmt.Sprintf("; %s could not be read again", text.Count(unknown, "place"))
+	}
 	if !complete {
 		return verdict + ". The run is partial, so there may be more."
 	}

@@ -96,7 +96,10 @@ func (j *judge) checkInvitation(s standing) {
 	if worst.Rule == PortfolioAdmin || worst.Rule == IdentityUnknown {
 		why = "admins does not name that address"
 	}
-	j.offend(s, Invitation, worst.Severity, s.Tasks, "is invited to the portfolio "+as+", but "+why)
+	j.raise(Violation{
+		Rule: Invitation, WouldBe: worst.Rule, Severity: worst.Severity, Holder: s.index, Tasks: s.Tasks, Allowed: []Task{},
+		Message: "is invited to the portfolio " + as + ", but " + why,
+	}, s.Holder)
 }
 
 // names reports whether one of the sorted subjects names the holder.

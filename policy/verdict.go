@@ -53,6 +53,8 @@ type Violation struct {
 	Message string
 	// Earlier is set if deny or the roster names only this earlier address of the holder.
 	Earlier string
+	// WouldBe is the rule that an [Invitation] would break if it were accepted.
+	WouldBe Rule
 	// Acceptance is set on those in [Verdict.Accepted].
 	Acceptance *Acceptance
 }

@@ -38,6 +38,13 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 			worse = append(worse, describe(f))
 		}
 	}
+	for _, f := range r.Unchecked {
+		if f.State == audit.New && f.Severity >= least {
+			it := describe(f)
+			it.Text += " Its acceptance has ended, and it could not be checked again."
+			p.New.Count, fresh = p.New.Count+1, append(fresh, it)
+		}
+	}
 	p.New.merge(fresh)
 	p.Worse.merge(worse)
 }
@@ -56,6 +63,9 @@ func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
 		}
 		it := findingItem(f)
 		allowed, unheard := f.Resolution == audit.Allowed, wasNew || p.unheard(f)
+		if allowed && f.Rule == policy.Leaver {
+			it.Text += " The roster now lists them as current."
+		}
 		if unheard && allowed {
 			it.Text += " Came since the last message."
 		} else if unheard {

@@ -71,10 +71,9 @@ func (st *state) advance(h health, r *audit.Result) health {
 	return h
 }
 
-func capped(actions []audit.Action) []audit.Action {
-	var held []audit.Action
-	for _, a := range actions {
-		if a.Status == audit.Held && (a.Guard == audit.GuardMaxChanges || a.Guard == audit.GuardMaxPercent) {
+func capped(actions []audit.Action) (held []*audit.Action) {
+	for i := range actions {
+		if a := &actions[i]; a.Status == audit.Held && (a.Guard == audit.GuardMaxChanges || a.Guard == audit.GuardMaxPercent) {
 			held = append(held, a)
 		}
 	}

@@ -2,6 +2,8 @@ package job
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/store"
@@ -51,11 +53,11 @@ func writtenTo(st *store.Store, run audit.RunID, users []who.Query, ids []policy
 	}
 	for _, q := range users {
 		switch found := q.Find(people); {
-		case q.ID != "":
+		case q.ID != "" && !strings.Contains(q.Text, "("):
 			ids = append(ids, q.ID)
 		case len(found) == 0:
 			return nil, BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)
-		case q.IsName():
+		case slices.ContainsFunc(found, func(p who.Person) bool { return !q.Is(p.Holder, p.Address()) }):
 			return nil, BadInputf("a name is not enough to change anybody's access; nothing was changed. Give the ID or address of one of: %s", who.List(found))
 		default:
 			for _, p := range found {

@@ -23,6 +23,8 @@ type Query struct {
 	Text    string
 	ID      policy.ID
 	Address string // folded
+	// label is the name before an ID in brackets, which may as well be part of a name.
+	label string
 }
 
 // A Person is one holder in one business, with all that they have been called.
@@ -44,16 +46,18 @@ func Parse(s string) (Query, error) {
 		q.ID = id
 		return q, nil
 	}
-	addresses := withAddress.FindAllStringSubmatch(folded, 2)
+	address := withAddress.FindStringSubmatch(folded)
 	switch id := withID.FindStringSubmatch(folded); {
 	case folded == "":
 		return q, errors.New("it is empty")
-	case len(addresses) > 1:
+	case address != nil && strings.Contains(strings.ReplaceAll(folded, address[1], ""), "@"):
 		return q, errors.New("it names several people; give one at a time")
-	case len(addresses) == 1:
-		q.Address = addresses[0][1]
-	case id != nil:
+	case id != nil && address != nil: // two people can share an address
 		q.ID = policy.ID(id[1])
+	case address != nil:
+		q.Address = address[1]
+	case id != nil:
+		q.ID, q.label = policy.ID(id[1]), strings.TrimSuffix(folded, id[0])
 	case strings.Index(folded, "@") > 0 && !strings.ContainsAny(folded, " ,"):
 		q.Address = strings.TrimPrefix(folded, "mailto:")
 	}
@@ -92,20 +96,28 @@ func (q Query) Is(id policy.ID, address string) bool {
 
 // Find returns those whom q names now, or did earlier.
 func (q Query) Find(people []Person) (found []Person) {
-	wanted := words(q.Text)
 	for _, p := range people {
 		byAddress := slices.ContainsFunc(p.Addresses, func(a string) bool { return q.Is("", a) })
-		if q.Is(p.Holder, "") || byAddress || q.IsName() && slices.ContainsFunc(p.Names, func(name string) bool { return has(name, q.Text, wanted) }) {
+		byID := q.Is(p.Holder, "") && (q.label == "" || p.called(q.label))
+		if byID || byAddress || (q.IsName() || q.label != "") && p.called(q.Text) {
 			found = append(found, p)
 		}
 	}
-	// Without a space, "ada,ben" may be a list after all.
+	// Without a space, "ada,ben" is a list after all, if each part fits somebody.
 	if parts := strings.Split(q.Text, ","); found == nil && q.IsName() && len(parts) > 1 && !strings.Contains(q.Text, ", ") {
 		for _, part := range parts {
-			found = append(found, Query{Text: part}.Find(people)...)
+			some := Query{Text: part}.Find(people)
+			if found = append(found, some...); some == nil {
+				return nil
+			}
 		}
 	}
 	return found
+}
+
+func (p Person) called(part string) bool {
+	wanted := words(part)
+	return slices.ContainsFunc(p.Names, func(name string) bool { return has(name, part, wanted) })
 }
 
 // has reports whether a name holds the text as it is, or has each of its words at the start of one of its own.

@@ -20,7 +20,8 @@ var people = []Person{
 func TestNaming(t *testing.T) {
 	for typed, want := range map[string]string{
 		"1": "1", " ‘1’ ": "1", "007": "", "ADA@example.com": "1", "mailto:ada@example.com": "1", "a.old@example.com": "1",
-		"Ada Moss <ada@example.com>": "1", `"Moss, Ada" <ada@example.com>`: "1", "Somebody Else <lind@example.com>": "2", "Ada Moss (2)": "2",
+		"Ada Moss <ada@example.com>": "1", `"Moss, Ada" <ada@example.com>`: "1", "Somebody Else <lind@example.com>": "2", "Ada Moss (1)": "1",
+		"Ada Moss (2)": "", "Ada <ada@example.com> (2)": "2", "Smith,Ada": "",
 		"Moss, Ada": "1", "Moss,Ada": "1", "moss ada": "1", "ada": "1 2", "da Mo": "1", "zoe muller": "3", "lang": "3", "Smith, Ada": "",
 		"1,2": "1 2", "1, lind@example.com": "1 2", "moss,zoe": "1 3", "A <ada@example.com>, B <lind@example.com>": "1 2", "3,moss": "3 1",
 	} {
@@ -34,6 +35,9 @@ func TestNaming(t *testing.T) {
 		if err != nil || strings.Join(got, " ") != want {
 			t.Errorf("%s: %v, %v; want %s", typed, got, err, want)
 		}
+	}
+	if _, err := Parse("Ada <ada@example.com>, lind@example.com"); err == nil {
+		t.Error("two people passed for one")
 	}
 	for _, typed := range []string{"", "1,", " "} {
 		if _, err := ParseList(typed); err == nil {
