@@ -9,7 +9,6 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/job"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 func (a *app) historyCommand() *cobra.Command {
@@ -18,36 +17,32 @@ func (a *app) historyCommand() *cobra.Command {
 		Use:   "history",
 		Short: "Show who held what, from when to when",
 		Long: `Show each stretch of access that was seen: by audits, by reviews, and before and
-after each write. With --at, show who had access as known at the end of that day.`,
+after each write. With --at, show who had access as known at the end of that day,
+or at that time.`,
 		Example: `  audit history --user ada@example.com
-  audit history --page 200300400 --at 2026-06-30`,
+  audit history --page 200300400 --at 2026-06-30
+  audit history --at yesterday --format csv`,
 		Args: noArgs("name a person with --user WHO"),
 	}
-	f := formatFlag(cmd)
+	f := formatFlag(cmd, formatCSV)
 	usersFlag(cmd, &q.Users, "only this ID, address or part of a name")
 	idsFlag(cmd, &q.Pages, "page", "only this Page")
 	idsFlag(cmd, &q.Businesses, "business", "only this business")
 	cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
-		q.At, err = parseMoment(text, a.Zone)
+		q.At, err = a.ParseMoment(text)
 		return err
-	}}, "at", "a day such as 2026-06-30, or an RFC 3339 time")
+	}}, "at", "a day such as 2026-06-30, today, yesterday, or a time as audit prints it")
 	cmd.RunE = a.settled(func(*cobra.Command, []string) error {
 		r, err := a.History(q)
 		if err != nil {
 			return err
 		}
+		if *f == formatCSV {
+			return a.historyCSV(r)
+		}
 		return show(a, *f, r, func(p *page) { listStretches(p, r) })
 	})
 	return cmd
-}
-
-// parseMoment takes a day for its last second.
-func parseMoment(text string, zone *time.Location) (time.Time, error) {
-	if t, err := time.Parse(time.RFC3339, text); err == nil {
-		return t.UTC(), nil
-	}
-	day, err := policy.ParseDate(text)
-	return time.Date(day.Year(), day.Month(), day.Day(), 23, 59, 59, 0, zone).UTC(), err
 }
 
 func listStretches(p *page, r job.Recollection) {

@@ -28,5 +28,5 @@ used, byte for byte.`,
 		res, err := a.Report(args[0], *f == formatText || a.Out != "")
 		return a.conclude(res, err, *f)
 	})
-	return cmd
+	return a.withPeriod(cmd, f)
 }

@@ -15,13 +15,13 @@ import (
 func (a *app) verifyCommand() *cobra.Command {
 	var digest string
 	cmd := &cobra.Command{
-		Use:   "verify [FILE]",
-		Short: "Check the history's hash chain, a workbook or a digest",
+		Use:   "verify [FILE...]",
+		Short: "Check the history's hash chain, workbooks or a digest",
 		Long: `Recompute the history's hash chain and name the first record that differs. With
-FILE, also check that it is a workbook as this history wrote it; with --digest,
+files, also check that each is one that this history wrote or took in; with --digest,
 that a digest kept elsewhere is in the chain. It exits 1 on any mismatch.`,
 		Example: "  audit verify\n  audit verify pageaudit-2026-06-30-run-12.xlsx\n  audit verify --digest \"$DIGEST_FROM_SLACK\"",
-		Args:    cobra.MaximumNArgs(1),
+		Args:    cobra.ArbitraryArgs,
 	}
 	f := formatFlag(cmd)
 	cmd.Flags().Var(flagFunc{"HEX", "", func(text string) error {
@@ -39,14 +39,25 @@ that a digest kept elsewhere is in the chain. It exits 1 on any mismatch.`,
 }
 
 func describeProof(p *page, v job.Verification) {
-	if !v.OK {
+	if !v.OK && len(v.Files) < 2 {
 		return
 	}
 	p.linef("The chain of %s is whole. Its newest digest is %s", text.Count(v.Records, "record"), v.Head)
 	if v.Digest != nil {
 		p.linef("The digest is that of %v, so nothing up to there has changed.", *v.Digest)
 	}
-	if v.File != nil {
-		p.linef("The file is an unaltered %s of run %d, as record %d says.", v.File.Kind, v.File.Run, v.File.Seq)
+	for _, file := range v.Files {
+		name, r := file.Path, file.Record
+		if len(v.Files) == 1 {
+			name = "The file"
+		}
+		switch {
+		case !file.OK:
+			p.linef("%s is NOT verified.", name)
+		case file.Period != "":
+			p.linef("%s is an unaltered workbook of the period %s, as record %d says.", name, file.Period, r.Seq)
+		default:
+			p.linef("%s is an unaltered %s of run %d, as record %d says.", name, r.Kind, r.Run, r.Seq)
+		}
 	}
 }

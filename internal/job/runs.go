@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/store"
@@ -54,7 +55,7 @@ func (j *Job) PolicyOf(name string) (source []byte, err error) {
 
 func (j *Job) withRun(name string, use func(*store.Store, audit.RunID) error) error {
 	return j.withHistory(func(st *store.Store, runs []audit.Run) error {
-		run, err := pickRun(runs, name, func(r audit.Run) bool { return r.Status != audit.RunRunning })
+		run, err := j.pickRunOrDay(runs, name, func(r audit.Run) bool { return r.Status != audit.RunRunning })
 		if err != nil {
 			return err
 		}
@@ -121,18 +122,40 @@ func pickRun(runs []audit.Run, arg string, suits func(audit.Run) bool) (audit.Ru
 	return runs[n-1], nil
 }
 
+// pickRunOrDay also takes a date or a time, for the last audit of the whole policy up to then.
+func (j *Job) pickRunOrDay(runs []audit.Run, arg string, suits func(audit.Run) bool) (audit.Run, error) {
+	if _, err := strconv.Atoi(arg); err == nil || strings.EqualFold(arg, "last") {
+		return pickRun(runs, arg, suits)
+	}
+	at, err := j.ParseMoment(arg)
+	if err != nil {
+		return audit.Run{}, BadInputf("there is no run %.40q; give a number from `audit runs`, last or a date: %w", arg, err)
+	}
+	dayOf := func(t time.Time) string { return t.In(j.Zone).Format(time.DateOnly) }
+	for _, r := range slices.Backward(runs) {
+		if wholeAudit(r) && !r.Started.After(at) {
+			if dayOf(r.Started) != dayOf(at) {
+				j.Tell(slog.LevelWarn, fmt.Sprintf("the last audit of the whole policy up to %s is older: run %d of %s", arg, r.ID, dayOf(r.Started)))
+			}
+			return r, nil
+		}
+	}
+	return audit.Run{}, BadInputf("no audit of the whole policy had read Pages by %s; choose a later day, or a number from: audit runs", arg)
+}
+
+func wholeAudit(r audit.Run) bool { return HasReading(r) && r.Scope.IsZero() }
+
 // lastAudit says which runs "last" can mean: audits of the whole policy, or else any audit.
 func lastAudit(runs []audit.Run) func(audit.Run) bool {
-	whole := func(r audit.Run) bool { return HasReading(r) && r.Scope.IsZero() }
-	if slices.ContainsFunc(runs, whole) {
-		return whole
+	if slices.ContainsFunc(runs, wholeAudit) {
+		return wholeAudit
 	}
 	return HasReading
 }
 
 // loadReading loads an audit that read Pages.
 func (j *Job) loadReading(st *store.Store, runs []audit.Run, name string, last func(audit.Run) bool) (*audit.Result, error) {
-	r, err := pickRun(runs, name, last)
+	r, err := j.pickRunOrDay(runs, name, last)
 	switch {
 	case err != nil:
 		return nil, err

@@ -21,10 +21,23 @@ type Verification struct {
 	Head   string        `json:"head"`
 	File   *store.Record `json:"file_record,omitempty"`
 	Digest *store.Record `json:"digest_record,omitempty"`
+	// Files has each file that was given. File is set only if that was one.
+	Files []VerifiedFile `json:"files"`
+}
+
+// A VerifiedFile is the verdict on one file.
+type VerifiedFile struct {
+	Path   string        `json:"file"`
+	OK     bool          `json:"ok"`
+	Error  string        `json:"error,omitempty"`
+	Record *store.Record `json:"record,omitempty"`
+	// Period is "FROM to TO" for the workbook of a period.
+	Period string `json:"period,omitempty"`
 }
 
 // Verify checks the hash chain, and that the files and the digest are in it.
 func (j *Job) Verify(files []string, digest string) (v Verification, err error) {
+	v.Files = []VerifiedFile{}
 	err = v.check(j.DataDir, files, digest)
 	if v.OK = err == nil; !v.OK {
 		v.Error = err.Error()
@@ -48,18 +61,36 @@ func (v *Verification) check(dir string, files []string, digest string) error {
 	} else if digest != "" {
 		return fmt.Errorf("no record has the digest %s: the history was rewritten or cut short, or the digest is from another data folder", digest)
 	}
+	var errs []error
 	for _, path := range files {
-		sum, err := hashFile(path)
-		if err != nil {
-			return BadInputf("%w; give a workbook or a returned review, or a digest with --digest", err)
+		file := VerifiedFile{Path: path}
+		err := file.find(st, proof)
+		if file.OK = err == nil; !file.OK {
+			file.Error = err.Error()
 		}
-		record, known := proof.Files[sum]
-		if !known {
-			return fmt.Errorf("%s is not a file that this history wrote or took in: it was altered or saved again, or is from another data folder", path)
-		}
-		v.File = &record
+		v.Files, errs = append(v.Files, file), append(errs, err)
 	}
-	return alert.Check(st)
+	if len(files) == 1 {
+		v.File = v.Files[0].Record
+	}
+	return Worst(append(errs, alert.Check(st))...)
+}
+
+func (f *VerifiedFile) find(st *store.Store, proof *store.Proof) error {
+	sum, err := hashFile(f.Path)
+	if err != nil {
+		return BadInputf("%w; give a workbook or a returned review, or a digest with --digest", err)
+	}
+	record, known := proof.Files[sum]
+	if !known {
+		return fmt.Errorf("%s is not a file that this history wrote or took in: it was altered or saved again, or is from another data folder", f.Path)
+	}
+	f.Record = &record
+	w, err := st.WorkbookOf(record)
+	if days := periodName.FindStringSubmatch(w.Path); days != nil {
+		f.Period = days[1] + " to " + days[2]
+	}
+	return err
 }
 
 func hashFile(path string) (string, error) {

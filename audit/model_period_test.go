@@ -1,0 +1,46 @@
+package audit_test
+
+import (
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+)
+
+// The period's account: what a run has just seen to be wrong has exactly one row that has not ended.
+
+func init() {
+	features = append(features, func(h *history) feature {
+		return feature{ended: func(c *command) {
+			if c.judged() && !c.typo {
+				h.checkPeriod(c)
+			}
+		}}
+	})
+}
+
+func (h *history) checkPeriod(c *command) {
+	p, err := h.job().Period(h.now.AddDate(-2, 0, 0), h.now.AddDate(1, 0, 0), false)
+	h.must(err)
+	if len(p.Writes) != len(h.sent) {
+		h.t.Fatalf("the period has %d writes, and Meta got %d", len(p.Writes), len(h.sent))
+	}
+	rows := map[breach]int{}
+	for _, f := range p.Findings {
+		b := breachOf(audit.Finding{Rule: f.Rule, Subject: f.Subject})
+		if f.How == "" {
+			rows[b]++
+		} else if f.Ended.Run == c.run && f.How == "not raised again" && !c.readWhole(b.page) {
+			h.t.Fatalf("%v ends on a Page that was not read whole", b)
+		}
+	}
+	for _, f := range c.res.Findings {
+		if b := breachOf(f); !f.Fixed && rows[b] != 1 {
+			h.t.Fatalf("%v is open, and has %d open rows in the period", b, rows[b])
+		}
+	}
+	for _, f := range slices.Concat(c.res.Findings, c.res.Resolved) {
+		if b := breachOf(f); (f.Fixed || f.Resolution != "") && rows[b] != 0 {
+			h.t.Fatalf("%v has ended, and is open in the period", b)
+		}
+	}
+}

@@ -1,0 +1,187 @@
+package audit
+
+import (
+	"slices"
+	"time"
+)
+
+const longestPeriod = 10 // years
+
+// A calendar is the days of a period. As text they compare rightly, however long a change of clocks makes them.
+type calendar struct {
+	from, to string
+	now      time.Time
+}
+
+func (c calendar) dayOf(t time.Time) string { return t.In(c.now.Location()).Format(time.DateOnly) }
+
+func (c calendar) has(t time.Time) bool { return c.from <= c.dayOf(t) && c.reaches(t) }
+
+func (c calendar) reaches(t time.Time) bool { return c.dayOf(t) <= c.to }
+
+// last is the last day of the period that has begun.
+func (c calendar) last() string { return min(c.to, c.dayOf(c.now)) }
+
+func midnight(day string) time.Time {
+	t, _ := time.Parse(time.DateOnly, day) // it was formatted that way
+	return t
+}
+
+// findingsLoader returns a function that loads Results, if it can without their Pages.
+func findingsLoader(h History) func(RunID) (*Result, error) {
+	if lean, ok := h.(interface {
+		Findings() func(RunID) (*Result, error)
+	}); ok {
+		return lean.Findings()
+	}
+	return h.Result
+}
+
+// PeriodOf returns what h holds about the days from one date to another, both
+// included. The days are those of now's location.
+func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
+	c := calendar{from.Format(time.DateOnly), to.Format(time.DateOnly), now}
+	switch {
+	case c.to < c.from:
+		return nil, badInput("the period ends on %s, before it begins on %s; swap the two days", c.to, c.from)
+	case c.from > c.dayOf(now):
+		return nil, badInput("the period begins on %s, and today is %s; choose one that has begun", c.from, c.dayOf(now))
+	case to.After(from.AddDate(longestPeriod, 0, 0)):
+		return nil, badInput("%s to %s is more than %d years; check the years, or split the period", c.from, c.to, longestPeriod)
+	}
+	runs, err := h.Runs()
+	if err != nil {
+		return nil, err
+	}
+	writes, err := h.Journal()
+	if err != nil {
+		return nil, err
+	}
+	writes = slices.DeleteFunc(writes, func(w Action) bool { return int(w.Run) > len(runs) }) // of a run that began just now
+	p := &Period{
+		From: c.from, To: c.to, Timezone: now.Location().String(), Created: stamp(now), Days: c.days(runs),
+		Runs: []Run{}, Writes: c.writes(runs, writes), Reviews: []PeriodReview{}, Policies: []PeriodPolicy{}, BlindSpots: []string{},
+	}
+	book, load := newLedger(c, h, runs, writes), findingsLoader(h)
+	for _, run := range runs {
+		res, err := load(run.ID)
+		if err == nil {
+			res.Run = run // it may have finished since
+			err = book.enter(res)
+		}
+		if err == nil {
+			err = p.addReviews(c, h, run)
+		}
+		if err != nil {
+			return nil, err
+		}
+		p.addRun(c, res)
+	}
+	p.Findings = book.findings()
+	p.Policies = slices.DeleteFunc(p.Policies, func(v PeriodPolicy) bool { return v.Runs == 0 })
+	slices.SortStableFunc(p.Reviews, func(a, b PeriodReview) int { return a.Recorded.Compare(b.Recorded) })
+	return p, nil
+}
+
+// days gives each day its best audit, and of equally good ones the last.
+func (c calendar) days(runs []Run) (days []PeriodDay) {
+	ranks := []string{string(RunRunning), string(RunInterrupted), string(RunFailed), "scoped", string(RunPartial), string(RunComplete)}
+	best, first, today := map[string]PeriodDay{}, c.dayOf(c.now), c.dayOf(c.now)
+	for _, r := range runs {
+		d := PeriodDay{Day: c.dayOf(r.Started), Audit: string(r.Status), Run: r.ID}
+		if !r.Scope.IsZero() && r.readPages() {
+			d.Audit = "scoped"
+		}
+		if first = min(first, d.Day); r.Kind == KindAudit && slices.Index(ranks, d.Audit) >= slices.Index(ranks, best[d.Day].Audit) {
+			best[d.Day] = d
+		}
+	}
+	for t := midnight(c.from); !t.After(midnight(c.to)); t = t.AddDate(0, 0, 1) {
+		d := PeriodDay{Day: t.Format(time.DateOnly), Audit: "none"}
+		switch {
+		case d.Day > today: // a run that is dated then had a wrong clock
+			d.Audit = "to come"
+		case best[d.Day].Run != 0:
+			d = best[d.Day]
+		case d.Day == today:
+			d.Audit = "not yet"
+		case d.Day < first:
+			d.Audit = "before the history"
+		}
+		d.Dropped = []Dropped{}
+		days = append(days, d)
+	}
+	return days
+}
+
+func (c calendar) writes(runs []Run, journal []Action) []PeriodWrite {
+	undone, writes := map[int64]RunID{}, []PeriodWrite{}
+	for _, w := range journal {
+		if w.Status == Done {
+			undone[w.Undoes] = w.Run
+		}
+	}
+	for _, w := range journal {
+		if c.has(w.Sent) {
+			writes = append(writes, PeriodWrite{w, runs[w.Run-1].Kind, undone[w.Entry]})
+		}
+	}
+	return writes
+}
+
+func (p *Period) addRun(c calendar, r *Result) {
+	run, e := r.Run, r.Evidence
+	if !c.reaches(run.Started) {
+		return
+	}
+	if e.PolicySHA256 != "" {
+		at := Sighting{Run: run.ID, Time: run.Started}
+		if n := len(p.Policies); n == 0 || p.Policies[n-1].SHA256 != e.PolicySHA256 {
+			p.Policies = append(p.Policies, PeriodPolicy{File: e.Policy, SHA256: e.PolicySHA256, First: at})
+		}
+		version := &p.Policies[len(p.Policies)-1]
+		if version.Last = at; c.has(run.Started) {
+			version.Runs++
+		}
+	}
+	if !c.has(run.Started) {
+		return
+	}
+	p.Runs = append(p.Runs, run)
+	day := &p.Days[daysBetween(c.from, c.dayOf(run.Started))]
+	day.Dropped = append(day.Dropped, r.Dropped...)
+	for _, spot := range e.BlindSpots {
+		if run.Kind == KindAudit && !slices.Contains(p.BlindSpots, spot) {
+			p.BlindSpots = append(p.BlindSpots, spot)
+		}
+	}
+}
+
+func daysBetween(from, to string) int {
+	return int(midnight(to).Sub(midnight(from)) / (24 * time.Hour))
+}
+
+// addReviews adds the files about a run that came back in the period, however old the run is.
+func (p *Period) addReviews(c calendar, h History, run Run) error {
+	files, err := h.Submissions(run.ID)
+	if err != nil || !slices.ContainsFunc(files, func(s Submission) bool { return c.has(s.Recorded) }) {
+		return err
+	}
+	reviewed, err := h.Result(run.ID)
+	if err != nil {
+		return err
+	}
+	rows, decided := 0, map[string]bool{}
+	for range reviewed.Rows() {
+		rows++
+	}
+	for _, file := range files {
+		for _, d := range file.Decisions {
+			decided[d.Ref] = true
+		}
+		if c.has(file.Recorded) {
+			p.Reviews = append(p.Reviews, PeriodReview{file, rows, len(decided), run.Complete})
+		}
+	}
+	return nil
+}

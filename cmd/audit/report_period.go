@@ -1,0 +1,68 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/report"
+)
+
+// withPeriod lets audit report take --from and --to in place of a run.
+func (a *app) withPeriod(cmd *cobra.Command, f *format) *cobra.Command {
+	var from, to time.Time
+	dayFlag := func(into *time.Time, name, usage string) {
+		cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
+			*into, err = a.ParseDay(text)
+			return err
+		}}, name, usage)
+	}
+	dayFlag(&from, "from", "in place of RUN: the first day of a period")
+	dayFlag(&to, "to", "the last day of that period; a date, today or yesterday")
+	cmd.Long += `
+
+RUN can be a date: the last audit of the whole policy up to the end of that day.
+With --from and --to, write one workbook for an auditor: every day, finding,
+write, review and version of the policy in that period.`
+	cmd.Example += "\n  audit report --from 2026-04-01 --to 2026-06-30"
+
+	checkRun, reportRun := cmd.Args, cmd.RunE
+	cmd.Args = func(cmd *cobra.Command, args []string) (err error) {
+		switch {
+		case from.IsZero() && to.IsZero():
+			return checkRun(cmd, args)
+		case from.IsZero() || to.IsZero():
+			return errors.New("a period needs both --from and --to; the last can be today")
+		case len(args) > 0:
+			return errors.New("give either a run, or a period with --from and --to")
+		case *f != formatText && *f != formatJSON:
+			return fmt.Errorf("a period has no --format %s; use text, which writes the workbook, or json", *f)
+		}
+		cmd.Flags().Visit(func(given *pflag.Flag) {
+			if !slices.Contains([]string{"from", "to", "out", "format"}, given.Name) {
+				err = fmt.Errorf("--%s is for one run; leave it out, or give a run in place of --from and --to", given.Name)
+			}
+		})
+		return err
+	}
+	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
+		if from.IsZero() {
+			return reportRun(cmd, args)
+		}
+		p, err := a.Period(from, to, *f == formatText || a.Out != "")
+		switch {
+		case p == nil:
+			return err
+		case *f == formatJSON:
+			return job.Worst(err, text.JSON(a.stdout, p))
+		}
+		return job.Worst(err, report.PeriodText(a.stdout, p, a.colour()))
+	})
+	return cmd
+}

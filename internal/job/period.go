@@ -1,0 +1,53 @@
+package job
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/report"
+)
+
+// periodName finds the days in the name under which a period's workbook was written.
+var periodName = regexp.MustCompile(`pageaudit-period-(\d{4}-\d\d-\d\d)-to-(\d{4}-\d\d-\d\d)(?:\.\d+)?\.xlsx$`)
+
+// Period accounts for the days from one to another, and with workbook writes one of them.
+func (j *Job) Period(from, to time.Time, workbook bool) (p *audit.Period, err error) {
+	err = j.withHistory(func(st *store.Store, runs []audit.Run) (err error) {
+		if len(runs) == 0 {
+			return BadInputf("there is no run yet in %s; start with: audit run", j.DataDir)
+		}
+		if p, err = audit.PeriodOf(st, from, to, j.now().In(j.Zone)); err != nil {
+			return err
+		}
+		if p.Database, p.Head = st.Head(); !workbook {
+			return nil
+		}
+		return j.savePeriod(st, p, runs[len(runs)-1].ID)
+	})
+	return p, err
+}
+
+// savePeriod puts the workbook on record under the newest run, since every
+// record needs one. SignOff is what keeps every release from taking it for that run's own.
+func (j *Job) savePeriod(st *store.Store, p *audit.Period, newest audit.RunID) error {
+	dir, name := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports")), "pageaudit-period-"+p.From+"-to-"+p.To
+	w := store.Workbook{Path: unusedPath(dir, name, name+".%d"), SignOff: true, Written: p.Created}
+	err := os.MkdirAll(dir, 0o700)
+	if err == nil {
+		w.SHA256, err = report.PeriodWorkbook(w.Path, p)
+	}
+	if err != nil {
+		return fmt.Errorf("%w.\nCheck the folder and its free space, or choose another --out", err)
+	}
+	p.Report = w.Path
+	if err := st.AddWorkbook(newest, w); err != nil {
+		return fmt.Errorf("%s is written but not on record, so audit verify will not know it: %w", w.Path, err)
+	}
+	return nil
+}

@@ -1,0 +1,193 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
+)
+
+const periodTitle = "Facebook Page access: evidence for a period"
+
+// PeriodWorkbook writes p to path, in the way of [Workbook], and returns the file's SHA-256.
+func PeriodWorkbook(path string, p *audit.Period) (sha256hex string, err error) {
+	a := account(p)
+	caption := p.From + " to " + p.To
+	if len(a.gaps) > 0 {
+		caption += " - NOT EVERY DAY AUDITED"
+	}
+	b := newBook(periodTitle, caption, p.Created)
+	b.addCover(a.cover(), a.tone)
+	for _, t := range []*sheet{a.daysTable(), a.findingsTable(), a.writesTable(), a.reviewsTable(), a.policiesTable(), a.runsTable(), evidenceTable(a.evidence())} {
+		b.addTable(t)
+	}
+	return b.save(path)
+}
+
+// PeriodText writes a short summary of p for a terminal. With colour it uses ANSI escapes.
+func PeriodText(w io.Writer, p *audit.Period, colour bool) error {
+	a, t := account(p), &terminal{colour: colour}
+	t.line(neutral, "%s to %s (%s)", p.From, p.To, p.Timezone)
+	t.line(a.tone, "%s", a.verdict)
+	t.line(neutral, "%s", a.countsPhrase())
+	t.list(alarm, gapsTitle, a.gaps)
+	t.list(warning, "No longer audited", a.dropped)
+	t.footer([2]string{"Digest", p.Head}, [2]string{"Workbook", p.Report})
+	return t.writeTo(w)
+}
+
+const gapsTitle = "Days without a complete audit"
+
+// A word is one of the few that a Period has for a day or a finding.
+type word struct {
+	means string
+	tone  tone
+}
+
+var (
+	dayWords = map[string]word{
+		"complete":           {"", neutral},
+		"partial":            {"only a partial audit", alarm},
+		"scoped":             {"only an audit of a part of the policy", alarm},
+		"failed":             {"the audit failed", alarm},
+		"interrupted":        {"the audit was killed before it recorded a result", alarm},
+		"running":            {"the audit has not finished", warning},
+		"none":               {"no audit", alarm},
+		"before the history": {"before the first run in this data folder", alarm},
+		"not yet":            {"no audit so far, and the day is not over", warning},
+		"to come":            {"still to come", notice},
+	}
+	standings    = []string{"open", "unchecked", "dropped", "accepted"}
+	endings      = []string{"corrected", "fixed by a write", "now allowed", "replaced", "gone and back", "not raised again", "resolved"}
+	findingWords = map[string]word{
+		"open":             {"The last audit or restore that looked showed it.", bad},
+		"unchecked":        {"Not ended. It could not be checked again.", bad},
+		"dropped":          {"Not ended. The policy no longer audits it.", bad},
+		"accepted":         {"Not ended. The policy lets it rest until a date.", warning},
+		"corrected":        {"An audit read that the access or the account had changed.", neutral},
+		"fixed by a write": {"A write of this program was read back to have ended it.", neutral},
+		"now allowed":      {"Only the policy changed. The access stayed.", warning},
+		"replaced":         {"The access stayed, and goes on as a denied or leaver finding.", warning},
+		"gone and back":    {"Gone between two audits, then back as a new finding.", warning},
+		"not raised again": {"An audit read the place whole and did not raise it. It did not record why.", notice},
+		"resolved":         {"Corrected or allowed: the release of that time did not record which.", notice},
+	}
+)
+
+// An accounting is a Period with its totals.
+type accounting struct {
+	*audit.Period
+	verdict string
+	tone    tone
+	// begun counts the days that are over or have an audit, and complete those with a complete one.
+	begun, complete int
+	gaps, dropped   []string
+	atEnd           map[string]int
+	runs            map[audit.RunID]*audit.Run
+}
+
+func account(p *audit.Period) *accounting {
+	a := &accounting{Period: p, atEnd: map[string]int{}, runs: map[audit.RunID]*audit.Run{}}
+	for r := range each(p.Runs, nil) {
+		a.runs[r.ID] = r
+	}
+	for f := range each(p.Findings, nil) {
+		a.atEnd[f.AtEnd]++
+	}
+	since, undecided := 0, false
+	for i, d := range p.Days {
+		for _, phrase := range droppedPhrases(d.Dropped) {
+			a.dropped = append(a.dropped, d.Day+": "+phrase)
+		}
+		if i > 0 && p.Days[i-1].Audit != d.Audit {
+			since = i
+		}
+		if d.Audit == "to come" || d.Audit == "not yet" {
+			continue
+		}
+		if a.begun++; d.Audit == "complete" {
+			a.complete, undecided = a.complete+1, undecided || a.runs[d.Run].Counts.Undecided > 0
+		} else if since == i {
+			a.gaps = append(a.gaps, d.Day+": "+dayWords[d.Audit].means)
+		} else {
+			a.gaps[len(a.gaps)-1] = fmt.Sprintf("%s to %s: %s", p.Days[since].Day, d.Day, dayWords[d.Audit].means)
+		}
+	}
+	a.judge(undecided)
+	return a
+}
+
+// judge is content only with a period that is over, was audited whole every day, and left nothing in doubt.
+func (a *accounting) judge(undecided bool) {
+	open, rest := a.atEnd["open"]+a.atEnd["unchecked"]+a.atEnd["dropped"], len(a.Days)-a.begun
+	when := "at the end"
+	a.verdict = fmt.Sprintf("%d of %s had a complete audit", a.complete, text.Count(a.begun, "day"))
+	if rest > 0 {
+		a.verdict, when = fmt.Sprintf("%s, with %d still to come", a.verdict, rest), "so far"
+	}
+	if len(a.Findings) == 0 && !slices.ContainsFunc(a.Runs, func(r audit.Run) bool { return audited(&r) }) {
+		a.verdict += ". No Page was read, so nothing is known of findings."
+	} else {
+		a.verdict += fmt.Sprintf(". %s in what was read: %d not ended %s", text.Count(len(a.Findings), "finding"), open+a.atEnd["accepted"], when)
+		if n := a.atEnd["accepted"]; n > 0 {
+			a.verdict += fmt.Sprintf(", %d of them accepted", n)
+		}
+		a.verdict += "."
+	}
+	if undecided {
+		a.verdict += " Some checks were left undecided."
+	}
+	switch {
+	case len(a.gaps) > 0:
+		a.tone = alarm
+	case open+a.atEnd["accepted"]+rest+len(a.dropped)+a.doubtfulWrites() > 0 || undecided:
+		a.tone = warning
+	default:
+		a.tone = good
+	}
+}
+
+func (a *accounting) doubtfulWrites() int {
+	return count(a.Writes, func(w *audit.PeriodWrite) bool { return w.Status != audit.Done })
+}
+
+func (a *accounting) countsPhrase() string {
+	writes := text.Count(len(a.Writes), "write")
+	if n := a.doubtfulWrites(); n > 0 {
+		writes += fmt.Sprintf(" (%d failed or unverified)", n)
+	}
+	return strings.Join([]string{text.Count(len(a.Runs), "run"), writes, text.Count(len(a.Reviews), "review file"), text.Count(len(a.Policies), "policy version")}, ", ") + "."
+}
+
+func (a *accounting) cover() *cover {
+	c := &cover{name: "Summary"}
+	c.head(periodTitle, fmt.Sprintf("%s to %s, as known at %s. Days begin and end in %s; times are in UTC.",
+		a.From, a.To, a.Created.UTC().Format(timeLayout), a.Timezone), a.verdict, a.tone)
+	if len(a.gaps) > 0 {
+		c.paragraph(words("On a day without a complete audit, access may have come and gone unseen. It must not be taken as compliant.").in(bad))
+	}
+	c.list(gapsTitle, bad, a.gaps, "on the Days sheet")
+	c.list("No longer audited", warning, a.dropped, "on the Days sheet")
+	c.heading("In figures")
+	c.figures(
+		figure{"Days audited whole", a.complete, neutral}, figure{"Days not", a.begun - a.complete, alarm}, figure{"Days to come", len(a.Days) - a.begun, notice},
+		figure{"Runs", len(a.Runs), neutral}, figure{"Writes", len(a.Writes), neutral}, figure{"Failed or unverified", a.doubtfulWrites(), bad},
+		figure{"Review files", len(a.Reviews), neutral}, figure{"Policy versions", len(a.Policies), neutral},
+	)
+	if len(a.Findings) > 0 {
+		c.heading("Findings at the period's end")
+	}
+	for _, state := range slices.Concat(standings, endings) {
+		if n, w := a.atEnd[state], findingWords[state]; n > 0 {
+			row := c.add(lineHeight+5, slices.Concat([]cell{words(state).in(w.tone), number(n), words(w.means)}, make([]cell, coverColumns-3))...)
+			c.merges = append(c.merges, [2]string{cellName(2, row), cellName(coverColumns-1, row)})
+		}
+	}
+	c.heading("Last digest")
+	c.paragraph(words(a.Head))
+	c.paragraph(words("It vouches for every record behind this workbook. Keep it apart from the data folder, and check it with: audit verify --digest DIGEST").as(asNote))
+	return c
+}
