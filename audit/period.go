@@ -30,9 +30,9 @@ func midnight(day string) time.Time {
 // findingsLoader returns a function that loads Results, if it can without their Pages.
 func findingsLoader(h History) func(RunID) (*Result, error) {
 	if lean, ok := h.(interface {
-		Findings() func(RunID) (*Result, error)
+		Findings(RunID) (*Result, error)
 	}); ok {
-		return lean.Findings()
+		return lean.Findings
 	}
 	return h.Result
 }

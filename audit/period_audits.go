@@ -16,10 +16,11 @@ func (l *ledger) audit(r *Result) error {
 	for i := range r.Resolved {
 		l.resolve(&r.Resolved[i], at)
 	}
-	barred := map[timeline.Key]*episode{}
+	// heirs holds each holder's open finding about their access.
+	heirs := map[timeline.Key]*episode{}
 	for i := range r.Findings {
-		if e := l.raise(&r.Findings[i], at); barring(e.last.Rule) {
-			barred[e.last.key()] = e
+		if e := l.raise(&r.Findings[i], at); aboutAccess(e.last.Rule) {
+			heirs[e.last.key()] = e
 		}
 	}
 	for i := range r.Accepted {
@@ -40,16 +41,17 @@ func (l *ledger) audit(r *Result) error {
 		if e.audit == at.Run {
 			continue
 		}
-		heir, places := barred[k.Key], displaced(k.Key)
+		heir, places := heirs[k.Key], displaced(k.Key)
 		drop := slices.IndexFunc(dropped[k.PageKey], func(d Dropped) bool { return d.takes(&e.last) })
 		switch {
-		case heir != nil && slices.Contains(places[:], k):
-			l.note(e, at, "the access goes on as a %s finding, in a row of its own", heir.last.Rule)
-			l.end(e, endedReplaced, at)
+		case heir != nil && barring(heir.last.Rule) && slices.Contains(places[:], k):
+			l.replace(e, heir, at)
 		case drop >= 0:
 			l.note(e, at, "no longer audited (%s), which resolves nothing", dropped[k.PageKey][drop].What)
 			l.stand(e, standsDropped, at)
 		case e.standing == standsDropped:
+		case heir != nil && barring(k.rule) && read.covers(&e.last):
+			l.replace(e, heir, at)
 		case r.Run.ClockSkew == 0 && read.covers(&e.last):
 			l.note(e, at, "read whole, and the finding was not raised")
 			l.end(e, endedUnraised, at)
@@ -58,6 +60,13 @@ func (l *ledger) audit(r *Result) error {
 		}
 	}
 	return read.err
+}
+
+// replace notes it in both rows, so that the younger one does not hide how old the access is.
+func (l *ledger) replace(e, heir *episode, at Sighting) {
+	l.note(e, at, "the access goes on as %s, in a row of its own", heir.last.Rule)
+	l.note(heir, at, "takes the place of %s, which began on %s", e.last.Rule, l.dayOf(e.Began.Time))
+	l.end(e, endedReplaced, at)
 }
 
 func (l *ledger) resolve(f *Finding, at Sighting) {

@@ -142,6 +142,15 @@ func TestEveryWayInWhichAFindingEndsOrRests(t *testing.T) {
 			func(w *world, _ *audit.Result) { w.policy += `deny: [{who: "24"}]`; w.run() },
 			list("11/24 unlisted: replaced, runs 1-2 replaced 1d", "11/24 denied: open, runs 2-0 0d"),
 		},
+		"denied no longer": {
+			func(w *world, _ *audit.Result) {
+				w.policy += `deny: [{who: "24"}]`
+				w.run()
+				w.policy = basePolicy
+				w.run()
+			},
+			list("11/24 unlisted: replaced, runs 1-2 replaced 1d", "11/24 denied: replaced, runs 2-3 replaced 0d", open),
+		},
 		"a leaver": {
 			func(w *world, _ *audit.Result) {
 				w.policy += "roster: {}"
@@ -160,6 +169,21 @@ func TestEveryWayInWhichAFindingEndsOrRests(t *testing.T) {
 			equal(t, "findings", courses(w.june(1, 30)), c.want)
 		})
 	}
+}
+
+func TestAPeriodHasFindingsThatAreStoredByShape(t *testing.T) {
+	t.Parallel()
+	c, text := sandbox.Generate(sandbox.Spec{Seed: 1, Pages: 120, People: 50, HoldersPerPage: 10})
+	w := startWorld(t, c, fmt.Sprintf("businesses: [{id: %q, discover: true}]\nallow: [{who: %q, tasks: MANAGE}]", sandbox.GeneratedBusiness, sandbox.GeneratedSelf))
+	n := len(w.run().Findings)
+	w.policy = text
+	w.nextNight()
+	ends := map[string]int{}
+	for _, f := range w.june(1, 2).Findings {
+		ends[f.How]++
+	}
+	equal(t, "more than the store lists one by one", n > 1000, true)
+	equal(t, "ends", ends, map[string]int{"now allowed": n})
 }
 
 func TestARestDoesNotResetTheAgeOfAFinding(t *testing.T) {

@@ -63,14 +63,14 @@ var (
 	standings    = []string{"open", "unchecked", "dropped", "accepted"}
 	endings      = []string{"corrected", "fixed by a write", "now allowed", "replaced", "gone and back", "not raised again", "resolved"}
 	findingWords = map[string]word{
-		"open":             {"The last audit or restore that looked showed it.", bad},
+		"open":             {"Not ended. It was there when a run last looked.", bad},
 		"unchecked":        {"Not ended. It could not be checked again.", bad},
 		"dropped":          {"Not ended. The policy no longer audits it.", bad},
 		"accepted":         {"Not ended. The policy lets it rest until a date.", warning},
 		"corrected":        {"An audit read that the access or the account had changed.", neutral},
 		"fixed by a write": {"A write of this program was read back to have ended it.", neutral},
 		"now allowed":      {"Only the policy changed. The access stayed.", warning},
-		"replaced":         {"The access stayed, and goes on as a denied or leaver finding.", warning},
+		"replaced":         {"The access stayed, and goes on as another finding, such as denied or leaver.", warning},
 		"gone and back":    {"Gone between two audits, then back as a new finding.", warning},
 		"not raised again": {"An audit read the place whole and did not raise it. It did not record why.", notice},
 		"resolved":         {"Corrected or allowed: the release of that time did not record which.", notice},
@@ -123,7 +123,7 @@ func account(p *audit.Period) *accounting {
 // judge is content only with a period that is over, was audited whole every day, and left nothing in doubt.
 func (a *accounting) judge(undecided bool) {
 	open, rest := a.atEnd["open"]+a.atEnd["unchecked"]+a.atEnd["dropped"], len(a.Days)-a.begun
-	when := "at the end"
+	when := "by the last day"
 	a.verdict = fmt.Sprintf("%d of %s had a complete audit", a.complete, text.Count(a.begun, "day"))
 	if rest > 0 {
 		a.verdict, when = fmt.Sprintf("%s, with %d still to come", a.verdict, rest), "so far"
@@ -136,6 +136,9 @@ func (a *accounting) judge(undecided bool) {
 			a.verdict += fmt.Sprintf(", %d of them accepted", n)
 		}
 		a.verdict += "."
+	}
+	if n := a.atEnd["now allowed"]; n > 0 {
+		a.verdict += fmt.Sprintf(" %d ended only by a change of policy.", n)
 	}
 	if undecided {
 		a.verdict += " Some checks were left undecided."
@@ -173,7 +176,7 @@ func (a *accounting) cover() *cover {
 	c.list("No longer audited", warning, a.dropped, "on the Days sheet")
 	c.heading("In figures")
 	c.figures(
-		figure{"Days audited whole", a.complete, neutral}, figure{"Days not", a.begun - a.complete, alarm}, figure{"Days to come", len(a.Days) - a.begun, notice},
+		figure{"Days audited whole", a.complete, neutral}, figure{"Other past days", a.begun - a.complete, alarm}, figure{"Days to come", len(a.Days) - a.begun, notice},
 		figure{"Runs", len(a.Runs), neutral}, figure{"Writes", len(a.Writes), neutral}, figure{"Failed or unverified", a.doubtfulWrites(), bad},
 		figure{"Review files", len(a.Reviews), neutral}, figure{"Policy versions", len(a.Policies), neutral},
 	)

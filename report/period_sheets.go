@@ -11,7 +11,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-var readingColumns = cols("Pages read whole", "Not read whole", "Ignored", "Findings", "Unchecked", "Undecided")
+var readingColumns = cols("Pages read whole", "Not read whole", "Ignored", "Findings", "Accepted", "Unchecked", "Undecided")
 
 // readingCells never shows a zero for a run that read nothing.
 func readingCells(row []cell, r *audit.Run) []cell {
@@ -24,7 +24,7 @@ func readingCells(row []cell, r *audit.Run) []cell {
 	}
 	missed := c.Pages[audit.Incomplete] + c.Pages[audit.Unreadable]
 	return append(row, number(c.Pages[audit.Complete]), number(missed).in(bad.ifAny(missed)), number(c.Pages[audit.Ignored]), number(findings),
-		number(c.Unchecked).in(warning.ifAny(c.Unchecked)), number(c.Undecided).in(warning.ifAny(c.Undecided)))
+		number(c.Accepted), number(c.Unchecked).in(warning.ifAny(c.Unchecked)), number(c.Undecided).in(warning.ifAny(c.Undecided)))
 }
 
 func runCell(id audit.RunID) cell {
@@ -48,8 +48,11 @@ func (a *accounting) daysTable() *sheet {
 			if run != nil {
 				started, notes = instant(run.Started), append(notes, capped(run.Problems, 1, "on the Runs sheet")...)
 			}
+			for _, phrase := range droppedPhrases(d.Dropped) {
+				notes = append(notes, "No longer audited: "+phrase)
+			}
 			row = readingCells(append(row, lastDay(d.Day), words(d.Audit).in(w.tone), runCell(d.Run), started), run)
-			return append(row, words(strings.Join(append(notes, droppedPhrases(d.Dropped)...), ". ")))
+			return append(row, words(strings.Join(notes, ". ")))
 		}),
 		tab: alarm.ifAny(len(a.gaps)),
 	}

@@ -1,43 +1,22 @@
 package store
 
-import (
-	"encoding/json"
+import "github.com/pageaudit/pageaudit/audit"
 
-	"github.com/pageaudit/pageaudit/audit"
-)
-
-// Findings returns a function that loads one Result after another with just its
-// evidence and its lists of findings. An open finding that is the same as in its
-// last call is not read again.
-func (s *Store) Findings() func(audit.RunID) (*audit.Result, error) {
-	known := map[partID]*audit.Finding{}
-	return func(id audit.RunID) (*audit.Result, error) {
-		u, err := s.open(id)
-		if err != nil {
-			return nil, err
-		}
-		r := &audit.Result{Run: s.summary(id)}
-		for _, e := range unpack[audit.Evidence](u, listEvidence) {
-			r.Evidence = e
-		}
-		r.Resolved, r.Dropped = unpack[audit.Finding](u, listResolved), unpack[audit.Dropped](u, listDropped)
-		r.Unchecked, r.Accepted = unpack[audit.Finding](u, listUnchecked), unpack[audit.Finding](u, listAccepted)
-		ids := u.read(listFindings, func(id partID) bool { return known[id] == nil }, func(_ []int, id partID, body []byte) error {
-			known[id] = &audit.Finding{}
-			return json.Unmarshal(body, known[id])
-		})
-		if u.err != nil {
-			clear(known)
-			return nil, u.err
-		}
-		current := make(map[partID]*audit.Finding, len(ids))
-		r.Findings = make([]audit.Finding, len(ids))
-		for i, id := range ids {
-			r.Findings[i], current[id] = *known[id], known[id]
-		}
-		known = current
-		return r, nil
+// Findings loads a Result with just its evidence and its lists of findings.
+func (s *Store) Findings(id audit.RunID) (*audit.Result, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return nil, err
 	}
+	r := &audit.Result{
+		Run: s.summary(id), Findings: findingsOf(u), Resolved: unpackPlaced(u, listResolved, findingAt), Dropped: unpack[audit.Dropped](u, listDropped),
+		Unchecked: unpackPlaced(u, listUnchecked, findingAt), Accepted: unpackPlaced(u, listAccepted, findingAt),
+	}
+	if u.err != nil {
+		return nil, u.err
+	}
+	r.Evidence, err = s.Evidence(id)
+	return r, err
 }
 
 // Head returns the data folder's identity, and the digest of the newest record that has been read.
