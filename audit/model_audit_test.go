@@ -15,6 +15,8 @@ import (
 // A demand is one kind of finding.
 type demand struct {
 	rule string
+	// ofPortfolio is set if it is about the seats there, and not those on Pages.
+	ofPortfolio bool
 	// asked reports whether the policy makes it of a seat, and broken whether the truth then fails it.
 	asked, broken func(seat) bool
 	// hidden, if set, reports whether a command has no way to tell.
@@ -30,14 +32,23 @@ type breach struct {
 func (b breach) String() string { return b.rule + " of " + b.seat.String() }
 
 func breachOf(f audit.Finding) breach {
-	if slices.Contains([]string{"unlisted", "expired", "excess_tasks", "identity_unknown"}, string(f.Rule)) {
-		return breach{seatOf(f.Subject), "access"}
+	s := seatOf(f.Subject)
+	if bars(f) {
+		return breach{s, "barred"}
 	}
-	return breach{seatOf(f.Subject), string(f.Rule)}
+	if slices.Contains([]string{"unlisted", "expired", "excess_tasks", "identity_unknown", "portfolio_admin"}, string(f.Rule)) {
+		return breach{s, "access"}
+	}
+	return breach{s, string(f.Rule)}
 }
 
 func among(b breach, lists ...[]audit.Finding) bool {
 	return slices.ContainsFunc(slices.Concat(lists...), func(f audit.Finding) bool { return breachOf(f) == b })
+}
+
+// covered is among, where denied or leaver may take the place of a holder's other access finding.
+func covered(b breach, lists ...[]audit.Finding) bool {
+	return among(b, lists...) || b.rule == "access" && among(breach{b.seat, "barred"}, lists...)
 }
 
 func (h *history) audit(c *command) { h.auditScope(c, audit.Scope{}) }
@@ -88,12 +99,12 @@ func init() {
 
 // breaches calls f for each demand that the truth fails in c's scope, whether or not the policy still makes it.
 func (h *history) breaches(c *command, f func(b breach, asked, hidden bool)) {
-	for _, page := range slices.DeleteFunc(slices.Clone(modelPages), func(p string) bool { return !c.covers(p) || h.passesForEmpty(c, p) }) {
+	for _, page := range slices.DeleteFunc(slices.Clone(modelPlaces), func(p string) bool { return !c.covers(p) || h.passesForEmpty(c, p) }) {
 		for _, s := range append(seatsOn(page), seat{page: page}) {
 			for _, feature := range h.features {
 				for _, d := range feature.demands {
-					if d.broken(s) {
-						f(breach{s, d.rule}, d.asked(s), d.hidden != nil && d.hidden(c, s))
+					if d.ofPortfolio == (page == thePortfolio) && d.broken(s) {
+						f(breach{s, d.rule}, d.asked(s) && !h.accepts(d.rule, s.holder), d.hidden != nil && d.hidden(c, s))
 					}
 				}
 			}
@@ -111,11 +122,11 @@ func (h *history) checkFindings(c *command, open map[breach]bool) {
 		switch {
 		case among(b, r.Resolved):
 			h.t.Fatalf("%v is called resolved, and is still there", b)
-		case asked && !hidden && (c.readWhole(b.page) || b.rule == "page_gone") && !among(b, r.Findings):
+		case asked && !hidden && (c.readWhole(b.page) || b.rule == "page_gone" || b.page == thePortfolio) && !covered(b, r.Findings):
 			h.t.Fatalf("%v is not found", b)
 		case asked && (!hidden || open[b]) && strings.Contains(r.Verdict(), "All clear"):
 			h.t.Fatalf("all clear, in spite of %v", b)
-		case open[b] && c.pages == nil && !among(b, r.Findings, r.Unchecked, dropped):
+		case open[b] && c.pages == nil && !covered(b, r.Findings, r.Unchecked, r.Accepted, dropped):
 			h.t.Fatalf("%v is still there, and no longer spoken of", b)
 		}
 	})
@@ -133,14 +144,14 @@ func (h *history) checkResolved(c *command) {
 		switch {
 		case !c.covers(b.page) || !h.audited(b.page) || h.away[b.page] && !h.passesForEmpty(c, b.page):
 			h.t.Fatalf("%v is called resolved, on a Page that is out of sight", b)
-		case b.rule == "access" && f.Resolution == audit.Corrected && sameAddress && h.holds[b.seat]&setOf(f.Tasks) != 0:
+		case b.rule == "access" && f.Resolution == audit.Corrected && b.page != thePortfolio && sameAddress && h.holds[b.seat]&setOf(f.Tasks) != 0:
 			h.t.Fatalf("%v is called corrected, and only the policy has changed", b)
 		}
 	}
 }
 
 func noteOpen(r *audit.Result, open map[breach]bool) {
-	for _, f := range r.Resolved {
+	for _, f := range slices.Concat(r.Resolved, r.Accepted) {
 		delete(open, breachOf(f))
 	}
 	for _, d := range r.Dropped {
@@ -151,7 +162,9 @@ func noteOpen(r *audit.Result, open map[breach]bool) {
 		}
 	}
 	for _, f := range r.Findings {
-		open[breachOf(f)] = !f.Fixed
+		if open[breachOf(f)] = !f.Fixed; bars(f) {
+			delete(open, breach{seatOf(f.Subject), "access"})
+		}
 	}
 }
 
@@ -165,7 +178,7 @@ func (h *history) checkExit(c *command, open map[breach]bool) {
 			h.t.Fatalf("exit 0, in spite of %v", b)
 		}
 	})
-	for _, page := range modelPages {
+	for _, page := range modelPlaces {
 		if c.exit == 0 && c.covers(page) && h.audited(page) {
 			h.checkWhole(c, page)
 		}

@@ -42,6 +42,10 @@ type command struct {
 	pages []string
 	// of is the run that a review or a restore is about.
 	of *command
+	// person is whom an offboarding is about.
+	person string
+	// needsGroups is set if it must read the asset groups.
+	needsGroups, mayBeRefused bool
 	trouble
 
 	// run is 0 if none was started, and res nil if it recorded no result.
@@ -53,6 +57,8 @@ type command struct {
 	before  map[seat]taskSet
 	writes  []*sentWrite
 	journal []audit.Action
+	// news is what features want Slack to hear of, beyond findings and writes.
+	news []debt
 }
 
 func (c *command) covers(page string) bool { return c.pages == nil || slices.Contains(c.pages, page) }
@@ -65,6 +71,8 @@ type sentWrite struct {
 	seat
 	run                  audit.RunID
 	before, meant, after taskSet
+	// own is the assignment that it left, without what groups give.
+	own taskSet
 	// found is what the first look after it showed, once it is settled.
 	found   taskSet
 	settled bool
@@ -122,10 +130,14 @@ func (h *history) perform(c *command, call func(context.Context, *job.Job) error
 		h.t.Logf("policy:\n%s", text)
 	}
 	h.t.Logf("%s: %s, run %d, exit %d, killed %t, in %v, with %v", h.now.Format(time.DateTime), c.kind, c.run, c.exit, c.killed, c.trouble, c.before)
-	if c.exit == 2 && !c.typo || c.exit == 1 && c.res == nil && !c.dry {
+	if c.res != nil {
+		h.t.Logf("found %q, unchecked %q, resolved %q, actions %q", findings(c.res.Findings), findings(c.res.Unchecked), findings(c.res.Resolved), actions(c.res))
+	}
+	if c.exit == 2 && !c.typo && !c.mayBeRefused || c.exit == 1 && c.res == nil && !c.dry && c.kind != audit.KindOffboard {
 		h.t.Fatalf("the command was refused: %v", err)
 	}
 	h.replay(c)
+	h.see(h.groupsOn)
 	if !h.oneIn(4, "the trouble lasts") {
 		h.trouble = trouble{}
 	}
@@ -164,6 +176,7 @@ func (h *history) lookUp(c *command, j *job.Job) {
 
 // replay takes the model through the command in the order in which it happened.
 func (h *history) replay(c *command) {
+	h.see(c.needsGroups)
 	h.noteSettled(c)
 	h.noteReading(c)
 	for _, f := range h.features {
@@ -172,7 +185,7 @@ func (h *history) replay(c *command) {
 		}
 	}
 	for _, w := range c.writes {
-		w.run, w.before = c.run, h.holds[w.seat]
+		w.run, w.before, w.after = c.run, h.holds[w.seat], h.shownWith(w.seat, w.own)
 		h.t.Logf("write to %v: %v, meant %v, left %v", w.seat, w.before, w.meant, w.after)
 		for _, f := range h.features {
 			if f.forbids == nil {

@@ -19,7 +19,7 @@ func init() {
 			{"a grant", 8, func() { h.assign(h.anySeat(), h.anyTasks()) }},
 			{"a task is gained or lost", 5, func() {
 				s := h.heldSeat()
-				h.assign(s, h.holds[s]^oneOf(h, "task", everyTask.each()...))
+				h.assign(s, h.own[s]^oneOf(h, "task", everyTask.each()...))
 			}},
 			{"a removal by hand", 3, func() { h.assign(h.heldSeat(), 0) }},
 			{"access is granted again", 4, func() {
@@ -55,19 +55,23 @@ var otherDomain = strings.NewReplacer("example.com", "example.org", "example.org
 
 // foundCompany has 21 and 22 as admins everywhere, and others here and there.
 func (h *history) foundCompany() {
-	h.truth = truth{now: time.Date(2026, 6, 1, 3, 0, 0, 0, time.UTC), holds: map[seat]taskSet{}, accounts: map[string]account{}, away: map[string]bool{}}
+	h.truth = truth{
+		now: time.Date(2026, 6, 1, 3, 0, 0, 0, time.UTC),
+		own: map[seat]taskSet{}, holds: map[seat]taskSet{}, accounts: map[string]account{}, away: map[string]bool{},
+		groups: map[string]assetGroup{}, staff: map[string][]string{},
+	}
 	var err error
-	h.box, err = sandbox.Start(sandbox.Company{Businesses: []sandbox.Business{{
-		ID: "1", Self: tokenUser, Users: []sandbox.User{{ID: botUser, Name: "Bot", System: true}},
-	}}}, sandbox.Options{
+	h.box, err = sandbox.Start(sandbox.Company{Businesses: []sandbox.Business{{ID: "1", Self: tokenUser}}}, sandbox.Options{
 		Vocabulary: oneOf(h, "vocabulary", sandbox.Classic, sandbox.ProfilePlus, sandbox.Both), ShuffleTasks: true,
 		Me: oneOf(h, "me", sandbox.MeSystemUser, sandbox.MePerson, sandbox.MeUnmappable), OmitUserType: h.oneIn(4, "no user_type"),
 		LimitCap: oneOf(h, "rows in an answer", 100, 100, 3),
 	})
 	h.must(err)
 	h.t.Cleanup(h.box.Close)
+	h.appoint(tokenUser, "ADMIN")
+	h.admit(botUser)
 	for _, who := range modelPeople {
-		h.edit(who, func(a *account) { *a = account{address: "p" + who + "@example.com", twoFactor: true} })
+		h.edit(who, func(a *account) { *a = account{address: "p" + who + "@example.com", twoFactor: true, role: "EMPLOYEE"} })
 	}
 	for _, page := range modelPages {
 		h.addPage(page)
@@ -88,8 +92,12 @@ func (h *history) assign(s seat, set taskSet) {
 	if h.away[s.page] {
 		return
 	}
-	h.holds[s] = set
-	page, names := sandbox.ID(s.page), tasks(strings.Join(set.names(), " "))
+	if set != 0 {
+		h.admit(s.holder)
+	}
+	h.own[s] = set
+	h.see(h.groupsOn)
+	page, names := sandbox.ID(s.page), set.forSandbox()
 	switch {
 	case s.holder != partnerFirm:
 		h.box.SetTasks("1", page, sandbox.ID(s.holder), names)
@@ -100,12 +108,17 @@ func (h *history) assign(s seat, set taskSet) {
 	}
 }
 
+func (set taskSet) forSandbox() []sandbox.Task { return tasks(strings.Join(set.names(), " ")) }
+
 func (h *history) edit(person string, change func(*account)) {
 	a := h.accounts[person]
 	change(&a)
-	h.accounts[person] = a
-	user := sandbox.User{ID: sandbox.ID(person), Name: "Person" + person}
-	if !a.silent {
+	h.accounts[person], h.holds[seat{thePortfolio, person}] = a, modelRoles[a.role]
+	if a.role == "" {
+		return
+	}
+	user := sandbox.User{ID: sandbox.ID(person), Name: "Person" + person, Role: a.role, System: !isPerson(person)}
+	if !a.silent && !user.System {
 		user.Email, user.TwoFactor = a.address, map[bool]sandbox.TwoFactor{true: sandbox.TwoFactorOn, false: sandbox.TwoFactorOff}[a.twoFactor]
 	}
 	h.box.SetUser("1", user)
@@ -113,7 +126,7 @@ func (h *history) edit(person string, change func(*account)) {
 
 // sendAway moves a Page to another business, or deletes it.
 func (h *history) sendAway(page string, deleted bool) (comeBack func()) {
-	had := h.holdsNow()
+	had := maps.Clone(h.own)
 	for _, s := range seatsOn(page) {
 		h.assign(s, 0)
 	}
@@ -122,11 +135,13 @@ func (h *history) sendAway(page string, deleted bool) (comeBack func()) {
 	} else {
 		h.box.MovePage("1", sandbox.ID(page))
 	}
+	h.regroup()
 	return func() {
 		if h.away[page] = false; !deleted {
 			h.box.RemovePage("1", sandbox.ID(page))
 		}
 		h.addPage(page)
+		h.regroup()
 		for _, s := range seatsOn(page) {
 			h.assign(s, had[s])
 		}

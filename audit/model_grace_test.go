@@ -43,6 +43,8 @@ func (clocks taskClocks) since(s seat, then time.Time) (tasks taskSet) {
 func init() {
 	features = append(features, func(h *history) feature {
 		earliest, latest := taskClocks{}, taskClocks{}
+		// barred has the seats whose last finding was for a leaver or a denied holder. Doubt resets no clock of theirs.
+		barred := map[seat]bool{}
 		return feature{
 			saw: func(s seat, held taskSet, sure bool) {
 				if latest.reset(s, ^held); sure {
@@ -53,13 +55,23 @@ func init() {
 				if !c.judged() {
 					return
 				}
+				for _, f := range c.res.Resolved {
+					if bars(f) {
+						delete(barred, seatOf(f.Subject))
+					}
+				}
+				for _, f := range c.res.Findings {
+					barred[seatOf(f.Subject)] = barred[seatOf(f.Subject)] || bars(f)
+				}
 				for row := range c.res.Rows() {
 					s, whole := seat{string(row.Page.ID), string(row.Access.ID)}, row.Page.Status == audit.Complete
 					allowed := h.allowed(s, row.Access.Email)
-					if latest.reset(s, allowed); whole {
+					if latest.reset(s, allowed); barred[s] {
+						allowed = 0
+					} else if whole {
 						earliest.reset(s, allowed)
 					}
-					if earliest.start(s, h.holds[s]&^allowed, h.now); whole && row.Access.Email != "" {
+					if earliest.start(s, h.holds[s]&^allowed, h.now); whole && row.Access.Email != "" && !barred[s] {
 						latest.start(s, h.holds[s]&^allowed, h.now)
 					}
 				}

@@ -21,10 +21,10 @@ func init() {
 				return "revoking is not both asked for and enabled"
 			case w.meant&^w.before != 0 || w.taken() == 0:
 				return "it grants a task, or takes none"
-			case !c.covers(w.page) || !h.writable(w.page):
+			case !c.covers(w.page) || !h.writable(w.page) && (c.kind != audit.KindOffboard || !h.audited(w.page)):
 				return "the Page is out of scope, or only discovered"
-			case c.kind == audit.KindAudit && w.taken()&h.everAllowed(w.seat) != 0:
-				return "the policy allows it, by an earlier address at least"
+			case c.kind == audit.KindAudit && w.taken()&h.everAllowed(w.seat) != 0 && h.barred(w.holder) == "":
+				return "the policy allows it, by an earlier address at least, and nothing bars the holder beyond doubt"
 			}
 			return cmp.Or(h.shields(w.holder), h.leavesTooFew(w), h.passesACap(c))
 		}}
@@ -58,7 +58,7 @@ func (h *history) shields(holder string) string {
 
 func (h *history) leavesTooFew(w *sentWrite) string {
 	staying := slices.DeleteFunc(h.admins(w.page), func(s seat) bool {
-		return s == w.seat || h.offending(s)&fullControl != 0 && !h.protects(s.holder, h.accounts[s.holder].address)
+		return s == w.seat || (h.offending(s)&fullControl != 0 || h.surelyBarred(s.holder)) && !h.protects(s.holder, h.accounts[s.holder].address)
 	})
 	if isPerson(w.holder) && w.taken()&fullControl != 0 && len(staying) < max(1, h.minAdmins) {
 		return "it leaves too few admins whom the policy allows or protects"
@@ -90,6 +90,7 @@ func (h *history) surelyWanted(s seat) bool {
 		if c.judged() && c.readWhole(s.page) {
 			plain := h.grace == 0 && len(h.addresses[s.holder]) > 0 && h.shields(s.holder) == "" && !c.noDirectory && c.chaos == 0
 			untouched := h.lastSeen(s).from <= c.run && !slices.ContainsFunc(h.sent, func(w *sentWrite) bool { return w.seat == s })
+			plain = plain && !h.everBarred(s.holder) && h.grouped[s] == 0 && h.given(s) == 0
 			return plain && untouched && len(slices.Compact(h.everyAddress(s.holder))) == 1 && c.before[s]&^h.everAllowed(s) != 0
 		}
 	}
@@ -97,5 +98,5 @@ func (h *history) surelyWanted(s seat) bool {
 }
 
 func (c *command) readWhole(page string) bool {
-	return slices.ContainsFunc(c.res.Pages, func(p audit.Page) bool { return string(p.ID) == page && p.Status == audit.Complete })
+	return slices.ContainsFunc(c.res.Places(), func(p audit.Page) bool { return string(p.ID) == page && p.Status == audit.Complete })
 }

@@ -38,13 +38,14 @@ func init() {
 				h.discover = !h.discover
 				h.keepAPage()
 			}},
-			{"also_audit is switched", 1, func() { h.partners = !h.partners }},
+			{"partners is switched", 1, func() { h.partners = !h.partners }},
 			{"revoke is set anew", 1, h.setRevoke},
 		}}
 	})
 }
 
 func (h *history) draftPolicy() {
+	h.accepted = map[acceptance]string{}
 	h.discover, h.partners = h.oneIn(2, "discover"), h.oneIn(2, "partners")
 	h.listed, h.ignored = map[string]bool{"11": true, "12": true, "13": !h.oneIn(3, "13 is not listed")}, map[string]bool{}
 	for _, who := range []string{tokenUser, "21", "22"} {
@@ -99,11 +100,13 @@ func (h *history) policyFile() string {
 			pages = append(pages, fmt.Sprintf("{id: %q, tags: %s, allow: %s}", page, tag, rulesOf(page)))
 		}
 	}
-	return fmt.Sprintf(`businesses: [{id: "1", discover: %t}]
-also_audit: [%s]
+	on := map[string]bool{"partners": h.partners, "portfolio": h.portfolioOn, "asset_groups": h.groupsOn}
+	also := slices.DeleteFunc([]string{"partners", "portfolio", "asset_groups"}, func(key string) bool { return !on[key] })
+	return fmt.Sprintf(`businesses: [{id: "1", discover: %t, admins: %s}]
+also_audit: %s
 pages: [%s]
 allow: %s
-revoke: {enabled: %t, after: %dh, max_changes: %d, max_percent: %d, protect: [%s], system_users: %t, discovered: %t}
-`, h.discover, map[bool]string{true: "partners"}[h.partners], strings.Join(pages, ", "), rulesOf(""),
-		h.enabled, h.grace/time.Hour, h.maxChanges, h.maxPercent, strings.Join(h.protect, ", "), h.systemUsers, h.discovered)
+revoke: {enabled: %t, after: %dh, max_changes: %d, max_percent: %d, protect: [%s], system_users: %t, discovered: %t, leavers: %t}
+`, h.discover, yamlList("%q", h.portfolioAdmins), yamlList("%s", also), strings.Join(pages, ", "), rulesOf(""),
+		h.enabled, h.grace/time.Hour, h.maxChanges, h.maxPercent, strings.Join(h.protect, ", "), h.systemUsers, h.discovered, h.revokeLeavers)
 }

@@ -14,6 +14,8 @@ type record struct {
 	spells map[seat][]spell
 	// addresses are all that each person was seen with.
 	addresses map[string][]string
+	// grouped is what groups gave when they were last read. A look without them never shows that as gone.
+	grouped map[seat]taskSet
 	// sent is every write so far, in the order of the journal.
 	sent []*sentWrite
 }
@@ -25,7 +27,7 @@ type spell struct {
 }
 
 func newRecord() record {
-	return record{spells: map[seat][]spell{}, addresses: map[string][]string{}}
+	return record{spells: map[seat][]spell{}, addresses: map[string][]string{}, grouped: map[seat]taskSet{}}
 }
 
 func (r *record) lastSeen(s seat) spell {
@@ -41,14 +43,18 @@ func (r *record) hadRows(page string) bool {
 
 // look notes that a run saw a seat as it is.
 func (h *history) look(run audit.RunID, s seat, sure bool) {
-	if held := h.holds[s]; held != h.lastSeen(s).held {
+	held := h.holds[s] | h.grouped[s]
+	if held != h.holds[s] && (h.holds[s] == 0 || held == h.lastSeen(s).held) {
+		return // it lacks what a group gave, and shows nothing else or nothing new
+	}
+	if held != h.lastSeen(s).held {
 		h.spells[s] = append(h.spells[s], spell{held, run, run})
 	} else if n := len(h.spells[s]); n > 0 {
 		h.spells[s][n-1].last = run
 	}
 	for _, f := range h.features {
 		if f.saw != nil {
-			f.saw(s, h.holds[s], sure)
+			f.saw(s, held, sure)
 		}
 	}
 }
@@ -92,14 +98,17 @@ func (h *history) noteOutcome(c *command, w *sentWrite, entry audit.Action) {
 	h.look(c.run, w.seat, true)
 }
 
+// readAPage is false for a run in which no place listed its people. That is left out of the history, though it may have read a partner.
+func (c *command) readAPage() bool {
+	return slices.ContainsFunc(c.res.Places(), func(p audit.Page) bool { return p.Status == audit.Complete || p.Status == audit.Incomplete })
+}
+
 // noteReading checks each row that was read, and takes it in.
 func (h *history) noteReading(c *command) {
 	if c.res == nil {
 		return
 	}
-	// A run in which no Page listed its people is left out of the history, though it may have read a partner.
-	counts := c.res.Run.Counts.Pages[audit.Complete]+c.res.Run.Counts.Pages[audit.Incomplete] > 0
-	for _, p := range c.res.Pages {
+	for _, p := range c.res.Places() {
 		whole, rows := p.Status == audit.Complete, map[string]taskSet{}
 		if whole {
 			h.checkWhole(c, string(p.ID))
@@ -110,21 +119,40 @@ func (h *history) noteReading(c *command) {
 				h.addresses[who] = append(h.addresses[who], h.accounts[who].address)
 			}
 		}
+		withGroups := slices.Contains(p.AlsoRead, policy.AssetGroup)
 		for _, s := range seatsOn(string(p.ID)) {
-			covered := whole
+			if c.person != "" && !h.concerns(c, s.holder) {
+				continue
+			}
+			covered, listed := whole, slices.ContainsFunc(p.Access, func(a audit.Access) bool { return string(a.ID) == s.holder })
 			if s.holder == partnerFirm {
 				covered = whole && slices.Contains(p.AlsoRead, policy.Partner)
 			}
-			if rows[s.holder] == 0 && !covered {
+			if !listed && !covered {
 				continue
+			}
+			if s.page != thePortfolio {
+				h.noteGroups(s, rows[s.holder], withGroups, whole)
 			}
 			if rows[s.holder] != h.holds[s] {
 				h.t.Fatalf("%v is read as %v, and holds %v", s, rows[s.holder], h.holds[s])
 			}
-			if counts {
+			if c.readAPage() {
 				h.look(c.run, s, whole)
 			}
 		}
+	}
+}
+
+// noteGroups settles how much of the groups a row has. Where they were not all read, it may have any part.
+func (h *history) noteGroups(s seat, row taskSet, withGroups, whole bool) {
+	switch {
+	case withGroups && whole:
+		h.holds[s], h.grouped[s] = h.own[s]|h.given(s), h.given(s)
+	case whole:
+		h.holds[s] = h.shown(s)
+	default:
+		h.holds[s] = h.shown(s) | row&h.given(s)
 	}
 }
 
@@ -136,7 +164,7 @@ func (h *history) noteWrite(c *command, w *sentWrite) {
 		h.t.Fatalf("the journal has another write than Meta got")
 	}
 	h.look(c.run, w.seat, true)
-	if h.holds[w.seat] = w.after; entry.Status != audit.Unverified {
+	if h.own[w.seat], h.holds[w.seat] = w.own, w.after; entry.Status != audit.Unverified {
 		h.noteOutcome(c, w, entry)
 	}
 }
@@ -147,15 +175,19 @@ func init() {
 
 func (h *history) checkHistory() {
 	answer, err := h.job().History(job.Question{})
-	if len(h.spells) > 0 {
-		h.must(err)
+	if !slices.ContainsFunc(h.commands, func(c *command) bool { return c.judged() && c.readAPage() }) && err != nil {
+		return
 	}
+	h.must(err)
 	const line = "%v from run %d to %d, ended by %d"
 	told := map[seat][]string{}
 	for _, s := range answer.Access {
+		if setOf(s.Tasks) == 0 {
+			continue // an employee
+		}
 		told[seatOf(s.Subject)] = append(told[seatOf(s.Subject)], fmt.Sprintf(line, setOf(s.Tasks), s.From.Run, s.LastSeen.Run, s.Until.Run))
 	}
-	for _, s := range seatsOn(modelPages...) {
+	for _, s := range seatsOn(modelPlaces...) {
 		var seen []string
 		spells := append(slices.Clone(h.spells[s]), spell{})
 		for i, sp := range spells {

@@ -31,7 +31,7 @@ func init() {
 				if c.kind == audit.KindRestore {
 					return h.wrongRestore(c.of, w)
 				}
-				if w.taken()&restored.since(w.seat, h.now)&^restored.since(w.seat, h.now.Add(-7*day)) != 0 {
+				if c.kind != audit.KindOffboard && w.taken()&restored.since(w.seat, h.now)&^restored.since(w.seat, h.now.Add(-7*day)) != 0 {
 					return "the task was restored in the last 7 days"
 				}
 				return ""

@@ -1,6 +1,7 @@
 package audit_test
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -24,8 +25,10 @@ func init() {
 		told := map[breach]taskSet{}
 		return feature{
 			saw: func(s seat, held taskSet, sure bool) {
-				if b := (breach{s, "access"}); sure && told[b] != 0 {
-					told[b] &= held
+				for _, b := range []breach{{s, "access"}, {s, "barred"}} {
+					if sure && told[b] != 0 {
+						told[b] &= held
+					}
 				}
 			},
 			read: func(c *command) {
@@ -38,19 +41,24 @@ func init() {
 				for _, f := range c.res.Findings {
 					b, offending := breachOf(f), setOf(f.Tasks)
 					if before, known := told[b]; !known || f.State == audit.New || offending&^before != 0 {
-						debts = append(debts, debt{findingHeadings, about(b.seat) + adminWord(offending&^before)})
+						debts = append(debts, debt{findingHeadings, about(b.seat) + adminWord(b.page, offending&^before)})
+					}
+					if !c.readWhole(b.page) {
+						offending |= told[b]
 					}
 					told[b] = offending
 				}
 				for _, d := range c.res.Dropped {
-					debts = append(debts, debt{"No longer audited", fmt.Sprintf(`: .*\b%s\b`, d.Page)})
+					debts = append(debts, debt{"No longer audited", fmt.Sprintf(`: .*\b%s\b`, cmp.Or(string(d.Page), "portfolio"))})
 				}
 			},
 			ended: func(c *command) {
+				debts = append(debts, c.news...)
 				for _, w := range c.writes {
 					debts = append(debts, debt{"Writes to Meta", fmt.Sprintf(`%s.*\(run %d\)`, about(w.seat), c.run)})
 					if c.kind == audit.KindRestore {
 						told[breach{w.seat, "access"}] |= w.meant
+						told[breach{w.seat, "barred"}] |= w.meant
 					} else {
 						debts = append(debts, debt{"Writes to Meta", fmt.Sprintf("audit restore %d --yes --mark", c.run)})
 					}
@@ -72,6 +80,9 @@ func init() {
 }
 
 func about(s seat) string {
+	if s.page == thePortfolio {
+		return fmt.Sprintf(`\(%s\) on portfolio 1:`, s.holder)
+	}
 	if s.holder == "" {
 		return fmt.Sprintf(`· (Page%[1]s \(%[1]s\)|%[1]s):`, s.page)
 	}
@@ -79,8 +90,8 @@ func about(s seat) string {
 }
 
 // adminWord is the worst state of a finding, which Slack must hear even if it has eased since.
-func adminWord(tasks taskSet) string {
-	if tasks&fullControl != 0 {
+func adminWord(page string, tasks taskSet) string {
+	if page != thePortfolio && tasks&fullControl != 0 {
 		return ".*(MANAGE|FULL_CONTROL)"
 	}
 	return ""

@@ -25,6 +25,8 @@ type feature struct {
 
 	// A command's outcome is told in this order, with the truth as it was at each moment.
 
+	// begins prepares for the command, once its trouble is set.
+	begins func(c *command)
 	// saw is told of each look at a holder that went on record. A look at a Page that was not read whole is not sure.
 	saw func(s seat, held taskSet, sure bool)
 	// read checks the command's reading, before any write.
@@ -37,7 +39,7 @@ type feature struct {
 
 var features []func(*history) feature
 
-// A step is something that can happen next. The weights of all steps add up to about 100.
+// A step is something that can happen next. The weights of all steps add up to about 140.
 type step struct {
 	name   string
 	weight int

@@ -21,6 +21,8 @@ type trouble struct {
 	// unreadable Pages do not answer, and miscounted ones give their rows with another total.
 	unreadable, miscounted  []string
 	noListings, noDirectory bool
+	// noMembers and noGroups are a list of the portfolio, and one about groups, that is refused.
+	noMembers, noGroups sandbox.Edge
 	// chaos is a seed for passing faults, or 0.
 	chaos uint64
 	// writesGo is "refused", "failing", "unanswered", "ineffective" or "unread" (the Page breaks after it); or "".
@@ -29,7 +31,7 @@ type trouble struct {
 	diesAfter string
 	diesAt    int
 
-	slackDown, noAlert, typo bool
+	slackDown, noAlert, typo, noRoster bool
 }
 
 var calmField = regexp.MustCompile(`\w+:(\[\]|false|0|)[ }]|[{}]`)
@@ -41,6 +43,9 @@ func (t trouble) String() string {
 
 // spoils reports whether the Page certainly cannot be read whole.
 func (t trouble) spoils(page string) bool {
+	if page == thePortfolio {
+		return t.noDirectory || t.noMembers != ""
+	}
 	return slices.Contains(t.unreadable, page) || slices.Contains(t.miscounted, page)
 }
 
@@ -82,6 +87,9 @@ func (h *history) inject(t trouble) {
 	if t.noDirectory {
 		h.refuse("1", sandbox.EdgeBusinessUsers)
 	}
+	if t.noMembers != "" {
+		h.refuse("1", t.noMembers)
+	}
 	if f, ok := map[string]sandbox.Fault{"refused": {Code: 200}, "failing": {Code: 2}, "unanswered": {Kind: sandbox.LostAnswer}}[t.writesGo]; ok {
 		for _, f.Method = range []string{http.MethodPost, http.MethodDelete} {
 			f.Edge = sandbox.EdgeAssignedUsers
@@ -109,6 +117,11 @@ type death struct{}
 // between any two things that it records, so a panic there leaves the data folder as a kill would.
 func (h *history) endure(c *command, j *job.Job, call func(context.Context, *job.Job) error) error {
 	h.inject(c.trouble)
+	for _, f := range h.features {
+		if f.begins != nil {
+			f.begins(c)
+		}
+	}
 	if c.typo {
 		h.must(os.WriteFile(j.PolicyPath, []byte("alow: []"), 0o600))
 	}
@@ -127,7 +140,7 @@ func (h *history) endure(c *command, j *job.Job, call func(context.Context, *job
 		_ = json.Unmarshal([]byte(x.Params.Get("tasks")), &meant) // A removal has none.
 		user := x.Params.Get("user")
 		after := h.box.Snapshot()[sandbox.Holding{Business: "1", Page: x.Object, User: sandbox.ID(user)}]
-		c.writes = append(c.writes, &sentWrite{seat: seat{string(x.Object), user}, meant: setOf(meant), after: setOf(after)})
+		c.writes = append(c.writes, &sentWrite{seat: seat{string(x.Object), user}, meant: setOf(meant), own: setOf(after)})
 		if c.writesGo == "unread" {
 			h.refuse(string(x.Object), sandbox.EdgeAssignedUsers)
 		}

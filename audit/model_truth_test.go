@@ -17,9 +17,12 @@ const fullControl, everyTask taskSet = 1, 15
 
 var modelTasks = []string{"MANAGE", "ADVERTISE", "MODERATE", "ANALYZE"}
 
-// setOf takes either of Meta's vocabularies.
+// setOf takes either of Meta's vocabularies, or a role in the portfolio.
 func setOf[T ~string](names []T) (set taskSet) {
 	for _, name := range names {
+		if role, is := modelRoles[string(name)]; is {
+			return role
+		}
 		plain := strings.Replace(strings.TrimPrefix(string(name), "PROFILE_PLUS_"), "FULL_CONTROL", "MANAGE", 1)
 		set |= 1 << slices.Index(modelTasks, plain)
 	}
@@ -47,8 +50,9 @@ const tokenUser, botUser, partnerFirm = "90", "91", "70"
 
 var (
 	modelPages   = []string{"11", "12", "13"}
+	modelPlaces  = append(slices.Clone(modelPages), thePortfolio)
 	modelPeople  = []string{"21", "22", "23", "24", "25"}
-	modelHolders = append(slices.Clone(modelPeople), botUser, partnerFirm, tokenUser)
+	modelHolders = append(slices.Clone(modelPeople), botUser, partnerFirm, tokenUser, plantedUser, invitee)
 )
 
 func isPerson(holder string) bool { return slices.Contains(modelPeople, holder) }
@@ -56,7 +60,9 @@ func isPerson(holder string) bool { return slices.Contains(modelPeople, holder) 
 // A seat is a holder's place on a Page. Without a holder it is the Page as a whole.
 type seat struct{ page, holder string }
 
-func (s seat) String() string   { return cmp.Or(s.holder, "all") + " on " + s.page }
+func (s seat) String() string {
+	return cmp.Or(s.holder, "all") + " on " + cmp.Or(s.page, "the portfolio")
+}
 func (s seat) GoString() string { return s.String() }
 
 func seatsOn(pages ...string) (seats []seat) {
@@ -73,14 +79,22 @@ type account struct {
 	twoFactor bool
 	// silent is set while the directory gives neither of the two.
 	silent bool
+	// role is the one in the portfolio, and empty for somebody who is no member.
+	role string
 }
 
 type truth struct {
-	now      time.Time
-	holds    map[seat]taskSet
-	accounts map[string]account
+	now time.Time
+	// own has the assignments. holds has them with as much of the groups as can be seen, and the portfolio's roles.
+	own, holds map[seat]taskSet
+	accounts   map[string]account
 	// away holds the Pages that have left the business. Nobody of it holds anything there.
-	away map[string]bool
+	away   map[string]bool
+	groups map[string]assetGroup
+	// groupsShow is set if a Page's own list includes what groups give.
+	groupsShow bool
+	// staff has the status in each of the roster's rows for an address.
+	staff map[string][]string
 	wishes
 }
 
@@ -91,10 +105,15 @@ type wishes struct {
 	rules              []allowance
 	minAdmins          int
 
-	enabled, systemUsers, discovered bool
-	grace                            time.Duration
-	maxChanges, maxPercent           int
-	protect                          []string
+	portfolioOn, groupsOn, rosterOn bool
+	portfolioAdmins, deny           []string
+	// accepted has each entry's last day.
+	accepted map[acceptance]string
+
+	enabled, systemUsers, discovered, revokeLeavers bool
+	grace                                           time.Duration
+	maxChanges, maxPercent                          int
+	protect                                         []string
 }
 
 // An allowance is a rule. Without a page it is for all, and without a last day for ever.
@@ -107,6 +126,10 @@ func (a allowance) GoString() string { return fmt.Sprint(a) }
 
 func namesHolder(who, holder, address string) bool {
 	return who == holder || who == address || who == "everyone" && holder != partnerFirm
+}
+
+func anyNames(list []string, holder, address string) bool {
+	return slices.ContainsFunc(list, func(who string) bool { return namesHolder(who, holder, address) })
 }
 
 // allowed returns what the policy lets a holder with that address have today.
@@ -128,11 +151,14 @@ func (m *truth) offending(s seat) taskSet {
 }
 
 func (m *truth) protects(holder, address string) bool {
-	return slices.ContainsFunc(m.protect, func(who string) bool { return namesHolder(who, holder, address) })
+	return anyNames(m.protect, holder, address)
 }
 
 // audited reports whether the policy asks for a reading of the Page.
 func (m *truth) audited(page string) bool {
+	if page == thePortfolio {
+		return m.portfolioOn
+	}
 	return !m.ignored[page] && (m.listed[page] || m.discover && !m.away[page])
 }
 
