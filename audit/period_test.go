@@ -21,9 +21,9 @@ func (w *world) june(from, to int) *audit.Period {
 }
 
 // nextNight is an audit a day later.
-func (w *world) nextNight() *audit.Result {
+func (w *world) nextNight() {
 	w.wait(day)
-	return w.run()
+	w.run()
 }
 
 func courses(p *audit.Period) []string {
