@@ -21,14 +21,16 @@ type book struct {
 	caption string
 	// rows holds each sheet's rows with their heights, by its name in the archive.
 	rows map[string]iter.Seq2[[]cell, float64]
-	err  error
+	// plotted holds the cells that charts refer to, by the reference.
+	plotted map[string][]cell
+	err     error
 }
 
 func newBook(title, caption string, created time.Time) *book {
 	f := excelize.NewFile()
 	b := &book{
 		file: f, styles: styles{file: f}, caption: caption,
-		rows: map[string]iter.Seq2[[]cell, float64]{},
+		rows: map[string]iter.Seq2[[]cell, float64]{}, plotted: map[string][]cell{},
 	}
 	stamp := created.UTC().Format(time.RFC3339)
 	b.check(f.SetDocProps(&excelize.DocProperties{Title: title, Creator: "pageaudit", Created: stamp, Modified: stamp}))

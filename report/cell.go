@@ -9,7 +9,10 @@ import (
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-const cellLimit = 32767 // characters; Excel calls a file with a longer cell damaged
+const (
+	cellLimit = 32767 // characters; Excel calls a file with a longer cell damaged
+	letters   = 26
+)
 
 // A cell is text or a number. There is no way to make it a formula.
 type cell struct {
@@ -47,7 +50,6 @@ func (c cell) as(f form) cell {
 }
 
 // appendRow encodes one row of a sheet; a height of 0 is the default.
-// Sheets here have at most 26 columns.
 func (s *styles) appendRow(b []byte, row int, height float64, cells []cell) []byte {
 	name := strconv.AppendInt(make([]byte, 0, 8), int64(row), 10)
 	b = append(append(b, `<row r="`...), name...)
@@ -56,7 +58,7 @@ func (s *styles) appendRow(b []byte, row int, height float64, cells []cell) []by
 	}
 	b = append(b, `">`...)
 	for i, c := range cells {
-		b = append(append(append(b, `<c r="`...), 'A'+byte(i)), name...)
+		b = append(appendColumn(append(b, `<c r="`...), i), name...)
 		b = strconv.AppendInt(append(b, `" s="`...), int64(s.id(c.look)), 10)
 		switch {
 		case c.numeric:
@@ -69,6 +71,19 @@ func (s *styles) appendRow(b []byte, row int, height float64, cells []cell) []by
 	}
 	return append(b, `</row>`...)
 }
+
+// appendColumn appends a column's letters, up to ZZ. It is small enough to be inlined.
+func appendColumn(b []byte, i int) []byte {
+	if i >= letters {
+		b = append(b, 'A'+byte(i/letters-1))
+		i %= letters
+	}
+	return append(b, 'A'+byte(i))
+}
+
+func columnName(i int) string { return string(appendColumn(nil, i)) }
+
+func cellName(column, row int) string { return columnName(column) + strconv.Itoa(row) }
 
 // Spreadsheets decode _x0020_ as a space. LibreOffice takes fewer digits too.
 var looksEscaped = regexp.MustCompile(`^_x[0-9A-Fa-f]{1,4}_`)

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"maps"
 
 	"github.com/xuri/excelize/v2"
 
@@ -21,6 +22,7 @@ type cover struct {
 	heights []float64
 	merges  [][2]string
 	charts  []placedChart
+	plotted map[string][]cell
 	// printed is the last row that goes on paper; 0 means all.
 	printed int
 }
@@ -95,9 +97,18 @@ func (c *cover) header(first string, rest ...string) int {
 	return c.across(2, 20, words(first).as(asHeader), cells...)
 }
 
-// area refers to one column of the rows from first to last.
+// area gives a chart one column of the rows from first to last.
 func (c *cover) area(column, first, last int) string {
-	return fmt.Sprintf("'%s'!$%s$%d:$%[2]s$%[4]d", c.name, columnName(column), first, last)
+	ref := fmt.Sprintf("'%s'!$%s$%d:$%[2]s$%[4]d", c.name, columnName(column), first, last)
+	var cells []cell
+	for _, row := range c.rows[first-1 : last] {
+		cells = append(cells, row[column])
+	}
+	if c.plotted == nil {
+		c.plotted = map[string][]cell{}
+	}
+	c.plotted[ref] = cells
+	return ref
 }
 
 func (b *book) addCover(c *cover, tab tone) {
@@ -122,6 +133,7 @@ func (b *book) addCover(c *cover, tab tone) {
 	for _, m := range c.merges {
 		b.check(b.file.MergeCell(c.name, m[0], m[1]))
 	}
+	maps.Copy(b.plotted, c.plotted)
 	for _, p := range c.charts {
 		b.check(b.file.AddChart(c.name, p.cell, p.chart))
 	}

@@ -23,10 +23,10 @@ type person struct {
 
 // people sums access up by holder: those with the worst findings first, then
 // those with the most power.
-func people(r *audit.Result) []*person {
+func people(places []audit.Page, findings []audit.Finding) []*person {
 	var all []*person
 	byKey := map[timeline.Key]*person{}
-	for p := range each(r.Pages, nil) {
+	for p := range each(places, nil) {
 		for a := range each(p.Access, nil) {
 			key := personOf(p.Business, a.ID, a.Kind)
 			who := byKey[key]
@@ -46,7 +46,7 @@ func people(r *audit.Result) []*person {
 			}
 		}
 	}
-	for f := range each(r.Findings, nil) {
+	for f := range each(findings, nil) {
 		if who := byKey[personOf(f.Business, f.Holder, f.Kind)]; who != nil {
 			who.findings++
 			who.worst = max(who.worst, f.Severity)
@@ -58,6 +58,13 @@ func people(r *audit.Result) []*person {
 	return all
 }
 
+func (p *person) worstFinding() cell {
+	if p.findings == 0 {
+		return cell{}
+	}
+	return words(p.worst.String()).in(severityTones[p.worst])
+}
+
 func peopleTable(r *audit.Result) *sheet {
 	t := &sheet{
 		name: "People",
@@ -65,14 +72,10 @@ func peopleTable(r *audit.Result) *sheet {
 			cols("Holder", "Kind"), []column{col("Email", medium)},
 			cols("Pages", "Pages as admin", "Two-factor", "Findings", "Worst finding", "Business ID", "Holder ID"),
 		),
-		rows: rowsOf(slices.Values(people(r)), func(row []cell, p *person) []cell {
-			var worst cell
-			if p.findings > 0 {
-				worst = words(p.worst.String()).in(severityTones[p.worst])
-			}
+		rows: rowsOf(slices.Values(people(r.Pages, r.Findings)), func(row []cell, p *person) []cell {
 			a := p.access
 			return append(row, name(a.Name, a.ID), kindOf(a), words(a.Email), number(p.pages), number(p.admin),
-				twoFactor(a.Kind, a.TwoFactor), number(p.findings), worst, words(p.business), words(a.ID))
+				twoFactor(a.Kind, a.TwoFactor), number(p.findings), p.worstFinding(), words(p.business), words(a.ID))
 		}),
 	}
 	return t.absent(&r.Run, "No holders")

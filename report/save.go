@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // save writes the workbook and returns its SHA-256.
@@ -71,6 +72,8 @@ func (b *book) write(w io.Writer) error {
 	for _, part := range slices.Backward(parts.File) {
 		if rows, ok := b.rows[part.Name]; ok {
 			err = b.fill(out, part, rows)
+		} else if strings.HasPrefix(part.Name, "xl/charts/chart") {
+			err = b.fillChart(out, part)
 		} else {
 			err = out.Copy(part)
 		}
@@ -83,23 +86,29 @@ func (b *book) write(w io.Writer) error {
 
 var sheetData = regexp.MustCompile(`(?s)<sheetData>.*</sheetData>`)
 
-// fill copies a sheet with rows in place of its cells.
-func (b *book) fill(out *zip.Writer, part *zip.File, rows iter.Seq2[[]cell, float64]) error {
+// rewrite returns what excelize made of a part, and where to write it anew.
+func rewrite(out *zip.Writer, part *zip.File) ([]byte, io.Writer, error) {
 	src, err := part.Open()
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	frame, err := io.ReadAll(src)
 	if err = cmp.Or(err, src.Close()); err != nil {
+		return nil, nil, err
+	}
+	w, err := out.CreateHeader(&zip.FileHeader{Name: part.Name, Method: zip.Deflate})
+	return frame, w, err
+}
+
+// fill copies a sheet with rows in place of its cells.
+func (b *book) fill(out *zip.Writer, part *zip.File, rows iter.Seq2[[]cell, float64]) error {
+	frame, w, err := rewrite(out, part)
+	if err != nil {
 		return err
 	}
 	at := sheetData.FindIndex(frame)
 	if at == nil {
 		return fmt.Errorf("%s has no place for cells", part.Name)
-	}
-	w, err := out.CreateHeader(&zip.FileHeader{Name: part.Name, Method: zip.Deflate})
-	if err != nil {
-		return err
 	}
 	return pipelined(w, func(w io.Writer) error {
 		buf, n := slices.Concat(frame[:at[0]], []byte("<sheetData>")), 0

@@ -16,15 +16,21 @@ const (
 	// excelize takes quadratic time over links, and Excel allows 65,530. Later
 	// rows show the address as plain text.
 	mostLinks = 1000
-	linkLabel = "Page settings"
+
+	filterButton = 4 // its width
 
 	narrow, medium, wide = 30, 40, 60 // the widths at which text starts to wrap
 )
 
-// A sheet is a sheet with its header in row 1.
+// A sheet is a table under a frozen header.
 type sheet struct {
 	name    string
 	columns []column
+	// above holds the rows over the header, which most sheets have in row 1. A
+	// cell that is alone in its row spans the width of the first.
+	above [][]cell
+	// frozen counts the columns that stay in view. Such a sheet may print on several pages across.
+	frozen int
 	// rows can be ranged over more than once. It may reuse the slice it yields.
 	rows iter.Seq[[]cell]
 	// empty explains a table without rows.
@@ -38,7 +44,12 @@ type column struct {
 	least, most int
 	// choices, if any, are offered in a drop-down list.
 	choices []string
+	// tone colours the header.
+	tone tone
 }
+
+// fixed makes a column whose title wraps too.
+func fixed(title string, width int) column { return column{title: title, least: width, most: width} }
 
 func col(title string, most int) column { return column{title: title, most: most} }
 
@@ -92,10 +103,12 @@ func showLinks(cells []cell, n int) {
 	for i := range cells {
 		switch c := &cells[i]; {
 		case c.look.form != asLink:
-		case n < min(mostLinks, sheetRows):
-			c.text = linkLabel
-		default:
+		case n >= min(mostLinks, sheetRows):
 			c.look.form = asText
+		case strings.Contains(c.text, "/settings/pages/"):
+			c.text = "Page settings"
+		default:
+			c.text = "Portfolio settings"
 		}
 	}
 }
@@ -110,15 +123,21 @@ type survey struct {
 // survey also makes the styles that the rows will need, which must exist before
 // excelize writes its part of the file.
 func (b *book) survey(t *sheet) survey {
-	const filterButton = 4
 	s := survey{widths: make([]int, len(t.columns))}
 	for i, c := range t.columns {
-		s.widths[i] = max(c.least, len(c.title)+filterButton)
+		if s.widths[i] = c.least; c.least != c.most || c.most == 0 {
+			s.widths[i] = max(c.least, len(c.title)+filterButton)
+		}
+	}
+	for _, cells := range t.head() {
+		for _, c := range cells {
+			b.styles.id(c.look)
+		}
 	}
 	for cells := range t.rows {
 		for i, c := range cells {
 			if c.look.form == asLink && s.rows < min(mostLinks, sheetRows) {
-				s.links = append(s.links, [2]string{cellName(i, s.rows+2), c.text})
+				s.links = append(s.links, [2]string{cellName(i, t.headerRow()+1+s.rows), c.text})
 			}
 		}
 		showLinks(cells, s.rows)
@@ -131,10 +150,6 @@ func (b *book) survey(t *sheet) survey {
 	}
 	return s
 }
-
-func columnName(i int) string { return string(rune('A' + i)) }
-
-func cellName(column, row int) string { return fmt.Sprint(columnName(column), row) }
 
 // addTable adds t as one sheet, or as "Access", "Access 2" and so on.
 func (b *book) addTable(t *sheet) {
@@ -155,19 +170,18 @@ func (b *book) addTable(t *sheet) {
 }
 
 func (b *book) addPart(t *sheet, name string, widths []int, from, to int) {
-	b.styles.id(look{form: asHeader})
-	last := to - from + 1
-	area := "A1:" + cellName(len(t.columns)-1, last)
-	b.addSheet(name, area, 0, t.part(widths, from, to))
-	b.defineName(name, "_xlnm.Print_Titles", "$1:$1")
-	b.check(b.file.AutoFilter(name, area, nil))
+	header := t.headerRow()
+	last := header + to - from
+	end := cellName(len(t.columns)-1, last)
+	b.addSheet(name, "A1:"+end, 0, t.part(widths, from, to))
+	b.check(b.file.AutoFilter(name, cellName(0, header)+":"+end, nil))
 	b.setProperties(name, t.tab) // after the filter, which resets them
-	b.check(b.file.SetPanes(name, &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))
+	b.pinHead(t, name)
 	for i, c := range t.columns {
 		b.check(b.file.SetColWidth(name, columnName(i), columnName(i), float64(widths[i])))
-		if c.choices != nil && last > 1 {
+		if c.choices != nil && last > header {
 			v := excelize.NewDataValidation(true)
-			v.Sqref = cellName(i, 2) + ":" + cellName(i, last)
+			v.Sqref = cellName(i, header+1) + ":" + cellName(i, last)
 			v.SetError(excelize.DataValidationErrorStyleWarning, c.title, "Choose "+strings.Join(c.choices, " or ")+".")
 			b.check(errors.Join(v.SetDropList(c.choices), b.file.AddDataValidation(name, v)))
 		}
@@ -177,13 +191,10 @@ func (b *book) addPart(t *sheet, name string, widths []int, from, to int) {
 // part yields the header and the rows from one index up to another.
 func (t *sheet) part(widths []int, from, to int) iter.Seq2[[]cell, float64] {
 	return func(yield func([]cell, float64) bool) {
-		const headerHeight = 22
-		var header []cell
-		for _, c := range t.columns {
-			header = append(header, words(c.title).as(asHeader))
-		}
-		if !yield(header, headerHeight) {
-			return
+		for _, cells := range t.head() {
+			if !yield(cells, t.headHeight(cells, widths)) {
+				return
+			}
 		}
 		n, known := 0, wrapping{}
 		for cells := range t.rows {
@@ -204,18 +215,9 @@ func (b *book) explain(t *sheet) {
 		colours = toneColours[alarm]
 	}
 	b.check(b.file.AddShape(t.name, &excelize.Shape{
-		Cell: "A3", Type: "rect", Width: 760, Height: 52, Fill: solid(colours.paper),
+		Cell: cellName(0, t.headerRow()+2), Type: "rect", Width: 760, Height: 52, Fill: solid(colours.paper),
 		Format:    excelize.GraphicOptions{OffsetX: 8, PrintObject: new(true)},
 		Line:      excelize.LineOptions{Fill: solid(colours.paper)},
 		Paragraph: []excelize.RichTextRun{{Text: t.empty, Font: &excelize.Font{Family: "Calibri", Size: 12, Color: colours.ink}}},
 	}))
-}
-
-// titles returns the header's text.
-func (t *sheet) titles() []string {
-	var titles []string
-	for _, c := range t.columns {
-		titles = append(titles, c.title)
-	}
-	return titles
 }

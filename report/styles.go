@@ -19,6 +19,13 @@ const (
 	asNote
 	asLabel // above a figure
 	asFigure
+	// The rest are the cells of the Matrix.
+	asNoAccess
+	asLeastAccess
+	asSomeAccess
+	asFullAccess
+	asPending
+	asUnread
 	forms
 )
 
@@ -42,6 +49,16 @@ var toneColours = [...]struct{ ink, paper string }{
 	warning: {"713F12", "FFEDB8"},
 	bad:     {"8C1414", "FAD4D1"},
 	alarm:   {white, "B71C1C"},
+}
+
+// accessColours are shades of blue, which leaves red and amber to findings and green to the verdict.
+var accessColours = map[form]struct{ ink, paper string }{
+	asNoAccess:    {grey, white},
+	asLeastAccess: {navy, "E6EFFA"},
+	asSomeAccess:  {"12294A", "B4CFF0"},
+	asFullAccess:  {white, "3566B0"},
+	asPending:     {"54308C", "EFE6FA"},
+	asUnread:      {"1B1F24", "C4C8CE"},
 }
 
 // styles holds the workbook's style for every look.
@@ -108,6 +125,13 @@ func (l look) style() *excelize.Style {
 	case asFigure:
 		font.Bold, font.Size, s.Fill, s.Border = true, 18, solid(mist), edges(white, thick, "left", "right", "bottom")
 		s.NumFmt, align.Horizontal = countFormat, "center"
+	}
+	if l.form >= asNoAccess {
+		font.Size, font.Bold, font.Italic = 10, l.form == asFullAccess, l.form >= asPending
+		align.Horizontal, s.Border = "center", edges(rule, thin, "bottom", "left", "right")
+		if colours, ok := accessColours[l.form]; ok {
+			font.Color, s.Fill = colours.ink, solid(colours.paper)
+		}
 	}
 	if l.tone != neutral {
 		font.Color, s.Fill = toneColours[l.tone].ink, solid(toneColours[l.tone].paper)

@@ -34,6 +34,9 @@ func summary(r *audit.Result) *cover {
 	if undo := undoCommand(&r.Run, r.Actions); undo != "" {
 		c.paragraph(words("To undo this run's writes: " + undo).as(asNote))
 	}
+	if !fitsMatrix(r) {
+		c.paragraph(words(fmt.Sprintf("There is no Matrix sheet, since this run has more than %d Pages. To get one, narrow a run with --business, --tag or --page.", matrixPages)).as(asNote))
+	}
 	if audited(&r.Run) {
 		c.plot(r)
 	}

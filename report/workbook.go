@@ -13,7 +13,7 @@ const auditTitle = "Facebook Page access audit"
 
 // Workbook writes r to path as an Excel workbook that only its owner can read,
 // and returns the file's SHA-256. The folder must exist. The file appears whole
-// or not at all, and its rows are never held in memory.
+// or not at all, and its rows are never all in memory.
 func Workbook(path string, r *audit.Result) (sha256hex string, err error) {
 	title, front := auditTitle, summary
 	if r.Offboard != nil {
@@ -31,7 +31,11 @@ func tables(r *audit.Result) []*sheet {
 	if r.Offboard != nil {
 		return []*sheet{holdingsTable(r), actionsTable(r), evidenceTable(runEvidence(&r.Run, &r.Evidence))}
 	}
-	all := []*sheet{findingsTable(r), accessTable(r), peopleTable(r), pagesTable(r)}
+	all := []*sheet{findingsTable(r), accessTable(r), peopleTable(r)}
+	if fitsMatrix(r) {
+		all = append(all, matrixTable(r))
+	}
+	all = append(all, pagesTable(r))
 	if len(r.Portfolios) > 0 {
 		all = append(all, portfolioTable(r))
 	}

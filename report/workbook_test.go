@@ -92,7 +92,7 @@ func styleOf(t *testing.T, f *excelize.File, sheet, cell string) *excelize.Style
 
 func TestWorkbookValues(t *testing.T) {
 	f := open(t, save(t, busy()))
-	equal(t, "sheets", f.GetSheetList(), strings.Fields("Summary Findings Access People Pages Changes Actions Exceptions Evidence"))
+	equal(t, "sheets", f.GetSheetList(), strings.Fields("Summary Findings Access People Matrix Pages Changes Actions Exceptions Evidence"))
 	for _, c := range []struct {
 		sheet, columns string
 		want           []string
@@ -149,7 +149,11 @@ func TestWorkbookFurniture(t *testing.T) {
 	for i, sheet := range f.GetSheetList()[1:] {
 		contains(t, parts(t, path, fmt.Sprintf("xl/worksheets/sheet%d.xml", i+2)),
 			`state="frozen"`, "<autoFilter", `fitToPage="true"`, `orientation="landscape"`, "NOT COMPLETE")
-		contains(t, fmt.Sprint(f.GetDefinedName()), "'"+sheet+"'!$1:$1")
+		repeated := "'" + sheet + "'!$1:$1"
+		if sheet == "Matrix" {
+			repeated = "'Matrix'!$A:$A,'Matrix'!$1:$4"
+		}
+		contains(t, fmt.Sprint(f.GetDefinedName()), repeated)
 	}
 	contains(t, parts(t, path, "xl/charts/*.xml"), "Findings by rule", "Findings over past runs")
 
@@ -249,7 +253,7 @@ func TestLinksGiveWayToAddresses(t *testing.T) {
 	r.Findings = slices.Repeat(r.Findings, mostLinks+1)
 	path := save(t, r)
 	equal(t, "last rows", shown(t, open(t, path), "Findings", "Link")[mostLinks-1:],
-		[]string{linkLabel, "https://business.facebook.com/settings/pages/104858000000000?business_id=100200300"})
+		[]string{"Page settings", "https://business.facebook.com/settings/pages/104858000000000?business_id=100200300"})
 	equal(t, "links", strings.Count(parts(t, path, "xl/worksheets/sheet2.xml"), "<hyperlink "), mostLinks)
 }
 

@@ -1,0 +1,133 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A grid is what the Matrix knows of each holder in each place. A key without a holder is the place itself.
+type grid struct {
+	access map[timeline.Key]*audit.Access
+	marks  map[timeline.Key]mark
+}
+
+// A mark stands for the weightiest finding in one cell.
+type mark struct {
+	words  string
+	tone   tone
+	weight int
+}
+
+func newGrid(r *audit.Result, places []audit.Page) *grid {
+	g := &grid{access: map[timeline.Key]*audit.Access{}, marks: map[timeline.Key]mark{}}
+	for p := range each(places, nil) {
+		for a := range each(p.Access, nil) {
+			g.access[keyOn(p, a)] = a
+		}
+	}
+	const accepted, fixed, open = 1, 2, 3
+	put := func(f *audit.Finding, m mark) {
+		if k := timeline.Subject(f.Subject).Key(); m.weight > g.marks[k].weight {
+			g.marks[k] = m
+		}
+	}
+	// The tone of a low finding is blue, which here is a level of access.
+	opened := func(f *audit.Finding, what string) mark {
+		return mark{capital(f.Severity.String()) + what, max(warning, severityTones[f.Severity]), open + int(f.Severity)}
+	}
+	for f := range each(r.Findings, nil) {
+		if f.Fixed {
+			put(f, mark{"Finding, fixed by this run", warning, fixed})
+		} else {
+			put(f, opened(f, " finding"))
+		}
+	}
+	for f := range each(r.Unchecked, nil) {
+		put(f, opened(f, " finding, not checked again"))
+	}
+	for f := range each(r.Accepted, nil) {
+		put(f, mark{"Accepted finding", neutral, accepted})
+	}
+	return g
+}
+
+func keyOn(p *audit.Page, a *audit.Access) timeline.Key {
+	k := personOf(p.Business, a.ID, a.Kind)
+	k.Page = p.ID
+	return k
+}
+
+// state says how much of a place was read, and whether it has a finding of its own.
+func (g *grid) state(p *audit.Page) cell {
+	m := g.marks[keyOn(p, &audit.Access{})]
+	c := words("Read whole").as(asNoAccess).in(m.tone)
+	if unread(p) {
+		c = words("NOT READ WHOLE").as(asNoAccess).in(alarm)
+	}
+	if m.words != "" {
+		c.text += ". " + m.words
+	}
+	return c
+}
+
+func (g *grid) cell(p *audit.Page, who *person) cell {
+	if p.Business != who.business {
+		return words("n/a").as(asNoAccess)
+	}
+	k := keyOn(p, who.access)
+	c := cell{}.as(asNoAccess)
+	if a := g.access[k]; a != nil {
+		c = level(p, a)
+	} else if unread(p) || onlyOnRequest(p, k.Edge) && !slices.Contains(p.AlsoRead, k.Edge) {
+		c = words("not read").as(asUnread)
+	}
+	if m, ok := g.marks[k]; ok {
+		c = words(m.words + ": " + cmp.Or(c.text, "no access seen")).as(c.look.form).in(m.tone)
+	}
+	return c
+}
+
+// onlyOnRequest reports whether a Page can be complete without its holders of that kind.
+func onlyOnRequest(p *audit.Page, k policy.Kind) bool {
+	return p.ID != "" && (k == policy.Partner || k == policy.Direct)
+}
+
+// level words and colours one holder's access.
+func level(p *audit.Page, a *audit.Access) cell {
+	c := words(cmp.Or(text.Tasks(a.Tasks), "Listed, but Meta does not say as what")).as(asSomeAccess)
+	switch {
+	case a.IsRequest():
+		c = words("Only requested: " + c.text).as(asPending)
+	case a.Kind == policy.Invitee:
+		c = words("Only invited: " + c.text).as(asPending)
+	case len(a.Tasks) == 0:
+	case p.ID == "" && policy.IsPortfolioAdmin(a.Tasks), policy.IsAdmin(a.Tasks):
+		c = c.as(asFullAccess)
+	case p.ID == "", !slices.ContainsFunc(a.Tasks, func(t policy.Task) bool { return t.Canonical() != "ANALYZE" }):
+		c = c.as(asLeastAccess)
+	}
+	if len(a.Via) > 0 {
+		c.text += " (" + throughGroups(a) + ")"
+	}
+	if a.Kind == policy.Direct && a.Status == "inactive" {
+		c.text += " (deactivated)"
+	}
+	if unread(p) {
+		c.text += " (read in part)"
+	}
+	return c
+}
+
+// throughGroups does not claim for the groups what the holder has without them.
+func throughGroups(a *audit.Access) string {
+	through := "through " + text.Shorten(text.Groups(a.Via), wide)
+	if a.Sources != nil && len(timeline.Without(a.Tasks, a.Sources.AssetGroups)) > 0 {
+		return "partly " + through
+	}
+	return through
+}
