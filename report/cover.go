@@ -64,7 +64,9 @@ func (c *cover) paragraph(p cell) {
 func (c *cover) head(title, subtitle, verdict string, t tone) {
 	c.across(coverColumns, 30, words(title).as(asTitle))
 	c.paragraph(words(subtitle).as(asNote))
-	c.across(coverColumns, 46, words(verdict).as(asBanner).in(t))
+	// The banner's letters are wider by a quarter, and its lines higher.
+	banner := words(verdict).as(asBanner).in(t)
+	c.across(coverColumns, float64(20*min(max(2, banner.lines(coverColumns*coverWidth*4/5)), 20)+6), banner)
 }
 
 func (c *cover) heading(title string) { c.across(coverColumns, 28, words(title).as(asHeading)) }

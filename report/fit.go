@@ -10,7 +10,8 @@ import (
 // cells as they open a file, and LibreOffice leaves wrapped rows cut off.
 const (
 	lineHeight = 15
-	padding    = 2
+	indent     = 2 // of a column's width, what text cannot use
+	padding    = indent + 1
 	mostLines  = 27 // a row can be 409 points high
 )
 
@@ -58,7 +59,7 @@ func (c cell) width() int {
 
 // lines returns how many lines the cell wraps to in a column of that width.
 func (c cell) lines(width int) int {
-	room := (width - 1) * 10
+	room := (width - indent) * 10
 	if tenths(c.text) <= room {
 		return 1
 	}
@@ -89,7 +90,7 @@ func (known wrapping) rowHeight(cells []cell, widths []int) float64 {
 	lines := 1
 	for i := range cells {
 		k := wrapped{cells[i].text, widths[i]}
-		if len(k.text)*widest <= (k.width-1)*10 {
+		if len(k.text)*widest <= (k.width-indent)*10 {
 			continue
 		}
 		var n int

@@ -13,7 +13,7 @@ import (
 
 const (
 	matrixPages = 100
-	matrixWidth = 20 // of a Page's column
+	matrixWidth = 22 // of a Page's column
 )
 
 // matrixRows keeps the sheet to a million cells. Only tests change it.
@@ -100,6 +100,9 @@ func matrixNote(r *audit.Result, places []audit.Page, holders int) string {
 	}
 	if n := len(r.Pages) - count(r.Pages, inMatrix); n > 0 {
 		notes = append(notes, "Left out: "+text.Count(n, "ignored Page")+".")
+	}
+	if n := count(r.Findings, func(f *audit.Finding) bool { return f.Rule == policy.PageGone }); n > 0 {
+		notes = append(notes, "See Findings for "+text.Count(n, "Page")+" that Meta no longer lists.")
 	}
 	return strings.Join(notes, " ")
 }

@@ -37,21 +37,21 @@ func newGrid(r *audit.Result, places []audit.Page) *grid {
 		}
 	}
 	// The tone of a low finding is blue, which here is a level of access.
-	opened := func(f *audit.Finding, what string) mark {
-		return mark{capital(f.Severity.String()) + what, max(warning, severityTones[f.Severity]), open + int(f.Severity)}
+	opened := func(f *audit.Finding, remark string) mark {
+		return mark{capital(f.Severity.String()) + " finding" + remark + ": " + string(f.Rule), max(warning, severityTones[f.Severity]), open + int(f.Severity)}
 	}
 	for f := range each(r.Findings, nil) {
 		if f.Fixed {
-			put(f, mark{"Finding, fixed by this run", warning, fixed})
+			put(f, mark{"Finding, fixed by this run: " + string(f.Rule), warning, fixed})
 		} else {
-			put(f, opened(f, " finding"))
+			put(f, opened(f, ""))
 		}
 	}
 	for f := range each(r.Unchecked, nil) {
-		put(f, opened(f, " finding, not checked again"))
+		put(f, opened(f, ", not checked again"))
 	}
 	for f := range each(r.Accepted, nil) {
-		put(f, mark{"Accepted finding", neutral, accepted})
+		put(f, mark{"Accepted finding: " + string(f.Rule), neutral, accepted})
 	}
 	return g
 }
@@ -87,7 +87,7 @@ func (g *grid) cell(p *audit.Page, who *person) cell {
 		c = words("not read").as(asUnread)
 	}
 	if m, ok := g.marks[k]; ok {
-		c = words(m.words + ": " + cmp.Or(c.text, "no access seen")).as(c.look.form).in(m.tone)
+		c = words(cmp.Or(c.text, "No access seen") + ". " + m.words).as(c.look.form).in(m.tone)
 	}
 	return c
 }

@@ -59,18 +59,18 @@ func withPortfolio() *audit.Result {
 func TestMatrix(t *testing.T) {
 	f := open(t, save(t, withPortfolio()))
 	wantCells(t, matrix(t, f), map[string]string{
-		"Reading/Acme UK": "Read whole", "Reading/Acme Norge": "Read whole. Low finding",
+		"Reading/Acme UK": "Read whole", "Reading/Acme Norge": "Read whole. Low finding: too_few_admins",
 		"Reading/Acme France": "NOT READ WHOLE", "Reading/Acme Italia": "NOT READ WHOLE",
 		"Ada Okafor/Acme UK": "Full control", "Ada Okafor/Acme Norge": "",
 		"Ada Okafor/Acme France": "Insights (read in part)", "Ada Okafor/Acme Italia": "not read", "Li Wei/Acme France": "not read",
-		"Ada Okafor/portfolio Acme":      "Critical finding: Admin of the portfolio",
+		"Ada Okafor/portfolio Acme":      "Admin of the portfolio. Critical finding: portfolio_admin",
 		"Sam Reyes/portfolio Acme":       "Member of the portfolio",
 		"new@example.org/portfolio Acme": "Only invited: Admin of the portfolio",
-		"Zoë Müller/Acme UK":             "Finding, fixed by this run: Full control",
-		"Audit bot/Acme UK":              "Accepted finding: Full control",
-		"Li Wei/Acme UK":                 "Medium finding: Content, Community activity, Messages, Ads, Insights (partly through the asset group Europe)",
-		"Li Wei/Acme Italia":             "High finding, not checked again: not read",
-		"Bright Agency/Acme UK":          "High finding: Only requested: Ads",
+		"Zoë Müller/Acme UK":             "Full control. Finding, fixed by this run: unlisted",
+		"Audit bot/Acme UK":              "Full control. Accepted finding: unlisted",
+		"Li Wei/Acme UK":                 "Content, Community activity, Messages, Ads, Insights (partly through the asset group Europe). Medium finding: excess_tasks",
+		"Li Wei/Acme Italia":             "not read. High finding, not checked again: unlisted",
+		"Bright Agency/Acme UK":          "Only requested: Ads. High finding: unlisted",
 		"Bright Agency/Acme Norge":       "not read", "Bright Agency/portfolio Acme": "",
 	})
 	contains(t, wholeSheet(t, f, "Matrix"), "Left out: 1 ignored Page.")
@@ -84,6 +84,14 @@ func TestMatrix(t *testing.T) {
 	must(t, err)
 	equal(t, "first cell that scrolls", panes.TopLeftCell, "B5")
 	equal(t, "links", shown(t, f, "Findings", "Link")[3:], []string{"Page settings", "Portfolio settings"})
+}
+
+func TestAnInvitationIsNoAccessInChanges(t *testing.T) {
+	r, invited := busy(), audit.Subject{Business: "100200300", Holder: "8001", Kind: policy.Invitee}
+	r.Resolved, r.Changes = nil, []audit.Change{
+		{Subject: invited, After: tasks("ADMIN")}, {Subject: invited, Before: tasks("EMPLOYEE"), After: tasks("ADMIN")}, {Subject: invited, Before: tasks("ADMIN")},
+	}
+	equal(t, "Changes", shown(t, open(t, save(t, r)), "Changes", "Change"), []string{"invited", "invitation changed", "invitation no longer open"})
 }
 
 func TestMatrixTellsPagesApart(t *testing.T) {

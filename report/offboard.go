@@ -15,7 +15,11 @@ var holdingWords = map[audit.Outcome]string{audit.Outstanding: "remains", audit.
 func offboardCover(r *audit.Result) *cover {
 	o, c := r.Offboard, &cover{name: "Summary"}
 	c.head(offboardTitle, businessesPhrase(&r.Evidence)+runPhrase(&r.Run)+".", r.Verdict(), runTone(r))
-	c.completeness("This run", &r.Run, r.Pages, "in the JSON of this run")
+	subject := "This run"
+	if whole(&r.Run) {
+		subject = "The search for their access" // or it would seem to say that the offboarding is done
+	}
+	c.completeness(subject, &r.Run, r.Pages, "in the JSON of this run")
 	c.heading("In figures")
 	c.figures(
 		figure{"Access that remains", o.Count(audit.Outstanding), bad}, figure{"Shown to be gone", o.Count(audit.Removed), notice},

@@ -17,7 +17,7 @@ const (
 	// rows show the address as plain text.
 	mostLinks = 1000
 
-	filterButton = 4 // its width
+	filterButton = 5 // its width, and the indent
 
 	narrow, medium, wide = 30, 40, 60 // the widths at which text starts to wrap
 )

@@ -6,12 +6,15 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 func changesTable(r *audit.Result) *sheet {
 	changes := rowsOf(each(r.Changes, nil), func(row []cell, c *audit.Change) []cell {
 		what := words("access changed").in(warning)
 		switch {
+		case c.Kind == policy.Invitee:
+			what = invitationChange(c)
 		case c.RevokedBy != 0:
 			what = words(fmt.Sprintf("access is back after run %d revoked it", c.RevokedBy)).in(bad)
 		case len(c.Before) == 0:
@@ -71,4 +74,15 @@ func changesTable(r *audit.Result) *sheet {
 		return t
 	}
 	return t.absent(&r.Run, "No changes since the last run")
+}
+
+// invitationChange keeps an invitation from passing for access.
+func invitationChange(c *audit.Change) cell {
+	switch {
+	case len(c.Before) == 0:
+		return words("invited").in(warning)
+	case len(c.After) == 0:
+		return words("invitation no longer open")
+	}
+	return words("invitation changed").in(warning)
 }

@@ -6,6 +6,7 @@ import "github.com/xuri/excelize/v2"
 type form uint8
 
 const (
+	// Up to asHeader, they are the cells of a table.
 	asText form = iota
 	asNumber
 	asTime
@@ -125,6 +126,9 @@ func (l look) style() *excelize.Style {
 	case asFigure:
 		font.Bold, font.Size, s.Fill, s.Border = true, 18, solid(mist), edges(white, thick, "left", "right", "bottom")
 		s.NumFmt, align.Horizontal = countFormat, "center"
+	}
+	if l.form <= asHeader {
+		align.Indent = 1 // or the wrapped texts of two columns run together
 	}
 	if l.form >= asNoAccess {
 		font.Size, font.Bold, font.Italic = 10, l.form == asFullAccess, l.form >= asPending

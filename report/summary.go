@@ -30,6 +30,9 @@ func summary(r *audit.Result) *cover {
 			figures = append(figures, figure{capital(s), r.Run.Counts.Actions[s], actionTones[s]})
 		}
 		c.figures(figures...)
+		if r.Run.Counts.Actions[audit.Held] > 0 {
+			c.paragraph(words("Held means that a guard stopped the change. The Actions sheet says why, and what to do.").as(asNote))
+		}
 	}
 	if undo := undoCommand(&r.Run, r.Actions); undo != "" {
 		c.paragraph(words("To undo this run's writes: " + undo).as(asNote))
@@ -203,13 +206,17 @@ func newChart(title string, kind excelize.ChartType, rowsTall uint, rows []serie
 	if highest <= gridLines {
 		values.MajorUnit = 1 // there are no half findings
 	}
+	labels := excelize.ChartAxis{Font: font}
+	if kind == excelize.BarStacked {
+		labels.ReverseOrder, labels.TickLabelSkip = true, 1 // a bar without its rule says nothing
+	}
 	return &excelize.Chart{
 		Type:       kind,
 		Dimension:  excelize.ChartDimension{Width: coverPixels*coverColumns/2 - 12, Height: rowsTall*rowPixels - 10},
 		Format:     excelize.GraphicOptions{AltText: title, PrintObject: new(true)},
 		Title:      excelize.ChartTitle{Paragraph: []excelize.RichTextRun{{Text: title, Font: &excelize.Font{Family: "Calibri", Size: 12, Bold: true, Color: navy}}}},
 		Legend:     excelize.ChartLegend{Position: "bottom", Font: &font},
-		XAxis:      excelize.ChartAxis{Font: font, ReverseOrder: kind == excelize.BarStacked},
+		XAxis:      labels,
 		YAxis:      values,
 		VaryColors: new(false),
 		GapWidth:   new(uint(60)),
