@@ -35,7 +35,7 @@ func matrixTable(r *audit.Result) *sheet {
 	slices.SortStableFunc(places, func(a, b audit.Page) int {
 		return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(min(len(a.ID), 1), min(len(b.ID), 1)), cmp.Compare(a.Name, b.Name))
 	})
-	holders, g := people(places, r.Findings), newGrid(r, places)
+	holders, g := people(places, slices.Concat(r.Findings, r.Unchecked)), newGrid(r, places)
 	t := &sheet{name: "Matrix", frozen: 1, columns: []column{{title: "Holder", least: matrixWidth, most: narrow}, fixed("Kind", 15)}}
 	states := []cell{words("Reading").as(asNote), cell{}.as(asNote)}
 	for i, title := range placeTitles(places, &r.Evidence) {

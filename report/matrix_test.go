@@ -63,6 +63,7 @@ func TestMatrix(t *testing.T) {
 		"Reading/Acme France": "NOT READ WHOLE", "Reading/Acme Italia": "NOT READ WHOLE",
 		"Ada Okafor/Acme UK": "Full control", "Ada Okafor/Acme Norge": "",
 		"Ada Okafor/Acme France": "Insights (read in part)", "Ada Okafor/Acme Italia": "not read", "Li Wei/Acme France": "not read",
+		"Li Wei/Worst finding":           "high",
 		"Ada Okafor/portfolio Acme":      "Admin of the portfolio. Critical finding: portfolio_admin",
 		"Sam Reyes/portfolio Acme":       "Member of the portfolio",
 		"new@example.org/portfolio Acme": "Only invited: Admin of the portfolio",
