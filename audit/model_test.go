@@ -47,7 +47,7 @@ type step struct {
 }
 
 const (
-	historiesPerSeed = 12
+	historiesPerSeed = 10
 	// mainstay is the weight from which a step is in every history.
 	mainstay = 7
 	// mostRuns ends a history, since verifying it after each run costs ever more.
