@@ -40,6 +40,9 @@ func init() {
 				}
 				for _, f := range c.res.Findings {
 					b, offending := breachOf(f), setOf(f.Tasks)
+					if b.page == thePortfolio {
+						offending &= fullControl // only an admin's role is worse than another
+					}
 					if before, known := told[b]; !known || f.State == audit.New || offending&^before != 0 {
 						debts = append(debts, debt{findingHeadings, about(b.seat) + adminWord(b.page, offending&^before)})
 					}
