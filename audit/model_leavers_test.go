@@ -108,7 +108,7 @@ func init() {
 				return ""
 			},
 			ended: func(c *command) {
-				if c.judged() && c.exit == 0 && h.rosterOn && c.noRoster {
+				if c.judged() && !c.killed && c.exit == 0 && h.rosterOn && c.noRoster {
 					h.t.Fatalf("exit 0 without the roster")
 				}
 			},
