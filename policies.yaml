@@ -12,6 +12,7 @@ businesses:
     name: Fernhill (made up) # Names are labels; they never match anything.
     discover: true # Also audit the Pages that are not listed below.
     admins: [security] # Who may be an admin of the portfolio, and so can take any Page.
+    owner: margaret.osei@example.com # Reviews the portfolio, Pages without an owner, and owners' own access.
     # token_env: AUDIT_META_TOKEN_EU  # For a business with a token of its own.
     # self: "9001"                    # The token's own user, if Meta does not tell.
 
@@ -73,21 +74,23 @@ pages:
       - {who: brand-leads, tasks: admin}
       - {who: customer-care, tasks: responder}
       - {who: "5001", tasks: advertiser, reason: "Brightside Media, our media agency"}
-  - {id: "200300402", name: Fernhill Coffee UK, tags: [emea]}
-  - {id: "200300403", name: Fernhill Coffee Deutschland, tags: [emea]}
+  - {id: "200300402", name: Fernhill Coffee UK, tags: [emea], owner: freya.holm@example.com} # The owner reviews its access.
+  - {id: "200300403", name: Fernhill Coffee Deutschland, tags: [emea], owner: freya.holm@example.com}
   - id: "200300404"
     name: Fernhill Coffee France
     tags: [emea]
+    owner: freya.holm@example.com
     allow:
       # An exception ends by itself, after the day named.
       - {who: "1034", tasks: [editor, ADVERTISE], until: 2026-09-30, reason: Summer campaign}
   - id: "200300405"
     name: Fernhill Coffee US
     tags: [americas]
+    owner: elena.vargas@example.com
     allow:
       - {who: "1035", tasks: CREATE_CONTENT, until: 2099-12-31, reason: Photographer on retainer}
-  - {id: "200300406", name: Fernhill Coffee Canada, tags: [americas]}
-  - {id: "200300407", name: Fernhill Coffee Brasil, tags: [americas]}
+  - {id: "200300406", name: Fernhill Coffee Canada, tags: [americas], owner: elena.vargas@example.com}
+  - {id: "200300407", name: Fernhill Coffee Brasil, tags: [americas], owner: elena.vargas@example.com}
   - {id: "200300408", name: Fernhill Coffee Japan, tags: [apac]}
   - id: "200300409"
     name: Fernhill Careers

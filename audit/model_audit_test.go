@@ -92,7 +92,15 @@ func init() {
 					noteOpen(c.res, open)
 				}
 			},
-			ended: func(c *command) { h.checkExit(c, open) },
+			ended: func(c *command) {
+				h.checkExit(c, open)
+				// A review's write that was read back fixes a finding, as an audit's own does.
+				for _, w := range c.writes {
+					if c.kind == audit.KindReview && w.settled && w.found == w.meant && h.offending(w.seat) == 0 {
+						delete(open, breach{w.seat, "access"})
+					}
+				}
+			},
 		}
 	})
 }

@@ -47,6 +47,12 @@ func (h *history) look(run audit.RunID, s seat, sure bool) {
 	if held != h.holds[s] && (h.holds[s] == 0 || held == h.lastSeen(s).held) {
 		return // it lacks what a group gave, and shows nothing else or nothing new
 	}
+	h.sight(run, s, sure)
+}
+
+// sight is a look that always goes on record, as those before and after a write do.
+func (h *history) sight(run audit.RunID, s seat, sure bool) {
+	held := h.holds[s] | h.grouped[s]
 	if held != h.lastSeen(s).held {
 		h.spells[s] = append(h.spells[s], spell{held, run, run})
 	} else if n := len(h.spells[s]); n > 0 {
@@ -95,7 +101,7 @@ func (h *history) noteOutcome(c *command, w *sentWrite, entry audit.Action) {
 	if (entry.Status == audit.Done) != (w.found == w.meant) {
 		h.t.Fatalf("a write is called %s, and that is not so", entry.Status)
 	}
-	h.look(c.run, w.seat, true)
+	h.sight(c.run, w.seat, true)
 }
 
 // readAPage is false for a run in which no place listed its people. That is left out of the history, though it may have read a partner.
@@ -163,7 +169,7 @@ func (h *history) noteWrite(c *command, w *sentWrite) {
 	if seatOf(entry.Subject) != w.seat || setOf(entry.Before) != w.before || setOf(entry.After) != w.meant || entry.Run != c.run {
 		h.t.Fatalf("the journal has another write than Meta got")
 	}
-	h.look(c.run, w.seat, true)
+	h.sight(c.run, w.seat, true)
 	if h.own[w.seat], h.holds[w.seat] = w.own, w.after; entry.Status != audit.Unverified {
 		h.noteOutcome(c, w, entry)
 	}

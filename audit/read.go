@@ -41,7 +41,7 @@ func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, pas
 	for _, b := range meta.Read(ctx, req.Request) {
 		got.businesses[b.ID] = b
 		got.readers = append(got.readers, Business{
-			ID: b.ID, Name: b.Name, TokenEnv: b.TokenEnv,
+			ID: b.ID, Name: b.Name, TokenEnv: b.TokenEnv, Owner: b.Owner,
 			TokenID: b.Identity.ID, TokenName: b.Identity.Name, TokenExpires: b.Identity.Token.Expires,
 		})
 		got.takePages(b, past)
@@ -62,14 +62,15 @@ func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, pas
 }
 
 func (r *reading) takePages(b *collect.Business, past memory) {
-	labels, taken := map[policy.ID]string{}, map[policy.ID]bool{}
-	for _, p := range r.req.Listed[b.ID] {
-		labels[p.ID] = p.Name
+	listed, taken := map[policy.ID]*policy.Page{}, map[policy.ID]bool{}
+	for i, p := range r.req.Listed[b.ID] {
+		listed[p.ID] = &r.req.Listed[b.ID][i]
 	}
 	take := func(from *collect.Page) {
 		p := pageFrom(b.ID, from)
 		before := past.page(p.key())
-		p.Name = cmp.Or(p.Name, before.Name, labels[p.ID])
+		entry := cmp.Or(listed[p.ID], &policy.Page{})
+		p.Name, p.Owner = cmp.Or(p.Name, before.Name, entry.Name), cmp.Or(entry.Owner, b.Owner)
 		p.Discovered = b.Lists(p.ID) || before.Discovered && !b.ListedWhole()
 		if from.Fault != nil {
 			r.faults[p.key()] = from.Fault
@@ -127,6 +128,7 @@ func reread(ctx context.Context, b *collect.Business, page policy.ID) *Page {
 func (r reading) show(res *Result) {
 	res.Pages, res.Portfolios, res.Run.ClockSkew = r.pages, r.portfolios, int64(r.skew/time.Second)
 	res.Evidence.Businesses, res.Evidence.Requests, res.Evidence.BlindSpots = r.readers, r.req.Calls(), r.blindSpots()
+	res.Evidence.NamesOwners = namesOwners(r.req.pol)
 }
 
 // needsTwoFactor reports whether the policy checks two-factor states anywhere in the business that was asked for.

@@ -160,6 +160,8 @@ type Page struct {
 	Name     string     `json:"name"`
 	Business policy.ID  `json:"business"`
 	Status   PageStatus `json:"status"`
+	// Owner is the address of who reviews it: the Page's owner in the policy, or else its business's.
+	Owner string `json:"owner,omitempty"`
 	// TotalCount is Meta's own count of people and system users; nil if it gave none.
 	TotalCount *int `json:"total_count,omitempty"`
 	// Problem is the cause and cure of a Page not read whole, or why it is ignored.

@@ -18,6 +18,8 @@ type Evidence struct {
 	Requests     []string   `json:"requests"`
 	Policy       string     `json:"policy"`
 	PolicySHA256 string     `json:"policy_sha256"`
+	// NamesOwners is set if the policy has an owner anywhere, be it outside the run's scope.
+	NamesOwners bool `json:"names_owners,omitempty"`
 	// Roster is the staff list that was used, and RosterRows the number of its rows with an address.
 	Roster       string   `json:"roster,omitempty"`
 	RosterSHA256 string   `json:"roster_sha256,omitempty"`
@@ -33,6 +35,8 @@ type Business struct {
 	TokenEnv  string    `json:"token_env"`
 	TokenID   policy.ID `json:"token_id"`
 	TokenName string    `json:"token_name"`
+	// Owner reviews its portfolio, and the access that owners have to their own Pages.
+	Owner string `json:"owner,omitempty"`
 	// TokenExpires is zero if the token never expires or Meta does not tell.
 	TokenExpires time.Time `json:"token_expires,omitzero"`
 }

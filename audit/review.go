@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -16,25 +17,28 @@ import (
 // too; otherwise it makes no request. As with Run, a Result beside an error
 // holds writes that were sent.
 func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned, reviewer string, writes Writes) (*SignOff, *Result, error) {
+	return a.ReviewFiles(ctx, pol, []*Returned{file}, reviewer, writes)
+}
+
+// ReviewFiles is [Auditor.Review] for several files of one run. It checks all
+// before it records any, and the caps count their removals together. If the
+// reviewed run's policy names an owner, it carries out only what these files say.
+func (a *Auditor) ReviewFiles(ctx context.Context, pol *policy.Policy, files []*Returned, reviewer string, writes Writes) (*SignOff, *Result, error) {
 	if err := writes.check(pol); err != nil {
 		return nil, nil, err
 	}
 	a, meta := a.open()
 	defer meta.Close()
-	reviewed, err := reviewedRun(a.History, file)
+	reviewed, err := reviewedRun(a.History, files)
 	if err != nil {
 		return nil, nil, err
 	}
-	known := map[string]bool{}
-	for row := range reviewed.Rows() {
-		known[row.Ref] = true
-	}
-	decisions, err := file.decisions(known, reviewer)
+	inHand, err := checkFiles(reviewed, files, reviewer)
 	if err != nil {
 		return nil, nil, err
 	}
 	off := &SignOff{Schema: schemaVersion, Run: reviewed.Run, Evidence: reviewed.Evidence, Actions: []Action{}}
-	if err := off.submit(a.History, Submission{Run: reviewed.Run.ID, File: file.Name, SHA256: file.SHA256, Recorded: stamp(a.now()), Decisions: decisions}); err != nil {
+	if err := off.submit(a.History, inHand, stamp(a.now())); err != nil {
 		return nil, nil, err
 	}
 	pol, _ = a.readRoster(pol) // a review does not rest on the roster; it only tells where the policy disagrees, and who counts as an admin
@@ -45,7 +49,7 @@ func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned
 	}
 	var removal *Result
 	if writes.Revoke {
-		if removal, err = a.remove(ctx, meta, pol, off, reviewed, decisions, spent, writes.MaxChanges); err != nil {
+		if removal, err = a.remove(ctx, meta, pol, off, reviewed, inHand, spent, writes.MaxChanges); err != nil {
 			return nil, removal, err
 		}
 	}
@@ -59,48 +63,6 @@ func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned
 	return off, removal, nil
 }
 
-func reviewedRun(h History, file *Returned) (*Result, error) {
-	if len(file.Answers) == 0 {
-		return nil, badInput("%s has no rows with a Ref; return the Access sheet of a workbook that audit run wrote", file.Name)
-	}
-	runs, err := h.Runs()
-	if err != nil {
-		return nil, err
-	}
-	id := file.run()
-	if !slices.ContainsFunc(runs, func(r Run) bool { return r.ID == id && r.Kind == KindAudit }) {
-		return NewResult(Run{}), nil // it has no rows, so each Ref is reported as unknown
-	}
-	return h.Result(id)
-}
-
-// submit records a file unless it was recorded before: handing in an old file
-// again must not undo a later correction.
-func (off *SignOff) submit(h History, file Submission) (err error) {
-	if off.Files, err = h.Submissions(file.Run); err != nil {
-		return err
-	}
-	// The same bytes can bring further decisions, through another --reviewer.
-	seen, said := false, map[[2]string]bool{}
-	for _, earlier := range off.Files {
-		if earlier.SHA256 == file.SHA256 {
-			seen = true
-			for _, d := range earlier.Decisions {
-				said[d.key()] = true
-			}
-		}
-	}
-	file.Decisions = slices.DeleteFunc(slices.Clone(file.Decisions), func(d Decision) bool { return said[d.key()] })
-	if off.Repeated = seen && len(file.Decisions) == 0; off.Repeated {
-		return nil
-	}
-	if err := h.Submit(&file); err != nil {
-		return err
-	}
-	off.Files = append(off.Files, file)
-	return nil
-}
-
 // fill lists every row of the reviewed run with what its reviewers say.
 func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 	off.Unread, off.Ignored, off.Rows = []Page{}, []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
@@ -112,15 +74,17 @@ func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 		}
 	}
 	decisions := latestDecisions(off.Files)
-	outcomes := map[Choice]Outcome{"": Undecided, Keep: Kept, Revoke: Outstanding, Conflict: Disputed}
+	outcomes := map[Choice]Outcome{"": Undecided, Keep: Kept, Trim: Outstanding, Revoke: Outstanding, Conflict: Disputed}
+	owners := ownersOf(reviewed)
 	for row := range reviewed.Rows() {
 		r := ReviewRow{
 			Ref: row.Ref, Subject: row.Page.subject(row.Access), Email: row.Access.Email, Tasks: row.Access.Tasks, Via: row.Access.Via,
-			Recommendation: row.Recommendation, Decisions: append([]Decision{}, decisions[row.Ref]...),
+			Recommendation: row.Recommendation, Remaining: row.Remaining, Owner: owners.of(row), Decisions: append([]Decision{}, decisions[row.Ref]...),
 		}
 		r.Choice = agreed(r.Decisions)
 		r.Outcome = outcomes[r.Choice]
 		r.SelfReview = slices.ContainsFunc(r.Decisions, func(d Decision) bool { return isHolder(d.Reviewer, row.Access) })
+		r.NotByOwner = r.Owner != "" && slices.ContainsFunc(r.Decisions, func(d Decision) bool { return !owners.goesBy(r.Owner, d.Reviewer) })
 		r.PolicyNote = disagreement(pol, row, r.Choice, now)
 		off.Rows = append(off.Rows, r)
 	}
@@ -128,8 +92,16 @@ func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 
 // disagreement names what to change where today's policy would undo a decision.
 func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) string {
-	if choice != Keep && choice != Revoke || !audits(pol, row.Page.key()) {
+	if choice == "" || choice == Conflict || !audits(pol, row.Page.key()) {
 		return ""
+	}
+	holder := row.Access.holder()
+	if choice == Trim {
+		taken := timeline.Without(holder.Tasks, row.Remaining)
+		if allowed := timeline.Without(taken, offending(pol, row.Page.key(), holder, now)); len(allowed) > 0 {
+			return fmt.Sprintf("%s allows %s today, which this trim takes away: narrow the holder's rule, or decide keep", pol.Name, text.Join(allowed))
+		}
+		holder.Tasks = row.Remaining // which are kept
 	}
 	lines := func(numbers []int) string {
 		places := make([]string, len(numbers))
@@ -138,7 +110,7 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 		}
 		return text.Join(places)
 	}
-	v := verdictOn(pol, row.Page.key(), []policy.Holder{row.Access.holder()}, false, now)
+	v := verdictOn(pol, row.Page.key(), []policy.Holder{holder}, false, now)
 	if choice == Revoke && len(v.AllowedBy[0]) > 0 {
 		return lines(v.AllowedBy[0]) + " still allows this access: take the holder out of that rule or its group"
 	}

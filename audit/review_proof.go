@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -18,7 +19,7 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 	var refused []*ReviewRow
 	var holders []timeline.Key
 	for i := range off.Rows {
-		if r := &off.Rows[i]; r.Choice == Revoke {
+		if r := &off.Rows[i]; r.Choice == Revoke || r.Choice == Trim {
 			refused, holders = append(refused, r), append(holders, r.key())
 		}
 	}
@@ -34,7 +35,7 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 	if err != nil {
 		return nil, err
 	}
-	newer, err := newerDecisions(h, off, holders)
+	newer, err := newerWords(h, off, holders)
 	if err != nil {
 		return nil, err
 	}
@@ -52,10 +53,12 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 			spent[r.key()] = hold{guard: guardChanged, reason: fmt.Sprintf("the history of run %d is damaged, so it cannot show that the access has stayed the same. Review a newer run", gaps[0].run)}
 		}
 		if word, said := newer[r.key()]; said && r.Outcome == Outstanding {
-			r.overrule(word)
+			if h := r.overrule(word, book.timeline.Track(r.key()).Now()); h.guard != "" {
+				spent[r.key()] = h
+			}
 		}
 		if a, ok := blocked[r.key()]; ok && r.Outcome == Outstanding {
-			r.Proof = fmt.Sprintf("The removal is %s in run %d: %s", a.Status, a.Run, a.Reason)
+			r.Proof = fmt.Sprintf("The %s is %s in run %d: %s", r.wording().change, a.Status, a.Run, a.Reason)
 		}
 	}
 	return spent, nil
@@ -75,12 +78,13 @@ func lastWithGroups(h History, run RunID) (RunID, error) {
 
 // prove goes by the holder's stretches, from the one that was reviewed on.
 func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journal) {
-	r.Outcome, r.Proof = Outstanding, "Not removed yet. "+nextStep(r)
+	words := r.wording()
+	r.Outcome, r.Proof = Outstanding, words.notYet+" "+nextStep(r)
 	if len(since) == 0 {
 		return
 	}
 	now := since[len(since)-1]
-	when := fmt.Sprintf("Run %d at %s", now.Last.Run, now.Last.Time.Format(time.RFC3339))
+	when := lastLook(now)
 	switch {
 	case now.Gone && now.Cause != nil:
 		w := book.entry(now.Cause.Entry)
@@ -91,88 +95,82 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journa
 		}
 	case r.Page == "" && !policy.IsPortfolioAdmin(now.Tasks):
 		r.Outcome, r.Proof = Removed, "Done by hand. "+when+" read the portfolio, and the holder was not one of its admins."
-	case len(now.Grouped) > 0:
+	case r.Choice == Trim && !now.Gone && within(now.Tasks, r.Remaining):
+		r.Outcome, r.Proof = Trimmed, trimProof(now, book)
+	case !within(now.Grouped, r.after()):
 		through := "an asset group"
 		if len(r.Via) > 0 {
 			through = text.Groups(r.Via)
 		}
-		r.Proof = fmt.Sprintf("The holder had %s through %s when groups were last read. %s", text.Join(now.Grouped), through, groupCure)
+		r.Proof = fmt.Sprintf("The holder had %s through %s when groups were last read. %s", text.Join(now.Grouped), through, words.group)
 	case now.Gone:
 		r.Outcome, r.Proof = Removed, "Removed by hand. "+when+" read the Page whole, and the holder was not on it."
 	case now.Cause != nil && now.Cause.Restores:
-		r.Proof = fmt.Sprintf("Run %d restored the access. %s", now.Cause.Run, spentCure)
+		r.Proof = fmt.Sprintf("Run %d restored the access. %s", now.Cause.Run, words.spent)
 	case now.Cause != nil:
-		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. %s", now.Cause.Run, text.Join(now.Tasks), spentCure)
+		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. %s", now.Cause.Run, text.Join(now.Tasks), words.spent)
 	case now.Last.Entry != 0:
 		w := book.entry(now.Last.Entry)
 		r.Proof = fmt.Sprintf("The write is %s in run %d: %s", w.Status, w.Run, w.Reason)
 	case slices.ContainsFunc(since, func(s timeline.Stretch) bool { return s.Gone }):
-		r.Proof = fmt.Sprintf("The holder was removed, but run %d saw them back. This decision is not about that grant. %s", now.From.Run, spentCure)
+		r.Proof = fmt.Sprintf("The holder was removed, but run %d saw them back. This decision is not about that grant. %s", now.From.Run, words.spent)
 	case len(since) > 1:
-		r.Proof = fmt.Sprintf("%s still showed the holder, whose access has changed since run %d. %s", when, reviewed, spentCure)
+		r.Proof = fmt.Sprintf("%s still showed the holder, whose access has changed since run %d. %s", when, reviewed, words.spent)
 	case RunID(now.Last.Run) != reviewed:
-		r.Proof = when + " still showed the holder. " + nextStep(r)
+		r.Proof = when + " still showed " + words.refused + ". " + nextStep(r)
 	}
 }
 
-const (
-	spentCure = "Remove the holder by hand, or review a newer run."
-	groupCure = "Take them out of the group and off the Page by hand; an audit with asset_groups proves it."
-)
+func lastLook(s timeline.Stretch) string {
+	return fmt.Sprintf("Run %d at %s", s.Last.Run, s.Last.Time.Format(time.RFC3339))
+}
+
+// trimProof names what shows that a holder has no more than a trim leaves.
+func trimProof(now timeline.Stretch, book *journal) string {
+	left := cmp.Or(text.Join(now.Tasks), "no task")
+	if now.Cause == nil || now.Cause.Restores {
+		return fmt.Sprintf("%s showed the holder with only %s.", lastLook(now), left)
+	}
+	w := book.entry(now.Cause.Entry)
+	proof := fmt.Sprintf("Trimmed by run %d; the read-back at %s showed only %s.", w.Run, w.ReadBack.Format(time.RFC3339), left)
+	if now.Last.Entry != w.Entry {
+		proof += " " + lastLook(now) + " confirmed it."
+	}
+	return proof
+}
+
+func within(tasks, others []policy.Task) bool { return len(timeline.Without(tasks, others)) == 0 }
+
+// after is what a refusal leaves the holder with.
+func (r *ReviewRow) after() []policy.Task {
+	if r.Choice == Trim {
+		return r.Remaining
+	}
+	return []policy.Task{}
+}
+
+// A wording is what a removal and a trim are told apart by.
+type wording struct{ change, notYet, refused, byHand, spent, group string }
+
+func (r *ReviewRow) wording() wording {
+	if r.Choice == Trim {
+		return wording{
+			"trim", "Not trimmed yet.", "all the tasks", "trim the access by hand", "Trim the access by hand, or review a newer run.",
+			"Take the other tasks away by hand, in the group too; an audit with asset_groups proves it.",
+		}
+	}
+	return wording{
+		"removal", "Not removed yet.", "the holder", "remove the holder by hand", "Remove the holder by hand, or review a newer run.",
+		"Take them out of the group and off the Page by hand; an audit with asset_groups proves it.",
+	}
+}
 
 func nextStep(r *ReviewRow) string {
 	switch {
 	case r.Page == "":
 		return "An admin of the portfolio can only be removed by hand, in Business Settings; an audit after that proves it."
 	case r.Kind.Assigned():
-		return "Hand the file in again with --revoke, or remove the holder by hand and run an audit."
+		return "Hand the file in again with --revoke, or " + r.wording().byHand + " and run an audit."
 	}
-	return "Partners and direct roles can only be removed by hand; an audit after that proves it."
-}
-
-// A laterWord is what the reviewers of a newer run say about a holder.
-type laterWord struct {
-	run       RunID
-	decisions []Decision
-}
-
-// newerDecisions returns the word of the newest later review that has one on each holder.
-func newerDecisions(h History, off *SignOff, holders []timeline.Key) (map[timeline.Key]laterWord, error) {
-	words := map[timeline.Key]laterWord{}
-	runs, err := h.Runs()
-	for _, run := range runs {
-		if run.ID <= off.Run.ID || run.Kind != KindAudit || len(holders) == 0 {
-			continue
-		}
-		files, err := h.Submissions(run.ID)
-		if err != nil {
-			return nil, err
-		}
-		if byRef := latestDecisions(files); len(byRef) > 0 {
-			for _, k := range holders {
-				if decisions := byRef[run.ref(off.Evidence.Database, k)]; len(decisions) > 0 {
-					words[k] = laterWord{run.ID, decisions}
-				}
-			}
-		}
-	}
-	return words, err
-}
-
-// overrule lets a keep in a newer review end a refusal that is not carried out.
-func (r *ReviewRow) overrule(word laterWord) {
-	switch agreed(word.decisions) {
-	case Keep:
-		r.Outcome, r.Proof = Kept, fmt.Sprintf("Overruled: %s kept this access in the review of the newer run %d.", reviewersOf(word.decisions), word.run)
-	case Conflict:
-		r.Outcome, r.Proof = Disputed, fmt.Sprintf("The reviewers of the newer run %d disagree about this access. Settle it there.", word.run)
-	}
-}
-
-func reviewersOf(decisions []Decision) string {
-	names := make([]string, len(decisions))
-	for i, d := range decisions {
-		names[i] = d.Reviewer
-	}
-	return text.Join(names)
+	return "Partners and direct roles can only be changed by hand; an audit after that proves it."
 }

@@ -10,12 +10,14 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// remove carries out a review's outstanding removals as a run of their own.
+// remove carries out a review's outstanding removals and trims as a run of their own.
 // It returns nil if there are none that a write could make.
-func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Policy, off *SignOff, reviewed *Result, inHand []Decision, spent map[timeline.Key]hold, maxChanges *int) (*Result, error) {
+func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Policy, off *SignOff, reviewed *Result, inHand []Submission, spent map[timeline.Key]hold, maxChanges *int) (*Result, error) {
+	said := latestDecisions(inHand)
 	var rows []*ReviewRow
 	for i := range off.Rows {
-		if r := &off.Rows[i]; r.Outcome == Outstanding && r.writable() {
+		// Where there are owners, one's file must not set off another's.
+		if r := &off.Rows[i]; r.Outcome == Outstanding && r.writable() && (len(said[r.Ref]) > 0 || !reviewed.Evidence.NamesOwners) {
 			rows = append(rows, r)
 		}
 	}
@@ -44,13 +46,19 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Po
 	res.Settled = settled
 	observePages(past.timeline, res)
 	pages := indexPages(res.Pages)
-	// Only a file that was recorded before can say keep of a row that counts as refused.
-	said := latestDecisions([]Submission{{Decisions: inHand}})
+	rules := map[timeline.Key]policy.Rule{}
+	for _, remedy := range remedies(reviewed.Findings) {
+		rules[remedy.key()] = remedy.Rule
+	}
 	for _, r := range rows {
 		a, wanted := removalOf(r, pages[r.key().PageKey], off.Run.ID, spent[r.key()])
-		if choice := agreed(said[r.Ref]); choice == Keep || choice == Conflict {
-			a.hold(hold{guard: guardChanged, reason: "this file says keep, but it was recorded before a later one that says revoke. " +
-				"To correct the decision, add a Comment and hand it in again; to carry it out, hand in the later file"})
+		if r.Choice == Trim { // It rests on a finding, so the guards that doubt one apply.
+			a.Rule = rules[r.key()]
+		}
+		// Only a file that was recorded before can differ from what counts.
+		if choice := agreed(said[r.Ref]); choice != "" && choice != r.Choice {
+			a.hold(hold{guard: guardChanged, reason: fmt.Sprintf("this file says %s, but it was recorded before a later one that says %s. "+
+				"To correct the decision, add a Comment and hand it in again; to carry it out, hand in the later file", choice, r.Choice)})
 		}
 		if wanted {
 			res.Actions = append(res.Actions, a)
@@ -88,19 +96,22 @@ func removalRequest(pol *policy.Policy, rows []*ReviewRow) request {
 	return req
 }
 
-// removalOf returns the action for a refused row, unless the holder is already gone.
+// removalOf returns the action for a refused row, unless what was refused is already gone.
 func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, wanted bool) {
 	a = Action{
-		Change: Change{Subject: r.Subject, Before: r.Tasks, After: []policy.Task{}}, Status: Planned,
+		Change: Change{Subject: r.Subject, Before: r.Tasks, After: r.after()}, Status: Planned,
 		Reason: fmt.Sprintf("refused by %s in the review of run %d", reviewersOf(r.Decisions), reviewed),
+	}
+	if r.Choice == Trim {
+		a.Reason = "what the policy did not allow was " + a.Reason
 	}
 	switch {
 	case page == nil:
-		a.hold(hold{guard: guardPageUnread, reason: "the policy no longer audits this Page. Remove the holder by hand"})
+		a.hold(hold{guard: guardPageUnread, reason: "the policy no longer audits this Page, so " + r.wording().byHand})
 	case page.Status != Complete: // the planner holds it
 	case len(r.Via) > 0 && !page.withGroups():
 		a.hold(hold{guard: guardAssetGroup, reason: "the holder had tasks here through " + text.Groups(r.Via) + ", and groups are no longer read. Put asset_groups back into also_audit"})
-	case page.find(r.key()) == nil:
+	case page.find(r.key()) == nil, r.Choice == Trim && within(page.tasksOf(r.key()), r.Remaining):
 		return a, false
 	case !timeline.Same(page.tasksOf(r.key()), r.Tasks):
 		a.hold(changedSince(fmt.Sprintf("run %d", reviewed), page.tasksOf(r.key())))

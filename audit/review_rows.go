@@ -23,6 +23,8 @@ type Row struct {
 	Findings []*Finding
 	// Recommendation is "keep", "revoke", "trim" or "check".
 	Recommendation string
+	// Remaining is what a trim leaves, where that is the recommendation.
+	Remaining []policy.Task
 }
 
 // Rows yields the admins of the portfolios, then all access in the order of Pages.
@@ -41,13 +43,16 @@ func (r *Result) Rows() iter.Seq[Row] {
 					continue
 				}
 				key := p.subject(&p.Access[j]).key()
-				if !yield(Row{r.Run.ref(r.Evidence.Database, key), p, &p.Access[j], about[key], recommend(about[key])}) {
+				row := Row{Ref: r.Run.ref(r.Evidence.Database, key), Page: p, Access: &p.Access[j], Findings: about[key]}
+				if row.Recommendation, row.Remaining = recommend(row.Findings); !yield(row) {
 					return
 				}
 			}
 		}
 	}
 }
+
+func (r Row) key() timeline.Key { return r.Page.subject(r.Access).key() }
 
 // ref starts with a letter and holds a hyphen, so no spreadsheet takes it for
 // a number or a date. Workbooks that users keep depend on this derivation.
@@ -70,17 +75,17 @@ func runOfRef(ref string) RunID {
 	return id
 }
 
-func recommend(findings []*Finding) string {
+func recommend(findings []*Finding) (word string, remaining []policy.Task) {
 	i := slices.IndexFunc(findings, func(f *Finding) bool { return f.revocable() || f.Rule == policy.PortfolioAdmin })
 	switch {
 	case i >= 0 && len(findings[i].remaining()) == 0:
-		return "revoke"
+		return "revoke", nil
 	case i >= 0:
-		return "trim"
+		return "trim", findings[i].remaining()
 	case len(findings) > 0:
-		return "check"
+		return "check", nil
 	}
-	return "keep"
+	return "keep", nil
 }
 
 // revocable reports whether taking tasks away is the rule's remedy.

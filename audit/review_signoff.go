@@ -26,6 +26,7 @@ type Choice string
 // The choices. Conflict is never one reviewer's: it marks a row on which two disagree.
 const (
 	Keep     Choice = "keep"
+	Trim     Choice = "trim" // keep just the tasks that the reviewed run allowed
 	Revoke   Choice = "revoke"
 	Conflict Choice = "conflict"
 )
@@ -57,8 +58,9 @@ const (
 	Undecided   Outcome = "undecided"
 	Kept        Outcome = "kept"
 	Disputed    Outcome = "disputed"    // reviewers disagree, so nothing is done
-	Outstanding Outcome = "outstanding" // refused, and not shown to be gone
+	Outstanding Outcome = "outstanding" // refused, in whole or in part, and not shown to be gone
 	Removed     Outcome = "removed"
+	Trimmed     Outcome = "trimmed"
 )
 
 // A SignOff is the state of the review of one run, over all files returned so far.
@@ -74,7 +76,7 @@ type SignOff struct {
 	// Ignored holds those that its policy left out.
 	Ignored []Page       `json:"ignored"`
 	Files   []Submission `json:"files"`
-	// Repeated is set when the file just handed in had been recorded before.
+	// Repeated is set when every file just handed in had been recorded before.
 	Repeated bool        `json:"repeated"`
 	Rows     []ReviewRow `json:"rows"`
 	// Removal is the run that carried out removals just now, if one did.
@@ -92,13 +94,18 @@ type ReviewRow struct {
 	Tasks          []policy.Task `json:"tasks"`
 	Via            []string      `json:"via,omitempty"`
 	Recommendation string        `json:"recommendation"`
+	// Remaining is what a trim leaves, where that is the recommendation.
+	Remaining []policy.Task `json:"remaining,omitempty"`
+	// Owner is who is to review the row. NotByOwner is set if somebody else decided it.
+	Owner      string `json:"owner,omitempty"`
+	NotByOwner bool   `json:"not_by_owner,omitempty"`
 	// Choice is empty while nobody has decided.
 	Choice Choice `json:"decision"`
 	// Decisions holds each reviewer's latest.
 	Decisions  []Decision `json:"decisions"`
 	SelfReview bool       `json:"self_review"`
 	Outcome    Outcome    `json:"outcome"`
-	// Proof names the read-back or later run that shows a removal, or says
+	// Proof names the read-back or later run that shows a removal or a trim, or says
 	// what stands in its way.
 	Proof string `json:"proof"`
 	// PolicyNote names the line to change where the policy disagrees with Choice.

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"fmt"
 	"slices"
 
 	"go.yaml.in/yaml/v4"
@@ -9,11 +10,11 @@ import (
 var (
 	businessShape = shape{
 		name: "a business", example: `id: "100200300"`,
-		keys: []string{"id", "name", "discover", "token_env", "self", "admins"}, required: []string{"id"},
+		keys: []string{"id", "name", "discover", "token_env", "self", "admins", "owner"}, required: []string{"id"},
 	}
 	pageShape = shape{
 		name: "a Page", example: `id: "200300400"`,
-		keys: []string{"id", "business", "name", "tags", "allow", "require", "ignore"}, required: []string{"id"},
+		keys: []string{"id", "business", "name", "tags", "allow", "require", "ignore", "owner"}, required: []string{"id"},
 	}
 )
 
@@ -28,6 +29,7 @@ func (p *parser) readBusinesses(n *yaml.Node) {
 		read(&p.mistakes, f.get("discover"), &b.Discover, parseBool)
 		read(&p.mistakes, f.get("token_env"), &b.TokenEnv, parseTokenEnv)
 		read(&p.mistakes, f.get("self"), &b.Self, ParseID)
+		read(&p.mistakes, f.get("owner"), &b.Owner, parseOwner)
 		read(&p.mistakes, f.get("id"), &b.ID, ParseID)
 		if first, twice := p.businesses[b.ID]; twice && b.ID != "" {
 			p.add(at(item), "business %s is already on line %d; keep one entry", b.ID, first)
@@ -39,6 +41,14 @@ func (p *parser) readBusinesses(n *yaml.Node) {
 		p.businesses[b.ID] = item.Line
 		p.policy.Businesses = append(p.policy.Businesses, b)
 	}
+}
+
+func parseOwner(s string) (string, error) {
+	address, err := parseAddress(s)
+	if err != nil {
+		return "", fmt.Errorf("an owner is one e-mail address, such as ada@example.com, and %s is not; for a team, give its shared address", quote(s))
+	}
+	return address, nil
 }
 
 // pageRules is a Page's `allow`, which waits until the global rules are read.
@@ -58,6 +68,7 @@ func (p *parser) readPages(n *yaml.Node) (waiting []pageRules) {
 		page.Name, _ = p.text(f.get("name"))
 		read(&p.mistakes, f.get("id"), &page.ID, ParseID)
 		read(&p.mistakes, f.get("ignore"), &page.Ignore, parseIgnore)
+		read(&p.mistakes, f.get("owner"), &page.Owner, parseOwner)
 
 		key := pageKey{page.Business, page.ID}
 		if first := p.policy.listed[key]; first != nil && page.ID != "" && page.Business != "" {

@@ -54,6 +54,7 @@ type Business struct {
 	Discover bool   // also audit every Page that it owns or has as a client
 	TokenEnv string // the variable that holds its token; AUDIT_META_TOKEN by default
 	Self     ID     // the token's own ID in this business, if the policy gives it
+	Owner    string // who reviews what no Page's owner does: an address in lower case, or empty
 }
 
 // Page is a Page that the policy lists within one business.
@@ -62,6 +63,7 @@ type Page struct {
 	Name         string   // a label; it matches nothing
 	Tags         []string // in lower case
 	Ignore       string   // why it is skipped; empty if it is audited
+	Owner        string   // who reviews its access: an address in lower case, or empty
 	Line         int
 }
 

@@ -76,6 +76,7 @@ func TestSchemaAgreesWithTheParser(t *testing.T) {
 			head + "revoke: {after: 0, max_changes: 0, max_percent: 100}\nalerts: {remind_after: never}",
 			head + "revoke: {after: 1h30m, leavers: true}\nalso_audit: [portfolio, asset_groups]",
 			"businesses: [{id: 1, discover: true, admins: [2, a@example.com]}]",
+			"businesses: [{id: 1, owner: A@example.com}]\npages: [{id: 2, owner: Bo <b@example.com>}]",
 			head + "deny: [{who: a@example.com, reason: Left}]\nroster: {}",
 			head + "roster: {file: a.csv, max_age: 7d, domains: example.com, columns: {last_day: End}, active: [Yes, 1], left: Alumni}",
 			head + "accept: [{rule: leaver, who: 1, until: 2027-01-31, reason: Shared}, {rule: page_gone, page: 2, until: 2027-01-31, reason: Sold}]",
@@ -96,6 +97,8 @@ func TestSchemaAgreesWithTheParser(t *testing.T) {
 			"businesses: [{id: 1, discover: true, admins: [everyone]}]", head + "deny: [{who: everyone}]", head + "roster: {columns: {name: a}}",
 			head + "accept: [{rule: unlisted, who: 1, until: 2027-01-31, reason: a}]", head + "accept: [{rule: denied, who: 1, until: 2027-01-31, reason: a}]",
 			head + "accept: [{rule: no_two_factor, until: 2027-01-31, reason: a}]", head + "accept: [{rule: leaver, who: 1, reason: a}]",
+			head + "pages: [{id: 2, owner: 1001}]", head + "pages: [{id: 2, owner: [a@example.com]}]", head + "pages: [{id: 2, owner: 'a@example.com, b@example.com'}]",
+			"businesses: [{id: 1, discover: true, owner: security}]", "businesses: [{id: 1, discover: true, owner: ''}]",
 			head + "alerts: {min_severity: none}", head + "alerts: {remind_after: -1d}",
 		},
 	} {

@@ -23,6 +23,10 @@ func SignOffWorkbook(path string, s *audit.SignOff) (sha256hex string, err error
 		"No row of the reviewed run is undecided."))
 	b.addTable(decisionsTable("Self-reviews", s, func(r *audit.ReviewRow) bool { return r.SelfReview },
 		"No reviewer's name or address matches the holder of a row that they decided."))
+	if s.Evidence.NamesOwners {
+		b.addTable(decisionsTable("Not by owner", s, func(r *audit.ReviewRow) bool { return r.NotByOwner },
+			"No row was decided by anybody but its owner."))
+	}
 	b.addTable(evidenceTable(reviewEvidence(s)))
 	return b.save(path)
 }
@@ -33,16 +37,19 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 	p, t := tally(s), &terminal{colour: colour}
 	t.line(p.tone, "%s", p.verdict)
 	if s.Repeated {
-		t.line(neutral, "This file had been recorded before, so nothing was recorded again.")
+		t.line(neutral, "What was handed in had been recorded before, so nothing was recorded again.")
 	}
 	var counts, reviewers []string
 	for _, o := range outcomes {
-		counts = append(counts, fmt.Sprintf("%d %s", p.outcomes[o], o))
+		if o != audit.Trimmed || p.outcomes[o] > 0 { // most reviews have no trim
+			counts = append(counts, fmt.Sprintf("%d %s", p.outcomes[o], o))
+		}
 	}
 	t.line(neutral, "Rows: %s; %s", text.Join(counts), text.Count(p.selfReviews, "self-review"))
 	for _, r := range p.reviewers {
-		reviewers = append(reviewers, fmt.Sprintf("%s: %d keep, %d revoke", r.name, r.keep, r.revoke))
+		reviewers = append(reviewers, strings.TrimSuffix(fmt.Sprintf("%s: %d keep, %d revoke, %d trim", r.name, r.keep, r.revoke, r.trim), ", 0 trim"))
 	}
+	t.shares(p.shares)
 	t.list(neutral, "Reviewers", reviewers)
 	t.list(alarm, "Problems of the reviewed run", s.Run.Problems)
 	t.list(alarm, "Pages not read whole, whose holders may be missing", unreadPhrases(s.Unread))
@@ -50,6 +57,12 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 	t.reviewRows("Still open", s.Rows, func(r *audit.ReviewRow) string {
 		if r.Outcome == audit.Disputed || r.Outcome == audit.Outstanding {
 			return strings.TrimSuffix(reviewersPhrase(r)+"; "+r.Proof, "; ")
+		}
+		return ""
+	})
+	t.reviewRows("Decided by somebody other than the owner", s.Rows, func(r *audit.ReviewRow) string {
+		if r.NotByOwner {
+			return reviewersPhrase(r) + "; the owner is " + r.Owner
 		}
 		return ""
 	})
@@ -80,67 +93,6 @@ func (t *terminal) reviewRows(title string, rows []audit.ReviewRow, remark func(
 	t.more(n)
 }
 
-// progress is how far a review has come.
-type progress struct {
-	verdict     string
-	tone        tone
-	outcomes    map[audit.Outcome]int
-	selfReviews int
-	reviewers   []reviewer
-}
-
-type reviewer struct {
-	name         string
-	keep, revoke int
-}
-
-func tally(s *audit.SignOff) *progress {
-	p := &progress{outcomes: map[audit.Outcome]int{}}
-	index := map[string]int{}
-	for r := range each(s.Rows, nil) {
-		p.outcomes[r.Outcome]++
-		if r.SelfReview {
-			p.selfReviews++
-		}
-		for _, d := range r.Decisions {
-			key := strings.ToLower(d.Reviewer)
-			if _, ok := index[key]; !ok {
-				index[key], p.reviewers = len(p.reviewers), append(p.reviewers, reviewer{name: d.Reviewer})
-			}
-			if who := &p.reviewers[index[key]]; d.Choice == audit.Revoke {
-				who.revoke++
-			} else {
-				who.keep++
-			}
-		}
-	}
-	slices.SortStableFunc(p.reviewers, func(a, b reviewer) int { return b.keep + b.revoke - a.keep - a.revoke })
-	p.judge(s)
-	return p
-}
-
-// judge is content only when every row of a whole run is decided and carried out.
-func (p *progress) judge(s *audit.SignOff) {
-	undecided, disputed, outstanding := p.outcomes[audit.Undecided], p.outcomes[audit.Disputed], p.outcomes[audit.Outstanding]
-	p.verdict = fmt.Sprintf("Review of run %d: %d of %s decided", s.Run.ID, len(s.Rows)-undecided, text.Count(len(s.Rows), "row"))
-	if disputed > 0 {
-		p.verdict += fmt.Sprintf(", %d disputed", disputed)
-	}
-	if outstanding > 0 {
-		p.verdict += ", " + text.Count(outstanding, "removal") + " outstanding"
-	}
-	p.verdict += "."
-	switch {
-	case !whole(&s.Run) || len(s.Unread) > 0:
-		p.verdict += " That run was not complete, so rows may be missing."
-		p.tone = alarm
-	case undecided+disputed+outstanding+p.selfReviews > 0:
-		p.tone = warning
-	default:
-		p.tone = good
-	}
-}
-
 func signOffCover(s *audit.SignOff, p *progress) *cover {
 	c := &cover{name: "Sign-off"}
 	c.head(signOffTitle, fmt.Sprintf("%s%s. Scope: %s. Review as of %s.", businessesPhrase(&s.Evidence),
@@ -154,12 +106,17 @@ func signOffCover(s *audit.SignOff, p *progress) *cover {
 	for _, o := range outcomes {
 		figures = append(figures, figure{capital(o), p.outcomes[o], outcomeTones[o]})
 	}
-	c.figures(append(figures, figure{"Self-reviews", p.selfReviews, warning})...)
+	c.figures(figures...)
+	doubtful := []figure{{"Self-reviews", p.selfReviews, warning}}
+	if s.Evidence.NamesOwners {
+		doubtful = append(doubtful, figure{"Not by owner", p.notByOwner, warning})
+	}
+	c.figures(doubtful...)
+	c.shares(p.shares)
 	c.heading("By reviewer")
-	c.header("Reviewer", "Rows decided", "Keep", "Revoke")
+	c.header("Reviewer", "Rows decided", "Keep", "Revoke", "Trim")
 	for _, r := range p.reviewers {
-		who := words(r.name)
-		c.across(2, rowHeight([]cell{who}, []int{2 * coverWidth}), who, number(r.keep+r.revoke), number(r.keep), number(r.revoke))
+		c.person(r.name, number(r.rows()), number(r.keep), number(r.revoke), number(r.trim))
 	}
 	c.heading("Digest of the reviewed run")
 	c.paragraph(words(s.Run.Digest))
@@ -172,7 +129,7 @@ func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) 
 		name: title,
 		columns: slices.Concat(
 			cols("Ref", "Page", "Holder", "Kind", "Email", "Tasks", "Recommendation", "Decision", "Outcome"),
-			cols("Proof", "Reviewer", "Comment", "Policy note"), idColumns,
+			cols("Proof", "Reviewer", "Comment", "Policy note", "Owner"), idColumns,
 		),
 		rows: rowsOf(each(s.Rows, keep), func(row []cell, r *audit.ReviewRow) []cell {
 			business, page, holder := ids(r.Subject)
@@ -180,7 +137,7 @@ func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) 
 			return append(row,
 				words(r.Ref), name(r.PageName, r.Page), name(r.HolderName, r.Holder), kind(r.Kind), words(r.Email), list(r.Tasks),
 				words(r.Recommendation), words(r.Choice), words(r.Outcome).in(outcomeTones[r.Outcome]),
-				words(r.Proof), words(who), words(comment), words(r.PolicyNote), business, page, holder)
+				words(r.Proof), words(who), words(comment), words(r.PolicyNote), words(r.Owner), business, page, holder)
 		}),
 		empty: empty,
 	}

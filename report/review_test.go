@@ -218,8 +218,8 @@ func reviewed(t *testing.T) (path string, want []string) {
 	_, err := f.NewSheet("Sam's")
 	for _, err := range []error{
 		err,
-		f.SetSheetRow("Access", "I2", &[]string{" Keep", "Zoë", "a & <b>"}),
-		f.SetSheetRow("Access", "I3", &[]string{"revoke", "李"}),
+		f.SetSheetRow("Access", "J2", &[]string{" Keep", "Zoë", "a & <b>"}),
+		f.SetSheetRow("Access", "J3", &[]string{"revoke", "李"}),
 		f.RemoveRow("Access", 7), f.RemoveRow("Access", 6), f.RemoveRow("Access", 5),
 		f.InsertCols("Access", "A", 1), f.InsertRows("Access", 1, 2), f.SetCellStr("Access", "B1", "Q2 review"),
 		f.SetRowVisible("Access", 5, false), f.SetSheetName("Access", "Q2"),

@@ -34,27 +34,47 @@ func findingsTable(r *audit.Result) *sheet {
 	return t.absent(&r.Run, "No findings")
 }
 
+// answerColumns are those that a reviewer fills in, with answerCells.
+var (
+	answerColumns = []column{
+		{title: "Decision", choices: []string{string(audit.Keep), string(audit.Revoke), string(audit.Trim)}},
+		{title: "Reviewer", least: 20}, {title: "Comment", least: narrow},
+	}
+	answerCells = slices.Repeat([]cell{cell{}.as(asInput)}, len(answerColumns))
+)
+
 func accessTable(r *audit.Result) *sheet {
-	input := cell{}.as(asInput)
+	known := taskWords{}
 	t := &sheet{
 		name: "Access",
 		columns: slices.Concat(
-			cols("Ref", "Page", "Holder", "Kind", "Email"), []column{col("Tasks", medium)}, cols("Recommendation", "Notes"),
-			[]column{
-				{title: "Decision", choices: []string{string(audit.Keep), string(audit.Revoke)}},
-				{title: "Reviewer", least: 20}, {title: "Comment", least: narrow},
-			},
-			cols("Two-factor", "Policy lines"), idColumns,
+			cols("Ref", "Page", "Holder", "Kind", "Email"), []column{col("Tasks", medium)}, cols("Can do", "Recommendation", "Notes"),
+			answerColumns, cols("Two-factor", "Policy lines"), idColumns,
 		),
 		rows: rowsOf(r.Rows(), func(row []cell, x audit.Row) []cell {
 			p, a := x.Page, x.Access
-			return append(row,
-				words(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), words(a.Email), list(a.Tasks),
-				words(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(x), input, input, input,
+			tasks, canDo := known.cells(a.Tasks)
+			row = append(row,
+				words(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), words(a.Email), tasks, canDo,
+				words(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(x, ruleNote))
+			return append(append(row, answerCells...),
 				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), words(p.Business), words(p.ID), words(a.ID))
 		}),
 	}
 	return t.absent(&r.Run, "No access")
+}
+
+// taskWords remembers Business Suite's words for each set of tasks, of which even a long sheet has few.
+type taskWords map[string]string
+
+func (known taskWords) cells(tasks []policy.Task) (metas, plain cell) {
+	metas = list(tasks)
+	label, ok := known[metas.text]
+	if !ok {
+		label = text.Tasks(tasks)
+		known[metas.text] = label
+	}
+	return metas, words(label)
 }
 
 // kindOf keeps a partner's request from passing for access.
@@ -65,14 +85,19 @@ func kindOf(a *audit.Access) cell {
 	return kind(a.Kind)
 }
 
-func accessNotes(x audit.Row) cell {
+func ruleNote(f *audit.Finding) string { return string(f.Rule) }
+
+func accessNotes(x audit.Row, note func(*audit.Finding) string) cell {
 	var notes []string
 	for _, f := range x.Findings {
 		if f.Fixed {
-			notes = append(notes, string(f.Rule)+" ("+statePhrase(f)+")")
+			notes = append(notes, note(f)+" ("+statePhrase(f)+")")
 		} else {
-			notes = append(notes, string(f.Rule))
+			notes = append(notes, note(f))
 		}
+	}
+	if len(x.Remaining) > 0 {
+		notes = append(notes, "trim leaves "+text.Tasks(x.Remaining))
 	}
 	if x.Access.Status != "" {
 		notes = append(notes, strings.ToLower(x.Access.Status))

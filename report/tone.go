@@ -64,9 +64,9 @@ var (
 		audit.Failed: alarm, audit.Unverified: alarm, audit.Done: notice, audit.Held: warning,
 	}
 
-	outcomes     = []audit.Outcome{audit.Kept, audit.Removed, audit.Outstanding, audit.Disputed, audit.Undecided}
+	outcomes     = []audit.Outcome{audit.Kept, audit.Trimmed, audit.Removed, audit.Outstanding, audit.Disputed, audit.Undecided}
 	outcomeTones = map[audit.Outcome]tone{
-		audit.Removed: notice, audit.Outstanding: bad, audit.Disputed: bad, audit.Undecided: warning,
+		audit.Trimmed: notice, audit.Removed: notice, audit.Outstanding: bad, audit.Disputed: bad, audit.Undecided: warning,
 	}
 
 	pageTones           = map[audit.PageStatus]tone{audit.Unreadable: alarm, audit.Incomplete: alarm, audit.Ignored: notice}

@@ -104,7 +104,7 @@ func TestWorkbookValues(t *testing.T) {
 		}},
 		{"Access", "Holder ID|Kind|Recommendation|Notes|Two-factor|Policy lines|Decision|Reviewer|Comment", []string{
 			"001001|person|keep||on|14|||", "1002|person|revoke|unlisted (fixed by this run)|off||||",
-			"1003|person|trim|excess_tasks|unknown|14|||", "9001|system user|keep|||14, 20|||",
+			"1003|person|trim|excess_tasks, trim leaves Content, Community activity, Messages, Insights|unknown|14|||", "9001|system user|keep|||14, 20|||",
 			"1002|partner request|revoke|unlisted, pending|||||", "001001|person|keep|Page not read whole|on|14|||",
 		}},
 		{"People", "Holder|Pages|Pages as admin|Two-factor|Findings|Worst finding", []string{
@@ -159,7 +159,7 @@ func TestWorkbookFurniture(t *testing.T) {
 
 	lists, err := f.GetDataValidations("Access")
 	must(t, err)
-	equal(t, "drop-down", []string{lists[0].Sqref, lists[0].Formula1}, []string{"I2:I7", `"keep,revoke"`})
+	equal(t, "drop-down", []string{lists[0].Sqref, lists[0].Formula1}, []string{"J2:J7", `"keep,revoke,trim"`})
 	_, link, err := f.GetCellHyperLink("Findings", "L2")
 	must(t, err)
 	equal(t, "link", link, "https://business.facebook.com/settings/pages/104858000000000001?business_id=100200300")
@@ -306,7 +306,7 @@ func TestSignOffWorkbook(t *testing.T) {
 	})
 	equal(t, "Undecided", shown(t, f, "Undecided", "Ref"), []string{s.Rows[4].Ref, s.Rows[5].Ref})
 	equal(t, "Self-reviews", shown(t, f, "Self-reviews", "Holder", "Reviewer"), []string{"Ada Okafor|Ada Okafor"})
-	contains(t, wholeSheet(t, f, "Sign-off"), "4 of 6 rows decided", "NOT complete", "Acme Italia (203)", "[6 4 1 1 1 1 2 1]", "[Sam Reyes  3 0 3]", s.Run.Digest)
+	contains(t, wholeSheet(t, f, "Sign-off"), "4 of 6 rows decided", "NOT complete", "Acme Italia (203)", "[6 4 1 0 1 1 1 2] [Self-reviews] [1]", "[Sam Reyes  3 0 3 0]", s.Run.Digest)
 	contains(t, wholeSheet(t, f, "Evidence"), "q2.xlsx", s.Files[0].SHA256, s.Files[0].Digest, s.Removal.Digest, s.Run.Digest)
 }
 

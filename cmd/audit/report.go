@@ -5,19 +5,27 @@ import (
 )
 
 func (a *app) reportCommand() *cobra.Command {
+	var byOwner bool
 	cmd := &cobra.Command{
 		Use:   "report RUN",
 		Short: "Render a past run again, offline",
 		Long: `Write a new workbook of a past run and print its result. The findings are the
 run's own, whatever the policy says today. With --format json or csv, a workbook
 is written only if --out is given. --format policy prints the policy that the run
-used, byte for byte.`,
-		Example: "  audit report last\n  audit report 12 --out evidence --format csv",
+used, byte for byte.
+
+--by-owner writes a workbook for each owner in the run's policy instead, with only
+the rows that they review.`,
+		Example: "  audit report last\n  audit report 12 --out evidence --format csv\n  audit report last --by-owner --out review",
 		Args:    oneRun,
 	}
 	f := formatFlag(cmd, formatCSV, formatPolicy)
 	outFlag(cmd, &a.Out)
+	cmd.Flags().BoolVar(&byOwner, "by-owner", false, "write a workbook to review for each owner")
 	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
+		if byOwner {
+			return a.reportByOwner(args[0], *f)
+		}
 		if *f == formatPolicy {
 			source, err := a.PolicyOf(args[0])
 			if err == nil {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/internal/job"
@@ -10,28 +12,38 @@ import (
 
 func (a *app) reviewCommand() *cobra.Command {
 	var reviewer string
+	var complete bool
 	cmd := &cobra.Command{
-		Use:   "review FILE",
-		Short: "Record the decisions in a reviewed workbook",
-		Long: `Take back a workbook (or CSV) in which reviewers filled Decision and Reviewer on
-the Access sheet, record the decisions, and write a sign-off workbook. Several
-files for one run add up. With --revoke, also remove those who were refused.
+		Use:   "review FILE...",
+		Short: "Record the decisions in reviewed workbooks",
+		Long: `Take back workbooks (or CSV) of one run in which reviewers filled Decision and
+Reviewer on the Access sheet, record the decisions, and write a sign-off workbook.
+All files are checked before any is recorded, and they add up with earlier ones.
 
-It exits 3 while a decision to revoke is not shown to be carried out.`,
-		Example: `  audit review reviewed.xlsx
+With --revoke, also carry out each revoke and trim. If the reviewed run's policy
+names owners, only those in the files given are carried out.
+
+It exits 3 while a revoke or a trim is not shown to be carried out.`,
+		Example: `  audit review returned/*.xlsx --complete
   audit review emea.csv --reviewer ada@example.com --revoke`,
-		Args: oneArg("give one reviewed file; several add up when they are handed in one after another"),
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return errors.New("give the reviewed files: one, or several of the same run")
+			}
+			return nil
+		},
 	}
 	f := formatFlag(cmd)
 	a.policyFlag(cmd)
 	outFlag(cmd, &a.Out)
 	cmd.Flags().StringVar(&reviewer, "reviewer", "", "the `NAME` for rows whose Reviewer is empty")
-	cmd.Flags().BoolVar(&a.Writes.Revoke, "revoke", false, "remove those who were refused; needs revoke.enabled in the policy")
+	cmd.Flags().BoolVar(&a.Writes.Revoke, "revoke", false, "carry out each revoke and trim; needs revoke.enabled in the policy")
+	cmd.Flags().BoolVar(&complete, "complete", false, "also exit 3 while any row is undecided")
 	maxChangesFlag(cmd, &a.Writes.MaxChanges)
 	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
 		ctx, stop := a.limited(cmd.Context())
 		defer stop()
-		off, err := a.Review(ctx, args[0], reviewer)
+		off, err := a.Review(ctx, args, reviewer, complete)
 		switch {
 		case off == nil:
 			return err

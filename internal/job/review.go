@@ -2,6 +2,7 @@ package job
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"slices"
 
@@ -10,34 +11,42 @@ import (
 	"github.com/pageaudit/pageaudit/report"
 )
 
-// Review takes a returned file back, and writes a sign-off.
-func (j *Job) Review(ctx context.Context, path, reviewer string) (off *audit.SignOff, err error) {
-	file, badFile := report.ReadReview(path)
+// Review takes returned files back, and writes a sign-off. With complete, an
+// undecided row counts for the exit code as an outstanding one does.
+func (j *Job) Review(ctx context.Context, paths []string, reviewer string, complete bool) (off *audit.SignOff, err error) {
+	files, badFiles := make([]*audit.Returned, len(paths)), make([]error, len(paths))
+	for i, path := range paths {
+		files[i], badFiles[i] = report.ReadReview(path)
+	}
 	pol, badPolicy := j.LoadPolicy()
-	if err := Worst(BadInput(badFile), badPolicy); err != nil {
+	if err := Worst(BadInput(errors.Join(badFiles...)), badPolicy); err != nil {
 		return nil, err
 	}
 	err = j.withStore(store.LockExisting, func(st *store.Store, _ []audit.Run) (err error) {
 		var removal *audit.Result
-		if off, removal, err = j.auditor(st).Review(ctx, pol, file, reviewer, j.Writes); err != nil && removal != nil {
+		if off, removal, err = j.auditor(st).ReviewFiles(ctx, pol, files, reviewer, j.Writes); err != nil && removal != nil {
 			return j.unrecorded(ctx, removal, err)
 		} else if err != nil {
 			return err
 		}
-		if !slices.ContainsFunc(file.Answers, func(x audit.Answer) bool { return x.Decision != "" }) {
-			j.Tell(slog.LevelWarn, "no Decision is filled in; is "+file.Name+" the copy that the reviewer saved?")
+		for _, file := range files {
+			if !slices.ContainsFunc(file.Answers, func(x audit.Answer) bool { return x.Decision != "" }) {
+				j.Tell(slog.LevelWarn, "no Decision is filled in; is "+file.Name+" the copy that the reviewer saved?")
+			}
 		}
 		if removal != nil {
 			err = Worst(j.deliverWrites(ctx, st, removal, pol.Alerts), StatusError(removal.Run))
 		}
-		return Worst(err, j.signOff(st, off))
+		return Worst(err, j.signOff(st, off, complete))
 	})
 	return off, err
 }
 
-func (j *Job) signOff(st *store.Store, off *audit.SignOff) (err error) {
+func (j *Job) signOff(st *store.Store, off *audit.SignOff, complete bool) (err error) {
 	off.Report, err = j.saveWorkbook(st, off.Run, true, func(path string) (string, error) { return report.SignOffWorkbook(path, off) })
-	if slices.ContainsFunc(off.Rows, func(r audit.ReviewRow) bool { return r.Outcome == audit.Outstanding || r.Outcome == audit.Disputed }) {
+	if slices.ContainsFunc(off.Rows, func(r audit.ReviewRow) bool {
+		return r.Outcome == audit.Outstanding || r.Outcome == audit.Disputed || complete && r.Outcome == audit.Undecided
+	}) {
 		err = Worst(err, exitError{code: exitFindings})
 	}
 	return err

@@ -24,21 +24,28 @@ func (j *Job) saveReport(st *store.Store, res *audit.Result) (err error) {
 
 // saveWorkbook has write make a new file about run, and puts its hash on record.
 func (j *Job) saveWorkbook(st *store.Store, run audit.Run, signOff bool, write func(path string) (string, error)) (string, error) {
-	dir := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports"))
-	name := fmt.Sprintf("pageaudit-%s-run-%d", run.Started.In(j.Zone).Format(time.DateOnly), run.ID)
+	dir, name := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports")), j.nameOf(run)
 	w := store.Workbook{Path: unusedPath(dir, name, name+".%d"), SignOff: signOff}
 	if signOff { // numbered from the first, so that none looks final
 		w.Path = unusedPath(dir, name+"-sign-off-1", name+"-sign-off-%d")
 	}
-	err := os.MkdirAll(dir, 0o700)
+	return recordWorkbook(st, run.ID, w, write)
+}
+
+func (j *Job) nameOf(run audit.Run) string {
+	return fmt.Sprintf("pageaudit-%s-run-%d", run.Started.In(j.Zone).Format(time.DateOnly), run.ID)
+}
+
+func recordWorkbook(st *store.Store, run audit.RunID, w store.Workbook, write func(path string) (string, error)) (string, error) {
+	err := os.MkdirAll(filepath.Dir(w.Path), 0o700)
 	if err == nil {
 		w.SHA256, err = write(w.Path)
 	}
 	if err != nil {
-		return "", fmt.Errorf("run %d is recorded, but the workbook could not be written: %w.\nCheck the folder and its free space, or choose another --out; audit report %d renders the run again", run.ID, err, run.ID)
+		return "", fmt.Errorf("run %d is recorded, but the workbook could not be written: %w.\nCheck the folder and its free space, or choose another --out; audit report %d renders the run again", run, err, run)
 	}
 	w.Written = time.Now().UTC().Truncate(time.Second)
-	return w.Path, st.AddWorkbook(run.ID, w)
+	return w.Path, st.AddWorkbook(run, w)
 }
 
 // unusedPath never names an existing file, which may hold a reviewer's work.

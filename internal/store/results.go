@@ -15,6 +15,7 @@ import (
 const (
 	listPages           listName = "pages"
 	listAllowedBy       listName = "allowed_by"
+	listOwners          listName = "owners"
 	listFindings        listName = "findings"
 	listUnchecked       listName = "unchecked"
 	listResolved        listName = "resolved"
@@ -48,6 +49,9 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		p := s.packer(tx)
 		pack(p, listPages, mapped(r.Pages, asRead))
 		pack(p, listAllowedBy, mapped(r.Pages, allowedBy))
+		if slices.ContainsFunc(r.Pages, func(p audit.Page) bool { return p.Owner != "" }) {
+			pack(p, listOwners, mapped(r.Pages, func(p audit.Page) string { return p.Owner }))
+		}
 		pack(p, listPortfolios, slices.Values(r.Portfolios))
 		// A finding is new in its first run and no other, so it need not be stored again when it turns open.
 		packPlaced(p, listFindings, r.Findings, findingAt, func(f *audit.Finding) {
@@ -93,10 +97,10 @@ func packGrounds(p *packer, e audit.Evidence, source []byte) {
 	}
 }
 
-// asRead leaves out the policy's line numbers, which are kept apart: one line
+// asRead leaves out the policy's line numbers and owners, which are kept apart: one line
 // added to the policy must not store every Page again.
 func asRead(p audit.Page) audit.Page {
-	p.Access = slices.Clone(p.Access)
+	p.Access, p.Owner = slices.Clone(p.Access), ""
 	for i := range p.Access {
 		if p.Access[i].AllowedBy = nil; len(p.Access[i].Via) == 0 {
 			p.Access[i].Via = nil // so a Page without groups is the part that it always was
@@ -186,6 +190,11 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 	for i, lines := range unpack[[][]int](u, listAllowedBy) {
 		for j := 0; u.err == nil && j < len(lines); j++ {
 			r.Pages[i].Access[j].AllowedBy = lines[j]
+		}
+	}
+	for i, owner := range unpack[string](u, listOwners) {
+		if u.err == nil {
+			r.Pages[i].Owner = owner
 		}
 	}
 	r.Findings, r.Resolved = findingsOf(u), unpackPlaced(u, listResolved, findingAt)

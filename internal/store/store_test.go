@@ -159,6 +159,25 @@ func TestStorageGrowsWithChangeNotWithNights(t *testing.T) {
 	}
 }
 
+func TestOwnersAreKeptApartFromPages(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, small)
+	page := r.audit().Pages[1]
+	const owned = "businesses: [{id: %q, discover: true%s}]\npages: [{id: %q%s}]"
+	r.policy = fmt.Sprintf(owned, page.Business, "", page.ID, "")
+	r.audit()
+	r.policy = fmt.Sprintf(owned, page.Business, ", owner: a@example.com", page.ID, ", owner: b@example.com")
+	stored, err := r.Result(r.audit().Run.ID)
+	must(t, err)
+	if stored.Pages[0].Owner != "a@example.com" || stored.Pages[1].Owner != "b@example.com" {
+		t.Errorf("the owners came back as %+v", stored.Pages)
+	}
+	before, after := r.runs[1].result.body.Lists, r.runs[2].result.body.Lists
+	if before[listPages] != after[listPages] || before[listOwners].Length > 0 {
+		t.Errorf("the lists were %v, and are %v", before, after)
+	}
+}
+
 func TestEveryAlterationIsFound(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, small)

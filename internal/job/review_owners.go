@@ -1,0 +1,93 @@
+package job
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"regexp"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/report"
+)
+
+// A Handout is the workbooks of one run, by owner.
+type Handout struct {
+	Run       audit.RunID     `json:"run"`
+	Workbooks []OwnerWorkbook `json:"workbooks"`
+}
+
+// An OwnerWorkbook is what is sent to one owner. Owner is empty for the rows that
+// have none, and Path for an owner without rows.
+type OwnerWorkbook struct {
+	Owner  string `json:"owner"`
+	Rows   int    `json:"rows"`
+	Unread int    `json:"unread"`
+	Path   string `json:"path"`
+}
+
+// ReportByOwner writes a workbook for each owner of a past audit. Beside an error
+// it returns those that were written.
+func (j *Job) ReportByOwner(name string) (out Handout, err error) {
+	err = j.withHistory(func(st *store.Store, runs []audit.Run) error {
+		res, err := j.loadReading(st, runs, name, lastAudit(runs))
+		if err != nil {
+			return err
+		}
+		lists, warnings, err := audit.Worklists(st, res)
+		if err != nil {
+			return err
+		}
+		out = Handout{res.Run.ID, []OwnerWorkbook{}}
+		dir := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports", j.nameOf(res.Run)+"-owners"))
+		for _, list := range lists {
+			book := OwnerWorkbook{Owner: list.Owner, Rows: len(list.Rows), Unread: len(list.Unread)}
+			if file := fileNameOf(list.Owner); book.Rows > 0 {
+				write := func(path string) (string, error) { return report.OwnerWorkbook(path, &res.Run, &list) }
+				w := store.Workbook{Path: unusedPath(dir, file, file+".%d"), SignOff: true} // or it could pass for the run's own
+				if book.Path, err = recordWorkbook(st, res.Run.ID, w, write); err != nil {
+					return err
+				}
+			}
+			if out.Workbooks = append(out.Workbooks, book); book.Owner == "" && book.Rows > 0 {
+				warnings = append(warnings, unassignedWarning(res, book.Rows))
+			}
+		}
+		if !res.Run.Complete {
+			warnings = append(warnings, fmt.Sprintf("Run %d was not complete, so rows may be missing. See why with: audit report %[1]d", res.Run.ID))
+		}
+		for _, warning := range warnings {
+			j.Tell(slog.LevelWarn, warning)
+		}
+		return nil
+	})
+	return out, err
+}
+
+func unassignedWarning(res *audit.Result, rows int) string {
+	why := "That workbook has what nobody owns, and owners' own access where there is nobody above them. Choose a reviewer for it"
+	if !res.Evidence.NamesOwners {
+		why = "The run's own policy names no owner. Add owner to its businesses or pages, and run a new audit"
+	}
+	return fmt.Sprintf("%s of run %d went into unassigned. %s", text.Count(rows, "row"), res.Run.ID, why)
+}
+
+var (
+	unsafeInName = regexp.MustCompile(`^[^a-z0-9]|[^a-z0-9@._+-]`)
+	// Windows takes these for devices, whatever follows the dot.
+	deviceName = regexp.MustCompile(`^(con|prn|aux|nul|com\d|lpt\d)\.`)
+)
+
+// fileNameOf is the address itself where every system takes that as a name.
+// Otherwise a hash keeps apart those that would become the same.
+func fileNameOf(owner string) string {
+	const longest = 100
+	name := deviceName.ReplaceAllString(unsafeInName.ReplaceAllString(owner, "_"), "_$0")
+	if name == owner && len(name) <= longest {
+		return cmp.Or(name, "unassigned")
+	}
+	return fmt.Sprintf("%.*s-%.4x", longest, name, sha256.Sum256([]byte(owner)))
+}

@@ -1,0 +1,106 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// OwnerWorkbook writes what one owner reviews of a run to path, in the way of
+// [Workbook], and returns the file's SHA-256. Of the run it shows only the number,
+// the start and whether it was complete, since its problems and totals tell of other owners' Pages.
+func OwnerWorkbook(path string, run *audit.Run, w *audit.Worklist) (sha256hex string, err error) {
+	b := newBook(signOffTitle, caption(run), cmp.Or(run.Finished, run.Started))
+	b.addCover(ownerCover(run, w), alarm.ifAny(len(w.Unread)))
+	b.addTable(worklistTable(w))
+	return b.save(path)
+}
+
+var whatToDo = []string{
+	"1. Open the Access sheet. Each row is somebody who can act on a Page, and Can do says what they can do there.",
+	"2. Under Decision, choose keep if they still need that access, or revoke to take all of it away.",
+	"3. Where the recommendation is trim, you can also choose trim: they keep only what Notes says. Check means: look closely, then keep or revoke.",
+	"4. Put your e-mail address under Reviewer on every row that you decide. Leave the Ref column as it is.",
+	"5. Save the file, and send it back to whoever sent it to you. Filling it in changes nothing on Facebook by itself.",
+}
+
+func ownerCover(run *audit.Run, w *audit.Worklist) *cover {
+	var places []policy.ID
+	for i, r := range w.Rows {
+		if i == 0 || r.Page != w.Rows[i-1].Page {
+			places = append(places, r.Page.ID)
+		}
+	}
+	c := &cover{name: "What to do"}
+	c.head(signOffTitle, fmt.Sprintf("For %s. Access as run %d read it on %s.", cmp.Or(w.Owner, "rows without an owner"), run.ID, run.Started.UTC().Format(timeLayout)),
+		fmt.Sprintf("Please decide %s on %s.", text.Count(len(w.Rows), "row"), text.Places(places)), neutral)
+	for _, line := range whatToDo {
+		c.paragraph(words(line))
+	}
+	var missed []string
+	for _, p := range w.Unread {
+		missed = append(missed, text.Named(p.PageName, p.Page))
+	}
+	c.list("Not read whole, so somebody may be missing here", bad, missed, "(ask whoever sent you this)")
+	return c
+}
+
+func worklistTable(w *audit.Worklist) *sheet {
+	known := taskWords{}
+	return &sheet{
+		name: "Access",
+		// What a decision does not rest on comes last, so that one screen reaches from the Page to Decision.
+		columns: slices.Concat(
+			cols("Page", "Holder", "Kind", "Can do", "Tasks", "Seen since", "Last review", "Recommendation", "Notes"),
+			answerColumns, cols("Email", "Two-factor", "Ref"), idColumns,
+		),
+		rows: rowsOf(each(w.Rows, nil), func(row []cell, x *audit.WorkRow) []cell {
+			p, a := x.Page, x.Access
+			noted := x.Row
+			if a.Kind == policy.Partner { // Kind tells of a request, and Meta's "confirmed" would read as an approval.
+				noted.Access = &audit.Access{Via: a.Via}
+			}
+			tasks, canDo := known.cells(a.Tasks)
+			row = append(row,
+				name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), canDo, tasks, instant(x.Since).as(asDay), lastReview(x),
+				words(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(noted, plainNote))
+			return append(append(row, answerCells...),
+				words(a.Email), twoFactor(a.Kind, a.TwoFactor), words(x.Ref), words(p.Business), words(p.ID), words(a.ID))
+		}),
+		empty: "There is no row to decide.",
+	}
+}
+
+// lastReview leaves out who decided and their comment, which may be another owner's.
+func lastReview(x *audit.WorkRow) cell {
+	if x.Last == "" {
+		return cell{}
+	}
+	word := string(x.Last)
+	if x.Last == audit.Conflict {
+		word = string(audit.Disputed)
+	}
+	return words(word + ", " + x.Reviewed.UTC().Format(time.DateOnly))
+}
+
+// plainNote stands in for a finding's message, which speaks the API's language and quotes the policy.
+func plainNote(f *audit.Finding) string { return cmp.Or(plainNotes[f.Rule], string(f.Rule)) }
+
+var plainNotes = map[policy.Rule]string{
+	policy.Unlisted:        "not approved for this Page",
+	policy.Expired:         "the approval has ended",
+	policy.ExcessTasks:     "has more than was approved",
+	policy.UnknownTask:     "has a permission that the audit does not know",
+	policy.IdentityUnknown: "cannot be identified without an e-mail address",
+	policy.NoTwoFactor:     "no two-factor authentication",
+	policy.OutsideEmail:    "an address outside the company",
+	policy.PortfolioAdmin:  "not approved as an admin of the portfolio",
+	policy.Denied:          "barred from all Pages",
+	policy.Leaver:          "has left, says the staff list",
+	policy.NotInRoster:     "not on the staff list",
+}

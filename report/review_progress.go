@@ -1,0 +1,168 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/text"
+)
+
+// progress is how far a review has come.
+type progress struct {
+	verdict                 string
+	tone                    tone
+	outcomes                map[audit.Outcome]int
+	selfReviews, notByOwner int
+	// trims counts those of the outstanding rows that are not removals.
+	trims     int
+	shares    []*share
+	reviewers []reviewer
+}
+
+type reviewer struct {
+	name               string
+	keep, trim, revoke int
+}
+
+func (r reviewer) rows() int { return r.keep + r.trim + r.revoke }
+
+func tally(s *audit.SignOff) *progress {
+	p := &progress{outcomes: map[audit.Outcome]int{}, shares: sharesOf(s)}
+	index := map[string]int{}
+	for r := range each(s.Rows, nil) {
+		p.outcomes[r.Outcome]++
+		if r.SelfReview {
+			p.selfReviews++
+		}
+		if r.NotByOwner {
+			p.notByOwner++
+		}
+		if r.Outcome == audit.Outstanding && r.Choice == audit.Trim {
+			p.trims++
+		}
+		for _, d := range r.Decisions {
+			key := strings.ToLower(d.Reviewer)
+			if _, ok := index[key]; !ok {
+				index[key], p.reviewers = len(p.reviewers), append(p.reviewers, reviewer{name: d.Reviewer})
+			}
+			switch who := &p.reviewers[index[key]]; d.Choice {
+			case audit.Revoke:
+				who.revoke++
+			case audit.Trim:
+				who.trim++
+			default:
+				who.keep++
+			}
+		}
+	}
+	slices.SortStableFunc(p.reviewers, func(a, b reviewer) int { return b.rows() - a.rows() })
+	p.judge(s)
+	return p
+}
+
+// judge is content only when every row of a whole run is decided and carried out.
+func (p *progress) judge(s *audit.SignOff) {
+	undecided, disputed, outstanding := p.outcomes[audit.Undecided], p.outcomes[audit.Disputed], p.outcomes[audit.Outstanding]
+	p.verdict = fmt.Sprintf("Review of run %d: %d of %s decided", s.Run.ID, len(s.Rows)-undecided, text.Count(len(s.Rows), "row"))
+	if disputed > 0 {
+		p.verdict += fmt.Sprintf(", %d disputed", disputed)
+	}
+	if outstanding > p.trims {
+		p.verdict += ", " + text.Count(outstanding-p.trims, "removal") + " outstanding"
+	}
+	if p.trims > 0 {
+		p.verdict += ", " + text.Count(p.trims, "trim") + " outstanding"
+	}
+	p.verdict += "."
+	switch {
+	case !whole(&s.Run) || len(s.Unread) > 0:
+		p.verdict += " That run was not complete, so rows may be missing."
+		p.tone = alarm
+	case undecided+disputed+outstanding+p.selfReviews+p.notByOwner > 0:
+		p.tone = warning
+	default:
+		p.tone = good
+	}
+}
+
+// A share is how far one owner's rows have come.
+type share struct {
+	owner            string
+	rows, notByOwner int
+	outcomes         map[audit.Outcome]int
+}
+
+// sharesOf puts those who owe most first. A policy without owners has none.
+func sharesOf(s *audit.SignOff) []*share {
+	if !s.Evidence.NamesOwners {
+		return nil
+	}
+	byOwner := map[string]*share{}
+	for r := range each(s.Rows, nil) {
+		if byOwner[r.Owner] == nil {
+			byOwner[r.Owner] = &share{owner: cmp.Or(r.Owner, "unassigned"), outcomes: map[audit.Outcome]int{}}
+		}
+		o := byOwner[r.Owner]
+		o.rows++
+		if o.outcomes[r.Outcome]++; r.NotByOwner {
+			o.notByOwner++
+		}
+	}
+	return slices.SortedFunc(maps.Values(byOwner), func(a, b *share) int {
+		return cmp.Or(b.outcomes[audit.Undecided]-a.outcomes[audit.Undecided], b.open()-a.open(), cmp.Compare(a.owner, b.owner))
+	})
+}
+
+func (o *share) open() int { return o.outcomes[audit.Outstanding] + o.outcomes[audit.Disputed] }
+
+func (o *share) phrase() string {
+	s := fmt.Sprintf("%s: %d of %s decided", o.owner, o.rows-o.outcomes[audit.Undecided], text.Count(o.rows, "row"))
+	for _, outcome := range [...]audit.Outcome{audit.Outstanding, audit.Disputed} {
+		if n := o.outcomes[outcome]; n > 0 {
+			s += fmt.Sprintf(", %d %s", n, outcome)
+		}
+	}
+	if o.notByOwner > 0 {
+		s += fmt.Sprintf(", %d by somebody else", o.notByOwner)
+	}
+	return s
+}
+
+func (t *terminal) shares(shares []*share) {
+	const most = 50 // so that it names everybody who is to be reminded
+	var phrases []string
+	for _, o := range shares {
+		phrases = append(phrases, o.phrase())
+	}
+	if len(shares) > 0 {
+		t.heading(neutral, "By owner")
+	}
+	for i, phrase := range capped(phrases, most, "on the sign-off") {
+		t.line(warning.ifAny(shares[i].outcomes[audit.Undecided]), "  %s", phrase)
+	}
+}
+
+func (c *cover) shares(shares []*share) {
+	if len(shares) == 0 {
+		return
+	}
+	c.heading("By owner")
+	c.header("Owner", "Rows", "Decided", "Undecided", "Outstanding", "Disputed", "Not by owner")
+	for _, o := range shares {
+		open := func(outcome audit.Outcome) cell {
+			return number(o.outcomes[outcome]).in(outcomeTones[outcome].ifAny(o.outcomes[outcome]))
+		}
+		c.person(o.owner, number(o.rows), number(o.rows-o.outcomes[audit.Undecided]),
+			open(audit.Undecided), open(audit.Outstanding), open(audit.Disputed), number(o.notByOwner).in(warning.ifAny(o.notByOwner)))
+	}
+}
+
+// person adds a row to a table that header began.
+func (c *cover) person(name string, counts ...cell) {
+	who := words(name)
+	c.across(2, rowHeight([]cell{who}, []int{2 * coverWidth}), who, counts...)
+}
