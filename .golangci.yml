@@ -113,12 +113,14 @@ linters:
           files:
             - "${config-path}/report/**"
             - "${config-path}/internal/alert/**"
+            - "${config-path}/internal/brief/**"
             - "${config-path}/internal/draft/**"
             - "${config-path}/internal/store/**"
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit$
             - github.com/pageaudit/pageaudit/internal/alike$
+            - github.com/pageaudit/pageaudit/internal/brief$
             - github.com/pageaudit/pageaudit/internal/table$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$
@@ -133,7 +135,9 @@ linters:
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/brief$
             - github.com/pageaudit/pageaudit/internal/draft$
+            - github.com/pageaudit/pageaudit/internal/timeline$
             - github.com/pageaudit/pageaudit/internal/job$
             - github.com/pageaudit/pageaudit/internal/sandbox$
             - github.com/pageaudit/pageaudit/internal/text$

@@ -189,3 +189,13 @@ func TestOnlyTheGroupThatGivesATaskIsBlamed(t *testing.T) {
 	w.group(cy, "ANALYZE ADVERTISE")
 	equal(t, "the group's task", w.run().Changes[0].Via, list("Europe"))
 }
+
+func TestUndoOfAnOffboardingKnowsOfAuditedGroups(t *testing.T) {
+	w := newWorld(t, basePolicy+groupsOn+revokeOn)
+	w.run()
+	off := w.offboard("23", true)
+	w.group(cy, "MODERATE")
+	equal(t, "actions", actions(w.restore(off.Run.ID)), list("12 23 done", "11 23 held asset_group"))
+	w.Inject(sandbox.Fault{Edge: sandbox.EdgeAssetGroups, Code: 200})
+	contains(t, strings.Join(w.restore(off.Run.ID).Run.Warnings, " "), "without knowing who is in an asset group")
+}

@@ -44,7 +44,11 @@ func init() {
 						offending &= fullControl // only an admin's role is worse than another
 					}
 					if before, known := told[b]; !known || f.State == audit.New || offending&^before != 0 {
-						debts = append(debts, debt{findingHeadings, about(b.seat) + adminWord(b.page, offending&^before)})
+						debts = append(debts, debt{findingHeadings, about(b.seat)})
+						// Slack must hear the worst state of a finding, even if it has eased since.
+						if b.page != thePortfolio && offending&^before&fullControl != 0 {
+							debts = append(debts, debt{findingHeadings, `\(` + b.holder + `\) .*([Ff]ull control|Managing the Page)`})
+						}
 					}
 					if !c.readWhole(b.page) {
 						offending |= told[b]
@@ -58,7 +62,7 @@ func init() {
 			ended: func(c *command) {
 				debts = append(debts, c.news...)
 				for _, w := range c.writes {
-					debts = append(debts, debt{"Writes to Meta", fmt.Sprintf(`%s.*\(run %d\)`, about(w.seat), c.run)})
+					debts = append(debts, debt{"Writes to Meta", fmt.Sprintf(`%[1]s.*\(run %[2]d\)|\(%[3]s\) .*\(run %[2]d\).*\b(Page)?%[4]s\b`, about(w.seat), c.run, w.holder, w.page)})
 					if c.kind == audit.KindRestore {
 						told[breach{w.seat, "access"}] |= w.meant
 						told[breach{w.seat, "barred"}] |= w.meant
@@ -82,22 +86,16 @@ func init() {
 	})
 }
 
+// about matches the line of a holder, or of Pages as a whole, that names the seat's Page.
 func about(s seat) string {
+	who, where := `\(`+s.holder+`\) `, `\b(Page)?`+s.page+`\b`
 	if s.page == thePortfolio {
-		return fmt.Sprintf(`\(%s\) on portfolio 1:`, s.holder)
+		where = "portfolio 1"
 	}
 	if s.holder == "" {
-		return fmt.Sprintf(`· (Page%[1]s \(%[1]s\)|%[1]s):`, s.page)
+		who = "· "
 	}
-	return fmt.Sprintf(`\(%s\) on (Page%[2]s \(%[2]s\)|%[2]s):`, s.holder, s.page)
-}
-
-// adminWord is the worst state of a finding, which Slack must hear even if it has eased since.
-func adminWord(page string, tasks taskSet) string {
-	if page != thePortfolio && tasks&fullControl != 0 {
-		return ".*(MANAGE|FULL_CONTROL)"
-	}
-	return ""
+	return who + ".*" + where
 }
 
 // paidBy also takes a section that was too long to name everything.

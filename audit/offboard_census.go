@@ -37,7 +37,7 @@ func takeCensus(got reading, past memory) census {
 			c.people = append(c.people, who.Person{Key: k, Person: p})
 		}
 	}
-	slices.SortFunc(c.people, func(a, b who.Person) int { return a.Key.Compare(b.Key) })
+	slices.SortFunc(c.people, func(a, b who.Person) int { return a.Compare(b.Key) })
 	return c
 }
 

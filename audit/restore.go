@@ -49,8 +49,7 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	// It has no policy, so it goes by the runs since. An undo must not depend on groups that are refused.
-	if slices.ContainsFunc(runs, func(r Run) bool { return r.ID >= undo.Run && r.Kind != KindOffboard && r.Counts.WithGroups > 0 }) {
+	if undo.concernsGroups(runs) {
 		req.Also, req.Optional = []policy.Kind{policy.AssetGroup}, true
 	}
 	holders := make([]timeline.Key, len(writes))
@@ -82,6 +81,11 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 		return nil, err
 	}
 	notes.warnings = append(notes.warnings, got.warnings...) // planUndo words the problems by holder
+	for _, reader := range got.readers {
+		if g := got.businesses[reader.ID].Groups; g != nil && g.Fault != nil {
+			notes.warn(fmt.Sprintf("The restore goes on without knowing who is in an asset group: %v", g.Fault))
+		}
+	}
 	if got.skew != 0 {
 		res.Run.ClockSkew = int64(got.skew / time.Second)
 		notes.warn("The restore goes on, but " + clockPhrase(got.skew) + ". Set the clock before the next audit")
@@ -98,6 +102,21 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 		}
 	}
 	return a.finish(res, meta, notes, nil, nil)
+}
+
+// concernsGroups reports whether asset groups were audited when the run wrote, or have
+// been since. An offboarding reads them anyway, so for one it is the audit before that tells.
+func (u Undo) concernsGroups(runs []Run) bool {
+	for _, r := range slices.Backward(runs) {
+		switch {
+		case r.Kind == KindOffboard:
+		case r.Counts.WithGroups > 0:
+			return true
+		case r.ID <= u.Run && r.readPages():
+			return false
+		}
+	}
+	return false
 }
 
 // checkMark refuses a run that only has the number of the one meant.

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
+	"strings"
 
 	"golang.org/x/text/width"
 )
@@ -28,11 +30,34 @@ func ParseID(s string) (ID, error) {
 		return ID(s), nil
 	case s == "":
 		return "", errors.New("the ID is empty; copy its digits from Meta's Business Settings")
+	case link.MatchString(s):
+		return "", linkError(s)
 	case roundedNumber.MatchString(s):
 		return "", fmt.Errorf("%s is an ID that a spreadsheet has rounded; copy all its digits from Meta again, as text", quote(s))
 	default:
 		return "", fmt.Errorf("%s is not an ID; an ID is digits only, such as 100200300", quote(s))
 	}
+}
+
+var (
+	link      = regexp.MustCompile(`(?i)^https?://|facebook\.com/`)
+	idsInLink = regexp.MustCompile(`[?&](business_id|asset_id|page_id|id)=([0-9]+)|/pages/([0-9]+)`)
+)
+
+// linkError does not quote the link, which may hold a token.
+func linkError(s string) error {
+	var found []string
+	for _, m := range idsInLink.FindAllStringSubmatch(s, 4) {
+		if m[3] != "" {
+			found = append(found, "the Page is "+m[3])
+		} else {
+			found = slices.Insert(found, 0, m[1]+" is "+m[2])
+		}
+	}
+	if found == nil {
+		return errors.New("this is a link, not an ID; copy the digits from Meta's Business Settings")
+	}
+	return fmt.Errorf("this is a link, not an ID; give the digits alone. In it, %s", strings.Join(found, " and "))
 }
 
 func isDigits(s string) bool {

@@ -124,6 +124,9 @@ func (j *judge) bar(s standing, as Holder, rule Rule, why string, lines ...int) 
 	still := holds(v.Tasks)
 	if j.page == "" {
 		still = isMember
+		if slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Canonical() == adminRole }) {
+			still = isAdmin
+		}
 	}
 	if IsAdmin(s.Tasks) || j.page == "" && IsPortfolioAdmin(s.Tasks) {
 		v.Severity = Critical

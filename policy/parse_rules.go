@@ -3,6 +3,7 @@ package policy
 import (
 	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -118,10 +119,15 @@ func (p *parser) unknownTask(where position, word string, roles map[string]taskS
 	if len(roles) > 0 && word != strings.ToUpper(word) {
 		what, cure = "task or role", "define it under roles, or list a new task under extra_tasks"
 	}
+	if len(roles) == 0 && word != strings.ToUpper(word) {
+		cure = "if it is a role, define it under roles; " + cure
+	}
 	_, isRole := p.roles[fold(word)]
 	switch label := suiteLabels[fold(word)]; {
 	case isRole:
 		p.add(where, "%s is a role, and a role lists only tasks; name both roles in the rule", quote(word))
+	case slices.Contains([]string{"admin", "admins", "administrator", "owner"}, fold(word)):
+		p.add(where, "unknown %s %s; there is no such role; write MANAGE for full control, or define the role as `roles: {%s: [MANAGE]}`", what, quote(word), fold(word))
 	case label != "":
 		p.add(where, "unknown %s %s; did you mean %s?", what, quote(word), label)
 	case strings.ContainsAny(word, ",;"):

@@ -20,7 +20,7 @@ func IsPortfolioAdmin(role []Task) bool {
 	return slices.ContainsFunc(role, func(t Task) bool { return t.Canonical() != employeeRole })
 }
 
-const isMember = "is a member of the portfolio"
+const isMember, isAdmin = "is a member of the portfolio", "is an admin of the portfolio"
 
 // adminList is a business's `admins`.
 type adminList struct {
@@ -56,7 +56,7 @@ func (j *judge) checkMember(s standing) {
 		return
 	}
 	admins := j.policy.admins[j.business]
-	severity, is := Critical, "is an admin of the portfolio"
+	severity, is := Critical, isAdmin
 	if role := s.Tasks[0]; role.Canonical() != adminRole {
 		severity, is = Medium, "has the role "+string(role)+" in the portfolio, which may be an admin's"
 	}
@@ -92,7 +92,7 @@ func (j *judge) checkInvitation(s standing) {
 	} else if role := s.Tasks[0]; role.Canonical() != adminRole {
 		as = "with the role " + string(role)
 	}
-	why := strings.TrimSuffix(worst.Message, ", but "+isMember)
+	why := strings.TrimSuffix(strings.TrimSuffix(worst.Message, ", but "+isMember), ", but "+isAdmin)
 	if worst.Rule == PortfolioAdmin || worst.Rule == IdentityUnknown {
 		why = "admins does not name that address"
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -74,7 +75,7 @@ func (t *terminal) offboarding(r *audit.Result) {
 			t.heading(neutral, part.title)
 		}
 		for _, h := range held[:min(len(held), mostRows)] {
-			t.item(outcomeTones[h.Outcome], holdingWords[h.Outcome], text.Named(h.PageName, h.Page)+": "+tasksPhrase(h.Tasks))
+			t.item(outcomeTones[h.Outcome], holdingWords[h.Outcome], text.Named(h.PageName, h.Page)+": "+cmp.Or(text.Tasks(h.Tasks), "no tasks"))
 			if t.detail(h.Proof); h.Outcome != audit.Removed && h.Kind != policy.Direct {
 				t.detail(h.Link)
 			}

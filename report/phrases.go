@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -38,13 +39,31 @@ func scopePhrase(s audit.Scope) string {
 	return "only " + strings.Join(parts, "; ")
 }
 
-// unreadPhrases names each Page that was not read whole, with the cause.
-func unreadPhrases(pages []audit.Page) []string {
-	var phrases []string
-	for i := range pages {
-		if p := &pages[i]; unread(p) {
-			phrases = append(phrases, fmt.Sprintf("%s is %s: %s", text.Named(p.Name, p.ID), p.Status, p.Problem))
+// unreadPhrases names the Pages that were not read whole, and each cause once, unless it was said.
+func unreadPhrases(pages []audit.Page, said ...string) (phrases []string) {
+	type cause struct {
+		status  audit.PageStatus
+		problem string
+	}
+	var order []cause
+	names := map[cause][]string{}
+	for p := range each(pages, unread) {
+		c := cause{p.Status, p.Problem}
+		if names[c] == nil {
+			order = append(order, c)
 		}
+		names[c] = append(names[c], text.Named(p.Name, p.ID))
+	}
+	for _, c := range order {
+		verb := "is"
+		if len(names[c]) > 1 {
+			verb = "are"
+		}
+		why := ": " + c.problem
+		if slices.ContainsFunc(said, func(s string) bool { return strings.HasSuffix(s, why) }) {
+			why = ", as said above"
+		}
+		phrases = append(phrases, fmt.Sprintf("%s %s %s%s", text.Some(names[c], 10), verb, c.status, why))
 	}
 	return phrases
 }

@@ -29,7 +29,7 @@ func isHeader(r table.Row) bool {
 // otherHeaders are those of our own sheets that hold no answers. They are
 // skipped unread: they are long, and full of other people's text.
 var otherHeaders = sync.OnceValue(func() (headers [][]string) {
-	for _, t := range tables(&audit.Result{}) {
+	for _, t := range tables(&audit.Result{Portfolios: []audit.Portfolio{{}}}) {
 		if titles := t.titles(); !slices.Contains(titles, "Ref") {
 			headers = append(headers, titles)
 		}

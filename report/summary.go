@@ -67,8 +67,7 @@ func (c *cover) completeness(subject string, run *audit.Run, pages []audit.Page,
 		c.paragraph(words(subject + " is NOT complete. What was not read has not been checked, and must not be taken as compliant.").in(bad))
 	}
 	c.list("Problems", bad, run.Problems, "on the Evidence sheet")
-	missed := unreadPhrases(pages)
-	c.list(text.Count(len(missed), "Page")+" not read whole", bad, missed, where)
+	c.list(text.Count(count(pages, unread), "Page")+" not read whole", bad, unreadPhrases(pages), where)
 }
 
 func (c *cover) counts(run *audit.Run) {

@@ -52,9 +52,11 @@ func (t *terminal) detail(s string) {
 	}
 }
 
-func (t *terminal) more(all int) {
-	if all > mostRows {
-		t.line(neutral, "  %s", morePhrase(all-mostRows, inFull))
+func (t *terminal) more(all int) { t.rest(all - mostRows) }
+
+func (t *terminal) rest(n int) {
+	if n > 0 {
+		t.line(neutral, "  %s", morePhrase(n, inFull))
 	}
 }
 

@@ -3,10 +3,13 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // Text writes a short summary of r for a terminal: the verdict, what could not
@@ -22,7 +25,7 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 		t.counts(&r.Run)
 	}
 	t.list(alarm, "Problems", r.Run.Problems)
-	t.list(alarm, "Pages not read whole", unreadPhrases(r.Pages))
+	t.list(alarm, "Pages not read whole", unreadPhrases(r.Pages, r.Run.Problems...))
 	t.list(warning, "Warnings", r.Run.Warnings)
 	t.list(warning, "No longer audited", droppedPhrases(r.Dropped))
 	t.findings("Findings", r.Findings)
@@ -71,43 +74,85 @@ func (t *terminal) counts(run *audit.Run) {
 	}
 }
 
+// findings has a line for each holder and rule.
 func (t *terminal) findings(title string, findings []audit.Finding) {
 	if len(findings) == 0 {
 		return
 	}
 	t.heading(neutral, title)
-	for i := range min(len(findings), mostRows) {
-		f := &findings[i]
-		t.item(severityTones[f.Severity], f.Severity.String(),
-			fmt.Sprintf("%s: %s, %s", text.Named(f.PageName, f.Page), f.Rule, statePhrase(f)))
-		t.detail(f.Message)
+	var folder brief.Folder
+	for f := range each(findings, nil) {
+		l := brief.OfFinding(f, "")
+		if l.Label = string(f.Rule); f.Fixed || f.Worse || f.State == audit.New {
+			l = l.Noting(capital(statePhrase(f)) + ".")
+		}
+		folder.Add(l)
 	}
-	t.more(len(findings))
+	lines := folder.Lines()
+	shown := 0
+	t.rollCall(lines)
+	for _, l := range lines[:min(len(lines), mostRows)] {
+		t.item(severityTones[l.Severity], l.Severity.String(), l.String()+" ["+l.Label+"]")
+		shown += l.Count
+	}
+	t.rest(len(findings) - shown)
 }
 
+// rollCall names the holders with a critical finding, where they are too many for a line each.
+func (t *terminal) rollCall(lines []brief.Line) {
+	const mostNames, perLine = 200, 5
+	var holders []string
+	critical := 0
+	for _, l := range lines {
+		if l.Severity == policy.Critical {
+			if critical++; l.Who != "" && (len(holders) > mostNames || !slices.Contains(holders, l.Who)) {
+				holders = append(holders, l.Who)
+			}
+		}
+	}
+	if critical <= mostRows {
+		return
+	}
+	t.item(alarm, policy.Critical.String(), text.Count(len(holders), "holder")+":")
+	for some := range slices.Chunk(capped(holders, mostNames, inFull), perLine) {
+		t.detail(text.Join(some))
+	}
+}
+
+// actions has a line for each holder and kind of write, and gives a reason once for all that share it.
 func (t *terminal) actions(title string, actions []audit.Action) {
 	if len(actions) == 0 {
 		return
 	}
 	var counts []string
-	var first []*audit.Action
+	var lines []brief.Line
 	for _, status := range actionStatuses {
+		var folder brief.Folder
 		n := 0
-		for i := range actions {
-			if actions[i].Status == status {
-				first = append(first, &actions[i])
-				n++
+		for a := range each(actions, func(a *audit.Action) bool { return a.Status == status }) {
+			l := brief.OfAction(a)
+			if n++; a.Rule == "" || a.Status != audit.Done && a.Status != audit.Planned || !a.Due.IsZero() { // or the finding has said it
+				l = l.Noting(a.Reason)
 			}
+			folder.Add(l)
 		}
-		if n > 0 {
+		if lines = append(lines, folder.Lines()...); n > 0 {
 			counts = append(counts, fmt.Sprintf("%d %s", n, status))
 		}
 	}
 	t.heading(neutral, title+": "+strings.Join(counts, ", "))
-	for _, a := range first[:min(len(first), mostRows)] {
-		t.item(actionTones[a.Status], string(a.Status),
-			fmt.Sprintf("%s: %s -> %s", subjectPhrase(a.Subject), tasksPhrase(a.Before), tasksPhrase(a.After)))
-		t.detail(a.Reason)
+	shown, said := 0, map[string]bool{}
+	for _, l := range lines[:min(len(lines), mostRows)] {
+		t.item(actionTones[audit.ActionStatus(l.Label)], l.Label, l.Sentence())
+		for _, why := range l.Notes[:min(len(l.Notes), 2)] {
+			if guard, _, _ := strings.Cut(why.Text, ":"); said[why.Text] && l.Label == string(audit.Held) {
+				t.detail(guard + ": as above")
+			} else if !said[why.Text] {
+				t.detail(why.Text)
+			}
+			said[why.Text] = true
+		}
+		shown += l.Count
 	}
-	t.more(len(actions))
+	t.rest(len(actions) - shown)
 }

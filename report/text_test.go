@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -17,6 +18,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -82,11 +84,12 @@ func TestUndoIsOfferedWheneverAWriteMayHaveBeenSent(t *testing.T) {
 
 func TestAWriteIsListedBeforeManyHeldActions(t *testing.T) {
 	r := busy()
-	for range 40 {
+	for n := range 40 {
 		r.Actions = append([]audit.Action{r.Actions[0]}, r.Actions...)
+		r.Actions[0].Holder = policy.ID(fmt.Sprint(n))
 	}
 	got := render(t, textOf(r, false))
-	if !strings.Contains(got, "1 done, 41 held\n  done ") || !strings.Contains(got, "and 27 more") {
+	if !strings.Contains(got, "1 done, 41 held\n  done ") || !strings.Contains(got, "and 27 more") || strings.Count(got, "grace period ends") != 1 {
 		t.Error(got)
 	}
 }
@@ -155,6 +158,26 @@ func TestWriteErrorsAreReturned(t *testing.T) {
 	for i, err := range []error{JSON(w, r), JSON(w, clean()), CSV(w, r), Text(w, r, false), SignOffText(w, signOff(), false), b.write(w)} {
 		if !errors.Is(err, errFull) {
 			t.Errorf("writer %d returned %v", i, err)
+		}
+	}
+}
+
+func TestTheTerminalTellsByPerson(t *testing.T) {
+	r := busy()
+	first := r.Findings[0]
+	r.Findings, first.Fixed = nil, false
+	for n := range 60 {
+		f := first
+		f.Page, f.PageName = policy.ID(fmt.Sprint(n)), fmt.Sprint("Shop ", n)
+		if n >= 40 {
+			f.Holder, f.HolderName = policy.ID(fmt.Sprint(n)), "Stranger"
+		}
+		r.Findings = append(r.Findings, f)
+	}
+	got := render(t, textOf(r, false))
+	for _, want := range []string{"has full control of 40 Pages and is not in the policy: Shop 0, Shop 1, Shop 2 and 37 more.", "21 holders:", "Stranger (59)", "and 6 more"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q is not in:\n%s", want, got)
 		}
 	}
 }

@@ -38,7 +38,7 @@ today, given the access that a run read.`,
 	}
 	f := formatFlag(cmd)
 	a.policyFlag(cmd)
-	cmd.Flags().StringVar(&against, "against", "", "a `RUN`: its number, or last")
+	cmd.Flags().StringVar(&against, "against", "", "a `RUN`: its number, last, or a date")
 	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
 		pol, err := a.LoadPolicy()
 		var roster *job.RosterReading
@@ -76,20 +76,14 @@ func (c checked) text(p *page) {
 		return
 	}
 	p.linef("Against run %d it would add %s and resolve %s.", c.Run, text.Count(len(c.Added), "finding"), resolvedByPolicy(len(c.Resolved)))
-	for _, f := range c.Added {
-		p.row("+", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
-	}
-	for _, f := range c.Resolved {
-		p.row("-", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
-	}
-	for _, f := range c.Accepted {
-		p.row("accepted", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
-	}
+	p.findings("+", c.Added)
+	p.findings("-", c.Resolved)
+	p.findings("accepted", c.Accepted)
+	var open []audit.Finding
 	for _, d := range c.LeftOpen {
-		for _, f := range d.Findings {
-			p.row("left open", f.Severity.String(), string(f.Rule), pageOf(f.Subject), holderOf(f.Subject), f.Message)
-		}
+		open = append(open, d.Findings...)
 	}
+	p.findings("left open", open)
 	p.pages("would no longer be audited", c.Dropped)
 	p.pages("not read whole in that run, where more may be found", c.Unread)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -29,7 +30,7 @@ func (a *app) demoCommand() *cobra.Command {
 It reads no AUDIT_* variable, and keeps its history in a temporary folder.`,
 		Example: `  audit demo
   audit demo --serve   # then try the other commands in a second terminal`,
-		Args: cobra.NoArgs,
+		Args: noArgs("name a folder with --out DIR"),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			ctx, stop := untilSignal(cmd.Context())
 			defer stop()
@@ -70,14 +71,8 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 		return err
 	}
 
-	fmt.Fprintf(a.stdout, "This is a made-up company on a sandbox; nothing leaves this machine.\nIt has been audited on %d earlier nights. Tonight:\n\n", len(nights))
-	if err := a.printResult(res, formatText); err != nil {
-		return err
-	}
 	told := box.Messages()
-	a.previewSlack(told[len(told)-1])
-	fmt.Fprintf(a.stdout, "\nOpen the workbook:\n  %s\n", res.Run.Report)
-	if !serve {
+	if a.tellStory(res, len(nights), told[len(told)-1]); !serve {
 		fmt.Fprint(a.stdout, demoNext)
 		return nil
 	}
@@ -111,22 +106,6 @@ func replay(ctx context.Context, box *sandbox.Server, env map[string]string, nig
 	return res, nil
 }
 
-const demoNext = `
-Then try:
-  audit demo --serve     keeps this company up, to try every other command on it
-  audit doctor --business ID
-                         checks your own token (AUDIT_META_TOKEN) and changes nothing
-  audit init --business ID --out my-policy.yaml
-                         writes a policy from your Pages' access today
-`
-
-func (a *app) previewSlack(m sandbox.Message) {
-	fmt.Fprintln(a.stdout, "\nSlack got this message:")
-	for line := range strings.Lines(m.Text) {
-		fmt.Fprintln(a.stdout, "  |", strings.TrimSpace(line))
-	}
-}
-
 func (a *app) printVariables(env map[string]string) {
 	fmt.Fprint(a.stdout, "\nPaste this into a second terminal:\n\n")
 	// A real Slack token, heartbeat or secret file must not take part.
@@ -158,7 +137,8 @@ func (a *app) relaySlack(ctx context.Context, box *sandbox.Server, shown int) {
 			return
 		case <-time.After(200 * time.Millisecond):
 			for _, m := range box.Messages()[shown:] {
-				a.previewSlack(m)
+				fmt.Fprintln(a.stdout, "\nSlack got this message:")
+				previewSlack(a.stdout, strings.Split(m.Text, "\n"), cmp.Or(widthOf(a.stdout), demoWidth))
 				shown++
 			}
 		}

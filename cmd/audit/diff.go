@@ -1,10 +1,15 @@
 package main
 
 import (
+	"cmp"
+	"errors"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 )
 
 func (a *app) diffCommand() *cobra.Command {
@@ -15,7 +20,12 @@ func (a *app) diffCommand() *cobra.Command {
 two given. Only Pages that both read whole are compared; the others are named.
 RUN can be a date: the last audit of the whole policy up to the end of that day.`,
 		Example: "  audit diff\n  audit diff 12 last --format json\n  audit diff 2026-03-31 2026-06-30 --format csv",
-		Args:    cobra.MaximumNArgs(2),
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 2 {
+				return errors.New("give at most two runs, the older first")
+			}
+			return nil
+		},
 	}
 	f := formatFlag(cmd, formatCSV)
 	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
@@ -29,7 +39,7 @@ RUN can be a date: the last audit of the whole policy up to the end of that day.
 		return show(a, *f, d, func(p *page) {
 			p.linef("From run %d (%s) to run %d (%s): %s.", d.From, p.time(d.Started[0]), d.To, p.time(d.Started[1]), text.Count(len(d.Changes), "change"))
 			for _, c := range d.Changes {
-				p.row(changeVerb(c), pageOf(c.Subject), holderOf(c.Subject), tasksText(c.Before)+" -> "+tasksText(c.After))
+				p.row(changeVerb(c), pageOf(c.Subject), holderOf(c.Subject), gainedAndLost(c))
 			}
 			p.pages("not compared, for want of a whole reading in both runs", d.Skipped)
 		})
@@ -47,4 +57,19 @@ func changeVerb(c audit.Change) string {
 		return "lost"
 	}
 	return "changed"
+}
+
+func gainedAndLost(c audit.Change) string {
+	var parts []string
+	if gained := timeline.Without(c.After, c.Before); len(gained) > 0 {
+		parts = append(parts, "gains "+tasksText(gained))
+	}
+	if lost := timeline.Without(c.Before, c.After); len(lost) > 0 {
+		parts = append(parts, "loses "+tasksText(lost))
+	}
+	what := cmp.Or(strings.Join(parts, "; "), "has no tasks")
+	if len(c.Via) > 0 {
+		what += " through " + text.Groups(c.Via)
+	}
+	return what
 }

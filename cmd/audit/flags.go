@@ -79,6 +79,9 @@ func (a *app) policyFlag(cmd *cobra.Command) {
 
 func outFlag(cmd *cobra.Command, into *string) {
 	cmd.Flags().Var(flagFunc{"DIR", "", func(text string) error {
+		if err := job.CheckPath("it", text); err != nil {
+			return err
+		}
 		if *into = text; strings.EqualFold(filepath.Ext(text), ".xlsx") {
 			return errors.New("it takes a folder; the workbook is named after its run")
 		}
@@ -101,7 +104,8 @@ func maxChangesFlag(cmd *cobra.Command, into **int) {
 func businessesFlag(cmd *cobra.Command, into *[]policy.Business, usage string) {
 	listFlag(cmd, into, "business", "ID", usage+"; ID=AUDIT_META_TOKEN_X for another token", func(text string) (policy.Business, error) {
 		idText, variable, own := strings.Cut(text, "=")
-		if !own {
+		if !own || strings.Contains(idText, "/") { // a pasted link has = in it too
+			idText = text
 			variable = job.DefaultTokenVariable
 		}
 		id, err := policy.ParseID(idText)

@@ -59,7 +59,7 @@ func listStretches(p *page, r job.Recollection) {
 	if len(r.Access) == 0 {
 		p.linef("No audit saw such access. A mistyped ID or name gives this answer too: check it against a workbook.")
 	} else {
-		p.row("PAGE", "HOLDER", "FIRST SEEN", "LAST SEEN", "ENDED BY", "TASKS")
+		p.header("PAGE", "HOLDER", "FIRST SEEN", "LAST SEEN", "ENDED BY", "TASKS")
 	}
 	for _, s := range r.Access {
 		tasks := tasksText(s.Tasks)

@@ -2,12 +2,9 @@ package main
 
 import (
 	"bufio"
-	"fmt"
 	"io"
 	"log/slog"
 	"os"
-	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -17,7 +14,6 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report"
 )
 
@@ -54,7 +50,7 @@ func (a *app) conclude(r *audit.Result, err error, f format) error {
 
 func (a *app) printResult(r *audit.Result, f format) error {
 	if f == formatText {
-		return report.Text(a.stdout, r, a.colour())
+		return report.Text(fitted(a.stdout), r, a.colour())
 	}
 	// Whoever pipes the data elsewhere must still learn that it is not whole.
 	for _, problem := range r.Run.Problems {
@@ -74,61 +70,11 @@ func show[T any](a *app, f format, value T, write func(*page)) error {
 	if f == formatJSON {
 		return text.JSON(a.stdout, value)
 	}
-	out := bufio.NewWriter(a.stdout)
-	p := &page{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), a.Zone}
+	out := bufio.NewWriter(fitted(a.stdout))
+	p := &page{w: out, zone: a.Zone, width: widthOf(a.stdout)}
 	write(p)
-	if err := p.w.Flush(); err != nil {
-		return err
-	}
+	p.flush()
 	return out.Flush()
-}
-
-// A page is terminal text in which other people's words stay words.
-type page struct {
-	w    *tabwriter.Writer
-	zone *time.Location
-}
-
-func (p *page) linef(format string, args ...any) { p.row(fmt.Sprintf(format, args...)) }
-
-// row lines its cells up with those of the rows next to it.
-func (p *page) row(cells ...string) {
-	for i, cell := range cells {
-		cells[i] = text.Line(cell)
-	}
-	fmt.Fprintln(p.w, strings.Join(cells, "\t"))
-}
-
-func (p *page) time(t time.Time) string { return t.In(p.zone).Format("2006-01-02 15:04 MST") }
-
-// pages lists the first few of a set of Pages after a heading.
-func (p *page) pages(heading string, pages []audit.Subject) {
-	const shown = 10
-	if len(pages) == 0 {
-		return
-	}
-	p.linef("")
-	ids := make([]policy.ID, len(pages))
-	for i, s := range pages {
-		ids[i] = s.Page
-	}
-	p.linef("%s %s:", text.Places(ids), heading)
-	for _, s := range pages[:min(len(pages), shown)] {
-		p.linef("  %s", pageOf(s))
-	}
-	if len(pages) > shown {
-		p.linef("  and %d more (see --format json)", len(pages)-shown)
-	}
-}
-
-func pageOf(s audit.Subject) string   { return text.Named(s.PageName, s.Page) }
-func holderOf(s audit.Subject) string { return text.Named(s.HolderName, s.Holder) }
-
-func tasksText(tasks []policy.Task) string {
-	if len(tasks) == 0 {
-		return "-"
-	}
-	return text.Join(tasks)
 }
 
 // progress returns what to tell of Pages read, and how to clear it away. It

@@ -300,7 +300,7 @@ func TestAFullDiskStillNamesTheWritesAndTheirUndo(t *testing.T) {
 	}
 	resume()
 	s.finish(p, 1)
-	for _, part := range []string{"Done · Mal (24) on Acme UK (11): remove MANAGE, MODERATE", "audit restore 1 --yes --mark "} {
+	for _, part := range []string{"Done · Mal <mal@example.com> (24) was removed from Acme UK (11), losing full control", "audit restore 1 --yes --mark "} {
 		if !strings.Contains(p.stderr.String(), part) || !s.slackSays(part) {
 			t.Errorf("%q is not in both\n%s\n%v", part, &p.stderr, s.Messages())
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -66,11 +67,27 @@ func TestReleasedDataFoldersTellTheSameStory(t *testing.T) {
 					keeps(t, command, unwritten(t, then, written), unwritten(t, now, written))
 				case strings.HasSuffix(command, "json"):
 					keeps(t, command, decoded[any](t, then), decoded[any](t, now))
-				case now != then:
-					t.Errorf("%s (-then +now):\n%s", command, cmp.Diff(then, now))
+				case strings.HasSuffix(command, "csv") || strings.HasSuffix(command, "policy") || strings.HasPrefix(command, "runs") || strings.HasPrefix(command, "verify"):
+					if now != then {
+						t.Errorf("%s (-then +now):\n%s", command, cmp.Diff(then, now))
+					}
+				default:
+					tellsTheSame(t, command, then, now)
 				}
 			}
 		})
+	}
+}
+
+// A summary for people may be reworded. It keeps its first lines, and every name, ID, rule, guard, status and command.
+var fact = regexp.MustCompile(`(?m)\A.*\n|^(Run|Pages:|Since|To undo:|Digest:|Actions:) .*|\b(Acme \w+|Ada|Cy|Mal|[a-z]+_[a-z_]+|unlisted|critical|high|medium|done|held|failed|planned|unverified|gained|lost|changed)\b`)
+
+func tellsTheSame(t *testing.T, command, then, now string) {
+	t.Helper()
+	for _, said := range fact.FindAllString(then, -1) {
+		if !strings.Contains(now, said) {
+			t.Errorf("%s has lost %q:\n%s", command, said, cmp.Diff(then, now))
+		}
 	}
 }
 

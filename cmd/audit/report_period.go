@@ -62,7 +62,7 @@ write, review and version of the policy in that period.`
 		case *f == formatJSON:
 			return job.Worst(err, text.JSON(a.stdout, p))
 		}
-		return job.Worst(err, report.PeriodText(a.stdout, p, a.colour()))
+		return job.Worst(err, report.PeriodText(fitted(a.stdout), p, a.colour()))
 	})
 	return cmd
 }

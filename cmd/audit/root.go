@@ -1,8 +1,8 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -12,7 +12,6 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -57,13 +56,13 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 		a.offboardCommand(), a.restoreCommand(), a.reviewCommand(), a.verifyCommand(),
 	)
 	root.SetArgs(args)
-	root.SetOut(stdout)
+	root.SetOut(fitted(stdout))
 	root.SetErr(stderr)
-	root.SetFlagErrorFunc(withoutValue)
+	root.SetFlagErrorFunc(flagError)
 	addCompletion(root)
 	started := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
-		err := cmd.ValidateRequiredFlags()
+		err := cmp.Or(missingFlag(cmd), unexpanded(cmd))
 		if started = err == nil; started && cmd.Name() != "demo" {
 			a.WarnOfStrangers(os.Environ())
 		}
@@ -75,14 +74,6 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	}
 	a.complain(err)
 	return int(job.CodeOf(err))
-}
-
-// withoutValue does not repeat a refused value, which may be a token in the wrong place.
-func withoutValue(_ *cobra.Command, err error) error {
-	if bad, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
-		return fmt.Errorf("--%s: %w", bad.GetFlag().Name, bad.Unwrap())
-	}
-	return err
 }
 
 func addCompletion(root *cobra.Command) {
@@ -127,7 +118,7 @@ func (a *app) tell(level slog.Level, note string) {
 		prefix += "warning: "
 	}
 	for line := range strings.Lines(note) {
-		fmt.Fprintln(a.stderr, prefix+text.Line(strings.TrimSuffix(line, "\n")))
+		fmt.Fprintln(fitted(a.stderr), prefix+text.Line(strings.TrimSuffix(line, "\n")))
 		prefix = ""
 	}
 }

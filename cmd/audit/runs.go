@@ -16,7 +16,7 @@ func (a *app) runsCommand() *cobra.Command {
 		Use:     "runs",
 		Short:   "List the runs, oldest first",
 		Example: "  audit runs\n  audit runs --format json",
-		Args:    cobra.NoArgs,
+		Args:    noArgs("see one run with: audit report RUN"),
 	}
 	f := formatFlag(cmd)
 	cmd.RunE = a.settled(func(*cobra.Command, []string) error {
@@ -33,7 +33,14 @@ func (a *app) runsCommand() *cobra.Command {
 }
 
 func listRuns(p *page, runs []audit.Run) {
-	p.row("RUN", "STARTED", "KIND", "STATUS", "PAGES", "FINDINGS", "NEW", "RESOLVED", "CHANGES", "WRITES", "DIGEST")
+	// A narrow window does without RESOLVED, CHANGES and DIGEST.
+	shown := func(cells ...string) []string {
+		if p.width > 0 && p.width < 110 {
+			return append(cells[:7], cells[9])
+		}
+		return cells
+	}
+	p.header(shown("RUN", "STARTED", "KIND", "STATUS", "PAGES", "FINDINGS", "NEW", "RESOLVED", "CHANGES", "WRITES", "DIGEST")...)
 	for _, r := range runs {
 		c, kind := r.Counts, string(r.Kind)
 		if r.Of != 0 {
@@ -53,6 +60,6 @@ func listRuns(p *page, runs []audit.Run) {
 				figures[3] += fmt.Sprintf(" (%d now allowed)", c.NowAllowed)
 			}
 		}
-		p.row(slices.Concat([]string{fmt.Sprint(r.ID), p.time(r.Started), kind, string(r.Status)}, figures, []string{fmt.Sprint(job.Sent(r)), fmt.Sprintf("%.12s", r.Digest)})...)
+		p.row(shown(slices.Concat([]string{fmt.Sprint(r.ID), p.time(r.Started), kind, string(r.Status)}, figures, []string{fmt.Sprint(job.Sent(r)), fmt.Sprintf("%.12s", r.Digest)})...)...)
 	}
 }

@@ -6,26 +6,29 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // considerBlindness adds what the audit no longer sees, since looking at less is never good news.
 func (p *pending) considerBlindness(r *audit.Result) {
-	var lines, open []item
+	dropped, address := p.Dropped.fill(), brief.Addresses(r)
 	pages, ids := map[string][]string{}, map[string][]policy.ID{}
 	for _, d := range r.Dropped {
 		pages[d.What], ids[d.What] = append(pages[d.What], named(d.PageName, d.Page)), append(ids[d.What], d.Page)
-		for _, f := range d.Findings {
-			open = append(open, item{Severity: f.Severity, Text: findingLine(f) + " Left open, and not resolved."})
-		}
 	}
 	for _, what := range slices.Sorted(maps.Keys(pages)) {
 		// The highest severity keeps these lines above the findings.
-		lines = append(lines, item{Severity: policy.Critical, Text: fmt.Sprintf("Since run %d, the policy leaves out %s: %s.",
+		dropped.add(item{Severity: policy.Critical, Text: fmt.Sprintf("Since run %d, the policy leaves out %s: %s.",
 			r.Run.ID, text.Dropped(what, ids[what]), text.Some(pages[what], 5))})
 	}
-	p.Dropped.add(append(lines, open...))
+	for _, d := range r.Dropped {
+		for _, f := range d.Findings {
+			dropped.add(item{Severity: f.Severity, Line: new(brief.OfFinding(&f, address(f.Subject))), Text: "Left open, and not resolved."})
+		}
+	}
+	dropped.done()
 
 	for _, check := range []struct {
 		rule policy.Rule

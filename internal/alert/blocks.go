@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/slack-go/slack"
+
+	"github.com/pageaudit/pageaudit/audit"
 )
 
 // Slack's limits. A message has too few sections to come near 50 blocks.
@@ -27,6 +29,15 @@ type section struct {
 	count    int
 	lines    []string
 	commands []string
+	// weights, where set, say how many of count each line stands for.
+	weights []int
+	// first lets the section take its room before any other.
+	first bool
+	// critical holds each holder with a critical finding, and pages those that the lines name.
+	critical []string
+	pages    []audit.Subject
+	// settings is markup with links, and holds nobody else's text but tame names.
+	settings string
 }
 
 const bullet = "• "
@@ -39,7 +50,7 @@ func more(n int) string { return fmt.Sprintf("and %d more", n) }
 func (m message) room() int {
 	room := maxMessage - size(m.title+m.summary+m.counts+m.footer)
 	for _, s := range m.sections {
-		room -= size(strings.Join(s.commands, "\n"))
+		room -= size(strings.Join(s.commands, "\n") + s.settings)
 	}
 	return room
 }
@@ -56,15 +67,23 @@ func fit(sections []section, room int) []int {
 		}
 	}
 	shown := make([]int, len(sections))
-	for round := range rounds {
-		for i, s := range sections {
-			if shown[i] != round || round >= len(s.lines) {
-				continue
-			}
-			if need := size(bullet + s.lines[round] + "\n"); need <= room {
-				room -= need
-				shown[i]++
-			}
+	grow := func(i int) bool {
+		lines := sections[i].lines
+		if shown[i] == len(lines) || size(bullet+lines[shown[i]]+"\n") > room {
+			return false
+		}
+		room -= size(bullet + lines[shown[i]] + "\n")
+		shown[i]++
+		return true
+	}
+	for i, s := range sections {
+		for more := s.first; more; {
+			more = grow(i)
+		}
+	}
+	for range rounds {
+		for i := range sections {
+			grow(i)
 		}
 	}
 	return shown
@@ -91,20 +110,27 @@ func (s section) blocks(shown int) []slack.Block {
 	}
 	blocks := paragraphs([]string{s.title()}, markup)
 	blocks = append(blocks, paragraphs(s.bullets(shown), literal)...)
+	if s.settings != "" {
+		blocks = append(blocks, slack.NewContextBlock("", markup(s.settings)))
+	}
 	return append(blocks, paragraphs(s.commands, markup)...)
 }
 
 // bullets returns the first lines, and counts the others.
 func (s section) bullets(shown int) []string {
 	var lines []string
-	for _, line := range s.lines[:shown] {
+	told := 0
+	for i, line := range s.lines[:shown] {
+		if told++; s.weights != nil {
+			told += s.weights[i] - 1
+		}
 		if s.heading != "" {
 			line = bullet + line
 		}
 		lines = append(lines, line)
 	}
-	if shown < s.count {
-		lines = append(lines, more(s.count-shown))
+	if told < s.count {
+		lines = append(lines, more(s.count-told))
 	}
 	return lines
 }

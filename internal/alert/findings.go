@@ -1,14 +1,13 @@
 package alert
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -18,7 +17,7 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 	p.considerResolved(r, least)
 	p.considerAccepted(r, least)
 	describe := describer(r)
-	var fresh, worse []item
+	fresh, worse := p.New.fill(), p.Worse.fill()
 	for _, f := range r.Findings {
 		switch {
 		case p.New.refresh(f, describe), p.Worse.refresh(f, describe):
@@ -26,31 +25,30 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 			resolved, _ := p.Resolved.withdraw(findingKey(f))
 			allowed, _ := p.Allowed.withdraw(findingKey(f))
 			if it := describe(f).withWorst(unheardOf(resolved)).withWorst(unheardOf(allowed)); it.Severity >= least {
-				p.New.Count++
-				fresh = append(fresh, it)
+				fresh.add(it)
 			}
 		case f.Severity < least:
 		case p.unheard(f):
-			// Counted when it was new; there may be room to name it now.
-			fresh = append(fresh, describe(f))
+			// Counted when it was new; there may be room to keep it by itself now.
+			p.New.unfold(&f)
+			fresh.name(describe(f))
 		case f.Worse:
-			p.Worse.Count++
-			worse = append(worse, describe(f))
+			worse.add(describe(f))
 		}
 	}
 	for _, f := range r.Unchecked {
 		if f.State == audit.New && f.Severity >= least {
 			it := describe(f)
 			it.Text += " Its acceptance has ended, and it could not be checked again."
-			p.New.Count, fresh = p.New.Count+1, append(fresh, it)
+			fresh.add(it)
 		}
 	}
-	p.New.merge(fresh)
-	p.Worse.merge(worse)
+	fresh.done()
+	worse.done()
 }
 
 func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
-	ended := map[bool][]item{}
+	ended, address := map[bool]*filling{false: p.Resolved.fill(), true: p.Allowed.fill()}, brief.Addresses(r)
 	for _, f := range r.Resolved {
 		key := findingKey(f)
 		asNew, wasNew := p.New.withdraw(key)
@@ -60,8 +58,10 @@ func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
 		}
 		if !wasNew && p.unheard(f) && p.New.Count > len(p.New.Items) {
 			p.New.Count--
+			p.New.unfold(&f)
 		}
-		it := findingItem(f)
+		it := findingItem(f, address)
+		it.Line.Says = pastTense(it.Line.Says)
 		allowed, unheard := f.Resolution == audit.Allowed, wasNew || p.unheard(f)
 		if allowed && f.Rule == policy.Leaver {
 			it.Text += " The roster now lists them as current."
@@ -75,24 +75,35 @@ func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
 		if it = it.withWorst(asNew).withWorst(asWorse); !unheard && !wasWorse {
 			it.Tasks = nil
 		}
-		ended[allowed] = append(ended[allowed], it)
+		ended[allowed].add(it)
 	}
-	p.Resolved.add(ended[false])
-	p.Allowed.add(ended[true])
+	ended[false].done()
+	ended[true].done()
+}
+
+// pastTense keeps an ended finding from reading as an open one.
+func pastTense(says string) string {
+	if rest, ok := strings.CutPrefix(says, "has "); ok {
+		return "had " + strings.Replace(rest, " and is not ", " and was not ", 1)
+	}
+	if rest, ok := strings.CutPrefix(says, "is "); ok {
+		return "was " + rest
+	}
+	return says
 }
 
 // considerAccepted tells once of an open finding that the policy now lets rest.
 func (p *pending) considerAccepted(r *audit.Result, least policy.Severity) {
-	var rested []item
+	rested, address := p.Allowed.fill(), brief.Addresses(r)
 	for _, f := range r.Accepted {
 		if f.State == audit.New && f.FirstRun < r.Run.ID && f.Severity >= least {
 			asNew, _ := p.New.withdraw(findingKey(f))
 			asWorse, _ := p.Worse.withdraw(findingKey(f))
-			it := findingItem(f).withWorst(asNew).withWorst(asWorse)
-			rested = append(rested, item{Severity: it.Severity, Text: fmt.Sprintf("%s Accepted until %s: %s", it.Text, clip(f.Until, maxName), clip(f.Reason, maxSeries))})
+			it := findingItem(f, address).withWorst(asNew).withWorst(asWorse)
+			rested.add(item{Severity: it.Severity, Line: it.Line, Text: fmt.Sprintf("%s Accepted until %s: %s", it.Text, clip(f.Until, maxName), clip(f.Reason, maxSeries))})
 		}
 	}
-	p.Allowed.add(rested)
+	rested.done()
 }
 
 // unheardOf returns an ended finding if Slack missed some state of it, and otherwise nothing.
@@ -138,15 +149,10 @@ func (l *list) refresh(f audit.Finding, describe func(audit.Finding) item) bool 
 }
 
 // aboutAccess holds the rules between which one finding moves.
-var aboutAccess = map[policy.Rule]string{
-	policy.Unlisted:        "not in the policy, holds",
-	policy.Expired:         "exception has ended for",
-	policy.ExcessTasks:     "may not hold",
-	policy.IdentityUnknown: "no address to match the policy by, holds",
-}
+var aboutAccess = []policy.Rule{policy.Unlisted, policy.Expired, policy.ExcessTasks, policy.IdentityUnknown, policy.PortfolioAdmin, policy.Invitation}
 
 func findingKey(f audit.Finding) string {
-	if _, ok := aboutAccess[f.Rule]; ok || f.Rule == policy.PortfolioAdmin || f.Rule == policy.Invitation {
+	if slices.Contains(aboutAccess, f.Rule) {
 		return accessKey(f.Subject)
 	}
 	return accessKey(f.Subject) + "/" + string(f.Rule)
@@ -154,14 +160,14 @@ func findingKey(f audit.Finding) string {
 
 // describer returns a function that words a finding of r with its fate.
 func describer(r *audit.Result) func(audit.Finding) item {
-	due := map[string]time.Time{}
-	for _, a := range r.Actions {
-		if !a.Due.IsZero() {
+	due, address := map[string]time.Time{}, brief.Addresses(r)
+	for i := range r.Actions {
+		if a := &r.Actions[i]; !a.Due.IsZero() {
 			due[accessKey(a.Subject)] = a.Due
 		}
 	}
 	return func(f audit.Finding) item {
-		it := findingItem(f)
+		it := findingItem(f, address)
 		if f.Fixed {
 			it.Text += fmt.Sprintf(" Revoked by run %d.", r.Run.ID)
 		} else if when, ok := due[accessKey(f.Subject)]; ok && (it.Key == accessKey(f.Subject) || f.Rule == policy.Denied || f.Rule == policy.Leaver) {
@@ -171,24 +177,9 @@ func describer(r *audit.Result) func(audit.Finding) item {
 	}
 }
 
-func findingItem(f audit.Finding) item {
-	return item{Key: findingKey(f), Severity: f.Severity, Tasks: f.Tasks, Granted: f.Kind == policy.Partner && !isRequest(f), Text: findingLine(f)}
-}
-
-func isRequest(f audit.Finding) bool {
-	return (&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest()
-}
-
-func findingLine(f audit.Finding) string {
-	line := capital(f.Severity.String()) + " · " + subject(f.Subject) + ": "
-	if phrase, ok := aboutAccess[f.Rule]; ok && f.Page != "" && !isRequest(f) {
-		if line += phrase + " " + tasks(f.Tasks); len(f.Via) > 0 {
-			line += ", with access through " + clip(text.Groups(f.Via), maxSeries)
-		}
-		return line + "."
-	}
-	// The message starts with the name that the line has just given.
-	return line + clip(strings.TrimPrefix(f.Message, cmp.Or(f.HolderName, f.PageName)+" "), maxSentence)
+func findingItem(f audit.Finding, address func(audit.Subject) string) item {
+	granted := f.Kind == policy.Partner && !(&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest()
+	return item{Key: findingKey(f), Severity: f.Severity, Tasks: f.Tasks, Granted: granted, Line: new(brief.OfFinding(&f, address(f.Subject)))}
 }
 
 func accessKey(s audit.Subject) string { return timeline.Subject(s).Key().String() }

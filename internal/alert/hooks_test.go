@@ -18,7 +18,7 @@ func TestAHookThatIgnoresBlocksHearsTheNewsOnce(t *testing.T) {
 	g.sent(appear(policy.High, 1, 2), g.write(2, audit.Done), func(r *audit.Result) {
 		r.Findings[0].HolderName = "``` <!channel> @here A & B a@example.com"
 	}).has(
-		"2 new findings. ", "\nNew findings (2)\n• High · ''' ‹!channel› ＠here A & B a@example.com (1001) on Acme UK (200)",
+		"2 new findings. ", "\nNew findings (2)\n• High · ''' ‹!channel› ＠here A & B a@example.com (1001) has Ads on Acme UK (200)",
 		"Person 2 (1002)", "\nTo undo: audit restore 1 --yes\n", "digest "+g.results[0].Run.Digest,
 	)
 	g.quiet()

@@ -14,6 +14,7 @@ import (
 const (
 	fewLines  = 5
 	someLines = 10
+	mostLinks = 10 // in a message
 )
 
 const failedTitle = "🚨 Page access audit failed"
@@ -33,25 +34,30 @@ func compose(r *audit.Result, n news) message {
 	if len(earlier.Items) > 0 && earlier.Items[0].Run == r.Run.ID {
 		earlier = list{Count: earlier.Count - 1, Items: earlier.Items[1:]}
 	}
+	fresh, worse, open := n.New.section("New findings", someLines), n.Worse.section("Findings that got worse", someLines), n.open.section("Reminder: still open", someLines)
+	back, changed := n.Back.section("Removed access is back", someLines), n.Changed.section("Changes of access", someLines)
+	links := mostLinks
+	for _, s := range []*section{&fresh, &worse, &back, &changed, &open} {
+		s.settings = s.links(min(links, mostLinks/2))
+		links -= strings.Count(s.settings, "<")
+	}
 	return message{
 		title:   title(r.Run, n),
 		summary: r.Verdict(),
 		counts:  counts(r.Run),
 		footer:  footer(r.Run, n.From),
 		sections: []section{
+			rollCall(fresh, worse, open),
 			sectionOf(problemsHeading, problems, fewLines),
 			n.Recovered.section("Recovered", fewLines),
 			earlier.section("Earlier trouble", fewLines),
 			n.Capped.section("Revocation held by a cap", fewLines),
-			n.New.section("New findings", someLines),
-			n.Worse.section("Findings that got worse", someLines),
-			n.Back.section("Removed access is back", someLines),
+			fresh, worse, back,
 			n.writes.section(),
 			n.Dropped.section("No longer audited", someLines),
 			n.Unanswered.section("No longer answered by Meta", fewLines),
 			n.Allowed.section("Now allowed by the policy, not removed", someLines),
-			n.Changed.section("Changes of access", someLines),
-			n.open.section("Reminder: still open", someLines),
+			changed, open,
 			n.Resolved.section("Resolved", fewLines),
 			sectionOf("Exceptions that end soon", n.exceptions, someLines),
 			sectionOf("Tokens that expire soon", n.tokens, fewLines),
@@ -61,14 +67,6 @@ func compose(r *audit.Result, n news) message {
 
 func sectionOf(heading string, lines []string, most int) section {
 	return section{heading: heading, count: len(lines), lines: lines[:min(len(lines), most)]}
-}
-
-func (l *list) section(heading string, most int) section {
-	s := section{heading: heading, count: l.Count}
-	for _, it := range l.Items[:min(len(l.Items), most)] {
-		s.lines = append(s.lines, it.Text)
-	}
-	return s
 }
 
 // title names the weightiest news.
@@ -85,8 +83,8 @@ func title(run audit.Run, n news) string {
 		return "🔔" + name + text.Count(n.Worse.Count, "finding") + " got worse"
 	case n.Back.Count > 0:
 		return "🔔" + name + "removed access is back"
-	case len(n.writes.lines) > 0:
-		return "🔑" + name + text.Count(len(n.writes.lines), "write") + " to Meta"
+	case n.writes.count > 0:
+		return "🔑" + name + text.Count(n.writes.count, "write") + " to Meta"
 	case n.Dropped.Count > 0:
 		return "⚠️" + name + "the policy now covers less"
 	case n.Unanswered.Count > 0:

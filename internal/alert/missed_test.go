@@ -14,7 +14,7 @@ func ease(r *audit.Result) {
 }
 
 func TestSlackHearsTheWorstStateThatItMissed(t *testing.T) {
-	const worst = "Since the last message it was critical, with MANAGE."
+	const worst = "Since the last message it was critical, with Full control."
 	for name, after := range map[string][][]edit{
 		"eased":                    {{ease}},
 		"eased for two nights":     {{ease}, {}},

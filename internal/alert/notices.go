@@ -68,28 +68,27 @@ func (st *state) remind(n *notices, r *audit.Result, rules policy.Alerts, now ti
 	if !r.Run.Scope.IsZero() || !st.Lost && (wait <= 0 || !overdue(st.Reminded)) {
 		return
 	}
-	findings := slices.Concat(r.Findings, r.Unchecked)
 	open := func(f audit.Finding) bool { return f.Severity >= rules.MinSeverity && !f.Fixed }
+	due := func(f audit.Finding) bool { return open(f) && (st.Lost || overdue(f.FirstSeen)) }
 	if st.Full.Status == audit.RunPartial && overdue(st.Full.Since) {
 		n.partialSince = st.Full.Since
-	} else if !slices.ContainsFunc(findings, func(f audit.Finding) bool { return open(f) && (st.Lost || overdue(f.FirstSeen)) }) {
+	} else if !slices.ContainsFunc(r.Findings, due) && !slices.ContainsFunc(r.Unchecked, due) {
 		st.Lost = st.Lost && broken(r.Run)
 		return
 	}
 	n.reminder = true
 	describe := describer(r)
-	var items []item
-	for i, f := range findings {
-		if open(f) && !st.Pending.unheard(f) && st.Pending.Worse.index(findingKey(f)) < 0 {
-			it := describe(f)
-			it.Text += " Open since " + f.FirstSeen.UTC().Format(time.DateOnly) + "."
-			if i >= len(r.Findings) {
-				it.Text += " It could not be checked again."
+	still := n.open.fill()
+	for i, findings := range [][]audit.Finding{r.Findings, r.Unchecked} {
+		for _, f := range findings {
+			if open(f) && !st.Pending.unheard(f) && st.Pending.Worse.index(findingKey(f)) < 0 {
+				it := describe(f)
+				it.Text += " Open since " + f.FirstSeen.UTC().Format(time.DateOnly) + "." + [...]string{"", " It could not be checked again."}[i]
+				still.add(it)
 			}
-			items = append(items, it)
 		}
 	}
-	n.open.merge(items)
+	still.done()
 }
 
 func (st *state) warnOfExceptions(n *notices, exceptions []audit.Exception, now time.Time) {

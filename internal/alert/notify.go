@@ -111,7 +111,7 @@ type news struct {
 }
 
 func (n news) empty() bool {
-	return n.pending.empty() && len(n.writes.lines) == 0 && n.notices.empty()
+	return n.pending.empty() && n.writes.count == 0 && n.notices.empty()
 }
 
 // catchUp takes in r, after any runs whose process died before it got here.

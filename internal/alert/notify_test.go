@@ -14,9 +14,9 @@ func TestFindingsAlertOnce(t *testing.T) {
 	g := newRig(t)
 	g.quiet()
 	g.sent(appear(policy.Medium, 1, 1)).has("1 new finding", "The audit of 12 Pages has 1 finding", "80 assignments",
-		"Medium · Person 1 (1001) on Acme UK (200): may not hold ADVERTISE.", "Run 2", g.results[1].Run.Digest)
+		"Medium · Person 1 (1001) has Ads on Acme UK (200), which the policy does not allow.", "Run 2", g.results[1].Run.Digest)
 	g.quiet()
-	g.sent(worsen).has("got worse", "Critical", "MANAGE, ADVERTISE")
+	g.sent(worsen).has("got worse", "Critical", "has full control of Acme UK")
 	g.quiet()
 	g.sent(resolve(1)).has("1 finding resolved", "All clear").lacks("Came and went")
 	g.quiet()
@@ -150,7 +150,7 @@ func TestExceptions(t *testing.T) {
 	g := newRig(t)
 	ends := firstNight.Add(8 * day)
 	g.quiet(exception(9, ends), exception(10, firstNight.Add(-day)), exception(11, time.Time{}))
-	g.sent(exception(9, ends)).has("Last day 2027-01-08 · 1004 on Acme UK (200): ADVERTISE (policy line 9). Reason: Winter campaign")
+	g.sent(exception(9, ends)).has("Last day 2027-01-08 · 1004 on Acme UK (200): Ads (policy line 9). Reason: Winter campaign")
 	g.sent(failed("a"))
 	g.sent(exception(30, ends)).lacks("Last day")
 	g.sent(exception(30, ends.Add(day))).has("Last day 2027-01-09")
@@ -193,23 +193,23 @@ func TestWrites(t *testing.T) {
 	g.rules.MinSeverity = policy.Critical
 	g.kept(g.write(1, audit.Done), g.write(2, audit.Failed))
 	g.sent(kind(audit.KindReview), g.write(3, audit.Unverified)).has(
-		"Done · Person 1 (1001) on Acme UK (200): remove ADVERTISE (run 1).\n",
-		"Failed · Person 2 (1002) on Acme UK (200): remove ADVERTISE (run 1). Meta said no.",
+		"Done · Person 1 (1001) was removed from Acme UK (200), losing Ads (run 1).\n",
+		"Failed · Person 2 (1002) was to be removed from Acme UK (200), losing Ads (run 1). Meta said no.",
 		"Unverified · Person 3", "To undo: `audit restore 2 --yes`\n`audit restore 1 --yes`")
 	g.journal[2].Record++
 	g.quiet()
 	g.journal[2].Record, g.journal[2].Status, g.record = 8, audit.Done, 8
 	g.sent().has("Now known: done · Person 3", "audit restore 2 --yes").lacks("Person 1")
-	g.sent(kind(audit.KindRestore), g.write(1, audit.Done)).has("restore ADVERTISE").lacks("--yes")
+	g.sent(kind(audit.KindRestore), g.write(1, audit.Done)).has("got back Ads").lacks("--yes")
 	g.quiet()
 }
 
 func TestFateOfAFinding(t *testing.T) {
 	g := newRig(t)
 	g.sent(appear(policy.High, 1, 3), held("grace", firstNight.Add(3*day)), func(r *audit.Result) { r.Findings[1].Fixed = true }).has(
-		"(1001) on Acme UK (200): may not hold ADVERTISE. Due for revocation after 2027-01-04 03:00 UTC.",
-		"(1002) on Acme UK (200): may not hold ADVERTISE. Revoked by run 1.",
-		"(1003) on Acme UK (200): may not hold ADVERTISE.\n")
+		"(1001) has Ads on Acme UK (200), which the policy does not allow. Due for revocation after 2027-01-04 03:00 UTC.",
+		"(1002) has Ads on Acme UK (200), which the policy does not allow. Revoked by run 1.",
+		"(1003) has Ads on Acme UK (200), which the policy does not allow.\n")
 }
 
 func TestReminders(t *testing.T) {

@@ -1,7 +1,6 @@
 package alert
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -14,9 +13,6 @@ import (
 // stateVersion is a released format: add fields freely, but raise it, and keep
 // reading the old one, when a field or a key changes its meaning.
 const stateVersion = 1
-
-// maxKept bounds each list in the state, however long Slack stays away.
-const maxKept = 40
 
 // state is the document that History keeps for us.
 type state struct {
@@ -68,61 +64,6 @@ type pending struct {
 func (p pending) empty() bool {
 	lists := []list{p.New, p.Worse, p.Back, p.Resolved, p.Allowed, p.Changed, p.Dropped, p.Unanswered, p.Trouble, p.Recovered, p.Capped}
 	return !slices.ContainsFunc(lists, func(l list) bool { return l.Count > 0 })
-}
-
-// A list counts all its items and keeps those that matter most.
-type list struct {
-	Count int    `json:"count"`
-	Items []item `json:"items,omitempty"`
-}
-
-// An item is one line of a message.
-type item struct {
-	// Key lets a later run correct or withdraw the item.
-	Key      string          `json:"key,omitempty"`
-	Run      audit.RunID     `json:"run,omitempty"`
-	Severity policy.Severity `json:"severity,omitempty"`
-	// Tasks are all that offended since Slack last heard, and Severity is the worst since.
-	Tasks []policy.Task `json:"tasks,omitempty"`
-	// Granted is set if a partner had access at any time since, and not only a request for it.
-	Granted bool   `json:"granted,omitempty"`
-	Text    string `json:"text"`
-}
-
-// push adds to a list that keeps its newest items.
-func (l *list) push(it item) {
-	l.Count++
-	l.Items = slices.Insert(l.Items, 0, it)
-	l.Items = l.Items[:min(len(l.Items), maxKept)]
-}
-
-// merge adds items that Count may already include to a list that keeps its worst.
-func (l *list) merge(items []item) {
-	all := slices.Concat(l.Items, items)
-	slices.SortStableFunc(all, func(a, b item) int { return cmp.Compare(b.Severity, a.Severity) })
-	l.Count = max(l.Count, len(all))
-	l.Items = all[:min(len(all), maxKept)]
-}
-
-// add is merge for items that are not counted yet.
-func (l *list) add(items []item) {
-	l.Count += len(items)
-	l.merge(items)
-}
-
-func (l *list) index(key string) int {
-	return slices.IndexFunc(l.Items, func(it item) bool { return it.Key == key })
-}
-
-// withdraw removes an item, and returns it if it was among those kept.
-func (l *list) withdraw(key string) (it item, kept bool) {
-	i := l.index(key)
-	if i >= 0 {
-		it = l.Items[i]
-		l.Items = slices.Delete(l.Items, i, i+1)
-		l.Count--
-	}
-	return it, i >= 0
 }
 
 // fingerprint is a short key for parts of any length.

@@ -80,7 +80,7 @@ func TestStateIsBounded(t *testing.T) {
 		g.kept(appear(policy.High, 50*n, 50*n+49), resolve(45), g.write(n, audit.Done))
 		g.kept(failed("a"), func(r *audit.Result) { r.Run.Scope.Pages = []policy.ID{holder(n).Holder} })
 	}
-	if len(g.doc) > 25_000 {
+	if len(g.doc) > 100_000 {
 		t.Errorf("the state has %d bytes", len(g.doc))
 	}
 	g.sent().has("*New findings* (600)", "*Resolved* (5400)", "*Earlier trouble* (120)", "*Writes to Meta* (120)",

@@ -1,13 +1,13 @@
 package alert
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 	"unicode/utf16"
 
-	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -19,6 +19,7 @@ const (
 	maxSeries   = 160
 	maxSentence = 300
 	maxProblem  = 700
+	maxLine     = 1200
 )
 
 // size is the most that Slack could take s to measure: UTF-16 units, with
@@ -70,39 +71,10 @@ func some[T ~string](names []T) string {
 	return text.Join(shown)
 }
 
-// tasks puts admin tasks first, where they cannot be cut.
-func tasks(all []policy.Task) string {
-	if len(all) == 0 {
-		return "no tasks"
-	}
-	var admin, other []policy.Task
-	for _, t := range all {
-		if t.Admin() {
-			admin = append(admin, t)
-		} else {
-			other = append(other, t)
-		}
-	}
-	return some(append(admin, other...))
-}
+func tasks(all []policy.Task) string { return clip(cmp.Or(text.Tasks(all), "no tasks"), maxSeries) }
 
 func named(name string, id policy.ID) string {
 	return text.Named(clip(name, maxName), clip(string(id), maxName))
-}
-
-var kindLabels = map[policy.Kind]string{
-	policy.SystemUser: "system user ",
-	policy.Partner:    "partner ",
-	policy.Direct:     "direct role ",
-	policy.Invitee:    "invitation of ",
-}
-
-func subject(s audit.Subject) string {
-	page := named(s.PageName, s.Page)
-	if s.Holder == "" {
-		return page
-	}
-	return kindLabels[s.Kind] + named(s.HolderName, s.Holder) + " on " + page
 }
 
 func stamp(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") }

@@ -7,12 +7,14 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // writes is the part of the journal that Slack has not heard.
 type writes struct {
-	lines []string
+	lines []brief.Line
+	count int
 	// undo holds the runs that `audit restore` would undo, newest first, which
 	// is the order in which to undo them.
 	undo  []audit.RunID
@@ -36,12 +38,14 @@ func unheardWrites(journal []audit.Action, cursor int64) writes {
 	slices.SortStableFunc(unheard, func(a, b audit.Action) int {
 		return cmp.Or(cmp.Compare(rank[a.Status], rank[b.Status]), cmp.Compare(b.Run, a.Run))
 	})
+	var folder brief.Folder
 	for _, a := range unheard {
-		w.lines = append(w.lines, writeLine(a, a.Entry <= cursor))
+		folder.Add(writeLine(a, a.Entry <= cursor))
 		if a.Undoes == 0 {
 			w.undo = append(w.undo, a.Run)
 		}
 	}
+	w.lines, w.count = folder.Lines(), len(unheard)
 	slices.Sort(w.undo)
 	slices.Reverse(w.undo)
 	w.undo = slices.Compact(w.undo)
@@ -70,7 +74,10 @@ func writesOf(r *audit.Result) writes {
 // Writes words the writes that a run has sent, and their undo, for a terminal.
 func Writes(r *audit.Result) string {
 	w := writesOf(r)
-	lines := append([]string{fmt.Sprintf("Run %d had sent %s by then:", r.Run.ID, text.Count(len(w.lines), "write"))}, w.lines...)
+	lines := []string{fmt.Sprintf("Run %d had sent %s by then:", r.Run.ID, text.Count(w.count, "write"))}
+	for _, l := range w.lines {
+		lines = append(lines, capital(l.Label)+" · "+l.String())
+	}
 	if len(w.undo) > 0 {
 		lines = append(lines, "To undo, once the data folder can be written: "+text.Undo(r.Run.ID, r.Run.Mark))
 	}
@@ -78,31 +85,23 @@ func Writes(r *audit.Result) string {
 }
 
 func (w writes) section() section {
-	s := sectionOf("Writes to Meta", w.lines, maxKept)
-	s.commands = w.undoLines()
+	s := section{heading: "Writes to Meta", count: w.count, commands: w.undoLines()}
+	s.tell(w.lines, maxKept)
 	return s
 }
 
-func writeLine(a audit.Action, settled bool) string {
-	what := "remove " + tasks(a.Before)
-	switch {
-	case a.Undoes != 0:
-		what = "restore " + tasks(a.After)
-	case len(a.After) > 0:
-		what = "trim " + tasks(a.Before) + " to " + tasks(a.After)
+func writeLine(a audit.Action, settled bool) brief.Line {
+	l := brief.OfAction(&a)
+	if l.Says += fmt.Sprintf(" (run %d)", a.Run); settled {
+		l.Label, l.Group = "now known: "+l.Label, l.Group+" settled"
 	}
-	status := capital(string(a.Status))
-	if settled {
-		status = "Now known: " + string(a.Status)
-	}
-	line := fmt.Sprintf("%s · %s: %s (run %d).", status, subject(a.Subject), what, a.Run)
-	if a.Status != audit.Done && a.Reason != "" {
-		line += " " + clip(a.Reason, maxSentence)
+	if a.Status != audit.Done {
+		l = l.Noting(clip(a.Reason, maxSentence))
 	}
 	if a.Undoes != 0 && a.Status != audit.Failed && !a.Due.IsZero() {
-		line += " It is left alone for 7 days. Unless the policy allows it, it can be revoked again after " + stamp(a.Due) + "."
+		l = l.Noting("It is left alone for 7 days. Unless the policy allows it, it can be revoked again after " + stamp(a.Due) + ".")
 	}
-	return line
+	return l
 }
 
 // maxUndo is how many commands a message spells out. Only months without Slack

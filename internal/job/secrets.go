@@ -33,12 +33,18 @@ func (lookup secrets) read(name string) (string, error) {
 			return "", fmt.Errorf("both %s and %s_FILE are set; unset one", name, name)
 		}
 		name += "_FILE"
-		var err error
+		err := CheckPath(name, path)
+		if err != nil {
+			return "", err
+		}
 		if value, err = readSecretFile(path); err != nil {
 			return "", fmt.Errorf("the file that %s names cannot be used: %w", name, err)
 		}
 	}
 	value = strings.Trim(value, " \t\r\n\"'\ufeff\u00a0\u200b")
+	if lower := strings.ToLower(value); strings.HasPrefix(strings.TrimPrefix(lower, "authorization: "), "bearer ") {
+		return "", fmt.Errorf(`%s starts with "Bearer"; give the token alone, without that word`, name)
+	}
 	if strings.ContainsFunc(value, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return "", fmt.Errorf("%s holds a space, a second line or an unusual character; it must hold the secret alone", name)
 	}

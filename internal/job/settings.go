@@ -102,7 +102,10 @@ func (v Variables) Settings(secrets func(name string) string) (Settings, error) 
 		Schedule: or(v.Schedule, "0 3 * * *"), Listen: or(v.Listen, "127.0.0.1:9464"),
 		secrets: secrets,
 	}
-	errs := []error{checkURL("AUDIT_GRAPH_URL", s.graphURL)}
+	errs := []error{
+		checkURL("AUDIT_GRAPH_URL", s.graphURL), CheckPath("AUDIT_POLICY", s.PolicyPath), CheckPath("AUDIT_DATA_DIR", s.DataDir),
+		CheckPath("AUDIT_ROSTER", s.roster), CheckPath("AUDIT_METRICS_FILE", s.metricsFile),
+	}
 	take := func(name, value, want string, parse func(string) bool) {
 		if value = strings.TrimSpace(value); value != "" && !parse(value) {
 			errs = append(errs, fmt.Errorf("%s is %.40q; it must be %s", name, value, want))
@@ -145,6 +148,15 @@ func (v Variables) Settings(secrets func(name string) string) (Settings, error) 
 	})
 	s.LogLevel = min(s.LogLevel, slog.LevelError)
 	return s, BadInput(errors.Join(errs...))
+}
+
+// CheckPath refuses a path that starts with ~, unless something really has that
+// name: the first release made such folders, and they hold people's history.
+func CheckPath(setting, path string) error {
+	if _, err := os.Lstat(path); err != nil && (path == "~" || strings.HasPrefix(path, "~/")) {
+		return fmt.Errorf("%s starts with ~, which only a shell turns into the home folder; write the whole path, or use $HOME", setting)
+	}
+	return nil
 }
 
 // checkURL never quotes the URL, which may be a secret.

@@ -3,6 +3,7 @@ package roster
 import (
 	"errors"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/policy"
@@ -19,6 +20,8 @@ func Of(pol *policy.Policy, instead string, now time.Time) (*Roster, error) {
 	case path != "":
 	case r.File == "":
 		return nil, errors.New("the policy's roster names no file; give roster.file, or set AUDIT_ROSTER")
+	case strings.HasPrefix(r.File, "~/"):
+		return nil, errors.New("roster.file starts with ~, which only a shell turns into the home folder; write the whole path")
 	case filepath.IsAbs(r.File):
 		path = r.File
 	default:

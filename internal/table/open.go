@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
 )
 
 const (
@@ -48,13 +50,18 @@ type Shape struct {
 // ReadFile reads the file once, so that its hash is that of the bytes parsed.
 func ReadFile(path string, limits Limits) ([]byte, error) {
 	f, err := os.Open(path)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, missing(path)
+	} else if err != nil {
 		return nil, err
 	}
 	defer f.Close()
 	info, err := f.Stat()
 	if err != nil {
 		return nil, err
+	}
+	if info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder; name the files in it, as in %s", path, filepath.Join(path, "*.xlsx"))
 	}
 	if info.Size() <= limits.File {
 		// A pipe has no size, so the limit applies to the reading too.
@@ -65,6 +72,13 @@ func ReadFile(path string, limits Limits) ([]byte, error) {
 	}
 	return nil, fmt.Errorf("%s is larger than %d MB; %s", path, limits.File/mb, limits.Cure)
 }
+
+type missing string
+
+func (m missing) Error() string {
+	return string(m) + ": there is no such file; check its name and folder"
+}
+func (missing) Unwrap() error { return fs.ErrNotExist }
 
 // Open returns the sheets of a workbook (.xlsx) or the one of a text table (CSV,
 // TSV). The content tells which it is.

@@ -1,0 +1,87 @@
+package alert
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// add appends a line that stands for so many of the section's count.
+func (s *section) add(line string, weight int) {
+	s.lines, s.weights = append(s.lines, line), append(s.weights, weight)
+}
+
+// tell adds the first lines, and notes every holder with a critical finding.
+func (s *section) tell(lines []brief.Line, most int) {
+	for _, l := range lines {
+		if l.Label == policy.Critical.String() && l.Who != "" {
+			s.critical = append(s.critical, l.Who)
+		}
+		if len(s.lines) == most {
+			continue
+		}
+		line := l.String()
+		if l.Label != "" {
+			line = capital(l.Label) + " · " + line
+		}
+		s.add(clip(line, maxLine), l.Count)
+		s.pages = append(s.pages, l.Pages...)
+	}
+}
+
+// rollCall names the holders with a critical finding, where they are too many for a line each.
+func rollCall(sections ...section) section {
+	const perLine = 5
+	var holders []string
+	for _, s := range sections {
+		for _, who := range s.critical {
+			if !slices.Contains(holders, who) {
+				holders = append(holders, who)
+			}
+		}
+	}
+	call := section{heading: "Holders with a critical finding", first: true}
+	if len(holders) > fewLines {
+		for some := range slices.Chunk(holders, perLine) {
+			call.add(strings.Join(some, ", "), len(some))
+		}
+		call.count = len(holders)
+	}
+	return call
+}
+
+// tame is a name that Slack can take for nothing but text, even inside markup.
+var tame = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM ,'()-]{0,39}$`)
+
+// links is markup that opens the settings of the first few of the section's Pages.
+func (s section) links(most int) string {
+	var links []string
+	for _, p := range s.pages {
+		if link := linkTo(p); len(links) < most && !slices.Contains(links, link) && len(p.Business+p.Page) <= maxName {
+			links = append(links, link)
+		}
+	}
+	if links == nil {
+		return ""
+	}
+	return "Settings: " + strings.Join(links, " · ")
+}
+
+func linkTo(p audit.Subject) string {
+	label := p.PageName
+	if !tame.MatchString(label) {
+		label = "Page " + strings.Map(func(r rune) rune { return min(max(r, '0'), '9') }, string(p.Page))
+	}
+	if p.Page == "" && p.Kind == policy.SystemUser {
+		label = "system users"
+	} else if p.Page == "" {
+		label = "people"
+	}
+	return fmt.Sprintf("<%s|%s>", strings.ReplaceAll(text.SettingsURL(p.Business, p.Page, p.Kind == policy.SystemUser), "&", "&amp;"), label)
+}
