@@ -77,7 +77,7 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 			lists = append(lists, *byOwner[owner])
 		}
 	}
-	warnings = append(warnOfGaps(gaps).warnings, owners.doubts(lists)...)
+	warnings = slices.Concat(warnOfGaps(gaps).warnings, owners.doubts(lists))
 	if nobodys := byOwner[""]; nobodys != nil {
 		lists = append(lists, *nobodys)
 	}
