@@ -163,11 +163,10 @@ func TestHeartbeatAndMetricsFile(t *testing.T) {
 func TestDemoServePrintsVariablesThatWork(t *testing.T) {
 	s := strangerSite(t)
 	p := s.start("demo", "--serve")
-	s.await("the variables", func() bool { return strings.Contains(p.stdout.String(), "Ctrl-C") })
-	paste := regexp.MustCompile(`(?m)^(unset|export) .*\n`).FindAllString(p.stdout.String(), -1)
+	paste := s.demoVariables(p)
 	tries := regexp.MustCompile(`(?m)^  audit .*\n`).FindAllString(p.stdout.String(), -1)
 	s.program, s.env = "sh", append(s.env, "AUDIT_SLACK_TOKEN=a-real-token-would-be-here")
-	out := s.exits(0, "-c", strings.Join(append(paste, tries...), ""))
+	out := s.exits(0, "-c", paste+strings.Join(tries, ""))
 	for _, part := range []string{"4 done", "Restore of run 8: 4 done", "is whole"} {
 		if !strings.Contains(out, part) {
 			t.Errorf("the suggested commands did not say %q:\n%s", part, out)
