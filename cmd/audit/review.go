@@ -50,7 +50,7 @@ It exits 3 while a revoke or a trim is not shown to be carried out.`,
 		case *f == formatJSON:
 			return job.Worst(err, text.JSON(a.stdout, off))
 		}
-		return job.Worst(err, report.SignOffText(a.stdout, off, a.colour()))
+		return job.Worst(err, report.SignOffText(fitted(a.stdout), off, a.colour()))
 	})
 	return cmd
 }
