@@ -120,6 +120,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	past.findings = nil // planning can use the room
 	res.Exceptions = n.judged.exceptions(pol, n.pages, sawAll, a.Zone)
 	observePages(past.timeline, res)
+	res.Evidence.RenamedOwners = renamedOwners(res, past.timeline)
 
 	if pol.Revoke.Enabled {
 		p.clocks = clocksOf(carried.Findings, res.Findings)

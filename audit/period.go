@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -60,20 +61,22 @@ func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
 	writes = slices.DeleteFunc(writes, func(w Action) bool { return int(w.Run) > len(runs) }) // of a run that began just now
 	p := &Period{
 		From: c.from, To: c.to, Timezone: now.Location().String(), Created: stamp(now), Days: c.days(runs),
-		Runs: []Run{}, Writes: c.writes(runs, writes), Reviews: []PeriodReview{}, Policies: []PeriodPolicy{}, BlindSpots: []string{},
+		Runs: []Run{}, Writes: c.writes(runs, writes), Reviews: []PeriodReview{}, Policies: []PeriodPolicy{}, BlindSpots: []string{}, Damaged: []RunID{},
 	}
 	book, load := newLedger(c, h, runs, writes), findingsLoader(h)
 	for _, run := range runs {
-		res, err := load(run.ID)
-		if err == nil {
-			res.Run = run // it may have finished since
-			err = book.enter(res)
+		res, damage := load(run.ID)
+		if damage != nil {
+			res = &Result{} // its summary and its writes are records of their own
 		}
-		if err == nil {
-			err = p.addReviews(c, h, run)
-		}
+		res.Run = run // it may have finished since
+		damage = cmp.Or(damage, book.enter(res, damage == nil))
+		files, err := h.Submissions(run.ID)
 		if err != nil {
 			return nil, err
+		}
+		if damage = cmp.Or(damage, p.addReviews(c, h, run, files)); damage != nil {
+			p.Damaged = append(p.Damaged, run.ID)
 		}
 		p.addRun(c, res)
 	}
@@ -162,26 +165,25 @@ func daysBetween(from, to string) int {
 }
 
 // addReviews adds the files about a run that came back in the period, however old the run is.
-func (p *Period) addReviews(c calendar, h History, run Run) error {
-	files, err := h.Submissions(run.ID)
-	if err != nil || !slices.ContainsFunc(files, func(s Submission) bool { return c.has(s.Recorded) }) {
-		return err
+func (p *Period) addReviews(c calendar, h History, run Run, files []Submission) (damage error) {
+	if !slices.ContainsFunc(files, func(s Submission) bool { return c.has(s.Recorded) }) {
+		return nil
 	}
-	reviewed, err := h.Result(run.ID)
-	if err != nil {
-		return err
-	}
-	rows, decided := 0, map[string]bool{}
-	for range reviewed.Rows() {
-		rows++
+	rows, decided := run.Counts.Assignments, map[string]bool{}
+	reviewed, damage := h.Result(run.ID)
+	if damage == nil {
+		rows = 0 // the portfolios' admins are rows too
+		for range reviewed.Rows() {
+			rows++
+		}
 	}
 	for _, file := range files {
 		for _, d := range file.Decisions {
 			decided[d.Ref] = true
 		}
 		if c.has(file.Recorded) {
-			p.Reviews = append(p.Reviews, PeriodReview{file, rows, len(decided), run.Complete})
+			p.Reviews = append(p.Reviews, PeriodReview{file, max(rows, len(decided)), len(decided), run.Complete, run.Scope})
 		}
 	}
-	return nil
+	return damage
 }

@@ -63,18 +63,17 @@ func lasting(f Finding) findingKey {
 	return f.identity()
 }
 
-// enter takes in one run, in the order in which it learnt things.
-func (l *ledger) enter(r *Result) error {
+// enter takes in one run, in the order in which it learnt things. Of one whose
+// findings did not load it takes only the writes.
+func (l *ledger) enter(r *Result, loaded bool) (damage error) {
 	id := r.Run.ID
 	for _, w := range l.settled[id] {
 		if w.Run != id {
 			l.outcome(w)
 		}
 	}
-	if r.Run.Kind == KindAudit && r.Run.Status != RunInterrupted && r.Run.Status != RunRunning {
-		if err := l.audit(r); err != nil {
-			return err
-		}
+	if loaded && r.Run.Kind == KindAudit && r.Run.Status != RunInterrupted && r.Run.Status != RunRunning {
+		damage = l.audit(r)
 	}
 	for _, w := range l.sent[id] {
 		if l.intent(w, r.Run); slices.Contains(l.settled[id], w) {
@@ -82,7 +81,7 @@ func (l *ledger) enter(r *Result) error {
 		}
 	}
 	l.endFixed(r)
-	return nil
+	return damage
 }
 
 func (l *ledger) begin(f *Finding, at Sighting) *episode {

@@ -20,6 +20,8 @@ type Evidence struct {
 	PolicySHA256 string     `json:"policy_sha256"`
 	// NamesOwners is set if the policy has an owner anywhere, be it outside the run's scope.
 	NamesOwners bool `json:"names_owners,omitempty"`
+	// RenamedOwners are the holders whose address was an owner's, and is now another.
+	RenamedOwners []RenamedOwner `json:"renamed_owners,omitempty"`
 	// Roster is the staff list that was used, and RosterRows the number of its rows with an address.
 	Roster       string   `json:"roster,omitempty"`
 	RosterSHA256 string   `json:"roster_sha256,omitempty"`
@@ -39,4 +41,11 @@ type Business struct {
 	Owner string `json:"owner,omitempty"`
 	// TokenExpires is zero if the token never expires or Meta does not tell.
 	TokenExpires time.Time `json:"token_expires,omitzero"`
+}
+
+// A RenamedOwner is a holder whom the policy names as an owner by an address that they had earlier.
+type RenamedOwner struct {
+	Business policy.ID `json:"business"`
+	Holder   policy.ID `json:"holder"`
+	Owner    string    `json:"owner"`
 }

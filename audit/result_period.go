@@ -23,6 +23,8 @@ type Period struct {
 	Policies []PeriodPolicy  `json:"policies"`
 	// BlindSpots holds those of any audit in the period.
 	BlindSpots []string `json:"blind_spots"`
+	// Damaged holds the runs, of any day, that did not load whole. What they found is left out.
+	Damaged []RunID `json:"damaged"`
 
 	// Database, Head and Report are for the caller to set: the data folder's
 	// identity, the newest digest of its chain, and the path of the workbook.
@@ -84,6 +86,8 @@ type PeriodReview struct {
 	Decided int `json:"decided"`
 	// RunComplete is false if the reviewed run may lack rows.
 	RunComplete bool `json:"run_complete"`
+	// Scope is that of the reviewed run.
+	Scope Scope `json:"scope,omitzero"`
 }
 
 // A PeriodPolicy is a row of runs that used the same text of the policy.

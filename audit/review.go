@@ -66,8 +66,9 @@ func (a *Auditor) ReviewFiles(ctx context.Context, pol *policy.Policy, files []*
 // fill lists every row of the reviewed run with what its reviewers say.
 func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 	off.Unread, off.Ignored, off.Rows = []Page{}, []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
+	owners := ownersOf(reviewed)
 	for _, p := range reviewed.Places() {
-		if p.Status == Ignored {
+		if p.Owner = owners.ofPlace(&p); p.Status == Ignored {
 			off.Ignored = append(off.Ignored, p)
 		} else if p.Status != Complete {
 			off.Unread = append(off.Unread, p)
@@ -75,15 +76,16 @@ func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 	}
 	decisions := latestDecisions(off.Files)
 	outcomes := map[Choice]Outcome{"": Undecided, Keep: Kept, Trim: Outstanding, Revoke: Outstanding, Conflict: Disputed}
-	owners := ownersOf(reviewed)
 	for row := range reviewed.Rows() {
 		r := ReviewRow{
 			Ref: row.Ref, Subject: row.Page.subject(row.Access), Email: row.Access.Email, Tasks: row.Access.Tasks, Via: row.Access.Via,
 			Recommendation: row.Recommendation, Remaining: row.Remaining, Owner: owners.of(row), Decisions: append([]Decision{}, decisions[row.Ref]...),
 		}
 		r.Choice = agreed(r.Decisions)
-		r.Outcome = outcomes[r.Choice]
-		r.SelfReview = slices.ContainsFunc(r.Decisions, func(d Decision) bool { return isHolder(d.Reviewer, row.Access) })
+		if r.Outcome = outcomes[r.Choice]; r.Outcome == Disputed {
+			r.Proof = "To settle it, one of them hands in a correction, with the same Reviewer as before."
+		}
+		r.SelfReview = slices.ContainsFunc(r.Decisions, func(d Decision) bool { return owners.isHolder(d.Reviewer, row) })
 		r.NotByOwner = r.Owner != "" && slices.ContainsFunc(r.Decisions, func(d Decision) bool { return !owners.goesBy(r.Owner, d.Reviewer) })
 		r.PolicyNote = disagreement(pol, row, r.Choice, now)
 		off.Rows = append(off.Rows, r)

@@ -80,11 +80,6 @@ func agreed(decisions []Decision) Choice {
 	return choice
 }
 
-// isHolder reports whether a reviewer goes by the holder's name, address or ID.
-func isHolder(reviewer string, a *Access) bool {
-	return goesBy(reviewer, a.Name, a.Email, string(a.ID))
-}
-
 // goesBy reports whether a name, an address or "Name <address>" is one of a person's own.
 func goesBy(who string, own ...string) bool {
 	// "Moss, Ada" is Ada Moss.

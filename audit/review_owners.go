@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -18,20 +19,52 @@ type owners struct {
 	business map[policy.ID]string
 	// names holds, by address, what the run calls each owner.
 	names map[string][]string
+	// renamed holds the owners' addresses that a holder had earlier.
+	renamed map[timeline.Key][]string
+}
+
+// renamedOwners is kept with the run, so that its rows are shared out the same way for good.
+func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
+	known := ownerAddresses(r)
+	for k, p := range t.People() {
+		for _, address := range p.Addresses {
+			if _, owns := known[strings.ToLower(address)]; owns && address != p.Address() && k.Edge == "" {
+				list = append(list, RenamedOwner{k.Business, k.Holder, strings.ToLower(address)})
+			}
+		}
+	}
+	slices.SortFunc(list, func(a, b RenamedOwner) int { return cmp.Or(a.key().Compare(b.key()), cmp.Compare(a.Owner, b.Owner)) })
+	return list
+}
+
+func (o RenamedOwner) key() timeline.Key {
+	return Subject{Business: o.Business, Holder: o.Holder}.key()
+}
+
+// ownerAddresses has a key for each owner in the run.
+func ownerAddresses(r *Result) map[string][]string {
+	known := map[string][]string{}
+	for _, b := range r.Evidence.Businesses {
+		known[b.Owner] = nil
+	}
+	for i := range r.Pages {
+		known[r.Pages[i].Owner] = nil
+	}
+	delete(known, "")
+	return known
 }
 
 func ownersOf(r *Result) owners {
-	o := owners{map[policy.ID]string{}, map[string][]string{}}
 	if !r.Evidence.NamesOwners {
-		return o
+		return owners{}
 	}
+	o := owners{map[policy.ID]string{}, ownerAddresses(r), map[timeline.Key][]string{}}
 	for _, b := range r.Evidence.Businesses {
-		o.business[b.ID], o.names[b.Owner] = b.Owner, nil
+		o.business[b.ID] = b.Owner
 	}
-	for i := range r.Pages {
-		o.names[r.Pages[i].Owner] = nil
+	for _, was := range r.Evidence.RenamedOwners {
+		o.renamed[was.key()] = append(o.renamed[was.key()], was.Owner)
 	}
-	delete(o.names, "")
 	for _, p := range r.Places() {
 		for i := range p.Access {
 			a := &p.Access[i]
@@ -49,7 +82,7 @@ func (o owners) ofPlace(p *Page) string { return cmp.Or(p.Owner, o.business[p.Bu
 // of returns who reviews a row, or "". Nobody is given their own access.
 func (o owners) of(row Row) string {
 	for _, owner := range [...]string{row.Page.Owner, o.business[row.Page.Business]} {
-		if owner != "" && !o.holds(owner, row.Access) {
+		if owner != "" && !o.holds(owner, row) {
 			return owner
 		}
 	}
@@ -57,11 +90,14 @@ func (o owners) of(row Row) string {
 }
 
 // holds goes by the name where Meta gives no address, as for a direct role.
-func (o owners) holds(owner string, a *Access) bool {
-	if a.Email != "" {
-		return strings.EqualFold(a.Email, owner)
-	}
-	return mayBePerson(a) && o.goesBy(owner, a.Name)
+func (o owners) holds(owner string, row Row) bool {
+	a := row.Access
+	return strings.EqualFold(a.Email, owner) || slices.Contains(o.renamed[row.key().Anywhere()], owner) || a.Email == "" && mayBePerson(a) && o.goesBy(owner, a.Name)
+}
+
+// isHolder reports whether a reviewer goes by the holder's name, address or ID.
+func (o owners) isHolder(reviewer string, row Row) bool {
+	return goesBy(reviewer, row.Access.Name, row.Access.Email, string(row.Access.ID)) || goesBy(reviewer, o.renamed[row.key().Anywhere()]...)
 }
 
 func mayBePerson(a *Access) bool { return a.Kind != policy.SystemUser && a.Kind != policy.Partner }

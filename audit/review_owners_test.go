@@ -85,3 +85,34 @@ func TestAnOwnerOutsideTheScopeStillKeepsFilesApart(t *testing.T) {
 		w.holds("12", cy, left)
 	}
 }
+
+func TestALastReviewVouchesOnlyForTheAccessThatItSaw(t *testing.T) {
+	w := newWorld(t, basePolicy)
+	w.review(returned(w.run(), "11 23 keep Ada", "12 23 keep Ada"), false)
+	w.grant("11", cy, "MANAGE")
+	lists, _, err := audit.Worklists(w.store, w.run())
+	must(t, err)
+	var changed []string
+	for _, row := range lists[0].Rows {
+		if row.Last != "" {
+			changed = append(changed, fmt.Sprint(row.Page.ID, " ", row.Changed))
+		}
+	}
+	equal(t, "changed since", changed, list("11 true", "12 false"))
+}
+
+func TestAnOwnerIsKnownByAnEarlierAddress(t *testing.T) {
+	w := newWorld(t, owned(", owner: boss@example.com", "cy@example.com"))
+	w.run()
+	w.SetUser("1", sandbox.User{ID: cy, Name: "Cy Lund", Email: "c.lund@example.com"})
+	r := w.run()
+	lines, _ := w.shares(r.Run.ID)
+	equal(t, "shares", lines, list("boss@example.com: 11/23 12/21 12/22 12/23 12/90", "cy@example.com: 11/21 11/22 11/90"))
+	equal(t, "self-review", decided(w.review(returned(r, "11 23 keep cy@example.com"), false))[0].SelfReview, true)
+}
+
+func TestAnOwnerWhoIsBarredIsToldOf(t *testing.T) {
+	w := newWorld(t, owned("", "cy@example.com")+"deny: [{who: cy@example.com, reason: Left}]\n")
+	_, warnings := w.shares(w.run().Run.ID)
+	contains(t, strings.Join(warnings, ""), "Do not send cy@example.com their workbook")
+}

@@ -16,16 +16,22 @@ import (
 // each decision that is spent: one is about the access that the reviewer saw,
 // and never about a later grant.
 func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
-	var refused []*ReviewRow
+	book, err := readJournal(h, &timeline.Timeline{})
+	if err != nil {
+		return nil, err
+	}
+	carried, err := carriedOut(h, off.Run.ID, book.writes)
+	if err != nil {
+		return nil, err
+	}
+	var refused, recanted []*ReviewRow
 	var holders []timeline.Key
 	for i := range off.Rows {
 		if r := &off.Rows[i]; r.Choice == Revoke || r.Choice == Trim {
 			refused, holders = append(refused, r), append(holders, r.key())
+		} else if carried[r.key()] != nil {
+			recanted, holders = append(recanted, r), append(holders, r.key())
 		}
-	}
-	book, err := readJournal(h, &timeline.Timeline{})
-	if err != nil {
-		return nil, err
 	}
 	from, err := lastWithGroups(h, off.Run.ID)
 	if err != nil {
@@ -60,6 +66,9 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 		if a, ok := blocked[r.key()]; ok && r.Outcome == Outstanding {
 			r.Proof = fmt.Sprintf("The %s is %s in run %d: %s", r.wording().change, a.Status, a.Run, a.Reason)
 		}
+	}
+	for _, r := range recanted {
+		r.recant(carried[r.key()], book.timeline.Track(r.key()).Now())
 	}
 	return spent, nil
 }

@@ -21,6 +21,8 @@ type Row struct {
 	Access *Access
 	// Findings are those about this holder here, worst first.
 	Findings []*Finding
+	// Unchecked are earlier ones that this run could neither confirm nor resolve.
+	Unchecked []*Finding
 	// Recommendation is "keep", "revoke", "trim" or "check".
 	Recommendation string
 	// Remaining is what a trim leaves, where that is the recommendation.
@@ -30,12 +32,7 @@ type Row struct {
 // Rows yields the admins of the portfolios, then all access in the order of Pages.
 func (r *Result) Rows() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
-		about := map[timeline.Key][]*Finding{}
-		for i := range r.Findings {
-			f := &r.Findings[i]
-			about[f.key()] = append(about[f.key()], f)
-		}
-		places := r.Places()
+		about, unchecked, places := byHolder(r.Findings), byHolder(r.Unchecked), r.Places()
 		for i := range places {
 			p := &places[i]
 			for j := range p.Access {
@@ -43,13 +40,22 @@ func (r *Result) Rows() iter.Seq[Row] {
 					continue
 				}
 				key := p.subject(&p.Access[j]).key()
-				row := Row{Ref: r.Run.ref(r.Evidence.Database, key), Page: p, Access: &p.Access[j], Findings: about[key]}
-				if row.Recommendation, row.Remaining = recommend(row.Findings); !yield(row) {
+				row := Row{Ref: r.Run.ref(r.Evidence.Database, key), Page: p, Access: &p.Access[j], Findings: about[key], Unchecked: unchecked[key]}
+				if row.Recommendation, row.Remaining = row.recommend(); !yield(row) {
 					return
 				}
 			}
 		}
 	}
+}
+
+func byHolder(findings []Finding) map[timeline.Key][]*Finding {
+	about := map[timeline.Key][]*Finding{}
+	for i := range findings {
+		f := &findings[i]
+		about[f.key()] = append(about[f.key()], f)
+	}
+	return about
 }
 
 func (r Row) key() timeline.Key { return r.Page.subject(r.Access).key() }
@@ -75,17 +81,27 @@ func runOfRef(ref string) RunID {
 	return id
 }
 
-func recommend(findings []*Finding) (word string, remaining []policy.Task) {
-	i := slices.IndexFunc(findings, func(f *Finding) bool { return f.revocable() || f.Rule == policy.PortfolioAdmin })
-	switch {
-	case i >= 0 && len(findings[i].remaining()) == 0:
-		return "revoke", nil
-	case i >= 0:
-		return "trim", findings[i].remaining()
-	case len(findings) > 0:
+// recommend never advises leaving access in place while a finding that may forbid it is unchecked.
+func (r *Row) recommend() (word string, remaining []policy.Task) {
+	i := slices.IndexFunc(r.Findings, func(f *Finding) bool { return f.revocable() || f.Rule == policy.PortfolioAdmin })
+	if i < 0 && len(r.Findings)+len(r.Unchecked) == 0 {
+		return "keep", nil
+	} else if i < 0 {
 		return "check", nil
 	}
-	return "keep", nil
+	remaining = r.Findings[i].remaining()
+	for _, f := range r.Findings {
+		if f.Rule == policy.UnknownTask { // no rule allows those either
+			remaining = timeline.Without(remaining, f.Tasks)
+		}
+	}
+	switch {
+	case len(remaining) == 0:
+		return "revoke", nil
+	case slices.ContainsFunc(r.Unchecked, func(f *Finding) bool { return barring(f.Rule) }):
+		return "check", nil
+	}
+	return "trim", remaining
 }
 
 // revocable reports whether taking tasks away is the rule's remedy.

@@ -2,6 +2,7 @@ package audit_test
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -146,5 +147,46 @@ func TestWordsThatAreAndAreNotDecisions(t *testing.T) {
 		if !errors.Is(err, audit.ErrInput) || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%s: %v", line, err)
 		}
+	}
+}
+
+func advice(r *audit.Result, page, holder string) string {
+	for row := range r.Rows() {
+		if string(row.Page.ID) == page && string(row.Access.ID) == holder {
+			return fmt.Sprint(row.Recommendation, row.Remaining)
+		}
+	}
+	return ""
+}
+
+func TestATrimLeavesNoTaskThatNoRuleAllows(t *testing.T) {
+	w := newWorld(t, basePolicy)
+	w.grant("11", cy, "ANALYZE MODERATE NEW_THING")
+	w.grant("12", cy, "MODERATE NEW_THING")
+	r := w.run()
+	equal(t, "advice", list(advice(r, "11", "23"), advice(r, "12", "23")), list("trim[ANALYZE]", "revoke[]"))
+}
+
+func TestAnUncheckedFindingIsNeverAdvisedToStay(t *testing.T) {
+	w, _ := outgrown(t, basePolicy)
+	w.policy += "roster: {}\n"
+	w.staff("cy@example.com,Terminated")
+	w.run()
+	w.staff()
+	r := w.run()
+	equal(t, "a leaver whose row is gone", list(advice(r, "11", "23"), advice(r, "12", "23")), list("check[]", "check[]"))
+}
+
+func TestAKeepThatComesTooLateIsNotToldAsKept(t *testing.T) {
+	for first, outcome := range map[string]audit.Outcome{"11 23 revoke Ada": audit.Removed, "11 23 trim Ada": audit.Trimmed, "11 23 revoke Ben": audit.Disputed} {
+		w, r := outgrown(t, basePolicy+revokeOn)
+		removal := w.review(returned(r, first), true).Removal
+		keep := returned(r, "11 23 keep Ada")
+		w.proves(w.review(keep, true), outcome, "audit restore 2 --yes --mark "+removal.Mark+" --user 23 --page 11")
+		if w.restore(removal.ID); outcome != audit.Disputed {
+			outcome = audit.Kept
+		}
+		w.proves(w.review(keep, true), outcome, "showed it back")
+		w.holds("11", cy, tooMuch)
 	}
 }

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A Worklist is what one owner reviews of a run.
@@ -28,6 +30,8 @@ type WorkRow struct {
 	// Last is the decision in the newest earlier review that has one, and Reviewed the start of the run that it was about.
 	Last     Choice
 	Reviewed time.Time
+	// Changed is set if that decision was about other tasks, or an earlier grant.
+	Changed bool
 }
 
 // Worklists shares out an audit's rows, each to one list, in the order of the
@@ -63,11 +67,13 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 	}
 	for row := range r.Rows() {
 		w := WorkRow{Row: row}
+		var from timeline.Sighting
 		if since := book.timeline.Track(row.key()).Since(timeline.Run(r.Run.ID)); len(since) > 0 {
-			w.Since = since[0].From.Time
+			from = since[0].From
 		}
+		w.Since = from.Time
 		if word, said := last[row.key()]; said {
-			w.Last, w.Reviewed = agreed(word.decisions), word.run.Started
+			w.Last, w.Reviewed, w.Changed = agreed(word.decisions), word.run.Started, RunID(from.Run) > word.run.ID
 		}
 		list := listOf(owners.of(row))
 		list.Rows = append(list.Rows, w)
@@ -77,7 +83,7 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 			lists = append(lists, *byOwner[owner])
 		}
 	}
-	warnings = slices.Concat(warnOfGaps(gaps).warnings, owners.doubts(lists))
+	warnings = slices.Concat(warnOfGaps(gaps).warnings, owners.doubts(lists), owners.barred(r))
 	if nobodys := byOwner[""]; nobodys != nil {
 		lists = append(lists, *nobodys)
 	}
@@ -97,4 +103,22 @@ func (o owners) doubts(lists []Worklist) []string {
 	}
 	return []string{fmt.Sprintf("The workbook of %s may hold their own access: nobody in the run has that address, and Meta gives none for some holders. "+
 		"Look at its rows without an Email before you send it", text.Some(unsure, 10))}
+}
+
+// barred tells of the owners whom the run found to be denied or to have left.
+func (o owners) barred(r *Result) (warnings []string) {
+	rules := map[string]policy.Rule{}
+	for row := range r.Rows() {
+		for _, f := range slices.Concat(row.Findings, row.Unchecked) {
+			for _, address := range append([]string{strings.ToLower(row.Access.Email)}, o.renamed[row.key().Anywhere()]...) {
+				if _, owns := o.names[address]; owns && barring(f.Rule) {
+					rules[address] = f.Rule
+				}
+			}
+		}
+	}
+	for _, owner := range slices.Sorted(maps.Keys(rules)) {
+		warnings = append(warnings, fmt.Sprintf("Do not send %s their workbook: they have a %s finding. Name another owner in the policy, and run a new audit", owner, rules[owner]))
+	}
+	return warnings
 }

@@ -143,8 +143,11 @@ func (a *accounting) judge(undecided bool) {
 	if undecided {
 		a.verdict += " Some checks were left undecided."
 	}
+	if n := len(a.Damaged); n > 0 {
+		a.verdict += fmt.Sprintf(" The history of %s is damaged, first that of run %d, so findings may be missing or wrongly dated. Run: audit verify", text.Count(n, "run"), a.Damaged[0])
+	}
 	switch {
-	case len(a.gaps) > 0:
+	case len(a.gaps)+len(a.Damaged) > 0:
 		a.tone = alarm
 	case open+a.atEnd["accepted"]+rest+len(a.dropped)+a.doubtfulWrites() > 0 || undecided:
 		a.tone = warning

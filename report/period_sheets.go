@@ -85,7 +85,9 @@ func (a *accounting) findingsTable() *sheet {
 		}),
 		empty: "No audit of the period had a finding, and none was left from before.",
 	}
-	if a.complete < len(a.Days) {
+	if len(a.Damaged) > 0 {
+		t.empty, t.tab = "No finding could be read, but the history is DAMAGED. See the Summary sheet.", alarm
+	} else if a.complete < len(a.Days) {
 		t.empty, t.tab = "No finding is on record, but NOT every day had a complete audit. See the Days sheet.", alarm
 	}
 	return t
@@ -136,6 +138,8 @@ func (a *accounting) reviewsTable() *sheet {
 			status, left := words("complete"), r.Rows-r.Decided
 			if !r.RunComplete {
 				status = words("NOT complete").in(alarm)
+			} else if !r.Scope.IsZero() {
+				status = words("scoped: " + scopePhrase(r.Scope)).in(warning)
 			}
 			return append(row,
 				instant(r.Recorded), number(r.Run), status, words(r.File), list(slices.Sorted(maps.Keys(reviewers))), words(cmp.Or(text.Join(decisions), "none")),

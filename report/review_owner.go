@@ -85,7 +85,10 @@ func lastReview(x *audit.WorkRow) cell {
 	if x.Last == audit.Conflict {
 		word = string(audit.Disputed)
 	}
-	return words(word + ", " + x.Reviewed.UTC().Format(time.DateOnly))
+	if word += ", " + x.Reviewed.UTC().Format(time.DateOnly); x.Changed {
+		return words(word + "; the access has changed since").in(warning)
+	}
+	return words(word)
 }
 
 // plainNote stands in for a finding's message, which speaks the API's language and quotes the policy.

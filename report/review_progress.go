@@ -9,6 +9,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // progress is how far a review has come.
@@ -78,6 +79,9 @@ func (p *progress) judge(s *audit.SignOff) {
 		p.verdict += ", " + text.Count(p.trims, "trim") + " outstanding"
 	}
 	p.verdict += "."
+	if !s.Run.Scope.IsZero() {
+		p.verdict += " That run read only a part of the policy: " + scopePhrase(s.Run.Scope) + "."
+	}
 	switch {
 	case !whole(&s.Run) || len(s.Unread) > 0:
 		p.verdict += " That run was not complete, so rows may be missing."
@@ -94,6 +98,7 @@ type share struct {
 	owner            string
 	rows, notByOwner int
 	outcomes         map[audit.Outcome]int
+	unread           []policy.ID
 }
 
 // sharesOf puts those who owe most first. A policy without owners has none.
@@ -102,11 +107,18 @@ func sharesOf(s *audit.SignOff) []*share {
 		return nil
 	}
 	byOwner := map[string]*share{}
-	for r := range each(s.Rows, nil) {
-		if byOwner[r.Owner] == nil {
-			byOwner[r.Owner] = &share{owner: cmp.Or(r.Owner, "unassigned"), outcomes: map[audit.Outcome]int{}}
+	shareOf := func(owner string) *share {
+		if byOwner[owner] == nil {
+			byOwner[owner] = &share{owner: cmp.Or(owner, "unassigned"), outcomes: map[audit.Outcome]int{}}
 		}
-		o := byOwner[r.Owner]
+		return byOwner[owner]
+	}
+	for p := range each(s.Unread, nil) {
+		o := shareOf(p.Owner)
+		o.unread = append(o.unread, p.ID)
+	}
+	for r := range each(s.Rows, nil) {
+		o := shareOf(r.Owner)
 		o.rows++
 		if o.outcomes[r.Outcome]++; r.NotByOwner {
 			o.notByOwner++
@@ -129,7 +141,14 @@ func (o *share) phrase() string {
 	if o.notByOwner > 0 {
 		s += fmt.Sprintf(", %d by somebody else", o.notByOwner)
 	}
-	return s
+	return s + o.unreadNote()
+}
+
+func (o *share) unreadNote() string {
+	if len(o.unread) == 0 {
+		return ""
+	}
+	return " (" + text.Places(o.unread) + " not read whole)"
 }
 
 func (t *terminal) shares(shares []*share) {
@@ -142,7 +161,7 @@ func (t *terminal) shares(shares []*share) {
 		t.heading(neutral, "By owner")
 	}
 	for i, phrase := range capped(phrases, most, "on the sign-off") {
-		t.line(warning.ifAny(shares[i].outcomes[audit.Undecided]), "  %s", phrase)
+		t.line(warning.ifAny(shares[i].outcomes[audit.Undecided]+len(shares[i].unread)), "  %s", phrase)
 	}
 }
 
@@ -156,7 +175,7 @@ func (c *cover) shares(shares []*share) {
 		open := func(outcome audit.Outcome) cell {
 			return number(o.outcomes[outcome]).in(outcomeTones[outcome].ifAny(o.outcomes[outcome]))
 		}
-		c.person(o.owner, number(o.rows), number(o.rows-o.outcomes[audit.Undecided]),
+		c.person(o.owner+o.unreadNote(), number(o.rows), number(o.rows-o.outcomes[audit.Undecided]),
 			open(audit.Undecided), open(audit.Outstanding), open(audit.Disputed), number(o.notByOwner).in(warning.ifAny(o.notByOwner)))
 	}
 }

@@ -60,6 +60,12 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 		}
 		return ""
 	})
+	t.reviewRows("Carried out before the decision became keep", s.Rows, func(r *audit.ReviewRow) string {
+		if r.Choice == audit.Keep && r.Outcome != audit.Kept {
+			return r.Proof
+		}
+		return ""
+	})
 	t.reviewRows("Decided by somebody other than the owner", s.Rows, func(r *audit.ReviewRow) string {
 		if r.NotByOwner {
 			return reviewersPhrase(r) + "; the owner is " + r.Owner

@@ -96,6 +96,9 @@ func accessNotes(x audit.Row, note func(*audit.Finding) string) cell {
 			notes = append(notes, note(f))
 		}
 	}
+	for _, f := range x.Unchecked {
+		notes = append(notes, note(f)+" (found earlier, and not checked again)")
+	}
 	if len(x.Remaining) > 0 {
 		notes = append(notes, "trim leaves "+text.Tasks(x.Remaining))
 	}

@@ -1,10 +1,6 @@
 package job
 
 import (
-	"cmp"
-	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"time"
 
@@ -35,19 +31,9 @@ func (j *Job) Period(from, to time.Time, workbook bool) (p *audit.Period, err er
 
 // savePeriod puts the workbook on record under the newest run, since every
 // record needs one. SignOff is what keeps every release from taking it for that run's own.
-func (j *Job) savePeriod(st *store.Store, p *audit.Period, newest audit.RunID) error {
-	dir, name := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports")), "pageaudit-period-"+p.From+"-to-"+p.To
-	w := store.Workbook{Path: unusedPath(dir, name, name+".%d"), SignOff: true, Written: p.Created}
-	err := os.MkdirAll(dir, 0o700)
-	if err == nil {
-		w.SHA256, err = report.PeriodWorkbook(w.Path, p)
-	}
-	if err != nil {
-		return fmt.Errorf("%w.\nCheck the folder and its free space, or choose another --out", err)
-	}
-	p.Report = w.Path
-	if err := st.AddWorkbook(newest, w); err != nil {
-		return fmt.Errorf("%s is written but not on record, so audit verify will not know it: %w", w.Path, err)
-	}
-	return nil
+func (j *Job) savePeriod(st *store.Store, p *audit.Period, newest audit.RunID) (err error) {
+	name := "pageaudit-period-" + p.From + "-to-" + p.To
+	w := store.Workbook{Path: unusedPath(j.reportsDir(), name, name+".%d"), SignOff: true}
+	p.Report, err = recordWorkbook(st, newest, w, func(path string) (string, error) { return report.PeriodWorkbook(path, p) })
+	return err
 }

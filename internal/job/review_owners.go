@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"path/filepath"
 	"regexp"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/store"
@@ -58,6 +59,9 @@ func (j *Job) ReportByOwner(name string) (out Handout, err error) {
 		}
 		if !res.Run.Complete {
 			warnings = append(warnings, fmt.Sprintf("Run %d was not complete, so rows may be missing. See why with: audit report %[1]d", res.Run.ID))
+		}
+		if !res.Run.Scope.IsZero() && !strings.EqualFold(name, "last") { // of which loadReading has told
+			warnings = append(warnings, fmt.Sprintf("Run %d is scoped, so the workbooks have only its own Pages. For a review of all, use: audit report last --by-owner", res.Run.ID))
 		}
 		for _, warning := range warnings {
 			j.Tell(slog.LevelWarn, warning)

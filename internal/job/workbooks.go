@@ -24,13 +24,19 @@ func (j *Job) saveReport(st *store.Store, res *audit.Result) (err error) {
 
 // saveWorkbook has write make a new file about run, and puts its hash on record.
 func (j *Job) saveWorkbook(st *store.Store, run audit.Run, signOff bool, write func(path string) (string, error)) (string, error) {
-	dir, name := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports")), j.nameOf(run)
+	dir, name := j.reportsDir(), j.nameOf(run)
 	w := store.Workbook{Path: unusedPath(dir, name, name+".%d"), SignOff: signOff}
 	if signOff { // numbered from the first, so that none looks final
 		w.Path = unusedPath(dir, name+"-sign-off-1", name+"-sign-off-%d")
 	}
-	return recordWorkbook(st, run.ID, w, write)
+	path, err := recordWorkbook(st, run.ID, w, write)
+	if path == "" {
+		err = fmt.Errorf("run %d is recorded, but %w; audit report %[1]d renders the run again", run.ID, err)
+	}
+	return path, err
 }
+
+func (j *Job) reportsDir() string { return cmp.Or(j.Out, filepath.Join(j.DataDir, "reports")) }
 
 func (j *Job) nameOf(run audit.Run) string {
 	return fmt.Sprintf("pageaudit-%s-run-%d", run.Started.In(j.Zone).Format(time.DateOnly), run.ID)
@@ -42,10 +48,13 @@ func recordWorkbook(st *store.Store, run audit.RunID, w store.Workbook, write fu
 		w.SHA256, err = write(w.Path)
 	}
 	if err != nil {
-		return "", fmt.Errorf("run %d is recorded, but the workbook could not be written: %w.\nCheck the folder and its free space, or choose another --out; audit report %d renders the run again", run, err, run)
+		return "", fmt.Errorf("the workbook could not be written: %w.\nCheck the folder and its free space, or choose another --out", err)
 	}
 	w.Written = time.Now().UTC().Truncate(time.Second)
-	return w.Path, st.AddWorkbook(run, w)
+	if err := st.AddWorkbook(run, w); err != nil {
+		return w.Path, fmt.Errorf("%s is written but not on record, so audit verify will not know it: %w", w.Path, err)
+	}
+	return w.Path, nil
 }
 
 // unusedPath never names an existing file, which may hold a reviewer's work.
