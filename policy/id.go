@@ -41,7 +41,7 @@ func ParseID(s string) (ID, error) {
 
 var (
 	link      = regexp.MustCompile(`(?i)^https?://|facebook\.com/`)
-	idsInLink = regexp.MustCompile(`[?&](business_id|asset_id|page_id|id)=([0-9]+)|/pages/([0-9]+)`)
+	idsInLink = regexp.MustCompile(`[?&](business_id|selected_asset_id|asset_id|page_id|id)=([0-9]+)|/pages/([0-9]+)`)
 )
 
 // linkError does not quote the link, which may hold a token.

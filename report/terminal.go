@@ -42,7 +42,7 @@ func (t *terminal) heading(c tone, title string) {
 
 // item writes an indented line behind a coloured label.
 func (t *terminal) item(c tone, label, s string) {
-	t.text.WriteString("  " + t.paint(c, fmt.Sprintf("%-11s", label)) + " " + t.paint(neutral, s) + "\n")
+	t.text.WriteString("  " + t.paint(c, label) + strings.Repeat(" ", max(12-len(label), 1)) + t.paint(neutral, s) + "\n")
 }
 
 // detail continues the last item, if there is more to say.

@@ -141,16 +141,17 @@ func (t *terminal) actions(title string, actions []audit.Action) {
 		}
 	}
 	t.heading(neutral, title+": "+strings.Join(counts, ", "))
-	shown, said := 0, map[string]bool{}
+	shown, said, last := 0, map[string]bool{}, map[string]string{}
 	for _, l := range lines[:min(len(lines), mostRows)] {
 		t.item(actionTones[audit.ActionStatus(l.Label)], l.Label, l.Sentence())
 		for _, why := range l.Notes[:min(len(l.Notes), 2)] {
-			if guard, _, _ := strings.Cut(why.Text, ":"); said[why.Text] && l.Label == string(audit.Held) {
+			guard, _, _ := strings.Cut(why.Text, ":")
+			if held := l.Label == string(audit.Held); held && last[guard] == why.Text {
 				t.detail(guard + ": as above")
-			} else if !said[why.Text] {
+			} else if held || !said[why.Text] {
 				t.detail(why.Text)
 			}
-			said[why.Text] = true
+			said[why.Text], last[guard] = true, why.Text
 		}
 		shown += l.Count
 	}

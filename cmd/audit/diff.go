@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 )
 
 func (a *app) diffCommand() *cobra.Command {
@@ -38,13 +38,33 @@ RUN can be a date: the last audit of the whole policy up to the end of that day.
 		}
 		return show(a, *f, d, func(p *page) {
 			p.linef("From run %d (%s) to run %d (%s): %s.", d.From, p.time(d.Started[0]), d.To, p.time(d.Started[1]), text.Count(len(d.Changes), "change"))
-			for _, c := range d.Changes {
-				p.row(changeVerb(c), pageOf(c.Subject), holderOf(c.Subject), gainedAndLost(c))
-			}
+			p.changes(d.Changes)
 			p.pages("not compared, for want of a whole reading in both runs", d.Skipped)
 		})
 	})
 	return cmd
+}
+
+// changes has a row for each, but one row for the same change of one holder on many Pages.
+func (p *page) changes(changes []audit.Change) {
+	const many = 5
+	rowOf := func(c audit.Change) [3]string { return [3]string{changeVerb(c), holderOf(c.Subject), gainedAndLost(c)} }
+	pages, folded := map[[3]string][]string{}, false
+	for _, c := range changes {
+		pages[rowOf(c)] = append(pages[rowOf(c)], cmp.Or(c.PageName, string(c.Page)))
+	}
+	for _, c := range changes {
+		switch row := rowOf(c); {
+		case len(pages[row]) >= many:
+			p.row(row[0], text.Count(len(pages[row]), "Page"), row[1], row[2]+": "+text.Some(pages[row], brief.Named))
+			pages[row], folded = nil, true
+		case pages[row] != nil:
+			p.row(row[0], pageOf(c.Subject), row[1], row[2])
+		}
+	}
+	if folded {
+		p.linef("--format csv has a row for each Page.")
+	}
 }
 
 func changeVerb(c audit.Change) string {
@@ -61,11 +81,15 @@ func changeVerb(c audit.Change) string {
 
 func gainedAndLost(c audit.Change) string {
 	var parts []string
-	if gained := timeline.Without(c.After, c.Before); len(gained) > 0 {
+	gained, lost, left := brief.Difference(&c)
+	if len(gained) > 0 {
 		parts = append(parts, "gains "+tasksText(gained))
 	}
-	if lost := timeline.Without(c.Before, c.After); len(lost) > 0 {
+	if len(lost) > 0 {
 		parts = append(parts, "loses "+tasksText(lost))
+	}
+	if len(left) > 0 {
+		parts = append(parts, "is left with "+tasksText(left))
 	}
 	what := cmp.Or(strings.Join(parts, "; "), "has no tasks")
 	if len(c.Via) > 0 {

@@ -25,7 +25,7 @@ func (p *pending) considerBlindness(r *audit.Result) {
 	}
 	for _, d := range r.Dropped {
 		for _, f := range d.Findings {
-			dropped.add(item{Severity: f.Severity, Line: new(brief.OfFinding(&f, address(f.Subject))), Text: "Left open, and not resolved."})
+			dropped.add(item{Key: findingKey(f), Severity: f.Severity, Line: new(brief.OfFinding(&f, address(f.Subject))), Text: "Left open, and not resolved."})
 		}
 	}
 	dropped.done()

@@ -33,9 +33,10 @@ type section struct {
 	weights []int
 	// first lets the section take its room before any other.
 	first bool
-	// critical holds each holder with a critical finding, and pages those that the lines name.
-	critical []string
-	pages    []audit.Subject
+	// critical holds each holder with a critical line, and missed those of them whose finding Slack never heard of.
+	critical, missed []string
+	// pages are those that the lines name.
+	pages []audit.Subject
 	// settings is markup with links, and holds nobody else's text but tame names.
 	settings string
 }

@@ -23,7 +23,8 @@ func (p *pending) considerChanges(r *audit.Result, in interest) {
 			}
 		}
 		l := brief.OfChange(&c, address(c.Subject))
-		into.add(item{Severity: l.Severity, Line: &l, Text: fmt.Sprintf("Seen in run %d.", r.Run.ID)})
+		l.Group += fmt.Sprint(" ", r.Run.ID) // one Page can change the same way twice
+		into.add(item{Key: accessKey(c.Subject), Severity: l.Severity, Line: &l, Text: fmt.Sprintf("Seen in run %d.", r.Run.ID)})
 	}
 	back.done()
 	changed.done()
@@ -43,9 +44,6 @@ func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
 		for i := range list {
 			if f := &list[i]; f.Severity >= in.least && (f.Resolution != "" || f.State == audit.New || f.Worse) {
 				findings[findingKey(*f)] = f
-				if f.Rule == policy.Denied || f.Rule == policy.Leaver {
-					findings[accessKey(f.Subject)] = f
-				}
 			}
 		}
 	}

@@ -12,73 +12,111 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
+// A tally is one audit's changes to the news of findings.
+type tally struct {
+	fresh, worse, resolved, allowed *filling
+	unheard                         func(audit.Finding) bool
+	address                         func(audit.Subject) string
+	least                           policy.Severity
+}
+
 // considerFindings adds r's findings, and corrects what waits from earlier runs.
 func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
-	p.considerResolved(r, least)
-	p.considerAccepted(r, least)
-	describe := describer(r)
-	fresh, worse := p.New.fill(), p.Worse.fill()
-	for _, f := range r.Findings {
-		switch {
-		case p.New.refresh(f, describe), p.Worse.refresh(f, describe):
-		case f.State == audit.New:
-			resolved, _ := p.Resolved.withdraw(findingKey(f))
-			allowed, _ := p.Allowed.withdraw(findingKey(f))
-			if it := describe(f).withWorst(unheardOf(resolved)).withWorst(unheardOf(allowed)); it.Severity >= least {
-				fresh.add(it)
-			}
-		case f.Severity < least:
-		case p.unheard(f):
-			// Counted when it was new; there may be room to keep it by itself now.
-			p.New.unfold(&f)
-			fresh.name(describe(f))
-		case f.Worse:
-			worse.add(describe(f))
+	t := tally{p.New.fill(), p.Worse.fill(), p.Resolved.fill(), p.Allowed.fill(), p.unheard, brief.Addresses(r), least}
+	for _, f := range r.Resolved {
+		t.resolve(f)
+	}
+	for _, f := range r.Accepted {
+		if f.State == audit.New && f.FirstRun < r.Run.ID {
+			t.accept(f)
 		}
+	}
+	describe := describer(r)
+	for _, f := range r.Findings {
+		t.raise(f, describe)
 	}
 	for _, f := range r.Unchecked {
 		if f.State == audit.New && f.Severity >= least {
 			it := describe(f)
 			it.Text += " Its acceptance has ended, and it could not be checked again."
-			fresh.add(it)
+			t.fresh.add(it)
 		}
 	}
-	fresh.done()
-	worse.done()
+	for _, l := range []*filling{t.fresh, t.worse, t.resolved, t.allowed} {
+		l.done()
+	}
 }
 
-func (p *pending) considerResolved(r *audit.Result, least policy.Severity) {
-	ended, address := map[bool]*filling{false: p.Resolved.fill(), true: p.Allowed.fill()}, brief.Addresses(r)
-	for _, f := range r.Resolved {
-		key := findingKey(f)
-		asNew, wasNew := p.New.withdraw(key)
-		asWorse, wasWorse := p.Worse.withdraw(key)
-		if !wasNew && !wasWorse && f.Severity < least {
-			continue
-		}
-		if !wasNew && p.unheard(f) && p.New.Count > len(p.New.Items) {
-			p.New.Count--
-			p.New.unfold(&f)
-		}
-		it := findingItem(f, address)
-		it.Line.Says = pastTense(it.Line.Says)
-		allowed, unheard := f.Resolution == audit.Allowed, wasNew || p.unheard(f)
-		if allowed && f.Rule == policy.Leaver {
-			it.Text += " The roster now lists them as current."
-		}
-		if unheard && allowed {
-			it.Text += " Came since the last message."
-		} else if unheard {
-			// Access that nobody heard of is news even when it has gone again.
-			it.Text += " Came and went since the last message."
-		}
-		if it = it.withWorst(asNew).withWorst(asWorse); !unheard && !wasWorse {
-			it.Tasks = nil
-		}
-		ended[allowed].add(it)
+func (t tally) raise(f audit.Finding, describe func(audit.Finding) item) {
+	key := findingKey(f)
+	if f.State == audit.New && (f.Rule == policy.Denied || f.Rule == policy.Leaver) { // it takes that one's place too
+		t.fresh.withdraw(key + "/" + string(policy.UnknownTask))
 	}
-	ended[false].done()
-	ended[true].done()
+	for _, waiting := range []*filling{t.fresh, t.worse} {
+		if was, waits := waiting.withdraw(key); waits {
+			waiting.add(describe(f).withWorst(was))
+			return
+		}
+	}
+	switch {
+	case f.State == audit.New:
+		resolved, _ := t.resolved.withdraw(key)
+		allowed, _ := t.allowed.withdraw(key)
+		if it := describe(f).withWorst(unheardOf(resolved)).withWorst(unheardOf(allowed)); it.Severity >= t.least {
+			t.fresh.add(it)
+		}
+	case f.Severity < t.least:
+	case t.unheard(f):
+		t.fresh.name(describe(f))
+	case f.Worse:
+		t.worse.add(describe(f))
+	}
+}
+
+// end withdraws what waits about a finding that is no longer open, and words it
+// with the worst that Slack missed. It returns false if that is no news.
+func (t tally) end(f audit.Finding) (it item, news bool) {
+	asNew, wasNew := t.fresh.withdraw(findingKey(f))
+	asWorse, wasWorse := t.worse.withdraw(findingKey(f))
+	if !wasNew && !wasWorse && f.Severity < t.least {
+		return item{}, false
+	}
+	if !wasNew && t.unheard(f) {
+		t.fresh.uncount()
+	}
+	it = findingItem(f, t.address).withWorst(asNew).withWorst(asWorse)
+	if it.Missed = wasNew || t.unheard(f); !it.Missed && !wasWorse {
+		it.Tasks = nil
+	}
+	return it, true
+}
+
+func (t tally) resolve(f audit.Finding) {
+	it, news := t.end(f)
+	if !news {
+		return
+	}
+	it.Line.Says = pastTense(it.Line.Says)
+	into, came := t.resolved, " Came and went since the last message." // which is news even though it has gone
+	if f.Resolution == audit.Allowed {
+		into, came = t.allowed, " Came since the last message."
+	}
+	if it.Missed {
+		it.Text = came + it.Text
+	}
+	if f.Resolution == audit.Allowed && f.Rule == policy.Leaver {
+		it.Text = " The roster now lists them as current." + it.Text
+	}
+	into.add(it)
+}
+
+// accept tells once of an open finding that the policy now lets rest.
+func (t tally) accept(f audit.Finding) {
+	if it, news := t.end(f); news {
+		it.Text += fmt.Sprintf(" Accepted until %s: %s", clip(f.Until, maxName), clip(f.Reason, maxSeries))
+		it.Key, it.Tasks, it.Granted = it.Key+"/accepted", nil, false // so that its return does not withdraw it
+		t.allowed.add(it)
+	}
 }
 
 // pastTense keeps an ended finding from reading as an open one.
@@ -90,20 +128,6 @@ func pastTense(says string) string {
 		return "was " + rest
 	}
 	return says
-}
-
-// considerAccepted tells once of an open finding that the policy now lets rest.
-func (p *pending) considerAccepted(r *audit.Result, least policy.Severity) {
-	rested, address := p.Allowed.fill(), brief.Addresses(r)
-	for _, f := range r.Accepted {
-		if f.State == audit.New && f.FirstRun < r.Run.ID && f.Severity >= least {
-			asNew, _ := p.New.withdraw(findingKey(f))
-			asWorse, _ := p.Worse.withdraw(findingKey(f))
-			it := findingItem(f, address).withWorst(asNew).withWorst(asWorse)
-			rested.add(item{Severity: it.Severity, Line: it.Line, Text: fmt.Sprintf("%s Accepted until %s: %s", it.Text, clip(f.Until, maxName), clip(f.Reason, maxSeries))})
-		}
-	}
-	rested.done()
 }
 
 // unheardOf returns an ended finding if Slack missed some state of it, and otherwise nothing.
@@ -136,20 +160,10 @@ func (it item) withWorst(unsent item) item {
 // unheard reports whether f began after Slack's last message.
 func (p *pending) unheard(f audit.Finding) bool { return p.From > 0 && f.FirstRun >= p.From }
 
-// refresh brings f's line up to date, and reports whether the list has one.
-func (l *list) refresh(f audit.Finding, describe func(audit.Finding) item) bool {
-	if len(l.Items) == 0 {
-		return false
-	}
-	i := l.index(findingKey(f))
-	if i >= 0 {
-		l.Items[i] = describe(f).withWorst(l.Items[i])
-	}
-	return i >= 0
-}
-
 // aboutAccess holds the rules between which one finding moves.
-var aboutAccess = []policy.Rule{policy.Unlisted, policy.Expired, policy.ExcessTasks, policy.IdentityUnknown, policy.PortfolioAdmin, policy.Invitation}
+var aboutAccess = []policy.Rule{
+	policy.Unlisted, policy.Expired, policy.ExcessTasks, policy.IdentityUnknown, policy.PortfolioAdmin, policy.Invitation, policy.Denied, policy.Leaver,
+}
 
 func findingKey(f audit.Finding) string {
 	if slices.Contains(aboutAccess, f.Rule) {
@@ -170,7 +184,7 @@ func describer(r *audit.Result) func(audit.Finding) item {
 		it := findingItem(f, address)
 		if f.Fixed {
 			it.Text += fmt.Sprintf(" Revoked by run %d.", r.Run.ID)
-		} else if when, ok := due[accessKey(f.Subject)]; ok && (it.Key == accessKey(f.Subject) || f.Rule == policy.Denied || f.Rule == policy.Leaver) {
+		} else if when, ok := due[accessKey(f.Subject)]; ok && it.Key == accessKey(f.Subject) {
 			it.Text += " Due for revocation after " + stamp(when) + "."
 		}
 		return it

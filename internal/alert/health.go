@@ -56,7 +56,7 @@ func (st *state) advance(h health, r *audit.Result) health {
 		}
 		h.Status, h.Cause, h.Since = "", "", time.Time{}
 	case broken(run) || !h.partialAs(run) && !st.Full.partialAs(run):
-		p.Recovered.withdraw(h.Scope)
+		p.Recovered.retract(h.Scope)
 		p.Trouble.push(item{Run: run.ID, Text: troubleLine(run)})
 		h.Status, h.Cause, h.Since = run.Status, run.CauseID, run.Started.Add(time.Duration(run.ClockSkew)*time.Second)
 	}

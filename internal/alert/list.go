@@ -2,31 +2,31 @@ package alert
 
 import (
 	"cmp"
+	"maps"
 	"slices"
-	"sort"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// These bound each list in the state, however long Slack stays away.
+// These bound the lines of each list in the state, however long Slack stays away.
 const (
 	maxKept     = 40
 	maxCritical = 400 // as many names as a message has room for
 )
 
-// A list counts all its items and keeps those that matter most one by one, so
-// that a later run can correct them. The others it keeps folded by holder.
+// A list counts all its news. It keeps that of the lines which matter most, with
+// every Page, so that a later run can correct it.
 type list struct {
-	Count  int          `json:"count"`
-	Items  []item       `json:"items,omitempty"`
-	Folded []brief.Line `json:"folded,omitempty"`
+	Count int    `json:"count"`
+	Items []item `json:"items,omitempty"`
 }
 
-// An item is one piece of news.
+// An item is one piece of news, or the same piece about many Pages.
 type item struct {
-	// Key lets a later run correct or withdraw the item.
+	// Key lets a later run correct or withdraw the item. With Pages, it lacks the Page.
 	Key      string          `json:"key,omitempty"`
 	Run      audit.RunID     `json:"run,omitempty"`
 	Severity policy.Severity `json:"severity,omitempty"`
@@ -34,15 +34,52 @@ type item struct {
 	Tasks []policy.Task `json:"tasks,omitempty"`
 	// Granted is set if a partner had access at any time since, and not only a request for it.
 	Granted bool `json:"granted,omitempty"`
+	// Missed is set on an ended finding of which Slack never heard.
+	Missed bool `json:"missed,omitempty"`
 	// Text is the whole line or, if there is a Line, what follows it.
 	Text string      `json:"text"`
 	Line *brief.Line `json:"line,omitempty"`
+	// Pages holds all that a kept Line is about, the first few with their names.
+	Pages map[policy.ID]string `json:"pages,omitempty"`
+}
+
+// weight is how much of a list's Count the item stands for.
+func (it item) weight() int {
+	if it.Line == nil {
+		return 1
+	}
+	return len(it.Pages)
 }
 
 func (it item) line() brief.Line {
-	l := it.Line.Noting(it.Text)
-	l.Severity = it.Severity
-	return l
+	ids := slices.SortedFunc(maps.Keys(it.Pages), func(a, b policy.ID) int {
+		return cmp.Or(first(it.Pages[a] != "", it.Pages[b] != ""), timeline.CompareIDs(a, b))
+	})
+	l := *it.Line
+	l.Severity, l.Count, l.Pages, l.Notes = it.Severity, len(ids), nil, nil
+	if l.Label != "" {
+		l.Label = it.Severity.String()
+	}
+	for _, id := range ids[:min(len(ids), brief.Named)] {
+		page := it.Line.Pages[0]
+		page.Page, page.PageName = id, it.Pages[id]
+		l.Pages = append(l.Pages, page)
+	}
+	for _, n := range it.Line.Notes {
+		l = l.Noting(n.Text)
+	}
+	return l.Noting(it.Text)
+}
+
+// first orders what is true before what is not.
+func first(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
 }
 
 // push adds to a list that keeps its newest items.
@@ -52,90 +89,29 @@ func (l *list) push(it item) {
 	l.Items = l.Items[:min(len(l.Items), maxKept)]
 }
 
-// A filling adds items to a list that keeps its worst, without holding them all. Call done at the end.
-type filling struct {
-	*list
-	fresh  []item
-	folder brief.Folder
-}
-
-func (l *list) fill() *filling { return &filling{list: l} }
-
-// add takes an item that is not counted yet.
-func (f *filling) add(it item) {
-	f.Count++
-	f.name(it)
-}
-
-// name takes an item that is counted, but not kept.
-func (f *filling) name(it item) {
-	if f.fresh = append(f.fresh, it); len(f.fresh) == 10*maxKept {
-		f.fresh = f.keepWorst(f.fresh)
+// retract takes back the newest item that was pushed with a key.
+func (l *list) retract(key string) {
+	if i := slices.IndexFunc(l.Items, func(it item) bool { return it.Key == key }); i >= 0 {
+		l.Count, l.Items = l.Count-1, slices.Delete(l.Items, i, i+1)
 	}
 }
 
-func (f *filling) keepWorst(items []item) []item {
-	slices.SortStableFunc(items, func(a, b item) int { return cmp.Compare(b.Severity, a.Severity) })
-	for _, it := range items[min(len(items), maxKept):] {
-		if it.Line != nil {
-			f.folder.Add(it.line())
-		}
-	}
-	return items[:min(len(items), maxKept)]
-}
-
-func (f *filling) done() {
-	f.Items = f.keepWorst(slices.Concat(f.Items, f.fresh))
-	for _, l := range f.Folded {
-		f.folder.Add(l)
-	}
-	lines := f.folder.Lines()
-	critical := sort.Search(len(lines), func(i int) bool { return lines[i].Severity < policy.Critical })
-	f.Count, f.Folded = max(f.Count, len(f.Items)), lines[:min(len(lines), max(maxKept, min(critical, maxCritical)))]
-}
-
-func (l *list) index(key string) int {
-	return slices.IndexFunc(l.Items, func(it item) bool { return it.Key == key })
-}
-
-// withdraw removes an item, and returns it if it was among those kept.
-func (l *list) withdraw(key string) (it item, kept bool) {
-	i := l.index(key)
-	if i >= 0 {
-		it = l.Items[i]
-		l.Items = slices.Delete(l.Items, i, i+1)
-		l.Count--
-	}
-	return it, i >= 0
-}
-
-// unfold takes a finding out of its folded line. It leaves the count as it is.
-func (l *list) unfold(f *audit.Finding) {
-	if len(l.Folded) == 0 {
-		return
-	}
-	group := brief.OfFinding(f, "").Group
-	if i := slices.IndexFunc(l.Folded, func(line brief.Line) bool { return line.Group == group }); i >= 0 {
-		if l.Folded[i].Without(f.Subject); l.Folded[i].Count == 0 {
-			l.Folded = slices.Delete(l.Folded, i, i+1)
-		}
-	}
-}
-
-// section has a line for each holder and kind, the worst first.
+// section has a line for each holder and kind: what Slack missed altogether, and then the worst, first.
 func (l *list) section(heading string, most int) section {
-	var folder brief.Folder
+	var missed, others brief.Folder
 	s := section{heading: heading, count: l.Count}
 	for _, it := range l.Items {
-		if it.Line != nil {
-			folder.Add(it.line())
-		} else if len(s.lines) < most {
+		switch {
+		case it.Line != nil && it.Missed:
+			missed.Add(it.line())
+		case it.Line != nil:
+			others.Add(it.line())
+		case len(s.lines) < most:
 			s.add(it.Text, 1)
 		}
 	}
-	for _, line := range l.Folded {
-		folder.Add(line)
-	}
-	s.tell(folder.Lines(), most)
+	s.tell(missed.Lines(), most)
+	s.missed = slices.Clone(s.critical)
+	s.tell(others.Lines(), most)
 	return s
 }

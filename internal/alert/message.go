@@ -36,6 +36,7 @@ func compose(r *audit.Result, n news) message {
 	}
 	fresh, worse, open := n.New.section("New findings", someLines), n.Worse.section("Findings that got worse", someLines), n.open.section("Reminder: still open", someLines)
 	back, changed := n.Back.section("Removed access is back", someLines), n.Changed.section("Changes of access", someLines)
+	allowed, resolved := n.Allowed.section("Now allowed by the policy, not removed", someLines), n.Resolved.section("Resolved", someLines)
 	links := mostLinks
 	for _, s := range []*section{&fresh, &worse, &back, &changed, &open} {
 		s.settings = s.links(min(links, mostLinks/2))
@@ -47,7 +48,8 @@ func compose(r *audit.Result, n news) message {
 		counts:  counts(r.Run),
 		footer:  footer(r.Run, n.From),
 		sections: []section{
-			rollCall(fresh, worse, open),
+			rollCall("Holders with a critical finding", fresh.critical, worse.critical, open.critical),
+			rollCall("Other admins in this message", back.critical, changed.critical, allowed.missed, resolved.missed),
 			sectionOf(problemsHeading, problems, fewLines),
 			n.Recovered.section("Recovered", fewLines),
 			earlier.section("Earlier trouble", fewLines),
@@ -56,9 +58,7 @@ func compose(r *audit.Result, n news) message {
 			n.writes.section(),
 			n.Dropped.section("No longer audited", someLines),
 			n.Unanswered.section("No longer answered by Meta", fewLines),
-			n.Allowed.section("Now allowed by the policy, not removed", someLines),
-			changed, open,
-			n.Resolved.section("Resolved", fewLines),
+			allowed, changed, open, resolved,
 			sectionOf("Exceptions that end soon", n.exceptions, someLines),
 			sectionOf("Tokens that expire soon", n.tokens, fewLines),
 		},
@@ -113,16 +113,16 @@ func title(run audit.Run, n news) string {
 
 // criticalPhrase keeps a run's trouble from hiding an intruder in the one line that a notification shows.
 func (n news) criticalPhrase() string {
-	critical := 0
+	critical, lines := 0, 0
 	for _, it := range slices.Concat(n.New.Items, n.Worse.Items) {
 		if it.Severity == policy.Critical {
-			critical++
+			critical, lines = critical+it.weight(), lines+1
 		}
 	}
 	switch {
 	case critical == 0:
 		return ""
-	case critical >= maxKept:
+	case lines >= maxCritical:
 		return fmt.Sprintf(", with %d or more new critical findings", critical)
 	}
 	return ", with " + text.Count(critical, "new critical finding")

@@ -78,10 +78,10 @@ func (st *state) remind(n *notices, r *audit.Result, rules policy.Alerts, now ti
 	}
 	n.reminder = true
 	describe := describer(r)
-	still := n.open.fill()
+	still, worse := n.open.fill(), st.Pending.Worse.fill()
 	for i, findings := range [][]audit.Finding{r.Findings, r.Unchecked} {
 		for _, f := range findings {
-			if open(f) && !st.Pending.unheard(f) && st.Pending.Worse.index(findingKey(f)) < 0 {
+			if open(f) && !st.Pending.unheard(f) && worse.find(findingKey(f)) == nil {
 				it := describe(f)
 				it.Text += " Open since " + f.FirstSeen.UTC().Format(time.DateOnly) + "." + [...]string{"", " It could not be checked again."}[i]
 				still.add(it)

@@ -51,7 +51,7 @@ func TestWaitingNewsStaysTrue(t *testing.T) {
 		"more come and go than are kept": func(g *rig) {
 			g.kept(appear(policy.High, 1, 500))
 			g.kept(resolve(498))
-			g.sent().has("*New findings* (2)", "Person 499", "Person 500", "*Resolved* (498)", "and 493 more")
+			g.sent().has("*New findings* (2)", "Person 499", "Person 500", "*Resolved* (498)", "and 488 more")
 		},
 		"the worst survive": func(g *rig) {
 			g.kept(appear(policy.Low, 1, 100))

@@ -17,10 +17,10 @@ func (s *section) add(line string, weight int) {
 	s.lines, s.weights = append(s.lines, line), append(s.weights, weight)
 }
 
-// tell adds the first lines, and notes every holder with a critical finding.
+// tell adds the first lines, and notes the holder of each critical one.
 func (s *section) tell(lines []brief.Line, most int) {
 	for _, l := range lines {
-		if l.Label == policy.Critical.String() && l.Who != "" {
+		if l.Severity == policy.Critical && l.Who != "" {
 			s.critical = append(s.critical, l.Who)
 		}
 		if len(s.lines) == most {
@@ -35,18 +35,16 @@ func (s *section) tell(lines []brief.Line, most int) {
 	}
 }
 
-// rollCall names the holders with a critical finding, where they are too many for a line each.
-func rollCall(sections ...section) section {
+// rollCall names each holder once, where they are too many to be sure of a line each.
+func rollCall(heading string, lists ...[]string) section {
 	const perLine = 5
 	var holders []string
-	for _, s := range sections {
-		for _, who := range s.critical {
-			if !slices.Contains(holders, who) {
-				holders = append(holders, who)
-			}
+	for _, who := range slices.Concat(lists...) {
+		if !slices.Contains(holders, who) {
+			holders = append(holders, who)
 		}
 	}
-	call := section{heading: "Holders with a critical finding", first: true}
+	call := section{heading: heading, first: true}
 	if len(holders) > fewLines {
 		for some := range slices.Chunk(holders, perLine) {
 			call.add(strings.Join(some, ", "), len(some))

@@ -1,14 +1,13 @@
 // Package brief tells a run by person, for Slack and the terminal: one line for
 // each holder and kind of finding, change or write, however many Pages it is about.
 //
-// Start at [OfFinding] and [Fold]. A [Line] is part of Slack's kept news, so its
+// Start at [OfFinding] and [Folder]. A [Line] is part of Slack's kept news, so its
 // JSON is a released format.
 package brief
 
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 
@@ -33,6 +32,8 @@ type Line struct {
 	// Who is empty where the line is about Pages as a whole.
 	Who  string `json:"who,omitempty"`
 	Says string `json:"says"`
+	// Common, if set, takes the place of Says once lines that say different things are folded.
+	Common string `json:"common,omitempty"`
 	// Tasks are those of all its Pages together, and Mixed is set if they differ.
 	Tasks []policy.Task `json:"tasks,omitempty"`
 	Mixed bool          `json:"mixed,omitempty"`
@@ -62,6 +63,9 @@ func (l *Line) Add(o Line) {
 	if o.Severity > l.Severity {
 		*l, o = o, *l
 	}
+	if l.Says != o.Says {
+		l.Says = cmp.Or(l.Common, l.Says)
+	}
 	if !timeline.Same(l.Tasks, o.Tasks) {
 		l.Tasks, l.Mixed = slices.Concat(l.Tasks, timeline.Without(o.Tasks, l.Tasks)), l.Mixed || text.Tasks(l.Tasks) != text.Tasks(o.Tasks)
 	}
@@ -79,12 +83,6 @@ func (l *Line) Add(o Line) {
 			l.Notes = append(l.Notes, n)
 		}
 	}
-}
-
-// Without takes one Page out of l.
-func (l *Line) Without(page audit.Subject) {
-	l.Count--
-	l.Pages = slices.DeleteFunc(slices.Clone(l.Pages), func(p audit.Subject) bool { return p.Page == page.Page })
 }
 
 // A Folder folds lines as they come. Its zero value is ready.
@@ -112,19 +110,10 @@ func (f *Folder) Lines() []Line {
 	return lines
 }
 
-// Fold is a Folder for all that lines yields.
-func Fold(lines iter.Seq[Line]) []Line {
-	var f Folder
-	for l := range lines {
-		f.Add(l)
-	}
-	return f.Lines()
-}
-
 // Sentence says l without its label and its notes.
 func (l Line) Sentence() string {
 	tasks, link := cmp.Or(text.Shorten(text.Line(text.Tasks(l.Tasks)), 160), "no tasks"), " on "
-	if tasks == text.Tasks([]string{"MANAGE"}) {
+	if text.IsFullControl(l.Tasks) {
 		tasks, link = "full control", " of "
 	}
 	if l.Mixed {

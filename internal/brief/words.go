@@ -41,6 +41,12 @@ var accessWords = map[policy.Rule]string{
 	policy.IdentityUnknown: has + ", and Meta gives no address to match the policy by",
 }
 
+// pageWords leave out the number of admins, which differs from Page to Page.
+var pageWords = map[policy.Rule]string{
+	policy.TooManyAdmins: "has more admins than the policy allows",
+	policy.TooFewAdmins:  "has fewer admins than the policy requires",
+}
+
 // OfFinding words a finding in Business Suite's terms.
 func OfFinding(f *audit.Finding, address string) Line {
 	// The message starts with the name that the line gives itself.
@@ -49,7 +55,9 @@ func OfFinding(f *audit.Finding, address string) Line {
 	says, kind := accessWords[f.Rule], string(f.Rule)
 	switch request := (&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest(); {
 	case f.Holder == "":
-		says, kind = own, kind+own
+		if says = own; pageWords[f.Rule] == "" {
+			kind += own
+		}
 	case f.Page == "":
 		says = strings.Replace(said(own), "the portfolio", thePages, 1)
 		if !strings.Contains(says, thePages) {
@@ -65,7 +73,7 @@ func OfFinding(f *audit.Finding, address string) Line {
 	l := about(f.Subject, address, kind)
 	l.Label, l.Severity, l.Says = f.Severity.String(), f.Severity, says
 	if f.Holder == "" {
-		l.Says = said(says)
+		l.Says, l.Common = said(says), pageWords[f.Rule]
 	} else if strings.Contains(says, theTasks) {
 		l.Tasks = f.Tasks
 	}
@@ -84,9 +92,22 @@ func through(l Line, groups []string) Line {
 	return l.Noting("Through " + said(text.Groups(groups)) + ".")
 }
 
+// Difference returns what a change gains and loses. Full control includes every other
+// task: whoever gets it loses nothing, and whoever loses it gains nothing but is left with some.
+func Difference(c *audit.Change) (gained, lost, left []policy.Task) {
+	gained, lost = timeline.Without(c.After, c.Before), timeline.Without(c.Before, c.After)
+	switch had, has := text.IsFullControl(c.Before), text.IsFullControl(c.After); {
+	case has && !had:
+		return gained, nil, nil
+	case had && !has:
+		return nil, lost, c.After
+	}
+	return gained, lost, nil
+}
+
 // OfChange words what was gained and lost. A change that makes an admin is ranked as critical.
 func OfChange(c *audit.Change, address string) Line {
-	gained, lost := timeline.Without(c.After, c.Before), timeline.Without(c.Before, c.After)
+	gained, lost, left := Difference(c)
 	says, tasks := "gained "+theTasks+" on "+thePages, gained
 	switch {
 	case c.RevokedBy != 0:
@@ -99,6 +120,8 @@ func OfChange(c *audit.Change, address string) Line {
 		says = "is now " + role(c.After) + " in " + thePages + ", and was " + role(c.Before)
 	case len(gained)+len(lost) == 0:
 		says = "came or went without tasks on " + thePages
+	case len(left) > 0:
+		says, tasks = "lost "+theTasks+" on "+thePages+", and is left with "+said(text.Tasks(left)), lost
 	case len(gained) == 0:
 		says, tasks = "lost "+theTasks+" on "+thePages, lost
 	case len(lost) > 0:

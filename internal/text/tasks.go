@@ -74,3 +74,6 @@ func Tasks[T ~string](tasks []T) string {
 	}
 	return Join(append(words, unknown...))
 }
+
+// IsFullControl reports whether Business Suite calls the tasks that.
+func IsFullControl[T ~string](tasks []T) bool { return Tasks(tasks) == labels[0].words }
