@@ -124,7 +124,7 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 		return fmt.Sprintf("%s: the holder %s", pol.Name, v.Violations[i].Message)
 	}
 	if row.Page.isPortfolio() {
-		return pol.Name + ": the business's admins does not name the holder: add them, or the finding stays"
+		return pol.Name + ": the holder is not among the business's admins: add them, or the finding stays"
 	}
 	lacks := text.Join(v.Violations[i].Tasks)
 	if named := v.Violations[i].Lines; len(named) > 0 {

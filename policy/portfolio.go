@@ -67,7 +67,7 @@ func (j *judge) checkMember(s standing) {
 	case s.anonymous() && admins.byAddress:
 		j.offend(s, IdentityUnknown, severity, s.Tasks, is+", and admins may name them by e-mail address, but Meta gives no address for them")
 	default:
-		j.offend(s, PortfolioAdmin, severity, s.Tasks, is+", but admins does not name them")
+		j.offend(s, PortfolioAdmin, severity, s.Tasks, is+", but is not among the policy's admins")
 	}
 	if j.require.has(NoTwoFactor) {
 		j.needTwoFactor(s)
@@ -94,7 +94,7 @@ func (j *judge) checkInvitation(s standing) {
 	}
 	why := strings.TrimSuffix(strings.TrimSuffix(worst.Message, ", but "+isMember), ", but "+isAdmin)
 	if worst.Rule == PortfolioAdmin || worst.Rule == IdentityUnknown {
-		why = "admins does not name that address"
+		why = "that address is not among the policy's admins"
 	}
 	j.raise(Violation{
 		Rule: Invitation, WouldBe: worst.Rule, Severity: worst.Severity, Holder: s.index, Tasks: s.Tasks, Allowed: []Task{},

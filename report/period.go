@@ -131,7 +131,7 @@ func (a *accounting) judge(undecided bool) {
 	if len(a.Findings) == 0 && !slices.ContainsFunc(a.Runs, func(r audit.Run) bool { return audited(&r) }) {
 		a.verdict += ". No Page was read, so nothing is known of findings."
 	} else {
-		a.verdict += fmt.Sprintf(". %s in what was read: %d not ended %s", text.Count(len(a.Findings), "finding"), open+a.atEnd["accepted"], when)
+		a.verdict += fmt.Sprintf(". The audits had %s, of which %d had not ended %s", text.Count(len(a.Findings), "finding"), open+a.atEnd["accepted"], when)
 		if n := a.atEnd["accepted"]; n > 0 {
 			a.verdict += fmt.Sprintf(", %d of them accepted", n)
 		}

@@ -47,7 +47,11 @@ or at that time.`,
 
 func listStretches(p *page, r job.Recollection) {
 	if !r.At.IsZero() {
-		p.linef("Access at %s. This rests on run %d of %s, or on the run shown as last seen.", p.time(r.At), r.Run, p.time(r.Started))
+		when := "at " + p.time(r.At)
+		if r.At.After(time.Now()) {
+			when = "as last known"
+		}
+		p.linef("Access %s. This rests on run %d of %s, or on the run shown as last seen.", when, r.Run, p.time(r.Started))
 		p.linef("")
 	}
 	seen := func(s audit.Sighting) string {

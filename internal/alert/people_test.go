@@ -138,5 +138,5 @@ func TestEachNightsChangeHasItsOwnLine(t *testing.T) {
 	}
 	g.kept(change("MANAGE", "ANALYZE"))
 	g.kept(change("ANALYZE", "MANAGE"))
-	g.sent(change("MANAGE", "ANALYZE")).has("and is left with Insights. Seen in run 1.", "Seen in run 3.").lacks("2 Pages")
+	g.sent(change("MANAGE", "ANALYZE")).has("and is left with Insights. Seen in run 1.", "Seen in run 3.").lacks(" of 2 Pages")
 }

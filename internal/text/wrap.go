@@ -17,6 +17,9 @@ func Width(s string) int {
 	return uniseg.StringWidth(colour.ReplaceAllString(s, ""))
 }
 
+// words keeps a run with its number.
+var words = regexp.MustCompile(`\(?[Rr]un \d\S*|\S+`)
+
 // LeastColumn is the narrowest that a column of wrapped text may be.
 const LeastColumn = 28
 
@@ -36,7 +39,7 @@ func Wrap(line string, width int) []string {
 	indent := Width(line[:start])
 	var lines []string
 	current, used := line[:start], indent
-	for i, word := range strings.Fields(line[start:]) {
+	for i, word := range words.FindAllString(line[start:], -1) {
 		if n := Width(word); i == 0 {
 			current, used = current+word, used+n
 		} else if used+1+n <= width {
