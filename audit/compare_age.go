@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -46,17 +47,39 @@ func (f *Finding) date(before *Finding, run Run, n night) {
 		}
 		return
 	}
-	running := func(t policy.Task) bool { return !clocks[t.Canonical()].IsZero() }
+	unstarted := func(t policy.Task) bool { return clocks[t.Canonical()].IsZero() }
+	if len(clocks) > 0 && len(clocks) == len(f.Tasks) && slices.Equal(f.Tasks, before.Tasks) && !slices.ContainsFunc(f.Tasks, unstarted) {
+		f.Since = clocks // as on most nights
+		return
+	}
+	if len(clocks) == 0 {
+		f.Since = n.started(f.Tasks)
+		return
+	}
 	since := map[policy.Task]time.Time{}
 	if n.pages[f.key().PageKey].Status != Complete {
 		maps.Copy(since, clocks)
 	}
 	for _, t := range f.Tasks {
-		if since[t.Canonical()] = clocks[t.Canonical()]; !running(t) {
-			since[t.Canonical()] = n.now.UTC().Truncate(time.Millisecond)
+		if since[t.Canonical()] = clocks[t.Canonical()]; unstarted(t) {
+			since[t.Canonical()] = n.start()
 		}
 	}
-	f.Since = *n.judged.clocks.Share(f.Holder, &since)
+	f.Since = *n.judged.mixed.Share(f.Holder, &since)
+}
+
+func (n night) start() time.Time { return n.now.UTC().Truncate(time.Millisecond) }
+
+// started returns clocks that all start tonight. Findings with the same tasks share them.
+func (n night) started(tasks []policy.Task) map[policy.Task]time.Time {
+	key := text.Join(tasks)
+	if n.judged.clocks[key] == nil {
+		n.judged.clocks[key] = map[policy.Task]time.Time{}
+		for _, t := range tasks {
+			n.judged.clocks[key][t.Canonical()] = n.start()
+		}
+	}
+	return n.judged.clocks[key]
 }
 
 // worseThan compares f with the same finding earlier. That one's clocks also
@@ -67,7 +90,7 @@ func (f *Finding) worseThan(before *Finding) bool {
 		severity = policy.Critical
 	}
 	// In a portfolio the one task is a role, and another role is no gain.
-	gained := f.Page != "" && len(timeline.Without(f.Tasks, known)) > 0
+	gained := f.Page != "" && !timeline.Within(f.Tasks, known)
 	certain := before.Rule == policy.IdentityUnknown && f.Rule != before.Rule || before.EarlierAddress != "" && f.revocable()
 	return f.Severity > severity || gained || certain
 }

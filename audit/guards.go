@@ -78,7 +78,7 @@ func (p planner) leaverGuard(a *Action) hold {
 func (p planner) writeGuards(a *Action) hold {
 	track := p.timeline.Track(a.key())
 	open, unsettled := track.Unsettled()
-	tried, futile := track.Futile(a.After, p.businesses[a.Business].TokenMark(p.salt))
+	tried, futile := track.Futile(a.After, p.tokenMarks[a.Business])
 	unknown := slices.DeleteFunc(slices.Clone(a.Before), p.pol.Knows)
 	switch {
 	case len(a.Before) == 0:

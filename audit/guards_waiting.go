@@ -39,7 +39,11 @@ func (p planner) wait(since time.Time, track *timeline.Track, task policy.Task) 
 
 // waiting returns the tasks that a would take too early, and the wait that ends first.
 func (p planner) waiting(a *Action) (tasks []policy.Task, first hold) {
-	clocks, track := p.clocks[a.key()], p.timeline.Track(a.key())
+	track := p.timeline.Track(a.key())
+	if p.pol.Revoke.After == 0 && len(track.Stretches) == 0 {
+		return nil, hold{}
+	}
+	clocks := p.clocks[a.key()]
 	var restoredBy timeline.Run
 	for _, t := range timeline.Without(a.Before, a.After) {
 		if due, by := p.wait(clocks[t.Canonical()], track, t); due.After(p.now) {

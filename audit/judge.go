@@ -22,7 +22,8 @@ type judgement struct {
 	matched   map[int]bool // indexes into the policy's Grants
 	// These keep one copy of what many findings have in common.
 	words  *text.Pool[policy.Task]
-	clocks *alike.Set[policy.ID, map[policy.Task]time.Time]
+	clocks map[string]map[policy.Task]time.Time
+	mixed  *alike.Set[policy.ID, map[policy.Task]time.Time]
 	used   map[*policy.Acceptance]bool
 }
 
@@ -69,7 +70,7 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 	j := judgement{
 		findings: []Finding{}, accepted: []Finding{}, undecided: map[findingKey]bool{}, doubts: map[timeline.Key]string{},
 		matched: map[int]bool{}, used: map[*policy.Acceptance]bool{},
-		words: &text.Pool[policy.Task]{}, clocks: &alike.Set[policy.ID, map[policy.Task]time.Time]{},
+		words: &text.Pool[policy.Task]{}, clocks: map[string]map[policy.Task]time.Time{}, mixed: &alike.Set[policy.ID, map[policy.Task]time.Time]{},
 	}
 	for i := range pages {
 		p := &pages[i]

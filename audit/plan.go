@@ -17,7 +17,8 @@ type planner struct {
 	skew       time.Duration
 	businesses businesses
 	timeline   *timeline.Timeline
-	salt       string
+	// tokenMarks tells, by business, one token from another.
+	tokenMarks map[policy.ID]string
 	// staleSelves says, by business, why its self is not to be trusted.
 	staleSelves map[policy.ID]string
 	// clocks tells since when each holder's tasks have offended. A review has none.
@@ -40,9 +41,12 @@ func (m memory) planner(pol *policy.Policy, got reading, now time.Time, salt str
 			barred[k.Anywhere()] = true
 		}
 	}
+	marks := map[policy.ID]string{}
+	for id, b := range got.businesses {
+		marks[id] = b.TokenMark(salt)
+	}
 	return planner{
-		barred: barred,
-		pol:    pol, now: now, skew: got.skew, businesses: got.businesses, timeline: m.timeline, salt: salt, staleSelves: stale,
+		pol: pol, now: now, skew: got.skew, businesses: got.businesses, timeline: m.timeline, tokenMarks: marks, staleSelves: stale, barred: barred,
 		caps: caps{limits: pol.Revoke, once: maxChanges, assignments: assigned(got.pages)},
 	}, notes
 }

@@ -74,7 +74,7 @@ func (r *ReviewRow) overrule(word otherWord, now timeline.Stretch) hold {
 	case choice == Conflict:
 		r.Outcome, r.Proof = Disputed, fmt.Sprintf("The reviewers of the newer run %d disagree about this access. Settle it there.", run)
 	case choice == r.Choice && (choice == Revoke || timeline.Same(word.remaining, r.Remaining)):
-	case choice == Trim && len(now.Tasks) > 0 && within(now.Tasks, word.remaining):
+	case choice == Trim && len(now.Tasks) > 0 && timeline.Within(now.Tasks, word.remaining):
 		r.Outcome, r.Proof = Trimmed, fmt.Sprintf("Overruled: %s kept %s in the review of the newer run %d. %s showed no more than that.",
 			who, text.Join(word.remaining), run, lastLook(now))
 	default:

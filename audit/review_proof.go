@@ -104,9 +104,9 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journa
 		}
 	case r.Page == "" && !policy.IsPortfolioAdmin(now.Tasks):
 		r.Outcome, r.Proof = Removed, "Done by hand. "+when+" read the portfolio, and the holder was not one of its admins."
-	case r.Choice == Trim && !now.Gone && within(now.Tasks, r.Remaining):
+	case r.Choice == Trim && !now.Gone && timeline.Within(now.Tasks, r.Remaining):
 		r.Outcome, r.Proof = Trimmed, trimProof(now, book)
-	case !within(now.Grouped, r.after()):
+	case !timeline.Within(now.Grouped, r.after()):
 		through := "an asset group"
 		if len(r.Via) > 0 {
 			through = text.Groups(r.Via)
@@ -147,8 +147,6 @@ func trimProof(now timeline.Stretch, book *journal) string {
 	}
 	return proof
 }
-
-func within(tasks, others []policy.Task) bool { return len(timeline.Without(tasks, others)) == 0 }
 
 // after is what a refusal leaves the holder with.
 func (r *ReviewRow) after() []policy.Task {

@@ -37,7 +37,7 @@ func (r *ReviewRow) recant(w *reviewWrite, now timeline.Stretch) {
 		did = "may have " + did
 	}
 	then := fmt.Sprintf("To put it back: %s --user %s --page %s", text.Undo(w.run.ID, w.run.Mark), r.Holder, r.Page)
-	if back := !now.Gone && within(r.Tasks, now.Tasks); back && w.Status == Done {
+	if back := !now.Gone && timeline.Within(r.Tasks, now.Tasks); back && w.Status == Done {
 		then = lastLook(now) + " showed it back."
 	} else if !back && r.Choice == Keep {
 		r.Outcome = outcome

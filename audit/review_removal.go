@@ -111,7 +111,7 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 	case page.Status != Complete: // the planner holds it
 	case len(r.Via) > 0 && !page.withGroups():
 		a.hold(hold{guard: guardAssetGroup, reason: "the holder had tasks here through " + text.Groups(r.Via) + ", and groups are no longer read. Put asset_groups back into also_audit"})
-	case page.find(r.key()) == nil, r.Choice == Trim && within(page.tasksOf(r.key()), r.Remaining):
+	case page.find(r.key()) == nil, r.Choice == Trim && timeline.Within(page.tasksOf(r.key()), r.Remaining):
 		return a, false
 	case !timeline.Same(page.tasksOf(r.key()), r.Tasks):
 		a.hold(changedSince(fmt.Sprintf("run %d", reviewed), page.tasksOf(r.key())))

@@ -50,7 +50,7 @@ func (r *Result) Rows() iter.Seq[Row] {
 }
 
 func byHolder(findings []Finding) map[timeline.Key][]*Finding {
-	about := map[timeline.Key][]*Finding{}
+	about := make(map[timeline.Key][]*Finding, len(findings))
 	for i := range findings {
 		f := &findings[i]
 		about[f.key()] = append(about[f.key()], f)

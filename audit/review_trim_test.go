@@ -150,9 +150,10 @@ func TestWordsThatAreAndAreNotDecisions(t *testing.T) {
 	}
 }
 
-func advice(r *audit.Result, page, holder string) string {
+// advice is about Cy.
+func advice(r *audit.Result, page string) string {
 	for row := range r.Rows() {
-		if string(row.Page.ID) == page && string(row.Access.ID) == holder {
+		if string(row.Page.ID) == page && row.Access.ID == "23" {
 			return fmt.Sprint(row.Recommendation, row.Remaining)
 		}
 	}
@@ -164,7 +165,7 @@ func TestATrimLeavesNoTaskThatNoRuleAllows(t *testing.T) {
 	w.grant("11", cy, "ANALYZE MODERATE NEW_THING")
 	w.grant("12", cy, "MODERATE NEW_THING")
 	r := w.run()
-	equal(t, "advice", list(advice(r, "11", "23"), advice(r, "12", "23")), list("trim[ANALYZE]", "revoke[]"))
+	equal(t, "advice", list(advice(r, "11"), advice(r, "12")), list("trim[ANALYZE]", "revoke[]"))
 }
 
 func TestAnUncheckedFindingIsNeverAdvisedToStay(t *testing.T) {
@@ -174,7 +175,7 @@ func TestAnUncheckedFindingIsNeverAdvisedToStay(t *testing.T) {
 	w.run()
 	w.staff()
 	r := w.run()
-	equal(t, "a leaver whose row is gone", list(advice(r, "11", "23"), advice(r, "12", "23")), list("check[]", "check[]"))
+	equal(t, "a leaver whose row is gone", list(advice(r, "11"), advice(r, "12")), list("check[]", "check[]"))
 }
 
 func TestAKeepThatComesTooLateIsNotToldAsKept(t *testing.T) {

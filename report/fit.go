@@ -98,7 +98,7 @@ func (known wrapping) rowHeight(cells []cell, widths []int) float64 {
 			n = known[k]
 		}
 		if n == 0 {
-			if n = cells[i].lines(k.width); n > 1 && len(known) < mostKnown {
+			if n = cells[i].lines(k.width); len(k.text) > narrow && len(known) < mostKnown {
 				known[k] = n
 			}
 		}

@@ -35,6 +35,11 @@ func benchSite(b *testing.B, pages int) *site {
 
 type cost struct{ seconds, megabytes float64 }
 
+// include makes c the mean time and the highest memory of n runs.
+func (c *cost) include(one cost, n int) {
+	c.seconds, c.megabytes = c.seconds+one.seconds/float64(n), max(c.megabytes, one.megabytes)
+}
+
 func (c cost) report(b *testing.B, name string) {
 	b.Helper()
 	b.ReportMetric(c.seconds, name+"-s")
@@ -67,8 +72,7 @@ func (s *site) measure(want int, args ...string) (c cost) {
 func (s *site) mean(n int, before func()) (mean cost) {
 	for range n {
 		before()
-		c := s.measure(3, "run")
-		mean = cost{mean.seconds + c.seconds/float64(n), max(mean.megabytes, c.megabytes)}
+		mean.include(s.measure(3, "run"), n)
 	}
 	return mean
 }
@@ -179,29 +183,40 @@ func BenchmarkScale(b *testing.B) {
 	}
 }
 
-// BenchmarkSlip has a policy that by mistake turns 8 rows of 10 into findings, and would remove them but for the cap.
+// BenchmarkSlip has a policy that by mistake turns 8 rows of 10 into findings. With revoke it also plans their removal, which the cap holds.
 func BenchmarkSlip(b *testing.B) {
 	for _, pages := range []int{20_000, 50_000} {
-		b.Run(fmt.Sprint(pages, "Pages"), func(b *testing.B) {
-			s := benchSite(b, pages)
-			sound, err := os.ReadFile(filepath.Join(s.dir, "policies.yaml"))
-			if err != nil {
-				b.Fatal(err)
-			}
-			sound = append(sound, "revoke: {enabled: true}\n"...)
-			slip := strings.NewReplacer("editor: [CREATE_CONTENT, MODERATE, MESSAGING, ANALYZE]", "editor: []", `, "300000000000002"]`, "]").Replace(string(sound))
-			for b.Loop() {
-				s.forget()
-				s.write("policies.yaml", string(sound))
-				s.exits(3, "run")
-				s.measure(3, "run").report(b, "ordinary")
-				s.write("policies.yaml", slip)
-				s.measure(3, "run").report(b, "slip")
-				before := s.databaseSize()
-				s.measure(3, "run").report(b, "again")
-				b.ReportMetric(s.databaseSize()/before, "database-growth")
-			}
-		})
+		for _, revoke := range []bool{false, true} {
+			b.Run(fmt.Sprint(pages, "Pages,revoke=", revoke), func(b *testing.B) { benchSite(b, pages).slip(b, revoke) })
+		}
+	}
+}
+
+func (s *site) slip(b *testing.B, revoke bool) {
+	b.Helper()
+	generated, err := os.ReadFile(filepath.Join(s.dir, "policies.yaml"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	sound := fmt.Sprintf("%srevoke: {enabled: %t}\n", generated, revoke)
+	slipped := strings.NewReplacer("editor: [CREATE_CONTENT, MODERATE, MESSAGING, ANALYZE]", "editor: []", `, "300000000000002"]`, "]").Replace(sound)
+	for b.Loop() {
+		const rounds = 3 // of all nights in turn, so that a busy moment falls on each
+		var ordinary, slip, again cost
+		for range rounds {
+			s.forget()
+			s.write("policies.yaml", sound)
+			s.exits(3, "run")
+			ordinary.include(s.measure(3, "run"), rounds)
+			s.write("policies.yaml", slipped)
+			slip.include(s.measure(3, "run"), rounds)
+			before := s.databaseSize()
+			again.include(s.measure(3, "run"), rounds)
+			b.ReportMetric(s.databaseSize()/before, "database-growth")
+		}
+		ordinary.report(b, "ordinary")
+		slip.report(b, "slip")
+		again.report(b, "again")
 	}
 }
 

@@ -57,7 +57,7 @@ func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
 		w := writes[accessKey(c.Subject)]
 		// An allowed task that came along with the finding's own is news all the same.
 		gained := timeline.Without(c.After, c.Before)
-		return found && len(timeline.Without(gained, f.Tasks)) == 0 ||
+		return found && timeline.Within(gained, f.Tasks) ||
 			w.Status == audit.Done && timeline.Same(w.Before, c.Before) && timeline.Same(w.After, c.After)
 	}
 }

@@ -53,13 +53,11 @@ func TestCriticalHoldersAreNamedBeforeAnyDetail(t *testing.T) {
 	}
 }
 
-// each edits every open finding of a holder.
-func each(n int, change func(*audit.Finding)) edit {
+// each edits every open finding.
+func each(change func(*audit.Finding)) edit {
 	return func(r *audit.Result) {
 		for i := range r.Findings {
-			if r.Findings[i].Holder == holder(n).Holder {
-				change(&r.Findings[i])
-			}
+			change(&r.Findings[i])
 		}
 	}
 }
@@ -69,11 +67,11 @@ func becomes(severity policy.Severity, tasks ...policy.Task) func(*audit.Finding
 }
 
 func TestNewsOfManyPagesIsCorrectedAsThatOfOne(t *testing.T) {
-	deny := each(1, func(f *audit.Finding) {
+	deny := each(func(f *audit.Finding) {
 		f.Rule, f.State, f.Message = policy.Denied, audit.New, "is denied, but holds MANAGE"
 	})
 	rest := func(r *audit.Result) {
-		each(1, func(f *audit.Finding) { f.State, f.Until = audit.New, "2099-01-01" })(r)
+		each(func(f *audit.Finding) { f.State, f.Until = audit.New, "2099-01-01" })(r)
 		r.Accepted, r.Findings = r.Findings, nil
 	}
 	for _, pages := range []int{2, 60} {
@@ -84,15 +82,15 @@ func TestNewsOfManyPagesIsCorrectedAsThatOfOne(t *testing.T) {
 			kept       []edit
 			has, lacks string
 		}{
-			"eased":          {nil, []edit{admin, each(1, becomes(policy.High, "ANALYZE"))}, of("Critical · Person 1 (1001) has Insights on %d Pages"), "of them"},
-			"eased and gone": {nil, []edit{admin, each(1, becomes(policy.High, "ANALYZE")), resolve(pages)}, "it was critical, with Full control.", "New findings"},
-			"another rule":   {nil, []edit{small, each(1, func(f *audit.Finding) { f.Rule = policy.ExcessTasks })}, of("*New findings* (%d)"), "not in the policy"},
+			"eased":          {nil, []edit{admin, each(becomes(policy.High, "ANALYZE"))}, of("Critical · Person 1 (1001) has Insights on %d Pages"), "of them"},
+			"eased and gone": {nil, []edit{admin, each(becomes(policy.High, "ANALYZE")), resolve(pages)}, "it was critical, with Full control.", "New findings"},
+			"another rule":   {nil, []edit{small, each(func(f *audit.Finding) { f.Rule = policy.ExcessTasks })}, of("*New findings* (%d)"), "not in the policy"},
 			"denied":         {nil, []edit{admin, deny}, of("*New findings* (%d)"), "not in the policy"},
 			"denied, gone":   {nil, []edit{admin, deny, resolve(pages)}, of("*Resolved* (%d)"), "New findings"},
 			"accepted":       {nil, []edit{admin, rest}, of("not removed* (%d)"), "New findings"},
-			"worse and gone": {small, []edit{each(1, becomes(policy.Critical, "MANAGE")), resolve(pages)}, of("*Resolved* (%d)"), "got worse"},
+			"worse and gone": {small, []edit{each(becomes(policy.Critical, "MANAGE")), resolve(pages)}, of("*Resolved* (%d)"), "got worse"},
 			"worse twice": {
-				small, []edit{each(1, becomes(policy.High, "ADVERTISE")), each(1, becomes(policy.Critical, "MANAGE"))}, of("has full control of %d Pages"), "\nand ",
+				small, []edit{each(becomes(policy.High, "ADVERTISE")), each(becomes(policy.Critical, "MANAGE"))}, of("has full control of %d Pages"), "\nand ",
 			},
 		} {
 			t.Run(fmt.Sprint(name, pages), func(t *testing.T) {

@@ -154,5 +154,8 @@ func (l Line) String() string {
 }
 
 func short(name string) string {
-	return text.Shorten(strings.Join(strings.Fields(text.Line(name)), " "), 60)
+	if name = strings.TrimSpace(text.Line(name)); strings.Contains(name, "  ") {
+		name = strings.Join(strings.Fields(name), " ")
+	}
+	return text.Shorten(name, 60)
 }

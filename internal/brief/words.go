@@ -3,6 +3,7 @@ package brief
 import (
 	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -158,12 +159,12 @@ func OfAction(a *audit.Action) Line {
 	}
 	says, tasks := lose+theTasks+" on "+thePages, timeline.Without(a.Before, a.After)
 	switch {
-	case a.Undoes != 0, len(timeline.Without(a.After, a.Before)) > 0:
+	case a.Undoes != 0, !timeline.Within(a.After, a.Before):
 		says, tasks = get+"back "+theTasks+" on "+thePages, a.After
 	case len(a.After) == 0:
 		says = removed + " removed from " + thePages + ", losing " + theTasks
 	}
-	l := about(a.Subject, a.Email, fmt.Sprint(a.Run, a.Status, a.Guard, says))
+	l := about(a.Subject, a.Email, strconv.Itoa(int(a.Run))+string(a.Status)+string(a.Guard)+says)
 	l.Label, l.Says, l.Tasks = string(a.Status), says, tasks
 	return l
 }

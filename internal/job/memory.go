@@ -18,9 +18,9 @@ func LimitGarbage() {
 
 // pace runs after each collection.
 func pace(int) {
-	const headroom, leastPercent = 110 << 20, 25
+	const headroom, share = 40 << 20, 20 // garbage may take this much, and this percentage of what is live
 	live := []gc.Sample{{Name: "/gc/heap/live:bytes"}}
 	gc.Read(live)
-	debug.SetGCPercent(int(min(100, max(leastPercent, 100*headroom/(live[0].Value.Uint64()+1))))) //nolint:gosec // at most 100
+	debug.SetGCPercent(int(min(100, share+100*headroom/(live[0].Value.Uint64()+1)))) //nolint:gosec // at most 100
 	runtime.AddCleanup(new(*int), pace, 0)
 }

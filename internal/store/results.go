@@ -45,6 +45,9 @@ type policyText struct {
 
 // Finish implements [audit.History].
 func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) error {
+	if carried != nil {
+		s.learnLast()
+	}
 	rec, err := add(s, kindResult, func(tx *sql.Tx) (audit.RunID, result, error) {
 		p := s.packer(tx)
 		pack(p, listPages, mapped(r.Pages, asRead))
@@ -85,6 +88,27 @@ func (s *Store) Finish(r *audit.Result, source []byte, carried *audit.Carried) e
 		r.Run.Digest, r.Trend = rec.Hash, s.trend(r.Run.ID)
 	}
 	return err
+}
+
+// learnLast hashes the parts of the last audit that Recall has no use for. Most
+// recur tonight, and reading them together is far quicker than looking each one up.
+func (s *Store) learnLast() {
+	if res := s.remembered(); res != nil {
+		for _, name := range []listName{listAllowedBy, listActions, listUnchecked, listAccepted, listExceptions} {
+			u := &unpacker{s: s, from: res.Record, lists: res.body.Lists} // what is damaged is not learnt
+			u.read(name, func(partID) bool { return false }, func([]int, partID, []byte) error { return nil })
+		}
+	}
+}
+
+// remembered returns the last result that was finished with a Carried, or nil.
+func (s *Store) remembered() *stored[result] {
+	for _, run := range slices.Backward(s.runs) {
+		if run.result != nil && run.result.body.Remembered {
+			return run.result
+		}
+	}
+	return nil
 }
 
 // packGrounds keeps what a run asked, and by which policy.
@@ -226,22 +250,21 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	if err := s.sync(s.db); err != nil {
 		return nil, audit.Carried{}, err
 	}
-	for _, run := range slices.Backward(s.runs) {
-		if res := run.result; res != nil && res.body.Remembered {
-			u := &unpacker{s: s, from: res.Record, lists: res.body.Lists}
-			last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: findingsOf(u)}
-			last.Portfolios = unpack[audit.Portfolio](u, listPortfolios)
-			carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpackPlaced(u, listCarriedFindings, findingAt)}
-			if carried.Notes = unpack[json.RawMessage](u, listNotes); u.err != nil {
-				return nil, audit.Carried{}, u.err
-			}
-			if timeline := unpack[json.RawMessage](u, listTimeline); u.err == nil { // or it is worked out again
-				carried.Timeline = timeline
-			}
-			return last, carried, nil
-		}
+	res := s.remembered()
+	if res == nil {
+		return nil, audit.Carried{}, nil
 	}
-	return nil, audit.Carried{}, nil
+	u := &unpacker{s: s, from: res.Record, lists: res.body.Lists}
+	last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: findingsOf(u)}
+	last.Portfolios = unpack[audit.Portfolio](u, listPortfolios)
+	carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpackPlaced(u, listCarriedFindings, findingAt)}
+	if carried.Notes = unpack[json.RawMessage](u, listNotes); u.err != nil {
+		return nil, audit.Carried{}, u.err
+	}
+	if timeline := unpack[json.RawMessage](u, listTimeline); u.err == nil { // or it is worked out again
+		carried.Timeline = timeline
+	}
+	return last, carried, nil
 }
 
 // Evidence returns what a run asked, and of whom.
@@ -287,9 +310,9 @@ func (s *Store) Readings() func(audit.RunID) ([]*audit.Page, error) {
 			clear(known)
 			return nil, u.err
 		}
-		pages, current := make([]*audit.Page, len(ids)), make(map[partID]*audit.Page, len(ids))
-		for i, id := range ids {
-			pages[i], current[id] = known[id], known[id]
+		pages, current := make([]*audit.Page, 0, len(ids)+len(portfolios)), make(map[partID]*audit.Page, len(ids))
+		for _, id := range ids {
+			pages, current[id] = append(pages, known[id]), known[id]
 		}
 		for i := range portfolios {
 			pages = append(pages, &portfolios[i])

@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"errors"
+	"hash/crc32"
 	"iter"
 	"slices"
 
@@ -19,9 +20,15 @@ import (
 // spreadFrom is the length from which a list is spread.
 const spreadFrom = 1000
 
-// A run is stored as [page, page name, shape, ...]. Being no JSON object, it is
-// refused by the first release instead of being taken for an empty item.
+// A run is stored as [page, page name, shape, ...].
 type pageRun []string
+
+// A part holds the runs of some Pages, since a part for each is slow to write. Being
+// no JSON object, it is refused by the first release instead of being taken for an empty item.
+type pageRuns []pageRun
+
+// endsPart goes by the Page alone, so that a change on one Page leaves the other parts as they are.
+func endsPart(page string) bool { return crc32.ChecksumIEEE([]byte(page))%16 == 0 }
 
 func shapesOf(name listName) listName { return name + "_shapes" }
 
@@ -37,7 +44,8 @@ func packPlaced[T any](p *packer, name listName, items []T, at func(*T) *audit.S
 	var shared alike.Set[policy.ID, T]
 	var shapes []*T
 	names, listed := map[*T]string{}, map[string]bool{}
-	pack(p, name, func(yield func(pageRun) bool) {
+	pack(p, name, func(yield func(pageRuns) bool) {
+		var runs pageRuns
 		var run pageRun
 		var item T
 		for i := range items {
@@ -45,8 +53,11 @@ func packPlaced[T any](p *packer, name listName, items []T, at func(*T) *audit.S
 			tidy(&item)
 			s := at(&item)
 			if run != nil && (run[0] != string(s.Page) || run[1] != s.PageName) {
-				if !yield(run) {
-					return
+				if runs = append(runs, run); endsPart(run[0]) {
+					if !yield(runs) {
+						return
+					}
+					runs = runs[:0]
 				}
 				run = nil
 			}
@@ -63,7 +74,7 @@ func packPlaced[T any](p *packer, name listName, items []T, at func(*T) *audit.S
 			}
 			run = append(run, names[shape])
 		}
-		yield(run)
+		yield(append(runs, run))
 	})
 	pack(p, shapesOf(name), slices.Values(shapes))
 }
@@ -80,19 +91,21 @@ func unpackPlaced[T any](u *unpacker, name listName, at func(*T) *audit.Subject)
 		return json.Unmarshal(body, shape)
 	})
 	count := 0
-	runs := unpackWith(u, name, func(body []byte, run *pageRun) error {
-		err := json.Unmarshal(body, run)
-		if len(*run) < 2 || slices.ContainsFunc((*run)[2:], func(shape string) bool { return shapes[shape] == nil }) {
-			return errors.Join(err, errors.New("a shape is missing"))
+	parts := unpackWith(u, name, func(body []byte, runs *pageRuns) error {
+		err := json.Unmarshal(body, runs)
+		for _, run := range *runs {
+			if len(run) < 2 || slices.ContainsFunc(run[2:], func(shape string) bool { return shapes[shape] == nil }) {
+				return errors.Join(err, errors.New("a shape is missing"))
+			}
+			count += len(run) - 2
 		}
-		count += len(*run) - 2
 		return err
 	})
 	if u.err != nil {
 		return nil
 	}
 	items := make([]T, 0, count)
-	for _, run := range runs {
+	for _, run := range slices.Concat(parts...) {
 		for _, shape := range run[2:] {
 			items = append(items, *shapes[shape])
 			s := at(&items[len(items)-1])

@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"regexp"
 	"testing"
 	"time"
 
@@ -58,11 +59,12 @@ func TestLongListsComeBackWholeAndAreStoredOnce(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if parts[0] > 2*spreadFrom+20 || parts[1] != parts[0] {
+	if parts[0] > spreadFrom/4 || parts[1] != parts[0] {
 		t.Errorf("parts after each night: %v", parts)
 	}
 	var first string
-	if err := s.db.QueryRow(`SELECT body FROM parts WHERE body LIKE '["0",%' ORDER BY id`).Scan(&first); err != nil || len(first) != len(`["0","Shop 0","",""]`)+2*24 {
+	if err := s.db.QueryRow(`SELECT body FROM parts WHERE body LIKE '[["0",%' ORDER BY id`).Scan(&first); err != nil ||
+		!regexp.MustCompile(`^\[\["0","Shop 0"(,"[\w-]{24}"){2}\],\["1",`).MatchString(first) {
 		t.Errorf("the released form of a run: %s, %v", first, err)
 	}
 	if _, err := s.Verify(); err != nil {

@@ -27,8 +27,15 @@ func among(t policy.Task, others []policy.Task) bool {
 
 // Same ignores order, repeats and which vocabulary Meta chose.
 func Same(a, b []policy.Task) bool {
-	return slices.Equal(a, b) || len(Without(a, b)) == 0 && len(Without(b, a)) == 0
+	return slices.Equal(a, b) || Within(a, b) && Within(b, a)
 }
 
 // Overlap reports whether some task is in both lists.
-func Overlap(a, b []policy.Task) bool { return len(Without(a, b)) < len(a) }
+func Overlap(a, b []policy.Task) bool {
+	return slices.ContainsFunc(a, func(t policy.Task) bool { return among(t, b) })
+}
+
+// Within reports whether each of the tasks is among others.
+func Within(tasks, others []policy.Task) bool {
+	return !slices.ContainsFunc(tasks, func(t policy.Task) bool { return !among(t, others) })
+}
