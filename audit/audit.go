@@ -123,7 +123,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	res.Evidence.RenamedOwners = renamedOwners(res, past.timeline)
 
 	if pol.Revoke.Enabled {
-		p.clocks = clocksOf(carried.Findings, res.Findings)
+		p.clocks = clocksOf(pol, carried.Findings, res.Findings)
 		p.belated = belatedOf(res.Findings)
 		wanted := func(last *Page) []Action { return remedies(judge(pol, []Page{*last}, n.now).findings) }
 		p.countUnread(res.Pages, past, wanted)

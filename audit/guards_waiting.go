@@ -14,8 +14,11 @@ const (
 	whenFormat     = "2006-01-02 15:04 MST"
 )
 
-func clocksOf(lists ...[]Finding) map[timeline.Key]map[policy.Task]time.Time {
-	clocks := make(map[timeline.Key]map[policy.Task]time.Time, len(lists[len(lists)-1]))
+func clocksOf(pol *policy.Policy, lists ...[]Finding) map[timeline.Key]map[policy.Task]time.Time {
+	clocks := map[timeline.Key]map[policy.Task]time.Time{}
+	if pol.Revoke.After == 0 {
+		return clocks
+	}
 	for _, findings := range lists {
 		for i := range findings {
 			if f := &findings[i]; aboutAccess(f.Rule) && f.Until == "" {

@@ -51,13 +51,13 @@ func holdingsTable(r *audit.Result) *sheet {
 	return &sheet{
 		name: "Holdings",
 		columns: slices.Concat(
-			cols("Status", "Page", "Holder", "Kind"), []column{col("Tasks", medium)}, cols("Asset groups", "Seen gone (UTC)"),
+			cols("Status", "Page", "Holder", "Kind"), []column{col("Tasks", medium)}, cols("Can do", "Asset groups", "Seen gone (UTC)"),
 			[]column{col("Proof, or what is left to do", wide)}, cols("Link"), idColumns,
 		),
 		rows: rowsOf(each(r.Offboard.Holdings, nil), func(row []cell, h *audit.Holding) []cell {
 			business, page, holder := ids(h.Subject)
 			return append(row, words(holdingWords[h.Outcome]).in(outcomeTones[h.Outcome]), name(h.PageName, h.Page), name(h.HolderName, h.Holder),
-				kind(h.Kind), list(h.Tasks), list(h.Via), instant(h.Gone), words(h.Proof), words(h.Link).as(asLink), business, page, holder)
+				kind(h.Kind), list(h.Tasks), words(text.Tasks(h.Tasks)), list(h.Via), instant(h.Gone), words(h.Proof), words(h.Link).as(asLink), business, page, holder)
 		}),
 		empty: "Nothing that was read shows any access of this person. See the Summary sheet for what was not seen.",
 	}

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
@@ -55,7 +56,7 @@ func rollCall(heading string, lists ...[]string) section {
 }
 
 // tame is a name that Slack can take for nothing but text, even inside markup.
-var tame = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM ,'()-]{0,39}$`)
+var tame = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM ,'()-]*$`)
 
 // links is markup that opens the settings of the first few of the section's Pages.
 func (s section) links(most int) string {
@@ -73,7 +74,7 @@ func (s section) links(most int) string {
 
 func linkTo(p audit.Subject) string {
 	label := p.PageName
-	if !tame.MatchString(label) {
+	if !tame.MatchString(label) || utf8.RuneCountInString(label) > 40 {
 		label = "Page " + strings.Map(func(r rune) rune { return min(max(r, '0'), '9') }, string(p.Page))
 	}
 	if p.Page == "" && p.Kind == policy.SystemUser {

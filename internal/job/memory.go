@@ -18,9 +18,10 @@ func LimitGarbage() {
 
 // pace runs after each collection.
 func pace(int) {
-	const headroom, share = 40 << 20, 20 // garbage may take this much, and this percentage of what is live
+	// Garbage may take the headroom and a share of what is live, but never more than most. Both are percentages.
+	const headroom, share, most = 40 << 20, 17, 65
 	live := []gc.Sample{{Name: "/gc/heap/live:bytes"}}
 	gc.Read(live)
-	debug.SetGCPercent(int(min(100, share+100*headroom/(live[0].Value.Uint64()+1)))) //nolint:gosec // at most 100
+	debug.SetGCPercent(int(min(most, share+100*headroom/(live[0].Value.Uint64()+1)))) //nolint:gosec // it is small
 	runtime.AddCleanup(new(*int), pace, 0)
 }
