@@ -132,7 +132,8 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	}
 	if writes.Revoke {
 		trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
-		if notes.add(trouble); err != nil {
+		notes.add(trouble)
+		if err != nil {
 			return res.unrecorded(notes, err)
 		}
 		markFixed(pol, res, n.now)

@@ -85,7 +85,8 @@ func (m *memory) raise(r *Result, n night) (seen map[findingKey]*Finding) {
 	for i := range r.Accepted {
 		f := &r.Accepted[i]
 		before := m.acceptedBefore(f)
-		if f.date(before, r.Run, n); before != nil && before.Until == "" {
+		f.date(before, r.Run, n)
+		if before != nil && before.Until == "" {
 			f.State = New
 		}
 		seen[f.identity()], f.Worse, f.Since = new(*f), false, nil

@@ -4,7 +4,8 @@ import "github.com/pageaudit/pageaudit/policy"
 
 // rest marks f as accepted by an entry of the policy, or as not accepted if that is nil.
 func (f *Finding) rest(by *policy.Acceptance) {
-	if f.Until, f.Reason = "", ""; by != nil {
+	f.Until, f.Reason = "", ""
+	if by != nil {
 		f.Until, f.Reason = by.Until, by.Reason
 	}
 }
@@ -16,7 +17,8 @@ func (m memory) accepts(f *Finding, n night) bool {
 		h = policy.Holder{ID: f.Holder, Kind: f.Kind, Email: m.timeline.Person(f.key()).Address()}
 	}
 	by := n.pol.Accepts(f.Rule, f.Page, h, n.now)
-	if f.rest(by); by != nil {
+	f.rest(by)
+	if by != nil {
 		n.judged.used[by] = true
 	}
 	return by != nil

@@ -42,7 +42,8 @@ func (f *Finding) date(before *Finding, run Run, n night) {
 		f.Worse = f.worseThan(before)
 	}
 	if !f.revocable() || n.skew != 0 {
-		if f.Since = maps.Clone(clocks); n.skew == 0 && len(clocks) > 0 && n.pages[f.key().PageKey].Status == Complete {
+		f.Since = maps.Clone(clocks)
+		if n.skew == 0 && len(clocks) > 0 && n.pages[f.key().PageKey].Status == Complete {
 			maps.DeleteFunc(f.Since, func(t policy.Task, _ time.Time) bool { return !timeline.Overlap(f.Tasks, []policy.Task{t}) })
 		}
 		return
@@ -61,7 +62,8 @@ func (f *Finding) date(before *Finding, run Run, n night) {
 		maps.Copy(since, clocks)
 	}
 	for _, t := range f.Tasks {
-		if since[t.Canonical()] = clocks[t.Canonical()]; unstarted(t) {
+		since[t.Canonical()] = clocks[t.Canonical()]
+		if unstarted(t) {
 			since[t.Canonical()] = n.start()
 		}
 	}

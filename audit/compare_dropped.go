@@ -187,7 +187,8 @@ func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dr
 				delete(m.findings, k)
 			}
 		}
-		if sortFindings(d.Findings); c.rule == policy.PageGone {
+		sortFindings(d.Findings)
+		if c.rule == policy.PageGone {
 			d.What = allChecks[0].name
 		} else if lost == thePage && p.isPortfolio() {
 			d.What = "portfolio"

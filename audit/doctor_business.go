@@ -38,7 +38,8 @@ func (v *visit) examine() {
 		v.add("token", Doubt, "Meta does not tell whose %s is, which a run can do without: %s", b.TokenEnv, f.What)
 	}
 	v.expiry()
-	if v.permissions(); b.ID == "" {
+	v.permissions()
+	if b.ID == "" {
 		return
 	}
 	if v.staleSelf != "" {
@@ -137,7 +138,8 @@ func (v *visit) page(p *Page) {
 	for _, a := range p.Access {
 		unknown = append(unknown, slices.DeleteFunc(slices.Clone(a.Tasks), v.pol.Knows)...)
 	}
-	if slices.Sort(unknown); len(unknown) > 0 {
+	slices.Sort(unknown)
+	if len(unknown) > 0 {
 		v.add(name, Doubt, "this release does not know the task %s. List it under extra_tasks", text.Join(slices.Compact(unknown)))
 	}
 	if !showsSelf(v.b, v.b.Self, p) {

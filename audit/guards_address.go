@@ -16,7 +16,8 @@ func (p planner) formerly(a *Action, holder *Access) iter.Seq[policy.Holder] {
 	return func(yield func(policy.Holder) bool) {
 		for _, address := range slices.Backward(p.timeline.Person(a.key()).Addresses) {
 			h := holder.holder()
-			if h.Email = address; !strings.EqualFold(address, holder.Email) && !yield(h) {
+			h.Email = address
+			if !strings.EqualFold(address, holder.Email) && !yield(h) {
 				return
 			}
 		}

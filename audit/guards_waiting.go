@@ -60,7 +60,8 @@ func (p planner) waiting(a *Action) (tasks []policy.Task, first hold) {
 	}
 	when := first.due.In(p.now.Location()).Format(whenFormat)
 	first.guard, first.reason = guardGrace, "the grace period ends "+when+". Allow the access by then, or the next run with --revoke takes it away"
-	if first.due = stamp(first.due.Add(time.Second - 1)); restoredBy != 0 {
+	first.due = stamp(first.due.Add(time.Second - 1))
+	if restoredBy != 0 {
 		first.guard, first.reason = guardRestored, fmt.Sprintf("run %d restored this access, so it is left alone until %s. Allow it by then if it is to stay", restoredBy, when)
 	}
 	return tasks, first

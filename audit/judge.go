@@ -86,7 +86,8 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 		}
 		for _, u := range v.Undecided {
 			s := p.subject(&p.Access[u.Holder])
-			if j.undecided[findingKey{s.key(), u.Rule}] = true; u.Message != "" {
+			j.undecided[findingKey{s.key(), u.Rule}] = true
+			if u.Message != "" {
 				j.doubts[s.key().Anywhere()] = nameOf(s) + ": " + u.Message
 			}
 		}

@@ -20,12 +20,14 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 	if v.Holder >= 0 {
 		a := &p.Access[v.Holder]
 		f.Subject, f.Held, f.Status, what = p.subject(a), a.Tasks, a.Status, a.breach(v)
-		if groups = p.groupsGiving(f.key(), f.Tasks); len(a.Via) > 0 {
+		groups = p.groupsGiving(f.key(), f.Tasks)
+		if len(a.Via) > 0 {
 			f.Via, what = a.Via, what+", with access through "+text.Groups(a.Via)
 		}
 	}
 	f.Message, f.Remedy = nameOf(f.Subject)+" "+what+".", f.remedy(groups)
-	if f.rest(v.Acceptance); barring(v.Rule) {
+	f.rest(v.Acceptance)
+	if barring(v.Rule) {
 		if lines := mentions(pol, f.Holder, p.Access[v.Holder].Email, v.Earlier); len(lines) > 0 {
 			f.Remedy += " The policy still names them on " + text.Lines(lines) + "."
 		}

@@ -59,7 +59,8 @@ func (r replay) into(t *timeline.Timeline, h History, writes []Action) (gaps []g
 			gaps = append(gaps, gap{run.ID, err})
 		}
 		for _, w := range sent[run.ID] {
-			if observeIntent(t, w); w.settledIn(all) == run.ID && r.includes(w.ReadBack) {
+			observeIntent(t, w)
+			if w.settledIn(all) == run.ID && r.includes(w.ReadBack) {
 				observeOutcome(t, w, run.ID)
 			}
 		}

@@ -72,7 +72,8 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	}
 	if writes.Revoke {
 		trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
-		if notes.add(trouble); err != nil {
+		notes.add(trouble)
+		if err != nil {
 			return res.unrecorded(notes, err)
 		}
 	}

@@ -30,10 +30,12 @@ func (l leaver) account(h History, res *Result, book *journal, pol *policy.Polic
 	actions := map[timeline.Key]*Action{}
 	for i := range res.Actions {
 		a := &res.Actions[i]
-		if actions[a.key()] = a; a.overtakenAtWrite() {
+		actions[a.key()] = a
+		if a.overtakenAtWrite() {
 			observeLook(t, a)
 		} else if a.Entry != 0 {
-			if observeIntent(t, a); a.Status != Unverified {
+			observeIntent(t, a)
+			if a.Status != Unverified {
 				observeOutcome(t, a, res.Run.ID)
 			}
 		}

@@ -95,7 +95,8 @@ func (c calendar) days(runs []Run) (days []PeriodDay) {
 		if !r.Scope.IsZero() && r.readPages() {
 			d.Audit = "scoped"
 		}
-		if first = min(first, d.Day); r.Kind == KindAudit && slices.Index(ranks, d.Audit) >= slices.Index(ranks, best[d.Day].Audit) {
+		first = min(first, d.Day)
+		if r.Kind == KindAudit && slices.Index(ranks, d.Audit) >= slices.Index(ranks, best[d.Day].Audit) {
 			best[d.Day] = d
 		}
 	}
@@ -143,7 +144,8 @@ func (p *Period) addRun(c calendar, r *Result) {
 			p.Policies = append(p.Policies, PeriodPolicy{File: e.Policy, SHA256: e.PolicySHA256, First: at})
 		}
 		version := &p.Policies[len(p.Policies)-1]
-		if version.Last = at; c.has(run.Started) {
+		version.Last = at
+		if c.has(run.Started) {
 			version.Runs++
 		}
 	}

@@ -117,7 +117,8 @@ func (l *ledger) accept(f *Finding, at Sighting, read *lazyPages) {
 	if e.last.Until != f.Until || e.standing == standsDropped {
 		l.note(e, at, "accepted until %s (%s)", f.Until, f.Reason)
 	}
-	if e.audit, e.last.Until = at.Run, f.Until; shown {
+	e.audit, e.last.Until = at.Run, f.Until
+	if shown {
 		l.see(e, f, at)
 	}
 	l.stand(e, standsAccepted, at)

@@ -76,7 +76,8 @@ func (l *ledger) enter(r *Result, loaded bool) (damage error) {
 		damage = l.audit(r)
 	}
 	for _, w := range l.sent[id] {
-		if l.intent(w, r.Run); slices.Contains(l.settled[id], w) {
+		l.intent(w, r.Run)
+		if slices.Contains(l.settled[id], w) {
 			l.outcome(w)
 		}
 	}
@@ -95,17 +96,20 @@ func (l *ledger) see(e *episode, f *Finding, at Sighting) {
 	if e.last.Rule != "" && e.last.Rule != f.Rule {
 		l.note(e, at, "moved from %s to %s", e.last.Rule, f.Rule)
 	}
-	if e.last, e.LastSeen = *f, at; l.reaches(at.Time) {
+	e.last, e.LastSeen = *f, at
+	if l.reaches(at.Time) {
 		e.Rule, e.Subject, e.Message, e.Severity = f.Rule, f.Subject, f.Message, max(e.Severity, f.Severity)
 	}
 }
 
 func (l *ledger) stand(e *episode, standing string, at Sighting) {
-	if e.standing = standing; !l.reaches(at.Time) {
+	e.standing = standing
+	if !l.reaches(at.Time) {
 		return
 	}
+	e.AtEnd = standing
 	// An acceptance also runs out when no audit is there to see it.
-	if e.AtEnd = standing; standing == standsAccepted && e.last.Until < l.last() {
+	if standing == standsAccepted && e.last.Until < l.last() {
 		e.AtEnd = standsUnchecked
 	}
 }

@@ -11,7 +11,8 @@ import (
 func (l *ledger) intent(w *Action, run Run) {
 	at := Sighting{Run: w.Run, Time: w.Sent}
 	open := func(f Finding, standing, why string) {
-		if f.Until = ""; l.live[lasting(f)] == nil {
+		f.Until = ""
+		if l.live[lasting(f)] == nil {
 			e := l.begin(&f, at)
 			l.see(e, &f, at)
 			l.stand(e, standing, at)

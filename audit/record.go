@@ -122,7 +122,8 @@ func (r *Result) count() {
 	c.Assignments, c.New, c.Unchecked, c.Resolved, c.Changes = 0, 0, len(r.Unchecked), len(r.Resolved), len(r.Changes)
 	for i := range r.Pages {
 		c.Pages[r.Pages[i].Status]++
-		if c.Assignments += len(r.Pages[i].Access); r.Pages[i].withGroups() {
+		c.Assignments += len(r.Pages[i].Access)
+		if r.Pages[i].withGroups() {
 			c.WithGroups++
 		}
 	}
@@ -152,7 +153,8 @@ func (r *Result) count() {
 		c.UncheckedFindings[r.Unchecked[i].Severity]++
 	}
 	for i := range r.Actions {
-		if c.Actions[r.Actions[i].Status]++; r.Actions[i].overtakenAtWrite() {
+		c.Actions[r.Actions[i].Status]++
+		if r.Actions[i].overtakenAtWrite() {
 			c.Overtaken++
 		}
 	}

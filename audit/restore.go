@@ -97,7 +97,8 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	notes.add(planning)
 	if undo.Confirmed {
 		trouble, err := w.apply(ctx, res.Actions, got.businesses, func(*Action, *Page, []*Action) hold { return hold{} })
-		if notes.add(trouble); err != nil {
+		notes.add(trouble)
+		if err != nil {
 			return res.unrecorded(notes, err)
 		}
 	}

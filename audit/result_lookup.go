@@ -71,7 +71,8 @@ func (p *Page) with(k timeline.Key, tasks []policy.Task) *Page {
 	next := *p
 	next.Access = slices.Clone(p.Access)
 	a := next.find(k)
-	if a.Tasks = tasks; len(tasks) == 0 {
+	a.Tasks = tasks
+	if len(tasks) == 0 {
 		next.Access = slices.DeleteFunc(next.Access, func(o Access) bool { return o.ID == k.Holder && timeline.EdgeOf(o.Kind) == k.Edge })
 	}
 	return &next

@@ -68,7 +68,8 @@ func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 	off.Unread, off.Ignored, off.Rows = []Page{}, []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
 	owners := ownersOf(reviewed)
 	for _, p := range reviewed.Places() {
-		if p.Owner = owners.ofPlace(&p); p.Status == Ignored {
+		p.Owner = owners.ofPlace(&p)
+		if p.Status == Ignored {
 			off.Ignored = append(off.Ignored, p)
 		} else if p.Status != Complete {
 			off.Unread = append(off.Unread, p)

@@ -72,7 +72,8 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Po
 	res.Actions = p.plan(res.Pages, res.Actions)
 	trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
 	notes := past.remarks
-	if notes.add(got.remarks, doubts, trouble); err != nil {
+	notes.add(got.remarks, doubts, trouble)
+	if err != nil {
 		return res.unrecorded(notes, err)
 	}
 	return a.finish(res, meta, notes, pol, nil)
@@ -89,7 +90,8 @@ func removalRequest(pol *policy.Policy, rows []*ReviewRow) request {
 		}
 	}
 	for _, b := range pol.Businesses {
-		if b.Discover = false; len(req.Listed[b.ID]) > 0 {
+		b.Discover = false
+		if len(req.Listed[b.ID]) > 0 {
 			req.Businesses = append(req.Businesses, b)
 		}
 	}

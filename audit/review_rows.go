@@ -41,7 +41,8 @@ func (r *Result) Rows() iter.Seq[Row] {
 				}
 				key := p.subject(&p.Access[j]).key()
 				row := Row{Ref: r.Run.ref(r.Evidence.Database, key), Page: p, Access: &p.Access[j], Findings: about[key], Unchecked: unchecked[key]}
-				if row.Recommendation, row.Remaining = row.recommend(); !yield(row) {
+				row.Recommendation, row.Remaining = row.recommend()
+				if !yield(row) {
 					return
 				}
 			}

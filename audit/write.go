@@ -95,7 +95,8 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 	default:
 		h = check(fresh)
 	}
-	if a.hold(h); a.Status == Held {
+	a.hold(h)
+	if a.Status == Held {
 		return nil
 	}
 

@@ -39,7 +39,8 @@ func (j *journal) note(a *Action) error {
 		observeIntent(j.timeline, a)
 		return nil
 	}
-	if *j.entry(a.Entry) = *a; a.Status != Unverified {
+	*j.entry(a.Entry) = *a
+	if a.Status != Unverified {
 		observeOutcome(j.timeline, a, cmp.Or(a.SettledBy, a.Run))
 	}
 	return nil

@@ -61,7 +61,8 @@ func (w writer) lookAgain(ctx context.Context, open []Action, past memory, curre
 		if patience := w.patience(&a); patience > 0 && page.Status == Complete && !page.shows(&a) {
 			page = w.readBack(ctx, got.businesses[a.Business], &a, patience)
 		}
-		if obstacles[a.Entry] = page.Problem; page.Status == Complete {
+		obstacles[a.Entry] = page.Problem
+		if page.Status == Complete {
 			pages[a.Entry] = page
 		}
 	}
@@ -79,7 +80,8 @@ func (w writer) patience(a *Action) time.Duration {
 
 func (a *Action) settle(page *Page, at time.Time, run RunID) {
 	a.conclude(page, at, &collect.Fault{What: "the run was interrupted, or the write did not take effect", Cure: "It is planned afresh if it is still wanted"})
-	if a.SettledBy = run; a.Status == Done {
+	a.SettledBy = run
+	if a.Status == Done {
 		a.Reason = ""
 	} else {
 		a.Reason = ": " + a.Reason

@@ -29,8 +29,9 @@ func muteDirectives(text []byte) {
 		case line[0] == '%':
 			reserved = append(reserved, line)
 		default:
+			between = false
 			// Without the ---, such a line is likelier a slip than a directive.
-			if between = false; documentStart.Match(line) {
+			if documentStart.Match(line) {
 				for _, directive := range reserved {
 					directive[0] = '#'
 				}

@@ -60,7 +60,8 @@ func (p *parser) readRoster(n *yaml.Node) {
 		r.Active = append(r.Active, word)
 	}
 	for where, word := range p.words(f.get("left")) {
-		if r.Left = append(r.Left, word); slices.ContainsFunc(r.Active, func(a string) bool { return fold(a) == fold(word) }) {
+		r.Left = append(r.Left, word)
+		if slices.ContainsFunc(r.Active, func(a string) bool { return fold(a) == fold(word) }) {
 			p.add(where, "%s is under active too; keep it in one of the two lists", quote(word))
 		}
 	}

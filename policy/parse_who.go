@@ -80,7 +80,8 @@ func (p *parser) lookUp(where position, word string) (subject, bool) {
 	case numberLike.MatchString(name):
 		var id ID
 		id, err = ParseID(word)
-		if name = string(id); err != nil && !roundedNumber.MatchString(word) && strings.ContainsAny(word, " ,;") {
+		name = string(id)
+		if err != nil && !roundedNumber.MatchString(word) && strings.ContainsAny(word, " ,;") {
 			err = fmt.Errorf("%w, and several are written as [a, b]", err)
 		}
 	default:

@@ -41,7 +41,8 @@ func (p *Policy) JudgePortfolio(business ID, members []Holder, now time.Time) Ve
 	j := judge{policy: p, business: business, today: dayOf(now), require: p.require}
 	j.verdict.AllowedBy, j.verdict.Matched = make([][]int, len(members)), []int{}
 	for i, m := range members {
-		if j.verdict.AllowedBy[i] = []int{}; m.Kind == Invitee {
+		j.verdict.AllowedBy[i] = []int{}
+		if m.Kind == Invitee {
 			j.checkInvitation(standing{Holder: m, index: i})
 		} else {
 			j.checkMember(standing{Holder: m, index: i})

@@ -16,7 +16,8 @@ func overflow(text []byte) int {
 	var t tally
 	offset := 0
 	for line := range bytes.Lines(text) {
-		if t.addLine(line); t.values > maxValues {
+		t.addLine(line)
+		if t.values > maxValues {
 			return offset
 		}
 		offset += len(line)
@@ -60,7 +61,8 @@ func (t *tally) addLine(line []byte) {
 }
 
 func (t *tally) addValue() {
-	if t.bracketed++; t.depth == 0 {
+	t.bracketed++
+	if t.depth == 0 {
 		t.bracketed = 0
 	}
 	if t.bracketed > longBracket {

@@ -177,7 +177,8 @@ func (l *layout) roles() (roles []string) {
 			roles = append(roles, role+": "+quote(c.header))
 		}
 	}
-	if add("address", l.email); l.email.number > 0 {
+	add("address", l.email)
+	if l.email.number > 0 {
 		add("address where that is empty", l.login)
 	} else {
 		add("address", l.login)

@@ -34,7 +34,8 @@ const firstYear, lastYear = 1971, 2098
 
 func parseDate(s string, now time.Time) (d date) {
 	const longest = 80
-	if d.text = s; len(s) > longest && !table.Blank(s) {
+	d.text = s
+	if len(s) > longest && !table.Blank(s) {
 		return d
 	}
 	s = strings.TrimPrefix(text.Fold(s), "'")
@@ -52,7 +53,8 @@ func parseDate(s string, now time.Time) (d date) {
 		}
 		d.readings = append(d.readings, day)
 		other := day
-		if other.Time = inZone(day.Time, clock, now.Location()); !other.Equal(day.Time) {
+		other.Time = inZone(day.Time, clock, now.Location())
+		if !other.Equal(day.Time) {
 			d.readings = append(d.readings, other)
 		}
 		if day.ShortYear && day.Year() > now.Year()+20 { // as likely the last century

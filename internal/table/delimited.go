@@ -69,7 +69,8 @@ func (d delimited) scan(visit func(Row) error) error {
 				r.Cells = append(r.Cells, textCell(column, text))
 			}
 			r.Fields, r.Unended = column, d.rest == ""
-			if last = d.endField(); column > mostColumns {
+			last = d.endField()
+			if column > mostColumns {
 				return fmt.Errorf("row %d has more than %d columns; %s", r.Number, mostColumns, saveCure)
 			}
 		}

@@ -88,7 +88,8 @@ func parseFormat(code string) *format {
 		f.altersText = last.pattern != "@" && last.pattern != "general" || !Blank(last.before+last.after)
 		sections = sections[:min(3, len(sections)-1)]
 	}
-	if f.numbers = slices.Clone(sections); code == "" || len(sections) == 0 {
+	f.numbers = slices.Clone(sections)
+	if code == "" || len(sections) == 0 {
 		f.numbers = []section{{pattern: "general"}}
 	}
 	return f

@@ -165,7 +165,8 @@ func (g *grid) endRow() error {
 	own := false
 	g.looked += int64(g.size + len(g.overlay.open)*len("<c></c>"))
 	for _, c := range cells {
-		if own = own || !c.FromAbove; c.FromAbove {
+		own = own || !c.FromAbove
+		if c.FromAbove {
 			g.looked += int64(len(c.Text))
 		}
 	}

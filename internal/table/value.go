@@ -43,7 +43,8 @@ type value struct {
 func (v *value) take(t token) error {
 	switch t.opens {
 	case "f":
-		if v.formula = true; t.attr("t") == "array" {
+		v.formula = true
+		if t.attr("t") == "array" {
 			v.fills = t.attr("ref")
 		}
 	case "v", "is":
@@ -73,7 +74,8 @@ func (w *workbook) shown(column int, v *value) (c Cell, ok bool) {
 		}
 		text, struck = w.shared[i], w.struckShared[i]
 	}
-	if c = textCell(column, text); Blank(text) {
+	c = textCell(column, text)
+	if Blank(text) {
 		return c, true
 	}
 	if v.kind == "b" {

@@ -135,7 +135,8 @@ func walkXML(part string, src io.Reader, visit func(token) error) error {
 		switch raw := raw.(type) {
 		case xml.StartElement:
 			t.opens, t.attributes, started = raw.Name.Local, raw.Attr, true
-			if depth++; t.opens == "Choice" && choiceDepth == 0 {
+			depth++
+			if t.opens == "Choice" && choiceDepth == 0 {
 				choiceDepth = depth
 			}
 		case xml.EndElement:

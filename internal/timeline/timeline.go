@@ -89,15 +89,18 @@ func (t *Timeline) Read(at Sighting, r *Reading) {
 	staffed := false
 	for row := range r.Rows {
 		s := r.subject(row)
-		if t.meet(s, row.Email); t.Everyone && (t.Only == nil || t.Only(s.Key())) {
+		t.meet(s, row.Email)
+		if t.Everyone && (t.Only == nil || t.Only(s.Key())) {
 			p.follow(s.Key())
 		}
 		staffed = staffed || EdgeOf(row.Kind) == ""
 	}
-	if p.hadRows = p.hadRows || staffed; at.Source == Audit && r.Whole {
+	p.hadRows = p.hadRows || staffed
+	if at.Source == Audit && r.Whole {
 		p.hasRows = staffed
 	}
-	if p.apply(at, r); at.Source == Audit && t.Everyone {
+	p.apply(at, r)
+	if at.Source == Audit && t.Everyone {
 		p.last = r
 	}
 }

@@ -55,7 +55,8 @@ func (t *Track) observe(at Sighting, seen Stretch) (s *Stretch, begins bool) {
 	if !seen.withGroups && len(now.Grouped) > 0 {
 		unseen := Without(now.Grouped, seen.Tasks)
 		seen.Gone, seen.Tasks, seen.Grouped = false, slices.Concat(seen.Tasks, unseen), slices.Concat(now.Grouped, Without(seen.Grouped, now.Grouped))
-		if seen.Subject = cmp.Or(seen.Subject, now.Subject); len(unseen) > 0 && at.Entry == 0 && Same(now.Tasks, seen.Tasks) {
+		seen.Subject = cmp.Or(seen.Subject, now.Subject)
+		if len(unseen) > 0 && at.Entry == 0 && Same(now.Tasks, seen.Tasks) {
 			last = now.Last
 		}
 	}
@@ -79,7 +80,8 @@ func (t *Track) read(at Sighting, seen Stretch, whole bool) {
 		return // it saw nothing of the holder, who may well be there
 	}
 	tells := at.Source == Audit && (whole || len(t.Lapsed(seen.Tasks)) > 0)
-	if t.observe(at, seen); tells {
+	t.observe(at, seen)
+	if tells {
 		t.Audited = len(t.Stretches)
 	}
 }

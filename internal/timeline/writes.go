@@ -77,7 +77,8 @@ func (t *Timeline) Settle(at Sighting, s Subject, w Write, observed []policy.Tas
 	after, begins := track.observe(at, Stretch{Subject: s, Email: t.Person(s.Key()).Address(), Tasks: observed, Gone: gone})
 	if before := len(track.Stretches) - 2; begins && (w.Outcome == Done || at.Source == ReadBack) && before >= 0 && track.Stretches[before].Last.Run <= w.Run {
 		// Nothing was seen between the write and this read, so it is the write's doing.
-		if after.Cause = &w; at.Source == Settling {
+		after.Cause = &w
+		if at.Source == Settling {
 			after.From = Sighting{w.Run, w.Sent, ReadBack, w.Entry}
 		}
 	}

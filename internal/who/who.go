@@ -73,7 +73,8 @@ func ParseList(s string) ([]Query, error) {
 		if err != nil {
 			return nil, err
 		}
-		if list = append(list, q); strings.ContainsAny(part, "<(") && !q.IsName() {
+		list = append(list, q)
+		if strings.ContainsAny(part, "<(") && !q.IsName() {
 			dressed++
 		} else if !q.IsName() {
 			bare = true
@@ -107,7 +108,8 @@ func (q Query) Find(people []Person) (found []Person) {
 	if parts := strings.Split(q.Text, ","); found == nil && q.IsName() && len(parts) > 1 && !strings.Contains(q.Text, ", ") {
 		for _, part := range parts {
 			some := Query{Text: part}.Find(people)
-			if found = append(found, some...); some == nil {
+			found = append(found, some...)
+			if some == nil {
 				return nil
 			}
 		}

@@ -54,7 +54,8 @@ func newBusiness(asked policy.Business, c *graph.Client, req *Request, progress 
 func (b *Business) TakePages() iter.Seq[*Page] {
 	return func(yield func(*Page) bool) {
 		for id, p := range b.pages {
-			if delete(b.pages, id); !yield(p) {
+			delete(b.pages, id)
+			if !yield(p) {
 				return
 			}
 		}
@@ -156,7 +157,8 @@ func (b *Business) list(ctx context.Context, more func(graph.Page) bool) *Fault 
 // flush starts reading the queued Pages.
 func (b *Business) flush(ctx context.Context) {
 	batch := b.queue
-	if b.queue = nil; len(batch) == 0 {
+	b.queue = nil
+	if len(batch) == 0 {
 		return
 	}
 	b.progress.add(0, len(batch))

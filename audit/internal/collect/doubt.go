@@ -47,7 +47,8 @@ func (b *Business) consultListings(ctx context.Context) {
 		named = func(id policy.ID) bool { return found[graph.ID(id)].ID != "" }
 	}
 	for _, id := range sought {
-		if b.inListing[id] = named(id); !named(id) {
+		b.inListing[id] = named(id)
+		if !named(id) {
 			delete(b.pages, id)
 			b.ListingFault = fault
 		}

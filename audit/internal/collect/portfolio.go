@@ -38,7 +38,8 @@ func portfolioFrom(got graph.Portfolio) *Portfolio {
 		if f == nil {
 			p.AlsoRead = append(p.AlsoRead, list.kind)
 		}
-		if p.Answered = p.Answered || list.got.Answered; f != nil && p.Fault == nil {
+		p.Answered = p.Answered || list.got.Answered
+		if f != nil && p.Fault == nil {
 			p.Fault = f.Within("its " + list.name + " could not be read")
 		}
 	}
@@ -72,7 +73,8 @@ func (p *Portfolio) doubt(pages map[policy.ID]*Page) *Fault {
 			}
 		}
 	}
-	if slices.Sort(missing); len(missing) > 0 {
+	slices.Sort(missing)
+	if len(missing) > 0 {
 		return &Fault{Cause: graph.Mismatch, What: fmt.Sprintf("it lacks %s, whom its Pages list", text.Some(missing, 3)), Cure: cureAdminToken}
 	}
 	return nil

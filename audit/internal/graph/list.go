@@ -100,14 +100,16 @@ func newList[T any, P row[T]](object ID, edge string, query url.Values, token To
 		rows := (*page.Data)[:0]
 		for i := range *page.Data {
 			r := P(&(*page.Data)[i])
-			if r.scrub(s); r.id() == "" {
+			r.scrub(s)
+			if r.id() == "" {
 				l.nameless++
 				continue
 			}
 			l.seen[r.id()] = true
 			rows = append(rows, *r)
 		}
-		if l.idle++; len(l.seen) > known {
+		l.idle++
+		if len(l.seen) > known {
 			l.idle = 0
 		}
 		if !each(rows) || page.Paging.Next == "" {

@@ -49,7 +49,8 @@ func (c *Client) Pages(ctx context.Context, business ID, edge Listing, each func
 	}
 	// The tokens may be all that is refused, or a cursor died with its row.
 	l = newList(business, string(edge), fields("id,name"), c.token, maxBusinessEdge, each)
-	if c.run(ctx, &l.call); l.fault == nil {
+	c.run(ctx, &l.call)
+	if l.fault == nil {
 		c.noteDenial(first)
 	}
 	return l.trouble().after(first)
@@ -72,7 +73,8 @@ func (c *Client) noteDenial(f *Fault) {
 // lookup asks for the token of r's Page, and settles for the client's own. Then come the calls of next.
 func (c *Client) lookup(r *Reading, withName bool, next func() []*call) *call {
 	p, asked := &r.Page, "access_token"
-	if p.Token = c.token; withName {
+	p.Token = c.token
+	if withName {
 		asked = "name,access_token"
 	}
 	k := newObject(p.ID, fields(asked), c.token, func(got Page, s scrubber) {
