@@ -56,7 +56,7 @@ func (set checks) names() (names []string) {
 	return names
 }
 
-func checksNamed(names []string) checks {
+func checksNamed(names ...string) checks {
 	return checksWhere(func(c check) bool { return slices.Contains(names, c.name) })
 }
 
@@ -167,8 +167,8 @@ func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dropped) {
 	if lost.has(thePage) {
 		lost = thePage
-	} else if lost.has(checksNamed([]string{"roster"})) {
-		lost &^= checksNamed([]string{"domains"})
+	} else if lost.has(checksNamed("roster")) {
+		lost &^= checksNamed("domains")
 	}
 	for i, c := range allChecks {
 		if !lost.has(1 << i) {

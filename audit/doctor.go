@@ -44,7 +44,7 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 		d.add("history", Broken, "%v", err)
 		past = memory{}
 	}
-	salt, found := saltOfSelves(a.History, past), businesses{}
+	found := businesses{}
 	if _, notes := a.readRoster(pol); !notes.complete() {
 		d.add("roster", Broken, "%s", notes.problems[0])
 	} else if r := a.staff; r != nil {
@@ -64,7 +64,7 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 		found[b.ID] = got.businesses[b.ID]
 		v := visit{doctor: d, reading: got, b: found[b.ID]}
 		if past.selves != nil {
-			stale, _ := past.checkSelves(pol, got, salt)
+			stale, _ := past.checkSelves(pol, got, past.salt)
 			v.staleSelf = stale[b.ID]
 		}
 		v.examine()
@@ -80,29 +80,13 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 	for _, problem := range checkClock(a.skew(meta)).problems {
 		d.add("clock", Broken, "%s", problem)
 	}
-	switch served := meta.Served(); {
-	case versionWarning(a.GraphVersion, served) != "":
-		d.add("API version", Doubt, "%s", versionWarning(a.GraphVersion, served))
-	case served != "":
+	served := meta.Served()
+	if warning := versionWarning(a.GraphVersion, served); warning != "" {
+		d.add("API version", Doubt, "%s", warning)
+	} else if served != "" {
 		d.add("API version", Healthy, "%s asked for and served", served)
 	}
 	return d.checks
-}
-
-// saltOfSelves returns what the tokens' marks in past.selves were made with.
-func saltOfSelves(h History, past memory) string {
-	if len(past.selves) == 0 {
-		return ""
-	}
-	last, _, _ := h.Recall() // it has just given past
-	if last == nil {
-		return ""
-	}
-	if stored, ok := h.(archive); ok {
-		e, _ := stored.Evidence(last.Run.ID) // without it, /me alone tells
-		return e.Database
-	}
-	return last.Evidence.Database
 }
 
 type doctor struct {

@@ -11,7 +11,7 @@ import (
 // groupGuard holds every write to a holder whom an asset group gives any task on
 // the Page, because Meta's list may not tell their own tasks from the group's.
 func groupGuard(b *collect.Business, a *Action, holder *Access) hold {
-	if holder == nil || len(holder.Via) == 0 {
+	if len(holder.Via) == 0 {
 		return hold{}
 	}
 	var reach []string
@@ -19,7 +19,7 @@ func groupGuard(b *collect.Business, a *Action, holder *Access) hold {
 		reach = append(reach, fmt.Sprintf("%s affects %s", g.Name, text.Count(g.Pages, "Page")))
 	}
 	cure := "Make the change by hand in the Page's settings"
-	if timeline.Overlap(timeline.Without(a.Before, a.After), holder.grouped()) && a.Undoes == 0 {
+	if timeline.Overlap(a.taken(), holder.grouped()) && a.Undoes == 0 {
 		cure = "Take them out of it by hand, or allow the access"
 	}
 	return hold{guard: guardAssetGroup, reason: fmt.Sprintf("the holder has tasks here through %s, which cannot be told from their own. %s. Leaving %s",

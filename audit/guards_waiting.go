@@ -48,7 +48,7 @@ func (p planner) waiting(a *Action) (tasks []policy.Task, first hold) {
 	}
 	clocks := p.clocks[a.key()]
 	var restoredBy timeline.Run
-	for _, t := range timeline.Without(a.Before, a.After) {
+	for _, t := range a.taken() {
 		if due, by := p.wait(clocks[t.Canonical()], track, t); due.After(p.now) {
 			if tasks = append(tasks, t); len(tasks) == 1 || due.Before(first.due) {
 				first.due, restoredBy = due, by
@@ -74,7 +74,7 @@ func (p planner) spareWaiting(a *Action) {
 	if p.clocks == nil || len(tasks) == 0 {
 		return
 	}
-	due := timeline.Without(timeline.Without(a.Before, a.After), tasks)
+	due := timeline.Without(a.taken(), tasks)
 	if len(due) == 0 {
 		return
 	}

@@ -56,11 +56,22 @@ type archive interface {
 	// Evidence and Policy load just that of a run.
 	Evidence(RunID) (Evidence, error)
 	Policy(RunID) ([]byte, error)
+	// Findings loads a Result without its Pages.
+	Findings(RunID) (*Result, error)
 	// Readings returns a function that loads just the Places of one run after
 	// another. A Page that is the same as in its last call is the same pointer.
 	Readings() func(RunID) ([]*Page, error)
 }
 
+// findingsLoader returns a function that loads Results, if it can without their Pages.
+func findingsLoader(h History) func(RunID) (*Result, error) {
+	if a, ok := h.(archive); ok {
+		return a.Findings
+	}
+	return h.Result
+}
+
+// pagesLoader returns a function that loads the Places of a run.
 func pagesLoader(h History) func(RunID) ([]*Page, error) {
 	if a, ok := h.(archive); ok {
 		return a.Readings()

@@ -62,6 +62,8 @@ func (a *Access) breach(v policy.Violation) string {
 	return v.Message
 }
 
+const removeMember = "Remove them from the portfolio by hand, since membership keeps ad accounts and Instagram open."
+
 var remedyByHand = map[policy.Rule]string{
 	policy.UnknownTask:     "Look the task up, list it under extra_tasks, then allow it or take it away by hand.",
 	policy.IdentityUnknown: "Find out who this is, then name them by ID in the policy or remove them by hand.",
@@ -77,14 +79,13 @@ var remedyByHand = map[policy.Rule]string{
 
 // remedy is given the asset groups from which offending tasks come.
 func (f *Finding) remedy(groups []string) string {
-	if isRequest(f.Kind, f.Status) && f.Rule != policy.UnknownTask {
-		return "Decline or withdraw the request by hand, or allow the access in the policy."
-	}
 	switch {
+	case isRequest(f.Kind, f.Status) && f.Rule != policy.UnknownTask:
+		return "Decline or withdraw the request by hand, or allow the access in the policy."
 	case f.EarlierAddress != "":
 		return "Find out whether this is still the same person, then remove them by hand or correct the entry for that address."
 	case barring(f.Rule) && f.Page == "":
-		return "Remove them from the portfolio by hand, since membership keeps ad accounts and Instagram open."
+		return removeMember
 	case !f.revocable():
 		return remedyByHand[f.Rule]
 	}
@@ -105,5 +106,5 @@ func (f *Finding) remedy(groups []string) string {
 	case policy.Leaver:
 		return do + ", or correct the roster."
 	}
-	return fmt.Sprintf("%s, or allow the access in the policy.", do)
+	return do + ", or allow the access in the policy."
 }

@@ -108,7 +108,7 @@ func leftToDo(s Subject, row *Access, a *Action) string {
 	case s.Kind == policy.Invitee:
 		return "Cancel the invitation by hand."
 	case s.Page == "":
-		return "Remove them from the portfolio by hand, since membership keeps ad accounts and Instagram open."
+		return removeMember
 	case s.Kind == policy.Direct:
 		return "Remove the direct role by hand, in the Page's own settings."
 	case len(row.Via) > 0:

@@ -63,9 +63,11 @@ func identify(q who.Query, got reading, past memory, runs []Run, toWrite bool) (
 }
 
 // sharing reports whether two of the people are members of one business, and so are not one person.
+// They must be in the order of their businesses.
 func sharing(people []who.Person) bool {
 	members := only(people, func(p who.Person) bool { return p.Edge == "" })
-	return len(slices.CompactFunc(slices.Clone(members), func(a, b who.Person) bool { return a.Business == b.Business })) < len(members)
+	onePerBusiness := slices.CompactFunc(members, func(a, b who.Person) bool { return a.Business == b.Business })
+	return len(onePerBusiness) < len(members)
 }
 
 // withOthersOf adds the same person's other IDs: those that an earlier offboarding

@@ -28,16 +28,6 @@ func midnight(day string) time.Time {
 	return t
 }
 
-// findingsLoader returns a function that loads Results, if it can without their Pages.
-func findingsLoader(h History) func(RunID) (*Result, error) {
-	if lean, ok := h.(interface {
-		Findings(RunID) (*Result, error)
-	}); ok {
-		return lean.Findings
-	}
-	return h.Result
-}
-
 // PeriodOf returns what h holds about the days from one date to another, both
 // included. The days are those of now's location.
 func PeriodOf(h History, from, to, now time.Time) (*Period, error) {

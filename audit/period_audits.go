@@ -126,7 +126,7 @@ func (l *ledger) accept(f *Finding, at Sighting, read *lazyPages) {
 
 // takes reports whether f is no longer audited with d, which does not list accepted findings.
 func (d Dropped) takes(f *Finding) bool {
-	return checkOf(f).has(checksNamed([]string{d.What})) || slices.ContainsFunc(d.Findings, func(o Finding) bool { return lasting(o) == lasting(*f) })
+	return checkOf(f).has(checksNamed(d.What)) || slices.ContainsFunc(d.Findings, func(o Finding) bool { return lasting(o) == lasting(*f) })
 }
 
 // lazyPages loads a run's reading only once it is asked about, which most nights it is not.

@@ -21,7 +21,7 @@ func (l *ledger) intent(w *Action, run Run) {
 	}
 	if w.Undoes == 0 {
 		if run.Kind == KindAudit && run.Finished.IsZero() && w.Rule != "" {
-			f := Finding{Rule: w.Rule, Subject: w.Subject, Tasks: timeline.Without(w.Before, w.After), Message: w.Why}
+			f := Finding{Rule: w.Rule, Subject: w.Subject, Tasks: w.taken(), Message: w.Why}
 			open(f, standsOpen, "known only from the journal, since the run recorded no result")
 		}
 		return

@@ -146,6 +146,9 @@ func (p planner) recheck(a *Action, fresh *Page, pending []*Action) hold {
 	return p.adminFloor(fresh, slices.DeleteFunc(slices.Clone(pending), func(o *Action) bool { return o.key().PageKey != fresh.key() }))
 }
 
+// taken returns the tasks that a takes away.
+func (a *Action) taken() []policy.Task { return timeline.Without(a.Before, a.After) }
+
 // demotes reports whether a takes full control from someone who is, or may be, a person.
 func (a *Action) demotes(page *Page) bool {
 	holder := page.find(a.key())

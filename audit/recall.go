@@ -25,8 +25,8 @@ type memory struct {
 	journal  *journal
 	covered  cover
 	selves   map[policy.ID]anchor
-	// policy is the hash of the last audit's.
-	policy string
+	// policy is the hash of the last audit's policy, and salt what the tokens' marks in selves were made with.
+	policy, salt string
 	remarks
 }
 

@@ -33,12 +33,13 @@ func (m memory) notes() []json.RawMessage {
 }
 
 func (m *memory) takeNotes(h History, last *Result, raw []json.RawMessage) {
-	m.policy = last.Evidence.PolicySHA256
+	evidence := last.Evidence
 	stored, isArchive := h.(archive)
 	if isArchive {
-		e, _ := stored.Evidence(last.Run.ID) // without it, a change of policy just goes unmentioned
-		m.policy = e.PolicySHA256
+		// Without it, a change of policy just goes unmentioned, and the doctor goes by /me alone.
+		evidence, _ = stored.Evidence(last.Run.ID)
 	}
+	m.policy, m.salt = evidence.PolicySHA256, evidence.Database
 	if len(raw) == 0 {
 		// The first release left no notes. It raised page_gone for one run only.
 		maps.DeleteFunc(m.findings, func(_ findingKey, f *Finding) bool { return f.Rule == policy.PageGone })
@@ -54,9 +55,9 @@ func (m *memory) takeNotes(h History, last *Result, raw []json.RawMessage) {
 		case n.Self != nil:
 			m.selves[n.Business] = *n.Self
 		case n.Business == "":
-			m.covered.usual = checksNamed(n.Checks)
+			m.covered.usual = checksNamed(n.Checks...)
 		default:
-			m.covered.set(n.PageKey, checksNamed(n.Checks))
+			m.covered.set(n.PageKey, checksNamed(n.Checks...))
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -138,10 +139,7 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 }
 
 func changedSince(when string, now []policy.Task) hold {
-	holds := "nothing"
-	if len(now) > 0 {
-		holds = text.Join(now)
-	}
+	holds := cmp.Or(text.Join(now), "nothing")
 	return hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since %s; the holder now has %s. Look at it afresh", when, holds)}
 }
 

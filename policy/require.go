@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // requirements is the `require` block in force on a Page.
@@ -111,14 +113,11 @@ func countAdmins(holders []Holder) (people, unknown int) {
 }
 
 func admins(n int, counting string, unknown int) string {
-	text := fmt.Sprintf("%d admins", n)
-	if n == 1 {
-		text = "1 admin"
-	}
+	phrase := text.Count(n, "admin")
 	if unknown > 0 {
-		text += fmt.Sprintf(", %s %d of unknown type", counting, unknown)
+		phrase += fmt.Sprintf(", %s %d of unknown type", counting, unknown)
 	}
-	return text
+	return phrase
 }
 
 func (j *judge) unmet(rule Rule, s standing, line int, message string) {

@@ -116,7 +116,7 @@ func parseDomain(s string) (string, error) {
 // parseAddress also takes what a mail program copies: Ada <ada@example.com>.
 func parseAddress(s string) (string, error) {
 	a, err := mail.ParseAddress(strings.TrimPrefix(fold(s), "mailto:"))
-	if err != nil || !domainName.MatchString(a.Address[strings.LastIndexByte(a.Address, '@')+1:]) || strings.HasPrefix(a.Address, "*@") {
+	if err != nil || !domainName.MatchString(domainOf(a.Address)) || strings.HasPrefix(a.Address, "*@") {
 		return "", fmt.Errorf("%s is not one e-mail address; write it as ada@example.com, and several as [a, b]", quote(s))
 	}
 	return a.Address, nil

@@ -75,5 +75,5 @@ func (l *list) beyondASCII() bool {
 	beyond := func(s string) bool { return utf8.RuneCountInString(s) < len(s) }
 	return slices.ContainsFunc(l.rows, func(r *row) bool {
 		return slices.ContainsFunc(r.addresses, beyond) || beyond(r.status.text) || beyond(r.lastDay.text) || r.flaw == notAlone
-	}) || l.status.number+l.lastDay.number == 0 && slices.ContainsFunc(l.headers, func(c column) bool { return beyond(c.header) })
+	}) || !l.tellsWhoLeft() && slices.ContainsFunc(l.headers, func(c column) bool { return beyond(c.header) })
 }

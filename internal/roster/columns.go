@@ -112,6 +112,9 @@ type layout struct {
 	words                         vocabulary
 }
 
+// tellsWhoLeft reports whether there is a column for the status or for the last day.
+func (l *layout) tellsWhoLeft() bool { return l.status.number > 0 || l.lastDay.number > 0 }
+
 const plainList = "staff list"
 
 func newLayout(h headers, spec Spec, own vocabulary) (l layout, err error) {
@@ -131,7 +134,7 @@ func newLayout(h headers, spec Spec, own vocabulary) (l layout, err error) {
 	if l.lastDay.number > 0 && slices.Contains(h.where(startHeader.MatchString), l.lastDay) {
 		return l, fmt.Errorf("%s is the day on which people start, so everyone would have left; correct roster.columns.last_day", quote(l.lastDay.header))
 	}
-	if l.status.number+l.lastDay.number > 0 {
+	if l.tellsWhoLeft() {
 		l.starts = h.where(startHeader.MatchString)
 	}
 	l.recognise()
@@ -139,7 +142,7 @@ func newLayout(h headers, spec Spec, own vocabulary) (l layout, err error) {
 		l.words = join(l.words, switchWords)
 	}
 	l.words = join(l.words, own)
-	if l.status.number+l.lastDay.number > 0 || spec.Status != "" {
+	if l.tellsWhoLeft() || spec.Status != "" {
 		return l, nil
 	}
 	if l.format != plainList {

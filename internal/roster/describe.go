@@ -17,7 +17,7 @@ func (in *reader) describe(r *Roster) {
 		r.Rows += len(l.rows)
 		formats = appendNew(formats, l.format)
 		r.Columns = appendNew(r.Columns, l.roles()...)
-		if l.status.number+l.lastDay.number == 0 {
+		if !l.tellsWhoLeft() {
 			where := "the list"
 			if l.sheet.Name != "" {
 				where = "sheet " + quote(l.sheet.Name)

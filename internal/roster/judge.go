@@ -112,14 +112,12 @@ func (l *list) judge(today time.Time) map[string]verdict {
 // as its sheet may be last month's, or a phone list.
 func across(a, b verdict) verdict {
 	switch {
-	case a.state == Absent, b.state == Doubtful && a.state == Left:
+	case a.state == Absent, b.state == Doubtful && a.state != Doubtful:
 		return b
 	case a.state == Left && b.state == Current:
 		return a.row.doubt("correct one of them, or hide the sheet that is out of date", "%s is current, but another list has %s", b.row.place(), a.cause)
 	case a.state == Current && b.state == Left:
 		return across(b, a)
-	case a.state == Current && b.state == Doubtful:
-		return b
 	}
 	return a
 }

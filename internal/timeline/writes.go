@@ -126,14 +126,13 @@ func (t *Track) Restored(task policy.Task) (Write, bool) {
 
 // restoreOf also gives the Stretch in which that restore was sent, or -1.
 func (t *Track) restoreOf(task policy.Task) (Write, int) {
-	one := []policy.Task{task}
 	for i, s := range slices.Backward(t.Stretches) {
 		for _, w := range slices.Backward(s.Writes) {
-			if Overlap(w.After, one) && w.explains(t.Now().Tasks) {
+			if among(task, w.After) && w.explains(t.Now().Tasks) {
 				return w, i
 			}
 		}
-		if !Overlap(s.Tasks, one) {
+		if !among(task, s.Tasks) {
 			break
 		}
 	}

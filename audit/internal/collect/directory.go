@@ -23,8 +23,7 @@ func readDirectory(ctx context.Context, c *graph.Client, business policy.ID) Dir
 	var wg graph.Group
 	wg.Go(func() {
 		// These only tell the kind of a row without user_type, which otherwise stays unknown.
-		users, _ := c.SystemUsers(ctx, graph.ID(business))
-		for _, u := range users {
+		for _, u := range c.SystemUsers(ctx, graph.ID(business)) {
 			d.system[policy.ID(u.ID)] = true
 		}
 	})

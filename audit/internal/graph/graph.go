@@ -30,6 +30,12 @@ type Token string
 
 func (Token) String() string { return redacted }
 
+func (t Token) sign(key string) []byte {
+	mac := hmac.New(sha256.New, []byte(key))
+	mac.Write([]byte(t))
+	return mac.Sum(nil)
+}
+
 // Config says where the API is and how hard to press it.
 type Config struct {
 	URL         string
@@ -130,14 +136,10 @@ func (c *Client) proof(t Token) string {
 	if c.secret == "" {
 		return ""
 	}
-	mac := hmac.New(sha256.New, []byte(c.secret))
-	mac.Write([]byte(t))
-	return hex.EncodeToString(mac.Sum(nil))
+	return hex.EncodeToString(t.sign(c.secret))
 }
 
 // Mark returns a salted hash of the configured token, which tells it from another and nothing else.
 func (c *Client) Mark(salt string) string {
-	mac := hmac.New(sha256.New, []byte(salt))
-	mac.Write([]byte(c.token))
-	return hex.EncodeToString(mac.Sum(nil)[:8])
+	return hex.EncodeToString(c.token.sign(salt)[:8])
 }

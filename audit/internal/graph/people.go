@@ -53,8 +53,9 @@ func (c *Client) People(ctx context.Context, business ID) (d Directory) {
 }
 
 // SystemUsers returns the IDs of as many of the business's system users as could be read.
-func (c *Client) SystemUsers(ctx context.Context, business ID) ([]User, *Fault) {
-	return c.users(ctx, business, "system_users", "id")
+func (c *Client) SystemUsers(ctx context.Context, business ID) []User {
+	users, _ := c.users(ctx, business, "system_users", "id")
+	return users
 }
 
 func (c *Client) users(ctx context.Context, business ID, edge, names string) ([]User, *Fault) {
