@@ -3,8 +3,8 @@
 // records it all.
 //
 // Start at [Auditor.Run], which returns the [Result] that every report is
-// rendered from. Judging and planning do no I/O. Every write, whether from a
-// run, a review or a restore, goes through the one function in write.go.
+// rendered from. Judging and planning do no I/O. Every write, whether from an
+// audit, a review, an offboarding or a restore, goes through the one function in write.go.
 package audit
 
 import (
@@ -157,8 +157,8 @@ func (a *Auditor) Fail(scope Scope, cause error) (*Result, error) {
 
 // Survey reads every Page of the businesses without judging or recording, to
 // draft a policy from. Partners, direct roles and asset groups are read where
-// they can be (see Page.AlsoRead) and leave a Page's status alone, as a portfolio
-// does the run's.
+// they can be (see Page.AlsoRead). A fault there leaves the Page's status
+// alone. Nor does a portfolio that cannot be read make the run partial.
 func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Result, error) {
 	a, meta := a.open()
 	defer meta.Close()

@@ -35,6 +35,7 @@ func (m *memory) advance(r *Result, n night) Carried {
 		f, p := m.finding(k).carried(), n.pages[k.PageKey]
 		switch {
 		case !m.covered.of(k.PageKey).has(checkOf(&f)) || p == nil && !isOpen(seen[goneKey(k.PageKey)]) || p != nil && p.Status == Ignored:
+			// Outside the policy or this run's scope: it is only carried on.
 		case p != nil && n.disproves(k, seen) && n.clearedByRoster(&f):
 			// One that rested is no news, and one that gives way to another finding about the same access is not resolved.
 			if f.Until == "" && (!barring(f.Rule) || seen[findingKey{Key: k.Key}] == nil) {
@@ -89,7 +90,8 @@ func (m *memory) raise(r *Result, n night) (seen map[findingKey]*Finding) {
 		if before != nil && before.Until == "" {
 			f.State = New
 		}
-		seen[f.identity()], f.Worse, f.Since = new(*f), false, nil
+		f.Worse, f.Since = false, nil
+		seen[f.identity()] = new(*f) // a copy, since r.Accepted is added to and sorted later
 	}
 	for i := range sortFindings(r.Findings) {
 		f := &r.Findings[i]
@@ -99,7 +101,8 @@ func (m *memory) raise(r *Result, n night) (seen map[findingKey]*Finding) {
 		}
 		f.date(before, r.Run, n)
 		f.Belated = m.belated(f, before, n)
-		seen[f.identity()], f.Worse = f, f.Worse || m.wasRequest(before, f.key()) && !isRequest(f.Kind, f.Status)
+		f.Worse = f.Worse || m.wasRequest(before, f.key()) && !isRequest(f.Kind, f.Status)
+		seen[f.identity()] = f
 		if barring(f.Rule) {
 			m.displace(f)
 		}

@@ -99,8 +99,11 @@ func (f *Finding) worseThan(before *Finding) bool {
 
 // belated reports whether f's grace period began late, because the last audit did not read its Page whole.
 func (m memory) belated(f, before *Finding, n night) bool {
-	if before != nil || !f.revocable() || n.pol.Revoke.After == 0 {
-		return before != nil && before.Belated
+	if before != nil {
+		return before.Belated
+	}
+	if !f.revocable() || n.pol.Revoke.After == 0 {
+		return false
 	}
 	last := m.missed[f.key().PageKey]
 	return last != nil && timeline.Overlap(last.tasksOf(f.key()), f.Tasks)

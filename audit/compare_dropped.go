@@ -10,7 +10,7 @@ import (
 
 // A check is one thing that a policy can have audited on a Page.
 type check struct {
-	// name is a released format. But for listing, it is what Dropped.What says.
+	// name is a released format. It is what Dropped.What says, except that "listing" shows as "page".
 	name string
 	// edge or rule tells which findings rest on it.
 	edge policy.Kind
@@ -82,6 +82,7 @@ func checksBy(pol *policy.Policy, k timeline.PageKey) checks {
 }
 
 // A cover tells what the policy asked of each known Page when it was last in scope.
+// Most Pages share one set of checks, so only the others are kept by Page.
 type cover struct {
 	usual checks
 	other map[timeline.PageKey]checks

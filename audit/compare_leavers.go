@@ -11,7 +11,7 @@ import (
 // barring is true of the rules that forbid a holder all access.
 func barring(rule policy.Rule) bool { return rule == policy.Denied || rule == policy.Leaver }
 
-// displaced returns the findings of a holder whose place a barring one takes.
+// displaced returns the keys of the holder's findings that a denied or leaver finding replaces.
 func displaced(k timeline.Key) [4]findingKey {
 	return [...]findingKey{{Key: k}, {k, policy.UnknownTask}, {k, policy.Leaver}, {k, policy.Denied}}
 }

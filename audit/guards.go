@@ -49,12 +49,14 @@ func (p planner) writesDiscovered() bool { return p.pol.Revoke.Discovered || p.o
 // holderGuards returns the word of each guard that looks at one holder.
 func (p planner) holderGuards(a *Action, page *Page) []hold {
 	b, holder := p.businesses[a.Business], page.find(a.key())
-	self := p.selfGuard(b, page, holder)
-	holds := []hold{groupGuard(b, a, holder), p.protectGuard(b, a, holder), self, p.kindGuard(holder), p.leaverGuard(a), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a)}
-	if self.passing { // what is certain of the holder comes before what cannot be told
-		holds[2], holds[3] = holds[3], holds[2]
+	first, second := p.selfGuard(b, page, holder), p.kindGuard(holder)
+	if first.passing { // what is certain of the holder comes before what cannot be told
+		first, second = second, first
 	}
-	return holds
+	return []hold{
+		groupGuard(b, a, holder), p.protectGuard(b, a, holder), first, second,
+		p.leaverGuard(a), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuards(a),
+	}
 }
 
 func (p planner) kindGuard(holder *Access) hold {

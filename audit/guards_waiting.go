@@ -14,6 +14,7 @@ const (
 	whenFormat     = "2006-01-02 15:04 MST"
 )
 
+// clocksOf tells since when each holder's tasks have offended. Without a grace period it is empty, but not nil.
 func clocksOf(pol *policy.Policy, lists ...[]Finding) map[timeline.Key]map[policy.Task]time.Time {
 	clocks := map[timeline.Key]map[policy.Task]time.Time{}
 	if pol.Revoke.After == 0 {
@@ -71,7 +72,7 @@ func (p planner) waiting(a *Action) (tasks []policy.Task, first hold) {
 // there are any. Each has a clock of its own, so a young one shields no other.
 func (p planner) spareWaiting(a *Action) {
 	tasks, first := p.waiting(a)
-	if p.clocks == nil || len(tasks) == 0 {
+	if p.clocks == nil || len(tasks) == 0 { // only an audit has clocks, and a decision is never carried out in part
 		return
 	}
 	due := timeline.Without(a.taken(), tasks)

@@ -20,11 +20,11 @@ type judgement struct {
 	undecided map[findingKey]bool
 	doubts    map[timeline.Key]string
 	matched   map[int]bool // indexes into the policy's Grants
+	used      map[*policy.Acceptance]bool
 	// These keep one copy of what many findings have in common.
 	words  *text.Pool[policy.Task]
 	clocks map[string]map[policy.Task]time.Time
 	mixed  *alike.Set[policy.ID, map[policy.Task]time.Time]
-	used   map[*policy.Acceptance]bool
 }
 
 // A findingKey is a finding's identity across runs.
@@ -101,7 +101,8 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 			j.findings = append(j.findings, f)
 		}
 		for _, violation := range v.Accepted {
-			j.accepted, j.used[violation.Acceptance] = append(j.accepted, p.finding(pol, violation)), true
+			j.accepted = append(j.accepted, p.finding(pol, violation))
+			j.used[violation.Acceptance] = true
 		}
 	}
 	return j

@@ -21,14 +21,15 @@ type planner struct {
 	tokenMarks map[policy.ID]string
 	// staleSelves says, by business, why its self is not to be trusted.
 	staleSelves map[policy.ID]string
-	// clocks tells since when each holder's tasks have offended. A review has none.
+	// clocks tells since when each holder's tasks have offended. Only an audit has them.
 	clocks map[timeline.Key]map[policy.Task]time.Time
 	// barred holds, on no Page, those who were leavers or denied when that could last be told.
 	barred map[timeline.Key]bool
 	// belated holds those whose clocks began late.
 	belated map[timeline.Key]bool
 	caps    caps
-	// offboarding is set where somebody has named the one person to remove. That goes before discovered and restored.
+	// offboarding is set where somebody has named the one person to remove. The guards
+	// discovered and restored then do not hold.
 	offboarding bool
 }
 

@@ -145,6 +145,6 @@ func (r reading) needsTwoFactor(business policy.ID) bool {
 // answered reports whether Meta answered about any Page of the business, or of any if that is "".
 func (r reading) answered(business policy.ID) bool {
 	return slices.ContainsFunc(r.pages, func(p Page) bool {
-		return cmp.Or(business, p.Business) == p.Business && (p.Status == Complete || p.Status == Incomplete)
+		return (business == "" || p.Business == business) && (p.Status == Complete || p.Status == Incomplete)
 	})
 }

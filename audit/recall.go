@@ -50,8 +50,11 @@ func recall(h History) (memory, error) {
 	if last != nil {
 		m.takeNotes(h, last, carried.Notes)
 	}
-	if m.journal, err = readJournal(h, m.timeline); err != nil || last == nil && len(m.journal.writes) == 0 {
+	if m.journal, err = readJournal(h, m.timeline); err != nil {
 		return m, err
+	}
+	if last == nil && len(m.journal.writes) == 0 {
+		return m, nil
 	}
 	runs, err := h.Runs()
 	if err != nil {

@@ -46,7 +46,7 @@ type Action struct {
 	Entry  int64     `json:"entry,omitempty"`
 	Record int64     `json:"record,omitempty"`
 	Sent   time.Time `json:"sent,omitzero"`
-	// Why is the finding, decision or undo for which it was sent, and Email the holder's address then.
+	// Why is the finding, decision, offboarding or undo for which it was sent, and Email the holder's address then.
 	Why   string `json:"why,omitempty"`
 	Email string `json:"email,omitempty"`
 	// SettledBy is the later run that read the outcome, if its own did not.

@@ -68,7 +68,7 @@ type Dropped struct {
 	Business policy.ID `json:"business"`
 	Page     policy.ID `json:"page"`
 	PageName string    `json:"page_name"`
-	// What is "page", or the key of also_audit or require, or "roster" or its "domains".
+	// What is "page" or "portfolio", or the key of also_audit or require, or "roster" or its "domains".
 	What string `json:"what"`
 	// Findings were open there, and are not resolved.
 	Findings []Finding `json:"findings"`

@@ -20,6 +20,9 @@ type otherWord struct {
 func wordsOn(h History, database string, holders []timeline.Key, chosen func(RunID) bool) (map[timeline.Key]otherWord, error) {
 	words := map[timeline.Key]otherWord{}
 	runs, err := h.Runs()
+	if err != nil {
+		return nil, err
+	}
 	for i, run := range runs {
 		if !chosen(run.ID) || run.Kind != KindAudit || len(holders) == 0 {
 			continue
@@ -36,12 +39,15 @@ func wordsOn(h History, database string, holders []timeline.Key, chosen func(Run
 			}
 		}
 	}
-	return words, err
+	return words, nil
 }
 
 // newerWords returns what the reviews of later runs say.
 func newerWords(h History, off *SignOff, holders []timeline.Key) (map[timeline.Key]otherWord, error) {
 	words, err := wordsOn(h, off.Evidence.Database, holders, func(id RunID) bool { return id > off.Run.ID })
+	if err != nil {
+		return nil, err
+	}
 	trimmed := map[RunID]bool{}
 	for _, word := range words {
 		if agreed(word.decisions) == Trim {
@@ -60,7 +66,7 @@ func newerWords(h History, off *SignOff, holders []timeline.Key) (map[timeline.K
 			}
 		}
 	}
-	return words, err
+	return words, nil
 }
 
 // overrule lets a newer review have the last word on a refusal that is not carried

@@ -77,12 +77,15 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 // groups, or else run. What they gave then is not shown to be gone by looking at less.
 func lastWithGroups(h History, run RunID) (RunID, error) {
 	runs, err := h.Runs()
+	if err != nil {
+		return 0, err
+	}
 	for _, r := range slices.Backward(runs) {
 		if r.ID <= run && r.Kind == KindAudit && r.Counts.WithGroups > 0 && (r.ID == run || r.Scope.IsZero()) {
-			return r.ID, err
+			return r.ID, nil
 		}
 	}
-	return run, err
+	return run, nil
 }
 
 // prove goes by the holder's stretches, from the one that was reviewed on.

@@ -17,13 +17,16 @@ type reviewWrite struct {
 // carriedOut returns, for each holder, the last write of the review of a run that may have taken effect.
 func carriedOut(h History, reviewed RunID, writes []Action) (map[timeline.Key]*reviewWrite, error) {
 	runs, err := h.Runs()
+	if err != nil {
+		return nil, err
+	}
 	last := map[timeline.Key]*reviewWrite{}
 	for i := range writes {
 		if w := &writes[i]; int(w.Run) <= len(runs) && runs[w.Run-1].Kind == KindReview && runs[w.Run-1].Of == reviewed && w.mayHaveChanged() {
 			last[w.key()] = &reviewWrite{w, &runs[w.Run-1]}
 		}
 	}
-	return last, err
+	return last, nil
 }
 
 // recant tells of a write that was made before a keep took its decision's place.

@@ -51,17 +51,17 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Po
 		rules[remedy.key()] = remedy.Rule
 	}
 	for _, r := range rows {
-		a, wanted := removalOf(r, pages[r.key().PageKey], off.Run.ID, spent[r.key()])
+		action, wanted := removalOf(r, pages[r.key().PageKey], off.Run.ID, spent[r.key()])
 		if r.Choice == Trim { // It rests on a finding, so the guards that doubt one apply.
-			a.Rule = rules[r.key()]
+			action.Rule = rules[r.key()]
 		}
 		// Only a file that was recorded before can differ from what counts.
 		if choice := agreed(said[r.Ref]); choice != "" && choice != r.Choice {
-			a.hold(hold{guard: guardChanged, reason: fmt.Sprintf("this file says %s, but it was recorded before a later one that says %s. "+
+			action.hold(hold{guard: guardChanged, reason: fmt.Sprintf("this file says %s, but it was recorded before a later one that says %s. "+
 				"To correct the decision, add a Comment and hand it in again; to carry it out, hand in the later file", choice, r.Choice)})
 		}
 		if wanted {
-			res.Actions = append(res.Actions, a)
+			res.Actions = append(res.Actions, action)
 		}
 	}
 	if got.skew == 0 {

@@ -50,7 +50,7 @@ type Submission struct {
 	Digest string `json:"digest"`
 }
 
-// An Outcome is what became of a reviewed row.
+// An Outcome is what became of a reviewed row, or of a [Holding].
 type Outcome string
 
 // The outcomes of a review.

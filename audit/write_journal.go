@@ -19,10 +19,13 @@ type journal struct {
 
 func readJournal(h History, t *timeline.Timeline) (*journal, error) {
 	writes, err := h.Journal()
+	if err != nil {
+		return nil, err
+	}
 	for i := range writes {
 		t.WrittenTo(writes[i].key().PageKey)
 	}
-	return &journal{h, t, writes}, err
+	return &journal{h, t, writes}, nil
 }
 
 // note records a write's intent, or the latest word on it.

@@ -80,11 +80,9 @@ func (w writer) patience(a *Action) time.Duration {
 
 func (a *Action) settle(page *Page, at time.Time, run RunID) {
 	a.conclude(page, at, &collect.Fault{What: "the run was interrupted, or the write did not take effect", Cure: "It is planned afresh if it is still wanted"})
-	a.SettledBy = run
-	if a.Status == Done {
-		a.Reason = ""
-	} else {
-		a.Reason = ": " + a.Reason
+	outcome := fmt.Sprintf("Settled by reading in run %d", run)
+	if a.Status != Done {
+		outcome += ": " + a.Reason
 	}
-	a.Reason = a.because(fmt.Sprintf("Settled by reading in run %d%s", run, a.Reason))
+	a.SettledBy, a.Reason = run, a.because(outcome)
 }

@@ -42,8 +42,8 @@ func readCapped(path string) ([]byte, error) {
 	return src, errors.Join(err, f.Close())
 }
 
-// Parse reads a policy in UTF-8, UTF-16 or Windows-1252. The error holds every
-// mistake, one a line and in the file's order, as "name:line:column: message".
+// Parse reads a policy in UTF-8, UTF-16, UTF-32 or Windows-1252. The error holds
+// every mistake, one a line and in the file's order, as "name:line:column: message".
 func Parse(name string, src []byte) (*Policy, error) {
 	p := &parser{
 		policy: &Policy{

@@ -110,14 +110,14 @@ func (f *format) show(n float64, from1904 bool) (text string, ok bool) {
 		sign = "-"
 	}
 	if layout := s.timeLayout(); layout != "" {
-		when, err := excelize.ExcelDateToTime(min(n, lastDay), from1904)
-		return when.Round(time.Second).Format(layout), err == nil && n < lastDay
+		when, err := excelize.ExcelDateToTime(min(n, tooLate), from1904)
+		return when.Round(time.Second).Format(layout), err == nil && n < tooLate
 	}
 	digits, ok := s.digits(math.Abs(n))
 	return strings.TrimSpace(sign + s.before + digits + s.after), ok
 }
 
-const lastDay = 2_958_466 // the first after the year 9999
+const tooLate = 2_958_466 // the first day after the year 9999
 
 // timeLayout returns "" for a section that shows neither a date nor a time.
 func (s section) timeLayout() string {

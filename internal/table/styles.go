@@ -16,6 +16,9 @@ type style struct {
 	unseen bool // white on white
 }
 
+// A cellStyle is a style as the file has it: by the numbers of its parts.
+type cellStyle struct{ format, font, fill int }
+
 type font struct{ struck, white bool }
 
 // isWhite reads a colour. The first of a theme is its background.
@@ -63,8 +66,8 @@ func (w *workbook) readStyles(part string) error {
 	var (
 		list    string // fonts and formats also occur in lists that cells do not refer to
 		fonts   []font
-		painted []bool   // for each fill
-		cells   [][3]int // format, font and fill
+		painted []bool // for each fill
+		cells   []cellStyle
 		codes   = map[int]string{}
 	)
 	err := w.walk(part, func(t token) error {
@@ -86,7 +89,7 @@ func (w *workbook) readStyles(part string) error {
 		case list == "fills" && len(painted) > 0:
 			painted[len(painted)-1] = paints(t, painted[len(painted)-1])
 		case list == "cellXfs" && t.opens == "xf":
-			cells = append(cells, [3]int{t.number("numFmtId"), t.number("fontId"), t.number("fillId")})
+			cells = append(cells, cellStyle{t.number("numFmtId"), t.number("fontId"), t.number("fillId")})
 		}
 		if max(len(fonts), len(painted), len(cells)) > mostStyles || len(codes) > mostFormats {
 			return damaged(errors.New("it has more styles than a spreadsheet allows"))
@@ -98,7 +101,7 @@ func (w *workbook) readStyles(part string) error {
 	}
 	formats := map[int]*format{}
 	for _, c := range cells {
-		id, f := c[0], entry(fonts, c[1])
+		id, f := c.format, entry(fonts, c.font)
 		if formats[id] == nil {
 			code, ok := codes[id]
 			if !ok {
@@ -106,7 +109,7 @@ func (w *workbook) readStyles(part string) error {
 			}
 			formats[id] = parseFormat(code)
 		}
-		w.styles = append(w.styles, style{formats[id], f.struck, f.white && !entry(painted, c[2])})
+		w.styles = append(w.styles, style{formats[id], f.struck, f.white && !entry(painted, c.fill)})
 	}
 	return nil
 }

@@ -34,7 +34,7 @@ func Line(s string) string {
 
 func isPrintableASCII(s string) bool {
 	for i := range len(s) {
-		if s[i]-' ' > '~'-' ' {
+		if s[i] < ' ' || s[i] > '~' {
 			return false
 		}
 	}

@@ -31,7 +31,7 @@ type Row struct {
 	Tasks []policy.Task
 	// Grouped are those of them that asset groups give.
 	Grouped []policy.Task
-	// Short is set if this row, for one, may lack some of its holder's tasks.
+	// Short is set if this row may lack some of its holder's tasks.
 	Short bool
 	// Request is set if the tasks are only asked for.
 	Request bool

@@ -104,7 +104,8 @@ func (a *API) compareClocks(date string) {
 	if err != nil {
 		return
 	}
-	for skew := time.Until(theirs); ; {
+	skew := time.Until(theirs)
+	for {
 		if old := a.Skew(); old.Abs() >= skew.Abs() || a.skew.CompareAndSwap(int64(old), int64(skew)) {
 			return
 		}
