@@ -79,19 +79,3 @@ func agreed(decisions []Decision) Choice {
 	}
 	return choice
 }
-
-// goesBy reports whether a name, an address or "Name <address>" is one of a person's own.
-func goesBy(who string, own ...string) bool {
-	// "Moss, Ada" is Ada Moss.
-	words := func(s string) string {
-		list := strings.Fields(strings.ReplaceAll(strings.ToLower(s), ",", " "))
-		slices.Sort(list)
-		return squeeze(strings.Join(list, ""))
-	}
-	name, address, _ := strings.Cut(strings.TrimRight(who, ">"), "<")
-	name, address = words(name), words(address)
-	return slices.ContainsFunc(own, func(s string) bool {
-		s = words(s)
-		return s != "" && (s == name || s == address)
-	})
-}

@@ -108,3 +108,19 @@ func (o owners) goesBy(owner, who string) bool {
 	mailbox, _, _ := strings.Cut(owner, "@")
 	return goesBy(who, owner, strings.NewReplacer(".", " ", "_", " ").Replace(mailbox)) || goesBy(who, o.names[owner]...)
 }
+
+// goesBy reports whether a name, an address or "Name <address>" is one of a person's own.
+func goesBy(who string, own ...string) bool {
+	// "Moss, Ada" is Ada Moss.
+	words := func(s string) string {
+		list := strings.Fields(strings.ReplaceAll(strings.ToLower(s), ",", " "))
+		slices.Sort(list)
+		return squeeze(strings.Join(list, ""))
+	}
+	name, address, _ := strings.Cut(strings.TrimRight(who, ">"), "<")
+	name, address = words(name), words(address)
+	return slices.ContainsFunc(own, func(s string) bool {
+		s = words(s)
+		return s != "" && (s == name || s == address)
+	})
+}

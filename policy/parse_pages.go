@@ -43,6 +43,12 @@ func (p *parser) readBusinesses(n *yaml.Node) {
 	}
 }
 
+// readAdmins runs once the groups are known.
+func (p *parser) readAdmins(business ID, n *yaml.Node) {
+	_, subjects := p.readSome(n, "admins", "an admin of the portfolio can take any Page")
+	p.policy.admins[business] = adminList{n.Line, subjects, p.nameAddress(subjects)}
+}
+
 func parseOwner(s string) (string, error) {
 	address, err := parseAddress(s)
 	if err != nil {

@@ -4,8 +4,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"go.yaml.in/yaml/v4"
 )
 
 // The roles in a business portfolio that this release knows.
@@ -27,12 +25,6 @@ type adminList struct {
 	line      int
 	subjects  []subject // sorted
 	byAddress bool
-}
-
-// readAdmins runs once the groups are known.
-func (p *parser) readAdmins(business ID, n *yaml.Node) {
-	_, subjects := p.readSome(n, "admins", "an admin of the portfolio can take any Page")
-	p.policy.admins[business] = adminList{n.Line, subjects, p.nameAddress(subjects)}
 }
 
 // JudgePortfolio holds the members of a business's portfolio against the policy.
@@ -101,10 +93,4 @@ func (j *judge) checkInvitation(s standing) {
 		Rule: Invitation, WouldBe: worst.Rule, Severity: worst.Severity, Holder: s.index, Tasks: s.Tasks, Allowed: []Task{},
 		Message: "is invited to the portfolio " + as + ", but " + why,
 	}, s.Holder)
-}
-
-// names reports whether one of the sorted subjects names the holder.
-func (p *Policy) names(sorted []subject, h Holder) bool {
-	subjects := p.subjectsOf(h)
-	return slices.ContainsFunc(subjects[:], func(own []subject) bool { return overlap(own, sorted) })
 }

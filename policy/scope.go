@@ -84,6 +84,12 @@ func (p *Policy) subjectsOf(h Holder) (subjects [3][]subject) {
 	return subjects
 }
 
+// names reports whether one of the sorted subjects names the holder.
+func (p *Policy) names(sorted []subject, h Holder) bool {
+	subjects := p.subjectsOf(h)
+	return slices.ContainsFunc(subjects[:], func(own []subject) bool { return overlap(own, sorted) })
+}
+
 // overlap reports whether some subject is also in the sorted list.
 func overlap(subjects, sorted []subject) bool {
 	return slices.ContainsFunc(subjects, func(s subject) bool {

@@ -3,7 +3,6 @@ package graph
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"io"
 	"net/http"
 	"net/url"
@@ -146,17 +145,4 @@ func (c *Client) request(ctx context.Context, method, path string, params url.Va
 		r.body, r.fault = nil, unavailable("the answer was larger than %d MB", maxResponse>>20)
 	}
 	return r
-}
-
-func connectionFault(ctx context.Context, err error, scrub func(string) string) *Fault {
-	if ctx.Err() != nil {
-		return stopped(ctx)
-	}
-	// A url.Error quotes the whole URL, proof included.
-	if withURL, ok := errors.AsType[*url.Error](err); ok {
-		err = withURL.Err
-	}
-	f := unavailable("the connection to the Graph API failed (%s)", scrub(err.Error()))
-	f.Cure = connectionCure(err)
-	return f
 }

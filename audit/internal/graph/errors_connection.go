@@ -1,9 +1,24 @@
 package graph
 
 import (
+	"context"
 	"crypto/tls"
 	"errors"
+	"net/url"
 )
+
+func connectionFault(ctx context.Context, err error, scrub func(string) string) *Fault {
+	if ctx.Err() != nil {
+		return stopped(ctx)
+	}
+	// A url.Error quotes the whole URL, proof included.
+	if withURL, ok := errors.AsType[*url.Error](err); ok {
+		err = withURL.Err
+	}
+	f := unavailable("the connection to the Graph API failed (%s)", scrub(err.Error()))
+	f.Cure = connectionCure(err)
+	return f
+}
 
 // connectionCure is what to do about a connection that failed with err.
 func connectionCure(err error) string {
