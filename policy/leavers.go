@@ -68,7 +68,7 @@ type denial struct {
 // checkBarred reports whether deny or the roster bars the holder. That takes the
 // place of any other finding about their access.
 func (j *judge) checkBarred(s standing) bool {
-	if len(j.policy.denials) == 0 && j.policy.Roster == nil {
+	if len(j.policy.denials) == 0 && j.policy.employment == nil {
 		return false
 	}
 	guises := []Holder{s.Holder}
@@ -140,6 +140,9 @@ func (j *judge) bar(s standing, as Holder, rule Rule, why string, lines ...int) 
 
 // checkListed wants a row for each address in the roster's domains.
 func (j *judge) checkListed(s standing) {
+	if j.policy.Roster == nil {
+		return
+	}
 	address := s.address()
 	if e, asked := j.policy.Employment(address); asked && !e.Listed && s.Kind.inDirectory() && inDomains(address, j.policy.Roster.Domains) {
 		j.raise(Violation{
