@@ -135,3 +135,6 @@ func insert[B body](tx *sql.Tx, head Record, k kind, run audit.RunID, content B)
 	_, err = tx.Exec(`INSERT INTO records (seq, kind, run, hash, body) VALUES (?, ?, ?, ?, ?)`, r.Seq, string(r.Kind), int64(r.Run), r.Hash, string(r.body))
 	return r, err
 }
+
+// Head returns the data folder's identity, and the digest of the newest record that has been read.
+func (s *Store) Head() (database, digest string) { return s.database, s.head.Hash }

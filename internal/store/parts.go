@@ -7,10 +7,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"iter"
-	"maps"
-	"slices"
 )
 
 // A part is one JSON value, stored once however many lists hold it. That is
@@ -82,6 +79,7 @@ func (p *packer) store(h partHash, body []byte) (id partID, err error) {
 	return partID(last), err
 }
 
+// put stores one value as a part, unless it is there already.
 func put[T any](p *packer, value T) (id partID, h partHash) {
 	if p.err != nil {
 		return 0, h
@@ -122,116 +120,4 @@ func pack[T any](p *packer, name listName, items iter.Seq[T]) {
 		l.SHA256 = hex.EncodeToString(sum.Sum(nil))
 		p.lists[name] = l
 	}
-}
-
-// An unpacker reads the lists of one record, and keeps its first error.
-type unpacker struct {
-	s     *Store
-	from  Record
-	lists map[listName]list
-	err   error
-}
-
-// unpack returns a list's items.
-func unpack[T any](u *unpacker, name listName) []T {
-	return unpackWith(u, name, func(body []byte, item *T) error { return json.Unmarshal(body, item) })
-}
-
-func unpackWith[T any](u *unpacker, name listName, decode func([]byte, *T) error) []T {
-	items := make([]T, u.lists[name].Length)
-	u.read(name, func(partID) bool { return true }, func(at []int, _ partID, body []byte) error {
-		for _, i := range at {
-			if err := decode(body, &items[i]); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return items
-}
-
-// read checks a list against its hash and returns its IDs. On the way it hands
-// each wanted part to each, with its positions in the list.
-func (u *unpacker) read(name listName, wanted func(partID) bool, each func(at []int, id partID, body []byte) error) []partID {
-	l := u.lists[name]
-	if u.err != nil || l.Length == 0 {
-		return nil
-	}
-	differs := u.s.damaged(fmt.Sprintf("the %s of %v differ from their hash", name, u.from))
-	ids, err := u.s.index(l, differs)
-	positions := map[partID][]int{}
-	for i, id := range ids {
-		if _, hashed := u.s.parts.hashes[id]; !hashed || wanted(id) {
-			positions[id] = append(positions[id], i)
-		}
-	}
-	if err == nil {
-		err = u.s.readParts(slices.Sorted(maps.Keys(positions)), differs, func(id partID, body []byte) error {
-			return each(positions[id], id, body)
-		})
-	}
-	sum := sha256.New()
-	for _, id := range ids {
-		h := u.s.parts.hashes[id]
-		sum.Write(h[:])
-	}
-	if u.err = err; err == nil && hex.EncodeToString(sum.Sum(nil)) != l.SHA256 {
-		u.err = differs
-	}
-	return ids
-}
-
-func (s *Store) index(l list, differs error) ([]partID, error) {
-	var ranges [][2]partID
-	err := s.readParts([]partID{l.Index}, differs, func(_ partID, body []byte) error { return json.Unmarshal(body, &ranges) })
-	if err != nil {
-		return nil, err
-	}
-	ids := make([]partID, 0, l.Length)
-	for _, r := range ranges {
-		for id := r[0]; id <= r[1]; id++ {
-			if ids = append(ids, id); len(ids) > l.Length {
-				return nil, differs
-			}
-		}
-	}
-	return ids, nil
-}
-
-// readParts hashes each part and hands it to each. It returns differs if one
-// is missing, is not what its stored hash says, or is refused by each.
-func (s *Store) readParts(ids []partID, differs error, each func(partID, []byte) error) error {
-	// Short statements, so that a long read never keeps a run from its journal.
-	for chunk := range slices.Chunk(ids, 2000) {
-		if err := s.readChunk(chunk, differs, each); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *Store) readChunk(ids []partID, differs error, each func(partID, []byte) error) error {
-	wanted, _ := json.Marshal(ids) // numbers always encode
-	rows, err := s.db.Query(`SELECT id, hash, body FROM parts WHERE id IN (SELECT value FROM json_each(?))`, string(wanted))
-	if err != nil {
-		return s.explain(err)
-	}
-	defer rows.Close()
-	found := 0
-	for ; rows.Next(); found++ {
-		var id partID
-		var claimed, body sql.RawBytes
-		if rows.Scan(&id, &claimed, &body) != nil {
-			return differs
-		}
-		h := hashOf(body)
-		if !slices.Equal(h[:], claimed) || each(id, body) != nil {
-			return differs
-		}
-		s.parts.learn(id, h)
-	}
-	if err := rows.Err(); err != nil || found == len(ids) {
-		return s.explain(err)
-	}
-	return differs
 }

@@ -83,7 +83,8 @@ func (s *Store) trend(id audit.RunID) []audit.Point {
 // Note implements [audit.History].
 func (s *Store) Note(a *audit.Action) error {
 	_, err := add(s, kindWrite, func(*sql.Tx) (audit.RunID, audit.Action, error) {
-		if a.Record = s.head.Seq + 1; a.Entry == 0 {
+		a.Record = s.head.Seq + 1
+		if a.Entry == 0 {
 			a.Entry = a.Record
 		}
 		return a.Run, *a, nil
@@ -126,7 +127,8 @@ func (s *Store) Submissions(id audit.RunID) ([]audit.Submission, error) {
 		}
 		u := &unpacker{s: s, from: r.Record, lists: r.body.Lists}
 		file := r.body.Submission
-		if file.Digest, file.Decisions = r.Hash, unpack[audit.Decision](u, listDecisions); u.err != nil {
+		file.Digest, file.Decisions = r.Hash, unpack[audit.Decision](u, listDecisions)
+		if u.err != nil {
 			return nil, u.err
 		}
 		files = append(files, file)

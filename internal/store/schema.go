@@ -10,9 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-
-	"modernc.org/sqlite"
-	codes "modernc.org/sqlite/lib"
 )
 
 // applicationID marks the file as ours: "paud" in ASCII.
@@ -93,7 +90,7 @@ func create(dir string) error {
 	return os.Rename(draft, path)
 }
 
-// version returns the schema version, if it is one of the known many.
+// version returns the schema version, and fails unless it is from 1 to known.
 func (s *Store) version(known int) (version int, err error) {
 	var id int
 	if err := s.db.QueryRow(`SELECT * FROM pragma_application_id, pragma_user_version`).Scan(&id, &version); err != nil {
@@ -163,23 +160,4 @@ func (s *Store) checkFile(pragma string) error {
 		return s.damaged(strings.Join(strings.Fields(verdict), " "))
 	}
 	return nil
-}
-
-func (s *Store) damaged(how string) error {
-	return fmt.Errorf("%s is damaged or was altered: %s\nIt was left as it is. Restore it from a backup, or move it aside to start a new history", s.path(), how)
-}
-
-// explain gives SQLite's errors their cure, and leaves others alone.
-func (s *Store) explain(err error) error {
-	cause, ok := errors.AsType[*sqlite.Error](err)
-	if !ok {
-		return err
-	}
-	switch cause.Code() & 0xff {
-	case codes.SQLITE_CORRUPT, codes.SQLITE_NOTADB, codes.SQLITE_ERROR:
-		return s.damaged(err.Error())
-	case codes.SQLITE_BUSY:
-		return fmt.Errorf("%s is held by another program; close it and try again: %w", s.path(), err)
-	}
-	return fmt.Errorf("%s cannot be used: %w; earlier history is whole. Check the folder's free space and permissions", s.path(), err)
 }

@@ -15,17 +15,17 @@ import (
 
 // A long list of findings, changes or actions mostly says the same things about
 // many Pages. It is spread over two lists: one has each item once, without its
-// Page, and the other a run of items for each Page. This is a released format.
+// Page, and the other names each Page's items. This is a released format.
 
 // spreadFrom is the length from which a list is spread.
 const spreadFrom = 1000
 
-// A run is stored as [page, page name, shape, ...].
-type pageRun []string
+// A pageRow is one Page's items, as [page, page name, shape, ...]. A shape is an item without its Page.
+type pageRow []string
 
-// A part holds the runs of some Pages, since a part for each is slow to write. Being
-// no JSON object, it is refused by the first release instead of being taken for an empty item.
-type pageRuns []pageRun
+// pageRows are stored as one part, since a part for each Page is slow to write. Being
+// no JSON object, the part is refused by the first release instead of being taken for an empty item.
+type pageRows []pageRow
 
 // endsPart goes by the Page alone, so that a change on one Page leaves the other parts as they are.
 func endsPart(page string) bool { return crc32.ChecksumIEEE([]byte(page))%16 == 0 }
@@ -44,37 +44,40 @@ func packPlaced[T any](p *packer, name listName, items []T, at func(*T) *audit.S
 	var shared alike.Set[policy.ID, T]
 	var shapes []*T
 	names, listed := map[*T]string{}, map[string]bool{}
-	pack(p, name, func(yield func(pageRuns) bool) {
-		var runs pageRuns
-		var run pageRun
+	pack(p, name, func(yield func(pageRows) bool) {
+		var rows pageRows
+		var row pageRow
 		var item T
 		for i := range items {
 			item = items[i]
 			tidy(&item)
 			s := at(&item)
-			if run != nil && (run[0] != string(s.Page) || run[1] != s.PageName) {
-				if runs = append(runs, run); endsPart(run[0]) {
-					if !yield(runs) {
+			if row != nil && (row[0] != string(s.Page) || row[1] != s.PageName) {
+				rows = append(rows, row)
+				if endsPart(row[0]) {
+					if !yield(rows) {
 						return
 					}
-					runs = runs[:0]
+					rows = rows[:0]
 				}
-				run = nil
+				row = nil
 			}
-			if run == nil {
-				run = pageRun{string(s.Page), s.PageName}
+			if row == nil {
+				row = pageRow{string(s.Page), s.PageName}
 			}
 			s.Page, s.PageName = "", ""
 			shape := shared.Share(s.Holder, &item)
 			if names[shape] == "" {
 				_, h := put(p, shape)
-				if names[shape] = shapeName(h); !listed[names[shape]] {
-					shapes, listed[names[shape]] = append(shapes, shape), true
+				names[shape] = shapeName(h)
+				if !listed[names[shape]] {
+					shapes = append(shapes, shape)
+					listed[names[shape]] = true
 				}
 			}
-			run = append(run, names[shape])
+			row = append(row, names[shape])
 		}
-		yield(append(runs, run))
+		yield(append(rows, row))
 	})
 	pack(p, shapesOf(name), slices.Values(shapes))
 }
@@ -91,13 +94,13 @@ func unpackPlaced[T any](u *unpacker, name listName, at func(*T) *audit.Subject)
 		return json.Unmarshal(body, shape)
 	})
 	count := 0
-	parts := unpackWith(u, name, func(body []byte, runs *pageRuns) error {
-		err := json.Unmarshal(body, runs)
-		for _, run := range *runs {
-			if len(run) < 2 || slices.ContainsFunc(run[2:], func(shape string) bool { return shapes[shape] == nil }) {
+	parts := unpackWith(u, name, func(body []byte, rows *pageRows) error {
+		err := json.Unmarshal(body, rows)
+		for _, row := range *rows {
+			if len(row) < 2 || slices.ContainsFunc(row[2:], func(shape string) bool { return shapes[shape] == nil }) {
 				return errors.Join(err, errors.New("a shape is missing"))
 			}
-			count += len(run) - 2
+			count += len(row) - 2
 		}
 		return err
 	})
@@ -105,11 +108,11 @@ func unpackPlaced[T any](u *unpacker, name listName, at func(*T) *audit.Subject)
 		return nil
 	}
 	items := make([]T, 0, count)
-	for _, run := range slices.Concat(parts...) {
-		for _, shape := range run[2:] {
+	for _, row := range slices.Concat(parts...) {
+		for _, shape := range row[2:] {
 			items = append(items, *shapes[shape])
 			s := at(&items[len(items)-1])
-			s.Page, s.PageName = policy.ID(run[0]), run[1]
+			s.Page, s.PageName = policy.ID(row[0]), row[1]
 		}
 	}
 	return items

@@ -26,7 +26,8 @@ func (s *Store) Verify() (*Proof, error) {
 			u.lists = s.runs[r.Run-1].result.body.Lists
 		case kindReview:
 			review := s.reviews[len(s.reviews)-1]
-			if u.lists = review.body.Lists; proof.Files[review.body.SHA256].Seq == 0 {
+			u.lists = review.body.Lists
+			if proof.Files[review.body.SHA256].Seq == 0 {
 				proof.Files[review.body.SHA256] = review.Record
 			}
 		case kindWorkbook:
@@ -34,7 +35,7 @@ func (s *Store) Verify() (*Proof, error) {
 			proof.Files[w.body.SHA256] = w.Record
 		}
 		for _, name := range slices.Sorted(maps.Keys(u.lists)) {
-			u.read(name, func(partID) bool { return false }, func([]int, partID, []byte) error { return nil })
+			u.check(name)
 		}
 		r.body = nil
 		proof.Records = append(proof.Records, r)
@@ -52,4 +53,16 @@ func (s *Store) Check() error {
 		return err
 	}
 	return s.sync(s.db)
+}
+
+// WorkbookOf returns what a workbook's record says. Verify has checked it.
+func (s *Store) WorkbookOf(r Record) (w Workbook, err error) {
+	if r.Kind != kindWorkbook {
+		return w, nil
+	}
+	if err := s.db.QueryRow(`SELECT body FROM records WHERE seq = ?`, r.Seq).Scan(&r.body); err != nil {
+		return w, s.explain(err)
+	}
+	found, err := decode[Workbook](r)
+	return found.body, err
 }

@@ -1,0 +1,154 @@
+package store
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+)
+
+// open returns an unpacker for a run's result or, if it has none, for its start.
+func (s *Store) open(id audit.RunID) (*unpacker, error) {
+	if err := s.sync(s.db); err != nil {
+		return nil, err
+	}
+	if id < 1 || int(id) > len(s.runs) {
+		return nil, fmt.Errorf("there is no run %d", id)
+	}
+	if res := s.runs[id-1].result; res != nil {
+		return s.unpackResult(res), nil
+	}
+	began := s.runs[id-1].start
+	return &unpacker{s: s, from: began.Record, lists: began.body.Lists}, nil
+}
+
+func (s *Store) unpackResult(res *stored[result]) *unpacker {
+	return &unpacker{s: s, from: res.Record, lists: res.body.Lists}
+}
+
+// remembered returns the last result that was finished with a Carried, or nil.
+func (s *Store) remembered() *stored[result] {
+	for _, run := range slices.Backward(s.runs) {
+		if run.result != nil && run.result.body.Remembered {
+			return run.result
+		}
+	}
+	return nil
+}
+
+// Result implements [audit.History]. Of a run that never finished, it has the journaled writes.
+func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return nil, err
+	}
+	r := audit.NewResult(audit.Run{})
+	r.Run, r.Trend, r.Evidence.Database = s.summary(id), s.trend(id), s.database
+	for _, e := range unpack[audit.Evidence](u, listEvidence) {
+		r.Evidence = e
+	}
+	if s.runs[id-1].result == nil {
+		r.Actions = s.writesOf(id)
+		return r, u.err
+	}
+	r.Pages, r.Portfolios = unpackWith(u, listPages, s.decodePage), unpack[audit.Portfolio](u, listPortfolios)
+	for i, lines := range unpack[[][]int](u, listAllowedBy) {
+		for j := 0; u.err == nil && j < len(lines); j++ {
+			r.Pages[i].Access[j].AllowedBy = lines[j]
+		}
+	}
+	for i, owner := range unpack[string](u, listOwners) {
+		if u.err == nil {
+			r.Pages[i].Owner = owner
+		}
+	}
+	r.Findings, r.Resolved = findingsOf(u), unpackPlaced(u, listResolved, findingAt)
+	r.Dropped, r.Unanswered = unpack[audit.Dropped](u, listDropped), unpack[audit.Unanswered](u, listUnanswered)
+	r.Unchecked, r.Accepted = unpackPlaced(u, listUnchecked, findingAt), unpackPlaced(u, listAccepted, findingAt)
+	r.Changes, r.Exceptions = unpackPlaced(u, listChanges, changeAt), unpack[audit.Exception](u, listExceptions)
+	r.Actions, r.Settled = unpackPlaced(u, listActions, actionAt), unpack[audit.Action](u, listSettled)
+	for _, o := range unpack[audit.Offboarding](u, listOffboard) {
+		r.Offboard = &o
+	}
+	for i := range r.Actions {
+		r.Actions[i].Run = id
+	}
+	return r, u.err
+}
+
+// findingsOf marks as new again what Finish stored as open.
+func findingsOf(u *unpacker) []audit.Finding {
+	findings := unpackPlaced(u, listFindings, findingAt)
+	for i := range findings {
+		if findings[i].FirstRun == u.from.Run {
+			findings[i].State = audit.New
+		}
+	}
+	return findings
+}
+
+// Recall implements [audit.History]. It loads only the Result's Run, Pages, Portfolios and Findings.
+func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
+	if err := s.sync(s.db); err != nil {
+		return nil, audit.Carried{}, err
+	}
+	res := s.remembered()
+	if res == nil {
+		return nil, audit.Carried{}, nil
+	}
+	u := s.unpackResult(res)
+	last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: findingsOf(u)}
+	last.Portfolios = unpack[audit.Portfolio](u, listPortfolios)
+	carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpackPlaced(u, listCarriedFindings, findingAt)}
+	carried.Notes = unpack[json.RawMessage](u, listNotes)
+	if u.err != nil {
+		return nil, audit.Carried{}, u.err
+	}
+	if timeline := unpack[json.RawMessage](u, listTimeline); u.err == nil { // a damaged one is worked out again
+		carried.Timeline = timeline
+	}
+	return last, carried, nil
+}
+
+// Evidence returns what a run asked, and of whom.
+func (s *Store) Evidence(id audit.RunID) (audit.Evidence, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return audit.Evidence{}, err
+	}
+	if all := unpack[audit.Evidence](u, listEvidence); u.err == nil && len(all) > 0 {
+		return all[0], nil
+	}
+	return audit.Evidence{}, u.err
+}
+
+// Policy returns the policy that a run used, byte for byte, or nil if it had none.
+func (s *Store) Policy(id audit.RunID) ([]byte, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return nil, err
+	}
+	var text []byte
+	for _, p := range unpack[policyText](u, listPolicy) {
+		text = append([]byte(p.Text), p.Bytes...)
+	}
+	return text, u.err
+}
+
+// Findings loads a Result with just its evidence and its lists of findings.
+func (s *Store) Findings(id audit.RunID) (*audit.Result, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return nil, err
+	}
+	r := &audit.Result{
+		Run: s.summary(id), Findings: findingsOf(u), Resolved: unpackPlaced(u, listResolved, findingAt), Dropped: unpack[audit.Dropped](u, listDropped),
+		Unchecked: unpackPlaced(u, listUnchecked, findingAt), Accepted: unpackPlaced(u, listAccepted, findingAt),
+	}
+	if u.err != nil {
+		return nil, u.err
+	}
+	r.Evidence, err = s.Evidence(id)
+	return r, err
+}
