@@ -12,6 +12,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
+// checked is the answer of audit check.
 type checked struct {
 	Policy     string             `json:"policy"`
 	Valid      bool               `json:"valid"`
@@ -48,15 +49,17 @@ today, given the access that a run read.`,
 		if err != nil {
 			return job.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}, func(*page) {}))
 		}
-		c := checked{a.PolicyPath, true, []string{}, append([]string{}, pol.Warnings()...), len(pol.Businesses), len(pol.Pages), len(pol.Grants), roster, nil}
+		c := checked{
+			Policy: a.PolicyPath, Valid: true, Errors: []string{}, Warnings: append([]string{}, pol.Warnings()...),
+			Businesses: len(pol.Businesses), Pages: len(pol.Pages), Rules: len(pol.Grants), Roster: roster,
+		}
 		for _, warning := range c.Warnings {
 			a.tell(slog.LevelWarn, warning)
 		}
 		if cmd.Flags().Changed("against") {
-			c.Preview, err = a.Preview(pol, against)
-		}
-		if err != nil {
-			return err
+			if c.Preview, err = a.Preview(pol, against); err != nil {
+				return err
+			}
 		}
 		return show(a, *f, c, c.text)
 	})

@@ -53,7 +53,7 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 	if err != nil {
 		return fmt.Errorf("the demo needs a temporary folder: %w; set TMPDIR", err)
 	}
-	defer func() { a.complain(os.RemoveAll(home)) }()
+	defer func() { a.Complain(os.RemoveAll(home)) }()
 	env := box.Env()
 	env["AUDIT_POLICY"], env["AUDIT_DATA_DIR"] = filepath.Join(home, "policies.yaml"), filepath.Join(home, "data")
 	for name, content := range map[string]string{"policies.yaml": sandbox.DemoPolicy, "staff.csv": sandbox.DemoStaff()} {
@@ -62,7 +62,8 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 		}
 	}
 	if out == "" {
-		if out = "audit-demo"; job.Writable(out) != nil {
+		out = "audit-demo"
+		if job.Writable(out) != nil {
 			out = home + "-report"
 		}
 	}
@@ -72,7 +73,8 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 	}
 
 	told := box.Messages()
-	if a.tellStory(res, len(nights), told[len(told)-1]); !serve {
+	a.tellStory(res, len(nights), told[len(told)-1])
+	if !serve {
 		fmt.Fprint(a.stdout, demoNext)
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -38,7 +39,8 @@ func (a *app) tellStory(res *audit.Result, nights int, alert sandbox.Message) {
 	p.linef("")
 	p.linef("Slack got this message:")
 	told := strings.Split(alert.Text, "\n")
-	previewSlack(a.stdout, append(told[:1:1], told[3:min(len(told), 2+alertLines)]...), width)
+	title, news := told[:1], told[3:] // between them are the verdict, which is shown above, and the counts
+	previewSlack(a.stdout, slices.Concat(title, news[:min(len(news), alertLines-1)]), width)
 	p.linef("  | …")
 	p.linef("")
 	fmt.Fprintf(a.stdout, "Workbook: %s\n", text.Line(res.Run.Report))

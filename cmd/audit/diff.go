@@ -57,7 +57,7 @@ func (p *page) changes(changes []audit.Change) {
 		switch row := rowOf(c); {
 		case len(pages[row]) >= many:
 			p.row(row[0], text.Count(len(pages[row]), "Page"), row[1], row[2]+": "+text.Some(pages[row], brief.Named))
-			pages[row], folded = nil, true
+			pages[row], folded = nil, true // so that its other Pages get no row
 		case pages[row] != nil:
 			p.row(row[0], pageOf(c.Subject), row[1], row[2])
 		}

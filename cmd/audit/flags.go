@@ -82,7 +82,8 @@ func outFlag(cmd *cobra.Command, into *string) {
 		if err := job.CheckPath("it", text); err != nil {
 			return err
 		}
-		if *into = text; strings.EqualFold(filepath.Ext(text), ".xlsx") {
+		*into = text
+		if strings.EqualFold(filepath.Ext(text), ".xlsx") {
 			return errors.New("it takes a folder; the workbook is named after its run")
 		}
 		return nil

@@ -57,15 +57,18 @@ start to edit. It changes nothing at Meta and never overwrites a file.`,
 func (a *app) writeDraft(res *audit.Result, out string) error {
 	var drafted bytes.Buffer
 	err := draft.Policy(&drafted, res, time.Now().In(a.Zone))
-	if err == nil && out == "" {
+	if err != nil {
+		return err
+	}
+	if out == "" {
 		_, err = drafted.WriteTo(a.stdout)
-	} else if err == nil {
+	} else {
 		err = writeNew(out, drafted.Bytes())
 	}
 	if err != nil {
 		return err
 	}
-	for _, line := range append(res.Run.Problems, res.Run.Warnings...) {
+	for _, line := range slices.Concat(res.Run.Problems, res.Run.Warnings) {
 		a.tell(slog.LevelWarn, line)
 	}
 	pages := res.Run.Counts.Pages

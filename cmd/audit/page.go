@@ -46,7 +46,8 @@ func (p *page) row(cells ...string) {
 func (p *page) flush() {
 	const gap = 2
 	rows, titles := p.rows, p.titles
-	if p.rows, p.titles = nil, nil; rows == nil {
+	p.rows, p.titles = nil, nil
+	if rows == nil {
 		return
 	}
 	widths, need := make([]int, len(rows[0])), 0

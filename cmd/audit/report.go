@@ -22,7 +22,7 @@ the rows that they review.`,
 	f := formatFlag(cmd, formatCSV, formatPolicy)
 	outFlag(cmd, &a.Out)
 	cmd.Flags().BoolVar(&byOwner, "by-owner", false, "write a workbook to review for each owner")
-	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if byOwner {
 			return a.reportByOwner(args[0], *f)
 		}
@@ -35,6 +35,8 @@ the rows that they review.`,
 		}
 		res, err := a.Report(args[0], *f == formatText || a.Out != "")
 		return a.conclude(res, err, *f)
-	})
-	return a.withPeriod(cmd, f)
+	}
+	a.addPeriod(cmd, f)
+	cmd.RunE = a.settled(cmd.RunE)
+	return cmd
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/pageaudit/pageaudit/report"
 )
 
-// withPeriod lets audit report take --from and --to in place of a run.
-func (a *app) withPeriod(cmd *cobra.Command, f *format) *cobra.Command {
+// addPeriod lets audit report take --from and --to in place of a run.
+func (a *app) addPeriod(cmd *cobra.Command, f *format) {
 	var from, to time.Time
 	dayFlag := func(into *time.Time, name, usage string) {
 		cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
@@ -51,7 +51,7 @@ write, review and version of the policy in that period.`
 		})
 		return err
 	}
-	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if from.IsZero() {
 			return reportRun(cmd, args)
 		}
@@ -63,6 +63,5 @@ write, review and version of the policy in that period.`
 			return job.Worst(err, text.JSON(a.stdout, p))
 		}
 		return job.Worst(err, report.PeriodText(fitted(a.stdout), p, a.colour()))
-	})
-	return cmd
+	}
 }

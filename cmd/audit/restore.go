@@ -25,7 +25,8 @@ is safe to repeat. "last" is the last run that is not itself a restore.`,
 	f := formatFlag(cmd)
 	cmd.Flags().BoolVar(&undo.Confirmed, "yes", false, "make the changes")
 	cmd.Flags().Var(flagFunc{"MARK", "", func(mark string) error {
-		if undo.Mark = strings.TrimSpace(mark); undo.Mark == "" {
+		undo.Mark = strings.TrimSpace(mark)
+		if undo.Mark == "" {
 			return errors.New("it is empty")
 		}
 		return nil

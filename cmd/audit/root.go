@@ -30,7 +30,8 @@ func newApp(j *job.Job, stdout, stderr io.Writer) *app {
 		handler = slog.NewJSONHandler(stderr, options)
 	}
 	a := &app{stdout, stderr, j}
-	j.Base.Tool, j.Base.Log, j.Tell, j.Progress = "pageaudit "+currentVersion(), slog.New(handler), a.tell, a.progress
+	j.Base.Tool, j.Base.Log = "pageaudit "+currentVersion(), slog.New(handler)
+	j.Tell, j.Progress = a.tell, a.progress
 	return a
 }
 
@@ -60,10 +61,11 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	root.SetErr(stderr)
 	root.SetFlagErrorFunc(flagError)
 	addCompletion(root)
-	started := false
+	started := false // an error before a command starts is one of the command line
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := cmp.Or(missingFlag(cmd), unexpanded(cmd))
-		if started = err == nil; started && cmd.Name() != "demo" {
+		started = err == nil
+		if started && cmd.Name() != "demo" {
 			a.WarnOfStrangers(os.Environ())
 		}
 		return err
@@ -72,7 +74,7 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	if err != nil && !started {
 		err = job.BadInput(fmt.Errorf("%w\nSee: %s --help", err, cmd.CommandPath()))
 	}
-	a.complain(err)
+	a.Complain(err)
 	return int(job.CodeOf(err))
 }
 
@@ -93,13 +95,6 @@ func (a *app) settled(run func(*cobra.Command, []string) error) func(*cobra.Comm
 			return a.BadSettings
 		}
 		return run(cmd, args)
-	}
-}
-
-// complain shows an error, if it has anything to say.
-func (a *app) complain(err error) {
-	if err != nil {
-		a.tell(slog.LevelError, strings.TrimSpace(err.Error()))
 	}
 }
 

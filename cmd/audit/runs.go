@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -55,11 +53,15 @@ func listRuns(p *page, runs []audit.Run) {
 				findings += n
 			}
 			whole := c.Pages[audit.Complete]
-			figures = strings.Fields(fmt.Sprintf("%d/%d %d %d %d %d", whole, whole+c.Pages[audit.Incomplete]+c.Pages[audit.Unreadable], findings, c.New, c.Resolved, c.Changes))
+			pages := fmt.Sprintf("%d/%d", whole, whole+c.Pages[audit.Incomplete]+c.Pages[audit.Unreadable])
+			resolved := fmt.Sprint(c.Resolved)
 			if c.NowAllowed > 0 {
-				figures[3] += fmt.Sprintf(" (%d now allowed)", c.NowAllowed)
+				resolved += fmt.Sprintf(" (%d now allowed)", c.NowAllowed)
 			}
+			figures = []string{pages, fmt.Sprint(findings), fmt.Sprint(c.New), resolved, fmt.Sprint(c.Changes)}
 		}
-		p.row(shown(slices.Concat([]string{fmt.Sprint(r.ID), p.time(r.Started), kind, string(r.Status)}, figures, []string{fmt.Sprint(job.Sent(r)), fmt.Sprintf("%.12s", r.Digest)})...)...)
+		cells := append([]string{fmt.Sprint(r.ID), p.time(r.Started), kind, string(r.Status)}, figures...)
+		cells = append(cells, fmt.Sprint(job.Sent(r)), fmt.Sprintf("%.12s", r.Digest))
+		p.row(shown(cells...)...)
 	}
 }

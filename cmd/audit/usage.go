@@ -15,9 +15,10 @@ import (
 // flagError words a flag that does not parse. It never repeats a refused value,
 // which may be a token in the wrong place.
 func flagError(_ *cobra.Command, err error) error {
-	if bad, ok := errors.AsType[*pflag.InvalidValueError](err); ok && errors.Is(bad.Unwrap(), strconv.ErrSyntax) {
-		return fmt.Errorf("--%s is a switch; write it without a value, or leave it out", bad.GetFlag().Name)
-	} else if ok {
+	if bad, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		if errors.Is(bad.Unwrap(), strconv.ErrSyntax) {
+			return fmt.Errorf("--%s is a switch; write it without a value, or leave it out", bad.GetFlag().Name)
+		}
 		return fmt.Errorf("--%s: %w", bad.GetFlag().Name, bad.Unwrap())
 	}
 	if bad, ok := errors.AsType[*pflag.ValueRequiredError](err); ok {

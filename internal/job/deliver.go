@@ -24,10 +24,11 @@ func (j *Job) deliver(ctx context.Context, st *store.Store, slack *alert.Slack, 
 	return Worst(j.broken(ctx, slack, err), undelivered)
 }
 
-// deliverWrites is deliver for a restore or a review, which bad Slack settings must not stop.
+// deliverWrites is deliver for a restore, a review or an offboarding, which bad Slack settings must not stop.
 func (j *Job) deliverWrites(ctx context.Context, st *store.Store, res *audit.Result, rules policy.Alerts) error {
 	slack, bad := j.slack()
-	if j.NoAlert = bad != nil; bad != nil {
+	j.NoAlert = bad != nil
+	if bad != nil {
 		bad = exitError{exitPartial, bad}
 	}
 	return Worst(j.deliver(ctx, st, slack, res, rules), bad)
@@ -53,8 +54,8 @@ func (j *Job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, r
 	return nil
 }
 
-// unrecorded is broken for a run that the history could not take. If res is not
-// nil, the run has sent writes, and both Slack and the error name them with their undo.
+// unrecorded does what [Job.broken] does, for a run that the history could not take. If res
+// is not nil, the run has sent writes, and both Slack and the error name them with their undo.
 func (j *Job) unrecorded(ctx context.Context, res *audit.Result, err error) error {
 	slack, _ := j.slack() // nil if its settings are bad
 	if res == nil {

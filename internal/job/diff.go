@@ -83,14 +83,14 @@ func compare(from, to *audit.Result) Diff {
 	for _, p := range earlier {
 		skip(p)
 	}
-	slices.SortFunc(d.Changes, order)
+	slices.SortFunc(d.Changes, compareChanges)
 	slices.SortFunc(d.Skipped, func(a, b audit.Subject) int {
 		return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(a.Page, b.Page))
 	})
 	return d
 }
 
-func order(a, b audit.Change) int {
+func compareChanges(a, b audit.Change) int {
 	return timeline.Subject(a.Subject).Key().Compare(timeline.Subject(b.Subject).Key())
 }
 
@@ -105,10 +105,10 @@ func (d *Diff) addReturns(st *store.Store, runs []audit.Run, to *audit.Result) e
 			return err
 		}
 		for _, c := range res.Changes {
-			if c.RevokedBy < d.From {
+			if c.RevokedBy < d.From { // no return at all, or one from an earlier removal
 				continue
 			}
-			if i, shown := slices.BinarySearchFunc(d.Changes, c, order); !shown && holds(to, c) {
+			if i, shown := slices.BinarySearchFunc(d.Changes, c, compareChanges); !shown && holds(to, c) {
 				d.Changes = slices.Insert(d.Changes, i, c)
 			} else if shown && len(d.Changes[i].After) > 0 {
 				d.Changes[i].RevokedBy = c.RevokedBy

@@ -22,7 +22,8 @@ type Diagnosis struct {
 }
 
 func (d *Diagnosis) note(name string, health audit.Health, detail string) {
-	if d.Checks = append(d.Checks, audit.Check{Name: name, Health: health, Detail: detail}); health == audit.Broken {
+	d.Checks = append(d.Checks, audit.Check{Name: name, Health: health, Detail: detail})
+	if health == audit.Broken {
 		d.exit = Worst(d.exit, exitError{code: exitFailed})
 	}
 }
@@ -40,7 +41,8 @@ func (d *Diagnosis) add(name, fine string, err error) {
 // Doctor tries what a run does. It examines the given businesses, or else the policy's.
 func (j *Job) Doctor(ctx context.Context, businesses []policy.Business, sendTest bool) (*Diagnosis, error) {
 	d := &Diagnosis{}
-	if j.TakeVariables(false); j.BadSettings != nil {
+	j.TakeVariables(false)
+	if j.BadSettings != nil {
 		d.add("settings", "", j.BadSettings)
 	}
 	pol := j.examinePolicy(d, businesses)
@@ -76,7 +78,8 @@ func (j *Job) examinePolicy(d *Diagnosis, businesses []policy.Business) *policy.
 	} else if cure := chown(j.PolicyPath, err); cure != "" {
 		err = fmt.Errorf("%w\n%s", err, cure)
 	}
-	if d.add("policy", j.PolicyPath+" is valid", err); err != nil { // the token alone can still be checked
+	d.add("policy", j.PolicyPath+" is valid", err)
+	if err != nil { // the token alone can still be checked
 		return &policy.Policy{Businesses: []policy.Business{{TokenEnv: DefaultTokenVariable, Discover: true}}}
 	}
 	return pol
@@ -145,7 +148,8 @@ func (j *Job) trySlack(ctx context.Context, d *Diagnosis, slack *alert.Slack, se
 		}
 		return
 	}
-	known, err := "a webhook is set", error(nil)
+	var err error
+	known := "a webhook is set"
 	if token, _ := j.secrets.read("AUDIT_SLACK_TOKEN"); token != "" { // j.slack has reported any error
 		known, err = slack.Check(ctx)
 	}

@@ -64,7 +64,8 @@ func Worst(errs ...error) error {
 	var spoken []error
 	codes := map[Code]bool{}
 	for _, err := range errs {
-		if codes[CodeOf(err)] = true; err != nil && err.Error() != "" {
+		codes[CodeOf(err)] = true
+		if err != nil && err.Error() != "" {
 			spoken = append(spoken, err)
 		}
 	}

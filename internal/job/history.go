@@ -71,13 +71,13 @@ func (q Question) answer(st *store.Store, runs []audit.Run) (Recollection, error
 
 func holderOf(s audit.Stretch) timeline.Key { return timeline.Subject(s.Subject).Key().Anywhere() }
 
-// find returns the holders whom any of the queries names.
+// find returns the holders whom any of the queries names, and notes in r.misses each that names nobody.
 func (r *Recollection) find(users []who.Query) map[timeline.Key]bool {
 	var people []who.Person
-	named := map[timeline.Key]bool{}
+	met, named := map[timeline.Key]bool{}, map[timeline.Key]bool{}
 	for _, s := range r.Access {
-		if _, met := named[holderOf(s)]; !met {
-			named[holderOf(s)] = false
+		if !met[holderOf(s)] {
+			met[holderOf(s)] = true
 			people = append(people, who.Person{Key: holderOf(s), Person: timeline.Person{Names: s.Names, Addresses: s.Addresses}})
 		}
 	}

@@ -35,7 +35,7 @@ type Job struct {
 	NoAlert bool
 	// DryRun keeps Run from writing anything, anywhere.
 	DryRun bool
-	// Attended makes Run only return bad input, which somebody is there to mend.
+	// Attended makes Run return bad input without recording it or alerting: somebody is there to mend it.
 	Attended bool
 
 	// insist makes it an error, not a warning, if the policy forbids the writes.
@@ -55,8 +55,10 @@ func New(s Settings, bad error) *Job {
 }
 
 // TakeVariables lets AUDIT_REVOKE and AUDIT_FAIL_ON stand in for absent flags.
+// revokeFlag says whether --revoke was given.
 func (j *Job) TakeVariables(revokeFlag bool) {
-	if j.insist = revokeFlag; !j.insist {
+	j.insist = revokeFlag
+	if !j.insist {
 		switch strings.ToLower(j.revoke) {
 		case "true", "1", "yes", "on":
 			j.Writes.Revoke = true
@@ -77,6 +79,12 @@ func (j *Job) auditor(h audit.History) *audit.Auditor {
 	return &a
 }
 
+// showProgress lets a tell of the Pages that it reads, until done is called.
+func (j *Job) showProgress(a *audit.Auditor) (done func()) {
+	a.Progress, done = j.Progress()
+	return done
+}
+
 func (j *Job) now() time.Time {
 	if j.Base.Now != nil {
 		return j.Base.Now()
@@ -84,7 +92,8 @@ func (j *Job) now() time.Time {
 	return time.Now()
 }
 
-func (j *Job) complain(err error) {
+// Complain tells of an error, if it has anything to say.
+func (j *Job) Complain(err error) {
 	if err != nil {
 		j.Tell(slog.LevelError, strings.TrimSpace(err.Error()))
 	}
@@ -99,8 +108,7 @@ func (j *Job) LoadPolicy() (*policy.Policy, error) {
 // Survey reads every Page of the businesses, to draft a policy from.
 func (j *Job) Survey(ctx context.Context, businesses []policy.Business) (*audit.Result, error) {
 	auditor := j.auditor(nil)
-	tell, done := j.Progress()
+	done := j.showProgress(auditor)
 	defer done()
-	auditor.Progress = tell
 	return auditor.Survey(ctx, businesses)
 }

@@ -16,12 +16,15 @@ func LimitGarbage() {
 	}
 }
 
-// pace runs after each collection.
+// pace sets when the next collection starts, and has itself called again after that.
 func pace(int) {
-	// Garbage may take the headroom and a share of what is live, but never more than most. Both are percentages.
-	const headroom, share, most = 40 << 20, 17, 65
+	// Garbage may take the headroom and a share of what is live, but never more than most.
+	const (
+		headroom    = 40 << 20 // bytes
+		share, most = 17, 65   // percent of what is live
+	)
 	live := []gc.Sample{{Name: "/gc/heap/live:bytes"}}
 	gc.Read(live)
-	debug.SetGCPercent(int(min(most, share+100*headroom/(live[0].Value.Uint64()+1)))) //nolint:gosec // it is small
-	runtime.AddCleanup(new(*int), pace, 0)
+	debug.SetGCPercent(int(min(most, share+100*headroom/(live[0].Value.Uint64()+1))))
+	runtime.AddCleanup(new(*int), pace, 0) // nothing refers to it, so the next collection frees it
 }

@@ -38,7 +38,8 @@ func (m *metrics) observe(runs []audit.Run, took time.Duration) *prometheus.Regi
 		if r.Kind != audit.KindAudit || !r.Scope.IsZero() || r.Finished.IsZero() {
 			continue
 		}
-		if last = r; r.Complete {
+		last = r
+		if r.Complete {
 			complete = r
 		}
 		if HasReading(r) {
@@ -50,7 +51,8 @@ func (m *metrics) observe(runs []audit.Run, took time.Duration) *prometheus.Regi
 	if took != 0 && last.ID != 0 {
 		m.took, m.timed = took, last.Finished
 	}
-	if took = last.Finished.Sub(last.Started); last.Finished.Equal(m.timed) {
+	took = last.Finished.Sub(last.Started)
+	if last.Finished.Equal(m.timed) {
 		took = m.took
 	}
 	m.last = gauges(last, read, complete, took)
@@ -107,7 +109,8 @@ func (j *Job) measure(st *store.Store, began time.Time) {
 func (j *Job) serveMetrics(w http.ResponseWriter, r *http.Request) {
 	figures := j.metrics.latest()
 	runs, err := j.Runs()
-	if j.warnOfStaleMetrics(err); err == nil {
+	j.warnOfStaleMetrics(err)
+	if err == nil {
 		figures = j.metrics.observe(runs, 0)
 	}
 	promhttp.HandlerFor(figures, promhttp.HandlerOpts{}).ServeHTTP(w, r)

@@ -22,10 +22,10 @@ func (j *Job) Offboard(ctx context.Context, person string) (*audit.Result, error
 	}
 	defer st.Close()
 	auditor := j.auditor(st)
-	tell, done := j.Progress()
-	auditor.Progress = tell
+	done := j.showProgress(auditor)
 	res, err := auditor.Offboard(ctx, pol, person, j.Writes)
-	if done(); err != nil && res != nil {
+	done()
+	if err != nil && res != nil {
 		return nil, j.unrecorded(ctx, res, err)
 	} else if err != nil {
 		return nil, err

@@ -21,7 +21,8 @@ func (j *Job) Period(from, to time.Time, workbook bool) (p *audit.Period, err er
 		if p, err = audit.PeriodOf(st, from, to, j.now().In(j.Zone)); err != nil {
 			return err
 		}
-		if p.Database, p.Head = st.Head(); !workbook {
+		p.Database, p.Head = st.Head()
+		if !workbook {
 			return nil
 		}
 		return j.savePeriod(st, p, runs[len(runs)-1].ID)
@@ -29,8 +30,8 @@ func (j *Job) Period(from, to time.Time, workbook bool) (p *audit.Period, err er
 	return p, err
 }
 
-// savePeriod puts the workbook on record under the newest run, since every
-// record needs one. SignOff is what keeps every release from taking it for that run's own.
+// savePeriod puts the workbook on record under the newest run, since every record
+// needs one. It is marked as a sign-off, or it would be taken for that run's own workbook.
 func (j *Job) savePeriod(st *store.Store, p *audit.Period, newest audit.RunID) (err error) {
 	name := "pageaudit-period-" + p.From + "-to-" + p.To
 	w := store.Workbook{Path: unusedPath(j.reportsDir(), name, name+".%d"), SignOff: true}

@@ -24,16 +24,16 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users [
 			return err
 		}
 		undo.Run = run.ID
-		if undo.Holders, err = writtenTo(st, run.ID, users, undo.Holders); err != nil {
+		if undo.Holders, err = writtenTo(st, run.ID, users); err != nil {
 			return err
 		}
-		if res, err = j.auditor(st).Restore(ctx, undo); err != nil {
-			sent := res
-			if res = nil; sent != nil {
-				return j.unrecorded(ctx, sent, err)
-			}
+		restored, err := j.auditor(st).Restore(ctx, undo)
+		if err != nil && restored != nil {
+			return j.unrecorded(ctx, restored, err)
+		} else if err != nil {
 			return err
 		}
+		res = restored
 		if res.Run.ID != 0 {
 			err = j.deliverWrites(ctx, st, res, quietRules)
 		}
@@ -42,15 +42,19 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users [
 	return res, err
 }
 
-// writtenTo adds to ids the holders whom the queries name among a run's writes.
-func writtenTo(st *store.Store, run audit.RunID, users []who.Query, ids []policy.ID) ([]policy.ID, error) {
+// writtenTo returns the holders whom the queries name among a run's writes.
+func writtenTo(st *store.Store, run audit.RunID, users []who.Query) ([]policy.ID, error) {
 	journal, err := st.Journal()
+	if err != nil {
+		return nil, err
+	}
 	var people []who.Person
 	for _, w := range journal {
 		if w.Run == run {
 			people = append(people, who.Person{Key: timeline.Subject(w.Subject).Key(), Person: timeline.Person{Names: []string{w.HolderName}, Addresses: []string{w.Email}}})
 		}
 	}
+	var ids []policy.ID
 	for _, q := range users {
 		switch found := q.Find(people); {
 		case q.ID != "" && !strings.Contains(q.Text, "("):
@@ -65,5 +69,5 @@ func writtenTo(st *store.Store, run audit.RunID, users []who.Query, ids []policy
 			}
 		}
 	}
-	return ids, err
+	return ids, nil
 }

@@ -46,14 +46,16 @@ func (j *Job) ReportByOwner(name string) (out Handout, err error) {
 		dir := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports", j.nameOf(res.Run)+"-owners"))
 		for _, list := range lists {
 			book := OwnerWorkbook{Owner: list.Owner, Rows: len(list.Rows), Unread: len(list.Unread)}
-			if file := fileNameOf(list.Owner); book.Rows > 0 {
+			if book.Rows > 0 {
+				file := fileNameOf(list.Owner)
 				write := func(path string) (string, error) { return report.OwnerWorkbook(path, &res.Run, &list) }
 				w := store.Workbook{Path: unusedPath(dir, file, file+".%d"), SignOff: true} // or it could pass for the run's own
 				if book.Path, err = recordWorkbook(st, res.Run.ID, w, write); err != nil {
 					return err
 				}
 			}
-			if out.Workbooks = append(out.Workbooks, book); book.Owner == "" && book.Rows > 0 {
+			out.Workbooks = append(out.Workbooks, book)
+			if book.Owner == "" && book.Rows > 0 {
 				warnings = append(warnings, unassignedWarning(res, book.Rows))
 			}
 		}

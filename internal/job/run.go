@@ -37,7 +37,8 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 		}
 	}
 	res, err := j.audit(ctx, began, slack, pol, bad)
-	if err = Worst(err, j.outcome(res)); j.Scope.IsZero() {
+	err = Worst(err, j.outcome(res))
+	if j.Scope.IsZero() {
 		j.ping(ctx, ping, CodeOf(err))
 	}
 	return res, err
@@ -59,7 +60,8 @@ func (j *Job) audit(ctx context.Context, began time.Time, slack *alert.Slack, po
 
 	auditor := j.auditor(st)
 	var res *audit.Result
-	if err = bad; err == nil {
+	err = bad
+	if bad == nil {
 		res, err = j.read(ctx, auditor, pol, j.Writes)
 	}
 	if err == nil {
@@ -68,9 +70,9 @@ func (j *Job) audit(ctx context.Context, began time.Time, slack *alert.Slack, po
 	if CodeOf(err) != exitUsage {
 		return nil, j.unrecorded(ctx, res, err)
 	}
-	failed, unrecorded := auditor.Fail(j.Scope, err)
-	if unrecorded != nil {
-		return nil, j.broken(ctx, slack, Worst(err, unrecorded))
+	failed, recordErr := auditor.Fail(j.Scope, err)
+	if recordErr != nil {
+		return nil, j.broken(ctx, slack, Worst(err, recordErr))
 	}
 	return nil, Worst(err, j.notify(ctx, st, slack, failed, quietRules))
 }
@@ -104,9 +106,8 @@ func (j *Job) read(ctx context.Context, auditor *audit.Auditor, pol *policy.Poli
 	}
 	ctx, cancel := context.WithTimeout(ctx, j.Timeout)
 	defer cancel()
-	tell, done := j.Progress()
+	done := j.showProgress(auditor)
 	defer done()
-	auditor.Progress = tell
 	return auditor.Run(ctx, pol, j.Scope, writes)
 }
 

@@ -90,12 +90,12 @@ func (j *Job) Tick(ctx context.Context) {
 			j.Base.Log.Error("the run panicked", "cause", cause, "stack", string(debug.Stack()))
 			slack, _ := j.slack() // nil if its settings are bad
 			ping, _ := j.secrets.url("AUDIT_PING_URL")
-			j.complain(j.broken(ctx, slack, errors.New("the run crashed; see the server's log, and please report it")))
+			j.Complain(j.broken(ctx, slack, errors.New("the run crashed; see the server's log, and please report it")))
 			j.ping(ctx, ping, exitFailed)
 		}
 	}()
 	res, err := j.Run(ctx)
-	j.complain(err)
+	j.Complain(err)
 	if res != nil {
 		j.Base.Log.Info(res.Verdict(), "run", res.Run.ID, "exit", int(CodeOf(err)), "report", res.Run.Report, "digest", res.Run.Digest)
 		for _, problem := range res.Run.Problems {

@@ -39,7 +39,8 @@ type VerifiedFile struct {
 func (j *Job) Verify(files []string, digest string) (v Verification, err error) {
 	v.Files = []VerifiedFile{}
 	err = v.check(j.DataDir, files, digest)
-	if v.OK = err == nil; !v.OK {
+	v.OK = err == nil
+	if !v.OK {
 		v.Error = err.Error()
 	}
 	return v, err
@@ -65,10 +66,12 @@ func (v *Verification) check(dir string, files []string, digest string) error {
 	for _, path := range files {
 		file := VerifiedFile{Path: path}
 		err := file.find(st, proof)
-		if file.OK = err == nil; !file.OK {
+		file.OK = err == nil
+		if !file.OK {
 			file.Error = err.Error()
 		}
-		v.Files, errs = append(v.Files, file), append(errs, err)
+		v.Files = append(v.Files, file)
+		errs = append(errs, err)
 	}
 	if len(files) == 1 {
 		v.File = v.Files[0].Record
