@@ -16,7 +16,8 @@ func (p *pending) considerBlindness(r *audit.Result) {
 	dropped, address := p.Dropped.fill(), brief.Addresses(r)
 	pages, ids := map[string][]string{}, map[string][]policy.ID{}
 	for _, d := range r.Dropped {
-		pages[d.What], ids[d.What] = append(pages[d.What], named(d.PageName, d.Page)), append(ids[d.What], d.Page)
+		pages[d.What] = append(pages[d.What], named(d.PageName, d.Page))
+		ids[d.What] = append(ids[d.What], d.Page)
 	}
 	for _, what := range slices.Sorted(maps.Keys(pages)) {
 		// The highest severity keeps these lines above the findings.
@@ -40,7 +41,8 @@ func (p *pending) considerBlindness(r *audit.Result) {
 				who = append(who, named(u.HolderName, u.Holder))
 			}
 		}
-		if slices.Sort(who); len(who) > 0 {
+		slices.Sort(who)
+		if len(who) > 0 {
 			p.Unanswered.push(item{Text: fmt.Sprintf("Since run %d, Meta does not give the %s of %s. %s is neither passed nor failed for them, and its findings stay open.",
 				r.Run.ID, check.what, text.Some(slices.Compact(who), 5), check.rule)})
 		}

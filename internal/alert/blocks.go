@@ -47,7 +47,7 @@ func (s section) title() string { return fmt.Sprintf("*%s* (%d)", s.heading, s.c
 
 func more(n int) string { return fmt.Sprintf("and %d more", n) }
 
-// room is what the parts of the blocks that are never cut leave of a message.
+// room is what is left for the sections' lines, after all that is never cut.
 func (m message) room() int {
 	room := maxMessage - size(m.title+m.summary+m.counts+m.footer)
 	for _, s := range m.sections {
@@ -78,8 +78,10 @@ func fit(sections []section, room int) []int {
 		return true
 	}
 	for i, s := range sections {
-		for more := s.first; more; {
-			more = grow(i)
+		if s.first {
+			for range s.lines {
+				grow(i)
+			}
 		}
 	}
 	for range rounds {
@@ -122,8 +124,10 @@ func (s section) bullets(shown int) []string {
 	var lines []string
 	told := 0
 	for i, line := range s.lines[:shown] {
-		if told++; s.weights != nil {
-			told += s.weights[i] - 1
+		if s.weights == nil {
+			told++
+		} else {
+			told += s.weights[i]
 		}
 		if s.heading != "" {
 			line = bullet + line

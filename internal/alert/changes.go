@@ -14,13 +14,14 @@ import (
 // it, and the allowed changes that the policy asks to hear of.
 func (p *pending) considerChanges(r *audit.Result, in interest) {
 	back, changed, address := p.Back.fill(), p.Changed.fill(), brief.Addresses(r)
-	tell := sync.OnceValue(func() func(audit.Change) bool { return toldOtherwise(r, in) })
+	// Most nights have no change that is news, and need not index their findings.
+	told := sync.OnceValue(func() func(audit.Change) bool { return toldOtherwise(r, in) })
 	for _, c := range r.Changes {
-		into := back
-		if c.RevokedBy == 0 {
-			if into = changed; !in.wants(c) || tell()(c) {
-				continue
-			}
+		into := changed
+		if c.RevokedBy != 0 {
+			into = back
+		} else if !in.wants(c) || told()(c) {
+			continue
 		}
 		l := brief.OfChange(&c, address(c.Subject))
 		l.Group += fmt.Sprint(" ", r.Run.ID) // one Page can change the same way twice
@@ -34,7 +35,13 @@ func (p *pending) considerChanges(r *audit.Result, in interest) {
 // or system user of the portfolio always is, since that is how takeovers begin.
 func (in interest) wants(c audit.Change) bool {
 	planted := c.Page == "" && c.Kind != policy.Invitee && (brief.MakesAdmin(c.Subject, c.After) || c.Kind == policy.SystemUser && len(c.Before) == 0)
-	return planted || in.changes == policy.AllChanges || in.changes == policy.AdminChanges && (brief.MakesAdmin(c.Subject, c.Before) || brief.MakesAdmin(c.Subject, c.After))
+	switch {
+	case planted, in.changes == policy.AllChanges:
+		return true
+	case in.changes == policy.AdminChanges:
+		return brief.MakesAdmin(c.Subject, c.Before) || brief.MakesAdmin(c.Subject, c.After)
+	}
+	return false
 }
 
 // toldOtherwise knows the changes that Slack hears of as a finding, or as our own write.

@@ -47,9 +47,10 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 	}
 }
 
+// raise words anew what waits about an open finding, or adds it if it is news.
 func (t tally) raise(f audit.Finding, describe func(audit.Finding) item) {
 	key := findingKey(f)
-	if f.State == audit.New && (f.Rule == policy.Denied || f.Rule == policy.Leaver) { // it takes that one's place too
+	if f.State == audit.New && (f.Rule == policy.Denied || f.Rule == policy.Leaver) { // these also take the place of an unknown_task
 		t.fresh.withdraw(key + "/" + string(policy.UnknownTask))
 	}
 	for _, waiting := range []*filling{t.fresh, t.worse} {
@@ -85,12 +86,14 @@ func (t tally) end(f audit.Finding) (it item, news bool) {
 		t.fresh.uncount()
 	}
 	it = findingItem(f, t.address).withWorst(asNew).withWorst(asWorse)
-	if it.Missed = wasNew || t.unheard(f); !it.Missed && !wasWorse {
+	it.Missed = wasNew || t.unheard(f)
+	if !it.Missed && !wasWorse {
 		it.Tasks = nil
 	}
 	return it, true
 }
 
+// resolve tells of a finding that was corrected, or that the policy now allows.
 func (t tally) resolve(f audit.Finding) {
 	it, news := t.end(f)
 	if !news {
@@ -165,6 +168,7 @@ var aboutAccess = []policy.Rule{
 	policy.Unlisted, policy.Expired, policy.ExcessTasks, policy.IdentityUnknown, policy.PortfolioAdmin, policy.Invitation, policy.Denied, policy.Leaver,
 }
 
+// findingKey stays the same while a finding moves between the rules about access.
 func findingKey(f audit.Finding) string {
 	if slices.Contains(aboutAccess, f.Rule) {
 		return accessKey(f.Subject)

@@ -67,7 +67,7 @@ func (st *state) advance(h health, r *audit.Result) health {
 			runName(run), text.Count(len(held), "change"), clip(held[0].Reason, maxSentence))})
 	}
 	// A run that did not read everything cannot show that the cap has let go.
-	h.Capped = len(held) > 0 || h.Capped && run.Status != audit.RunComplete && r.Run.Counts.Actions[audit.Done] == 0
+	h.Capped = len(held) > 0 || h.Capped && run.Status != audit.RunComplete && run.Counts.Actions[audit.Done] == 0
 	return h
 }
 

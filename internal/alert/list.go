@@ -51,6 +51,7 @@ func (it item) weight() int {
 	return len(it.Pages)
 }
 
+// line is the item's Line about all its Pages.
 func (it item) line() brief.Line {
 	ids := slices.SortedFunc(maps.Keys(it.Pages), func(a, b policy.ID) int {
 		return cmp.Or(first(it.Pages[a] != "", it.Pages[b] != ""), timeline.CompareIDs(a, b))
@@ -92,7 +93,8 @@ func (l *list) push(it item) {
 // retract takes back the newest item that was pushed with a key.
 func (l *list) retract(key string) {
 	if i := slices.IndexFunc(l.Items, func(it item) bool { return it.Key == key }); i >= 0 {
-		l.Count, l.Items = l.Count-1, slices.Delete(l.Items, i, i+1)
+		l.Count--
+		l.Items = slices.Delete(l.Items, i, i+1)
 	}
 }
 

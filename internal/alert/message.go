@@ -34,9 +34,13 @@ func compose(r *audit.Result, n news) message {
 	if len(earlier.Items) > 0 && earlier.Items[0].Run == r.Run.ID {
 		earlier = list{Count: earlier.Count - 1, Items: earlier.Items[1:]}
 	}
-	fresh, worse, open := n.New.section("New findings", someLines), n.Worse.section("Findings that got worse", someLines), n.open.section("Reminder: still open", someLines)
-	back, changed := n.Back.section("Removed access is back", someLines), n.Changed.section("Changes of access", someLines)
-	allowed, resolved := n.Allowed.section("Now allowed by the policy, not removed", someLines), n.Resolved.section("Resolved", someLines)
+	fresh := n.New.section("New findings", someLines)
+	worse := n.Worse.section("Findings that got worse", someLines)
+	open := n.open.section("Reminder: still open", someLines)
+	back := n.Back.section("Removed access is back", someLines)
+	changed := n.Changed.section("Changes of access", someLines)
+	allowed := n.Allowed.section("Now allowed by the policy, not removed", someLines)
+	resolved := n.Resolved.section("Resolved", someLines)
 	links := mostLinks
 	for _, s := range []*section{&fresh, &worse, &back, &changed, &open} {
 		s.settings = s.links(min(links, mostLinks/2))

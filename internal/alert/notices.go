@@ -79,15 +79,17 @@ func (st *state) remind(n *notices, r *audit.Result, rules policy.Alerts, now ti
 	n.reminder = true
 	describe := describer(r)
 	still, worse := n.open.fill(), st.Pending.Worse.fill()
-	for i, findings := range [][]audit.Finding{r.Findings, r.Unchecked} {
+	tell := func(findings []audit.Finding, remark string) {
 		for _, f := range findings {
 			if open(f) && !st.Pending.unheard(f) && worse.find(findingKey(f)) == nil {
 				it := describe(f)
-				it.Text += " Open since " + f.FirstSeen.UTC().Format(time.DateOnly) + "." + [...]string{"", " It could not be checked again."}[i]
+				it.Text += " Open since " + f.FirstSeen.UTC().Format(time.DateOnly) + "." + remark
 				still.add(it)
 			}
 		}
 	}
+	tell(r.Findings, "")
+	tell(r.Unchecked, " It could not be checked again.")
 	still.done()
 }
 

@@ -76,7 +76,8 @@ func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules pol
 	}
 	s.resume(st.NotBefore)
 	thread, err := s.post(ctx, compose(r, n))
-	if st.Refused = err != nil; st.Refused {
+	st.Refused = err != nil
+	if st.Refused {
 		return Kept, errors.Join(err, cmp.Or(saveErr, st.keepPause(h, s)))
 	}
 	// Saved before the upload, which is slow and may be killed.

@@ -75,7 +75,7 @@ func (s section) links(most int) string {
 func linkTo(p audit.Subject) string {
 	label := p.PageName
 	if !tame.MatchString(label) || utf8.RuneCountInString(label) > 40 {
-		label = "Page " + strings.Map(func(r rune) rune { return min(max(r, '0'), '9') }, string(p.Page))
+		label = "Page " + strings.Map(func(r rune) rune { return min(max(r, '0'), '9') }, string(p.Page)) // only digits get into the markup
 	}
 	if p.Page == "" && p.Kind == policy.SystemUser {
 		label = "system users"

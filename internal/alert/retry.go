@@ -37,7 +37,8 @@ func (s *Slack) try(ctx context.Context, limit time.Duration, call func(context.
 	var wait time.Duration
 	for range maxTries {
 		asked := max(time.Until(s.notBefore), 0)
-		if patience -= asked; patience < 0 {
+		patience -= asked
+		if patience < 0 {
 			return errors.Join(last, pause{s.notBefore})
 		}
 		select {
@@ -52,7 +53,8 @@ func (s *Slack) try(ctx context.Context, limit time.Duration, call func(context.
 		if !refused {
 			return last
 		}
-		if last = r; r.retryAfter > 0 {
+		last = r
+		if r.retryAfter > 0 {
 			s.notBefore = time.Now().Add(r.retryAfter)
 		}
 		if !r.passing() {
@@ -76,7 +78,8 @@ func (s *Slack) resume(notBefore time.Time) {
 // whether news is waiting. A damaged record knows of no pause.
 func (s *Slack) Resume(h History) (newsWaits bool, err error) {
 	st, _ := load(h)
-	if s.resume(st.NotBefore); time.Until(s.notBefore) <= s.pace.patience {
+	s.resume(st.NotBefore)
+	if time.Until(s.notBefore) <= s.pace.patience {
 		return false, nil
 	}
 	return st.Refused, pause{s.notBefore}

@@ -34,7 +34,7 @@ type state struct {
 	NotBefore time.Time `json:"not_before,omitzero"`
 	// Refused is set if a message waits for the end of that pause.
 	Refused bool `json:"refused,omitempty"`
-	// Lost is set from when an earlier state was damaged until the open findings were told again.
+	// Lost is set after a damaged state, until Slack has been told the open findings again.
 	Lost    bool    `json:"lost,omitempty"`
 	Pending pending `json:"pending,omitzero"`
 	// Sum is a fingerprint of the rest. The first release wrote none.

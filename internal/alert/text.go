@@ -63,7 +63,8 @@ func some[T ~string](names []T) string {
 	used := 0
 	for i, name := range names {
 		s := clip(string(name), maxName)
-		if used += size(s) + len(", "); used > maxSeries {
+		used += size(s) + len(", ")
+		if used > maxSeries {
 			return fmt.Sprintf("%s and %d more", text.Join(shown), len(names)-i)
 		}
 		shown = append(shown, s)

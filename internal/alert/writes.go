@@ -92,7 +92,8 @@ func (w writes) section() section {
 
 func writeLine(a audit.Action, settled bool) brief.Line {
 	l := brief.OfAction(&a)
-	if l.Says += fmt.Sprintf(" (run %d)", a.Run); settled {
+	l.Says += fmt.Sprintf(" (run %d)", a.Run)
+	if settled {
 		l.Label, l.Group = "now known: "+l.Label, l.Group+" settled"
 	}
 	if a.Status != audit.Done {

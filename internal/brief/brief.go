@@ -57,8 +57,8 @@ func (l Line) Noting(sentence string) Line {
 	return l
 }
 
-// Add folds another line of the same Group into l. The worse one's words and Pages come first.
-func (l *Line) Add(o Line) {
+// fold takes another line of the same Group into l. The worse one's words and Pages come first.
+func (l *Line) fold(o Line) {
 	const mostNotes = 4
 	if o.Severity > l.Severity {
 		*l, o = o, *l
@@ -67,12 +67,14 @@ func (l *Line) Add(o Line) {
 		l.Says = cmp.Or(l.Common, l.Says)
 	}
 	if !timeline.Same(l.Tasks, o.Tasks) {
-		l.Tasks, l.Mixed = slices.Concat(l.Tasks, timeline.Without(o.Tasks, l.Tasks)), l.Mixed || text.Tasks(l.Tasks) != text.Tasks(o.Tasks)
+		l.Mixed = l.Mixed || text.Tasks(l.Tasks) != text.Tasks(o.Tasks)
+		l.Tasks = slices.Concat(l.Tasks, timeline.Without(o.Tasks, l.Tasks))
 	}
 	if room := Named - len(l.Pages); room > 0 {
 		l.Pages = slices.Concat(l.Pages, o.Pages[:min(room, len(o.Pages))])
 	}
-	l.Count, l.Mixed = l.Count+o.Count, l.Mixed || o.Mixed
+	l.Count += o.Count
+	l.Mixed = l.Mixed || o.Mixed
 	if len(o.Notes) > 0 {
 		l.Notes = slices.Clone(l.Notes)
 	}
@@ -94,13 +96,14 @@ type Folder struct {
 // Add takes in a line.
 func (f *Folder) Add(l Line) {
 	if i, known := f.at[l.Group]; known {
-		f.lines[i].Add(l)
+		f.lines[i].fold(l)
 		return
 	}
 	if f.at == nil {
 		f.at = map[string]int{}
 	}
-	f.at[l.Group], f.lines = len(f.lines), append(f.lines, l)
+	f.at[l.Group] = len(f.lines)
+	f.lines = append(f.lines, l)
 }
 
 // Lines returns one for each Group: the worst first, and otherwise as they came.
@@ -146,7 +149,8 @@ func (l Line) Sentence() string {
 func (l Line) String() string {
 	s := l.Sentence()
 	for _, n := range l.Notes {
-		if s += " " + n.Text; n.Count < l.Count {
+		s += " " + n.Text
+		if n.Count < l.Count {
 			s = fmt.Sprintf("%s (on %d of them).", strings.TrimSuffix(s, "."), n.Count)
 		}
 	}

@@ -16,11 +16,12 @@ var kindLabels = map[policy.Kind]string{
 	policy.SystemUser: "System user ", policy.Partner: "Partner ", policy.Direct: "Direct role ", policy.Invitee: "Invitee ",
 }
 
-// about starts a line. The holder's address is shown where it is given.
+// about starts a line. The holder's address is shown where it is given, and lines of one holder and kind fold.
 func about(s audit.Subject, address, kind string) Line {
 	l := Line{Pages: []audit.Subject{{Business: s.Business, Page: s.Page, PageName: s.PageName, Kind: s.Kind}}, Count: 1}
 	k := timeline.Subject(s).Key().Anywhere()
-	if l.Group = k.String() + " " + kind; s.Page == "" {
+	l.Group = k.String() + " " + kind
+	if s.Page == "" {
 		l.Group += " portfolio"
 	}
 	if name := short(s.HolderName); s.Holder != "" {
@@ -56,7 +57,8 @@ func OfFinding(f *audit.Finding, address string) Line {
 	says, kind := accessWords[f.Rule], string(f.Rule)
 	switch request := (&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest(); {
 	case f.Holder == "":
-		if says = own; pageWords[f.Rule] == "" {
+		says = own
+		if pageWords[f.Rule] == "" {
 			kind += own
 		}
 	case f.Page == "":
@@ -84,6 +86,7 @@ func OfFinding(f *audit.Finding, address string) Line {
 	return through(l, f.Via)
 }
 
+// said makes a harmless part of a sentence.
 func said(s string) string { return text.Shorten(text.Line(s), 300) }
 
 func through(l Line, groups []string) Line {
@@ -97,10 +100,10 @@ func through(l Line, groups []string) Line {
 // task: whoever gets it loses nothing, and whoever loses it gains nothing but is left with some.
 func Difference(c *audit.Change) (gained, lost, left []policy.Task) {
 	gained, lost = timeline.Without(c.After, c.Before), timeline.Without(c.Before, c.After)
-	switch had, has := text.IsFullControl(c.Before), text.IsFullControl(c.After); {
-	case has && !had:
+	switch wasFull, isFull := text.IsFullControl(c.Before), text.IsFullControl(c.After); {
+	case isFull && !wasFull:
 		return gained, nil, nil
-	case had && !has:
+	case wasFull && !isFull:
 		return nil, lost, c.After
 	}
 	return gained, lost, nil
@@ -129,7 +132,8 @@ func OfChange(c *audit.Change, address string) Line {
 		says += ", and lost " + said(text.Tasks(lost))
 	}
 	l := about(c.Subject, address, says)
-	if l.Says, l.Tasks, l.Severity = says, tasks, policy.Low; MakesAdmin(c.Subject, c.After) {
+	l.Says, l.Tasks, l.Severity = says, tasks, policy.Low
+	if MakesAdmin(c.Subject, c.After) {
 		l.Severity = policy.Critical
 	}
 	return through(l, c.Via)
