@@ -3,7 +3,8 @@
 //
 // Start at [Workbook], the file that is passed around. [Text], [JSON] and [CSV]
 // show the same Result on a stream. A review goes on with [ReadReview] and ends
-// with [SignOffWorkbook].
+// with [SignOffWorkbook]; [OwnerWorkbook] gives each owner only their own rows.
+// [PeriodWorkbook] accounts for all the runs of a period.
 //
 // Names come from other people. In every format they stay text: never a
 // formula, a link or a terminal command.

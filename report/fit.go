@@ -90,7 +90,7 @@ func (known wrapping) rowHeight(cells []cell, widths []int) float64 {
 	lines := 1
 	for i := range cells {
 		k := wrapped{cells[i].text, widths[i]}
-		if len(k.text)*widest <= (k.width-indent)*10 {
+		if len(k.text)*widest <= (k.width-indent)*10 { // it would fit even in the widest letters
 			continue
 		}
 		var n int
@@ -98,7 +98,8 @@ func (known wrapping) rowHeight(cells []cell, widths []int) float64 {
 			n = known[k]
 		}
 		if n == 0 {
-			if n = cells[i].lines(k.width); len(k.text) > narrow && len(known) < mostKnown {
+			n = cells[i].lines(k.width)
+			if len(k.text) > narrow && len(known) < mostKnown {
 				known[k] = n
 			}
 		}
@@ -109,5 +110,3 @@ func (known wrapping) rowHeight(cells []cell, widths []int) float64 {
 	}
 	return float64(lines * lineHeight)
 }
-
-func rowHeight(cells []cell, widths []int) float64 { return wrapping{}.rowHeight(cells, widths) }

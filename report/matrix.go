@@ -32,6 +32,7 @@ func fitsMatrix(r *audit.Result) bool { return count(r.Pages, inMatrix) <= matri
 // matrixTable has a row for each holder, and a column for each portfolio and Page.
 func matrixTable(r *audit.Result) *sheet {
 	places := slices.DeleteFunc(slices.Clone(r.Places()), func(p audit.Page) bool { return !inMatrix(&p) })
+	// Within a business the portfolio, which has no ID, comes before the Pages.
 	slices.SortStableFunc(places, func(a, b audit.Page) int {
 		return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(min(len(a.ID), 1), min(len(b.ID), 1)), cmp.Compare(a.Name, b.Name))
 	})
@@ -43,7 +44,8 @@ func matrixTable(r *audit.Result) *sheet {
 		if unread(&places[i]) {
 			c.tone, t.tab = alarm, alarm
 		}
-		t.columns, states = append(t.columns, c), append(states, g.state(&places[i]))
+		t.columns = append(t.columns, c)
+		states = append(states, g.state(&places[i]))
 	}
 	t.columns = append(t.columns, column{title: "Email", least: matrixWidth, most: medium},
 		fixed("Worst finding", 17), fixed("Business ID", matrixWidth), fixed("Holder ID", matrixWidth))

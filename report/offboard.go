@@ -34,9 +34,7 @@ func offboardCover(r *audit.Result) *cover {
 	c.list("Not seen or not matched", warning, o.Unseen, "in the JSON of this run")
 	c.list("Warnings", warning, r.Run.Warnings, "on the Evidence sheet")
 	c.list("The policy", neutral, policyLinesPhrase(r), "")
-	if undo := undoCommand(&r.Run, r.Actions); undo != "" {
-		c.paragraph(words("To undo this run's writes: " + undo).as(asNote))
-	}
+	c.undo(r)
 	return c
 }
 
@@ -76,11 +74,12 @@ func (t *terminal) offboarding(r *audit.Result) {
 		}
 		for _, h := range held[:min(len(held), mostRows)] {
 			t.item(outcomeTones[h.Outcome], holdingWords[h.Outcome], text.Named(h.PageName, h.Page)+": "+cmp.Or(text.Tasks(h.Tasks), "no tasks"))
-			if t.detail(h.Proof); h.Outcome != audit.Removed && h.Kind != policy.Direct {
+			t.detail(h.Proof)
+			if h.Outcome != audit.Removed && h.Kind != policy.Direct {
 				t.detail(h.Link)
 			}
 		}
-		t.more(len(held))
+		t.rest(len(held) - mostRows)
 	}
 	t.list(warning, "Not seen or not matched", o.Unseen)
 	t.list(neutral, "The policy", policyLinesPhrase(r))

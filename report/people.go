@@ -32,7 +32,8 @@ func people(places []audit.Page, findings []audit.Finding) []*person {
 			who := byKey[key]
 			if who == nil {
 				who = &person{business: p.Business, access: a}
-				byKey[key], all = who, append(all, who)
+				byKey[key] = who
+				all = append(all, who)
 			}
 			if who.access.Kind == policy.UnknownKind || who.access.IsRequest() {
 				who.access = a

@@ -97,7 +97,7 @@ func account(p *audit.Period) *accounting {
 	for f := range each(p.Findings, nil) {
 		a.atEnd[f.AtEnd]++
 	}
-	since, undecided := 0, false
+	since, undecided := 0, false // since is the first of the latest days that are alike
 	for i, d := range p.Days {
 		for _, phrase := range droppedPhrases(d.Dropped) {
 			a.dropped = append(a.dropped, d.Day+": "+phrase)
@@ -108,8 +108,10 @@ func account(p *audit.Period) *accounting {
 		if d.Audit == "to come" || d.Audit == "not yet" {
 			continue
 		}
-		if a.begun++; d.Audit == "complete" {
-			a.complete, undecided = a.complete+1, undecided || a.runs[d.Run].Counts.Undecided > 0
+		a.begun++
+		if d.Audit == "complete" {
+			a.complete++
+			undecided = undecided || a.runs[d.Run].Counts.Undecided > 0
 		} else if since == i {
 			a.gaps = append(a.gaps, d.Day+": "+dayWords[d.Audit].means)
 		} else {

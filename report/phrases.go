@@ -123,12 +123,14 @@ func droppedPhrases(dropped []audit.Dropped) []string {
 			order = append(order, d.What)
 		}
 		ids[d.What] = append(ids[d.What], d.Page)
-		pages[d.What], open[d.What] = append(pages[d.What], text.Named(d.PageName, d.Page)), open[d.What]+len(d.Findings)
+		pages[d.What] = append(pages[d.What], text.Named(d.PageName, d.Page))
+		open[d.What] += len(d.Findings)
 	}
-	for i, what := range order {
-		order[i] = fmt.Sprintf("%s, with %s left open: %s", text.Dropped(what, ids[what]), text.Count(open[what], "finding"), text.Some(pages[what], 3))
+	var phrases []string
+	for _, what := range order {
+		phrases = append(phrases, fmt.Sprintf("%s, with %s left open: %s", text.Dropped(what, ids[what]), text.Count(open[what], "finding"), text.Some(pages[what], 3)))
 	}
-	return order
+	return phrases
 }
 
 func ignoredPhrases(pages []audit.Page) []string {
@@ -138,3 +140,16 @@ func ignoredPhrases(pages []audit.Page) []string {
 	}
 	return phrases
 }
+
+func businessesPhrase(e *audit.Evidence) string {
+	var names []string
+	for _, b := range e.Businesses {
+		names = append(names, cmp.Or(b.Name, string(b.ID)))
+	}
+	if names == nil {
+		return ""
+	}
+	return text.Join(capped(names, 5, "businesses")) + ". "
+}
+
+func capital[S ~string](word S) string { return strings.ToUpper(string(word[:1])) + string(word[1:]) }

@@ -59,7 +59,8 @@ func layoutOf(s table.Sheet, header table.Row) (layout, error) {
 		return l, errors.New("this is a sign-off, which a review writes and does not read; fill in the Access sheet of the run's own workbook")
 	}
 	for _, f := range header.Cells {
-		if l.last = f.Last; table.SameTitle(f.Text, "Recommendation") {
+		l.last = f.Last
+		if table.SameTitle(f.Text, "Recommendation") {
 			l.recommendation = f.Column
 		}
 		for title, column := range map[string]*int{"Ref": &l.ref, "Decision": &l.decision, "Reviewer": &l.reviewer, "Comment": &l.comment} {
@@ -72,7 +73,8 @@ func layoutOf(s table.Sheet, header table.Row) (layout, error) {
 			if f.Doubt != nil {
 				return l, s.Fault(header.Number, f.Column, f.Doubt)
 			}
-			if *column = f.Column; f.Last > f.Column {
+			*column = f.Column
+			if f.Last > f.Column {
 				l.wide = append(l.wide, f)
 			}
 		}

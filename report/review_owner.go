@@ -85,7 +85,8 @@ func lastReview(x *audit.WorkRow) cell {
 	if x.Last == audit.Conflict {
 		word = string(audit.Disputed)
 	}
-	if word += ", " + x.Reviewed.UTC().Format(time.DateOnly); x.Changed {
+	word += ", " + x.Reviewed.UTC().Format(time.DateOnly)
+	if x.Changed {
 		return words(word + "; the access has changed since").in(warning)
 	}
 	return words(word)

@@ -48,7 +48,8 @@ func tally(s *audit.SignOff) *progress {
 		for _, d := range r.Decisions {
 			key := strings.ToLower(d.Reviewer)
 			if _, ok := index[key]; !ok {
-				index[key], p.reviewers = len(p.reviewers), append(p.reviewers, reviewer{name: d.Reviewer})
+				index[key] = len(p.reviewers)
+				p.reviewers = append(p.reviewers, reviewer{name: d.Reviewer})
 			}
 			switch who := &p.reviewers[index[key]]; d.Choice {
 			case audit.Revoke:
@@ -120,7 +121,8 @@ func sharesOf(s *audit.SignOff) []*share {
 	for r := range each(s.Rows, nil) {
 		o := shareOf(r.Owner)
 		o.rows++
-		if o.outcomes[r.Outcome]++; r.NotByOwner {
+		o.outcomes[r.Outcome]++
+		if r.NotByOwner {
 			o.notByOwner++
 		}
 	}
@@ -183,5 +185,5 @@ func (c *cover) shares(shares []*share) {
 // person adds a row to a table that header began.
 func (c *cover) person(name string, counts ...cell) {
 	who := words(name)
-	c.across(2, rowHeight([]cell{who}, []int{2 * coverWidth}), who, counts...)
+	c.across(2, wrapping{}.rowHeight([]cell{who}, []int{2 * coverWidth}), who, counts...)
 }

@@ -47,7 +47,11 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 	}
 	t.line(neutral, "Rows: %s; %s", text.Join(counts), text.Count(p.selfReviews, "self-review"))
 	for _, r := range p.reviewers {
-		reviewers = append(reviewers, strings.TrimSuffix(fmt.Sprintf("%s: %d keep, %d revoke, %d trim", r.name, r.keep, r.revoke, r.trim), ", 0 trim"))
+		line := fmt.Sprintf("%s: %d keep, %d revoke", r.name, r.keep, r.revoke)
+		if r.trim > 0 {
+			line += fmt.Sprintf(", %d trim", r.trim)
+		}
+		reviewers = append(reviewers, line)
 	}
 	t.shares(p.shares)
 	t.list(neutral, "Reviewers", reviewers)
@@ -91,12 +95,13 @@ func (t *terminal) reviewRows(title string, rows []audit.ReviewRow, remark func(
 		if n == 0 {
 			t.heading(neutral, title)
 		}
-		if n++; n <= mostRows {
+		n++
+		if n <= mostRows {
 			t.item(outcomeTones[r.Outcome], string(r.Outcome), subjectPhrase(r.Subject))
 			t.detail(remark(r))
 		}
 	}
-	t.more(n)
+	t.rest(n - mostRows)
 }
 
 func signOffCover(s *audit.SignOff, p *progress) *cover {

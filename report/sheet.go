@@ -62,42 +62,6 @@ func cols(titles ...string) []column {
 	return columns
 }
 
-// rowsOf makes a row of each item. row appends to the slice it is given, so
-// that all rows share one.
-func rowsOf[T any](items iter.Seq[T], row func([]cell, T) []cell) iter.Seq[[]cell] {
-	return func(yield func([]cell) bool) {
-		var cells []cell
-		for item := range items {
-			if cells = row(cells[:0], item); !yield(cells) {
-				return
-			}
-		}
-	}
-}
-
-// each yields the items that keep accepts; a nil keep accepts all.
-func each[T any](items []T, keep func(*T) bool) iter.Seq[*T] {
-	return func(yield func(*T) bool) {
-		for i := range items {
-			if (keep == nil || keep(&items[i])) && !yield(&items[i]) {
-				return
-			}
-		}
-	}
-}
-
-func chain[T any](first, second iter.Seq[T]) iter.Seq[T] {
-	return func(yield func(T) bool) {
-		for _, seq := range [...]iter.Seq[T]{first, second} {
-			for item := range seq {
-				if !yield(item) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // showLinks turns the addresses in the nth row of a table into what is shown.
 func showLinks(cells []cell, n int) {
 	for i := range cells {
@@ -125,7 +89,8 @@ type survey struct {
 func (b *book) survey(t *sheet) survey {
 	s := survey{widths: make([]int, len(t.columns))}
 	for i, c := range t.columns {
-		if s.widths[i] = c.least; c.least != c.most || c.most == 0 {
+		s.widths[i] = c.least
+		if titleWraps := c.least == c.most && c.most > 0; !titleWraps {
 			s.widths[i] = max(c.least, len(c.title)+filterButton)
 		}
 	}
@@ -142,7 +107,8 @@ func (b *book) survey(t *sheet) survey {
 		}
 		showLinks(cells, s.rows)
 		for i, c := range cells {
-			if b.styles.id(c.look); s.widths[i] < t.columns[i].most {
+			b.styles.id(c.look)
+			if s.widths[i] < t.columns[i].most {
 				s.widths[i] = max(s.widths[i], min(c.width()+padding, t.columns[i].most))
 			}
 		}

@@ -67,7 +67,7 @@ func changesTable(r *audit.Result) *sheet {
 			cols("Change", "Page", "Holder"), []column{col("Before", medium), col("After", medium), col("Earlier finding", wide)},
 			cols("First seen (UTC)"), idColumns,
 		),
-		rows: chain(chain(chain(changes, resolved), unchecked), chain(dropped, unanswered)),
+		rows: chain(changes, resolved, unchecked, dropped, unanswered),
 	}
 	if r.Run.Baseline && audited(&r.Run) {
 		t.empty = baselinePhrase

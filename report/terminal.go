@@ -52,8 +52,7 @@ func (t *terminal) detail(s string) {
 	}
 }
 
-func (t *terminal) more(all int) { t.rest(all - mostRows) }
-
+// rest counts what a list left out.
 func (t *terminal) rest(n int) {
 	if n > 0 {
 		t.line(neutral, "  %s", morePhrase(n, inFull))

@@ -33,7 +33,8 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 	if r.Offboard == nil { // its holdings say what became of each action
 		t.actions("Actions", r.Actions)
 	}
-	if t.actions("Earlier writes, now settled", r.Settled); r.Offboard != nil {
+	t.actions("Earlier writes, now settled", r.Settled)
+	if r.Offboard != nil {
 		t.offboarding(r)
 	}
 
@@ -83,7 +84,8 @@ func (t *terminal) findings(title string, findings []audit.Finding) {
 	var folder brief.Folder
 	for f := range each(findings, nil) {
 		l := brief.OfFinding(f, "")
-		if l.Label = string(f.Rule); f.Fixed || f.Worse || f.State == audit.New {
+		l.Label = string(f.Rule)
+		if f.Fixed || f.Worse || f.State == audit.New {
 			l = l.Noting(capital(statePhrase(f)) + ".")
 		}
 		folder.Add(l)
@@ -105,7 +107,8 @@ func (t *terminal) rollCall(lines []brief.Line) {
 	critical := 0
 	for _, l := range lines {
 		if l.Severity == policy.Critical {
-			if critical++; l.Who != "" && (len(holders) > mostNames || !slices.Contains(holders, l.Who)) {
+			critical++
+			if l.Who != "" && (len(holders) > mostNames || !slices.Contains(holders, l.Who)) {
 				holders = append(holders, l.Who)
 			}
 		}
@@ -131,12 +134,15 @@ func (t *terminal) actions(title string, actions []audit.Action) {
 		n := 0
 		for a := range each(actions, func(a *audit.Action) bool { return a.Status == status }) {
 			l := brief.OfAction(a)
-			if n++; a.Rule == "" || a.Status != audit.Done && a.Status != audit.Planned || !a.Due.IsZero() { // or the finding has said it
+			n++
+			findingSaysWhy := a.Rule != "" && (a.Status == audit.Done || a.Status == audit.Planned) && a.Due.IsZero()
+			if !findingSaysWhy {
 				l = l.Noting(a.Reason)
 			}
 			folder.Add(l)
 		}
-		if lines = append(lines, folder.Lines()...); n > 0 {
+		lines = append(lines, folder.Lines()...)
+		if n > 0 {
 			counts = append(counts, fmt.Sprintf("%d %s", n, status))
 		}
 	}
