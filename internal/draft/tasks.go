@@ -102,7 +102,8 @@ func (s *taskSet) String() string {
 func taskList(tasks []policy.Task) string {
 	names := make([]string, len(tasks))
 	for i, t := range tasks {
-		if names[i] = string(t); !t.Known() {
+		names[i] = string(t)
+		if !t.Known() {
 			names[i] = quote(t)
 		}
 	}

@@ -75,7 +75,8 @@ func newCall(method, path string, params url.Values, outer call) *call {
 func (s *Server) serveGraph(w http.ResponseWriter, r *http.Request) {
 	options, leave := s.enter()
 	defer leave()
-	if w.Header().Set("Date", time.Now().Add(options.ClockAhead).UTC().Format(http.TimeFormat)); options.OmitDate {
+	w.Header().Set("Date", time.Now().Add(options.ClockAhead).UTC().Format(http.TimeFormat))
+	if options.OmitDate {
 		w.Header()["Date"] = nil // or net/http adds its own
 	}
 	c, refusal := readCall(r)

@@ -52,7 +52,6 @@ type Page struct {
 	ID       ID
 	Name     string
 	Client   bool // listed by client_pages, not owned_pages
-	NoToken  bool // no edge gives its token
 	Hidden   int  // rows that total_count includes but no page shows
 	Assigned []Assignment
 	Agencies []Agency

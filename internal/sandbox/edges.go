@@ -84,7 +84,7 @@ func (b *business) userNode(u *User) node {
 
 func (s *Server) pageNode(p *page, omitToken bool) node {
 	n := node{ID: p.ID, Name: p.Name, Category: "Brand"}
-	if !omitToken && !p.NoToken && s.manages(p) {
+	if !omitToken && s.manages(p) {
 		n.Token = p.token
 	}
 	return n

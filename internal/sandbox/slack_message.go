@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -72,7 +73,8 @@ func readMessage(raw []byte) (Message, error) {
 	if utf8.RuneCountInString(payload.Text+strings.Join(lines, "")) > maxMessageChars {
 		return Message{}, errors.New("msg_too_long")
 	}
-	if m.Text = unescape.Replace(strings.Join(lines, "\n")); m.Text == "" {
+	m.Text = unescape.Replace(strings.Join(lines, "\n"))
+	if m.Text == "" {
 		m.Text = m.Fallback
 	}
 	return m, nil
@@ -98,7 +100,7 @@ func (b block) texts() []textObject {
 	if b.Text != nil {
 		texts = append(texts, *b.Text)
 	}
-	return append(append(texts, b.Fields...), b.Elements...)
+	return slices.Concat(texts, b.Fields, b.Elements)
 }
 
 func (b block) valid() bool {

@@ -20,7 +20,8 @@ func Parse(spec string, zone *time.Location) (*Schedule, error) {
 	if err != nil {
 		return nil, fmt.Errorf("schedule %q: %w", spec, err)
 	}
-	if s.zone = zone; zone == nil {
+	s.zone = zone
+	if zone == nil {
 		s.zone = time.UTC
 	}
 	return s, nil
