@@ -104,11 +104,12 @@ func (t *terminal) findings(title string, findings []audit.Finding) {
 func (t *terminal) rollCall(lines []brief.Line) {
 	const mostNames, perLine = 200, 5
 	var holders []string
-	critical := 0
+	critical, named := 0, map[string]bool{}
 	for _, l := range lines {
 		if l.Severity == policy.Critical {
 			critical++
-			if l.Who != "" && (len(holders) > mostNames || !slices.Contains(holders, l.Who)) {
+			if l.Who != "" && !named[l.Who] {
+				named[l.Who] = true
 				holders = append(holders, l.Who)
 			}
 		}

@@ -181,3 +181,21 @@ func TestTheTerminalTellsByPerson(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTerminalCountsEachCriticalHolderOnce(t *testing.T) {
+	r := busy()
+	f := r.Findings[0]
+	r.Findings = nil
+	for _, f.Rule = range []policy.Rule{policy.Unlisted, policy.UnknownTask} {
+		for n := range 300 {
+			f.Holder = policy.ID(fmt.Sprint(n))
+			r.Findings = append(r.Findings, f)
+		}
+	}
+	got := render(t, textOf(r, false))
+	for _, want := range []string{"300 holders:", "and 100 more"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q is not in the text, which has %q", want, regexp.MustCompile(`\d+ (holders|more)`).FindAllString(got, -1))
+		}
+	}
+}
