@@ -109,12 +109,13 @@ func account(p *audit.Period) *accounting {
 			continue
 		}
 		a.begun++
-		if d.Audit == "complete" {
+		switch {
+		case d.Audit == "complete":
 			a.complete++
 			undecided = undecided || a.runs[d.Run].Counts.Undecided > 0
-		} else if since == i {
+		case since == i:
 			a.gaps = append(a.gaps, d.Day+": "+dayWords[d.Audit].means)
-		} else {
+		default:
 			a.gaps[len(a.gaps)-1] = fmt.Sprintf("%s to %s: %s", p.Days[since].Day, d.Day, dayWords[d.Audit].means)
 		}
 	}

@@ -68,14 +68,15 @@ func fit(sections []section, room int) []int {
 		}
 	}
 	shown := make([]int, len(sections))
-	grow := func(i int) bool {
+	grow := func(i int) {
 		lines := sections[i].lines
-		if shown[i] == len(lines) || size(bullet+lines[shown[i]]+"\n") > room {
-			return false
+		if shown[i] == len(lines) {
+			return
 		}
-		room -= size(bullet + lines[shown[i]] + "\n")
-		shown[i]++
-		return true
+		if need := size(bullet + lines[shown[i]] + "\n"); need <= room {
+			room -= need
+			shown[i]++
+		}
 	}
 	for i, s := range sections {
 		if s.first {
