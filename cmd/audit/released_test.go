@@ -3,8 +3,11 @@
 package main
 
 import (
+	"bytes"
+	"compress/gzip"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -23,13 +26,17 @@ import (
 // releasedSite works in a copy of a data folder under testdata.
 func releasedSite(t *testing.T, folder string) *site {
 	t.Helper()
-	s := newSite(t, smallCompany(), "")
+	return copyInto(newSite(t, smallCompany(), ""), folder)
+}
+
+func copyInto(s *site, folder string) *site {
+	s.Helper()
 	s.env = append(s.env, "AUDIT_DATA_DIR=.")
 	if err := os.Remove(filepath.Join(s.dir, "policies.yaml")); err != nil {
-		t.Fatal(err)
+		s.Fatal(err)
 	}
 	if err := os.CopyFS(s.dir, os.DirFS(filepath.Join("testdata", folder))); err != nil {
-		t.Fatal(err)
+		s.Fatal(err)
 	}
 	return s
 }
@@ -47,16 +54,17 @@ func decoded[T any](tb testing.TB, text string) (value T) {
 // write; one that settles it and sees a new address; a review's removal; an
 // audit that misses that this access is back; a restore; a scoped audit; and
 // one with a Page gone and a write without effect.
+//
+// format1-wide is from the second release, which added to the format. Its runs are an audit with spread
+// lists, a portfolio, a group and a roster; a review's trim; an offboarding; and an audit whose news was kept.
 func TestReleasedDataFoldersTellTheSameStory(t *testing.T) {
 	t.Parallel()
 	for folder, written := range map[string][]string{
 		"format1":        {"11/23", "11/24", "12/24"},
 		"format1-nights": {"11/23", "11/24", "12/23", "12/24"},
+		"format1-wide":   nil,
 	} {
-		released, err := txtar.ParseFile(filepath.Join("testdata", "released", folder+".txtar"))
-		if err != nil {
-			t.Fatal(err)
-		}
+		released := printedFor(t, folder)
 		t.Run(folder, func(t *testing.T) {
 			t.Parallel()
 			for _, f := range released.Files {
@@ -77,6 +85,22 @@ func TestReleasedDataFoldersTellTheSameStory(t *testing.T) {
 			}
 		})
 	}
+}
+
+func printedFor(t *testing.T, folder string) *txtar.Archive {
+	t.Helper()
+	path := filepath.Join("testdata", "released", folder+".txtar")
+	printed, err := os.ReadFile(path)
+	if packed, missing := os.ReadFile(path + ".gz"); missing == nil {
+		var r io.Reader
+		if r, err = gzip.NewReader(bytes.NewReader(packed)); err == nil {
+			printed, err = io.ReadAll(r)
+		}
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return txtar.Parse(printed)
 }
 
 // A summary for people may be reworded. It keeps its first lines, and every name, ID, rule, guard, status and command.
@@ -148,4 +172,38 @@ func TestAnUpgradeKnowsWhatWasCoveredAndWhoseTheTokenWas(t *testing.T) {
 	if len(r.Dropped) != 2 || r.Dropped[0].What != "two_factor" || !r.Run.PolicyChanged || !strings.Contains(fmt.Sprint(r.Run.Warnings), "is not trusted") {
 		t.Errorf("dropped %+v, in %+v", r.Dropped, r.Run)
 	}
+}
+
+// wideCompany is what format1-wide first read: smallCompany, and 25 strangers on each of 40 more Pages.
+func wideCompany() sandbox.Company {
+	c := smallCompany()
+	b := &c.Businesses[0]
+	b.Users[1].Role, b.Users[3].TwoFactor = "ADMIN", sandbox.TwoFactorOff
+	holders := slices.Clone(b.Pages[0].Assigned[:2])
+	for n := range 25 {
+		id := sandbox.ID(fmt.Sprint(500 + n))
+		b.Users = append(b.Users, sandbox.User{ID: id, Name: "Stranger " + string(id), Email: string(id) + "@example.org"})
+		holders = append(holders, sandbox.Assignment{User: id, Tasks: []sandbox.Task{"ANALYZE"}})
+	}
+	for n := range 40 {
+		b.Pages = append(b.Pages, sandbox.Page{ID: shop(n), Name: fmt.Sprint("Shop ", n), Assigned: slices.Clone(holders)})
+	}
+	b.Groups = []sandbox.Group{{ID: "71", Name: "Europe", Pages: []sandbox.ID{"11"}, Members: []sandbox.Assignment{{User: "21", Tasks: []sandbox.Task{"ADVERTISE"}}}}}
+	return c
+}
+
+func TestARunBuildsOnTheSecondRelease(t *testing.T) {
+	t.Parallel()
+	s := copyInto(newSite(t, wideCompany(), ""), "format1-wide")
+	s.SetUser("1", sandbox.User{ID: "23", Name: "Cy", Email: "cy.stone@example.com"})
+	s.SetTasks("1", shop(3), "500", []sandbox.Task{"MANAGE"})
+	r := decoded[audit.Result](t, s.exits(3, "run", "--format", "json"))
+	if len(r.Findings) != 1000 || r.Run.Counts.New+len(r.Changes)+len(r.Resolved) > 0 || r.Findings[999].FirstRun != 1 {
+		t.Errorf("the run is now %+v", r.Run)
+	}
+	if !s.slackSays("(500) has full control of Shop 3") {
+		t.Errorf("the news that was kept is lost: %v", s.Messages())
+	}
+	s.says(s.exits(0, "review", "review.csv"), "1 trimmed", 1)
+	s.says(s.exits(0, "restore", "3", "--yes"), "Restore of run 3: 1 done", 1)
 }
