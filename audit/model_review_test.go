@@ -131,19 +131,24 @@ func init() {
 			},
 			ended: func(c *command) {
 				if c.kind == audit.KindReview && off != nil {
-					h.checkSignOff(off, c.of, said)
+					h.checkSignOff(off, c.of, said, files)
 				}
 			},
 		}
 	})
 }
 
-func (h *history) checkSignOff(off *audit.SignOff, of *command, said reviews) {
+func (h *history) checkSignOff(off *audit.SignOff, of *command, said reviews, files []returnedFile) {
 	for _, row := range off.Rows {
 		s := seatOf(row.Subject)
 		word, held, newest := said.word(of, s), h.lastSeen(s).held, said.newest(h, of, s)
+		refused := slices.ContainsFunc(files, func(f returnedFile) bool { return f.of == of && cmp.Or(f.says[s], "keep") != "keep" })
 		want := audit.Outstanding
 		switch {
+		case word == "keep" && refused && row.Outcome == audit.Trimmed && held != 0 && held&^of.before[s] == 0 && held != of.before[s]:
+			want = audit.Trimmed // by a write before the keep
+		case word == "keep" && refused && held == 0:
+			want = audit.Removed
 		case word != "revoke" && word != "trim":
 			want = map[string]audit.Outcome{"": audit.Undecided, "keep": audit.Kept, "conflict": audit.Disputed}[word]
 		case held == 0:

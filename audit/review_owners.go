@@ -72,6 +72,11 @@ func ownersOf(r *Result) owners {
 			if names, owns := o.names[address]; owns && !slices.Contains(names, a.Name) {
 				o.names[address] = append(names, a.Name)
 			}
+			for _, owner := range o.renamed[p.subject(a).key().Anywhere()] {
+				if !slices.Contains(o.names[owner], a.Email) {
+					o.names[owner] = append(o.names[owner], a.Name, a.Email)
+				}
+			}
 		}
 	}
 	return o

@@ -108,7 +108,8 @@ func TestAnOwnerIsKnownByAnEarlierAddress(t *testing.T) {
 	r := w.run()
 	lines, _ := w.shares(r.Run.ID)
 	equal(t, "shares", lines, list("boss@example.com: 11/23 12/21 12/22 12/23 12/90", "cy@example.com: 11/21 11/22 11/90"))
-	equal(t, "self-review", decided(w.review(returned(r, "11 23 keep cy@example.com"), false))[0].SelfReview, true)
+	equal(t, "her new address is somebody else", decided(w.review(returned(r, "11 21 keep c.lund@example.com"), false))[0].NotByOwner, false)
+	equal(t, "self-review", decided(w.review(returned(r, "11 23 keep cy@example.com"), false))[1].SelfReview, true)
 }
 
 func TestAnOwnerWhoIsBarredIsToldOf(t *testing.T) {

@@ -20,24 +20,21 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 	if err != nil {
 		return nil, err
 	}
-	carried, err := carriedOut(h, off.Run.ID, book.writes)
+	runs, err := h.Runs()
 	if err != nil {
 		return nil, err
 	}
+	once := everRefused(off.Files)
 	var refused, recanted []*ReviewRow
 	var holders []timeline.Key
 	for i := range off.Rows {
 		if r := &off.Rows[i]; r.Choice == Revoke || r.Choice == Trim {
 			refused, holders = append(refused, r), append(holders, r.key())
-		} else if carried[r.key()] != nil {
+		} else if once[r.Ref] {
 			recanted, holders = append(recanted, r), append(holders, r.key())
 		}
 	}
-	from, err := lastWithGroups(h, off.Run.ID)
-	if err != nil {
-		return nil, err
-	}
-	gaps, err := book.follow(from, holders)
+	gaps, err := book.follow(lastWithGroups(runs, off.Run.ID), holders)
 	if err != nil {
 		return nil, err
 	}
@@ -68,24 +65,20 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 		}
 	}
 	for _, r := range recanted {
-		r.recant(carried[r.key()], book.timeline.Track(r.key()).Now())
+		r.recant(book.timeline.Track(r.key()), off.Run.ID, runs)
 	}
 	return spent, nil
 }
 
 // lastWithGroups returns the last audit of the whole policy up to run that read asset
 // groups, or else run. What they gave then is not shown to be gone by looking at less.
-func lastWithGroups(h History, run RunID) (RunID, error) {
-	runs, err := h.Runs()
-	if err != nil {
-		return 0, err
-	}
+func lastWithGroups(runs []Run, run RunID) RunID {
 	for _, r := range slices.Backward(runs) {
 		if r.ID <= run && r.Kind == KindAudit && r.Counts.WithGroups > 0 && (r.ID == run || r.Scope.IsZero()) {
-			return r.ID, nil
+			return r.ID
 		}
 	}
-	return run, nil
+	return run
 }
 
 // prove goes by the holder's stretches, from the one that was reviewed on.

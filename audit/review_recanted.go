@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -8,42 +9,39 @@ import (
 	"github.com/pageaudit/pageaudit/internal/timeline"
 )
 
-// A reviewWrite is a write by which a review carried out a decision, and the run that sent it.
-type reviewWrite struct {
-	*Action
-	run *Run
-}
-
-// carriedOut returns, for each holder, the last write of the review of a run that may have taken effect.
-func carriedOut(h History, reviewed RunID, writes []Action) (map[timeline.Key]*reviewWrite, error) {
-	runs, err := h.Runs()
-	if err != nil {
-		return nil, err
-	}
-	last := map[timeline.Key]*reviewWrite{}
-	for i := range writes {
-		if w := &writes[i]; int(w.Run) <= len(runs) && runs[w.Run-1].Kind == KindReview && runs[w.Run-1].Of == reviewed && w.mayHaveChanged() {
-			last[w.key()] = &reviewWrite{w, &runs[w.Run-1]}
+// everRefused holds the Ref of each row on which any file said revoke or trim, corrected since or not.
+func everRefused(files []Submission) map[string]bool {
+	refs := map[string]bool{}
+	for _, file := range files {
+		for _, d := range file.Decisions {
+			refs[d.Ref] = refs[d.Ref] || d.Choice != Keep
 		}
 	}
-	return last, nil
+	return refs
 }
 
-// recant tells of a write that was made before a keep took its decision's place.
-// Such a row is not kept until the access is seen back.
-func (r *ReviewRow) recant(w *reviewWrite, now timeline.Stretch) {
-	outcome, did := Removed, "removed"
-	if len(w.After) > 0 {
-		outcome, did = Trimmed, "trimmed"
+// recant tells what became of access that was refused before somebody said keep.
+// The row is not kept while that access is gone.
+func (r *ReviewRow) recant(track *timeline.Track, reviewed RunID, runs []Run) {
+	now, outcome := track.Now(), Kept
+	var proof string
+	switch open, unsettled := track.Unsettled(); {
+	case unsettled:
+		proof = fmt.Sprintf("Run %d may have changed the access already. An audit will show it.", open.Run)
+	case len(track.Since(timeline.Run(reviewed))) < 2:
+	case now.Cause != nil && !now.Cause.Restores:
+		if outcome = Trimmed; now.Gone {
+			outcome = Removed
+		}
+		by := runs[now.Cause.Run-1]
+		proof = fmt.Sprintf("Run %d has already %s the access. To put it back: %s --user %s --page %s", by.ID, outcome, text.Undo(by.ID, by.Mark), r.Holder, r.Page)
+	case now.Gone:
+		outcome, proof = Removed, "Already removed by hand. "+lastLook(now)+" no longer showed the holder. Grant the access again by hand if it is to stay."
+	default:
+		proof = fmt.Sprintf("The access has changed since run %d. %s showed the holder with %s.", reviewed, lastLook(now), cmp.Or(text.Join(now.Tasks), "no task"))
 	}
-	if w.Status != Done {
-		did = "may have " + did
-	}
-	then := fmt.Sprintf("To put it back: %s --user %s --page %s", text.Undo(w.run.ID, w.run.Mark), r.Holder, r.Page)
-	if back := !now.Gone && timeline.Within(r.Tasks, now.Tasks); back && w.Status == Done {
-		then = lastLook(now) + " showed it back."
-	} else if !back && r.Choice == Keep {
+	if r.Choice == Keep {
 		r.Outcome = outcome
 	}
-	r.Proof = strings.TrimSpace(fmt.Sprintf("%s Run %d %s the access before anybody said keep. %s", r.Proof, w.run.ID, did, then))
+	r.Proof = strings.TrimSpace(r.Proof + " " + proof)
 }

@@ -188,8 +188,22 @@ func TestAKeepThatComesTooLateIsNotToldAsKept(t *testing.T) {
 			if w.restore(removal.ID); outcome != audit.Disputed {
 				outcome = audit.Kept
 			}
-			w.proves(w.review(keep, true), outcome, "showed it back")
+			w.proves(w.review(keep, true), outcome, "showed the holder with ADVERTISE")
 			w.holds("11", cy, tooMuch)
 		})
 	}
+}
+
+func TestALateKeepTellsWhatIsSoNow(t *testing.T) {
+	w, r := outgrown(t, basePolicy+revokeOn)
+	w.review(returned(r, "11 23 trim Ada"), false)
+	w.revoke()
+	keep := returned(r, "11 23 keep Ada")
+	w.proves(w.review(keep, false), audit.Trimmed, "Run 2 has already trimmed")
+	w.grant("11", cy, "MANAGE")
+	w.run()
+	w.proves(w.review(keep, false), audit.Kept, "showed the holder with MANAGE")
+	w.grant("11", cy, "")
+	w.run()
+	w.proves(w.review(keep, false), audit.Removed, "removed by hand")
 }

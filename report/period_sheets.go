@@ -48,6 +48,9 @@ func (a *accounting) daysTable() *sheet {
 			if run != nil {
 				started, notes = instant(run.Started), append(notes, capped(run.Problems, 1, "on the Runs sheet")...)
 			}
+			if slices.Contains(a.Damaged, d.Run) {
+				w.tone, notes = alarm, append(notes, "Its history is damaged, so what it found is left out")
+			}
 			for _, phrase := range droppedPhrases(d.Dropped) {
 				notes = append(notes, "No longer audited: "+phrase)
 			}

@@ -64,8 +64,8 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 		}
 		return ""
 	})
-	t.reviewRows("Carried out before the decision became keep", s.Rows, func(r *audit.ReviewRow) string {
-		if r.Choice == audit.Keep && r.Outcome != audit.Kept {
+	t.reviewRows("Changed before the decision became keep", s.Rows, func(r *audit.ReviewRow) string {
+		if r.Choice == audit.Keep {
 			return r.Proof
 		}
 		return ""

@@ -94,13 +94,15 @@ func (t tally) end(f audit.Finding) (it item, news bool) {
 }
 
 // resolve tells of a finding that was corrected, or that the policy now allows.
+const cameAndWent = " Came and went since the last message."
+
 func (t tally) resolve(f audit.Finding) {
 	it, news := t.end(f)
 	if !news {
 		return
 	}
 	it.Line.Says = pastTense(it.Line.Says)
-	into, came := t.resolved, " Came and went since the last message." // which is news even though it has gone
+	into, came := t.resolved, cameAndWent // which is news even though it has gone
 	if f.Resolution == audit.Allowed {
 		into, came = t.allowed, " Came since the last message."
 	}
@@ -135,7 +137,7 @@ func pastTense(says string) string {
 
 // unheardOf returns an ended finding if Slack missed some state of it, and otherwise nothing.
 func unheardOf(ended item) item {
-	if len(ended.Tasks) == 0 {
+	if len(ended.Tasks) == 0 && !strings.Contains(ended.Text, cameAndWent) { // the first release kept no tasks
 		return item{}
 	}
 	return ended

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
@@ -39,7 +40,7 @@ type item struct {
 	// Text is the whole line or, if there is a Line, what follows it.
 	Text string      `json:"text"`
 	Line *brief.Line `json:"line,omitempty"`
-	// Pages holds all that a kept Line is about, the first few with their names.
+	// Pages holds all that a kept Line is about, with their names.
 	Pages map[policy.ID]string `json:"pages,omitempty"`
 }
 
@@ -69,7 +70,10 @@ func (it item) line() brief.Line {
 	for _, n := range it.Line.Notes {
 		l = l.Noting(n.Text)
 	}
-	return l.Noting(it.Text)
+	for sentence := range strings.SplitAfterSeq(it.Text, ". ") {
+		l = l.Noting(sentence)
+	}
+	return l
 }
 
 // first orders what is true before what is not.
@@ -108,12 +112,15 @@ func (l *list) section(heading string, most int) section {
 			missed.Add(it.line())
 		case it.Line != nil:
 			others.Add(it.line())
-		case len(s.lines) < most:
-			s.add(it.Text, 1)
 		}
 	}
 	s.tell(missed.Lines(), most)
 	s.missed = slices.Clone(s.critical)
+	for _, it := range l.Items {
+		if it.Line == nil && len(s.lines) < most {
+			s.add(it.Text, 1)
+		}
+	}
 	s.tell(others.Lines(), most)
 	return s
 }

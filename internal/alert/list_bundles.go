@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -66,9 +65,10 @@ func (b *bundles) add(it item) {
 	maps.Copy(b.items[i].Pages, it.Pages)
 }
 
-// on adds a Page, with its name while that may be shown.
+// on adds a Page, without its name once the item has plenty to show.
 func (it item) on(page policy.ID, name string) {
-	if len(it.Pages) >= 3*brief.Named {
+	const mostNames = 500
+	if len(it.Pages) >= mostNames {
 		name = ""
 	}
 	it.Pages[page] = name

@@ -1,6 +1,7 @@
 package alert
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -105,4 +106,25 @@ func TestARestoreNamesItsDeadline(t *testing.T) {
 	g := newRig(t)
 	due := func(*audit.Result) { g.journal[0].Due = time.Date(2027, 1, 8, 3, 0, 0, 0, time.UTC) }
 	g.sent(kind(audit.KindRestore), g.write(1, audit.Done), due).has("revoked again after 2027-01-08 03:00 UTC")
+}
+
+func TestWhatTheFirstReleaseKeptHidesNoIntruder(t *testing.T) {
+	g := newRig(t)
+	g.sent(appear(policy.Low, 1, 1))
+	items := slices.Repeat([]item{{Severity: policy.Critical, Text: "Critical · Somebody known."}}, 12)
+	items[0] = item{Key: accessKey(holder(7)), Severity: policy.Critical, Text: "Critical · Person 7 holds MANAGE. Came and went since the last message."}
+	st := state{Version: 1, Run: 1, Pending: pending{From: 1, Resolved: list{Count: 12, Items: items}}}
+	if err := st.save(g); err != nil {
+		t.Fatal(err)
+	}
+	g.open = nil
+	g.kept(appear(policy.High, 8, 8))
+	g.sent(resolve(1), appear(policy.Low, 7, 7)).has("*Resolved* (12)\n• High · Person 8", "Critical · Person 7 (1007) has", "it was critical")
+}
+
+func TestASentenceThatHoldsForAllPagesIsSaidOnce(t *testing.T) {
+	g := newRig(t)
+	g.kept(stranger(1, 2, "MANAGE"))
+	g.kept(ease)
+	g.sent(resolve(2)).has("Shop 1. Came and went since the last message. Since the last message it was critical, with Full control (on 1 of them).")
 }

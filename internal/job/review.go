@@ -12,8 +12,8 @@ import (
 )
 
 // Review takes returned files back, and writes a sign-off. With complete, an
-// undecided row counts for the exit code as an outstanding one does, and a Page
-// that the run did not read leaves the review partial.
+// undecided row counts for the exit code as an outstanding one does, and a
+// partial run leaves its review partial.
 func (j *Job) Review(ctx context.Context, paths []string, reviewer string, complete bool) (off *audit.SignOff, err error) {
 	files, badFiles := make([]*audit.Returned, len(paths)), make([]error, len(paths))
 	for i, path := range paths {
@@ -49,7 +49,7 @@ func (j *Job) signOff(st *store.Store, off *audit.SignOff, complete bool) (err e
 		return r.Outcome == audit.Outstanding || r.Outcome == audit.Disputed || complete && r.Outcome == audit.Undecided
 	}) {
 		err = Worst(err, exitError{code: exitFindings})
-	} else if complete && len(off.Unread) > 0 {
+	} else if complete && !off.Run.Complete {
 		err = Worst(err, exitError{code: exitPartial})
 	}
 	return err
