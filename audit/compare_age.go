@@ -91,8 +91,8 @@ func (f *Finding) worseThan(before *Finding) bool {
 	if policy.IsAdmin(known) {
 		severity = policy.Critical
 	}
-	// In a portfolio the one task is a role, and another role is no gain.
-	gained := f.Page != "" && !timeline.Within(f.Tasks, known)
+	// In a portfolio the one task is a role, and only that of an admin is a gain.
+	gained := (f.Page != "" || timeline.Overlap(f.Tasks, []policy.Task{"ADMIN"})) && !timeline.Within(f.Tasks, known)
 	certain := before.Rule == policy.IdentityUnknown && f.Rule != before.Rule || before.EarlierAddress != "" && f.revocable()
 	return f.Severity > severity || gained || certain
 }

@@ -159,6 +159,12 @@ func (h *history) checkResolved(c *command) {
 }
 
 func noteOpen(r *audit.Result, open map[breach]bool) {
+	// A barring finding that gives way to another is not resolved, and yet is over.
+	for _, f := range r.Findings {
+		if b := breachOf(f); b.rule == "access" && !among(breach{b.seat, "barred"}, r.Unchecked) {
+			delete(open, breach{b.seat, "barred"})
+		}
+	}
 	for _, f := range slices.Concat(r.Resolved, r.Accepted) {
 		delete(open, breachOf(f))
 	}

@@ -30,6 +30,8 @@ type history struct {
 	lastPolicy string
 	features   []feature
 	played     map[string]int
+	// invited holds each address that the one invitation has had.
+	invited map[string]bool
 	// commands are those that started a run, oldest first.
 	commands []*command
 }
@@ -82,7 +84,7 @@ func (w *sentWrite) taken() taskSet { return w.before &^ w.meant }
 
 func newHistory(t *rapid.T, played map[string]int) *history {
 	dir, err := os.MkdirTemp("", "model")
-	h := &history{t: t, dir: dir, played: played, record: newRecord()}
+	h := &history{invited: map[string]bool{}, t: t, dir: dir, played: played, record: newRecord()}
 	h.must(err)
 	t.Cleanup(func() { h.must(os.RemoveAll(dir)) })
 	h.focus = seat{oneOf(h, "Page in focus", modelPages...), oneOf(h, "person in focus", "23", "23", "22")}

@@ -61,6 +61,9 @@ func init() {
 					}
 				}
 				for _, f := range c.res.Findings {
+					if barred[seatOf(f.Subject)] && !bars(f) && f.State == audit.New && len(f.Since) > 0 {
+						latest.reset(seatOf(f.Subject), everyTask) // somebody who is no longer barred starts anew
+					}
 					barred[seatOf(f.Subject)] = barred[seatOf(f.Subject)] || bars(f)
 				}
 				for row := range c.res.Rows() {

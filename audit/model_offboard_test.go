@@ -2,7 +2,9 @@ package audit_test
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/job"
@@ -38,9 +40,9 @@ func init() {
 	})
 }
 
-// concerns reports whether a holder is the person to offboard, or an invitation to an address of theirs.
+// concerns reports whether a holder is the person to offboard, or the one invitation if it ever went to an address of theirs.
 func (h *history) concerns(c *command, holder string) bool {
-	return holder == c.person || holder == invitee && slices.Contains(h.everyAddress(c.person), h.accounts[invitee].address)
+	return holder == c.person || holder == invitee && slices.ContainsFunc(h.everyAddress(c.person), func(a string) bool { return h.invited[a] })
 }
 
 func (h *history) inDirectory(who string) bool {
@@ -53,6 +55,13 @@ func (h *history) checkOffboarding(c *command) {
 		if told[seatOf(held.Subject)] = held.Outcome; !h.concerns(c, string(held.Holder)) {
 			h.t.Fatalf("the offboarding of %s speaks of %v", c.person, seatOf(held.Subject))
 		}
+	}
+	// An invitation to their address may be all that was found of somebody whose address Meta does not give.
+	if c.mayBeRefused && !slices.ContainsFunc(c.res.Run.Holders, func(s audit.Subject) bool { return string(s.Holder) == c.person }) {
+		if h.inDirectory(c.person) && !strings.Contains(fmt.Sprint(c.res.Offboard.Unseen), "("+c.person+")") {
+			h.t.Fatalf("the offboarding does not say that it may have missed %s", c.person)
+		}
+		return
 	}
 	for _, page := range modelPlaces {
 		s := seat{page, c.person}

@@ -100,6 +100,7 @@ func (h *history) appoint(who, role string) {
 // invite replaces the one invitation. It is open unless it is known to have ended.
 func (h *history) invite(address, role, status string) {
 	h.box.SetInvitations("1", sandbox.Invitation{ID: invitee, Email: address, Role: role, Status: status})
+	h.invited[address] = true
 	if status == "DECLINED" || status == "EXPIRED" {
 		role = ""
 	}

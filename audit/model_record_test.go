@@ -127,7 +127,9 @@ func (h *history) noteReading(c *command) {
 		}
 		withGroups := slices.Contains(p.AlsoRead, policy.AssetGroup)
 		for _, s := range seatsOn(string(p.ID)) {
-			if c.person != "" && !h.concerns(c, s.holder) {
+			// An invitation to an earlier address is only named as one that may be theirs.
+			theirs := slices.ContainsFunc(c.res.Run.Holders, func(o audit.Subject) bool { return string(o.Holder) == s.holder })
+			if c.person != "" && (!h.concerns(c, s.holder) || !theirs && (s.holder == invitee || c.mayBeRefused)) {
 				continue
 			}
 			covered, listed := whole, slices.ContainsFunc(p.Access, func(a audit.Access) bool { return string(a.ID) == s.holder })

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -131,6 +132,9 @@ func (l leaver) unseen(got reading) []string {
 			what = "a direct role, for which Meta gives no address,"
 		}
 		add("%s is %s in business %s and may be the same person. If so, run: audit offboard %s", p, what, p.Business, p.Holder)
+	}
+	if len(l.unmatched) > 0 {
+		add("Meta gives no address for %s, so the person may be among them. If so, offboard that ID", who.List(l.unmatched))
 	}
 	for _, p := range got.portfolios {
 		if p.Status != Complete {

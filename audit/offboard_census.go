@@ -15,10 +15,12 @@ type census struct {
 	people []who.Person
 	// present has the address that Meta gives now, or "", for each who holds anything.
 	present map[timeline.Key]string
+	// silent holds the people in a business of whom some row has no address.
+	silent map[timeline.Key]bool
 }
 
 func takeCensus(got reading, past memory) census {
-	c, all := census{present: map[timeline.Key]string{}}, &timeline.Timeline{}
+	c, all := census{present: map[timeline.Key]string{}, silent: map[timeline.Key]bool{}}, &timeline.Timeline{}
 	for k, p := range past.timeline.People() {
 		all.Recognise(k, p)
 	}
@@ -30,6 +32,9 @@ func takeCensus(got reading, past memory) census {
 		for i := range p.Access {
 			k := p.subject(&p.Access[i]).key().Anywhere()
 			c.present[k] = cmp.Or(text.Fold(p.Access[i].Email), c.present[k])
+			if a := &p.Access[i]; a.Email == "" && k.Edge == "" && mayBePerson(a) {
+				c.silent[k] = true
+			}
 		}
 	}
 	for k, p := range all.People() {

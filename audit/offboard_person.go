@@ -19,6 +19,8 @@ type leaver struct {
 	ids  map[timeline.Key]who.Person // on no Page
 	// lookalikes may be the same person, but nothing proves it.
 	lookalikes []who.Person
+	// unmatched have no address at Meta, in a business where the person was not found.
+	unmatched []who.Person
 }
 
 func (l leaver) has(k timeline.Key) bool {
@@ -112,6 +114,8 @@ func (c census) leaver(sure []who.Person) leaver {
 		}
 		if c.holds(p) && !l.has(p.Key) && slices.ContainsFunc(sure, alike) {
 			l.lookalikes = append(l.lookalikes, p)
+		} else if c.silent[p.Key] && c.address(p) == "" && !slices.ContainsFunc(sure, func(s who.Person) bool { return s.Business == p.Business && s.Edge == "" }) {
+			l.unmatched = append(l.unmatched, p)
 		}
 	}
 	return l

@@ -132,3 +132,11 @@ func TestOffboardFindsThePersonInEveryBusiness(t *testing.T) {
 	equal(t, "actions", actions(r), list("11 23 done", "12 23 done", "15 223 done"))
 	contains(t, r.Offboard.Unseen[0], "cy (71) is a direct role")
 }
+
+func TestAnInvitationDoesNotPassForAPersonWithoutAnAddress(t *testing.T) {
+	w := portfolioWorld(t, basePolicy)
+	w.SetUser("1", sandbox.User{ID: cy, Name: "Cy Lund"})
+	w.SetInvitations("1", sandbox.Invitation{ID: "81", Email: "cy@example.com", Role: "EMPLOYEE", Status: "PENDING"})
+	contains(t, w.offboard("cy@example.com", false).Offboard.Unseen[0], "Meta gives no address for Cy Lund (23)")
+	equal(t, "somebody who was found is in doubt", strings.Contains(fmt.Sprint(w.offboard("ada@example.com", false).Offboard.Unseen), "no address"), false)
+}

@@ -172,3 +172,14 @@ func TestDemotionIsNotWorse(t *testing.T) {
 	w.setRole(mal, "Mal", "FINANCE_ANALYST")
 	equal(t, "worse", w.run().Findings[0].Worse, false)
 }
+
+func TestALeaverWhoBecomesAnAdminIsWorseThoughCriticalAlready(t *testing.T) {
+	w := portfolioWorld(t, basePolicy+"also_audit: [portfolio]\ndeny: [{who: \"24\", reason: Left}]\n")
+	var worse []bool
+	for _, role := range []string{"DEVELOPER", "FINANCE_EDITOR", "ADMIN"} {
+		w.SetUser("1", sandbox.User{ID: mal, Name: "Mal", Role: role})
+		r := w.run()
+		worse = append(worse, r.Findings[slices.IndexFunc(r.Findings, func(f audit.Finding) bool { return f.Rule == policy.Denied })].Worse)
+	}
+	equal(t, "worse", worse, []bool{false, false, true})
+}
