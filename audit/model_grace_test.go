@@ -79,7 +79,7 @@ func init() {
 					}
 				}
 				for _, a := range c.res.Actions {
-					if a.Guard == "grace" && latest.since(seatOf(a.Subject), h.now.Add(-h.grace)) != 0 && !h.everRestored(seatOf(a.Subject)) {
+					if a.Guard == "grace" && latest.since(seatOf(a.Subject), h.now.Add(-h.grace))&setOf(a.Before) != 0 && !h.everRestored(seatOf(a.Subject)) {
 						h.t.Fatalf("%v is held for a grace period that is over", seatOf(a.Subject))
 					}
 				}

@@ -145,9 +145,14 @@ func (h *history) noteReading(c *command) {
 			if rows[s.holder] != h.holds[s] {
 				h.t.Fatalf("%v is read as %v, and holds %v", s, rows[s.holder], h.holds[s])
 			}
+			read := h.holds[s]
+			if s.page != thePortfolio && !whole && read != 0 && h.shown(s) == 0 {
+				h.holds[s] |= h.lastSeen(s).held // a list with gaps cannot show that the holder's own tasks are gone
+			}
 			if c.readAPage() {
 				h.look(c.run, s, whole)
 			}
+			h.holds[s] = read
 		}
 	}
 }
