@@ -54,6 +54,7 @@ func (m *memory) advance(r *Result, n night) Carried {
 			}
 			r.Unchecked = append(r.Unchecked, f)
 		}
+		f.Since = m.runningClocks(k)
 		carried.Findings = append(carried.Findings, f)
 	}
 	sortFindings(r.Resolved)

@@ -32,6 +32,15 @@ func (m memory) standing(k findingKey) *Finding {
 	return &f
 }
 
+// runningClocks returns an earlier finding's clocks, without those of tasks that were seen gone
+// since. The timeline tells of that only until the next audit, whether or not it can judge them.
+func (m memory) runningClocks(k findingKey) map[policy.Task]time.Time {
+	if f := m.standing(k); f != nil {
+		return f.Since
+	}
+	return nil
+}
+
 // date gives f its age. Each offending task has a clock of its own. An unknown
 // identity starts none, a Page not read whole resets none, and a wrong time does neither.
 func (f *Finding) date(before *Finding, run Run, n night) {

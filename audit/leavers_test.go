@@ -223,3 +223,16 @@ func TestUndeniedButUnlistedIsNotAllowed(t *testing.T) {
 	r := w.run()
 	equal(t, "findings and resolved", append(findings(r.Findings), endings(r)...), list("11 24 unlisted new"))
 }
+
+func TestALeaversNewGrantGetsGraceThoughTheRosterMissedANight(t *testing.T) {
+	w := newWorld(t, basePolicy+strings.Replace(removeLeavers, "leavers:", "after: 2d, leavers:", 1))
+	w.staff("cy@example.com,Terminated")
+	w.run()
+	w.wait(2 * day)
+	w.revoke()
+	w.grant("11", cy, "ANALYZE")
+	must(t, os.Remove(w.auditor.Roster))
+	w.run()
+	w.staff("cy@example.com,Terminated")
+	equal(t, "actions", actions(w.revoke()), list("11 23 held grace"))
+}

@@ -128,6 +128,7 @@ func (h *history) checkFindings(c *command, open map[breach]bool) {
 	}
 	h.breaches(c, func(b breach, asked, hidden bool) {
 		switch {
+		case among(b, r.Resolved) && hidden && h.onlyDenyEnded(b, r):
 		case among(b, r.Resolved):
 			h.t.Fatalf("%v is called resolved, and is still there", b)
 		case asked && !hidden && (c.readWhole(b.page) || b.rule == "page_gone" || b.page == thePortfolio) && !covered(b, r.Findings):

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // The roster and deny bar a holder from everything. Doubt never makes a leaver, and never clears one.
@@ -146,4 +147,10 @@ func (h *history) checkLeavers(c *command) {
 			h.t.Fatalf("the leaver %v is called resolved, and the roster does not call them current", s)
 		}
 	}
+}
+
+// onlyDenyEnded reports whether deny has let go of a holder who is still a leaver.
+func (h *history) onlyDenyEnded(b breach, r *audit.Result) bool {
+	return h.barredAs(b.holder, h.accounts[b.holder].address) == "leaver" &&
+		!slices.ContainsFunc(r.Resolved, func(f audit.Finding) bool { return breachOf(f) == b && f.Rule != policy.Denied })
 }

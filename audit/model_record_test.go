@@ -90,7 +90,7 @@ func (h *history) noteSettled(c *command) {
 		h.checkWhole(c, w.page)
 		last := h.lastSeen(w.seat)
 		h.noteOutcome(c, w, c.journal[i])
-		if n := len(h.spells[w.seat]); w.found == w.meant && last.last == w.run && last.held != w.found {
+		if n := len(h.spells[w.seat]); w.found == w.meant && last.last == w.run && last.held != h.lastSeen(w.seat).held {
 			h.spells[w.seat][n-1].from = w.run // nothing was seen in between, so the write did it
 		}
 	}

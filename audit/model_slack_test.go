@@ -38,6 +38,11 @@ func init() {
 				for _, f := range c.res.Resolved {
 					delete(told, breachOf(f))
 				}
+				for _, f := range c.res.Unchecked { // Slack never heard that it had ended
+					if _, known := told[breachOf(f)]; known {
+						told[breachOf(f)] |= setOf(f.Tasks)
+					}
+				}
 				for _, f := range c.res.Findings {
 					b, offending := breachOf(f), setOf(f.Tasks)
 					if b.page == thePortfolio {
