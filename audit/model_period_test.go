@@ -39,7 +39,7 @@ func (h *history) checkPeriod(c *command) {
 		}
 	}
 	for _, f := range slices.Concat(c.res.Findings, c.res.Resolved) {
-		if b := breachOf(f); (f.Fixed || f.Resolution != "") && rows[b] != 0 {
+		if b := breachOf(f); (f.Fixed || f.Resolution != "") && rows[b] != 0 && !among(b, c.res.Accepted) { // a leaver may rest where deny has ended
 			h.t.Fatalf("%v has ended, and is open in the period", b)
 		}
 	}
