@@ -53,7 +53,7 @@ func recall(h History) (memory, error) {
 	if m.journal, err = readJournal(h, m.timeline); err != nil {
 		return m, err
 	}
-	if last == nil && len(m.journal.writes) == 0 {
+	if _, unrecorded := h.(forgetful); unrecorded {
 		return m, nil
 	}
 	runs, err := h.Runs()

@@ -48,3 +48,11 @@ func TestAMovedPageSettlesNoWriteOfAKilledFirstRun(t *testing.T) {
 	equal(t, "pages", statuses(r), list("11 incomplete", "12 complete"))
 	equal(t, "settled", r.Settled, nil)
 }
+
+func TestTheFirstAuditKnowsWhatAnOffboardingSaw(t *testing.T) {
+	w := newWorld(t, basePolicy+revokeOn)
+	w.offboard(string(ada), false)
+	w.MovePage("1", "11")
+	w.Inject(sandbox.Fault{Edge: sandbox.EdgeOwnedPages, Code: 200})
+	equal(t, "pages", statuses(w.run()), list("11 incomplete", "12 complete"))
+}
