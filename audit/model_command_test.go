@@ -122,6 +122,7 @@ func (h *history) perform(c *command, call func(context.Context, *job.Job) error
 		}
 	}
 	h.must(os.WriteFile(j.PolicyPath, []byte(text), 0o600))
+	h.noteNamed(text)
 	c.trouble, c.before = h.trouble, h.holdsNow()
 	j.Writes.Revoke, j.DryRun, j.NoAlert = c.revoke, c.dry, c.noAlert
 	err := h.endure(c, j, call)

@@ -50,7 +50,7 @@ func (h *history) surelyBarred(holder string) bool {
 }
 
 func (h *history) everBarred(holder string) bool {
-	return slices.ContainsFunc(h.everyAddress(holder), func(address string) bool { return h.barredAs(holder, address) != "" })
+	return slices.ContainsFunc(append(h.everyAddress(holder), h.named[holder]...), func(address string) bool { return h.barredAs(holder, address) != "" })
 }
 
 func bars(f audit.Finding) bool { return f.Rule == "leaver" || f.Rule == "denied" }

@@ -3,6 +3,7 @@ package audit_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/job"
@@ -14,6 +15,8 @@ type record struct {
 	spells map[seat][]spell
 	// addresses are all that each person was seen with.
 	addresses map[string][]string
+	// named are those that each had while the policy named them, which the directory may have told.
+	named map[string][]string
 	// grouped is what groups gave when they were last read. A look without them never shows that as gone.
 	grouped map[seat]taskSet
 	// sent is every write so far, in the order of the journal.
@@ -27,7 +30,7 @@ type spell struct {
 }
 
 func newRecord() record {
-	return record{spells: map[seat][]spell{}, addresses: map[string][]string{}, grouped: map[seat]taskSet{}}
+	return record{spells: map[seat][]spell{}, addresses: map[string][]string{}, named: map[string][]string{}, grouped: map[seat]taskSet{}}
 }
 
 func (r *record) lastSeen(s seat) spell {
@@ -39,6 +42,14 @@ func (r *record) lastSeen(s seat) spell {
 
 func (r *record) hadRows(page string) bool {
 	return slices.ContainsFunc(seatsOn(page), func(s seat) bool { return s.holder != partnerFirm && len(r.spells[s]) > 0 })
+}
+
+func (h *history) noteNamed(policyText string) {
+	for who, a := range h.accounts {
+		if a.address != "" && strings.Contains(policyText, a.address) {
+			h.named[who] = append(h.named[who], a.address)
+		}
+	}
 }
 
 // look notes that a run saw a seat as it is.
