@@ -38,7 +38,7 @@ func (m memory) resolution(f *Finding, p *Page, n night, policyChanged bool) Res
 		// The holder still has it. It is a correction only if their new address makes the difference.
 		then := holder.holder()
 		then.Email = m.addressThen(f, &last)
-		corrected = len(offending(n.pol, p.key(), then, n.now)) > len(offending(n.pol, p.key(), holder.holder(), n.now))
+		corrected = holder.Email != "" && len(offending(n.pol, p.key(), then, n.now)) > len(offending(n.pol, p.key(), holder.holder(), n.now))
 	}
 	if corrected {
 		return Corrected

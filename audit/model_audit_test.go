@@ -171,7 +171,7 @@ func noteOpen(r *audit.Result, open map[breach]bool) {
 	}
 	for _, d := range r.Dropped {
 		for b := range open {
-			if among(b, d.Findings) || d.What == "page" && b.page == string(d.Page) {
+			if among(b, d.Findings) || (d.What == "page" || d.What == "portfolio") && b.page == string(d.Page) {
 				delete(open, b)
 			}
 		}
