@@ -25,9 +25,7 @@ func everRefused(files []Submission) map[string]bool {
 func (r *ReviewRow) recant(track *timeline.Track, reviewed RunID, runs []Run) {
 	now, outcome := track.Now(), Kept
 	var proof string
-	switch open, unsettled := track.Unsettled(); {
-	case unsettled:
-		proof = fmt.Sprintf("Run %d may have changed the access already. An audit will show it.", open.Run)
+	switch {
 	case len(track.Since(timeline.Run(reviewed))) < 2:
 	case now.Cause != nil && !now.Cause.Restores:
 		if outcome = Trimmed; now.Gone {
@@ -39,6 +37,9 @@ func (r *ReviewRow) recant(track *timeline.Track, reviewed RunID, runs []Run) {
 		outcome, proof = Removed, "Already removed by hand. "+lastLook(now)+" no longer showed the holder. Grant the access again by hand if it is to stay."
 	default:
 		proof = fmt.Sprintf("The access has changed since run %d. %s showed the holder with %s.", reviewed, lastLook(now), cmp.Or(text.Join(now.Tasks), "no task"))
+	}
+	if open, unsettled := track.Unsettled(); unsettled {
+		proof = fmt.Sprintf("Run %d may have changed the access since it was last read. An audit will show it.", open.Run)
 	}
 	if r.Choice == Keep {
 		r.Outcome = outcome

@@ -207,3 +207,17 @@ func TestALateKeepTellsWhatIsSoNow(t *testing.T) {
 	w.run()
 	w.proves(w.review(keep, false), audit.Removed, "removed by hand")
 }
+
+func TestALateKeepDoesNotCountOnARestoreThatWasKilled(t *testing.T) {
+	w, r := outgrown(t, basePolicy+revokeOn)
+	removal := w.review(returned(r, "11 23 revoke Ada"), true).Removal
+	w.auditor.History = noOutcomes{w.store}
+	_, err := w.auditor.Restore(t.Context(), audit.Undo{Run: removal.ID, Confirmed: true})
+	equal(t, "the restore dies", errors.Is(err, errFull), true)
+
+	w.auditor.History = w.store
+	keep := returned(r, "11 23 keep Ada")
+	w.proves(w.review(keep, false), audit.Removed, "Run 3 may have changed the access")
+	w.run()
+	w.proves(w.review(keep, false), audit.Kept, "showed the holder with ADVERTISE")
+}
