@@ -176,7 +176,9 @@ func (h *history) noteGroups(s seat, row taskSet, withGroups, whole bool) {
 	case whole:
 		h.holds[s] = h.shown(s)
 	default:
-		h.holds[s] = h.shown(s) | row&h.given(s)
+		if h.holds[s] = h.shown(s) | row&h.given(s); withGroups && h.shown(s) != 0 {
+			h.grouped[s] = h.given(s)
+		}
 	}
 }
 
