@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/job"
@@ -147,6 +148,8 @@ func (h *history) checkSignOff(off *audit.SignOff, of *command, said reviews, fi
 		switch {
 		case word == "keep" && refused && row.Outcome == audit.Trimmed && held != 0 && held&^of.before[s] == 0 && held != of.before[s]:
 			want = audit.Trimmed // by a write before the keep
+		case word == "keep" && refused && held == 0 && s.page == thePortfolio && strings.HasSuffix(row.Proof, "with EMPLOYEE."):
+			want = audit.Kept // a member, though no admin
 		case word == "keep" && refused && held == 0:
 			want = audit.Removed
 		case word != "revoke" && word != "trim":

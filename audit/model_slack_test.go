@@ -39,7 +39,10 @@ func init() {
 					delete(told, breachOf(f))
 				}
 				for _, f := range c.res.Unchecked { // Slack never heard that it had ended
-					if _, known := told[breachOf(f)]; known {
+					if f.State == audit.New { // its acceptance has ended
+						debts = append(debts, debt{findingHeadings, about(seatOf(f.Subject))})
+					}
+					if _, known := told[breachOf(f)]; known || f.State == audit.New {
 						told[breachOf(f)] |= setOf(f.Tasks)
 					}
 				}
