@@ -21,7 +21,7 @@ func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 	for k, f := range m.findings {
 		// One that is raised again may have lost the tasks that a group gave.
 		shrunk := seen[k] != nil && len(f.Via) > 0 && len(timeline.Without(f.Tasks, seen[k].Tasks)) > 0
-		if lost(k.PageKey) != 0 && (seen[k] == nil || shrunk) && f.Until == "" && before.of(k.PageKey).has(checkOf(f)) && m.standing(k) != nil {
+		if lost(k.PageKey) != 0 && (seen[k] == nil || shrunk) && f.Until == "" && before.of(k.PageKey).has(checkOf(f)) && !m.seenEnded(k) {
 			open[k.PageKey] = append(open[k.PageKey], k)
 		}
 	}
@@ -35,6 +35,16 @@ func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 		return cmp.Or(timeline.CompareIDs(a.Business, b.Business), timeline.CompareIDs(a.Page, b.Page))
 	})
 	return dropped
+}
+
+// seenEnded reports whether a look since the last audit showed an earlier finding to be over.
+// Other offending tasks in place of its own do not end it.
+func (m memory) seenEnded(k findingKey) bool {
+	if m.standing(k) != nil {
+		return false
+	}
+	f, now := m.findings[k], m.timeline.Track(k.Key).Now()
+	return now.Gone || !barring(f.Rule) && (k.Page == "" || timeline.Within(now.Tasks, f.Allowed))
 }
 
 func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dropped) {

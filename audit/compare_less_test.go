@@ -216,3 +216,25 @@ func TestResolutionTellsAllowedFromCorrected(t *testing.T) {
 		})
 	}
 }
+
+func TestADroppedPageTellsOfAFindingUnlessAReviewSawItEnd(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		holder     sandbox.ID
+		then, want string
+	}{
+		"other tasks":  {mal, "ADVERTISE", "12 page [12 24 unlisted open]"},
+		"removed":      {mal, "", "12 page []"},
+		"allowed ones": {cy, "ANALYZE", "12 page []"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, basePolicy+revoking("protect: [23, 24]"))
+			w.grant("12", c.holder, "MANAGE")
+			r := w.run()
+			w.grant("12", c.holder, c.then)
+			w.review(returned(r, fmt.Sprint("12 ", c.holder, " revoke Ada")), true)
+			w.edit(`{id: "12"}`, `{id: "12", ignore: Sold}`)
+			equal(t, "dropped", dropped(w.run()), list(c.want))
+		})
+	}
+}
