@@ -90,6 +90,11 @@ func init() {
 					h.checkFindings(c, open)
 					h.checkResolved(c)
 					noteOpen(c.res, open)
+					for _, f := range c.res.Findings {
+						if bars(f) {
+							h.barredBy[seatOf(f.Subject)] = f.Rule
+						}
+					}
 				}
 			},
 			ended: func(c *command) {
@@ -128,7 +133,7 @@ func (h *history) checkFindings(c *command, open map[breach]bool) {
 	}
 	h.breaches(c, func(b breach, asked, hidden bool) {
 		switch {
-		case among(b, r.Resolved) && hidden && h.onlyDenyEnded(b, r):
+		case hidden && h.onlyDenyEnded(b) && (among(b, r.Resolved) || among(breach{b.seat, "access"}, r.Findings)):
 		case among(b, r.Resolved):
 			h.t.Fatalf("%v is called resolved, and is still there", b)
 		case asked && !hidden && (c.readWhole(b.page) || b.rule == "page_gone" || b.page == thePortfolio) && !covered(b, r.Findings):

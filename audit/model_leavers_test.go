@@ -150,7 +150,6 @@ func (h *history) checkLeavers(c *command) {
 }
 
 // onlyDenyEnded reports whether deny has let go of a holder who is still a leaver.
-func (h *history) onlyDenyEnded(b breach, r *audit.Result) bool {
-	return h.barredAs(b.holder, h.accounts[b.holder].address) == "leaver" &&
-		!slices.ContainsFunc(r.Resolved, func(f audit.Finding) bool { return breachOf(f) == b && f.Rule != policy.Denied })
+func (h *history) onlyDenyEnded(b breach) bool {
+	return b.rule == "barred" && h.barredBy[b.seat] == policy.Denied && h.barredAs(b.holder, h.accounts[b.holder].address) == "leaver"
 }

@@ -17,6 +17,8 @@ type record struct {
 	addresses map[string][]string
 	// named are those that each had while the policy named them, which the directory may have told.
 	named map[string][]string
+	// barredBy is the rule of the last denied or leaver finding.
+	barredBy map[seat]policy.Rule
 	// grouped is what groups gave when they were last read. A look without them never shows that as gone.
 	grouped map[seat]taskSet
 	// sent is every write so far, in the order of the journal.
@@ -30,7 +32,7 @@ type spell struct {
 }
 
 func newRecord() record {
-	return record{spells: map[seat][]spell{}, addresses: map[string][]string{}, named: map[string][]string{}, grouped: map[seat]taskSet{}}
+	return record{spells: map[seat][]spell{}, addresses: map[string][]string{}, named: map[string][]string{}, barredBy: map[seat]policy.Rule{}, grouped: map[seat]taskSet{}}
 }
 
 func (r *record) lastSeen(s seat) spell {
