@@ -139,6 +139,23 @@ func TestNoReviewCallsGroupAccessGone(t *testing.T) {
 	})
 }
 
+func TestAReviewKnowsOfAGroupThatOnlyAnOffboardingRead(t *testing.T) {
+	eitherAnswer(t, basePolicy+revokeOn, func(t *testing.T, w *world) {
+		t.Helper()
+		w.group(cy, "ANALYZE")
+		w.offboard(string(cy), false)
+		file := returned(w.run(), "11 23 revoke Ben")
+		w.grant("11", cy, "")
+		w.run()
+		equal(t, "unassigned, but still in the group", outcomes(w.review(file, false)), list("11 23 outstanding"))
+
+		w.policy += groupsOn
+		w.group(cy, "")
+		w.run()
+		equal(t, "out of the group", outcomes(w.review(file, false)), list("11 23 removed"))
+	})
+}
+
 func TestRestoreKnowsOfGroups(t *testing.T) {
 	eitherAnswer(t, basePolicy+groupsOn+revokeOn, func(t *testing.T, w *world) {
 		t.Helper()

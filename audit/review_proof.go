@@ -34,7 +34,7 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 			recanted, holders = append(recanted, r), append(holders, r.key())
 		}
 	}
-	gaps, err := book.follow(lastWithGroups(runs, off.Run.ID), holders)
+	gaps, err := book.follow(groupsKnownFrom(runs, off.Run.ID), holders)
 	if err != nil {
 		return nil, err
 	}
@@ -70,15 +70,19 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 	return spent, nil
 }
 
-// lastWithGroups returns the last audit of the whole policy up to run that read asset
-// groups, or else run. What they gave then is not shown to be gone by looking at less.
-func lastWithGroups(runs []Run, run RunID) RunID {
+// groupsKnownFrom returns the run from which all that was known of asset groups in run was
+// read, or else run. What they gave then is not shown to be gone by looking at less.
+func groupsKnownFrom(runs []Run, run RunID) RunID {
+	from := run
 	for _, r := range slices.Backward(runs) {
-		if r.ID <= run && r.Kind == KindAudit && r.Counts.WithGroups > 0 && (r.ID == run || r.Scope.IsZero()) {
-			return r.ID
+		if r.ID > run || r.Counts.WithGroups == 0 {
+			continue
+		}
+		if from = r.ID; r.Kind == KindAudit && (r.ID == run || r.Scope.IsZero()) {
+			break
 		}
 	}
-	return run
+	return from
 }
 
 // prove goes by the holder's stretches, from the one that was reviewed on.
