@@ -178,7 +178,7 @@ func (h *history) noteGroups(s seat, row taskSet, withGroups, whole bool) {
 	case whole:
 		h.holds[s] = h.shown(s)
 	default:
-		if h.holds[s] = h.shown(s) | row&h.given(s); withGroups && h.shown(s) != 0 {
+		if h.holds[s] = h.shown(s) | row&h.given(s); withGroups {
 			h.grouped[s] = h.given(s)
 		}
 	}

@@ -128,3 +128,12 @@ func TestASentenceThatHoldsForAllPagesIsSaidOnce(t *testing.T) {
 	g.kept(ease)
 	g.sent(resolve(2)).has("Shop 1. Came and went since the last message. Since the last message it was critical, with Full control (on 1 of them).")
 }
+
+func TestAFailedRunThatDiedBeforeItsAlertStillTellsWhatWasDropped(t *testing.T) {
+	g := newRig(t)
+	g.quiet()
+	g.night(failed("a"), func(r *audit.Result) {
+		r.Dropped = []audit.Dropped{{Business: "1", Page: "200", PageName: "Outlet", What: "page"}}
+	})
+	g.sent().has("No longer audited", "Outlet")
+}

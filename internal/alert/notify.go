@@ -135,7 +135,7 @@ func (st *state) catchUp(h History, r *audit.Result, in interest) error {
 }
 
 func (st *state) considerMissed(h History, run audit.Run, in interest) {
-	if run.Kind != audit.KindAudit || broken(run) {
+	if run.Kind != audit.KindAudit || run.Status == audit.RunRunning || run.Status == audit.RunInterrupted { // these two have no result
 		st.consider(&audit.Result{Run: run}, in)
 		return
 	}
