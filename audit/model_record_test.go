@@ -100,7 +100,9 @@ func (h *history) noteSettled(c *command) {
 		if w.settled || c.journal[i].Status == audit.Unverified {
 			continue
 		}
-		h.checkWhole(c, w.page)
+		withoutGroups := *c // the look that settles a write does not need them
+		withoutGroups.unreadable = h.trouble.unreadable
+		h.checkWhole(&withoutGroups, w.page)
 		last := h.lastSeen(w.seat)
 		h.noteOutcome(c, w, c.journal[i])
 		if n := len(h.spells[w.seat]); w.found == w.meant && last.last == w.run && last.held != h.lastSeen(w.seat).held {
