@@ -136,6 +136,10 @@ func (h *history) noteReading(c *command) {
 		}
 		for _, row := range p.Access {
 			who := string(row.ID)
+			// Some groups may have been read, though not all.
+			if s := (seat{string(p.ID), who}); row.Sources != nil && !whole && c.readAPage() {
+				h.grouped[s] |= setOf(row.Sources.AssetGroups) & h.given(s)
+			}
 			if rows[who] = setOf(row.Tasks); row.Email != "" && !slices.Contains(h.addresses[who], row.Email) {
 				h.addresses[who] = append(h.addresses[who], h.accounts[who].address)
 			}
