@@ -140,6 +140,8 @@ func (h *history) checkFindings(c *command, open map[breach]bool) {
 			h.t.Fatalf("%v is not found", b)
 		case asked && (!hidden || open[b]) && strings.Contains(r.Verdict(), "All clear"):
 			h.t.Fatalf("all clear, in spite of %v", b)
+		case !h.audited(b.page) && b.page != thePortfolio && b.holder != "" && h.lastSeen(b.seat).held == 0:
+			// It was seen to end before its Page was dropped, and came back unseen.
 		case open[b] && c.pages == nil && !covered(b, r.Findings, r.Unchecked, r.Accepted, dropped):
 			h.t.Fatalf("%v is still there, and no longer spoken of", b)
 		}
