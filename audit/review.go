@@ -55,6 +55,7 @@ func (a *Auditor) ReviewFiles(ctx context.Context, pol *policy.Policy, files []*
 	}
 	if removal != nil {
 		off.Removal, off.Actions = &removal.Run, removal.Actions
+		off.fill(reviewed, pol, a.now()) // afresh, since prove adds to what a row says
 		if _, err := off.prove(a.History); err != nil {
 			return nil, removal, err
 		}

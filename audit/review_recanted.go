@@ -24,10 +24,11 @@ func everRefused(files []Submission) map[string]bool {
 // The row is not kept while that access is gone.
 func (r *ReviewRow) recant(track *timeline.Track, reviewed RunID, runs []Run) {
 	now, outcome := track.Now(), Kept
+	lessThanReviewed := timeline.Within(now.Tasks, r.Tasks) && !timeline.Within(r.Tasks, now.Tasks)
 	var proof string
 	switch {
 	case len(track.Since(timeline.Run(reviewed))) < 2:
-	case now.Cause != nil && !now.Cause.Restores:
+	case now.Cause != nil && !now.Cause.Restores && (now.Gone || lessThanReviewed):
 		if outcome = Trimmed; now.Gone {
 			outcome = Removed
 		}

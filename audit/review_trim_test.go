@@ -221,3 +221,20 @@ func TestALateKeepDoesNotCountOnARestoreThatWasKilled(t *testing.T) {
 	w.run()
 	w.proves(w.review(keep, false), audit.Kept, "showed the holder with ADVERTISE")
 }
+
+func TestALateKeepIsKeptWhereATrimTookOnlyALaterGrant(t *testing.T) {
+	w := newWorld(t, basePolicy+revokeOn)
+	r := w.run()
+	w.review(returned(r, "11 23 revoke Ada"), false)
+	w.grant("11", cy, tooMuch)
+	w.revoke()
+	w.proves(w.review(returned(r, "11 23 keep Ada"), false), audit.Kept, "showed the holder with ANALYZE")
+}
+
+func TestAReviewThatRemovesTellsALateKeepOnce(t *testing.T) {
+	w, r := outgrown(t, basePolicy+revokeOn)
+	w.review(returned(r, "11 23 trim Ada"), true)
+	off := w.review(returned(r, "11 23 keep Ada", "12 23 revoke Ada"), true)
+	equal(t, "outcomes", outcomes(off), list("11 23 trimmed", "12 23 removed"))
+	equal(t, "told", strings.Count(decided(off)[0].Proof, "has already trimmed"), 1)
+}
