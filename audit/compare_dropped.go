@@ -20,7 +20,7 @@ func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 	open := map[timeline.PageKey][]findingKey{}
 	for k, f := range m.findings {
 		// One that is raised again may have lost the tasks that a group gave.
-		shrunk := seen[k] != nil && len(f.Via) > 0 && len(timeline.Without(f.Tasks, seen[k].Tasks)) > 0
+		shrunk := seen[k] != nil && len(f.Via) > 0 && !timeline.Within(f.Tasks, seen[k].Tasks)
 		if lost(k.PageKey) != 0 && (seen[k] == nil || shrunk) && f.Until == "" && before.of(k.PageKey).has(checkOf(f)) && !m.seenEnded(k) {
 			open[k.PageKey] = append(open[k.PageKey], k)
 		}

@@ -54,7 +54,7 @@ func (p planner) addressGuard(a *Action, holder *Access) hold {
 		return hold{} // the removal does not rest on what the policy allows
 	}
 	for then := range p.formerly(a, holder) {
-		if len(timeline.Without(a.taken(), offending(p.pol, a.key().PageKey, then, p.now))) > 0 {
+		if !timeline.Within(a.taken(), offending(p.pol, a.key().PageKey, then, p.now)) {
 			return hold{guard: guardEarlierAddress, reason: fmt.Sprintf(
 				"the policy allows this access to %s, which was the holder's address; %s. Correct the address in the policy, or take the earlier one out", then.Email, addressNow(holder))}
 		}

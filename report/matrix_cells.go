@@ -126,7 +126,7 @@ func level(p *audit.Page, a *audit.Access) cell {
 // throughGroups does not claim for the groups what the holder has without them.
 func throughGroups(a *audit.Access) string {
 	through := "through " + text.Shorten(text.Groups(a.Via), wide)
-	if a.Sources != nil && len(timeline.Without(a.Tasks, a.Sources.AssetGroups)) > 0 {
+	if a.Sources != nil && !timeline.Within(a.Tasks, a.Sources.AssetGroups) {
 		return "partly " + through
 	}
 	return through
