@@ -55,7 +55,6 @@ func (a *Auditor) ReviewFiles(ctx context.Context, pol *policy.Policy, files []*
 	}
 	if removal != nil {
 		off.Removal, off.Actions = &removal.Run, removal.Actions
-		off.fill(reviewed, pol, a.now()) // afresh, since prove adds to what a row says
 		if _, err := off.prove(a.History); err != nil {
 			return nil, removal, err
 		}
@@ -63,6 +62,8 @@ func (a *Auditor) ReviewFiles(ctx context.Context, pol *policy.Policy, files []*
 	off.Created = stamp(a.now())
 	return off, removal, nil
 }
+
+const howToSettle = "To settle it, one of them hands in a correction, with the same Reviewer as before."
 
 // fill lists every row of the reviewed run with what its reviewers say.
 func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
@@ -85,7 +86,7 @@ func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 		}
 		r.Choice = agreed(r.Decisions)
 		if r.Outcome = outcomes[r.Choice]; r.Outcome == Disputed {
-			r.Proof = "To settle it, one of them hands in a correction, with the same Reviewer as before."
+			r.Proof = howToSettle
 		}
 		r.SelfReview = slices.ContainsFunc(r.Decisions, func(d Decision) bool { return owners.isHolder(d.Reviewer, row) })
 		r.NotByOwner = r.Owner != "" && slices.ContainsFunc(r.Decisions, func(d Decision) bool { return !owners.goesBy(r.Owner, d.Reviewer) })

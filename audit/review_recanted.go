@@ -43,7 +43,8 @@ func (r *ReviewRow) recant(track *timeline.Track, reviewed RunID, runs []Run) {
 		proof = fmt.Sprintf("Run %d may have changed the access since it was last read. An audit will show it.", open.Run)
 	}
 	if r.Choice == Keep {
-		r.Outcome = outcome
+		r.Outcome, r.Proof = outcome, proof
+	} else { // its reviewers disagree
+		r.Proof = strings.TrimSpace(howToSettle + " " + proof)
 	}
-	r.Proof = strings.TrimSpace(r.Proof + " " + proof)
 }
