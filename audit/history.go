@@ -95,6 +95,15 @@ type forgetful struct{}
 
 var errNoHistory = errors.New("this needs an Auditor with a History")
 
+// runsSoFar is h.Runs for a command that can do without a History.
+func runsSoFar(h History) ([]Run, error) {
+	runs, err := h.Runs()
+	if errors.Is(err, errNoHistory) {
+		return nil, nil
+	}
+	return runs, err
+}
+
 func (forgetful) Begin(*Result) error                     { return nil }
 func (forgetful) Finish(*Result, []byte, *Carried) error  { return nil }
 func (forgetful) Recall() (*Result, Carried, error)       { return nil, Carried{}, nil }

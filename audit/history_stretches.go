@@ -37,11 +37,11 @@ type Stretch struct {
 // by Page, holder and time. With until, it returns what was known then. Unread
 // are the Pages that the last audit did not read whole, or no longer audited.
 func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, unread []Subject, err error) {
-	runs, err := h.Runs()
+	writes, err := h.Journal()
 	if err != nil {
 		return nil, nil, err
 	}
-	writes, err := h.Journal()
+	runs, err := h.Runs()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -49,9 +49,7 @@ func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, un
 	// read. Its runs have no mark.
 	past := replay{until: until, scope: scope, reads: func(r Run) bool { return r.Kind == KindAudit || r.Mark != "" }}
 	t := &timeline.Timeline{Everyone: true}
-	if gaps, err := past.into(t, h, writes); err != nil {
-		return nil, nil, err
-	} else if len(gaps) > 0 {
+	if gaps := past.into(t, h, runs, writes); len(gaps) > 0 {
 		return nil, nil, gaps[0].cause
 	}
 	var full RunID

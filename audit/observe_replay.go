@@ -24,12 +24,8 @@ type gap struct {
 
 func (r replay) includes(at time.Time) bool { return r.until.IsZero() || !at.After(r.until) }
 
-// into tells t the readings and writes in order. It goes on past a damaged reading.
-func (r replay) into(t *timeline.Timeline, h History, writes []Action) (gaps []gap, err error) {
-	all, err := h.Runs()
-	if err != nil {
-		return nil, err
-	}
+// into tells t the readings and writes in order. all are h's runs. It goes on past a damaged reading.
+func (r replay) into(t *timeline.Timeline, h History, all []Run, writes []Action) (gaps []gap) {
 	sent, settled := map[RunID][]*Action{}, map[RunID][]*Action{}
 	for i := range writes {
 		if w := &writes[i]; r.scope.has(w.key().PageKey) && r.includes(w.Sent) {
@@ -65,7 +61,7 @@ func (r replay) into(t *timeline.Timeline, h History, writes []Action) (gaps []g
 			}
 		}
 	}
-	return gaps, nil
+	return gaps
 }
 
 // observe reuses the Reading of each Page that is the same as in the run before.

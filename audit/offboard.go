@@ -40,8 +40,8 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	if !got.answered("") && !got.complete() {
 		return nil, errors.New("no Page could be read, so nothing is known of that person:\n" + strings.Join(got.problems, "\n"))
 	}
-	runs, err := a.History.Runs()
-	if err != nil && !errors.Is(err, errNoHistory) {
+	runs, err := runsSoFar(a.History)
+	if err != nil {
 		return nil, err
 	}
 	meant, err := identify(query, got, past, runs, writes.Revoke)

@@ -16,17 +16,12 @@ import (
 // audit before they were first offboarded. res has tonight's reading and writes.
 func (l leaver) account(h History, res *Result, book *journal, pol *policy.Policy, got reading) (*Offboarding, []gap, error) {
 	t := &timeline.Timeline{Everyone: true, Only: l.has}
-	var gaps []gap
-	if _, unrecorded := h.(forgetful); !unrecorded {
-		runs, err := h.Runs()
-		if err != nil {
-			return nil, nil, err
-		}
-		earlier := book.where(func(w *Action) bool { return w.Run != res.Run.ID && l.has(w.key()) })
-		if gaps, err = (replay{after: l.began(runs) - 1}).into(t, h, earlier); err != nil {
-			return nil, nil, err
-		}
+	runs, err := runsSoFar(h)
+	if err != nil {
+		return nil, nil, err
 	}
+	earlier := book.where(func(w *Action) bool { return w.Run != res.Run.ID && l.has(w.key()) })
+	gaps := replay{after: l.began(runs) - 1}.into(t, h, runs, earlier)
 	observePages(t, res)
 	actions := map[timeline.Key]*Action{}
 	for i := range res.Actions {

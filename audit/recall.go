@@ -53,10 +53,7 @@ func recall(h History) (memory, error) {
 	if m.journal, err = readJournal(h, m.timeline); err != nil {
 		return m, err
 	}
-	if _, unrecorded := h.(forgetful); unrecorded {
-		return m, nil
-	}
-	runs, err := h.Runs()
+	runs, err := runsSoFar(h)
 	if err != nil {
 		return m, err
 	}
@@ -68,9 +65,8 @@ func recall(h History) (memory, error) {
 			}
 		}
 	}
-	gaps, err := since.into(m.timeline, h, m.journal.writes)
-	m.remarks = warnOfGaps(gaps)
-	return m, err
+	m.remarks = warnOfGaps(since.into(m.timeline, h, runs, m.journal.writes))
+	return m, nil
 }
 
 func warnOfGaps(gaps []gap) (notes remarks) {

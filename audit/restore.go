@@ -55,10 +55,7 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	for i, w := range writes {
 		holders[i] = w.key()
 	}
-	gaps, err := book.follow(undo.Run, holders)
-	if err != nil {
-		return nil, err
-	}
+	gaps := book.follow(runs, undo.Run, holders)
 	if !undo.Confirmed || len(writes) == 0 {
 		a.History = forgetful{}
 	}

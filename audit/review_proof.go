@@ -34,10 +34,7 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 			recanted, holders = append(recanted, r), append(holders, r.key())
 		}
 	}
-	gaps, err := book.follow(groupsKnownFrom(runs, off.Run.ID), holders)
-	if err != nil {
-		return nil, err
-	}
+	gaps := book.follow(runs, groupsKnownFrom(runs, off.Run.ID), holders)
 	newer, err := newerWords(h, off, holders)
 	if err != nil {
 		return nil, err

@@ -49,10 +49,11 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 	if err != nil {
 		return nil, nil, err
 	}
-	gaps, err := replay{reads: func(run Run) bool { return run.ID <= r.Run.ID }}.into(book.timeline, h, book.writes)
+	runs, err := h.Runs()
 	if err != nil {
 		return nil, nil, err
 	}
+	gaps := replay{reads: func(run Run) bool { return run.ID <= r.Run.ID }}.into(book.timeline, h, runs, book.writes)
 	owners, byOwner := ownersOf(r), map[string]*Worklist{}
 	listOf := func(owner string) *Worklist {
 		byOwner[owner] = cmp.Or(byOwner[owner], &Worklist{Owner: owner})

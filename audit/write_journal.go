@@ -70,12 +70,12 @@ func (a *Action) mayHaveChanged() bool {
 }
 
 // follow tells the timeline what the History saw of these holders, from a run's reading on.
-func (j *journal) follow(from RunID, holders []timeline.Key) ([]gap, error) {
+func (j *journal) follow(runs []Run, from RunID, holders []timeline.Key) []gap {
 	if len(holders) == 0 {
-		return nil, nil
+		return nil
 	}
 	for _, k := range holders {
 		j.timeline.Follow(k)
 	}
-	return replay{after: from - 1}.into(j.timeline, j.history, j.writes)
+	return replay{after: from - 1}.into(j.timeline, j.history, runs, j.writes)
 }
