@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -16,7 +17,7 @@ type night struct {
 	skew   time.Duration
 	scope  Scope
 	found  businesses
-	pages  map[timeline.PageKey]*Page
+	pages  map[place.Place]*Page
 	judged judgement
 }
 
@@ -32,9 +33,9 @@ func (m *memory) advance(r *Result, n night) Carried {
 		if seen[k] != nil || before.ownPartner() {
 			continue
 		}
-		f, p := m.finding(k).carried(), n.pages[k.PageKey]
+		f, p := m.finding(k).carried(), n.pages[k.Place]
 		switch {
-		case !m.covered.of(k.PageKey).has(checkOf(&f)) || p == nil && !isOpen(seen[goneKey(k.PageKey)]) || p != nil && p.Status == Ignored:
+		case !m.covered.of(k.Place).has(checkOf(&f)) || p == nil && !isOpen(seen[goneKey(k.Place)]) || p != nil && p.Status == Ignored:
 			// Outside the policy or this run's scope: it is only carried on.
 		case p != nil && n.disproves(k, seen) && n.clearedByRoster(&f):
 			// One that rested is no news, and one that gives way to another finding about the same access is not resolved.
@@ -123,7 +124,7 @@ func (m memory) wasRequest(f *Finding, k timeline.Key) bool {
 	if f == nil || f.Kind != policy.Partner {
 		return false
 	}
-	status, last := f.Status, m.page(k.PageKey)
+	status, last := f.Status, m.page(k.Place)
 	// The first release kept the status only in the reading.
 	if row := last.find(k); status == "" && row != nil {
 		status = row.Status
@@ -142,7 +143,7 @@ func (n night) disproves(k findingKey, seen map[findingKey]*Finding) bool {
 	case k.rule == policy.UnknownTask && access != nil && access.Rule == policy.IdentityUnknown:
 		return false
 	}
-	return n.pages[k.PageKey].covers(k.Edge) && !n.judged.undecided[k]
+	return n.pages[k.Place].covers(k.Edge) && !n.judged.undecided[k]
 }
 
 func (m memory) carryPages(n night) []Page {

@@ -14,7 +14,7 @@ func (f *Finding) rest(by *policy.Acceptance) {
 func (m memory) accepts(f *Finding, n night) bool {
 	var h policy.Holder
 	if f.Holder != "" {
-		h = policy.Holder{ID: f.Holder, Kind: f.Kind, Email: m.timeline.Person(f.key()).Address()}
+		h = policy.Holder{ID: f.Holder, Kind: f.Kind, Email: m.timeline.Person(f.key().Person()).Address()}
 	}
 	by := n.pol.Accepts(f.Rule, f.Page, h, n.now)
 	f.rest(by)

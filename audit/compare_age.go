@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -23,7 +23,7 @@ func (m memory) standing(k findingKey) *Finding {
 		return before
 	}
 	f := *before
-	if f.Tasks, f.Since = timeline.Without(f.Tasks, lapsed), maps.Clone(f.Since); len(f.Tasks) == 0 {
+	if f.Tasks, f.Since = place.Tasks(f.Tasks).Without(lapsed), maps.Clone(f.Since); len(f.Tasks) == 0 {
 		return nil
 	}
 	for _, t := range lapsed {
@@ -52,8 +52,8 @@ func (f *Finding) date(before *Finding, run Run, n night) {
 	}
 	if !f.revocable() || n.skew != 0 {
 		f.Since = maps.Clone(clocks)
-		if n.skew == 0 && len(clocks) > 0 && n.pages[f.key().PageKey].Status == Complete {
-			maps.DeleteFunc(f.Since, func(t policy.Task, _ time.Time) bool { return !timeline.Overlap(f.Tasks, []policy.Task{t}) })
+		if n.skew == 0 && len(clocks) > 0 && n.pages[f.key().Place].Status == Complete {
+			maps.DeleteFunc(f.Since, func(t policy.Task, _ time.Time) bool { return !place.Tasks(f.Tasks).Overlaps([]policy.Task{t}) })
 		}
 		return
 	}
@@ -67,7 +67,7 @@ func (f *Finding) date(before *Finding, run Run, n night) {
 		return
 	}
 	since := map[policy.Task]time.Time{}
-	if n.pages[f.key().PageKey].Status != Complete {
+	if n.pages[f.key().Place].Status != Complete {
 		maps.Copy(since, clocks)
 	}
 	for _, t := range f.Tasks {
@@ -101,7 +101,7 @@ func (f *Finding) worseThan(before *Finding) bool {
 		severity = policy.Critical
 	}
 	// In a portfolio the one task is a role, and only that of an admin is a gain.
-	gained := (f.Page != "" || timeline.Overlap(f.Tasks, []policy.Task{"ADMIN"})) && !timeline.Within(f.Tasks, known)
+	gained := (f.Page != "" || place.Tasks(f.Tasks).Overlaps([]policy.Task{"ADMIN"})) && !place.Tasks(f.Tasks).Within(known)
 	certain := before.Rule == policy.IdentityUnknown && f.Rule != before.Rule || before.EarlierAddress != "" && f.revocable()
 	return f.Severity > severity || gained || certain
 }
@@ -114,6 +114,6 @@ func (m memory) belated(f, before *Finding, n night) bool {
 	if !f.revocable() || n.pol.Revoke.After == 0 {
 		return false
 	}
-	last := m.missed[f.key().PageKey]
-	return last != nil && timeline.Overlap(last.tasksOf(f.key()), f.Tasks)
+	last := m.missed[f.key().Place]
+	return last != nil && place.Tasks(last.tasksOf(f.key())).Overlaps(f.Tasks)
 }

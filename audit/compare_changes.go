@@ -3,13 +3,14 @@ package audit
 import (
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // changes compares each Page with its last complete reading. That misses access
 // which was taken away and granted again in between, so the timeline adds it.
-func (m memory) changes(index map[timeline.PageKey]*Page) []Change {
+func (m memory) changes(index map[place.Place]*Page) []Change {
 	changes, at := []Change{}, map[timeline.Key]int{}
 	for k, p := range index {
 		if before, known := m.pages[k], m.bestKnown(p); before != nil && known != nil {
@@ -20,8 +21,8 @@ func (m memory) changes(index map[timeline.PageKey]*Page) []Change {
 		at[c.key()] = i
 	}
 	for k, track := range m.timeline.Tracks() {
-		p := index[k.PageKey]
-		if before := m.pages[k.PageKey]; p != nil && before != nil {
+		p := index[k.Place]
+		if before := m.pages[k.Place]; p != nil && before != nil {
 			p = p.comparableWith(before)
 		}
 		if p == nil || p.find(k) == nil {
@@ -52,9 +53,9 @@ func (p *Page) ChangesSince(before *Page) []Change {
 	var changes []Change
 	before, p = before.comparableWith(p), p.comparableWith(before)
 	for _, c := range timeline.Compare(before.reading(), p.reading()) {
-		via := p.groupsGiving(c.Key(), timeline.Without(c.After, c.Before))
+		via := p.groupsGiving(c.Key(), place.Tasks(c.After).Without(c.Before))
 		if via == nil {
-			via = before.groupsGiving(c.Key(), timeline.Without(c.Before, c.After))
+			via = before.groupsGiving(c.Key(), place.Tasks(c.Before).Without(c.After))
 		}
 		changes = append(changes, Change{Subject: Subject(c.Subject), Before: c.Before, After: c.After, Via: via})
 	}

@@ -3,7 +3,7 @@ package audit
 import (
 	"slices"
 
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -68,7 +68,7 @@ func checkOf(f *Finding) checks {
 }
 
 // checksBy returns what a policy asks of a Page or portfolio that it audits.
-func checksBy(pol *policy.Policy, k timeline.PageKey) checks {
+func checksBy(pol *policy.Policy, k place.Place) checks {
 	return thePage | checksWhere(func(c check) bool {
 		switch {
 		case c.rule == policy.Leaver, c.rule == policy.NotInRoster:
@@ -84,29 +84,29 @@ func checksBy(pol *policy.Policy, k timeline.PageKey) checks {
 // Most Pages share one set of checks, so only the others are kept by Page.
 type cover struct {
 	usual checks
-	other map[timeline.PageKey]checks
+	other map[place.Place]checks
 }
 
-func (c cover) of(k timeline.PageKey) checks {
+func (c cover) of(k place.Place) checks {
 	if set, ok := c.other[k]; ok {
 		return set
 	}
 	return c.usual
 }
 
-func (c *cover) set(k timeline.PageKey, set checks) {
+func (c *cover) set(k place.Place, set checks) {
 	if c.other == nil {
-		c.other = map[timeline.PageKey]checks{}
+		c.other = map[place.Place]checks{}
 	}
 	c.other[k] = set
 }
 
 // coverBy returns the cover after an audit by pol that read these Pages. Those
 // of which it cannot tell keep theirs.
-func (m memory) coverBy(pol *policy.Policy, read map[timeline.PageKey]*Page, tells func(timeline.PageKey) bool) cover {
-	all, votes := make(map[timeline.PageKey]checks, len(m.pages)), map[checks]int{}
+func (m memory) coverBy(pol *policy.Policy, read map[place.Place]*Page, tells func(place.Place) bool) cover {
+	all, votes := make(map[place.Place]checks, len(m.pages)), map[checks]int{}
 	var next cover
-	for _, pages := range []map[timeline.PageKey]*Page{read, m.pages} {
+	for _, pages := range []map[place.Place]*Page{read, m.pages} {
 		for k, p := range pages {
 			if _, done := all[k]; done {
 				continue

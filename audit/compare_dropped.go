@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -13,16 +13,16 @@ import (
 // that were open there rest until the policy covers them again.
 func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 	before := m.covered
-	m.covered = m.coverBy(n.pol, n.pages, func(k timeline.PageKey) bool {
+	m.covered = m.coverBy(n.pol, n.pages, func(k place.Place) bool {
 		return n.scope.IsZero() || n.pages[k] != nil && m.findings[goneKey(k)] == nil
 	})
-	lost := func(k timeline.PageKey) checks { return before.of(k) &^ m.covered.of(k) }
-	open := map[timeline.PageKey][]findingKey{}
+	lost := func(k place.Place) checks { return before.of(k) &^ m.covered.of(k) }
+	open := map[place.Place][]findingKey{}
 	for k, f := range m.findings {
 		// One that is raised again may have lost the tasks that a group gave.
-		shrunk := seen[k] != nil && len(f.Via) > 0 && !timeline.Within(f.Tasks, seen[k].Tasks)
-		if lost(k.PageKey) != 0 && (seen[k] == nil || shrunk) && f.Until == "" && before.of(k.PageKey).has(checkOf(f)) && !m.seenEnded(k) {
-			open[k.PageKey] = append(open[k.PageKey], k)
+		shrunk := seen[k] != nil && len(f.Via) > 0 && !place.Tasks(f.Tasks).Within(seen[k].Tasks)
+		if lost(k.Place) != 0 && (seen[k] == nil || shrunk) && f.Until == "" && before.of(k.Place).has(checkOf(f)) && !m.seenEnded(k) {
+			open[k.Place] = append(open[k.Place], k)
 		}
 	}
 	dropped := []Dropped{}
@@ -32,7 +32,7 @@ func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
 		}
 	}
 	slices.SortStableFunc(dropped, func(a, b Dropped) int {
-		return cmp.Or(timeline.CompareIDs(a.Business, b.Business), timeline.CompareIDs(a.Page, b.Page))
+		return cmp.Or(place.CompareIDs(a.Business, b.Business), place.CompareIDs(a.Page, b.Page))
 	})
 	return dropped
 }
@@ -44,7 +44,7 @@ func (m memory) seenEnded(k findingKey) bool {
 		return false
 	}
 	f, now := m.findings[k], m.timeline.Track(k.Key).Now()
-	return now.Gone || !barring(f.Rule) && (k.Page == "" || timeline.Within(now.Tasks, f.Allowed))
+	return now.Gone || !barring(f.Rule) && (k.Page == "" || place.Tasks(now.Tasks).Within(f.Allowed))
 }
 
 func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dropped) {
@@ -87,7 +87,7 @@ func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dr
 func (m memory) unanswered(n night) []Unanswered {
 	list := []Unanswered{}
 	for k := range n.judged.undecided {
-		p, last := n.pages[k.PageKey], m.page(k.PageKey)
+		p, last := n.pages[k.Place], m.page(k.Place)
 		before := last.find(k.Key)
 		if p.Status != Complete || before == nil {
 			continue

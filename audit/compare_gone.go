@@ -1,12 +1,13 @@
 package audit
 
 import (
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-func goneKey(k timeline.PageKey) findingKey {
-	return findingKey{timeline.Key{PageKey: k}, policy.PageGone}
+func goneKey(k place.Place) findingKey {
+	return findingKey{timeline.Key{Place: k}, policy.PageGone}
 }
 
 // lost reports whether listings that were read to their end no longer name a discovered Page.
@@ -18,13 +19,14 @@ func (n night) lost(p *Page) bool {
 // gonePages returns a finding for each Page in scope that the listings have
 // lost, tonight or earlier, and do not name again.
 func (m memory) gonePages(n night) (findings []Finding) {
+	const cause = "was discovered before and is no longer among the business's Pages"
 	for k, p := range m.pages {
 		b := n.found[k.Business]
 		stillGone := m.findings[goneKey(k)] != nil && (b == nil || !b.Lists(k.Page))
 		if (stillGone || n.lost(p)) && watchesListing(n.pol, k) && n.scope.selects(n.pol, k) {
 			findings = append(findings, p.finding(n.pol, policy.Violation{
 				Rule: policy.PageGone, Severity: policy.High, Holder: -1,
-				Message: "was discovered before and is no longer among the business's Pages",
+				Message: cause, Cause: cause,
 			}))
 		}
 	}
@@ -34,7 +36,7 @@ func (m memory) gonePages(n night) (findings []Finding) {
 // gone returns, as unreadable, the Pages that are in scope only by their page_gone finding.
 func gone(findings []Finding, n night) (pages []Page) {
 	for i := range findings {
-		if f := &findings[i]; f.Rule == policy.PageGone && n.pages[f.key().PageKey] == nil && n.found[f.Business] != nil {
+		if f := &findings[i]; f.Rule == policy.PageGone && n.pages[f.key().Place] == nil && n.found[f.Business] != nil {
 			pages = append(pages, Page{ID: f.Page, Name: f.PageName, Business: f.Business, Status: Unreadable})
 		}
 	}

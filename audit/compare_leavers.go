@@ -38,7 +38,7 @@ func (m *memory) displace(f *Finding) {
 // clearedByRoster reports whether the roster can speak for a holder whose finding
 // may rest on it. A leaver whose row has disappeared has not come back.
 func (n night) clearedByRoster(before *Finding) bool {
-	holder := n.pages[before.key().PageKey].find(before.key())
+	holder := n.pages[before.key().Place].find(before.key())
 	if holder == nil || n.pol.Roster == nil {
 		return true
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -32,7 +32,7 @@ func (m memory) resolution(f *Finding, p *Page, n night, policyChanged bool) Res
 		corrected = holder.TwoFactor == policy.TwoFactorOn || policy.IsAdmin(f.Held) && !policy.IsAdmin(holder.Tasks)
 	case f.Rule == policy.OutsideEmail:
 		corrected = !strings.EqualFold(holder.Email, m.addressThen(f, &last))
-	case len(f.Tasks) > 0 && !timeline.Overlap(f.Tasks, holder.Tasks):
+	case len(f.Tasks) > 0 && !place.Tasks(f.Tasks).Overlaps(holder.Tasks):
 		corrected = true
 	default:
 		// The holder still has it. It is a correction only if their new address makes the difference.
@@ -54,7 +54,7 @@ func (m memory) addressThen(f *Finding, last *Page) string {
 	if row := last.find(f.key()); row != nil && row.Email != "" {
 		return row.Email
 	}
-	return m.timeline.Person(f.key()).Address()
+	return m.timeline.Person(f.key().Person()).Address()
 }
 
 // countAdmins counts the active admins of some kinds.

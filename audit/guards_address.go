@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -14,7 +15,7 @@ import (
 // formerly yields the holder as they were under each address that they no longer have.
 func (p planner) formerly(a *Action, holder *Access) iter.Seq[policy.Holder] {
 	return func(yield func(policy.Holder) bool) {
-		for _, address := range slices.Backward(p.timeline.Person(a.key()).Addresses) {
+		for _, address := range slices.Backward(p.timeline.Person(a.key().Person()).Addresses) {
 			h := holder.holder()
 			h.Email = address
 			if !strings.EqualFold(address, holder.Email) && !yield(h) {
@@ -54,7 +55,7 @@ func (p planner) addressGuard(a *Action, holder *Access) hold {
 		return hold{} // the removal does not rest on what the policy allows
 	}
 	for then := range p.formerly(a, holder) {
-		if !timeline.Within(a.taken(), offending(p.pol, a.key().PageKey, then, p.now)) {
+		if !place.Tasks(a.taken()).Within(offending(p.pol, a.key().Place, then, p.now)) {
 			return hold{guard: guardEarlierAddress, reason: fmt.Sprintf(
 				"the policy allows this access to %s, which was the holder's address; %s. Correct the address in the policy, or take the earlier one out", then.Email, addressNow(holder))}
 		}
@@ -67,6 +68,6 @@ func (p planner) addressGuard(a *Action, holder *Access) hold {
 func (r reading) meetNamed(t *timeline.Timeline, pol *policy.Policy) {
 	for _, b := range r.businesses {
 		named := &collect.Page{Rows: b.Directory.Where(func(address string) bool { return len(pol.Mentions(address)) > 0 })}
-		t.Meet(new(pageFrom(b.ID, named)).reading())
+		t.RecordIdentities(new(pageFrom(b.ID, named)).reading())
 	}
 }

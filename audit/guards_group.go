@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 )
 
 // groupGuard holds every write to a holder whom an asset group gives any task on
@@ -19,7 +19,7 @@ func groupGuard(b *collect.Business, a *Action, holder *Access) hold {
 		reach = append(reach, fmt.Sprintf("%s affects %s", g.Name, text.Count(g.Pages, "Page")))
 	}
 	cure := "Make the change by hand in the Page's settings"
-	if timeline.Overlap(a.taken(), holder.grouped()) && a.Undoes == 0 {
+	if place.Tasks(a.taken()).Overlaps(holder.grouped()) && a.Undoes == 0 {
 		cure = "Take them out of it by hand, or allow the access"
 	}
 	return hold{guard: guardAssetGroup, reason: fmt.Sprintf("the holder has tasks here through %s, which cannot be told from their own. %s. Leaving %s",

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -75,11 +76,11 @@ func (p planner) spareWaiting(a *Action) {
 	if p.clocks == nil || len(tasks) == 0 { // only an audit has clocks, and a decision is never carried out in part
 		return
 	}
-	due := timeline.Without(a.taken(), tasks)
+	due := place.Tasks(a.taken()).Without(tasks)
 	if len(due) == 0 {
 		return
 	}
-	a.After, a.Due = timeline.Without(a.Before, due), first.due
+	a.After, a.Due = place.Tasks(a.Before).Without(due), first.due
 	a.Reason += fmt.Sprintf(" It leaves %s for now: %s.", text.Join(tasks), first.reason)
 }
 

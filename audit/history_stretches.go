@@ -54,7 +54,7 @@ func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, un
 	}
 	var full RunID
 	for _, r := range runs {
-		if r.Kind == KindAudit && r.readPages() && r.Scope.IsZero() && past.includes(r.Started) {
+		if r.Kind == KindAudit && r.ReadPages() && r.Scope.IsZero() && past.includes(r.Started) {
 			full = r.ID
 		}
 	}
@@ -72,7 +72,7 @@ func stretchesOf(t *timeline.Timeline) []Stretch {
 	}
 	stretches := []Stretch{}
 	for k, track := range t.Tracks() {
-		person := t.Person(k)
+		person := t.Person(k.Person())
 		for i, s := range track.Stretches {
 			if s.Gone || s.Request || Subject(s.Subject).ownPartner() {
 				continue

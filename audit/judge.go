@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/alike"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -18,7 +19,7 @@ type judgement struct {
 	// undecided holds the checks that the directory or the roster could not answer,
 	// and doubts what the roster says of each holder whom it cannot answer for.
 	undecided map[findingKey]bool
-	doubts    map[timeline.Key]string
+	doubts    map[timeline.PersonKey]string
 	matched   map[int]bool // indexes into the policy's Grants
 	used      map[*policy.Acceptance]bool
 	// These keep one copy of what many findings have in common.
@@ -58,7 +59,7 @@ func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
 	return verdictOn(pol, p.key(), holders, p.Status == Complete, now)
 }
 
-func verdictOn(pol *policy.Policy, k timeline.PageKey, holders []policy.Holder, whole bool, now time.Time) policy.Verdict {
+func verdictOn(pol *policy.Policy, k place.Place, holders []policy.Holder, whole bool, now time.Time) policy.Verdict {
 	if k.Page == "" {
 		return pol.JudgePortfolio(k.Business, holders, now)
 	}
@@ -68,7 +69,7 @@ func verdictOn(pol *policy.Policy, k timeline.PageKey, holders []policy.Holder, 
 // judge judges whatever was read of each Page, and sets each row's AllowedBy.
 func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 	j := judgement{
-		findings: []Finding{}, accepted: []Finding{}, undecided: map[findingKey]bool{}, doubts: map[timeline.Key]string{},
+		findings: []Finding{}, accepted: []Finding{}, undecided: map[findingKey]bool{}, doubts: map[timeline.PersonKey]string{},
 		matched: map[int]bool{}, used: map[*policy.Acceptance]bool{},
 		words: &text.Pool[policy.Task]{}, clocks: map[string]map[policy.Task]time.Time{}, mixed: &alike.Set[policy.ID, map[policy.Task]time.Time]{},
 	}
@@ -88,7 +89,7 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 			s := p.subject(&p.Access[u.Holder])
 			j.undecided[findingKey{s.key(), u.Rule}] = true
 			if u.Message != "" {
-				j.doubts[s.key().Anywhere()] = nameOf(s) + ": " + u.Message
+				j.doubts[s.key().Person()] = nameOf(s) + ": " + u.Message
 			}
 		}
 		if n := len(j.findings) + len(v.Violations); n > cap(j.findings) && i > len(pages)/20 {
@@ -122,11 +123,11 @@ func sortFindings(findings []Finding) []Finding {
 // markFixed judges each changed Page again as its read-backs show it, since a
 // removal can end more findings than the one that caused it.
 func markFixed(pol *policy.Policy, r *Result, now time.Time) {
-	index, changed := indexPages(r.Pages), map[timeline.PageKey]*Page{}
+	index, changed := indexPages(r.Pages), map[place.Place]*Page{}
 	for _, a := range r.Actions {
 		if a.Status == Done {
 			k := a.key()
-			changed[k.PageKey] = cmp.Or(changed[k.PageKey], index[k.PageKey]).with(k, a.Observed)
+			changed[k.Place] = cmp.Or(changed[k.Place], index[k.Place]).with(k, a.Observed)
 		}
 	}
 	left := map[findingKey]bool{}
@@ -137,7 +138,7 @@ func markFixed(pol *policy.Policy, r *Result, now time.Time) {
 	}
 	for i := range r.Findings {
 		f := &r.Findings[i]
-		f.Fixed = changed[f.key().PageKey] != nil && f.Rule != policy.PageGone && !left[f.identity()]
+		f.Fixed = changed[f.key().Place] != nil && f.Rule != policy.PageGone && !left[f.identity()]
 	}
 }
 
@@ -149,7 +150,7 @@ func nameOf(s Subject) string {
 }
 
 // offending returns the tasks of one holder that no rule on the Page allows.
-func offending(pol *policy.Policy, k timeline.PageKey, h policy.Holder, now time.Time) (tasks []policy.Task) {
+func offending(pol *policy.Policy, k place.Place, h policy.Holder, now time.Time) (tasks []policy.Task) {
 	for _, v := range verdictOn(pol, k, []policy.Holder{h}, false, now).Violations {
 		tasks = append(tasks, v.Tasks...)
 	}

@@ -5,18 +5,18 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // exceptions lists the rules that end, soonest first, then those that match
 // nobody. A rule for all Pages is called unused only if sawAll.
-func (j judgement) exceptions(pol *policy.Policy, index map[timeline.PageKey]*Page, sawAll bool, zone *time.Location) []Exception {
+func (j judgement) exceptions(pol *policy.Policy, index map[place.Place]*Page, sawAll bool, zone *time.Location) []Exception {
 	list := []Exception{}
 	for i, g := range pol.Grants {
 		e := Exception{Line: g.Line, Business: g.Business, Page: g.Page, Reason: g.Reason, Until: g.Until, Unused: sawAll && !j.matched[i]}
 		if g.Page != "" {
-			p := index[timeline.PageKey{Business: g.Business, Page: g.Page}]
+			p := index[place.Place{Business: g.Business, Page: g.Page}]
 			if p == nil || p.Status == Ignored {
 				continue
 			}
@@ -34,7 +34,7 @@ func (j judgement) exceptions(pol *policy.Policy, index map[timeline.PageKey]*Pa
 }
 
 // acceptances lists the entries of accept, but for those about a Page that is not in scope.
-func (j judgement) acceptances(pol *policy.Policy, index map[timeline.PageKey]*Page, sawAll bool, zone *time.Location) (list []Exception) {
+func (j judgement) acceptances(pol *policy.Policy, index map[place.Place]*Page, sawAll bool, zone *time.Location) (list []Exception) {
 	for i := range pol.Acceptances {
 		a := &pol.Acceptances[i]
 		e := Exception{
@@ -42,7 +42,7 @@ func (j judgement) acceptances(pol *policy.Policy, index map[timeline.PageKey]*P
 			Reason: a.Reason, Until: a.Until, Ends: a.Ends(zone).UTC(), Unused: sawAll && !j.used[a],
 		}
 		for _, b := range pol.Businesses {
-			if p := index[timeline.PageKey{Business: b.ID, Page: a.Page}]; p != nil && a.Page != "" && e.Business == "" {
+			if p := index[place.Place{Business: b.ID, Page: a.Page}]; p != nil && a.Page != "" && e.Business == "" {
 				e.Business, e.PageName = b.ID, p.Name
 			}
 		}

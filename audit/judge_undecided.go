@@ -37,7 +37,7 @@ func (j judgement) remarks() (notes remarks) {
 // doubted counts the undecided checks that are the roster's own doubts.
 func (j judgement) doubted() (n int) {
 	for k := range j.undecided {
-		if k.rule == policy.Leaver && j.doubts[k.Anywhere()] != "" {
+		if k.rule == policy.Leaver && j.doubts[k.Person()] != "" {
 			n++
 		}
 	}

@@ -13,13 +13,16 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 	f := Finding{
 		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
 		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
-		EarlierAddress: v.Earlier, WouldBe: v.WouldBe,
+		Cause: v.Cause, EarlierAddress: v.Earlier, WouldBe: v.WouldBe,
 	}
 	what := v.Message
 	var groups []string
 	if v.Holder >= 0 {
 		a := &p.Access[v.Holder]
 		f.Subject, f.Held, f.Status, what = p.subject(a), a.Tasks, a.Status, a.breach(v)
+		if v.Rule == policy.NoTwoFactor {
+			f.Cause = what
+		}
 		groups = p.groupsGiving(f.key(), f.Tasks)
 		if len(a.Via) > 0 {
 			f.Via, what = a.Via, what+", with access through "+text.Groups(a.Via)

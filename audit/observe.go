@@ -14,7 +14,7 @@ import (
 
 func (p *Page) reading() *timeline.Reading {
 	return &timeline.Reading{
-		PageKey: p.key(), Name: p.Name, Whole: p.Status == Complete, Also: p.AlsoRead,
+		Place: p.key(), Name: p.Name, Whole: p.Status == Complete, Also: p.AlsoRead,
 		Short: p.Status == Incomplete && strings.Contains(p.Problem, collect.TasksMissing),
 		Rows: func(yield func(timeline.Row) bool) {
 			for i := range p.Access {
@@ -44,7 +44,7 @@ func (r *Run) narrow(reading *timeline.Reading) *timeline.Reading {
 	}
 	narrowed := *reading
 	narrowed.Only = func(k timeline.Key) bool {
-		return slices.ContainsFunc(r.Holders, func(s Subject) bool { return s.key() == k.Anywhere() })
+		return slices.ContainsFunc(r.Holders, func(s Subject) bool { return s.key().Person() == k.Person() })
 	}
 	return &narrowed
 }

@@ -28,7 +28,7 @@ func (r replay) includes(at time.Time) bool { return r.until.IsZero() || !at.Aft
 func (r replay) into(t *timeline.Timeline, h History, all []Run, writes []Action) (gaps []gap) {
 	sent, settled := map[RunID][]*Action{}, map[RunID][]*Action{}
 	for i := range writes {
-		if w := &writes[i]; r.scope.has(w.key().PageKey) && r.includes(w.Sent) {
+		if w := &writes[i]; r.scope.has(w.key().Place) && r.includes(w.Sent) {
 			in := w.settledIn(all)
 			sent[w.Run], settled[in] = append(sent[w.Run], w), append(settled[in], w)
 		}
@@ -44,7 +44,7 @@ func (r replay) into(t *timeline.Timeline, h History, all []Run, writes []Action
 				observeOutcome(t, w, run.ID)
 			}
 		}
-		if run.readPages() && (r.reads == nil || r.reads(run)) {
+		if run.ReadPages() && (r.reads == nil || r.reads(run)) {
 			pages, err := load(run.ID)
 			if err != nil {
 				gaps = append(gaps, gap{run.ID, err})
@@ -75,7 +75,7 @@ func (r replay) observe(t *timeline.Timeline, run Run, pages []*Page, before map
 		if r.scope.has(p.key()) && r.includes(run.Started) {
 			t.Read(run.sighting(), run.narrow(now[p]))
 		} else if before[p] == nil {
-			t.Meet(now[p])
+			t.RecordIdentities(now[p])
 		}
 	}
 	return now
@@ -90,7 +90,7 @@ func (r replay) observeLooks(t *timeline.Timeline, h History, run Run) error {
 		return err
 	}
 	for i := range res.Actions {
-		if a := &res.Actions[i]; a.overtakenAtWrite() && r.scope.has(a.key().PageKey) && r.includes(a.ReadBack) {
+		if a := &res.Actions[i]; a.overtakenAtWrite() && r.scope.has(a.key().Place) && r.includes(a.ReadBack) {
 			observeLook(t, a)
 		}
 	}
@@ -115,8 +115,8 @@ func (a *Action) settledIn(runs []Run) RunID {
 	return in
 }
 
-// readPages reports whether the run recorded a reading of any Page.
-func (r *Run) readPages() bool {
+// ReadPages reports whether the run recorded a reading of any Page or portfolio.
+func (r *Run) ReadPages() bool {
 	return (r.Status == RunComplete || r.Status == RunPartial) && r.Counts.answered()
 }
 

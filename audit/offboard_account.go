@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/internal/who"
@@ -39,7 +40,7 @@ func (l leaver) account(h History, res *Result, book *journal, pol *policy.Polic
 	o := &Offboarding{Person: l.name, Holdings: []Holding{}, Unseen: l.unseen(got), PolicyLines: []int{}}
 	places := indexPages(res.Places())
 	for k, track := range t.Tracks() {
-		if holding, had := holdingOf(track, places[k.PageKey], actions[k], book); had {
+		if holding, had := holdingOf(track, places[k.Place], actions[k], book); had {
 			o.Holdings = append(o.Holdings, holding)
 		}
 	}
@@ -78,7 +79,7 @@ func holdingOf(track *timeline.Track, place *Page, action *Action, book *journal
 		held = track.Stretches[len(track.Stretches)-2]
 	}
 	h = Holding{Subject: Subject(held.Subject), Tasks: append([]policy.Task{}, held.Tasks...), Via: []string{}, Outcome: Outstanding}
-	h.Link = text.SettingsURL(h.Business, h.Page, h.Kind == policy.SystemUser)
+	h.Link = h.key().SettingsURL(h.Kind)
 	var row *Access
 	if place != nil {
 		row = place.find(h.key())
@@ -166,9 +167,9 @@ func (l leaver) unseen(got reading) []string {
 }
 
 // unconfirmed makes the run partial where it tried a place in which the person was last seen, and could not tell.
-func (o *Offboarding) unconfirmed(tried map[timeline.PageKey]*Page) (notes remarks) {
+func (o *Offboarding) unconfirmed(tried map[place.Place]*Page) (notes remarks) {
 	for _, h := range o.Holdings {
-		if p := tried[h.key().PageKey]; h.Outcome == Undecided && p != nil && (p.isPortfolio() || p.Status == Complete) {
+		if p := tried[h.key().Place]; h.Outcome == Undecided && p != nil && (p.isPortfolio() || p.Status == Complete) {
 			notes.problem(fmt.Sprint("holding", h.key()), fmt.Sprintf("Whether they still have access to %s could not be read. Cure what is listed as not seen, and run this again", text.Named(p.Name, p.ID)))
 		}
 	}

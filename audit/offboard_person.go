@@ -16,7 +16,7 @@ import (
 // A leaver is one person, who has an ID of their own in each business.
 type leaver struct {
 	name string
-	ids  map[timeline.Key]who.Person // on no Page
+	ids  map[timeline.PersonKey]who.Person // on no Page
 	// lookalikes may be the same person, but nothing proves it.
 	lookalikes []who.Person
 	// unmatched have no address at Meta, in a business where the person was not found.
@@ -24,12 +24,12 @@ type leaver struct {
 }
 
 func (l leaver) has(k timeline.Key) bool {
-	_, has := l.ids[k.Anywhere()]
+	_, has := l.ids[k.Person()]
 	return has
 }
 
 func (l leaver) subjects() (subjects []Subject) {
-	for _, k := range slices.SortedFunc(maps.Keys(l.ids), timeline.Key.Compare) {
+	for _, k := range slices.SortedFunc(maps.Keys(l.ids), timeline.PersonKey.Compare) {
 		subjects = append(subjects, Subject{Business: k.Business, Holder: k.Holder, HolderName: l.ids[k].Name(), Kind: k.Edge})
 	}
 	return subjects
@@ -58,7 +58,7 @@ func identify(q who.Query, got reading, past memory, runs []Run, toWrite bool) (
 	}
 	first := max(slices.IndexFunc(found, c.holds), 0)
 	l := c.leaver(c.withOthersOf(found[first:first+1], runs))
-	if slices.ContainsFunc(found, func(p who.Person) bool { return !l.has(p.Key) }) {
+	if slices.ContainsFunc(found, func(p who.Person) bool { return !l.is(p) }) {
 		return leaver{}, badInput("%.80q fits several people. Give the ID or address of one of: %s", q.Text, who.List(found))
 	}
 	return l, nil
@@ -75,13 +75,13 @@ func sharing(people []who.Person) bool {
 // withOthersOf adds the same person's other IDs: those that an earlier offboarding
 // found, and those with the same address in another business or on an invitation.
 func (c census) withOthersOf(sure []who.Person, runs []Run) []who.Person {
-	known := map[timeline.Key]bool{}
+	known := map[timeline.PersonKey]bool{}
 	for _, r := range runs {
 		if slices.ContainsFunc(r.Holders, func(h Subject) bool {
-			return slices.ContainsFunc(sure, func(s who.Person) bool { return s.Key == h.key() })
+			return slices.ContainsFunc(sure, func(s who.Person) bool { return s.PersonKey == h.key().Person() })
 		}) {
 			for _, h := range r.Holders {
-				known[h.key()] = true
+				known[h.key().Person()] = true
 			}
 		}
 	}
@@ -95,13 +95,13 @@ func (c census) withOthersOf(sure []who.Person, runs []Run) []who.Person {
 	unique := only(same, func(p who.Person) bool {
 		return !sharing(only(same, func(o who.Person) bool { return o.Business == p.Business && c.holds(o) }))
 	})
-	return slices.Concat(sure, unique, only(c.people, func(p who.Person) bool { return known[p.Key] }))
+	return slices.Concat(sure, unique, only(c.people, func(p who.Person) bool { return known[p.PersonKey] }))
 }
 
 func (c census) leaver(sure []who.Person) leaver {
-	l := leaver{ids: map[timeline.Key]who.Person{}}
+	l := leaver{ids: map[timeline.PersonKey]who.Person{}}
 	for _, p := range sure {
-		l.ids[p.Key] = p
+		l.ids[p.PersonKey] = p
 	}
 	first := slices.MinFunc(sure, func(a, b who.Person) int { return cmp.Compare(a.Edge, b.Edge) })
 	l.name = strings.TrimSuffix(first.String(), " ("+string(first.Holder)+")")
@@ -112,9 +112,9 @@ func (c census) leaver(sure []who.Person) leaver {
 					return slices.ContainsFunc(s.Addresses, func(b string) bool { return strings.EqualFold(a, b) })
 				})
 		}
-		if c.holds(p) && !l.has(p.Key) && slices.ContainsFunc(sure, alike) {
+		if c.holds(p) && !l.is(p) && slices.ContainsFunc(sure, alike) {
 			l.lookalikes = append(l.lookalikes, p)
-		} else if c.silent[p.Key] && c.address(p) == "" && !slices.ContainsFunc(sure, func(s who.Person) bool { return s.Business == p.Business && s.Edge == "" }) {
+		} else if c.silent[p.PersonKey] && c.address(p) == "" && !slices.ContainsFunc(sure, func(s who.Person) bool { return s.Business == p.Business && s.Edge == "" }) {
 			l.unmatched = append(l.unmatched, p)
 		}
 	}
@@ -126,4 +126,9 @@ func unreadHint(got reading) string {
 		return ""
 	}
 	return fmt.Sprintf(", but not everything could be read now: %s", got.problems[0])
+}
+
+func (l leaver) is(p who.Person) bool {
+	_, is := l.ids[p.PersonKey]
+	return is
 }

@@ -82,7 +82,7 @@ func (c calendar) days(runs []Run) (days []PeriodDay) {
 	best, first, today := map[string]PeriodDay{}, c.dayOf(c.now), c.dayOf(c.now)
 	for _, r := range runs {
 		d := PeriodDay{Day: c.dayOf(r.Started), Audit: string(r.Status), Run: r.ID}
-		if !r.Scope.IsZero() && r.readPages() {
+		if !r.Scope.IsZero() && r.ReadPages() {
 			d.Audit = "scoped"
 		}
 		first = min(first, d.Day)

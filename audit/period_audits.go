@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -32,9 +33,9 @@ func (l *ledger) audit(r *Result) error {
 			l.stand(e, standsUnchecked, at)
 		}
 	}
-	dropped := map[timeline.PageKey][]Dropped{}
+	dropped := map[place.Place][]Dropped{}
 	for _, d := range r.Dropped {
-		k := timeline.PageKey{Business: d.Business, Page: d.Page}
+		k := place.Place{Business: d.Business, Page: d.Page}
 		dropped[k] = append(dropped[k], d)
 	}
 	for k, e := range l.live {
@@ -42,12 +43,12 @@ func (l *ledger) audit(r *Result) error {
 			continue
 		}
 		heir, places := heirs[k.Key], displaced(k.Key)
-		drop := slices.IndexFunc(dropped[k.PageKey], func(d Dropped) bool { return d.takes(&e.last) })
+		drop := slices.IndexFunc(dropped[k.Place], func(d Dropped) bool { return d.takes(&e.last) })
 		switch {
 		case heir != nil && barring(heir.last.Rule) && slices.Contains(places[:], k):
 			l.replace(e, heir, at)
 		case drop >= 0:
-			l.note(e, at, "no longer audited (%s), which resolves nothing", dropped[k.PageKey][drop].What)
+			l.note(e, at, "no longer audited (%s), which resolves nothing", dropped[k.Place][drop].What)
 			l.stand(e, standsDropped, at)
 		case e.standing == standsDropped:
 		case heir != nil && barring(k.rule) && read.covers(&e.last):
@@ -133,7 +134,7 @@ func (d Dropped) takes(f *Finding) bool {
 type lazyPages struct {
 	run   RunID
 	load  func(RunID) ([]*Page, error)
-	index map[timeline.PageKey]*Page
+	index map[place.Place]*Page
 	err   error
 }
 
@@ -141,12 +142,12 @@ func (z *lazyPages) of(f *Finding) *Page {
 	if z.index == nil {
 		var pages []*Page
 		pages, z.err = z.load(z.run)
-		z.index = make(map[timeline.PageKey]*Page, len(pages))
+		z.index = make(map[place.Place]*Page, len(pages))
 		for _, p := range pages {
 			z.index[p.key()] = p
 		}
 	}
-	return cmp.Or(z.index[f.key().PageKey], &Page{})
+	return cmp.Or(z.index[f.key().Place], &Page{})
 }
 
 func (z *lazyPages) covers(f *Finding) bool {

@@ -3,7 +3,7 @@ package audit
 import (
 	"slices"
 
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 )
 
 // intent takes in what a write tells of findings that no audit has recorded:
@@ -46,7 +46,7 @@ func (l *ledger) outcome(w *Action) {
 	for k, e := range l.live {
 		f := &e.last
 		// What a group gives does not show in a read-back.
-		if k.Key == w.key() && len(f.Via) == 0 && (len(w.Observed) == 0 || aboutAccess(f.Rule) && len(f.Tasks) > 0 && !timeline.Overlap(f.Tasks, w.Observed)) {
+		if k.Key == w.key() && len(f.Via) == 0 && (len(w.Observed) == 0 || aboutAccess(f.Rule) && len(f.Tasks) > 0 && !place.Tasks(f.Tasks).Overlaps(w.Observed)) {
 			l.endBy(e, w)
 		}
 	}
@@ -60,7 +60,7 @@ func (l *ledger) endFixed(r *Result) {
 			continue
 		}
 		by := slices.DeleteFunc(slices.Clone(l.sent[r.Run.ID]), func(w *Action) bool {
-			return w.Status != Done || w.key().PageKey != f.key().PageKey || f.Holder != "" && w.key() != f.key()
+			return w.Status != Done || w.key().Place != f.key().Place || f.Holder != "" && w.key() != f.key()
 		})
 		if len(by) > 0 {
 			l.endBy(e, by...)

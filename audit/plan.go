@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -24,7 +25,7 @@ type planner struct {
 	// clocks tells since when each holder's tasks have offended. Only an audit has them.
 	clocks map[timeline.Key]map[policy.Task]time.Time
 	// barred holds, on no Page, those who were leavers or denied when that could last be told.
-	barred map[timeline.Key]bool
+	barred map[timeline.PersonKey]bool
 	// belated holds those whose clocks began late.
 	belated map[timeline.Key]bool
 	caps    caps
@@ -36,10 +37,10 @@ type planner struct {
 // planner returns one for the Pages that were just read, with the warnings about self.
 func (m memory) planner(pol *policy.Policy, got reading, now time.Time, salt string, maxChanges *int) (planner, remarks) {
 	stale, notes := m.checkSelves(pol, got, salt)
-	barred := map[timeline.Key]bool{}
+	barred := map[timeline.PersonKey]bool{}
 	for k, f := range m.findings {
 		if barring(f.Rule) && f.Until == "" {
-			barred[k.Anywhere()] = true
+			barred[k.Person()] = true
 		}
 	}
 	marks := map[policy.ID]string{}
@@ -91,10 +92,10 @@ func (a *Action) hold(h hold) {
 func (p planner) plan(pages []Page, actions []Action) []Action {
 	index := indexPages(pages)
 	var reasons text.Pool[policy.Task]
-	byPage := map[timeline.PageKey][]*Action{}
+	byPage := map[place.Place][]*Action{}
 	for i := range actions {
 		a := &actions[i]
-		k := a.key().PageKey
+		k := a.key().Place
 		if a.Status == Planned {
 			a.TokenEnv = p.businesses[a.Business].TokenEnv
 			p.spareWaiting(a)
@@ -144,11 +145,11 @@ func (p planner) recheck(a *Action, fresh *Page, pending []*Action) hold {
 	if h := p.objection(a, fresh); h.guard != "" || !a.demotes(fresh) {
 		return h
 	}
-	return p.adminFloor(fresh, slices.DeleteFunc(slices.Clone(pending), func(o *Action) bool { return o.key().PageKey != fresh.key() }))
+	return p.adminFloor(fresh, slices.DeleteFunc(slices.Clone(pending), func(o *Action) bool { return o.key().Place != fresh.key() }))
 }
 
 // taken returns the tasks that a takes away.
-func (a *Action) taken() []policy.Task { return timeline.Without(a.Before, a.After) }
+func (a *Action) taken() []policy.Task { return place.Tasks(a.Before).Without(a.After) }
 
 // demotes reports whether a takes full control from someone who is, or may be, a person.
 func (a *Action) demotes(page *Page) bool {
@@ -181,8 +182,8 @@ func (p planner) rightfulAdmin(page *Page, holder *Access) bool {
 	// Doubt clears nobody: a bad export must not leave a leaver alone with the Page.
 	e, _ := p.pol.Employment(holder.Email)
 	unclear := holder.Email == "" || p.pol.Roster != nil && (!e.Listed || e.Doubt != "")
-	if p.barred[page.subject(holder).key().Anywhere()] && unclear {
+	if p.barred[page.subject(holder).key().Person()] && unclear {
 		return protected
 	}
-	return protected || policy.IsAdmin(timeline.Without(holder.Tasks, offending(p.pol, page.key(), holder.holder(), p.now)))
+	return protected || policy.IsAdmin(place.Tasks(holder.Tasks).Without(offending(p.pol, page.key(), holder.holder(), p.now)))
 }

@@ -91,7 +91,7 @@ func (m memory) lastKnown(tonight *Page) Page {
 		} else if now.Tasks != nil {
 			a.Tasks = now.Tasks
 		}
-		a.Email = cmp.Or(m.timeline.Person(k).Address(), a.Email)
+		a.Email = cmp.Or(m.timeline.Person(k.Person()).Address(), a.Email)
 		last.Access = append(last.Access, a)
 	}
 	return last

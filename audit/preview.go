@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -50,19 +51,19 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	}
 	read := indexPages(r.Places())
 	for _, b := range pol.Businesses {
-		if pol.Portfolio && read[timeline.PageKey{Business: b.ID}] == nil {
+		if pol.Portfolio && read[place.Place{Business: b.ID}] == nil {
 			view.Unread = append(view.Unread, Subject{Business: b.ID, PageName: portfolioName(b)})
 		}
 	}
 	for _, p := range pol.Pages {
-		if p.Ignore == "" && read[timeline.PageKey{Business: p.Business, Page: p.ID}] == nil {
+		if p.Ignore == "" && read[place.Place{Business: p.Business, Page: p.ID}] == nil {
 			view.Unread = append(view.Unread, Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
 		}
 	}
 	past := remember(r, Carried{Findings: r.Accepted})
 	for _, f := range slices.Concat(r.Findings, r.Accepted) {
 		if f.EarlierAddress != "" {
-			past.timeline.Recognise(f.key(), timeline.Person{Addresses: []string{f.EarlierAddress}})
+			past.timeline.SetPerson(f.key().Person(), timeline.Person{Addresses: []string{f.EarlierAddress}})
 		}
 	}
 	observePages(past.timeline, r)

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -22,7 +22,7 @@ type reading struct {
 	readers    []Business
 	pages      []Page
 	portfolios []Portfolio
-	faults     map[timeline.PageKey]*collect.Fault
+	faults     map[place.Place]*collect.Fault
 	// skew is not zero if our clock cannot be trusted.
 	skew time.Duration
 	remarks
@@ -34,10 +34,10 @@ func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, pas
 		req.Progress = a.Progress
 	}
 	req.Known = func(business, page policy.ID) collect.Known {
-		k := timeline.PageKey{Business: business, Page: page}
+		k := place.Place{Business: business, Page: page}
 		return collect.Known{Discovered: past.page(k).Discovered, HadRows: past.timeline != nil && past.timeline.HadRows(k)}
 	}
-	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, portfolios: []Portfolio{}, faults: map[timeline.PageKey]*collect.Fault{}}
+	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, portfolios: []Portfolio{}, faults: map[place.Place]*collect.Fault{}}
 	for _, b := range meta.Read(ctx, req.Request) {
 		got.businesses[b.ID] = b
 		got.readers = append(got.readers, Business{

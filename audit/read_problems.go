@@ -6,13 +6,13 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // pageProblems has one sentence for each kind of fault, however many Pages have it.
-func pageProblems(pages []Page, faults map[timeline.PageKey]*collect.Fault) (notes remarks) {
+func pageProblems(pages []Page, faults map[place.Place]*collect.Fault) (notes remarks) {
 	type kind struct {
 		status      PageStatus
 		cause, cure string

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -32,7 +32,7 @@ func requestFor(pol *policy.Policy, scope Scope) request {
 	req := emptyRequest(pol)
 	req.idleTags, req.Portfolio = slices.Clone(scope.Tags), pol.Portfolio && len(scope.Pages)+len(scope.Tags) == 0
 	for _, p := range pol.Pages {
-		if scope.selects(pol, timeline.PageKey{Business: p.Business, Page: p.ID}) {
+		if scope.selects(pol, place.Place{Business: p.Business, Page: p.ID}) {
 			req.Listed[p.Business] = append(req.Listed[p.Business], p)
 			req.idleTags = slices.DeleteFunc(req.idleTags, carriedBy(p))
 		}
@@ -86,7 +86,7 @@ func (r reading) blindSpots() []string {
 }
 
 // audits reports whether the policy would audit a portfolio, or a Page that its business has.
-func audits(pol *policy.Policy, k timeline.PageKey) bool {
+func audits(pol *policy.Policy, k place.Place) bool {
 	if k.Page == "" {
 		return pol.Portfolio && slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.Business })
 	}
@@ -97,7 +97,7 @@ func audits(pol *policy.Policy, k timeline.PageKey) bool {
 }
 
 // watchesListing reports whether the policy cares if the business's listings name the Page.
-func watchesListing(pol *policy.Policy, k timeline.PageKey) bool {
+func watchesListing(pol *policy.Policy, k place.Place) bool {
 	p, _ := pol.Page(k.Business, k.Page)
 	return k.Page != "" && p.Ignore == "" && slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.ID == k.Business && b.Discover })
 }
@@ -116,12 +116,12 @@ func requestOfWrites(writes []Action) request {
 }
 
 // has reports whether the scope's businesses and Pages admit k. Only a policy can tell about tags.
-func (s Scope) has(k timeline.PageKey) bool {
+func (s Scope) has(k place.Place) bool {
 	return admits(s.Businesses, k.Business) && admits(s.Pages, k.Page)
 }
 
 // selects is has, with the tags too.
-func (s Scope) selects(pol *policy.Policy, k timeline.PageKey) bool {
+func (s Scope) selects(pol *policy.Policy, k place.Place) bool {
 	p, _ := pol.Page(k.Business, k.Page)
 	return s.has(k) && (len(s.Tags) == 0 || slices.ContainsFunc(s.Tags, carriedBy(p)))
 }

@@ -23,6 +23,6 @@ func (a *Auditor) readRoster(pol *policy.Policy) (_ *policy.Policy, notes remark
 // withAddresses returns pol with the addresses that each holder is known to have had.
 func withAddresses(pol *policy.Policy, t *timeline.Timeline) *policy.Policy {
 	return pol.WithAddresses(func(business, holder policy.ID) []string {
-		return t.Person(timeline.Key{PageKey: timeline.PageKey{Business: business}, Holder: holder}).Addresses
+		return t.Person(timeline.PersonKey{Business: business, Holder: holder}).Addresses
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/alike"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -15,12 +16,12 @@ import (
 // memory is what the runs so far know: each Page's last complete reading, the
 // findings that are still open, and what the timeline holds besides.
 type memory struct {
-	pages map[timeline.PageKey]*Page
+	pages map[place.Place]*Page
 	// missed holds those of them that the last audit did not read whole.
-	missed map[timeline.PageKey]*Page
+	missed map[place.Place]*Page
 	// findings that are alike share one value, which lacks its Page: see finding.
 	findings map[findingKey]*Finding
-	names    map[timeline.PageKey]string
+	names    map[place.Place]string
 	timeline *timeline.Timeline
 	journal  *journal
 	covered  cover
@@ -44,7 +45,7 @@ func recall(h History) (memory, error) {
 	}
 	for k, p := range m.pages {
 		if assigned([]Page{*p}) > 0 {
-			m.timeline.Staffed(k)
+			m.timeline.MarkHadHolders(k)
 		}
 	}
 	if last != nil {
@@ -84,7 +85,7 @@ func remember(last *Result, carried Carried) memory {
 	}
 	m := memory{
 		pages: indexPages(carried.Pages), missed: indexPages(carried.Pages), timeline: &timeline.Timeline{}, selves: map[policy.ID]anchor{},
-		findings: make(map[findingKey]*Finding, len(last.Findings)), names: map[timeline.PageKey]string{},
+		findings: make(map[findingKey]*Finding, len(last.Findings)), names: map[place.Place]string{},
 	}
 	for _, p := range last.Places() {
 		if p.Status == Complete {
@@ -97,7 +98,7 @@ func remember(last *Result, carried Carried) memory {
 		for i := range list {
 			f = list[i]
 			k := f.identity()
-			m.names[k.PageKey], f.Page, f.PageName = f.PageName, "", ""
+			m.names[k.Place], f.Page, f.PageName = f.PageName, "", ""
 			m.findings[k] = shared.Share(f.Holder, &f)
 		}
 	}
@@ -110,7 +111,7 @@ func (m memory) finding(k findingKey) *Finding {
 		return nil
 	}
 	f := *m.findings[k]
-	f.Page, f.PageName = k.Page, m.names[k.PageKey]
+	f.Page, f.PageName = k.Page, m.names[k.Place]
 	return &f
 }
 
@@ -127,7 +128,7 @@ func sameRow(a, b Access) bool {
 }
 
 // page returns the zero Page for one never seen.
-func (m memory) page(k timeline.PageKey) Page {
+func (m memory) page(k place.Place) Page {
 	if p := m.pages[k]; p != nil {
 		return *p
 	}

@@ -5,25 +5,25 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A note is one value of Carried.Notes. The first has the checks of most Pages.
 // Notes are a released format: fields may be added, never renamed.
 type note struct {
-	timeline.PageKey
+	place.Place
 	Checks []string `json:"checks,omitempty"`
 	Self   *anchor  `json:"self,omitempty"`
 }
 
 func (m memory) notes() []json.RawMessage {
 	notes := []note{{Checks: m.covered.usual.names()}}
-	for _, k := range slices.SortedFunc(maps.Keys(m.covered.other), timeline.PageKey.Compare) {
-		notes = append(notes, note{PageKey: k, Checks: m.covered.other[k].names()})
+	for _, k := range slices.SortedFunc(maps.Keys(m.covered.other), place.Place.Compare) {
+		notes = append(notes, note{Place: k, Checks: m.covered.other[k].names()})
 	}
 	for _, business := range slices.Sorted(maps.Keys(m.selves)) {
-		notes = append(notes, note{PageKey: timeline.PageKey{Business: business}, Self: new(m.selves[business])})
+		notes = append(notes, note{Place: place.Place{Business: business}, Self: new(m.selves[business])})
 	}
 	raw := make([]json.RawMessage, len(notes))
 	for i, n := range notes {
@@ -57,7 +57,7 @@ func (m *memory) takeNotes(h History, last *Result, raw []json.RawMessage) {
 		case n.Business == "":
 			m.covered.usual = checksNamed(n.Checks...)
 		default:
-			m.covered.set(n.PageKey, checksNamed(n.Checks...))
+			m.covered.set(n.Place, checksNamed(n.Checks...))
 		}
 	}
 }
@@ -80,7 +80,7 @@ func (m *memory) inherit(stored archive, audits []Run) {
 				continue
 			}
 			if pol == nil {
-				m.covered, tracing = m.coverBy(parsed, nil, func(timeline.PageKey) bool { return true }), slices.Clone(parsed.Businesses)
+				m.covered, tracing = m.coverBy(parsed, nil, func(place.Place) bool { return true }), slices.Clone(parsed.Businesses)
 			}
 			pol, hash = parsed, e.PolicySHA256
 		}

@@ -109,7 +109,7 @@ func (u Undo) concernsGroups(runs []Run) bool {
 		case r.Kind == KindOffboard:
 		case r.Counts.WithGroups > 0:
 			return true
-		case r.ID <= u.Run && r.readPages():
+		case r.ID <= u.Run && r.ReadPages():
 			return false
 		}
 	}

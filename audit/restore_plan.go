@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -13,7 +14,7 @@ import (
 func planUndo(writes []Action, got reading, book *journal) (actions []Action, notes remarks) {
 	actions, pages := []Action{}, indexPages(got.pages)
 	for _, w := range slices.Backward(writes) {
-		page := pages[w.key().PageKey]
+		page := pages[w.key().Place]
 		now := page.tasksOf(w.key())
 		a := Action{
 			Change: Change{Subject: w.Subject, Before: now, After: w.Before}, Status: Planned, Undoes: w.Entry, TokenEnv: w.TokenEnv,
@@ -25,7 +26,7 @@ func planUndo(writes []Action, got reading, book *journal) (actions []Action, no
 			a.Before = w.After
 			a.hold(hold{guard: guardPageUnread, reason: "the Page could not be read whole: " + page.Problem})
 			notes.problem(fmt.Sprint("restore", w.key()), fmt.Sprintf("%s cannot be restored yet, because the Page could not be read whole: %s", who, page.Problem))
-		case timeline.Same(now, w.Before):
+		case place.Tasks(now).Equal(w.Before):
 			notes.warn(who + " already has the prior tasks")
 			continue
 		case len(page.groupsGiving(w.key(), now)) > 0:
@@ -41,7 +42,7 @@ func planUndo(writes []Action, got reading, book *journal) (actions []Action, no
 // left reports whether these tasks can be the write's own doing. One that was
 // not refused may have taken effect after its read-back.
 func (a *Action) left(tasks []policy.Task) bool {
-	return a.Observed != nil && a.mayHaveChanged() && timeline.Same(tasks, a.Observed) || !a.Refused && timeline.Same(tasks, a.After)
+	return a.Observed != nil && a.mayHaveChanged() && place.Tasks(tasks).Equal(a.Observed) || !a.Refused && place.Tasks(tasks).Equal(a.After)
 }
 
 // overtaken reports whether the access has been anything else since the write,
@@ -55,7 +56,7 @@ func (a *Action) overtaken(book *journal) bool {
 			explained = append(explained, book.entry(undone))
 		}
 	}
-	return slices.ContainsFunc(track.SeenAfter(a.Entry), func(tasks []policy.Task) bool {
+	return slices.ContainsFunc(track.SeenAfter(a.Entry), func(tasks place.Tasks) bool {
 		return !slices.ContainsFunc(explained, func(w *Action) bool { return w.left(tasks) })
 	})
 }

@@ -28,6 +28,8 @@ type Finding struct {
 	Via    []string `json:"via,omitempty"`
 	// Message is a whole sentence that names the holder or the Page.
 	Message string `json:"message"`
+	// Cause is the part of Message that the other fields cannot tell, such as "is denied by the policy (Left in May)".
+	Cause string `json:"cause,omitempty"`
 	// Remedy says what to do about it.
 	Remedy    string       `json:"remedy"`
 	State     FindingState `json:"state"`

@@ -3,6 +3,7 @@ package audit
 import (
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -44,7 +45,7 @@ func (p *Page) withoutGroups() *Page {
 
 // groupsGiving returns the holder's groups if they give any of the tasks, or nil.
 func (p *Page) groupsGiving(k timeline.Key, tasks []policy.Task) []string {
-	if a := p.find(k); a != nil && timeline.Overlap(tasks, a.grouped()) {
+	if a := p.find(k); a != nil && place.Tasks(tasks).Overlaps(a.grouped()) {
 		return a.Via
 	}
 	return nil

@@ -5,11 +5,12 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-func (p *Page) key() timeline.PageKey { return timeline.PageKey{Business: p.Business, Page: p.ID} }
+func (p *Page) key() place.Place { return place.Place{Business: p.Business, Page: p.ID} }
 
 func (s Subject) key() timeline.Key { return timeline.Subject(s).Key() }
 
@@ -58,8 +59,8 @@ func (p *Page) tasksOf(k timeline.Key) []policy.Task {
 	return []policy.Task{}
 }
 
-func indexPages(pages []Page) map[timeline.PageKey]*Page {
-	index := make(map[timeline.PageKey]*Page, len(pages))
+func indexPages(pages []Page) map[place.Place]*Page {
+	index := make(map[place.Place]*Page, len(pages))
 	for i := range pages {
 		index[pages[i].key()] = &pages[i]
 	}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -102,8 +102,8 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 	}
 	holder := row.Access.holder()
 	if choice == Trim {
-		taken := timeline.Without(holder.Tasks, row.Remaining)
-		if allowed := timeline.Without(taken, offending(pol, row.Page.key(), holder, now)); len(allowed) > 0 {
+		taken := place.Tasks(holder.Tasks).Without(row.Remaining)
+		if allowed := place.Tasks(taken).Without(offending(pol, row.Page.key(), holder, now)); len(allowed) > 0 {
 			return fmt.Sprintf("%s allows %s today, which this trim takes away: narrow the holder's rule, or decide keep", pol.Name, text.Join(allowed))
 		}
 		holder.Tasks = row.Remaining // which are kept

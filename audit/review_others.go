@@ -3,6 +3,7 @@ package audit
 import (
 	"fmt"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -79,8 +80,8 @@ func (r *ReviewRow) overrule(word otherWord, now timeline.Stretch) hold {
 		r.Outcome, r.Proof = Kept, fmt.Sprintf("Overruled: %s kept this access in the review of the newer run %d.", who, run)
 	case choice == Conflict:
 		r.Outcome, r.Proof = Disputed, fmt.Sprintf("The reviewers of the newer run %d disagree about this access. Settle it there.", run)
-	case choice == r.Choice && (choice == Revoke || timeline.Same(word.remaining, r.Remaining)):
-	case choice == Trim && len(now.Tasks) > 0 && timeline.Within(now.Tasks, word.remaining):
+	case choice == r.Choice && (choice == Revoke || place.Tasks(word.remaining).Equal(r.Remaining)):
+	case choice == Trim && len(now.Tasks) > 0 && place.Tasks(now.Tasks).Within(word.remaining):
 		r.Outcome, r.Proof = Trimmed, fmt.Sprintf("Overruled: %s kept %s in the review of the newer run %d. %s showed no more than that.",
 			who, text.Join(word.remaining), run, lastLook(now))
 	default:

@@ -20,7 +20,7 @@ type owners struct {
 	// names holds, by address, what the run calls each owner.
 	names map[string][]string
 	// renamed holds the owners' addresses that a holder had earlier.
-	renamed map[timeline.Key][]string
+	renamed map[timeline.PersonKey][]string
 }
 
 // renamedOwners is kept with the run, so that its rows are shared out the same way for good.
@@ -37,8 +37,8 @@ func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
 	return list
 }
 
-func (o RenamedOwner) key() timeline.Key {
-	return Subject{Business: o.Business, Holder: o.Holder}.key()
+func (o RenamedOwner) key() timeline.PersonKey {
+	return Subject{Business: o.Business, Holder: o.Holder}.key().Person()
 }
 
 // ownerAddresses has a key for each owner in the run.
@@ -58,7 +58,7 @@ func ownersOf(r *Result) owners {
 	if !r.Evidence.NamesOwners {
 		return owners{}
 	}
-	o := owners{map[policy.ID]string{}, ownerAddresses(r), map[timeline.Key][]string{}}
+	o := owners{map[policy.ID]string{}, ownerAddresses(r), map[timeline.PersonKey][]string{}}
 	for _, b := range r.Evidence.Businesses {
 		o.business[b.ID] = b.Owner
 	}
@@ -72,7 +72,7 @@ func ownersOf(r *Result) owners {
 			if names, owns := o.names[address]; owns && !slices.Contains(names, a.Name) {
 				o.names[address] = append(names, a.Name)
 			}
-			for _, owner := range o.renamed[p.subject(a).key().Anywhere()] {
+			for _, owner := range o.renamed[p.subject(a).key().Person()] {
 				if !slices.Contains(o.names[owner], a.Email) {
 					o.names[owner] = append(o.names[owner], a.Name, a.Email)
 				}
@@ -97,12 +97,12 @@ func (o owners) of(row Row) string {
 // holds goes by the name where Meta gives no address, as for a direct role.
 func (o owners) holds(owner string, row Row) bool {
 	a := row.Access
-	return strings.EqualFold(a.Email, owner) || slices.Contains(o.renamed[row.key().Anywhere()], owner) || a.Email == "" && mayBePerson(a) && o.goesBy(owner, a.Name)
+	return strings.EqualFold(a.Email, owner) || slices.Contains(o.renamed[row.key().Person()], owner) || a.Email == "" && mayBePerson(a) && o.goesBy(owner, a.Name)
 }
 
 // isHolder reports whether a reviewer goes by the holder's name, address or ID.
 func (o owners) isHolder(reviewer string, row Row) bool {
-	return goesBy(reviewer, row.Access.Name, row.Access.Email, string(row.Access.ID)) || goesBy(reviewer, o.renamed[row.key().Anywhere()]...)
+	return goesBy(reviewer, row.Access.Name, row.Access.Email, string(row.Access.ID)) || goesBy(reviewer, o.renamed[row.key().Person()]...)
 }
 
 func mayBePerson(a *Access) bool { return a.Kind != policy.SystemUser && a.Kind != policy.Partner }

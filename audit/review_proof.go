@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -101,9 +102,9 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journa
 		}
 	case r.Page == "" && !policy.IsPortfolioAdmin(now.Tasks):
 		r.Outcome, r.Proof = Removed, "Done by hand. "+when+" read the portfolio, and the holder was not one of its admins."
-	case r.Choice == Trim && !now.Gone && timeline.Within(now.Tasks, r.Remaining):
+	case r.Choice == Trim && !now.Gone && place.Tasks(now.Tasks).Within(r.Remaining):
 		r.Outcome, r.Proof = Trimmed, trimProof(now, book)
-	case !timeline.Within(now.Grouped, r.after()):
+	case !place.Tasks(now.Grouped).Within(r.after()):
 		through := "an asset group"
 		if len(r.Via) > 0 {
 			through = text.Groups(r.Via)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 )
@@ -24,7 +25,7 @@ func everRefused(files []Submission) map[string]bool {
 // The row is not kept while that access is gone.
 func (r *ReviewRow) recant(track *timeline.Track, reviewed RunID, runs []Run) {
 	now, outcome := track.Now(), Kept
-	lessThanReviewed := timeline.Within(now.Tasks, r.Tasks) && !timeline.Within(r.Tasks, now.Tasks)
+	lessThanReviewed := place.Tasks(now.Tasks).Within(r.Tasks) && !place.Tasks(r.Tasks).Within(now.Tasks)
 	var proof string
 	switch {
 	case len(track.Since(timeline.Run(reviewed))) < 2:

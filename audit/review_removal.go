@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -51,7 +52,7 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Po
 		rules[remedy.key()] = remedy.Rule
 	}
 	for _, r := range rows {
-		action, wanted := removalOf(r, pages[r.key().PageKey], off.Run.ID, spent[r.key()])
+		action, wanted := removalOf(r, pages[r.key().Place], off.Run.ID, spent[r.key()])
 		if r.Choice == Trim { // It rests on a finding, so the guards that doubt one apply.
 			action.Rule = rules[r.key()]
 		}
@@ -82,9 +83,9 @@ func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Po
 // removalRequest reads just the rows' Pages, as far as the policy still audits them.
 func removalRequest(pol *policy.Policy, rows []*ReviewRow) request {
 	req := emptyRequest(pol)
-	seen := map[timeline.PageKey]bool{}
+	seen := map[place.Place]bool{}
 	for _, r := range rows {
-		if k := r.key().PageKey; !seen[k] && audits(pol, k) {
+		if k := r.key().Place; !seen[k] && audits(pol, k) {
 			seen[k] = true
 			req.Listed[k.Business] = append(req.Listed[k.Business], policy.Page{ID: k.Page, Name: r.PageName})
 		}
@@ -113,9 +114,9 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 	case page.Status != Complete: // the planner holds it
 	case len(r.Via) > 0 && !page.withGroups():
 		a.hold(hold{guard: guardAssetGroup, reason: "the holder had tasks here through " + text.Groups(r.Via) + ", and groups are no longer read. Put asset_groups back into also_audit"})
-	case page.find(r.key()) == nil, r.Choice == Trim && timeline.Within(page.tasksOf(r.key()), r.Remaining):
+	case page.find(r.key()) == nil, r.Choice == Trim && place.Tasks(page.tasksOf(r.key())).Within(r.Remaining):
 		return a, false
-	case !timeline.Same(page.tasksOf(r.key()), r.Tasks):
+	case !place.Tasks(page.tasksOf(r.key())).Equal(r.Tasks):
 		a.hold(changedSince(fmt.Sprintf("run %d", reviewed), page.tasksOf(r.key())))
 	default:
 		a.hold(spent)
@@ -124,12 +125,12 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 }
 
 // countRefused bases the caps on the reviewed run, and has them count the refusals on Pages unread now.
-func (p *planner) countRefused(actions []Action, now map[timeline.PageKey]*Page, reviewed *Result, spent map[timeline.Key]hold) {
+func (p *planner) countRefused(actions []Action, now map[place.Place]*Page, reviewed *Result, spent map[timeline.Key]hold) {
 	p.caps.assignments = assigned(reviewed.Pages)
-	unseen := map[timeline.PageKey][]Action{}
+	unseen := map[place.Place][]Action{}
 	for _, a := range actions {
-		if k := a.key(); a.Status == Planned && p.unread(now[k.PageKey]) && spent[k].guard == "" {
-			unseen[k.PageKey] = append(unseen[k.PageKey], a)
+		if k := a.key(); a.Status == Planned && p.unread(now[k.Place]) && spent[k].guard == "" {
+			unseen[k.Place] = append(unseen[k.Place], a)
 		}
 	}
 	for i := range reviewed.Pages {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -93,7 +94,7 @@ func (r *Row) recommend() (word string, remaining []policy.Task) {
 	remaining = r.Findings[i].remaining()
 	for _, f := range r.Findings {
 		if f.Rule == policy.UnknownTask { // no rule allows those either
-			remaining = timeline.Without(remaining, f.Tasks)
+			remaining = place.Tasks(remaining).Without(f.Tasks)
 		}
 	}
 	switch {
@@ -116,5 +117,5 @@ func (f *Finding) revocable() bool {
 
 // remaining returns the held tasks that do not offend, in Meta's own names.
 func (f *Finding) remaining() []policy.Task {
-	return timeline.Without(f.Held, f.Tasks)
+	return place.Tasks(f.Held).Without(f.Tasks)
 }

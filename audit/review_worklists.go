@@ -111,7 +111,7 @@ func (o owners) barred(r *Result) (warnings []string) {
 	rules := map[string]policy.Rule{}
 	for row := range r.Rows() {
 		for _, f := range slices.Concat(row.Findings, row.Unchecked) {
-			for _, address := range append([]string{strings.ToLower(row.Access.Email)}, o.renamed[row.key().Anywhere()]...) {
+			for _, address := range append([]string{strings.ToLower(row.Access.Email)}, o.renamed[row.key().Person()]...) {
 				if _, owns := o.names[address]; owns && barring(f.Rule) {
 					rules[address] = f.Rule
 				}

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -89,7 +89,7 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 	case h.guard != "":
 	case fresh.Status != Complete:
 		h = hold{guard: guardPageUnread, reason: "the Page could not be read whole again before the write: " + fresh.Problem}
-	case !timeline.Same(now, a.Before):
+	case !place.Tasks(now).Equal(a.Before):
 		h = changedSince("it was planned", now)
 		a.Run, a.Observed, a.ReadBack = w.run, now, w.trueTime()
 		observeLook(w.journal.timeline, a)
@@ -110,7 +110,7 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 		a.Email = holder.Email
 	}
 	if a.Undoes == 0 {
-		a.After = timeline.Without(now, timeline.Without(now, a.After)) // the same tasks, as Meta just named them
+		a.After = place.Tasks(now).Without(place.Tasks(now).Without(a.After)) // the same tasks, as Meta just named them
 	}
 	a.Status, a.Reason = Unverified, a.because("The write was journaled, but its outcome was not recorded. The next run or restore settles it by reading")
 	if err := w.journal.note(a); err != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 )
 
@@ -23,7 +24,7 @@ func readJournal(h History, t *timeline.Timeline) (*journal, error) {
 		return nil, err
 	}
 	for i := range writes {
-		t.WrittenTo(writes[i].key().PageKey)
+		t.WrittenTo(writes[i].key().Place)
 	}
 	return &journal{h, t, writes}, nil
 }
@@ -66,7 +67,7 @@ func (j *journal) where(match func(*Action) bool) (found []Action) {
 
 // mayHaveChanged is false only where a read showed the access as it was before.
 func (a *Action) mayHaveChanged() bool {
-	return a.Observed == nil || !timeline.Same(a.Observed, a.Before)
+	return a.Observed == nil || !place.Tasks(a.Observed).Equal(a.Before)
 }
 
 // follow tells the timeline what the History saw of these holders, from a run's reading on.

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 )
 
 // shows reports whether p is as a meant it to be. After a removal, a row without tasks is still a row.
@@ -15,7 +15,7 @@ func (p *Page) shows(a *Action) bool {
 	if len(a.After) == 0 {
 		return p.find(a.key()) == nil
 	}
-	return timeline.Same(p.tasksOf(a.key()), a.After)
+	return place.Tasks(p.tasksOf(a.key())).Equal(a.After)
 }
 
 // readBack reads until the write shows or patience runs out, and returns what it saw last.

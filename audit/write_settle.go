@@ -23,7 +23,7 @@ func (w writer) settleAndRead(ctx context.Context, req request, past memory, cur
 	settled = []Action{}
 	for _, a := range open {
 		page := first[a.Entry]
-		if p := second[a.key().PageKey]; page == nil && p != nil && p.Status == Complete && (p.shows(&a) || w.patience(&a) <= 0) {
+		if p := second[a.key().Place]; page == nil && p != nil && p.Status == Complete && (p.shows(&a) || w.patience(&a) <= 0) {
 			page = p
 		}
 		if page == nil {
@@ -57,7 +57,7 @@ func (w writer) lookAgain(ctx context.Context, open []Action, past memory, curre
 	got := w.read(ctx, w.meta, requestOfWrites(reachable), past)
 	index := indexPages(got.pages)
 	for _, a := range reachable {
-		page := index[a.key().PageKey]
+		page := index[a.key().Place]
 		if patience := w.patience(&a); patience > 0 && page.Status == Complete && !page.shows(&a) {
 			page = w.readBack(ctx, got.businesses[a.Business], &a, patience)
 		}

@@ -25,12 +25,16 @@ func (p *Policy) accepts(rule Rule, page ID, today day, guises ...Holder) (found
 	for i := range p.Acceptances {
 		a := &p.Acceptances[i]
 		named := len(a.Who) == 0 || slices.ContainsFunc(guises, func(h Holder) bool { return p.names(a.subjects, h) })
-		if a.Rule == rule && a.last >= today && (a.Page == "" || a.Page == page) && named && (found == nil || a.last > found.last) {
+		applies := a.Rule == rule && a.last >= today && a.reaches(page) && named
+		if applies && (found == nil || a.last > found.last) {
 			found = a
 		}
 	}
 	return found
 }
+
+// reaches reports whether the entry names this Page, or none and so any.
+func (a *Acceptance) reaches(page ID) bool { return a.Page == "" || a.Page == page }
 
 // raise adds a violation to the verdict, and reports false if accept covers it.
 func (j *judge) raise(v Violation, guises ...Holder) bool {

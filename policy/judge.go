@@ -39,7 +39,8 @@ func (p *Policy) Judge(business, page ID, holders []Holder, whole bool, now time
 // judge is one call of Judge.
 type judge struct {
 	policy         *Policy
-	business, page ID // page is empty for a portfolio
+	business, page ID
+	inPortfolio    bool // in which case there is no page
 	today          day
 	scopes         []*scope
 	require        *requirements
@@ -102,36 +103,42 @@ func (j *judge) checkAccess(s standing) {
 	}
 	if len(unknown) > 0 {
 		unknown = sortedSet(unknown)
-		j.offend(s, UnknownTask, Low, unknown, holds(unknown)+", which this release does not know and no rule allows")
+		j.offend(s, violationOf(UnknownTask, unknown, ", which this release does not know and no rule allows"))
 	}
 }
 
 func (j *judge) unlisted(s standing) {
 	tasks := sortedSet(append([]Task{}, s.Tasks...))
+	v := violationOf(Unlisted, tasks, " but is named by no rule")
 	if s.anonymous() && j.someAddressRule(func(taskSet) bool { return true }) {
-		j.unidentified(s, High, tasks)
-		return
+		v = v.unidentified()
 	}
-	j.offend(s, Unlisted, High, tasks, holds(tasks)+" but is named by no rule")
+	j.offend(s, v)
 }
 
 // overreach reports the known tasks of a named holder that no live rule allows.
 func (j *judge) overreach(s standing, tasks []Task) {
 	table := &j.policy.tasks
-	rule, severity, why := ExcessTasks, Medium, ", which no rule allows"
+	v := violationOf(ExcessTasks, tasks, ", which no rule allows")
 	if !slices.ContainsFunc(tasks, func(t Task) bool { return !table.allows(s.expired, t) }) {
-		rule, severity, why = Expired, High, " under a rule that ended on "+j.lastEnded(s, tasks)
+		v = violationOf(Expired, tasks, " under a rule that ended on "+j.lastEnded(s, tasks))
 	}
 	if s.anonymous() && j.someAddressRule(func(allowed taskSet) bool { return table.allowsAny(allowed, tasks) }) {
-		j.unidentified(s, severity, tasks)
-		return
+		v = v.unidentified()
 	}
-	j.offend(s, rule, severity, tasks, holds(tasks)+why)
+	j.offend(s, v)
 }
 
-func (j *judge) unidentified(s standing, severity Severity, tasks []Task) {
-	j.offend(s, IdentityUnknown, severity, tasks,
-		holds(tasks)+" and may be allowed by e-mail address, but the directory gives no address for them")
+// violationOf starts a violation about some tasks. why follows their names in its message.
+func violationOf(r Rule, tasks []Task, why string) Violation {
+	return Violation{Rule: r, Severity: r.severity(), Tasks: tasks, Message: holds(tasks) + why}
+}
+
+// unidentified returns v for a holder whom an address might clear. It is as severe as v would be.
+func (v Violation) unidentified() Violation {
+	v.Rule = IdentityUnknown
+	v.Message = holds(v.Tasks) + " and may be allowed by e-mail address, but the directory gives no address for them"
+	return v
 }
 
 // lastEnded returns the last day on which a rule allowed one of the tasks.
@@ -158,18 +165,17 @@ func (j *judge) someAddressRule(match func(taskSet) bool) bool {
 	return false
 }
 
-func (j *judge) offend(s standing, rule Rule, severity Severity, tasks []Task, message string) {
-	if IsAdmin(tasks) {
-		severity = Critical
+// offend raises v against the holder's tasks.
+func (j *judge) offend(s standing, v Violation) {
+	if IsAdmin(v.Tasks) {
+		v.Severity = Critical
 	}
 	lines := make([]int, len(s.grants))
 	for i, g := range s.grants {
 		lines[i] = j.policy.Grants[g].Line
 	}
-	j.raise(Violation{
-		Rule: rule, Severity: severity, Holder: s.index, Tasks: tasks,
-		Allowed: j.policy.tasks.list(s.live), Lines: sortedSet(lines), Message: message,
-	}, s.Holder)
+	v.Holder, v.Allowed, v.Lines = s.index, j.policy.tasks.list(s.live), sortedSet(lines)
+	j.raise(v, s.Holder)
 }
 
 // holds starts a message: "holds ADVERTISE, ANALYZE and MODERATE".

@@ -119,22 +119,21 @@ func (j *judge) checkLeaver(s standing, as Holder) bool {
 }
 
 // bar raises a finding against all of the holder's access, and reports false if accept covers it.
-func (j *judge) bar(s standing, as Holder, rule Rule, why string, lines ...int) bool {
-	v := Violation{Rule: rule, Severity: High, Holder: s.index, Tasks: sortedSet(append([]Task{}, s.Tasks...)), Allowed: []Task{}, Lines: lines}
-	still := holds(v.Tasks)
-	if j.page == "" {
-		still = isMember
-		if slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Canonical() == adminRole }) {
-			still = isAdmin
-		}
-	}
-	if IsAdmin(s.Tasks) || j.page == "" && IsPortfolioAdmin(s.Tasks) {
-		v.Severity = Critical
+func (j *judge) bar(s standing, as Holder, r Rule, cause string, lines ...int) bool {
+	v := Violation{
+		Rule: r, Severity: r.severity(), Holder: s.index, Cause: cause,
+		Tasks: sortedSet(append([]Task{}, s.Tasks...)), Allowed: []Task{}, Lines: lines,
 	}
 	if as.Email != s.Email {
-		v.Earlier, why = as.Email, "had the address "+as.Email+", which "+why
+		v.Earlier, v.Cause = as.Email, "had the address "+as.Email+", which "+cause
 	}
-	v.Message = why + ", but " + still
+	v.Message = v.Cause + ", but " + holds(v.Tasks)
+	if j.inPortfolio {
+		v.Message = v.aboutMember()
+	}
+	if IsAdmin(s.Tasks) || j.inPortfolio && IsPortfolioAdmin(s.Tasks) {
+		v.Severity = Critical
+	}
 	return j.raise(v, s.Holder, as)
 }
 
@@ -145,9 +144,10 @@ func (j *judge) checkListed(s standing) {
 	}
 	address := s.address()
 	if e, asked := j.policy.Employment(address); asked && !e.Listed && s.Kind.inDirectory() && inDomains(address, j.policy.Roster.Domains) {
+		cause := "has the address " + address + ", which the roster lacks"
 		j.raise(Violation{
-			Rule: NotInRoster, Severity: Medium, Holder: s.index, Tasks: []Task{}, Allowed: j.policy.tasks.list(s.live),
-			Message: "has the address " + address + ", which the roster lacks",
+			Rule: NotInRoster, Severity: NotInRoster.severity(), Holder: s.index, Tasks: []Task{}, Allowed: j.policy.tasks.list(s.live),
+			Message: cause, Cause: cause,
 		}, s.Holder)
 	}
 }

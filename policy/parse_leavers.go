@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/pageaudit/pageaudit/internal/rule"
 )
 
 var (
@@ -68,11 +70,6 @@ func (p *parser) readRoster(n *yaml.Node) {
 	p.policy.Roster, p.policy.needsDirectory = r, true
 }
 
-var (
-	aboutHolders = []string{string(NoTwoFactor), string(OutsideEmail), string(Leaver), string(NotInRoster), string(PortfolioAdmin), string(Invitation)}
-	aboutPages   = []string{string(TooManyAdmins), string(TooFewAdmins), string(PageGone)}
-)
-
 func (p *parser) readAccept(n *yaml.Node) {
 	for item := range p.items(n) {
 		f := p.fields(item, acceptShape)
@@ -84,14 +81,15 @@ func (p *parser) readAccept(n *yaml.Node) {
 		if read(&p.mistakes, f.get("until"), &until, ParseDate) {
 			a.Until, a.last = until.Format(time.DateOnly), dayOf(until)
 		}
-		switch who, page := f.has("who"), f.has("page"); {
+		who, page := f.has("who"), f.has("page")
+		switch needs := rule.Of(a.Rule).Accept; {
 		case f == nil:
-		case slices.Contains(aboutPages, string(a.Rule)) && (who || !page):
+		case needs == rule.PageAlone && (who || !page):
 			p.add(at(item), "%s is about a Page as a whole; give page, and no who", a.Rule)
-		case (a.Rule == PortfolioAdmin || a.Rule == Invitation) && (page || !who):
+		case needs == rule.WhoAlone && (page || !who):
 			p.add(at(item), "%s is about the portfolio; give who, and no page", a.Rule)
-		case a.Rule == Leaver && !who:
-			p.add(at(item), "to accept a leaver, name them with who")
+		case needs == rule.Who && !who:
+			p.add(at(item), "to accept a %s, name them with who", a.Rule)
 		case !who && !page || who && isEmptyList(f.get("who")):
 			p.add(at(item), "an entry of accept needs someone in who, or a page; to switch a check off everywhere, take it out of require")
 		}
@@ -101,14 +99,20 @@ func (p *parser) readAccept(n *yaml.Node) {
 
 func (p *parser) readAcceptedRule(n *yaml.Node) Rule {
 	word, ok := p.word(n)
-	switch rule := Rule(fold(word)); {
+	switch named := rule.Of(fold(word)); {
 	case !ok:
-	case rule == Denied:
-		p.add(at(n), "denied cannot be accepted; take the holder out of deny")
-	case slices.Contains([]Rule{Unlisted, Expired, ExcessTasks, UnknownTask, IdentityUnknown}, rule):
-		p.add(at(n), "%s cannot be accepted, since a rule answers it; allow the access, with until if it is to end", rule)
+	case named.Accept == rule.UndenyInstead:
+		p.add(at(n), "%s cannot be accepted; take the holder out of deny", named.Name)
+	case named.Accept == rule.AllowInstead:
+		p.add(at(n), "%s cannot be accepted, since a rule answers it; allow the access, with until if it is to end", named.Name)
 	default:
-		return Rule(p.choice(at(n), word, slices.Concat(aboutHolders, aboutPages)...))
+		var acceptable []string
+		for r := range rule.All() {
+			if r.Acceptable() {
+				acceptable = append(acceptable, r.Name)
+			}
+		}
+		return Rule(p.choice(at(n), word, acceptable...))
 	}
 	return ""
 }

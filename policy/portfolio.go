@@ -1,9 +1,12 @@
 package policy
 
 import (
+	"cmp"
 	"slices"
-	"strings"
 	"time"
+
+	"github.com/pageaudit/pageaudit/internal/rule"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // The roles in a business portfolio that this release knows.
@@ -18,7 +21,10 @@ func IsPortfolioAdmin(role []Task) bool {
 	return slices.ContainsFunc(role, func(t Task) bool { return t.Canonical() != employeeRole })
 }
 
-const isMember, isAdmin = "is a member of the portfolio", "is an admin of the portfolio"
+// aboutMember words a violation in a portfolio, where its one task is the member's role.
+func (v Violation) aboutMember() string {
+	return rule.Of(v.Rule).SayInPortfolio(rule.Facts{Cause: v.Cause, Place: "the portfolio", Role: text.Join(v.Tasks)})
+}
 
 // adminList is a business's `admins`.
 type adminList struct {
@@ -30,7 +36,7 @@ type adminList struct {
 // JudgePortfolio holds the members of a business's portfolio against the policy.
 // The one task of each is their role, and an open invitation has the kind [Invitee].
 func (p *Policy) JudgePortfolio(business ID, members []Holder, now time.Time) Verdict {
-	j := judge{policy: p, business: business, today: dayOf(now), require: p.require}
+	j := judge{policy: p, business: business, inPortfolio: true, today: dayOf(now), require: p.require}
 	j.verdict.AllowedBy, j.verdict.Matched = make([][]int, len(members)), []int{}
 	for i, m := range members {
 		j.verdict.AllowedBy[i] = []int{}
@@ -48,19 +54,18 @@ func (j *judge) checkMember(s standing) {
 	if !IsPortfolioAdmin(s.Tasks) {
 		return
 	}
-	admins := j.policy.admins[j.business]
-	severity, is := Critical, isAdmin
-	if role := s.Tasks[0]; role.Canonical() != adminRole {
-		severity, is = Medium, "has the role "+string(role)+" in the portfolio, which may be an admin's"
-	}
-	switch {
-	case j.policy.names(admins.subjects, s.Holder):
+	if admins := j.policy.admins[j.business]; j.policy.names(admins.subjects, s.Holder) {
 		j.verdict.AllowedBy[s.index] = []int{admins.line}
-	case barred:
-	case s.anonymous() && admins.byAddress:
-		j.offend(s, IdentityUnknown, severity, s.Tasks, is+", and admins may name them by e-mail address, but Meta gives no address for them")
-	default:
-		j.offend(s, PortfolioAdmin, severity, s.Tasks, is+", but is not among the policy's admins")
+	} else if !barred {
+		v := Violation{Rule: PortfolioAdmin, Severity: PortfolioAdmin.severity(), Tasks: s.Tasks}
+		if s.Tasks[0].Canonical() != adminRole {
+			v.Severity = Medium
+		}
+		if s.anonymous() && admins.byAddress {
+			v.Rule = IdentityUnknown
+		}
+		v.Message = v.aboutMember()
+		j.offend(s, v)
 	}
 	if j.require.has(NoTwoFactor) {
 		j.needTwoFactor(s)
@@ -71,7 +76,8 @@ func (j *judge) checkMember(s standing) {
 // checkInvitation raises the worst finding that the invited person would have.
 func (j *judge) checkInvitation(s standing) {
 	s.ID, s.Kind, s.TwoFactor = "", Person, TwoFactorOn // an invitation's ID is nobody's
-	trial := judge{policy: j.policy, business: j.business, today: j.today, require: j.require, verdict: Verdict{AllowedBy: [][]int{{}}}}
+	trial := *j
+	trial.verdict = Verdict{AllowedBy: [][]int{{}}}
 	trial.checkMember(standing{Holder: s.Holder})
 	j.verdict.AllowedBy[s.index] = trial.verdict.AllowedBy[0]
 	would := slices.DeleteFunc(trial.verdict.Violations, func(v Violation) bool { return v.Rule == NotInRoster })
@@ -79,18 +85,10 @@ func (j *judge) checkInvitation(s standing) {
 		return
 	}
 	worst := slices.MaxFunc(would, func(a, b Violation) int { return int(a.Severity - b.Severity) })
-	as := "as an admin"
-	if len(s.Tasks) == 0 {
-		as = "with a role that Meta does not give"
-	} else if role := s.Tasks[0]; role.Canonical() != adminRole {
-		as = "with the role " + string(role)
-	}
-	why := strings.TrimSuffix(strings.TrimSuffix(worst.Message, ", but "+isMember), ", but "+isAdmin)
-	if worst.Rule == PortfolioAdmin || worst.Rule == IdentityUnknown {
-		why = "that address is not among the policy's admins"
-	}
-	j.raise(Violation{
+	v := Violation{
 		Rule: Invitation, WouldBe: worst.Rule, Severity: worst.Severity, Holder: s.index, Tasks: s.Tasks, Allowed: []Task{},
-		Message: "is invited to the portfolio " + as + ", but " + why,
-	}, s.Holder)
+		Cause: cmp.Or(worst.Cause, "that address is not among the policy's admins"),
+	}
+	v.Message = v.aboutMember()
+	j.raise(v, s.Holder)
 }

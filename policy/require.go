@@ -120,10 +120,11 @@ func admins(n int, counting string, unknown int) string {
 	return phrase
 }
 
-func (j *judge) unmet(rule Rule, s standing, line int, message string) {
+// unmet raises a violation of the requirement on a line.
+func (j *judge) unmet(r Rule, s standing, line int, cause string) {
 	j.raise(Violation{
-		Rule: rule, Severity: Medium, Holder: s.index, Tasks: []Task{},
-		Allowed: j.policy.tasks.list(s.live), Lines: []int{line}, Message: message,
+		Rule: r, Severity: r.severity(), Holder: s.index, Tasks: []Task{},
+		Allowed: j.policy.tasks.list(s.live), Lines: []int{line}, Message: cause, Cause: cause,
 	}, s.Holder)
 }
 

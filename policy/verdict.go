@@ -1,9 +1,12 @@
 package policy
 
+import "github.com/pageaudit/pageaudit/internal/rule"
+
 // Rule names the way in which a holder or a Page breaks the policy.
 type Rule string
 
 // The rules. The first three exclude each other, and [Denied] or [Leaver] takes their place.
+// Each has a row in internal/rule.
 const (
 	Unlisted        Rule = "unlisted"         // no rule on the Page names the holder
 	Expired         Rule = "expired"          // only rules that have ended allowed the tasks
@@ -21,6 +24,8 @@ const (
 	Leaver          Rule = "leaver"           // the roster says that the holder has left
 	NotInRoster     Rule = "not_in_roster"    // roster.domains has the holder's address, and the roster does not
 )
+
+func (r Rule) severity() Severity { return Severity(rule.Of(r).Severity) }
 
 // Verdict is what the policy says of one Page's holders.
 type Verdict struct {
@@ -51,6 +56,9 @@ type Violation struct {
 	// Message follows the holder's or Page's name in a sentence: "holds
 	// ADVERTISE, which no rule allows".
 	Message string
+	// Cause is the part of Message that the other fields cannot tell, such as "is
+	// denied by the policy (Left in May)". It is empty where they tell it all.
+	Cause string
 	// Earlier is set if deny or the roster names only this earlier address of the holder.
 	Earlier string
 	// WouldBe is the rule that an [Invitation] would break if it were accepted.

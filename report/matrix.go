@@ -75,7 +75,7 @@ func placeTitles(places []audit.Page, e *audit.Evidence) []string {
 	titles := make([]string, len(places))
 	for i, p := range places {
 		titles[i] = text.Shorten(cmp.Or(p.Name, string(p.ID)), longestName)
-		if p.ID == "" {
+		if placeOf(&p).IsPortfolio() {
 			continue
 		}
 		if p.Name != "" && slices.ContainsFunc(places, func(o audit.Page) bool { return o.ID != p.ID && text.Shorten(o.Name, longestName) == titles[i] }) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -94,7 +95,7 @@ func (g *grid) cell(p *audit.Page, who *person) cell {
 
 // onlyOnRequest reports whether a Page can be complete without its holders of that kind.
 func onlyOnRequest(p *audit.Page, k policy.Kind) bool {
-	return p.ID != "" && (k == policy.Partner || k == policy.Direct)
+	return placeOf(p).Kind() == place.Page && (k == policy.Partner || k == policy.Direct)
 }
 
 // level words and colours one holder's access.
@@ -106,9 +107,9 @@ func level(p *audit.Page, a *audit.Access) cell {
 	case a.Kind == policy.Invitee:
 		c = words("Only invited: " + c.text).as(asPending)
 	case len(a.Tasks) == 0:
-	case p.ID == "" && policy.IsPortfolioAdmin(a.Tasks), policy.IsAdmin(a.Tasks):
+	case placeOf(p).IsAdmin(a.Tasks):
 		c = c.as(asFullAccess)
-	case p.ID == "", !slices.ContainsFunc(a.Tasks, func(t policy.Task) bool { return t.Canonical() != "ANALYZE" }):
+	case placeOf(p).IsPortfolio(), !slices.ContainsFunc(a.Tasks, func(t policy.Task) bool { return t.Canonical() != "ANALYZE" }):
 		c = c.as(asLeastAccess)
 	}
 	if len(a.Via) > 0 {
@@ -126,7 +127,7 @@ func level(p *audit.Page, a *audit.Access) cell {
 // throughGroups does not claim for the groups what the holder has without them.
 func throughGroups(a *audit.Access) string {
 	through := "through " + text.Shorten(text.Groups(a.Via), wide)
-	if a.Sources != nil && !timeline.Within(a.Tasks, a.Sources.AssetGroups) {
+	if a.Sources != nil && !place.Tasks(a.Tasks).Within(a.Sources.AssetGroups) {
 		return "partly " + through
 	}
 	return through

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -117,18 +118,18 @@ const policyPhrase = "The policy has changed since the audit before."
 // droppedPhrases has one sentence for each thing that is no longer audited.
 func droppedPhrases(dropped []audit.Dropped) []string {
 	var order []string
-	pages, ids, open := map[string][]string{}, map[string][]policy.ID{}, map[string]int{}
+	pages, ids, open := map[string][]string{}, map[string][]place.Place{}, map[string]int{}
 	for _, d := range dropped {
 		if pages[d.What] == nil {
 			order = append(order, d.What)
 		}
-		ids[d.What] = append(ids[d.What], d.Page)
+		ids[d.What] = append(ids[d.What], place.Of(d.Business, d.Page))
 		pages[d.What] = append(pages[d.What], text.Named(d.PageName, d.Page))
 		open[d.What] += len(d.Findings)
 	}
 	var phrases []string
 	for _, what := range order {
-		phrases = append(phrases, fmt.Sprintf("%s, with %s left open: %s", text.Dropped(what, ids[what]), text.Count(open[what], "finding"), text.Some(pages[what], 3)))
+		phrases = append(phrases, fmt.Sprintf("%s, with %s left open: %s", place.Dropped(what, ids[what]), text.Count(open[what], "finding"), text.Some(pages[what], 3)))
 	}
 	return phrases
 }

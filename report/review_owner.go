@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -30,15 +32,15 @@ var whatToDo = []string{
 }
 
 func ownerCover(run *audit.Run, w *audit.Worklist) *cover {
-	var places []policy.ID
+	var places []place.Place
 	for i, r := range w.Rows {
 		if i == 0 || r.Page != w.Rows[i-1].Page {
-			places = append(places, r.Page.ID)
+			places = append(places, placeOf(r.Page))
 		}
 	}
 	c := &cover{name: "What to do"}
 	c.head(signOffTitle, fmt.Sprintf("For %s. Access as run %d read it on %s.", cmp.Or(w.Owner, "rows without an owner"), run.ID, run.Started.UTC().Format(timeLayout)),
-		fmt.Sprintf("Please decide %s on %s.", text.Count(len(w.Rows), "row"), text.Places(places)), neutral)
+		fmt.Sprintf("Please decide %s on %s.", text.Count(len(w.Rows), "row"), place.Count(places)), neutral)
 	for _, line := range whatToDo {
 		c.paragraph(words(line))
 	}
@@ -93,18 +95,4 @@ func lastReview(x *audit.WorkRow) cell {
 }
 
 // plainNote stands in for a finding's message, which speaks the API's language and quotes the policy.
-func plainNote(f *audit.Finding) string { return cmp.Or(plainNotes[f.Rule], string(f.Rule)) }
-
-var plainNotes = map[policy.Rule]string{
-	policy.Unlisted:        "not approved for this Page",
-	policy.Expired:         "the approval has ended",
-	policy.ExcessTasks:     "has more than was approved",
-	policy.UnknownTask:     "has a permission that the audit does not know",
-	policy.IdentityUnknown: "cannot be identified without an e-mail address",
-	policy.NoTwoFactor:     "no two-factor authentication",
-	policy.OutsideEmail:    "an address outside the company",
-	policy.PortfolioAdmin:  "not approved as an admin of the portfolio",
-	policy.Denied:          "barred from all Pages",
-	policy.Leaver:          "has left, says the staff list",
-	policy.NotInRoster:     "not on the staff list",
-}
+func plainNote(f *audit.Finding) string { return cmp.Or(rule.Of(f.Rule).Owner, string(f.Rule)) }

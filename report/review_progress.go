@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 // progress is how far a review has come.
@@ -99,7 +99,7 @@ type share struct {
 	owner            string
 	rows, notByOwner int
 	outcomes         map[audit.Outcome]int
-	unread           []policy.ID
+	unread           []place.Place
 }
 
 // sharesOf puts those who owe most first. A policy without owners has none.
@@ -116,7 +116,7 @@ func sharesOf(s *audit.SignOff) []*share {
 	}
 	for p := range each(s.Unread, nil) {
 		o := shareOf(p.Owner)
-		o.unread = append(o.unread, p.ID)
+		o.unread = append(o.unread, placeOf(p))
 	}
 	for r := range each(s.Rows, nil) {
 		o := shareOf(r.Owner)
@@ -150,7 +150,7 @@ func (o *share) unreadNote() string {
 	if len(o.unread) == 0 {
 		return ""
 	}
-	return " (" + text.Places(o.unread) + " not read whole)"
+	return " (" + place.Count(o.unread) + " not read whole)"
 }
 
 func (t *terminal) shares(shares []*share) {

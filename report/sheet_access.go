@@ -84,10 +84,8 @@ func accessNotes(x audit.Row, note func(*audit.Finding) string) cell {
 	if len(x.Access.Via) > 0 {
 		notes = append(notes, "through "+text.Groups(x.Access.Via))
 	}
-	if unread(x.Page) && x.Page.ID == "" {
-		return list(append(notes, "portfolio not read whole")).in(bad)
-	} else if unread(x.Page) {
-		return list(append(notes, "Page not read whole")).in(bad)
+	if unread(x.Page) {
+		return list(append(notes, placeOf(x.Page).Noun()+" not read whole")).in(bad)
 	}
 	return list(notes)
 }

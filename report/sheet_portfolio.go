@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -18,7 +19,7 @@ func portfolioTable(r *audit.Result) *sheet {
 		worst  policy.Severity
 	}
 	about := map[timeline.Key][]*audit.Finding{}
-	for f := range each(r.Findings, func(f *audit.Finding) bool { return f.Page == "" }) {
+	for f := range each(r.Findings, func(f *audit.Finding) bool { return place.Of(f.Business, f.Page).IsPortfolio() }) {
 		k := personOf(f.Business, f.Holder, f.Kind)
 		about[k] = append(about[k], f)
 	}

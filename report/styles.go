@@ -37,11 +37,11 @@ type look struct {
 }
 
 const (
-	navy  = "1F3A5F"
-	grey  = "5F6B7A"
-	mist  = "F1F4F8"
-	rule  = "D9DEE5"
-	white = "FFFFFF"
+	navy   = "1F3A5F"
+	grey   = "5F6B7A"
+	mist   = "F1F4F8"
+	border = "D9DEE5"
+	white  = "FFFFFF"
 )
 
 var toneColours = [...]struct{ ink, paper string }{
@@ -96,7 +96,7 @@ func (l look) style() *excelize.Style {
 	const textFormat, countFormat, thin, thick = 49, 1, 1, 5
 	font := &excelize.Font{Family: "Calibri", Size: 11, Color: "1B1F24"}
 	align := &excelize.Alignment{Horizontal: "left", Vertical: "center", WrapText: true}
-	s := &excelize.Style{NumFmt: textFormat, Font: font, Alignment: align, Border: edges(rule, thin, "bottom")}
+	s := &excelize.Style{NumFmt: textFormat, Font: font, Alignment: align, Border: edges(border, thin, "bottom")}
 	switch l.form {
 	case asNumber:
 		s.NumFmt = countFormat
@@ -107,7 +107,7 @@ func (l look) style() *excelize.Style {
 	case asLink:
 		font.Color, font.Underline = "0B57D0", "single"
 	case asInput:
-		s.Fill, s.Border = solid("FFFCEB"), edges(rule, thin, "bottom", "left", "right")
+		s.Fill, s.Border = solid("FFFCEB"), edges(border, thin, "bottom", "left", "right")
 	case asHeader:
 		font.Bold, font.Color, s.Fill = true, white, solid(navy)
 	case asTitle:
@@ -132,7 +132,7 @@ func (l look) style() *excelize.Style {
 	}
 	if l.form >= asNoAccess {
 		font.Size, font.Bold, font.Italic = 10, l.form == asFullAccess, l.form >= asPending
-		align.Horizontal, s.Border = "center", edges(rule, thin, "bottom", "left", "right")
+		align.Horizontal, s.Border = "center", edges(border, thin, "bottom", "left", "right")
 		if colours, ok := accessColours[l.form]; ok {
 			font.Color, s.Fill = colours.ink, solid(colours.paper)
 		}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -92,5 +92,7 @@ func twoFactor(k policy.Kind, state policy.TwoFactor) cell {
 }
 
 func settingsLink(s audit.Subject) cell {
-	return words(text.SettingsURL(s.Business, s.Page, s.Kind == policy.SystemUser)).as(asLink)
+	return words(place.Of(s.Business, s.Page).SettingsURL(s.Kind)).as(asLink)
 }
+
+func placeOf(p *audit.Page) place.Place { return place.Of(p.Business, p.ID) }

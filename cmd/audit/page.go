@@ -8,6 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -103,11 +104,11 @@ func (p *page) pages(heading string, pages []audit.Subject) {
 		return
 	}
 	p.linef("")
-	ids := make([]policy.ID, len(pages))
+	places := make([]place.Place, len(pages))
 	for i, s := range pages {
-		ids[i] = s.Page
+		places[i] = place.Of(s.Business, s.Page)
 	}
-	p.linef("%s %s:", text.Places(ids), heading)
+	p.linef("%s %s:", place.Count(places), heading)
 	for _, s := range pages[:min(len(pages), shown)] {
 		p.linef("  %s", pageOf(s))
 	}

@@ -7,6 +7,8 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -14,15 +16,15 @@ import (
 // considerBlindness adds what the audit no longer sees, since looking at less is never good news.
 func (p *pending) considerBlindness(r *audit.Result) {
 	dropped, address := p.Dropped.fill(), brief.Addresses(r)
-	pages, ids := map[string][]string{}, map[string][]policy.ID{}
+	pages, ids := map[string][]string{}, map[string][]place.Place{}
 	for _, d := range r.Dropped {
 		pages[d.What] = append(pages[d.What], named(d.PageName, d.Page))
-		ids[d.What] = append(ids[d.What], d.Page)
+		ids[d.What] = append(ids[d.What], place.Of(d.Business, d.Page))
 	}
 	for _, what := range slices.Sorted(maps.Keys(pages)) {
 		// The highest severity keeps these lines above the findings.
 		dropped.add(item{Severity: policy.Critical, Text: fmt.Sprintf("Since run %d, the policy leaves out %s: %s.",
-			r.Run.ID, text.Dropped(what, ids[what]), text.Some(pages[what], 5))})
+			r.Run.ID, place.Dropped(what, ids[what]), text.Some(pages[what], 5))})
 	}
 	for _, d := range r.Dropped {
 		for _, f := range d.Findings {
@@ -31,20 +33,17 @@ func (p *pending) considerBlindness(r *audit.Result) {
 	}
 	dropped.done()
 
-	for _, check := range []struct {
-		rule policy.Rule
-		what string
-	}{{policy.NoTwoFactor, "two-factor state"}, {policy.OutsideEmail, "address"}} {
+	for check := range rule.All() {
 		var who []string
 		for _, u := range r.Unanswered {
-			if u.Rule == check.rule {
+			if string(u.Rule) == check.Name {
 				who = append(who, named(u.HolderName, u.Holder))
 			}
 		}
 		slices.Sort(who)
 		if len(who) > 0 {
 			p.Unanswered.push(item{Text: fmt.Sprintf("Since run %d, Meta does not give the %s of %s. %s is neither passed nor failed for them, and its findings stay open.",
-				r.Run.ID, check.what, text.Some(slices.Compact(who), 5), check.rule)})
+				r.Run.ID, check.Needs, text.Some(slices.Compact(who), 5), check.Name)})
 		}
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -34,12 +34,14 @@ func (p *pending) considerChanges(r *audit.Result, in interest) {
 // wants reports whether a change is news even if the policy allows it. A new admin
 // or system user of the portfolio always is, since that is how takeovers begin.
 func (in interest) wants(c audit.Change) bool {
-	planted := c.Page == "" && c.Kind != policy.Invitee && (brief.MakesAdmin(c.Subject, c.After) || c.Kind == policy.SystemUser && len(c.Before) == 0)
+	at := place.Of(c.Business, c.Page)
+	newSystemUser := c.Kind == policy.SystemUser && len(c.Before) == 0
+	planted := at.IsPortfolio() && c.Kind != policy.Invitee && (at.IsAdmin(c.After) || newSystemUser)
 	switch {
 	case planted, in.changes == policy.AllChanges:
 		return true
 	case in.changes == policy.AdminChanges:
-		return brief.MakesAdmin(c.Subject, c.Before) || brief.MakesAdmin(c.Subject, c.After)
+		return at.IsAdmin(c.Before) || at.IsAdmin(c.After)
 	}
 	return false
 }
@@ -63,8 +65,8 @@ func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
 		f, found := findings[accessKey(c.Subject)]
 		w := writes[accessKey(c.Subject)]
 		// An allowed task that came along with the finding's own is news all the same.
-		gained := timeline.Without(c.After, c.Before)
-		return found && timeline.Within(gained, f.Tasks) ||
-			w.Status == audit.Done && timeline.Same(w.Before, c.Before) && timeline.Same(w.After, c.After)
+		gained := place.Tasks(c.After).Without(c.Before)
+		return found && place.Tasks(gained).Within(f.Tasks) ||
+			w.Status == audit.Done && place.Tasks(w.Before).Equal(c.Before) && place.Tasks(w.After).Equal(c.After)
 	}
 }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -50,7 +52,7 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 // raise words anew what waits about an open finding, or adds it if it is news.
 func (t tally) raise(f audit.Finding, describe func(audit.Finding) item) {
 	key := findingKey(f)
-	if f.State == audit.New && (f.Rule == policy.Denied || f.Rule == policy.Leaver) { // these also take the place of an unknown_task
+	if f.State == audit.New && rule.Of(f.Rule).ForbidsAllAccess() { // these also take the place of an unknown_task
 		t.fresh.withdraw(key + "/" + string(policy.UnknownTask))
 	}
 	for _, waiting := range []*filling{t.fresh, t.worse} {
@@ -149,7 +151,7 @@ func (it item) withWorst(unsent item) item {
 		it.Granted = true
 		it.Text += " Since the last message the partner had access, not only a request."
 	}
-	gone := timeline.Without(unsent.Tasks, it.Tasks)
+	gone := place.Tasks(unsent.Tasks).Without(it.Tasks)
 	if len(gone) == 0 && unsent.Severity <= it.Severity {
 		return it
 	}
@@ -165,14 +167,9 @@ func (it item) withWorst(unsent item) item {
 // unheard reports whether f began after Slack's last message.
 func (p *pending) unheard(f audit.Finding) bool { return p.From > 0 && f.FirstRun >= p.From }
 
-// aboutAccess holds the rules between which one finding moves.
-var aboutAccess = []policy.Rule{
-	policy.Unlisted, policy.Expired, policy.ExcessTasks, policy.IdentityUnknown, policy.PortfolioAdmin, policy.Invitation, policy.Denied, policy.Leaver,
-}
-
 // findingKey stays the same while a finding moves between the rules about access.
 func findingKey(f audit.Finding) string {
-	if slices.Contains(aboutAccess, f.Rule) {
+	if rule.Of(f.Rule).AboutAccess() {
 		return accessKey(f.Subject)
 	}
 	return accessKey(f.Subject) + "/" + string(f.Rule)

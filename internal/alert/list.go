@@ -8,7 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -55,7 +55,7 @@ func (it item) weight() int {
 // line is the item's Line about all its Pages.
 func (it item) line() brief.Line {
 	ids := slices.SortedFunc(maps.Keys(it.Pages), func(a, b policy.ID) int {
-		return cmp.Or(first(it.Pages[a] != "", it.Pages[b] != ""), timeline.CompareIDs(a, b))
+		return cmp.Or(first(it.Pages[a] != "", it.Pages[b] != ""), place.CompareIDs(a, b))
 	})
 	l := *it.Line
 	l.Severity, l.Count, l.Pages, l.Notes = it.Severity, len(ids), nil, nil

@@ -9,7 +9,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
-	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -77,10 +77,11 @@ func linkTo(p audit.Subject) string {
 	if !tame.MatchString(label) || utf8.RuneCountInString(label) > 40 {
 		label = "Page " + strings.Map(func(r rune) rune { return min(max(r, '0'), '9') }, string(p.Page)) // only digits get into the markup
 	}
-	if p.Page == "" && p.Kind == policy.SystemUser {
+	at := place.Of(p.Business, p.Page)
+	if at.IsPortfolio() && p.Kind == policy.SystemUser {
 		label = "system users"
-	} else if p.Page == "" {
+	} else if at.IsPortfolio() {
 		label = "people"
 	}
-	return fmt.Sprintf("<%s|%s>", strings.ReplaceAll(text.SettingsURL(p.Business, p.Page, p.Kind == policy.SystemUser), "&", "&amp;"), label)
+	return fmt.Sprintf("<%s|%s>", strings.ReplaceAll(at.SettingsURL(p.Kind), "&", "&amp;"), label)
 }

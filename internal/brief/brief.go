@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -66,9 +66,9 @@ func (l *Line) fold(o Line) {
 	if l.Says != o.Says {
 		l.Says = cmp.Or(l.Common, l.Says)
 	}
-	if !timeline.Same(l.Tasks, o.Tasks) {
+	if !place.Tasks(l.Tasks).Equal(o.Tasks) {
 		l.Mixed = l.Mixed || text.Tasks(l.Tasks) != text.Tasks(o.Tasks)
-		l.Tasks = slices.Concat(l.Tasks, timeline.Without(o.Tasks, l.Tasks))
+		l.Tasks = slices.Concat(l.Tasks, place.Tasks(o.Tasks).Without(l.Tasks))
 	}
 	if room := Named - len(l.Pages); room > 0 {
 		l.Pages = slices.Concat(l.Pages, o.Pages[:min(room, len(o.Pages))])

@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -67,21 +67,10 @@ func emptyScope(pol *policy.Policy, scope audit.Scope) error {
 
 // mayHavePage reports whether the scope holds a listed Page, or Meta might name one for it.
 func mayHavePage(pol *policy.Policy, scope audit.Scope, evenIgnored bool) bool {
-	selected := func(p policy.Page) bool {
-		carried := func(tag string) bool { return slices.Contains(p.Tags, strings.ToLower(tag)) }
-		return (evenIgnored || p.Ignore == "") && anyOrNone(scope.Tags, carried) && anyOrNone(scope.Businesses, is(p.Business)) && anyOrNone(scope.Pages, is(p.ID))
-	}
+	counts := func(p policy.Page) bool { return evenIgnored || p.Ignore == "" }
 	discovers := func(b policy.Business) bool {
-		unlisted := func(id policy.ID) bool { _, listed := pol.Page(b.ID, id); return !listed }
-		// Only listed Pages have tags.
-		return b.Discover && len(scope.Tags) == 0 && anyOrNone(scope.Businesses, is(b.ID)) && anyOrNone(scope.Pages, unlisted)
+		all, sought := place.Scope(scope).Discovery(pol, b)
+		return all || len(sought) > 0
 	}
-	return slices.ContainsFunc(pol.Pages, selected) || slices.ContainsFunc(pol.Businesses, discovers)
+	return slices.ContainsFunc(place.Scope(scope).Listed(pol), counts) || slices.ContainsFunc(pol.Businesses, discovers)
 }
-
-// anyOrNone treats an empty filter as no filter.
-func anyOrNone[T any](filter []T, fits func(T) bool) bool {
-	return len(filter) == 0 || slices.ContainsFunc(filter, fits)
-}
-
-func is(id policy.ID) func(policy.ID) bool { return func(other policy.ID) bool { return other == id } }

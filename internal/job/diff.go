@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 )
@@ -62,17 +63,17 @@ func compare(from, to *audit.Result) Diff {
 	skip := func(p *audit.Page) {
 		d.Skipped = append(d.Skipped, audit.Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
 	}
-	earlier := map[timeline.PageKey]*audit.Page{}
+	earlier := map[place.Place]*audit.Page{}
 	for _, p := range from.Places() {
 		if p.Status != audit.Ignored {
-			earlier[timeline.PageKey{Business: p.Business, Page: p.ID}] = &p
+			earlier[place.Place{Business: p.Business, Page: p.ID}] = &p
 		}
 	}
 	for _, p := range to.Places() {
 		if p.Status == audit.Ignored {
 			continue
 		}
-		k := timeline.PageKey{Business: p.Business, Page: p.ID}
+		k := place.Place{Business: p.Business, Page: p.ID}
 		if before := earlier[k]; before != nil && before.Status == audit.Complete && p.Status == audit.Complete {
 			d.Changes = append(d.Changes, p.ChangesSince(before)...)
 		} else {
@@ -122,7 +123,7 @@ func (d *Diff) addReturns(st *store.Store, runs []audit.Run, to *audit.Result) e
 func holds(r *audit.Result, c audit.Change) bool {
 	return slices.ContainsFunc(r.Pages, func(p audit.Page) bool {
 		return p.ID == c.Page && p.Business == c.Business && slices.ContainsFunc(p.Access, func(a audit.Access) bool {
-			return a.ID == c.Holder && a.Kind.Assigned() && timeline.Same(a.Tasks, c.After)
+			return a.ID == c.Holder && a.Kind.Assigned() && place.Tasks(a.Tasks).Equal(c.After)
 		})
 	})
 }

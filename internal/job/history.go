@@ -69,22 +69,24 @@ func (q Question) answer(st *store.Store, runs []audit.Run) (Recollection, error
 	return r, err
 }
 
-func holderOf(s audit.Stretch) timeline.Key { return timeline.Subject(s.Subject).Key().Anywhere() }
+func holderOf(s audit.Stretch) timeline.PersonKey {
+	return timeline.Subject(s.Subject).Key().Person()
+}
 
 // find returns the holders whom any of the queries names, and notes in r.misses each that names nobody.
-func (r *Recollection) find(users []who.Query) map[timeline.Key]bool {
+func (r *Recollection) find(users []who.Query) map[timeline.PersonKey]bool {
 	var people []who.Person
-	met, named := map[timeline.Key]bool{}, map[timeline.Key]bool{}
+	met, named := map[timeline.PersonKey]bool{}, map[timeline.PersonKey]bool{}
 	for _, s := range r.Access {
 		if !met[holderOf(s)] {
 			met[holderOf(s)] = true
-			people = append(people, who.Person{Key: holderOf(s), Person: timeline.Person{Names: s.Names, Addresses: s.Addresses}})
+			people = append(people, who.Person{PersonKey: holderOf(s), Person: timeline.Person{Names: s.Names, Addresses: s.Addresses}})
 		}
 	}
 	for _, q := range users {
 		found := q.Find(people)
 		for _, p := range found {
-			named[p.Key] = true
+			named[p.PersonKey] = true
 		}
 		if len(found) == 0 {
 			r.misses = append(r.misses, q.Nobody(people))

@@ -51,7 +51,7 @@ func writtenTo(st *store.Store, run audit.RunID, users []who.Query) ([]policy.ID
 	var people []who.Person
 	for _, w := range journal {
 		if w.Run == run {
-			people = append(people, who.Person{Key: timeline.Subject(w.Subject).Key(), Person: timeline.Person{Names: []string{w.HolderName}, Addresses: []string{w.Email}}})
+			people = append(people, who.Person{PersonKey: timeline.Subject(w.Subject).Key().Person(), Person: timeline.Person{Names: []string{w.HolderName}, Addresses: []string{w.Email}}})
 		}
 	}
 	var ids []policy.ID

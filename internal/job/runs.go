@@ -92,7 +92,7 @@ func (j *Job) withStore(open func(dir string) (*store.Store, error), use func(*s
 
 // HasReading reports whether a run is an audit that read Pages.
 func HasReading(r audit.Run) bool {
-	return r.Kind == audit.KindAudit && (r.Status == audit.RunComplete || r.Status == audit.RunPartial)
+	return r.Kind == audit.KindAudit && r.ReadPages()
 }
 
 // Sent counts the writes that a run sent, or may have.

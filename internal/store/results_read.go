@@ -63,9 +63,9 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 			r.Pages[i].Owner = owner
 		}
 	}
-	r.Findings, r.Resolved = findingsOf(u), unpackPlaced(u, listResolved, findingAt)
-	r.Dropped, r.Unanswered = unpack[audit.Dropped](u, listDropped), unpack[audit.Unanswered](u, listUnanswered)
-	r.Unchecked, r.Accepted = unpackPlaced(u, listUnchecked, findingAt), unpackPlaced(u, listAccepted, findingAt)
+	r.Findings, r.Resolved = findingsOf(u), unpackFindings(u, listResolved)
+	r.Dropped, r.Unanswered = unpackDropped(u), unpack[audit.Unanswered](u, listUnanswered)
+	r.Unchecked, r.Accepted = unpackFindings(u, listUnchecked), unpackFindings(u, listAccepted)
 	r.Changes, r.Exceptions = unpackPlaced(u, listChanges, changeAt), unpack[audit.Exception](u, listExceptions)
 	r.Actions, r.Settled = unpackPlaced(u, listActions, actionAt), unpack[audit.Action](u, listSettled)
 	for _, o := range unpack[audit.Offboarding](u, listOffboard) {
@@ -77,9 +77,21 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 	return r, u.err
 }
 
+func unpackFindings(u *unpacker, name listName) []audit.Finding {
+	return withCauses(unpackPlaced(u, name, findingAt))
+}
+
+func unpackDropped(u *unpacker) []audit.Dropped {
+	dropped := unpack[audit.Dropped](u, listDropped)
+	for _, d := range dropped {
+		withCauses(d.Findings)
+	}
+	return dropped
+}
+
 // findingsOf marks as new again what Finish stored as open.
 func findingsOf(u *unpacker) []audit.Finding {
-	findings := unpackPlaced(u, listFindings, findingAt)
+	findings := unpackFindings(u, listFindings)
 	for i := range findings {
 		if findings[i].FirstRun == u.from.Run {
 			findings[i].State = audit.New
@@ -100,7 +112,7 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	u := s.unpackResult(res)
 	last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: findingsOf(u)}
 	last.Portfolios = unpack[audit.Portfolio](u, listPortfolios)
-	carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpackPlaced(u, listCarriedFindings, findingAt)}
+	carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpackFindings(u, listCarriedFindings)}
 	carried.Notes = unpack[json.RawMessage](u, listNotes)
 	if u.err != nil {
 		return nil, audit.Carried{}, u.err
@@ -143,8 +155,8 @@ func (s *Store) Findings(id audit.RunID) (*audit.Result, error) {
 		return nil, err
 	}
 	r := &audit.Result{
-		Run: s.summary(id), Findings: findingsOf(u), Resolved: unpackPlaced(u, listResolved, findingAt), Dropped: unpack[audit.Dropped](u, listDropped),
-		Unchecked: unpackPlaced(u, listUnchecked, findingAt), Accepted: unpackPlaced(u, listAccepted, findingAt),
+		Run: s.summary(id), Findings: findingsOf(u), Resolved: unpackFindings(u, listResolved), Dropped: unpackDropped(u),
+		Unchecked: unpackFindings(u, listUnchecked), Accepted: unpackFindings(u, listAccepted),
 	}
 	if u.err != nil {
 		return nil, u.err

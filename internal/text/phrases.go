@@ -2,7 +2,6 @@ package text
 
 import (
 	"fmt"
-	"net/url"
 	"strconv"
 	"strings"
 )
@@ -51,34 +50,6 @@ func Undo[ID ~int64](run ID, mark string) string {
 	return fmt.Sprintf("audit restore %d --yes --mark %s", run, mark)
 }
 
-// Places counts Pages by their IDs, of which a portfolio's is empty: "2 Pages and 1 portfolio".
-func Places[ID ~string](pages []ID) string {
-	portfolios := 0
-	for _, id := range pages {
-		if id == "" {
-			portfolios++
-		}
-	}
-	switch portfolios {
-	case 0:
-		return Count(len(pages), "Page")
-	case len(pages):
-		return Count(portfolios, "portfolio")
-	}
-	return Count(len(pages)-portfolios, "Page") + " and " + Count(portfolios, "portfolio")
-}
-
-// Dropped names what a policy no longer audits: "2 Pages", or "two_factor on 2 Pages".
-func Dropped[ID ~string](what string, pages []ID) string {
-	switch what {
-	case "page", "portfolio":
-		return Places(pages)
-	case "domains":
-		what = "roster.domains"
-	}
-	return what + " on " + Places(pages)
-}
-
 // CertificateCure is what to do about a server whose certificate is refused.
 const CertificateCure = "check the address and the clock; behind a proxy that opens TLS, or with no CA certificates installed, " +
 	"set SSL_CERT_FILE to a PEM file of those to trust"
@@ -89,18 +60,6 @@ func Groups(names []string) string {
 		return "the asset group " + names[0]
 	}
 	return "the asset groups " + Some(names, 5)
-}
-
-// SettingsURL returns where Business Settings shows who has a Page or, without
-// one, the portfolio's people or system users.
-func SettingsURL[ID ~string](business, page ID, systemUser bool) string {
-	section := "pages/" + url.PathEscape(string(page))
-	if page == "" && systemUser {
-		section = "system-users"
-	} else if page == "" {
-		section = "people"
-	}
-	return "https://business.facebook.com/settings/" + section + "?business_id=" + url.QueryEscape(string(business))
 }
 
 // Lines returns "line 4" or "lines 4, 9".

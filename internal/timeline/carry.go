@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -14,7 +15,7 @@ const version = 1
 // A note is one carried value. Notes are a released format: fields may be added, never renamed.
 type note struct {
 	Version int `json:"version,omitempty"`
-	PageKey
+	place.Place
 	Holder  policy.ID   `json:"holder,omitempty"`
 	Edge    policy.Kind `json:"edge,omitempty"`
 	Track   *Track      `json:"track,omitempty"`
@@ -28,17 +29,17 @@ func (t *Timeline) Carry() []json.RawMessage {
 	var notes []note
 	for k, p := range t.people {
 		if len(p.Addresses) > 0 {
-			notes = append(notes, note{PageKey: k.PageKey, Holder: k.Holder, Edge: k.Edge, Person: p})
+			notes = append(notes, note{Place: k.stored().Place, Holder: k.Holder, Edge: k.Edge, Person: p})
 		}
 	}
 	for k, p := range t.pages {
 		if p.hadRows && !p.hasRows {
-			notes = append(notes, note{PageKey: k, HadRows: true})
+			notes = append(notes, note{Place: k, HadRows: true})
 		}
 	}
 	for k, track := range t.Tracks() {
 		if from := track.firstNeeded(); from < len(track.Stretches) {
-			notes = append(notes, note{PageKey: k.PageKey, Holder: k.Holder, Edge: k.Edge, Track: &Track{track.Stretches[from:], track.Audited - from}})
+			notes = append(notes, note{Place: k.Place, Holder: k.Holder, Edge: k.Edge, Track: &Track{track.Stretches[from:], track.Audited - from}})
 		}
 	}
 	slices.SortFunc(notes, func(a, b note) int { return a.key().Compare(b.key()) })
@@ -50,7 +51,7 @@ func (t *Timeline) Carry() []json.RawMessage {
 	return carried
 }
 
-func (n note) key() Key { return Key{n.PageKey, n.Holder, n.Edge} }
+func (n note) key() Key { return Key{n.Place, n.Holder, n.Edge} }
 
 // firstNeeded returns the oldest Stretch that a guard or the next audit can ask about.
 func (t *Track) firstNeeded() int {
@@ -79,9 +80,9 @@ func Resume(carried []json.RawMessage) (*Timeline, bool) {
 		case json.Unmarshal(raw, &n) != nil, i == 0 && n.Version != version:
 			return &Timeline{}, false
 		case n.HadRows:
-			t.page(n.PageKey).hadRows = true
+			t.page(n.Place).hadRows = true
 		case n.Person != nil:
-			t.Recognise(n.key(), *n.Person)
+			t.SetPerson(n.key().Person(), *n.Person)
 		case n.Track != nil:
 			if n.Track.Audited < 0 || n.Track.Audited > len(n.Track.Stretches) {
 				return &Timeline{}, false

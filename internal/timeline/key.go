@@ -3,19 +3,13 @@ package timeline
 import (
 	"cmp"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// A PageKey is the unit of the audit: a Page within a business or, without a
-// Page, the business's portfolio.
-type PageKey struct {
-	Business policy.ID `json:"business,omitempty"`
-	Page     policy.ID `json:"page,omitempty"`
-}
-
-// A Key is one holder on a Page. IDs are unique only within an edge.
+// A Key is one holder in one place. IDs are unique only within an edge.
 type Key struct {
-	PageKey
+	place.Place
 	Holder policy.ID
 	Edge   policy.Kind
 }
@@ -41,13 +35,25 @@ type Subject struct {
 }
 
 // Key returns what stays the same when names change.
-func (s Subject) Key() Key { return Key{PageKey{s.Business, s.Page}, s.Holder, EdgeOf(s.Kind)} }
+func (s Subject) Key() Key { return Key{place.Of(s.Business, s.Page), s.Holder, EdgeOf(s.Kind)} }
 
-// Anywhere returns the same holder within their business, on no Page.
-func (k Key) Anywhere() Key {
-	k.Page = ""
-	return k
+// A PersonKey is one holder within their business, in whatever place.
+type PersonKey struct {
+	Business, Holder policy.ID
+	Edge             policy.Kind
 }
+
+// Person returns who k is about.
+func (k Key) Person() PersonKey { return PersonKey{k.Business, k.Holder, k.Edge} }
+
+// stored is how the released formats write a person: as a Key without a Page.
+func (k PersonKey) stored() Key { return Key{place.Place{Business: k.Business}, k.Holder, k.Edge} }
+
+// String is a released format, like that of a Key.
+func (k PersonKey) String() string { return k.stored().String() }
+
+// Compare orders people by business, edge and ID.
+func (k PersonKey) Compare(o PersonKey) int { return k.stored().Compare(o.stored()) }
 
 // String is a released format: Slack's kept news is filed under it.
 func (k Key) String() string {
@@ -58,17 +64,7 @@ func (k Key) String() string {
 	return s
 }
 
-// CompareIDs orders IDs as numbers.
-func CompareIDs(a, b policy.ID) int {
-	return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
-}
-
-// Compare orders Pages by business and ID.
-func (k PageKey) Compare(o PageKey) int {
-	return cmp.Or(CompareIDs(k.Business, o.Business), CompareIDs(k.Page, o.Page))
-}
-
 // Compare orders holders by Page, edge and ID.
 func (k Key) Compare(o Key) int {
-	return cmp.Or(k.PageKey.Compare(o.PageKey), cmp.Compare(k.Edge, o.Edge), CompareIDs(k.Holder, o.Holder))
+	return cmp.Or(k.Place.Compare(o.Place), cmp.Compare(k.Edge, o.Edge), place.CompareIDs(k.Holder, o.Holder))
 }

@@ -14,8 +14,8 @@ type Person struct {
 }
 
 // Person returns what is known of a holder's names and addresses. Unlike tracks, these are kept for everyone.
-func (t *Timeline) Person(k Key) Person {
-	if p := t.people[k.Anywhere()]; p != nil {
+func (t *Timeline) Person(k PersonKey) Person {
+	if p := t.people[k]; p != nil {
 		return *p
 	}
 	return Person{}
@@ -34,11 +34,11 @@ func newest(names []string) string {
 	return names[len(names)-1]
 }
 
-func (t *Timeline) person(k Key) *Person {
+func (t *Timeline) person(k PersonKey) *Person {
 	p := t.people[k]
 	if p == nil {
 		if t.people == nil {
-			t.people = map[Key]*Person{}
+			t.people = map[PersonKey]*Person{}
 		}
 		p = &Person{}
 		t.people[k] = p
@@ -46,17 +46,17 @@ func (t *Timeline) person(k Key) *Person {
 	return p
 }
 
-func (t *Timeline) meet(s Subject, address string) {
-	p := t.person(s.Key().Anywhere())
+func (t *Timeline) recordIdentity(s Subject, address string) {
+	p := t.person(s.Key().Person())
 	p.Names, p.Addresses = renamed(p.Names, s.HolderName), renamed(p.Addresses, address)
 }
 
-// Recognise takes in what a holder was called before anything that is read after it.
-func (t *Timeline) Recognise(k Key, p Person) { *t.person(k.Anywhere()) = p }
+// SetPerson takes in what a holder was called before anything that is read after it.
+func (t *Timeline) SetPerson(k PersonKey, p Person) { *t.person(k) = p }
 
-// People yields each holder who was ever seen, on no Page and in no order.
-func (t *Timeline) People() iter.Seq2[Key, Person] {
-	return func(yield func(Key, Person) bool) {
+// People yields each holder who was ever seen, in no order.
+func (t *Timeline) People() iter.Seq2[PersonKey, Person] {
+	return func(yield func(PersonKey, Person) bool) {
 		for k, p := range t.people {
 			if !yield(k, *p) {
 				return

@@ -4,12 +4,13 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A Reading is what one run saw of one Page.
 type Reading struct {
-	PageKey
+	place.Place
 	Name string
 	// Whole is set if Rows are all the people and system users, and all holders of the kinds in Also.
 	Whole bool
@@ -28,9 +29,9 @@ type Row struct {
 	Name  string
 	Kind  policy.Kind
 	Email string
-	Tasks []policy.Task
+	Tasks place.Tasks
 	// Grouped are those of them that asset groups give.
-	Grouped []policy.Task
+	Grouped place.Tasks
 	// Short is set if this row may lack some of its holder's tasks.
 	Short bool
 	// Request is set if the tasks are only asked for.
@@ -49,15 +50,15 @@ func (r *Reading) subject(row Row) Subject {
 // A Change is access gained (Before is empty), lost (After is empty) or altered.
 type Change struct {
 	Subject
-	Before, After []policy.Task
+	Before, After place.Tasks
 }
 
 // Compare returns what differs between two readings of a Page, on the edges that both read whole.
 func Compare(before, after *Reading) []Change {
 	var changes []Change
-	add := func(row Row, was, is []policy.Task) {
+	add := func(row Row, was, is place.Tasks) {
 		if edge := EdgeOf(row.Kind); before.covers(edge) && after.covers(edge) {
-			changes = append(changes, Change{after.subject(row), append([]policy.Task{}, was...), append([]policy.Task{}, is...)})
+			changes = append(changes, Change{after.subject(row), append(place.Tasks{}, was...), append(place.Tasks{}, is...)})
 		}
 	}
 	earlier := map[Key]Row{}
@@ -66,7 +67,7 @@ func Compare(before, after *Reading) []Change {
 	}
 	for row := range after.Rows {
 		k := after.subject(row).Key()
-		if old, was := earlier[k]; !was || !Same(old.Tasks, row.Tasks) {
+		if old, was := earlier[k]; !was || !old.Tasks.Equal(row.Tasks) {
 			add(row, old.Tasks, row.Tasks)
 		}
 		delete(earlier, k)

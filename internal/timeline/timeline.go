@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -47,8 +48,8 @@ type Timeline struct {
 	// Only, if set, narrows that down.
 	Only func(Key) bool
 
-	pages  map[PageKey]*page
-	people map[Key]*Person
+	pages  map[place.Place]*page
+	people map[PersonKey]*Person
 }
 
 type page struct {
@@ -65,9 +66,9 @@ type page struct {
 	hadRows, hasRows bool
 }
 
-func (t *Timeline) page(k PageKey) *page {
+func (t *Timeline) page(k place.Place) *page {
 	if t.pages == nil {
-		t.pages = map[PageKey]*page{}
+		t.pages = map[place.Place]*page{}
 	}
 	if t.pages[k] == nil {
 		t.pages[k] = &page{}
@@ -77,7 +78,7 @@ func (t *Timeline) page(k PageKey) *page {
 
 // Read takes in a reading. Hand in the same pointer for one that has not changed.
 func (t *Timeline) Read(at Sighting, r *Reading) {
-	p := t.page(r.PageKey)
+	p := t.page(r.Place)
 	if at.Source == Audit {
 		p.name, p.audited, p.whole = r.Name, at.Run, r.Whole
 	}
@@ -86,18 +87,18 @@ func (t *Timeline) Read(at Sighting, r *Reading) {
 		return
 	}
 	p.catchUp()
-	staffed := false
+	hasHolders := false
 	for row := range r.Rows {
 		s := r.subject(row)
-		t.meet(s, row.Email)
+		t.recordIdentity(s, row.Email)
 		if t.Everyone && (t.Only == nil || t.Only(s.Key())) {
 			p.follow(s.Key())
 		}
-		staffed = staffed || EdgeOf(row.Kind) == ""
+		hasHolders = hasHolders || EdgeOf(row.Kind) == ""
 	}
-	p.hadRows = p.hadRows || staffed
+	p.hadRows = p.hadRows || hasHolders
 	if at.Source == Audit && r.Whole {
-		p.hasRows = staffed
+		p.hasRows = hasHolders
 	}
 	p.apply(at, r)
 	if at.Source == Audit && t.Everyone {
@@ -117,7 +118,7 @@ func (p *page) apply(at Sighting, r *Reading) {
 		if track := p.tracks[s.Key()]; track != nil {
 			shown[track] = true
 			if had := track.Now().Tasks; r.Short || row.Short || !r.Whole && len(row.Tasks) == 0 { // it cannot show that a task is gone
-				row.Tasks = append(slices.Clip(row.Tasks), Without(had, row.Tasks)...)
+				row.Tasks = append(slices.Clip(row.Tasks), had.Without(row.Tasks)...)
 			}
 			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks, Grouped: row.Grouped, Request: row.Request, withGroups: withGroups}, r.Whole)
 		}
@@ -148,14 +149,14 @@ func (p *page) follow(k Key) *Track {
 
 // Follow returns a holder's Track, which from now on gets every observation.
 func (t *Timeline) Follow(k Key) *Track {
-	p := t.page(k.PageKey)
+	p := t.page(k.Place)
 	p.catchUp()
 	return p.follow(k)
 }
 
 // Track returns what was observed of a holder: nothing, if they are not followed.
 func (t *Timeline) Track(k Key) *Track {
-	if p := t.pages[k.PageKey]; p != nil && p.tracks[k] != nil {
+	if p := t.pages[k.Place]; p != nil && p.tracks[k] != nil {
 		p.catchUp()
 		return p.tracks[k]
 	}
@@ -176,24 +177,24 @@ func (t *Timeline) Tracks() iter.Seq2[Key, *Track] {
 	}
 }
 
-// Staffed says that the last whole audit of a Page had people or system users on
+// MarkHadHolders says that the last whole audit of a Page had people or system users on
 // it. Carry leaves that out, since it travels with the audit's reading.
-func (t *Timeline) Staffed(k PageKey) {
+func (t *Timeline) MarkHadHolders(k place.Place) {
 	p := t.page(k)
 	p.hadRows, p.hasRows = true, true
 }
 
 // WrittenTo says that the journal has a write to the Page. So it had rows, even
 // if the reading that showed them was never recorded.
-func (t *Timeline) WrittenTo(k PageKey) { t.page(k).hadRows = true }
+func (t *Timeline) WrittenTo(k place.Place) { t.page(k).hadRows = true }
 
 // HadRows reports whether a person or system user was ever seen on the Page.
-func (t *Timeline) HadRows(k PageKey) bool { return t.pages[k] != nil && t.pages[k].hadRows }
+func (t *Timeline) HadRows(k place.Place) bool { return t.pages[k] != nil && t.pages[k].hadRows }
 
-// Meet takes in only the names and addresses of a reading.
-func (t *Timeline) Meet(r *Reading) {
+// RecordIdentities takes in only the names and addresses of a reading.
+func (t *Timeline) RecordIdentities(r *Reading) {
 	for row := range r.Rows {
-		t.meet(r.subject(row), row.Email)
+		t.recordIdentity(r.subject(row), row.Email)
 	}
 }
 

@@ -8,23 +8,24 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-var page11 = PageKey{"1", "11"}
+var page11 = place.Of("1", "11")
 
 // reading is made from "holder:TASK" words; holders from 50 up are partners.
 func reading(whole bool, words string, also ...policy.Kind) *Reading {
 	var rows []Row
 	for word := range strings.FieldsSeq(words) {
 		id, task, _ := strings.Cut(word, ":")
-		row := Row{ID: policy.ID(id), Kind: policy.Person, Tasks: []policy.Task{policy.Task(task)}}
+		row := Row{ID: policy.ID(id), Kind: policy.Person, Tasks: place.Tasks{policy.Task(task)}}
 		if id >= "50" {
 			row.Kind = policy.Partner
 		}
 		rows = append(rows, row)
 	}
-	return &Reading{PageKey: page11, Whole: whole, Also: also, Rows: slices.Values(rows)}
+	return &Reading{Place: page11, Whole: whole, Also: also, Rows: slices.Values(rows)}
 }
 
 func TestOnlyAWholeReadingShowsThatSomebodyLeft(t *testing.T) {
@@ -62,7 +63,7 @@ func TestOnlyAWholeReadingShowsThatSomebodyLeft(t *testing.T) {
 func TestAWriteIsCarriedOnlyUntilAnAuditHasToldOfIt(t *testing.T) {
 	line := &Timeline{}
 	mal := Subject{Business: "1", Page: "11", Holder: "24", Kind: policy.Person}
-	removal := Write{Entry: 3, Run: 1, Before: []policy.Task{"MANAGE"}, Outcome: Done}
+	removal := Write{Entry: 3, Run: 1, Before: place.Tasks{"MANAGE"}, Outcome: Done}
 	line.Send(mal, "", removal)
 	line.Settle(Sighting{Run: 1, Source: ReadBack}, mal, removal, nil)
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/internal/place"
 )
 
 // A Track is what was observed of one holder on one Page.
@@ -19,10 +19,10 @@ type Track struct {
 // A Stretch is a time in which every observation showed the same tasks, or the
 // holder gone. It began some time before From.
 type Stretch struct {
-	Gone  bool          `json:"gone,omitempty"`
-	Tasks []policy.Task `json:"tasks,omitempty"`
+	Gone  bool        `json:"gone,omitempty"`
+	Tasks place.Tasks `json:"tasks,omitempty"`
 	// Grouped are those of them that asset groups gave when groups were last read.
-	Grouped []policy.Task `json:"grouped,omitempty"`
+	Grouped place.Tasks `json:"grouped,omitempty"`
 	// Request is set while a partner only asks for the tasks.
 	Request bool `json:"request,omitempty"`
 	// Cause is the write that was read back to have begun it.
@@ -53,14 +53,14 @@ func (t *Track) observe(at Sighting, seen Stretch) (s *Stretch, begins bool) {
 	now, last := t.Now(), at
 	// What did not look at the groups cannot show that their tasks are gone, nor that they are still there.
 	if !seen.withGroups && len(now.Grouped) > 0 {
-		unseen := Without(now.Grouped, seen.Tasks)
-		seen.Gone, seen.Tasks, seen.Grouped = false, slices.Concat(seen.Tasks, unseen), slices.Concat(now.Grouped, Without(seen.Grouped, now.Grouped))
+		unseen := now.Grouped.Without(seen.Tasks)
+		seen.Gone, seen.Tasks, seen.Grouped = false, slices.Concat(seen.Tasks, unseen), slices.Concat(now.Grouped, seen.Grouped.Without(now.Grouped))
 		seen.Subject = cmp.Or(seen.Subject, now.Subject)
-		if len(unseen) > 0 && at.Entry == 0 && Same(now.Tasks, seen.Tasks) {
+		if len(unseen) > 0 && at.Entry == 0 && now.Tasks.Equal(seen.Tasks) {
 			last = now.Last
 		}
 	}
-	if begins = len(t.Stretches) == 0 || now.Gone != seen.Gone || now.Request != seen.Request || !Same(now.Tasks, seen.Tasks); begins {
+	if begins = len(t.Stretches) == 0 || now.Gone != seen.Gone || now.Request != seen.Request || !now.Tasks.Equal(seen.Tasks); begins {
 		seen.From = at
 		t.Stretches = append(t.Stretches, seen)
 	}
@@ -98,12 +98,12 @@ func (t *Track) Since(run Run) []Stretch {
 
 // Lapsed returns those of the tasks that the holder was seen without since the
 // last audit, unless a restore has put them back.
-func (t *Track) Lapsed(tasks []policy.Task) (lapsed []policy.Task) {
+func (t *Track) Lapsed(tasks place.Tasks) (lapsed place.Tasks) {
 	for _, s := range t.Stretches[t.Audited:] {
-		lapsed = append(lapsed, Without(Without(tasks, s.Tasks), lapsed)...)
+		lapsed = append(lapsed, tasks.Without(s.Tasks).Without(lapsed)...)
 		for _, w := range s.Writes {
 			if w.explains(tasks) {
-				lapsed = Without(lapsed, w.After)
+				lapsed = lapsed.Without(w.After)
 			}
 		}
 	}
@@ -112,14 +112,14 @@ func (t *Track) Lapsed(tasks []policy.Task) (lapsed []policy.Task) {
 
 // CameBack returns the Stretch that a revocation began since the last audit, if
 // a holder who now has these tasks has that access again other than by a restore.
-func (t *Track) CameBack(tasks []policy.Task) (revoked Stretch, ok bool) {
+func (t *Track) CameBack(tasks place.Tasks) (revoked Stretch, ok bool) {
 	lapsed := t.Lapsed(tasks)
 	for _, s := range slices.Backward(t.Stretches[t.Audited:]) {
 		if s.Cause == nil || s.Cause.Restores {
 			continue
 		}
 		restored := slices.ContainsFunc(s.Writes, func(w Write) bool { return w.explains(tasks) })
-		if taken := Without(s.Cause.Before, s.Tasks); s.Gone && !restored || Overlap(taken, lapsed) {
+		if taken := s.Cause.Before.Without(s.Tasks); s.Gone && !restored || taken.Overlaps(lapsed) {
 			return s, true
 		}
 	}

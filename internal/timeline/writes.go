@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -15,8 +16,8 @@ type Write struct {
 	Run   Run       `json:"run"`
 	Sent  time.Time `json:"sent"`
 	// Before was read just before it, and After is what was meant; empty means removal.
-	Before []policy.Task `json:"before"`
-	After  []policy.Task `json:"after"`
+	Before place.Tasks `json:"before"`
+	After  place.Tasks `json:"after"`
 	// Restores is set if it undoes another.
 	Restores bool `json:"restores,omitempty"`
 	// Over is set once it cannot still take effect: Meta declined it, or a later run saw that it had not.
@@ -45,26 +46,26 @@ func (w Write) mayHaveRestored() bool {
 
 // explains reports whether w can be the restore by which a holder has these
 // tasks. One that is not over may have taken effect after its read-back.
-func (w Write) explains(tasks []policy.Task) bool {
-	return w.mayHaveRestored() || w.Restores && !w.Over && Same(w.After, tasks)
+func (w Write) explains(tasks place.Tasks) bool {
+	return w.mayHaveRestored() || w.Restores && !w.Over && w.After.Equal(tasks)
 }
 
 // Send takes in the read just before a write, and the write as unsettled.
 func (t *Timeline) Send(s Subject, address string, w Write) {
-	t.meet(s, address)
+	t.recordIdentity(s, address)
 	at := Sighting{w.Run, w.Sent, BeforeWrite, w.Entry}
-	before, _ := t.Follow(s.Key()).observe(at, Stretch{Subject: s, Email: t.Person(s.Key()).Address(), Tasks: w.Before, Gone: len(w.Before) == 0})
+	before, _ := t.Follow(s.Key()).observe(at, Stretch{Subject: s, Email: t.Person(s.Key().Person()).Address(), Tasks: w.Before, Gone: len(w.Before) == 0})
 	w.Outcome = Unsettled
 	before.Writes = append(before.Writes, w)
 }
 
 // Look takes in a read before a write that was then not sent.
-func (t *Timeline) Look(at Sighting, s Subject, observed []policy.Task) {
-	t.Follow(s.Key()).observe(at, Stretch{Subject: s, Email: t.Person(s.Key()).Address(), Tasks: observed, Gone: len(observed) == 0})
+func (t *Timeline) Look(at Sighting, s Subject, observed place.Tasks) {
+	t.Follow(s.Key()).observe(at, Stretch{Subject: s, Email: t.Person(s.Key().Person()).Address(), Tasks: observed, Gone: len(observed) == 0})
 }
 
 // Settle takes in what a read showed after a write: at once, or in a later run.
-func (t *Timeline) Settle(at Sighting, s Subject, w Write, observed []policy.Task) {
+func (t *Timeline) Settle(at Sighting, s Subject, w Write, observed place.Tasks) {
 	track := t.Follow(s.Key())
 	at.Entry = w.Entry
 	for sent := range track.Writes() {
@@ -74,7 +75,7 @@ func (t *Timeline) Settle(at Sighting, s Subject, w Write, observed []policy.Tas
 	}
 	// After a removal that failed, a row without tasks is still a row.
 	gone := len(observed) == 0 && (w.Outcome == Done || len(w.After) > 0)
-	after, begins := track.observe(at, Stretch{Subject: s, Email: t.Person(s.Key()).Address(), Tasks: observed, Gone: gone})
+	after, begins := track.observe(at, Stretch{Subject: s, Email: t.Person(s.Key().Person()).Address(), Tasks: observed, Gone: gone})
 	if before := len(track.Stretches) - 2; begins && (w.Outcome == Done || at.Source == ReadBack) && before >= 0 && track.Stretches[before].Last.Run <= w.Run {
 		// Nothing was seen between the write and this read, so it is the write's doing.
 		after.Cause = &w
@@ -109,9 +110,9 @@ func (t *Track) Unsettled() (Write, bool) {
 
 // Futile returns a write which shows that leaving the holder with after, by the
 // token with that mark, would change nothing about the access that they have now.
-func (t *Track) Futile(after []policy.Task, token string) (Write, bool) {
+func (t *Track) Futile(after place.Tasks, token string) (Write, bool) {
 	for _, w := range slices.Backward(t.Now().Writes) {
-		if w.Outcome == NoEffect && Same(w.After, after) && (w.Token == "" || w.Token == token) {
+		if w.Outcome == NoEffect && w.After.Equal(after) && (w.Token == "" || w.Token == token) {
 			return w, true
 		}
 	}
@@ -128,11 +129,11 @@ func (t *Track) Restored(task policy.Task) (Write, bool) {
 func (t *Track) restoreOf(task policy.Task) (Write, int) {
 	for i, s := range slices.Backward(t.Stretches) {
 		for _, w := range slices.Backward(s.Writes) {
-			if among(task, w.After) && w.explains(t.Now().Tasks) {
+			if w.After.Has(task) && w.explains(t.Now().Tasks) {
 				return w, i
 			}
 		}
-		if !among(task, s.Tasks) {
+		if !s.Tasks.Has(task) {
 			break
 		}
 	}
@@ -140,7 +141,7 @@ func (t *Track) restoreOf(task policy.Task) (Write, int) {
 }
 
 // SeenAfter returns each set of tasks that the holder was seen with after a write's own reads.
-func (t *Track) SeenAfter(entry int64) (seen [][]policy.Task) {
+func (t *Track) SeenAfter(entry int64) (seen []place.Tasks) {
 	sent := slices.IndexFunc(t.Stretches, func(s Stretch) bool {
 		return slices.ContainsFunc(s.Writes, func(w Write) bool { return w.Entry == entry })
 	})

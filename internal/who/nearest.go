@@ -43,7 +43,7 @@ func (q Query) Nobody(people []Person) string {
 			nearest = append(nearest, near{p, d})
 		}
 	}
-	slices.SortFunc(nearest, func(a, b near) int { return cmp.Or(a.distance-b.distance, a.Compare(b.Key)) })
+	slices.SortFunc(nearest, func(a, b near) int { return cmp.Or(a.distance-b.distance, a.Compare(b.PersonKey)) })
 	var named []Person
 	for _, n := range nearest[:min(len(nearest), most)] {
 		named = append(named, n.Person)

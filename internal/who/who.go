@@ -29,7 +29,7 @@ type Query struct {
 
 // A Person is one holder in one business, with all that they have been called.
 type Person struct {
-	timeline.Key
+	timeline.PersonKey
 	timeline.Person
 }
 

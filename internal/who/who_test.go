@@ -9,7 +9,7 @@ import (
 )
 
 func person(id policy.ID, name string, addresses ...string) Person {
-	return Person{timeline.Key{Holder: id}, timeline.Person{Names: []string{name}, Addresses: addresses}}
+	return Person{timeline.PersonKey{Holder: id}, timeline.Person{Names: []string{name}, Addresses: addresses}}
 }
 
 var people = []Person{

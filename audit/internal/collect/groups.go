@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -83,7 +83,7 @@ func (gs *Groups) add(from *graph.AssetGroup) {
 
 // union adds the tasks that are not there in either vocabulary.
 func union(tasks, more []policy.Task) []policy.Task {
-	all := slices.Concat(tasks, timeline.Without(more, tasks))
+	all := slices.Concat(tasks, place.Tasks(more).Without(tasks))
 	slices.Sort(all)
 	return slices.Compact(all)
 }
@@ -115,7 +115,7 @@ func (gs *Groups) extend(p *Page, optional bool) {
 				if !r.Kind.Assigned() {
 					return 1 // they come last
 				}
-				return timeline.CompareIDs(r.ID, m.ID)
+				return place.CompareIDs(r.ID, m.ID)
 			})
 			if !listed {
 				p.Rows = slices.Insert(p.Rows, i, Row{ID: m.ID, Name: m.Name, Kind: m.Kind, Sources: &Sources{}})

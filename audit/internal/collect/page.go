@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
-	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -77,7 +77,7 @@ func (p *Page) fill(r graph.Reading, edges graph.Edges, optional func(policy.Kin
 }
 
 func (p *Page) add(rows []graph.Holder, edge policy.Kind) {
-	slices.SortFunc(rows, func(a, b graph.Holder) int { return timeline.CompareIDs(policy.ID(a.ID), policy.ID(b.ID)) })
+	slices.SortFunc(rows, func(a, b graph.Holder) int { return place.CompareIDs(policy.ID(a.ID), policy.ID(b.ID)) })
 	for _, h := range rows {
 		a := Row{ID: policy.ID(h.ID), Name: h.Name, Kind: edge, Tasks: convert[policy.Task](h.Tasks)}
 		switch {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -49,7 +50,7 @@ func portfolioFrom(got graph.Portfolio) *Portfolio {
 }
 
 func (r Row) compare(o Row) int {
-	return cmp.Or(cmp.Compare(timeline.EdgeOf(r.Kind), timeline.EdgeOf(o.Kind)), timeline.CompareIDs(r.ID, o.ID))
+	return cmp.Or(cmp.Compare(timeline.EdgeOf(r.Kind), timeline.EdgeOf(o.Kind)), place.CompareIDs(r.ID, o.ID))
 }
 
 const cureAdminToken = "Meta may show this token only part of the portfolio. Use the token of an admin of the business, or take portfolio out of also_audit"

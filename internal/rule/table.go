@@ -1,0 +1,98 @@
+package rule
+
+const allowIt = "allow the access in the policy"
+
+// A wording can have $cause, $tasks and $place, and for a member's role $isMember, $isAdmin and $asRole.
+// The rules that can be accepted are in the order in which the policy's errors list them.
+var table = []Rule{
+	{
+		Name: "unlisted", Severity: High, Class: Access, Accept: AllowInstead,
+		Written: true, Remedy: allowIt,
+		Words: Words{OnPage: "has $tasks on $place and is not in the policy", Owner: "not approved for this Page"},
+	},
+	{
+		Name: "expired", Severity: High, Class: Access, Accept: AllowInstead,
+		Written: true, Remedy: "extend the rule's until",
+		Words: Words{
+			OnPage:  "has $tasks on $place under a rule that has ended",
+			Request: "no rule allows any longer",
+			Owner:   "the approval has ended",
+		},
+	},
+	{
+		Name: "excess_tasks", Severity: Medium, Class: Access, Accept: AllowInstead,
+		Written: true, Remedy: allowIt,
+		Words: Words{OnPage: "has $tasks on $place, which the policy does not allow", Owner: "has more than was approved"},
+	},
+	{
+		Name: "unknown_task", Severity: Low, Class: Vocabulary, Accept: AllowInstead,
+		Remedy: "Look the task up, list it under extra_tasks, then allow it or take it away by hand.",
+		Words: Words{
+			OnPage:  "has $tasks on $place, a task that this release does not know",
+			Request: "this release does not know and no rule allows",
+			Owner:   "has a permission that the audit does not know",
+		},
+	},
+	{
+		// Its check gives it the severity that the finding would have if no address allowed the tasks.
+		Name: "identity_unknown", Severity: High, Class: Access, Accept: AllowInstead,
+		Remedy: "Find out who this is, then name them by ID in the policy or remove them by hand.",
+		Words: Words{
+			OnPage:      "has $tasks on $place, and Meta gives no address to match the policy by",
+			InPortfolio: "$isAdmin, and admins may name them by e-mail address, but Meta gives no address for them",
+			Owner:       "cannot be identified without an e-mail address",
+		},
+	},
+	{
+		Name: "denied", Severity: High, Class: Ban, Accept: UndenyInstead,
+		Written: true, Remedy: "take them out of deny",
+		Words: Words{OnPage: "has $tasks on $place, but $cause", InPortfolio: "$cause, but $isMember", Owner: "barred from all Pages"},
+	},
+	{
+		Name: "no_two_factor", Severity: Medium, Class: Requirement, Settings: []string{"two_factor"}, Accept: WhoOrPage,
+		Remedy: "Have them turn on two-factor authentication.",
+		Words:  Words{Owner: "no two-factor authentication", Needs: "two-factor state"},
+	},
+	{
+		Name: "outside_email", Severity: Medium, Class: Requirement, Settings: []string{"email_domains"}, Accept: WhoOrPage,
+		Remedy: "Have them use a company address, or remove them by hand.",
+		Words:  Words{Owner: "an address outside the company", Needs: "address"},
+	},
+	{
+		Name: "leaver", Severity: High, Class: Ban, Settings: []string{"roster"}, Accept: Who,
+		Written: true, Remedy: "correct the roster",
+		Words: Words{OnPage: "has $tasks on $place, but $cause", InPortfolio: "$cause, but $isMember", Owner: "has left, says the staff list"},
+	},
+	{
+		Name: "not_in_roster", Severity: Medium, Class: Requirement, Settings: []string{"roster", "domains"}, Accept: WhoOrPage,
+		Remedy: "Find out who this is, then add them to the roster or remove them by hand.",
+		Words:  Words{Owner: "not on the staff list"},
+	},
+	{
+		// Its check makes it medium for a role that only may be an admin's.
+		Name: "portfolio_admin", Severity: Critical, Class: Access, Accept: WhoAlone,
+		Remedy: "In Business Settings, take away their admin role or remove them. " +
+			"If they should have it, name them under the business's admins.",
+		Words: Words{InPortfolio: "$isAdmin, but is not among the policy's admins", Owner: "not approved as an admin of the portfolio"},
+	},
+	{
+		// Its check gives it the severity of the finding that the invited person would have.
+		Name: "invitation", Severity: Critical, Class: Access, Accept: WhoAlone,
+		Remedy: "Cancel the invitation in Business Settings and find out who sent it. If it is wanted, correct the policy.",
+		Words:  Words{InPortfolio: "is invited to $place $asRole, but $cause"},
+	},
+	{
+		Name: "too_many_admins", Severity: Medium, Class: Requirement, Settings: []string{"max_admins"}, Accept: PageAlone,
+		Remedy: "Take full control from those who do not need it.",
+		Words:  Words{ManyPages: "has more admins than the policy allows"},
+	},
+	{
+		Name: "too_few_admins", Severity: Medium, Class: Requirement, Settings: []string{"min_admins"}, Accept: PageAlone,
+		Remedy: "Give another trusted person full control.",
+		Words:  Words{ManyPages: "has fewer admins than the policy requires"},
+	},
+	{
+		Name: "page_gone", Severity: High, Class: Requirement, Settings: []string{"listing"}, Accept: PageAlone,
+		Remedy: "Find out whether the Page was deleted, handed over or taken over. If it is gone for good, list it under pages with ignore.",
+	},
+}
