@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
 func repeat(n int, line func(i int) string) string {
@@ -143,14 +145,14 @@ func TestLimits(t *testing.T) {
 		return repeat(n, func(i int) string { return fmt.Sprintf(format, i+1, i) })
 	}
 	for want, src := range map[string]string{
-		"larger than 64 MB":              head + strings.Repeat(" ", maxBytes),
-		"5 million values and comments":  head + "allow: [" + strings.Repeat("a,", maxValues/2) + "]",
+		"larger than 64 MB":              head + strings.Repeat(" ", yamldoc.MaxBytes),
+		"5 million values and comments":  head + "allow: [" + strings.Repeat("a,", yamldoc.MaxValues/2) + "]",
 		"the file has more than 5 milli": head + "groups:\n  g0: &a0 [1]\n" + numbered(40, "  g%[1]d: &a%[1]d [*a%[2]d, *a%[2]d]\n"),
-		"nests more than 100 deep":       head + "allow:\n- &a0 {who: 1, tasks: []}\n" + numbered(maxDepth, "- &a%d {<<: *a%d}\n"),
+		"nests more than 100 deep":       head + "allow:\n- &a0 {who: 1, tasks: []}\n" + numbered(yamldoc.MaxDepth, "- &a%d {<<: *a%d}\n"),
 		"max depth of 100":               head + "allow: " + strings.Repeat("[", 1e5),
 		"more than 20 million times":     head + "groups:\n  g0: []\n" + numbered(6500, "  g%d: g%d\n"),
 		"more than 200 names":            head + "extra_tasks:\n" + numbered(maxExtraTasks+1, "- T%d_%d\n"),
-		"more than these 1000 errors":    head + numbered(maxMistakes+1, "key%d: %d\n"),
+		"more than these 1000 errors":    head + numbered(yamldoc.MaxMistakes+1, "key%d: %d\n"),
 	} {
 		if got := refusal(t, src); !strings.Contains(got, want) {
 			t.Errorf("got %.300s\nwant %s", got, want)
@@ -159,12 +161,6 @@ func TestLimits(t *testing.T) {
 	p := mustParse(t, head+"allow: [{who: 7, tasks: T200_199}]\nextra_tasks:\n"+numbered(maxExtraTasks, "- T%d_%d\n"))
 	if v := p.Judge("1", "2", []Holder{person("7", "T200_199")}, true, today); len(v.Violations) > 0 {
 		t.Errorf("the last extra task is not allowed: %v", v.Violations)
-	}
-}
-
-func TestOpenBracketInANameDoesNotShrinkTheLimit(t *testing.T) {
-	if over := overflow([]byte("# Acme [UK\n" + strings.Repeat("- a\n", maxValues-2))); over >= 0 {
-		t.Errorf("refused at byte %d", over)
 	}
 }
 

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/width"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // ID identifies a business, Page or holder at Meta. It is a string of digits
@@ -24,7 +26,7 @@ func ParseID(s string) (ID, error) {
 	if isDigits(s) {
 		return ID(s), nil
 	}
-	s = unquote(width.Fold.String(clean(s)))
+	s = text.Unquote(width.Fold.String(text.Clean(s)))
 	switch {
 	case isDigits(s):
 		return ID(s), nil
@@ -33,9 +35,9 @@ func ParseID(s string) (ID, error) {
 	case link.MatchString(s):
 		return "", linkError(s)
 	case roundedNumber.MatchString(s):
-		return "", fmt.Errorf("%s is an ID that a spreadsheet has rounded; copy all its digits from Meta again, as text", quote(s))
+		return "", fmt.Errorf("%s is an ID that a spreadsheet has rounded; copy all its digits from Meta again, as text", text.Quote(s))
 	default:
-		return "", fmt.Errorf("%s is not an ID; an ID is digits only, such as 100200300", quote(s))
+		return "", fmt.Errorf("%s is not an ID; an ID is digits only, such as 100200300", text.Quote(s))
 	}
 }
 

@@ -4,27 +4,40 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"os"
+	"iter"
+	"slices"
 
-	"go.yaml.in/yaml/v4"
+	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
 const formatVersion = 1
 
-var policyShape = shape{
-	name: "the policy", example: `businesses: [{id: "100200300", discover: true}]`,
-	keys:     []string{"version", "businesses", "also_audit", "roles", "groups", "allow", "deny", "roster", "accept", "require", "pages", "extra_tasks", "revoke", "alerts"},
-	required: []string{"businesses"},
+const createPolicy = "write one with: audit init --business ID"
+
+var policyFile = yamldoc.Kind{
+	Noun:              "policy",
+	IfEmpty:           createPolicy,
+	IfTooLarge:        "use groups, roles and tags, or one policy for each business",
+	IfAliasesTooLarge: "use groups, roles and tags",
+	ProseKeys:         []string{"name", "reason", "ignore"},
+}
+
+var policyShape = yamldoc.Shape{
+	Name: "the policy", Example: `businesses: [{id: "100200300", discover: true}]`,
+	Keys: []string{
+		"version", "businesses", "also_audit", "roles", "groups", "allow", "deny", "roster", "accept",
+		"require", "pages", "extra_tasks", "revoke", "alerts",
+	},
+	Required: []string{"businesses"},
 }
 
 // Load reads and parses the policy file at path. If there is none, the error
 // matches [fs.ErrNotExist].
 func Load(path string) (*Policy, error) {
-	src, err := readCapped(path)
+	src, err := yamldoc.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: the policy %w; name it with --policy, or write one with: audit init --business ID", path, fs.ErrNotExist)
+		return nil, fmt.Errorf("%s: the policy %w; name it with --policy, or %s", path, fs.ErrNotExist, createPolicy)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the policy: %w", err)
@@ -32,20 +45,11 @@ func Load(path string) (*Policy, error) {
 	return Parse(path, src)
 }
 
-// readCapped stops one byte past the limit, for Parse to refuse.
-func readCapped(path string) ([]byte, error) {
-	f, err := os.Open(path) //nolint:gosec // the user names the file
-	if err != nil {
-		return nil, err
-	}
-	src, err := io.ReadAll(io.LimitReader(f, maxBytes+1))
-	return src, errors.Join(err, f.Close())
-}
-
 // Parse reads a policy in UTF-8, UTF-16, UTF-32 or Windows-1252. The error holds
 // every mistake, one a line and in the file's order, as "name:line:column: message".
 func Parse(name string, src []byte) (*Policy, error) {
 	p := &parser{
+		doc: yamldoc.Parse(name, src, policyFile),
 		policy: &Policy{
 			Name:     name,
 			Revoke:   Revoke{MaxChanges: 10, MaxPercent: 25},
@@ -57,29 +61,31 @@ func Parse(name string, src []byte) (*Policy, error) {
 			mentions: map[string][]int{},
 			admins:   map[ID]adminList{},
 		},
-		giving:     true,
+		granting:   true,
 		businesses: map[ID]int{},
 		roles:      map[string]taskSet{},
 		taskLists:  map[taskSet][]Task{},
 		groups:     map[string]subject{},
 		holders:    map[string]subject{},
 	}
-	if root := p.document(src); root != nil {
-		p.readPolicy(root)
+	if p.doc.Root != nil {
+		p.readPolicy(p.doc.Root)
 	}
-	if err := p.err(name); err != nil {
+	if err := p.doc.Err(); err != nil {
 		return nil, err
 	}
-	if p.warnings != nil {
-		p.policy.warnings = p.warnings.lines(name, "warnings")
-	}
+	p.policy.warnings = p.doc.Warnings()
 	p.policy.Source = bytes.Clone(src)
 	return p.policy, nil
 }
 
+// Warnings returns what is valid in the file but probably not meant, in the
+// file's order and as "name:line:column: message".
+func (p *Policy) Warnings() []string { return slices.Clone(p.warnings) }
+
 // parser holds what is needed only while a file is read.
 type parser struct {
-	mistakes
+	doc        *yamldoc.Document
 	policy     *Policy
 	businesses map[ID]int // to the line that lists it
 	roles      map[string]taskSet
@@ -88,43 +94,61 @@ type parser struct {
 	holders    map[string]subject // by ID, address or "everyone"
 	named      []named            // by subject
 	links      int                // spent of maxLinks
-	giving     bool               // the section being read gives those whom it names something
+	granting   bool               // the section being read gives those whom it names something
 }
 
 // readPolicy takes the sections in the order in which they depend on each other.
-func (p *parser) readPolicy(root *yaml.Node) {
-	f := p.fields(root, policyShape)
-	if !p.readVersion(f.get("version")) {
+func (p *parser) readPolicy(root *yamldoc.Node) {
+	f := p.doc.Fields(root, policyShape)
+	if !p.readVersion(f.Get("version")) {
 		return
 	}
-	p.readAlsoAudit(f.get("also_audit"))
-	p.readExtraTasks(f.get("extra_tasks"))
-	p.readRoles(f.get("roles"))
-	p.readGroups(f.get("groups"))
-	p.readBusinesses(f.get("businesses"))
-	p.policy.require = p.readRequire(f.get("require"), &requirements{})
-	pages := p.readPages(f.get("pages"))
-	p.readRules(f.get("allow"), pages)
-	p.readRevoke(f.get("revoke"))
-	p.readAlerts(f.get("alerts"))
-	p.readRoster(f.get("roster"))
-	p.giving = false
-	p.readDeny(f.get("deny"))
-	p.readAccept(f.get("accept"))
+	p.readAlsoAudit(f.Get("also_audit"))
+	p.readExtraTasks(f.Get("extra_tasks"))
+	p.readRoles(f.Get("roles"))
+	p.readGroups(f.Get("groups"))
+	p.readBusinesses(f.Get("businesses"))
+	p.policy.require = p.readRequire(f.Get("require"), &requirements{})
+	pages := p.readPages(f.Get("pages"))
+	p.readRules(f.Get("allow"), pages)
+	p.readRevoke(f.Get("revoke"))
+	p.readAlerts(f.Get("alerts"))
+	p.readRoster(f.Get("roster"))
+	p.granting = false
+	p.readDeny(f.Get("deny"))
+	p.readAccept(f.Get("accept"))
 	p.checkScope(root)
 }
 
 // readVersion reports whether the rest of the file can be understood.
-func (p *parser) readVersion(n *yaml.Node) bool {
+func (p *parser) readVersion(n *yamldoc.Node) bool {
 	version := formatVersion
-	read(&p.mistakes, n, &version, parseCount)
+	yamldoc.Read(p.doc, n, &version, parseCount)
 	if version > formatVersion {
-		p.mistakes = mistakes{} // keys that are unknown here may be right in that version
-		p.add(at(n), "the policy is version %d, and this release reads version %d; upgrade audit", version, formatVersion)
+		p.doc.ClearErrors() // keys that are unknown here may be right in that version
+		p.doc.Errorf(n, "the policy is version %d, and this release reads version %d; upgrade audit", version, formatVersion)
 		return false
 	}
 	if version < formatVersion {
-		p.add(at(n), "there is no version %d; write `version: %d`", version, formatVersion)
+		p.doc.Errorf(n, "there is no version %d; write `version: %d`", version, formatVersion)
 	}
 	return true
+}
+
+// namesIn yields the keys of a map, and then any more names.
+func namesIn[K ~string, V any](names map[K]V, more ...iter.Seq[string]) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for name := range names {
+			if !yield(string(name)) {
+				return
+			}
+		}
+		for _, seq := range more {
+			for name := range seq {
+				if !yield(name) {
+					return
+				}
+			}
+		}
+	}
 }

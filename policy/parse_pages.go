@@ -4,38 +4,39 @@ import (
 	"fmt"
 	"slices"
 
-	"go.yaml.in/yaml/v4"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
 var (
-	businessShape = shape{
-		name: "a business", example: `id: "100200300"`,
-		keys: []string{"id", "name", "discover", "token_env", "self", "admins", "owner"}, required: []string{"id"},
+	businessShape = yamldoc.Shape{
+		Name: "a business", Example: `id: "100200300"`,
+		Keys: []string{"id", "name", "discover", "token_env", "self", "admins", "owner"}, Required: []string{"id"},
 	}
-	pageShape = shape{
-		name: "a Page", example: `id: "200300400"`,
-		keys: []string{"id", "business", "name", "tags", "allow", "require", "ignore", "owner"}, required: []string{"id"},
+	pageShape = yamldoc.Shape{
+		Name: "a Page", Example: `id: "200300400"`,
+		Keys: []string{"id", "business", "name", "tags", "allow", "require", "ignore", "owner"}, Required: []string{"id"},
 	}
 )
 
-func (p *parser) readBusinesses(n *yaml.Node) {
-	if isEmptyList(n) {
-		p.add(at(n), "the policy needs a business, as in `%s`", policyShape.example)
+func (p *parser) readBusinesses(n *yamldoc.Node) {
+	if yamldoc.IsEmptyList(n) {
+		p.doc.Errorf(n, "the policy needs a business, as in `%s`", policyShape.Example)
 	}
-	for item := range p.items(n) {
-		f := p.fields(item, businessShape)
+	for item := range p.doc.Items(n) {
+		f := p.doc.Fields(item, businessShape)
 		b := Business{TokenEnv: defaultTokenEnv}
-		b.Name, _ = p.text(f.get("name"))
-		read(&p.mistakes, f.get("discover"), &b.Discover, parseBool)
-		read(&p.mistakes, f.get("token_env"), &b.TokenEnv, parseTokenEnv)
-		read(&p.mistakes, f.get("self"), &b.Self, ParseID)
-		read(&p.mistakes, f.get("owner"), &b.Owner, parseOwner)
-		read(&p.mistakes, f.get("id"), &b.ID, ParseID)
+		b.Name, _ = p.doc.Text(f.Get("name"))
+		yamldoc.Read(p.doc, f.Get("discover"), &b.Discover, parseBool)
+		yamldoc.Read(p.doc, f.Get("token_env"), &b.TokenEnv, parseTokenEnv)
+		yamldoc.Read(p.doc, f.Get("self"), &b.Self, ParseID)
+		yamldoc.Read(p.doc, f.Get("owner"), &b.Owner, parseOwner)
+		yamldoc.Read(p.doc, f.Get("id"), &b.ID, ParseID)
 		if first, twice := p.businesses[b.ID]; twice && b.ID != "" {
-			p.add(at(item), "business %s is already on line %d; keep one entry", b.ID, first)
+			p.doc.Errorf(item, "business %s is already on line %d; keep one entry", b.ID, first)
 			continue
 		}
-		if admins := f.get("admins"); admins != nil {
+		if admins := f.Get("admins"); admins != nil {
 			p.readAdmins(b.ID, admins)
 		}
 		p.businesses[b.ID] = item.Line
@@ -44,15 +45,16 @@ func (p *parser) readBusinesses(n *yaml.Node) {
 }
 
 // readAdmins runs once the groups are known.
-func (p *parser) readAdmins(business ID, n *yaml.Node) {
-	_, subjects := p.readSome(n, "admins", "an admin of the portfolio can take any Page")
-	p.policy.admins[business] = adminList{n.Line, subjects, p.nameAddress(subjects)}
+func (p *parser) readAdmins(business ID, n *yamldoc.Node) {
+	_, subjects := p.readWhoNotEveryone(n, "admins", "an admin of the portfolio can take any Page")
+	p.policy.admins[business] = adminList{n.Line, subjects, p.anyAddress(subjects)}
 }
 
 func parseOwner(s string) (string, error) {
 	address, err := parseAddress(s)
 	if err != nil {
-		return "", fmt.Errorf("an owner is one e-mail address, such as ada@example.com, and %s is not; for a team, give its shared address", quote(s))
+		return "", fmt.Errorf("an owner is one e-mail address, such as ada@example.com, and %s is not; "+
+			"for a team, give its shared address", text.Quote(s))
 	}
 	return address, nil
 }
@@ -60,60 +62,61 @@ func parseOwner(s string) (string, error) {
 // pageRules is a Page's `allow`, which waits until the global rules are read.
 type pageRules struct {
 	pageKey
-	allow *yaml.Node
+	allow *yamldoc.Node
 	into  *scope
 }
 
-func (p *parser) readPages(n *yaml.Node) (waiting []pageRules) {
-	for item := range p.items(n) {
-		f := p.fields(item, pageShape)
+func (p *parser) readPages(n *yamldoc.Node) (waiting []pageRules) {
+	for item := range p.doc.Items(n) {
+		f := p.doc.Fields(item, pageShape)
 		if f == nil {
 			continue
 		}
-		page := Page{Business: p.businessOf(item, f), Tags: p.readPageTags(f.get("tags")), Line: item.Line}
-		page.Name, _ = p.text(f.get("name"))
-		read(&p.mistakes, f.get("id"), &page.ID, ParseID)
-		read(&p.mistakes, f.get("ignore"), &page.Ignore, parseIgnore)
-		read(&p.mistakes, f.get("owner"), &page.Owner, parseOwner)
+		page := Page{Business: p.businessOf(item, f), Tags: p.readPageTags(f.Get("tags")), Line: item.Line}
+		page.Name, _ = p.doc.Text(f.Get("name"))
+		yamldoc.Read(p.doc, f.Get("id"), &page.ID, ParseID)
+		yamldoc.Read(p.doc, f.Get("ignore"), &page.Ignore, parseIgnore)
+		yamldoc.Read(p.doc, f.Get("owner"), &page.Owner, parseOwner)
 
 		key := pageKey{page.Business, page.ID}
 		if first := p.policy.listed[key]; first != nil && page.ID != "" && page.Business != "" {
-			p.add(at(item), "Page %s is already on line %d for this business; join the two entries", page.ID, p.policy.Pages[first.index].Line)
+			line := p.policy.Pages[first.index].Line
+			p.doc.Errorf(item, "Page %s is already on line %d for this business; join the two entries", page.ID, line)
 		}
-		l := &listedPage{index: len(p.policy.Pages), require: p.readRequire(f.get("require"), p.policy.require)}
+		l := &listedPage{index: len(p.policy.Pages), require: p.readRequire(f.Get("require"), p.policy.require)}
 		p.policy.listed[key] = l
 		p.policy.Pages = append(p.policy.Pages, page)
-		if allow := f.get("allow"); allow != nil {
+		if allow := f.Get("allow"); allow != nil {
 			waiting = append(waiting, pageRules{key, allow, &l.rules})
 		}
 	}
 	return waiting
 }
 
-func (p *parser) businessOf(page *yaml.Node, f fields) (id ID) {
+func (p *parser) businessOf(page *yamldoc.Node, f yamldoc.Fields) (id ID) {
 	all := p.policy.Businesses
-	if !f.has("business") {
+	if !f.Has("business") {
 		if len(all) == 1 {
 			return all[0].ID
 		}
 		if len(all) > 1 {
-			p.add(at(page), `a Page needs "business" when the policy has several`)
+			p.doc.Errorf(page, `a Page needs "business" when the policy has several`)
 		}
 		return ""
 	}
-	if !read(&p.mistakes, f.get("business"), &id, ParseID) {
+	if !yamldoc.Read(p.doc, f.Get("business"), &id, ParseID) {
 		return ""
 	}
 	_, known := p.businesses[id]
 	_, someUnreadable := p.businesses[""]
 	if !known && !someUnreadable && len(all) > 0 {
-		p.unknown(at(f.get("business")), "business", string(id), namesIn(p.businesses), "add it under businesses")
+		p.doc.Unknown(f.Get("business"), "business", string(id), namesIn(p.businesses), "add it under businesses")
 	}
 	return id
 }
 
-func (p *parser) readPageTags(n *yaml.Node) (tags []string) {
-	for where, word := range p.words(n) {
+func (p *parser) readPageTags(n *yamldoc.Node) (tags []string) {
+	for where, word := range p.doc.Words(n) {
 		tag := p.newName(where, "tag", word)
 		if p.policy.tagged[tag] == nil {
 			p.policy.tagged[tag] = &scope{}
@@ -125,9 +128,9 @@ func (p *parser) readPageTags(n *yaml.Node) (tags []string) {
 
 // checkScope refuses a policy that would audit nothing. After another mistake
 // that may only seem so.
-func (p *parser) checkScope(root *yaml.Node) {
+func (p *parser) checkScope(root *yamldoc.Node) {
 	discovers := slices.ContainsFunc(p.policy.Businesses, func(b Business) bool { return b.Discover })
-	if len(p.found) == 0 && len(p.policy.Pages) == 0 && !discovers {
-		p.add(at(root), "the policy has no Page to audit; list one under pages, or give a business `discover: true`")
+	if p.doc.ErrorCount() == 0 && len(p.policy.Pages) == 0 && !discovers {
+		p.doc.Errorf(root, "the policy has no Page to audit; list one under pages, or give a business `discover: true`")
 	}
 }

@@ -8,26 +8,27 @@ import (
 	"time"
 	"unicode"
 
-	"go.yaml.in/yaml/v4"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
 const ruleExample = `{who: "1001", tasks: [ANALYZE]}`
 
 var (
-	globalRuleShape = shape{
-		name: "a rule", example: ruleExample,
-		keys: []string{"who", "tasks", "tags", "until", "reason"}, required: []string{"who", "tasks"},
+	globalRuleShape = yamldoc.Shape{
+		Name: "a rule", Example: ruleExample,
+		Keys: []string{"who", "tasks", "tags", "until", "reason"}, Required: []string{"who", "tasks"},
 	}
-	pageRuleShape = shape{
-		name: "a Page's rule", example: ruleExample,
-		keys: []string{"who", "tasks", "until", "reason"}, required: []string{"who", "tasks"},
+	pageRuleShape = yamldoc.Shape{
+		Name: "a Page's rule", Example: ruleExample,
+		Keys: []string{"who", "tasks", "until", "reason"}, Required: []string{"who", "tasks"},
 	}
 )
 
-func (p *parser) readRules(global *yaml.Node, pages []pageRules) {
-	for item := range p.items(global) {
-		f := p.fields(item, globalRuleShape)
-		tags, scopes := p.readRuleTags(f.get("tags"))
+func (p *parser) readRules(global *yamldoc.Node, pages []pageRules) {
+	for item := range p.doc.Items(global) {
+		f := p.doc.Fields(item, globalRuleShape)
+		tags, scopes := p.readRuleTags(f.Get("tags"))
 		p.readRule(f, Grant{Line: item.Line, Tags: tags}, scopes...)
 	}
 	p.policy.global.seal()
@@ -35,27 +36,27 @@ func (p *parser) readRules(global *yaml.Node, pages []pageRules) {
 		rules.seal()
 	}
 	for _, page := range pages {
-		for item := range p.items(page.allow) {
-			p.readRule(p.fields(item, pageRuleShape), Grant{Line: item.Line, Business: page.business, Page: page.page}, page.into)
+		for item := range p.doc.Items(page.allow) {
+			p.readRule(p.doc.Fields(item, pageRuleShape), Grant{Line: item.Line, Business: page.business, Page: page.page}, page.into)
 		}
 		page.into.seal()
 	}
 }
 
-func (p *parser) readRuleTags(n *yaml.Node) (tags []string, scopes []*scope) {
+func (p *parser) readRuleTags(n *yamldoc.Node) (tags []string, scopes []*scope) {
 	if n == nil {
 		return nil, []*scope{&p.policy.global}
 	}
-	before := len(p.found)
-	for where, word := range p.words(n) {
+	before := p.doc.ErrorCount()
+	for where, word := range p.doc.Words(n) {
 		if tag := fold(word); p.policy.tagged[tag] != nil {
 			tags = append(tags, tag)
 		} else {
-			p.unknown(where, "tag", word, maps.Keys(p.policy.tagged), "no Page under pages carries it")
+			p.doc.Unknown(where, "tag", word, maps.Keys(p.policy.tagged), "no Page under pages carries it")
 		}
 	}
-	if len(tags) == 0 && len(p.found) == before {
-		p.add(at(n), "a rule without a tag in its tags could mean every Page or none; name a tag, or remove the key or the rule")
+	if len(tags) == 0 && p.doc.ErrorCount() == before {
+		p.doc.Errorf(n, "a rule without a tag in its tags could mean every Page or none; name a tag, or remove the key or the rule")
 	}
 	tags = sortedSet(tags)
 	for _, tag := range tags {
@@ -65,27 +66,27 @@ func (p *parser) readRuleTags(n *yaml.Node) (tags []string, scopes []*scope) {
 }
 
 // readRule completes g from its fields, and enters it in the scopes.
-func (p *parser) readRule(f fields, g Grant, scopes ...*scope) {
-	t := terms{tasks: p.readTasks(f.get("tasks"), p.roles), last: never}
+func (p *parser) readRule(f yamldoc.Fields, g Grant, scopes ...*scope) {
+	t := terms{tasks: p.readTasks(f.Get("tasks"), p.roles), last: never}
 	var until time.Time
-	if read(&p.mistakes, f.get("until"), &until, ParseDate) {
+	if yamldoc.Read(p.doc, f.Get("until"), &until, ParseDate) {
 		g.Until, t.last = until.Format(time.DateOnly), dayOf(until)
 	}
-	g.Reason, _ = p.text(f.get("reason"))
+	g.Reason, _ = p.doc.Text(f.Get("reason"))
 	if p.taskLists[t.tasks] == nil {
 		p.taskLists[t.tasks] = p.policy.tasks.list(t.tasks)
 	}
 	g.Tasks = p.taskLists[t.tasks]
 	var subjects []subject
-	g.Who, subjects = p.readWho(f.get("who"))
-	byAddress := p.nameAddress(subjects)
+	g.Who, subjects = p.readWho(f.Get("who"))
+	byAddress := p.anyAddress(subjects)
 	p.policy.needsDirectory = p.policy.needsDirectory || byAddress
-	if !p.spend(f.get("who"), len(scopes)*len(subjects)) || len(p.found) > 0 {
+	if !p.spend(f.Get("who"), len(scopes)*len(subjects)) || p.doc.ErrorCount() > 0 {
 		return
 	}
 	for _, rules := range scopes {
 		for _, s := range subjects {
-			rules.mentions = append(rules.mentions, mention{s, int32(len(p.policy.Grants))}) //nolint:gosec // below maxValues
+			rules.mentions = append(rules.mentions, mention{s, int32(len(p.policy.Grants))}) //nolint:gosec // below yamldoc.MaxValues
 		}
 		if byAddress {
 			rules.byAddress = append(rules.byAddress, t)
@@ -101,8 +102,8 @@ var suiteLabels = map[string]Task{
 	"messages": "MESSAGING", "ads": "ADVERTISE", "insights": "ANALYZE",
 }
 
-func (p *parser) readTasks(n *yaml.Node, roles map[string]taskSet) (set taskSet) {
-	for where, word := range p.words(n) {
+func (p *parser) readTasks(n *yamldoc.Node, roles map[string]taskSet) (set taskSet) {
+	for where, word := range p.doc.Words(n) {
 		if bit, ok := p.policy.tasks.find(Task(word)); ok {
 			set.add(bit)
 		} else if role, ok := roles[fold(word)]; ok {
@@ -114,7 +115,7 @@ func (p *parser) readTasks(n *yaml.Node, roles map[string]taskSet) (set taskSet)
 	return set
 }
 
-func (p *parser) unknownTask(where position, word string, roles map[string]taskSet) {
+func (p *parser) unknownTask(where *yamldoc.Node, word string, roles map[string]taskSet) {
 	what, cure := "task", "if Meta has added it, list it under extra_tasks"
 	if len(roles) > 0 && word != strings.ToUpper(word) {
 		what, cure = "task or role", "define it under roles, or list a new task under extra_tasks"
@@ -125,41 +126,43 @@ func (p *parser) unknownTask(where position, word string, roles map[string]taskS
 	_, isRole := p.roles[fold(word)]
 	switch label := suiteLabels[fold(word)]; {
 	case isRole:
-		p.add(where, "%s is a role, and a role lists only tasks; name both roles in the rule", quote(word))
+		p.doc.Errorf(where, "%s is a role, and a role lists only tasks; name both roles in the rule", text.Quote(word))
 	case slices.Contains([]string{"admin", "admins", "administrator", "owner"}, fold(word)):
-		p.add(where, "unknown %s %s; there is no such role; write MANAGE for full control, or define the role as `roles: {%s: [MANAGE]}`", what, quote(word), fold(word))
+		p.doc.Errorf(where, "unknown %s %s; there is no such role; write MANAGE for full control, "+
+			"or define the role as `roles: {%s: [MANAGE]}`", what, text.Quote(word), fold(word))
 	case label != "":
-		p.add(where, "unknown %s %s; did you mean %s?", what, quote(word), label)
+		p.doc.Errorf(where, "unknown %s %s; did you mean %s?", what, text.Quote(word), label)
 	case strings.ContainsAny(word, ",;"):
-		p.add(where, "unknown %s %s; write several as [a, b]", what, quote(word))
+		p.doc.Errorf(where, "unknown %s %s; write several as [a, b]", what, text.Quote(word))
 	default:
-		p.unknown(where, what, word, namesIn(p.policy.tasks.bits, maps.Keys(roles)), cure)
+		p.doc.Unknown(where, what, word, namesIn(p.policy.tasks.bits, maps.Keys(roles)), cure)
 	}
 }
 
-func (p *parser) readRoles(n *yaml.Node) {
-	entries, _ := p.entries(n, "editor: [CREATE_CONTENT, MODERATE]")
+func (p *parser) readRoles(n *yamldoc.Node) {
+	entries, _ := p.doc.Entries(n, "editor: [CREATE_CONTENT, MODERATE]")
 	for _, e := range entries {
-		if p.policy.Knows(Task(e.name)) {
-			p.add(at(e.key), "the role %s is named like the task %s; give it another name", quote(e.name), Task(strings.ToUpper(e.name)))
+		if p.policy.Knows(Task(e.Name)) {
+			p.doc.Errorf(e.Key, "the role %s is named like the task %s; give it another name",
+				text.Quote(e.Name), Task(strings.ToUpper(e.Name)))
 		}
-		p.roles[p.newName(at(e.key), "role", e.name)] = taskSet{}
+		p.roles[p.newName(e.Key, "role", e.Name)] = taskSet{}
 	}
 	for _, e := range entries {
-		p.roles[e.name] = p.readTasks(p.valueOf(e), nil)
+		p.roles[e.Name] = p.readTasks(p.doc.ValueOf(e), nil)
 	}
 }
 
 var taskName = regexp.MustCompile(`^[A-Z][A-Z0-9_]*$`)
 
-func (p *parser) readExtraTasks(n *yaml.Node) {
+func (p *parser) readExtraTasks(n *yamldoc.Node) {
 	most := len(p.policy.tasks.names) + maxExtraTasks
-	for where, word := range p.words(n) {
+	for where, word := range p.doc.Words(n) {
 		switch task := Task(word).Canonical(); {
 		case !taskName.MatchString(string(task)):
-			p.add(where, "%s is not a task name; those have only letters, digits and _, such as MANAGE_JOBS", quote(word))
+			p.doc.Errorf(where, "%s is not a task name; those have only letters, digits and _, such as MANAGE_JOBS", text.Quote(word))
 		case len(p.policy.tasks.names) == most && !p.policy.Knows(task):
-			p.add(at(n), "extra_tasks has more than %d names; list only those that Meta returns", maxExtraTasks)
+			p.doc.Errorf(n, "extra_tasks has more than %d names; list only those that Meta returns", maxExtraTasks)
 		default:
 			p.policy.tasks.learn(task)
 		}
@@ -168,9 +171,9 @@ func (p *parser) readExtraTasks(n *yaml.Node) {
 
 // newName returns the folded name of a tag, role or group. A comma in one is a
 // list that lacks its brackets.
-func (m *mistakes) newName(where position, what, word string) string {
+func (p *parser) newName(where *yamldoc.Node, what, word string) string {
 	if strings.ContainsFunc(word, func(r rune) bool { return r == ',' || unicode.IsControl(r) }) {
-		m.add(where, "the %s %s has a comma or control character; write several names as [a, b]", what, quote(word))
+		p.doc.Errorf(where, "the %s %s has a comma or control character; write several names as [a, b]", what, text.Quote(word))
 	}
 	return fold(word)
 }

@@ -5,28 +5,29 @@ import (
 	"strings"
 	"time"
 
-	"go.yaml.in/yaml/v4"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
 var (
-	requireShape = shape{
-		name: "require", example: "min_admins: 2",
-		keys: []string{"min_admins", "max_admins", "two_factor", "email_domains"},
+	requireShape = yamldoc.Shape{
+		Name: "require", Example: "min_admins: 2",
+		Keys: []string{"min_admins", "max_admins", "two_factor", "email_domains"},
 	}
-	revokeShape = shape{
-		name: "revoke", example: "enabled: true",
-		keys: []string{"enabled", "after", "max_changes", "max_percent", "protect", "system_users", "discovered", "leavers"},
+	revokeShape = yamldoc.Shape{
+		Name: "revoke", Example: "enabled: true",
+		Keys: []string{"enabled", "after", "max_changes", "max_percent", "protect", "system_users", "discovered", "leavers"},
 	}
-	alertsShape = shape{
-		name: "alerts", example: "min_severity: high",
-		keys: []string{"min_severity", "remind_after", "changes"},
+	alertsShape = yamldoc.Shape{
+		Name: "alerts", Example: "min_severity: high",
+		Keys: []string{"min_severity", "remind_after", "changes"},
 	}
 )
 
-func (p *parser) readAlsoAudit(n *yaml.Node) {
+func (p *parser) readAlsoAudit(n *yamldoc.Node) {
 	asked := map[string]bool{}
-	for where, word := range p.words(n) {
-		asked[p.choice(where, word, "partners", "direct", "portfolio", "asset_groups")] = true
+	for where, word := range p.doc.Words(n) {
+		asked[p.doc.Choice(where, word, "partners", "direct", "portfolio", "asset_groups")] = true
 	}
 	p.policy.Portfolio = asked["portfolio"]
 	for _, also := range []struct {
@@ -40,41 +41,42 @@ func (p *parser) readAlsoAudit(n *yaml.Node) {
 }
 
 // readRequire returns inherited with the keys of n laid over it.
-func (p *parser) readRequire(n *yaml.Node, inherited *requirements) *requirements {
+func (p *parser) readRequire(n *yamldoc.Node, inherited *requirements) *requirements {
 	if n == nil {
 		return inherited
 	}
-	f, r := p.fields(n, requireShape), *inherited
-	setMin := p.readLimit(f.find("min_admins"), &r.minAdmins)
-	setMax := p.readLimit(f.find("max_admins"), &r.maxAdmins)
-	if (setMin || setMax) && r.maxAdmins.line != 0 && r.minAdmins.value > r.maxAdmins.value {
-		p.add(at(n), "min_admins is %d (line %d) but max_admins is %d (line %d); no Page can meet both",
+	f, r := p.doc.Fields(n, requireShape), *inherited
+	setMin := p.readLimit(f.Find("min_admins"), &r.minAdmins)
+	setMax := p.readLimit(f.Find("max_admins"), &r.maxAdmins)
+	contradict := r.maxAdmins.line != 0 && r.minAdmins.value > r.maxAdmins.value
+	if (setMin || setMax) && contradict {
+		p.doc.Errorf(n, "min_admins is %d (line %d) but max_admins is %d (line %d); no Page can meet both",
 			r.minAdmins.value, r.minAdmins.line, r.maxAdmins.value, r.maxAdmins.line)
 	}
-	if e := f.find("two_factor"); e.value != nil {
-		if word, ok := p.word(e.value); ok {
-			r.twoFactor = setting[string]{p.choice(at(e.value), word, forAdmins, everyone, forNobody), e.key.Line}
+	if e := f.Find("two_factor"); e.Value != nil {
+		if word, ok := p.doc.Word(e.Value); ok {
+			r.twoFactor = setting[string]{p.doc.Choice(e.Value, word, forAdmins, everyone, forNobody), e.Key.Line}
 		}
 	}
-	if e := f.find("email_domains"); e.value != nil {
-		r.domains = setting[[]string]{p.readDomains(e.value), e.key.Line}
+	if e := f.Find("email_domains"); e.Value != nil {
+		r.domains = setting[[]string]{p.readDomains(e.Value), e.Key.Line}
 	}
 	p.policy.needsDirectory = p.policy.needsDirectory || r.needDirectory()
 	return &r
 }
 
-func (p *parser) readLimit(e entry, into *setting[int]) bool {
-	if !read(&p.mistakes, e.value, &into.value, parseCount) {
+func (p *parser) readLimit(e yamldoc.Entry, into *setting[int]) bool {
+	if !yamldoc.Read(p.doc, e.Value, &into.value, parseCount) {
 		return false
 	}
-	into.line = e.key.Line
+	into.line = e.Key.Line
 	return true
 }
 
-func (p *parser) readDomains(n *yaml.Node) (domains []string) {
-	for where, word := range p.words(n) {
+func (p *parser) readDomains(n *yamldoc.Node) (domains []string) {
+	for where, word := range p.doc.Words(n) {
 		if domain, err := parseDomain(word); err != nil {
-			p.add(where, "%v", err)
+			p.doc.Errorf(where, "%v", err)
 		} else {
 			domains = append(domains, domain)
 		}
@@ -82,18 +84,18 @@ func (p *parser) readDomains(n *yaml.Node) (domains []string) {
 	return sortedSet(domains)
 }
 
-func (p *parser) readRevoke(n *yaml.Node) {
-	f, r := p.fields(n, revokeShape), &p.policy.Revoke
-	read(&p.mistakes, f.get("enabled"), &r.Enabled, parseBool)
-	read(&p.mistakes, f.get("after"), &r.After, ParseDuration)
-	read(&p.mistakes, f.get("max_changes"), &r.MaxChanges, parseCount)
-	read(&p.mistakes, f.get("max_percent"), &r.MaxPercent, parsePercent)
-	read(&p.mistakes, f.get("system_users"), &r.SystemUsers, parseBool)
-	read(&p.mistakes, f.get("discovered"), &r.Discovered, parseBool)
-	read(&p.mistakes, f.get("leavers"), &r.Leavers, parseBool)
+func (p *parser) readRevoke(n *yamldoc.Node) {
+	f, r := p.doc.Fields(n, revokeShape), &p.policy.Revoke
+	yamldoc.Read(p.doc, f.Get("enabled"), &r.Enabled, parseBool)
+	yamldoc.Read(p.doc, f.Get("after"), &r.After, ParseDuration)
+	yamldoc.Read(p.doc, f.Get("max_changes"), &r.MaxChanges, parseCount)
+	yamldoc.Read(p.doc, f.Get("max_percent"), &r.MaxPercent, parsePercent)
+	yamldoc.Read(p.doc, f.Get("system_users"), &r.SystemUsers, parseBool)
+	yamldoc.Read(p.doc, f.Get("discovered"), &r.Discovered, parseBool)
+	yamldoc.Read(p.doc, f.Get("leavers"), &r.Leavers, parseBool)
 
-	_, p.policy.protected = p.readWho(f.get("protect"))
-	if !p.nameAddress(p.policy.protected) {
+	_, p.policy.protected = p.readWho(f.Get("protect"))
+	if !p.anyAddress(p.policy.protected) {
 		return
 	}
 	p.policy.needsDirectory = true
@@ -105,19 +107,19 @@ func (p *parser) readRevoke(n *yaml.Node) {
 	slices.Sort(p.policy.protectedMail)
 }
 
-func (p *parser) readAlerts(n *yaml.Node) {
-	f, a := p.fields(n, alertsShape), &p.policy.Alerts
-	if word, ok := p.word(f.get("min_severity")); ok {
-		name := p.choice(at(f.get("min_severity")), word, severityNames[Low:]...)
+func (p *parser) readAlerts(n *yamldoc.Node) {
+	f, a := p.doc.Fields(n, alertsShape), &p.policy.Alerts
+	if word, ok := p.doc.Word(f.Get("min_severity")); ok {
+		name := p.doc.Choice(f.Get("min_severity"), word, severityNames[Low:]...)
 		a.MinSeverity = Severity(slices.Index(severityNames[:], name))
 	}
-	if word, ok := p.word(f.get("changes")); ok {
-		if choice := p.choice(at(f.get("changes")), word, forNobody, string(AdminChanges), string(AllChanges)); choice != forNobody {
+	if word, ok := p.doc.Word(f.Get("changes")); ok {
+		if choice := p.doc.Choice(f.Get("changes"), word, forNobody, string(AdminChanges), string(AllChanges)); choice != forNobody {
 			a.Changes = Changes(choice)
 		}
 	}
-	read(&p.mistakes, f.get("remind_after"), &a.RemindAfter, func(s string) (time.Duration, error) {
-		if unquote(fold(s)) == "never" {
+	yamldoc.Read(p.doc, f.Get("remind_after"), &a.RemindAfter, func(s string) (time.Duration, error) {
+		if text.Unquote(fold(s)) == "never" {
 			return 0, nil
 		}
 		return ParseDuration(s)

@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v4"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
 // maxLinks bounds the indexes, which can grow with the square of the file:
@@ -23,7 +24,7 @@ type named struct {
 
 type member struct {
 	subject subject
-	where   position
+	where   *yamldoc.Node
 }
 
 type visit uint8
@@ -39,12 +40,12 @@ var numberLike = regexp.MustCompile(`^[-+]?\p{Nd}[\p{Nd}\s.,;'’_]*([eE][-+]?[0
 
 func (p *parser) newSubject(n named) subject {
 	p.named = append(p.named, n)
-	return subject(len(p.named) - 1) //nolint:gosec // below maxValues
+	return subject(len(p.named) - 1) //nolint:gosec // below yamldoc.MaxValues
 }
 
 // readWho returns the names in a list as written, and their sorted subjects.
-func (p *parser) readWho(n *yaml.Node) (words []string, subjects []subject) {
-	for where, word := range p.words(n) {
+func (p *parser) readWho(n *yamldoc.Node) (words []string, subjects []subject) {
+	for where, word := range p.doc.Words(n) {
 		if s, ok := p.resolve(where, word); ok {
 			words, subjects = append(words, word), append(subjects, s)
 		}
@@ -53,18 +54,19 @@ func (p *parser) readWho(n *yaml.Node) (words []string, subjects []subject) {
 }
 
 // resolve also notes the line of each ID and address.
-func (p *parser) resolve(where position, word string) (subject, bool) {
+func (p *parser) resolve(where *yamldoc.Node, word string) (subject, bool) {
 	s, ok := p.lookUp(where, word)
-	if ok && p.giving && int(s) >= len(p.groups) && p.named[s].name != everyone {
+	isGroup := int(s) < len(p.groups)
+	if ok && p.granting && !isGroup && p.named[s].name != everyone {
 		name := p.named[s].name
-		if lines := p.policy.mentions[name]; len(lines) == 0 || lines[len(lines)-1] != where.line {
-			p.policy.mentions[name] = append(lines, where.line)
+		if lines := p.policy.mentions[name]; len(lines) == 0 || lines[len(lines)-1] != where.Line {
+			p.policy.mentions[name] = append(lines, where.Line)
 		}
 	}
 	return s, ok
 }
 
-func (p *parser) lookUp(where position, word string) (subject, bool) {
+func (p *parser) lookUp(where *yamldoc.Node, word string) (subject, bool) {
 	name := fold(word)
 	if s, ok := p.holders[name]; ok {
 		return s, true
@@ -85,12 +87,12 @@ func (p *parser) lookUp(where position, word string) (subject, bool) {
 			err = fmt.Errorf("%w, and several are written as [a, b]", err)
 		}
 	default:
-		p.unknown(where, "group", word, namesIn(p.groups, slices.Values([]string{everyone})),
+		p.doc.Unknown(where, "group", word, namesIn(p.groups, slices.Values([]string{everyone})),
 			"define it under groups, or name people by ID or e-mail address")
 		return 0, false
 	}
 	if err != nil {
-		p.add(where, "%v", err)
+		p.doc.Errorf(where, "%v", err)
 		return 0, false
 	}
 	return p.holder(name), true
@@ -109,27 +111,28 @@ func (p *parser) holder(name string) subject {
 	return s
 }
 
-func (p *parser) nameAddress(subjects []subject) bool {
+func (p *parser) anyAddress(subjects []subject) bool {
 	return slices.ContainsFunc(subjects, func(s subject) bool { return p.named[s].hasAddress })
 }
 
-func (p *parser) readGroups(n *yaml.Node) {
-	entries, _ := p.entries(n, `security: ["1001", ada@example.com]`)
+func (p *parser) readGroups(n *yamldoc.Node) {
+	entries, _ := p.doc.Entries(n, `security: ["1001", ada@example.com]`)
 	for _, e := range entries {
-		if e.name == everyone || strings.Contains(e.name, "@") || numberLike.MatchString(e.name) {
-			p.add(at(e.key), "a group cannot be named %s, which reads as an ID, an address or everyone; give it another name", quote(e.name))
+		if e.Name == everyone || strings.Contains(e.Name, "@") || numberLike.MatchString(e.Name) {
+			p.doc.Errorf(e.Key, "a group cannot be named %s, which reads as an ID, an address or everyone; give it another name",
+				text.Quote(e.Name))
 		}
-		p.groups[p.newName(at(e.key), "group", e.name)] = p.newSubject(named{name: e.name})
+		p.groups[p.newName(e.Key, "group", e.Name)] = p.newSubject(named{name: e.Name})
 	}
 	for i, e := range entries {
-		for where, word := range p.words(p.valueOf(e)) {
+		for where, word := range p.doc.Words(p.doc.ValueOf(e)) {
 			if s, ok := p.resolve(where, word); ok {
 				p.named[i].members = append(p.named[i].members, member{s, where})
 			}
 		}
 	}
 	for _, e := range entries {
-		p.visitGroup(p.groups[e.name])
+		p.visitGroup(p.groups[e.Name])
 	}
 	p.linkMembers(entries)
 }
@@ -143,7 +146,8 @@ func (p *parser) visitGroup(s subject) {
 	group.visit = visiting
 	for _, m := range group.members {
 		if p.named[m.subject].visit == visiting {
-			p.add(m.where, "the group %s would contain itself; remove it from %s", quote(p.named[m.subject].name), quote(group.name))
+			p.doc.Errorf(m.where, "the group %s would contain itself; remove it from %s",
+				text.Quote(p.named[m.subject].name), text.Quote(group.name))
 		}
 		p.visitGroup(m.subject)
 		group.hasAddress = group.hasAddress || p.named[m.subject].hasAddress
@@ -153,22 +157,22 @@ func (p *parser) visitGroup(s subject) {
 
 // linkMembers gives each ID and address the list of all groups that hold it at
 // any depth, so that judging never walks a group.
-func (p *parser) linkMembers(groups []entry) {
+func (p *parser) linkMembers(groups []yamldoc.Entry) {
 	lists := make([][]subject, len(p.named))
-	reachedBy := make([]*yaml.Node, len(p.named))
+	reachedBy := make([]*yamldoc.Node, len(p.named))
 	for _, e := range groups {
-		group := p.groups[e.name]
+		group := p.groups[e.Name]
 		for stack := []subject{group}; len(stack) > 0; {
 			members := p.named[stack[len(stack)-1]].members
 			stack = stack[:len(stack)-1]
-			if !p.spend(e.key, len(members)) {
+			if !p.spend(e.Key, len(members)) {
 				return
 			}
 			for _, m := range members {
-				if reachedBy[m.subject] == e.key {
+				if reachedBy[m.subject] == e.Key {
 					continue
 				}
-				reachedBy[m.subject] = e.key
+				reachedBy[m.subject] = e.Key
 				if int(m.subject) < len(groups) {
 					stack = append(stack, m.subject)
 				} else {
@@ -184,9 +188,10 @@ func (p *parser) linkMembers(groups []entry) {
 }
 
 // spend reports whether the indexes have room for so many more links.
-func (p *parser) spend(n *yaml.Node, links int) bool {
+func (p *parser) spend(n *yamldoc.Node, links int) bool {
 	if p.links <= maxLinks && p.links+links > maxLinks {
-		p.add(at(n), "with nested groups and tags written out, the policy names holders more than 20 million times; name a large group in a rule of its own")
+		p.doc.Errorf(n, "with nested groups and tags written out, the policy names holders more than 20 million times; "+
+			"name a large group in a rule of its own")
 	}
 	p.links += links
 	return p.links <= maxLinks

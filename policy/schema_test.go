@@ -10,6 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v4"
+
+	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
 func compileSchema(t *testing.T, definition string) *jsonschema.Schema {
@@ -26,17 +28,17 @@ func compileSchema(t *testing.T, definition string) *jsonschema.Schema {
 }
 
 func TestSchemaHasTheParsersKeysAndTasks(t *testing.T) {
-	for definition, want := range map[string]shape{
+	for definition, want := range map[string]yamldoc.Shape{
 		"": policyShape, "business": businessShape, "page": pageShape, "rule": globalRuleShape,
 		"pageRule": pageRuleShape, "require": requireShape, "revoke": revokeShape, "alerts": alertsShape,
 		"roster": rosterShape, "acceptance": acceptShape,
 	} {
 		s := compileSchema(t, definition)
-		if diff := cmp.Diff(slices.Sorted(slices.Values(want.keys)), slices.Sorted(maps.Keys(s.Properties))) + cmp.Diff(want.required, s.Required); diff != "" {
-			t.Errorf("%s: %s", want.name, diff)
+		if diff := cmp.Diff(slices.Sorted(slices.Values(want.Keys)), slices.Sorted(maps.Keys(s.Properties))) + cmp.Diff(want.Required, s.Required); diff != "" {
+			t.Errorf("%s: %s", want.Name, diff)
 		}
 		if s.AdditionalProperties != false {
-			t.Errorf("%s takes unknown keys", want.name)
+			t.Errorf("%s takes unknown keys", want.Name)
 		}
 	}
 	var tasks []Task

@@ -3,6 +3,8 @@ package policy
 import (
 	"fmt"
 	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // Severity ranks findings: a greater value is worse.
@@ -37,13 +39,13 @@ func (s Severity) MarshalText() ([]byte, error) {
 }
 
 // UnmarshalText reads the name in any letter case.
-func (s *Severity) UnmarshalText(text []byte) error {
-	name := clean(string(text))
+func (s *Severity) UnmarshalText(written []byte) error {
+	name := text.Clean(string(written))
 	for candidate := Low; candidate <= Critical; candidate++ {
 		if strings.EqualFold(name, severityNames[candidate]) {
 			*s = candidate
 			return nil
 		}
 	}
-	return fmt.Errorf("unknown severity %s; use low, medium, high or critical", quote(name))
+	return fmt.Errorf("unknown severity %s; use low, medium, high or critical", text.Quote(name))
 }

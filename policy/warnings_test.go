@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
 func TestProseCutByACommentIsAWarning(t *testing.T) {
@@ -43,8 +45,8 @@ func TestProseCutByACommentIsAWarning(t *testing.T) {
 }
 
 func TestManyWarningsLeaveThePolicyValid(t *testing.T) {
-	got := mustParse(t, head+"allow:\n"+strings.Repeat("- who: 7\n  tasks: []\n  reason: See #1\n", 2*maxMistakes)).Warnings()
-	if len(got) != maxMistakes+1 || !strings.Contains(got[maxMistakes], "more than these 1000 warnings") {
+	got := mustParse(t, head+"allow:\n"+strings.Repeat("- who: 7\n  tasks: []\n  reason: See #1\n", 2*yamldoc.MaxMistakes)).Warnings()
+	if len(got) != yamldoc.MaxMistakes+1 || !strings.Contains(got[yamldoc.MaxMistakes], "more than these 1000 warnings") {
 		t.Errorf("got %d warnings", len(got))
 	}
 }

@@ -14,11 +14,29 @@ func Fold(s string) string {
 	if !strings.ContainsFunc(s, func(r rune) bool { return r > unicode.MaxASCII }) {
 		return strings.ToLower(strings.TrimSpace(s))
 	}
-	seen := strings.Map(func(r rune) rune {
-		if unicode.In(r, unicode.Cf, unicode.Variation_Selector) {
+	return norm.NFC.String(width.Fold.String(strings.ToLower(Clean(s))))
+}
+
+// Invisible reports whether r is a zero-width character or a direction mark.
+func Invisible(r rune) bool {
+	return r > unicode.MaxASCII && unicode.In(r, unicode.Cf, unicode.Variation_Selector)
+}
+
+// Clean drops what a paste brings along unseen: zero-width characters and
+// direction marks anywhere, and every kind of space at the ends.
+func Clean(s string) string {
+	return strings.TrimSpace(strings.Map(func(r rune) rune {
+		if Invisible(r) {
 			return -1
 		}
 		return r
-	}, s)
-	return norm.NFC.String(width.Fold.String(strings.ToLower(strings.TrimSpace(seen))))
+	}, s))
+}
+
+// Unquote drops quotes and spaces at the ends, such as a word processor's
+// curly quotes and the apostrophe that marks text in Excel.
+func Unquote(s string) string {
+	return strings.TrimFunc(s, func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.Is(unicode.Quotation_Mark, r)
+	})
 }

@@ -5,6 +5,7 @@
 package text
 
 import (
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf16"
@@ -57,4 +58,13 @@ func Shorten(s string, most int) string {
 		}
 	}
 	return s
+}
+
+// Quote shows someone's text in an error: escaped, and cut if it is long.
+func Quote(s string) string {
+	const longest = 80
+	if len(s) > longest {
+		s = strings.ToValidUTF8(s[:longest], "") + "..."
+	}
+	return strconv.Quote(s)
 }

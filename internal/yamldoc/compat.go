@@ -1,4 +1,4 @@
-package policy
+package yamldoc
 
 import (
 	"bytes"
@@ -10,6 +10,43 @@ import (
 
 	"go.yaml.in/yaml/v4"
 )
+
+// This file lets through what YAML 1.2 allows and the library refuses.
+
+var (
+	versionDirective = regexp.MustCompile(`^%YAML[ \t]+1\.[0-9]+([ \t]+#.*|[ \t]*)\n?$`)
+	knownDirective   = regexp.MustCompile(`^%(YAML|TAG)\s`)
+	documentStart    = regexp.MustCompile(`^---(\s|$)`)
+	documentEnd      = regexp.MustCompile(`^\.\.\.(\s|$)`)
+)
+
+// muteDirectives turns into comments, in place, the directives that YAML 1.2
+// allows and the library refuses: any version 1.x, and names that YAML reserves.
+// The version changes nothing here, since scalars are read as they were written.
+func muteDirectives(text []byte) {
+	between := true // documents, which is the only place for a directive
+	var reserved [][]byte
+	for line := range bytes.Lines(text) {
+		switch content := bytes.TrimSpace(line); {
+		case line[0] == '.' && documentEnd.Match(line):
+			between, reserved = true, nil
+		case !between, len(content) == 0, content[0] == '#':
+		case versionDirective.Match(line):
+			line[0] = '#'
+		case knownDirective.Match(line):
+		case line[0] == '%':
+			reserved = append(reserved, line)
+		default:
+			between = false
+			// Without the ---, such a line is likelier a slip than a directive.
+			if documentStart.Match(line) {
+				for _, directive := range reserved {
+					directive[0] = '#'
+				}
+			}
+		}
+	}
+}
 
 // unscannable finds what YAML 1.2 allows and the library refuses: a character
 // escaped as a surrogate pair, which is how JSON writes an emoji, and an anchor's
@@ -53,7 +90,7 @@ func withStandIns(text []byte) ([]byte, standIns) {
 }
 
 // restore puts the originals back into n and all below it.
-func (s standIns) restore(n *yaml.Node) {
+func (s standIns) restore(n *Node) {
 	n.Value = s.original(n.Value, n.Style&yaml.DoubleQuotedStyle != 0)
 	n.LineComment = s.original(n.LineComment, false)
 	for _, child := range n.Content {

@@ -1,4 +1,4 @@
-package policy
+package yamldoc
 
 import (
 	"bytes"
@@ -9,24 +9,26 @@ import (
 	"go.yaml.in/yaml/v4"
 )
 
-// syntax reports why the library refused the text, at the line that needs mending.
-func (m *mistakes) syntax(text []byte, err error) {
+// reportSyntax reports why the library refused the text, at the line that needs mending.
+func (d *Document) reportSyntax(text []byte, err error) {
 	if start := slashComment(text); start >= 0 {
-		m.add(endOf(text[:start]), "neither JSON nor YAML has comments with // or /*; remove them, or start each of their lines with #")
+		d.errors.add(endOf(text[:start]), "neither JSON nor YAML has comments with // or /*; "+
+			"remove them, or start each of their lines with #")
 		return
 	}
 	e, ok := errors.AsType[*yaml.LoadError](err)
 	if !ok {
-		m.add(fileStart, "this is not valid YAML: %v", err)
+		d.errors.add(fileStart, "this is not valid YAML: %v", err)
 		return
 	}
 	where := position{max(e.Mark.Line, 1), max(e.Mark.Column, 1)}
 	// An open quote or bracket is noticed far below the line that needs mending.
-	opened := strings.Contains(e.ContextMsg, "quoted") || strings.Contains(e.ContextMsg, "flow") || strings.Contains(e.ContextMsg, "simple key")
-	if opened && e.ContextMark.Line > 0 && e.ContextMark.Line < where.line {
+	inside := func(context string) bool { return strings.Contains(e.ContextMsg, context) }
+	leftOpen := inside("quoted") || inside("flow") || inside("simple key")
+	if leftOpen && e.ContextMark.Line > 0 && e.ContextMark.Line < where.line {
 		where = position{e.ContextMark.Line, max(e.ContextMark.Column, 1)}
 	}
-	m.add(where, "this is not valid YAML: %s; %s", e.Message, syntaxCure(e, lineOf(text, where.line)))
+	d.errors.add(where, "this is not valid YAML: %s; %s", e.Message, d.syntaxCure(e, lineOf(text, where.line)))
 }
 
 // Quoted text, # comments and URLs are matched only to be passed over.
@@ -55,11 +57,11 @@ func slashComment(text []byte) int {
 	return -1
 }
 
-func syntaxCure(e *yaml.LoadError, line string) string {
+func (d *Document) syntaxCure(e *yaml.LoadError, line string) string {
 	indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]
 	switch {
 	case strings.Contains(e.Message, "depth"):
-		return "a policy needs no such nesting"
+		return "a " + d.kind.Noun + " needs no such nesting"
 	case strings.Contains(e.Message, "anchor"):
 		return "define &name above its *name, or put the text in quotes"
 	case strings.Contains(e.Message, "Unicode character escape"):

@@ -1,4 +1,4 @@
-package policy
+package yamldoc
 
 import (
 	"bytes"
@@ -11,8 +11,8 @@ import (
 // decode turns a file as it was saved into plain UTF-8 with the same lines. It
 // runs before the YAML parser, for which a no-break space after a colon or a
 // zero-width space beside a quote would change the file's structure.
-func (m *mistakes) decode(src []byte) (out []byte, ok bool) {
-	if src, ok = m.toUTF8(src); !ok {
+func (d *Document) decode(src []byte) (out []byte, ok bool) {
+	if src, ok = d.toUTF8(src); !ok {
 		return nil, false
 	}
 	out = make([]byte, 0, len(src))
@@ -29,23 +29,24 @@ func (m *mistakes) decode(src []byte) (out []byte, ok bool) {
 		case unicode.IsSpace(r):
 			out = append(out, ' ')
 		case unicode.IsControl(r), r == 0xFFFE, r == 0xFFFF:
-			m.add(endOf(out), "the character %U cannot be in a policy; remove it, and save the file as plain text in UTF-8", r)
+			d.errors.add(endOf(out), "the character %U cannot be in a %s; remove it, and save the file as plain text in UTF-8",
+				r, d.kind.Noun)
 			return nil, false
-		case !invisible(r) || shapesText(r, out):
+		case !text.Invisible(r) || shapesText(r, out):
 			out = utf8.AppendRune(out, r)
 		}
 	}
 	return out, true
 }
 
-func (m *mistakes) toUTF8(src []byte) (out []byte, ok bool) {
+func (d *Document) toUTF8(src []byte) (out []byte, ok bool) {
 	if bytes.HasPrefix(src, []byte("PK\x03\x04")) {
-		m.add(endOf(nil), "this is a workbook or another zip file, not a policy; name the YAML file")
+		d.errors.add(endOf(nil), "this is a workbook or another zip file, not a %s; name the YAML file", d.kind.Noun)
 		return nil, false
 	}
 	out, doubt := text.Decode(src)
 	if doubt != nil {
-		m.add(endOf(doubt.Before), "%s", doubt.Advice())
+		d.errors.add(endOf(doubt.Before), "%s", doubt.Advice())
 		return nil, false
 	}
 	return out, true

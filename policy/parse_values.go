@@ -9,42 +9,17 @@ import (
 	"strconv"
 	"strings"
 
-	"go.yaml.in/yaml/v4"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-// read sets *into from a scalar, and reports whether it did. An absent value
-// leaves the default in place.
-func read[T any](m *mistakes, n *yaml.Node, into *T, parse func(string) (T, error)) bool {
-	text, ok := m.text(n)
-	if !ok {
-		return false
-	}
-	value, err := parse(text)
-	if err != nil {
-		m.add(at(n), "%v", err)
-		return false
-	}
-	*into = value
-	return true
-}
-
-// choice returns which of the valid words was written, or "".
-func (m *mistakes) choice(where position, word string, valid ...string) string {
-	if slices.Contains(valid, fold(word)) {
-		return fold(word)
-	}
-	m.unknown(where, "value", word, slices.Values(valid), "use one of "+strings.Join(valid, ", "))
-	return ""
-}
-
 func parseBool(s string) (bool, error) {
-	switch unquote(fold(s)) {
+	switch text.Unquote(fold(s)) {
 	case "true", "yes", "on":
 		return true, nil
 	case "false", "no", "off":
 		return false, nil
 	default:
-		return false, fmt.Errorf("expected true or false, not %s", quote(s))
+		return false, fmt.Errorf("expected true or false, not %s", text.Quote(s))
 	}
 }
 
@@ -52,7 +27,7 @@ var scientific = regexp.MustCompile(`^[0-9]+(\.[0-9]+)?[eE][-+]?[0-9]{1,2}$`)
 
 // numeral returns a number without the exponent that JSON and YAML allow it.
 func numeral(s string) string {
-	s = unquote(clean(s))
+	s = text.Unquote(text.Clean(s))
 	if n, err := strconv.ParseFloat(s, 64); err == nil && scientific.MatchString(s) {
 		return strconv.FormatFloat(n, 'f', -1, 64)
 	}
@@ -63,7 +38,7 @@ func parseCount(s string) (int, error) {
 	digits := strings.TrimSuffix(numeral(s), ".0")
 	n, err := strconv.ParseInt(digits, 10, 32)
 	if err != nil || !isDigits(digits) {
-		return 0, fmt.Errorf("expected a whole number from 0 to 2147483647, in digits only, not %s", quote(s))
+		return 0, fmt.Errorf("expected a whole number from 0 to 2147483647, in digits only, not %s", text.Quote(s))
 	}
 	return int(n), nil
 }
@@ -76,7 +51,7 @@ func parsePercent(s string) (float64, error) {
 			return n, nil
 		}
 	}
-	return 0, fmt.Errorf("expected a percentage from 0 to 100, not %s", quote(s))
+	return 0, fmt.Errorf("expected a percentage from 0 to 100, not %s", text.Quote(s))
 }
 
 const defaultTokenEnv = "AUDIT_META_TOKEN" //nolint:gosec // a variable's name, not its value
@@ -85,7 +60,7 @@ var tokenVariable = regexp.MustCompile(`^` + defaultTokenEnv + `\w*$`)
 
 // parseTokenEnv never repeats the value, which may be a token pasted by mistake.
 func parseTokenEnv(s string) (string, error) {
-	s = unquote(clean(s))
+	s = text.Unquote(text.Clean(s))
 	if !tokenVariable.MatchString(s) {
 		return "", errors.New("token_env must be the name of a variable that starts with AUDIT_META_TOKEN, never the token itself")
 	}
@@ -97,7 +72,7 @@ func parseTokenEnv(s string) (string, error) {
 
 func parseIgnore(s string) (string, error) {
 	_, notBool := parseBool(s)
-	if notBool == nil || slices.Contains([]string{"", "none", "null", "never", "y", "n", "0", "1"}, unquote(fold(s))) {
+	if notBool == nil || slices.Contains([]string{"", "none", "null", "never", "y", "n", "0", "1"}, text.Unquote(fold(s))) {
 		return "", errors.New("ignore needs a reason, as in `ignore: Being sold`; remove it to audit the Page")
 	}
 	return s, nil
@@ -108,7 +83,7 @@ var domainName = regexp.MustCompile(`^[\pL\pM\pN-]+(\.[\pL\pM\pN-]+)+$`)
 func parseDomain(s string) (string, error) {
 	domain := strings.TrimPrefix(fold(s), "@")
 	if !domainName.MatchString(domain) {
-		return "", fmt.Errorf("%s is not a domain; list each one in full, such as example.com", quote(s))
+		return "", fmt.Errorf("%s is not a domain; list each one in full, such as example.com", text.Quote(s))
 	}
 	return domain, nil
 }
@@ -117,7 +92,10 @@ func parseDomain(s string) (string, error) {
 func parseAddress(s string) (string, error) {
 	a, err := mail.ParseAddress(strings.TrimPrefix(fold(s), "mailto:"))
 	if err != nil || !domainName.MatchString(domainOf(a.Address)) || strings.HasPrefix(a.Address, "*@") {
-		return "", fmt.Errorf("%s is not one e-mail address; write it as ada@example.com, and several as [a, b]", quote(s))
+		return "", fmt.Errorf("%s is not one e-mail address; write it as ada@example.com, and several as [a, b]", text.Quote(s))
 	}
 	return a.Address, nil
 }
+
+// fold returns the form in which keys, names and addresses are compared.
+func fold(s string) string { return text.Fold(s) }
