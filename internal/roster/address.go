@@ -11,8 +11,8 @@ const longestAddress = 1000 // with a name, or several of them
 
 var (
 	addressLike = regexp.MustCompile(`[\pL\pM\pN_][\pL\pM\pN.!#$%&'*+=?^_~-]*@[\pL\pM\pN-]+(?:\.[\pL\pM\pN-]+)+`)
-	// dressing is what programs put around an address: a name, a scheme, quotes.
-	dressing = regexp.MustCompile(`^(?:[^<>@]*<(?:mailto:)?([^<>]*)>|(?:mailto:|smtp:)(.*)|['"“‘](.*?)['"”’]?)$`)
+	// decorated matches an address with what programs put around it: a name, a scheme, quotes.
+	decorated = regexp.MustCompile(`^(?:[^<>@]*<(?:mailto:)?([^<>]*)>|(?:mailto:|smtp:)(.*)|['"“‘](.*?)['"”’]?)$`)
 )
 
 // oneAddress returns the folded address in a cell that holds nothing else, but
@@ -25,7 +25,7 @@ func oneAddress(cell string) (address string, ok bool) {
 	if isPlain(address) {
 		return address, true
 	}
-	if m := dressing.FindStringSubmatch(address); m != nil {
+	if m := decorated.FindStringSubmatch(address); m != nil {
 		address = strings.TrimSpace(m[1] + m[2] + m[3])
 	} else if name, rest, _ := strings.Cut(address, " <"); strings.Trim(name, `"'`)+">" == rest {
 		address = strings.TrimSuffix(rest, ">") // how mail programs copy someone without a name
@@ -40,8 +40,9 @@ func oneAddress(cell string) (address string, ok bool) {
 func isPlain(s string) bool {
 	odd := func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') && r != '.' && r != '-' }
 	local, domain, _ := strings.Cut(s, "@")
-	return local != "" && local[0] >= '0' && strings.IndexByte(domain, '.') > 0 &&
-		!strings.HasSuffix(domain, ".") && !strings.ContainsFunc(local, odd) && !strings.ContainsFunc(domain, odd)
+	plainLocal := local != "" && local[0] >= '0' && !strings.ContainsFunc(local, odd)
+	plainDomain := strings.IndexByte(domain, '.') > 0 && !strings.HasSuffix(domain, ".") && !strings.ContainsFunc(domain, odd)
+	return plainLocal && plainDomain
 }
 
 // addressesIn returns the folded addresses anywhere in a cell.

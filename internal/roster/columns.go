@@ -25,17 +25,19 @@ var (
 	loginHeader   = whole(`userprincipalname|(user)?login`)
 	statusHeader  = whole(`(employment|employee|worker|staff|account|user|position|hr|current)?status|statusreadonly|` + isSwitch)
 	switchHeader  = whole(isSwitch)
-	lastDayHeader = whole(`last(working)?day(worked|ofwork|ofemployment)?|lastworkingdate|(leaving|termination|term|exit|separation|departure|(employment)?end)date|` +
+	lastDayHeader = whole(`last(working)?day(worked|ofwork|ofemployment)?|lastworkingdate|` +
+		`(leaving|termination|term|exit|separation|departure|(employment)?end)date|` +
 		`dateof(leaving|termination|exit)|date(left|terminated)|(left|terminated)on`)
 	startHeader = whole(`(latest|last|mostrecent)?(re)?(hire|start|joining)date|dateof(hire|rehire|joining)|hirerehiredate`)
-	// tellingHeader gives away a column about leaving that is none of the above.
-	tellingHeader = regexp.MustCompile(`terminat|leaving|leaver|^(employee)?leavedate|^(has)?left|^exit|departure|resign|offboard|^lastday|contractend|^(is)?(suspended|archived|inactive|deleted)`)
+	// leavingHeader gives away a column about leaving that is none of the above.
+	leavingHeader = regexp.MustCompile(`terminat|leaving|leaver|^(employee)?leavedate|^(has)?left|^exit|departure|resign|offboard|` +
+		`^lastday|contractend|^(is)?(suspended|archived|inactive|deleted)`)
 )
 
 var aboutDays = regexp.MustCompile(`date|day|end$`)
 
 func likeLastDay(key string) bool {
-	return tellingHeader.MatchString(key) && aboutDays.MatchString(key)
+	return leavingHeader.MatchString(key) && aboutDays.MatchString(key)
 }
 
 // headerKey keeps separators, so that a line split at the wrong one is no header.
@@ -93,7 +95,8 @@ func (h headers) pick(role, key, name string, known *regexp.Regexp) (column, err
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1 && len(found.named(found[0].header)) == len(found):
-		return column{}, fmt.Errorf("%d columns are called %s, and each could be the %s; rename or delete all but one", len(found), quote(found[0].header), role)
+		return column{}, fmt.Errorf("%d columns are called %s, and each could be the %s; rename or delete all but one",
+			len(found), quote(found[0].header), role)
 	case len(found) > 1:
 		return column{}, fmt.Errorf("the columns %s could each be the %s; name the right one as roster.columns.%s", found, role, key)
 	case name != "" && headerKey(name) != "none":
@@ -132,12 +135,13 @@ func newLayout(h headers, spec Spec, own vocabulary) (l layout, err error) {
 		return l, err
 	}
 	if l.lastDay.number > 0 && slices.Contains(h.where(startHeader.MatchString), l.lastDay) {
-		return l, fmt.Errorf("%s is the day on which people start, so everyone would have left; correct roster.columns.last_day", quote(l.lastDay.header))
+		return l, fmt.Errorf("%s is the day on which people start, so everyone would have left; correct roster.columns.last_day",
+			quote(l.lastDay.header))
 	}
 	if l.tellsWhoLeft() {
 		l.starts = h.where(startHeader.MatchString)
 	}
-	l.recognise()
+	l.recogniseFormat()
 	if switchHeader.MatchString(l.status.key) {
 		l.words = join(l.words, switchWords)
 	}
@@ -146,25 +150,29 @@ func newLayout(h headers, spec Spec, own vocabulary) (l layout, err error) {
 		return l, nil
 	}
 	if l.format != plainList {
-		return l, fmt.Errorf("this export from %s has no status column, so nobody could be found to have left; export it with that column, or %s. The headers are %s", l.format, nameStatus, h)
+		return l, fmt.Errorf("this export from %s has no status column, so nobody could be found to have left; "+
+			"export it with that column, or %s. The headers are %s", l.format, nameStatus, h)
 	}
-	if telling := h.where(tellingHeader.MatchString); len(telling) > 0 {
-		return l, fmt.Errorf("the column %s may say who has left, but is not recognised; name it as roster.columns.last_day, or %s", telling[:1], nameStatus)
+	if leaving := h.where(leavingHeader.MatchString); len(leaving) > 0 {
+		return l, fmt.Errorf("the column %s may say who has left, but is not recognised; name it as roster.columns.last_day, or %s",
+			leaving[:1], nameStatus)
 	}
 	return l, nil
 }
 
 const nameStatus = `name the status column as roster.columns.status, or write "none" there if the list has none`
 
-func (l *layout) recognise() {
+func (l *layout) recogniseFormat() {
 	has := func(name string) bool { return len(l.headers.named(name)) > 0 }
+	oktaHeaders := (has("Login") || has("user.login")) && (has("Status") || has("user.status"))
+	hasDates := l.lastDay.number > 0 || len(l.starts) > 0
 	switch {
 	case has("Email Address [Required]"):
 		l.format, l.words = "Google Workspace", join(l.words, directoryWords)
 	case has("userPrincipalName"):
 		l.format = "Microsoft Entra"
 	// An HR sheet can have a login too, but Okta knows no dates of employment.
-	case (has("Login") || has("user.login")) && (has("Status") || has("user.status")) && l.lastDay.number == 0 && len(l.starts) == 0:
+	case oktaHeaders && !hasDates:
 		l.format, l.words = "Okta", join(l.words, directoryWords)
 	default:
 		if l.email.number > 0 {

@@ -22,9 +22,11 @@ type date struct {
 }
 
 var (
-	noDate    = whole(`[\s\p{Pd}0/.:]*|n/?a|n\.a\.?|none|\(?null\)?|nil|nat|nan|\\n|never|not applicable|1900-01-00|0?1/0?0/(19)?00|0?0[/.]0?1[/.](19)?00`)
-	timeOfDay = regexp.MustCompile(`(?:t|,?[\s\pZ]+(?:at )?)(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)?[\s\pZ]*(?:([ap])\.?m\.?)?\s*([a-z]{1,5})?\s*(?:([+-])(\d\d?):?(\d\d)?)?$`)
-	dayCount  = whole(`\d{5}([.,]\d+)?`)
+	noDate = whole(`[\s\p{Pd}0/.:]*|n/?a|n\.a\.?|none|\(?null\)?|nil|nat|nan|\\n|never|not applicable|` +
+		`1900-01-00|0?1/0?0/(19)?00|0?0[/.]0?1[/.](19)?00`)
+	timeOfDay = regexp.MustCompile(`(?:t|,?[\s\pZ]+(?:at )?)(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)?` +
+		`[\s\pZ]*(?:([ap])\.?m\.?)?\s*([a-z]{1,5})?\s*(?:([+-])(\d\d?):?(\d\d)?)?$`)
+	dayCount = whole(`\d{5}([.,]\d+)?`)
 	// What 1900-01-01, 1970-01-01, 9999-12-31 and their kin become with two digits for the year.
 	shortPlaceholder = whole(`0?1\D(0?1|jan)\D(00|01|04|70)|(3[01]\D(12|dec)|12\D3[01])\D(99|69)`)
 )
@@ -44,7 +46,8 @@ func parseDate(s string, now time.Time) (d date) {
 		s = strings.TrimSuffix(s, clock[0])
 	}
 	days := text.Days(s)
-	if d.none = noDate.MatchString(s) || shortPlaceholder.MatchString(s) || slices.ContainsFunc(days, isPlaceholder); d.none {
+	d.none = noDate.MatchString(s) || shortPlaceholder.MatchString(s) || slices.ContainsFunc(days, isPlaceholder)
+	if d.none {
 		return d
 	}
 	for _, day := range days {
@@ -68,7 +71,9 @@ func parseDate(s string, now time.Time) (d date) {
 // isPlaceholder knows the first and last days of the calendars that programs use.
 func isPlaceholder(d text.Day) bool {
 	newYear := d.YearDay() <= 2 || d.Month() == time.December && d.Day() >= 30
-	return !d.ShortYear && (d.Year() < firstYear && newYear || d.Year() > lastYear && (newYear || d.Year() == 9999))
+	first := d.Year() < firstYear && newYear
+	last := d.Year() > lastYear && (newYear || d.Year() == 9999)
+	return !d.ShortYear && (first || last)
 }
 
 // inZone returns the day here of a moment that names its zone. Nothing tells

@@ -1,7 +1,6 @@
 package roster
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -11,8 +10,8 @@ import (
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-// mostAbove is how many rows of titles and notes may stand above the header.
-const mostAbove = 100
+// maxRowsAboveHeader is how many rows of titles and notes may stand above the header.
+const maxRowsAboveHeader = 100
 
 // isHeader knows a row that names the column of addresses. One that holds an
 // address is somebody's row, or a note such as "Email: hr@example.com".
@@ -62,10 +61,12 @@ func (p *preamble) add(r table.Row) {
 	}
 }
 
+// isValue reports whether a cell is a number, a status or a date, and so no header.
 func isValue(c column) bool {
 	word := wordKey(c.header)
-	return c.key != "" && strings.Trim(c.key, "0123456789") == "" || len(text.Days(text.Fold(c.header))) > 0 ||
-		tellingWords[word] == gone || commonWords[word] >= working && !switchHeader.MatchString(c.key)
+	isNumber := c.key != "" && strings.Trim(c.key, "0123456789") == ""
+	isStatus := leavingWords[word] == gone || commonWords[word] >= working && !switchHeader.MatchString(c.key)
+	return isNumber || isStatus || len(text.Days(text.Fold(c.header))) > 0
 }
 
 // above returns the first of the widest rows that have a cell in a column.
@@ -98,7 +99,8 @@ func (in *reader) noHeader() error {
 	case in.unrecognised != nil:
 		return fmt.Errorf("%s. The headers are %s", cause, in.unrecognised)
 	case len(in.notes) > 0:
-		return errors.New("no header row was found: " + strings.Join(in.notes, "; ") + "; put the list on a visible sheet, under headers such as Email and Status")
+		return fmt.Errorf("no header row was found: %s; put the list on a visible sheet, under headers such as Email and Status",
+			strings.Join(in.notes, "; "))
 	}
-	return fmt.Errorf("no header row was found in the first %d rows; put one above the list, such as Email, Status", mostAbove)
+	return fmt.Errorf("no header row was found in the first %d rows; put one above the list, such as Email, Status", maxRowsAboveHeader)
 }

@@ -23,22 +23,26 @@ func (r *row) doubt(cure, cause string, args ...any) verdict {
 
 func (r *row) judge(today time.Time) verdict {
 	last := r.lastDay
+	hasLastDay := !last.none
+	unreadable := hasLastDay && len(last.days) == 0
 	switch {
 	case r.flaw != nil:
 		return verdict{Doubtful, r.flaw.cause, r.flaw.cure, r}
-	case !last.none && len(last.days) == 0 && dayCount.MatchString(last.text):
-		return r.doubt("format the column as dates, and save it again", "the last day %s is a spreadsheet's count of days, which can start in 1900 or 1904", last)
-	case !last.none && len(last.days) == 0:
+	case unreadable && dayCount.MatchString(last.text):
+		return r.doubt("format the column as dates, and save it again",
+			"the last day %s is a spreadsheet's count of days, which can start in 1900 or 1904", last)
+	case unreadable:
 		return r.doubt(writeInFull+", or empty the cell", "the last day %s cannot be read as a date", last)
-	case !last.none && !last.earliest().Before(today):
+	case hasLastDay && !last.earliest().Before(today):
 		return verdict{state: Current, row: r}
-	case !last.none && !last.latest().Before(today):
-		return r.doubt(writeInFull, "the last day %s can mean %s or %s", last, last.earliest().Format(time.DateOnly), last.latest().Format(time.DateOnly))
+	case hasLastDay && !last.latest().Before(today):
+		earliest, latest := last.earliest().Format(time.DateOnly), last.latest().Format(time.DateOnly)
+		return r.doubt(writeInFull, "the last day %s can mean %s or %s", last, earliest, latest)
 	case r.status.meaning == unknownWord:
 		return r.doubt("add it to roster.active or roster.left", "the status %s is not known", quote(r.status.text))
 	case r.status.meaning == gone:
 		return r.byStatus(today)
-	case !last.none:
+	case hasLastDay:
 		return r.byLastDay()
 	case r.status.meaning == noWord:
 		return r.doubt("fill it in", "the status is empty")
@@ -56,7 +60,8 @@ func (r *row) byStatus(today time.Time) verdict {
 	}
 	for _, start := range r.starts {
 		if len(start.days) > 0 && start.earliest().After(since) {
-			return r.doubt("correct the status or the dates", "the status is %s, but the row has a later start, %s", quote(r.status.text), start)
+			return r.doubt("correct the status or the dates",
+				"the status is %s, but the row has a later start, %s", quote(r.status.text), start)
 		}
 	}
 	return verdict{state: Left, cause: "status " + quote(r.status.text), row: r}
@@ -108,16 +113,17 @@ func (l *list) judge(today time.Time) map[string]verdict {
 	return found
 }
 
-// across joins the verdicts of two lists. There a current row proves no rehire,
+// joinVerdicts joins the verdicts of two lists. There a current row proves no rehire,
 // as its sheet may be last month's, or a phone list.
-func across(a, b verdict) verdict {
+func joinVerdicts(a, b verdict) verdict {
 	switch {
 	case a.state == Absent, b.state == Doubtful && a.state != Doubtful:
 		return b
 	case a.state == Left && b.state == Current:
-		return a.row.doubt("correct one of them, or hide the sheet that is out of date", "%s is current, but another list has %s", b.row.place(), a.cause)
+		return a.row.doubt("correct one of them, or hide the sheet that is out of date",
+			"%s is current, but another list has %s", b.row.place(), a.cause)
 	case a.state == Current && b.state == Left:
-		return across(b, a)
+		return joinVerdicts(b, a)
 	}
 	return a
 }
@@ -126,20 +132,21 @@ func (r *Roster) judge(lists []*list, now time.Time) error {
 	r.index = lists[0].judge(dayOf(now))
 	for _, l := range lists[1:] {
 		for address, v := range l.judge(dayOf(now)) {
-			r.index[address] = across(r.index[address], v)
+			r.index[address] = joinVerdicts(r.index[address], v)
 		}
 	}
 	counts := [...]*int{Current: &r.Current, Left: &r.Left, Doubtful: &r.Doubtful}
 	for _, v := range r.index {
 		*counts[v.state]++
 	}
+	readWith := "It was read with " + text.Join(lists[0].roles())
 	if len(r.index) == 0 {
-		return errors.New("no row has an e-mail address; export the whole list, and check roster.columns.email. It was read with " + text.Join(lists[0].roles()))
+		return errors.New("no row has an e-mail address; export the whole list, and check roster.columns.email. " + readWith)
 	}
 	if r.Current > 0 {
 		return nil
 	}
-	cure := "export all staff, and check roster.columns. It was read with " + text.Join(lists[0].roles())
+	cure := "export all staff, and check roster.columns. " + readWith
 	// A word that only one row has may be a name, in a column that is no status.
 	if unknown := unknownWords(lists, 2); len(unknown) > 0 {
 		cure = "list the status words under roster.active and roster.left: " + text.Join(unknown)

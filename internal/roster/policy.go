@@ -27,7 +27,8 @@ func Of(pol *policy.Policy, instead string, now time.Time) (*Roster, error) {
 	default:
 		path = filepath.Join(filepath.Dir(pol.Name), r.File)
 	}
-	return Load(Spec{Path: path, MaxAge: r.MaxAge, Email: r.Email, Status: r.Status, LastDay: r.LastDay, Active: r.Active, Left: r.Left}, now)
+	spec := Spec{Path: path, MaxAge: r.MaxAge, Email: r.Email, Status: r.Status, LastDay: r.LastDay, Active: r.Active, Left: r.Left}
+	return Load(spec, now)
 }
 
 // Inform returns a copy of pol that judges by r, or pol itself if r is nil.

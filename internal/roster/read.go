@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/table"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // A reader gathers the lists in a file. Nothing is judged until all is read,
@@ -29,7 +31,7 @@ func newReader(spec Spec, now time.Time) (*reader, error) {
 }
 
 func (in *reader) read(data []byte) error {
-	isHeader := func(r table.Row) bool { return r.Number <= 10*mostAbove && in.isHeader(r) }
+	isHeader := func(r table.Row) bool { return r.Number <= 10*maxRowsAboveHeader && in.isHeader(r) }
 	sheets, err := table.Open(data, table.Shape{IsHeader: isHeader, IsKey: isAddress, AnyCodePage: true}, limits)
 	if err != nil {
 		return err
@@ -40,7 +42,7 @@ func (in *reader) read(data []byte) error {
 		} else if err := in.readSheet(s); err != nil {
 			return cmp.Or(s.Garbled, err)
 		}
-		if s.Garbled != nil && (len(in.lists) == 0 || slices.ContainsFunc(in.lists, (*list).beyondASCII)) {
+		if s.Garbled != nil && in.needsCodePage() {
 			return s.Garbled
 		}
 	}
@@ -50,8 +52,14 @@ func (in *reader) read(data []byte) error {
 	return nil
 }
 
+// needsCodePage reports whether wrong letters beyond ASCII could have changed what was read.
+func (in *reader) needsCodePage() bool {
+	return len(in.lists) == 0 || slices.ContainsFunc(in.lists, (*list).beyondASCII)
+}
+
 // formerTitle is the name of a sheet, or a heading, for those who have left.
-var formerTitle = whole(`(all|listof)?(leavers?|left|former|ex|past|terminated|terminations|alumni|inactive|exits|offboarded|archived?)(staff|employees|users|people|list|report)?[0-9]*`)
+var formerTitle = whole(`(all|listof)?(leavers?|left|former|ex|past|terminated|terminations|alumni|inactive|exits|offboarded|archived?)` +
+	`(staff|employees|users|people|list|report)?[0-9]*`)
 
 const mostLists = 1000
 
@@ -75,7 +83,7 @@ func (in *reader) readSheet(s table.Sheet) error {
 			former = true
 		case l != nil && slices.Equal(h, l.headers): // repeated on each printed page
 		case in.isHeader(r) && (l == nil || len(h) > 1 && !slices.ContainsFunc(h, isValue)):
-			if l != nil && !in.namesMore(h) {
+			if l != nil && !in.hasSeveralKnownHeaders(h) {
 				in.skipped++
 				return nil
 			}
@@ -83,7 +91,7 @@ func (in *reader) readSheet(s table.Sheet) error {
 		case l != nil:
 			in.skipped++
 			l.measure(r)
-		case above == mostAbove:
+		case above == maxRowsAboveHeader:
 			return table.ErrStop
 		default:
 			above++
@@ -106,13 +114,15 @@ func (in *reader) readSheet(s table.Sheet) error {
 	return nil
 }
 
-// namesMore tells a second header from the row of somebody who has no address
+// hasSeveralKnownHeaders tells a second header from the row of somebody who has no address
 // and works in a department called Email.
-func (in *reader) namesMore(h headers) bool {
-	return len(h.where(func(key string) bool {
-		return headerWord.MatchString(key) || lastDayHeader.MatchString(key) || statusHeader.MatchString(key) ||
-			key != "" && slices.Contains([]string{headerKey(in.spec.Email), headerKey(in.spec.Status), headerKey(in.spec.LastDay)}, key)
-	})) > 1
+func (in *reader) hasSeveralKnownHeaders(h headers) bool {
+	inPolicy := []string{headerKey(in.spec.Email), headerKey(in.spec.Status), headerKey(in.spec.LastDay)}
+	known := h.where(func(key string) bool {
+		builtIn := headerWord.MatchString(key) || lastDayHeader.MatchString(key) || statusHeader.MatchString(key)
+		return builtIn || key != "" && slices.Contains(inPolicy, key)
+	})
+	return len(known) > 1
 }
 
 func (in *reader) startList(s table.Sheet, r table.Row, h headers) (*list, error) {
@@ -129,4 +139,57 @@ func (in *reader) startList(s table.Sheet, r table.Row, h headers) (*list, error
 	l := newList(layout, s, r.Fields, in.now)
 	in.lists = append(in.lists, l)
 	return l, nil
+}
+
+// describe says how the file was understood.
+func (in *reader) describe(r *Roster) {
+	var formats []string
+	r.Skipped, r.Notes = in.skipped, in.notes
+	for _, l := range in.lists {
+		r.Rows += len(l.rows)
+		formats = appendNew(formats, l.format)
+		r.Columns = appendNew(r.Columns, l.roles()...)
+		if !l.tellsWhoLeft() {
+			where := "the list"
+			if l.sheet.Name != "" {
+				where = "sheet " + quote(l.sheet.Name)
+			}
+			r.Notes = appendNew(r.Notes, where+" has no status and no last day, so it makes nobody a leaver")
+		} else if unused := l.headers.where(likeLastDay); l.lastDay.number == 0 && in.spec.LastDay == "" && len(unused) > 0 {
+			note := fmt.Sprintf("the column %s is not read; if it is the last day, name it as roster.columns.last_day", unused[:1])
+			r.Notes = appendNew(r.Notes, note)
+		}
+	}
+	r.Format, r.UnknownWords = text.Join(formats), unknownWords(in.lists, 1)
+}
+
+func appendNew(list []string, items ...string) []string {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}
+
+// unknownWords returns those that occur at least so often, the commonest first.
+func unknownWords(lists []*list, least int) (found []string) {
+	const most = 20
+	counts, spellings := map[string]int{}, map[string]string{}
+	for _, l := range lists {
+		for _, r := range l.rows {
+			if r.status.meaning == unknownWord && r.flaw == nil {
+				key := wordKey(r.status.text)
+				counts[key]++
+				spellings[key] = cmp.Or(spellings[key], r.status.text)
+			}
+		}
+	}
+	keys := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
+	for _, key := range keys[:min(len(keys), most)] {
+		if counts[key] >= least {
+			found = append(found, tidy(spellings[key]))
+		}
+	}
+	return found
 }

@@ -143,7 +143,8 @@ func checkAge(modified time.Time, most time.Duration, now time.Time) error {
 	case age > most:
 		return fmt.Errorf("the file was last changed on %s, which is longer ago than roster.max_age; export it again", when)
 	case age < -mostAhead:
-		return fmt.Errorf("the file is dated %s, in the future, so roster.max_age cannot tell its age; set the clock that is wrong, and export it again", when)
+		return fmt.Errorf("the file is dated %s, in the future, so roster.max_age cannot tell its age; "+
+			"set the clock that is wrong, and export it again", when)
 	}
 	return nil
 }

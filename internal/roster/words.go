@@ -56,8 +56,8 @@ var (
 	directoryWords = words(gone, "Suspended", "Archived")
 	// switchWords mean something only under a header such as Active.
 	switchWords = join(words(working, "True", "Yes", "Y", "1"), words(gone, "False", "No", "N", "0"))
-	// tellingWords give away a status column whose header is not known.
-	tellingWords = words(gone, "Terminated", "Inactive", "Left", "Deprovisioned", "Deactivated", "Suspended", "Archived",
+	// leavingWords give away a status column whose header is not known.
+	leavingWords = words(gone, "Terminated", "Inactive", "Left", "Deprovisioned", "Deactivated", "Suspended", "Archived",
 		"Resigned", "Dismissed", "Retired", "Leaver", "Former", "Alumni", "Offboarded", "Disabled")
 )
 

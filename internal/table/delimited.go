@@ -63,7 +63,8 @@ func (d delimited) scan(visit func(Row) error) error {
 		for column, last := 1, false; !last; column++ {
 			text, ok := d.field()
 			if !ok {
-				return fmt.Errorf(`row %d: a quote (") opens a cell and is not closed, which would swallow the rows below; close or remove it`, r.Number)
+				return fmt.Errorf(`row %d: a quote (") opens a cell and is not closed, `+
+					`which would swallow the rows below; close or remove it`, r.Number)
 			}
 			if text != "" {
 				r.Cells = append(r.Cells, textCell(column, text))

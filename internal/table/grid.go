@@ -142,7 +142,7 @@ func (g *grid) endCell() error {
 		return damaged(fmt.Errorf("row %d refers to text that is not there", g.row.Number))
 	}
 	// The other cells of such a formula look empty, so no doubt could stick to them.
-	if errors.Is(c.Doubt, errNoResult) && g.value.fills != "" {
+	if c.Doubt == errNoResult && g.value.fills != "" {
 		if a, ok := parseArea(g.value.fills); ok && !a.single() {
 			return Sheet{Name: g.tab.name}.Fault(g.row.Number, g.column, errNoResult)
 		}
@@ -163,14 +163,14 @@ func (g *grid) endRow() error {
 		return err
 	}
 	own := false
-	g.looked += int64(g.size + len(g.overlay.open)*len("<c></c>"))
+	g.visitedBytes += int64(g.size + len(g.overlay.open)*len("<c></c>"))
 	for _, c := range cells {
 		own = own || !c.FromAbove
 		if c.FromAbove {
-			g.looked += int64(len(c.Text))
+			g.visitedBytes += int64(len(c.Text))
 		}
 	}
-	if g.looked > 2*g.limits.Unzipped { // a sheet is scanned at most twice
+	if g.visitedBytes > 2*g.limits.Unzipped { // a sheet is scanned at most twice
 		return g.tooLarge()
 	}
 	if !own {

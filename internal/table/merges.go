@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,7 +11,10 @@ import (
 
 const mostMerges = 2_000_000
 
-var errMergedUnseen = errors.New("is merged over a hidden row, for which it may not be meant; show all rows, unmerge it, and fill in each row")
+var errMergedUnseen = &Doubt{
+	"is merged over a hidden row, for which it may not be meant",
+	"show all rows, unmerge it, and fill in each row",
+}
 
 // An area is a range of cells.
 type area struct{ top, left, bottom, right int }

@@ -11,9 +11,9 @@ import (
 
 const mostParts = 20_000
 
-// A pack is a zip archive by the Open Packaging Conventions (ECMA-376, part 2),
+// An archive is a zip file by the Open Packaging Conventions (ECMA-376, part 2),
 // in which parts find each other by relationships and not by fixed names.
-type pack struct {
+type archive struct {
 	limits Limits
 	parts  map[string]*zip.File // by partName
 }
@@ -22,11 +22,11 @@ func damaged(cause error) error {
 	return fmt.Errorf("the workbook is damaged (%w); open it and save it again, or ask for it again", cause)
 }
 
-func (p *pack) tooLarge() error {
+func (p *archive) tooLarge() error {
 	return fmt.Errorf("the workbook is larger than %d MB when unzipped; %s", p.limits.Unzipped/mb, p.limits.Cure)
 }
 
-func openPack(data []byte, limits Limits) (*pack, error) {
+func openArchive(data []byte, limits Limits) (*archive, error) {
 	// archive/zip loads the whole index of parts, each of which starts with this mark.
 	if bytes.Count(data, []byte("PK\x01\x02")) > mostParts {
 		return nil, fmt.Errorf("the archive has more than %d parts; %s", mostParts, saveCure)
@@ -35,7 +35,7 @@ func openPack(data []byte, limits Limits) (*pack, error) {
 	if err != nil {
 		return nil, damaged(err)
 	}
-	p := &pack{limits, map[string]*zip.File{}}
+	p := &archive{limits, map[string]*zip.File{}}
 	// archive/zip fails a part that outgrows its stated size, so the sum is a true bound.
 	left := uint64(limits.Unzipped)
 	for _, f := range z.File {
@@ -78,7 +78,7 @@ type relation struct {
 }
 
 // relations returns those of a part, or of the package itself for "".
-func (p *pack) relations(source string) (found []relation, err error) {
+func (p *archive) relations(source string) (found []relation, err error) {
 	folder, name := path.Split(source)
 	err = p.walk(folder+"_rels/"+name+".rels", func(t token) error {
 		if t.opens != "Relationship" || t.attr("TargetMode") == "External" {
@@ -94,7 +94,7 @@ func (p *pack) relations(source string) (found []relation, err error) {
 }
 
 // related returns the first part of a kind that is really there, or "".
-func (p *pack) related(relations []relation, kind string) string {
+func (p *archive) related(relations []relation, kind string) string {
 	for _, r := range relations {
 		if r.kind == kind && p.parts[r.part] != nil {
 			return r.part

@@ -71,7 +71,8 @@ func (w *workbook) readShared(part string) error {
 		}
 		s, struck := value.finish()
 		if size += len(s); size > w.limits.Text || len(w.shared) == w.limits.Strings {
-			return fmt.Errorf("the workbook holds more than %d MB or %d pieces of text; %s", w.limits.Text/mb, w.limits.Strings, w.limits.Cure)
+			return fmt.Errorf("the workbook holds more than %d MB or %d pieces of text; %s",
+				w.limits.Text/mb, w.limits.Strings, w.limits.Cure)
 		}
 		if struck {
 			w.struckShared[len(w.shared)] = true

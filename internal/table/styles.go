@@ -24,8 +24,10 @@ type font struct{ struck, white bool }
 // isWhite reads a colour. The first of a theme is its background.
 func isWhite(t token) bool {
 	rgb, index := strings.ToUpper(t.attr("rgb")), t.attr("indexed")
-	white := len(rgb) <= len("AARRGGBB") && strings.HasSuffix(rgb, "FFFFFF") || t.attr("theme") == "0" || index == "1" || index == "9"
-	return white && !strings.HasPrefix(t.attr("tint"), "-")
+	byRGB := len(rgb) <= len("AARRGGBB") && strings.HasSuffix(rgb, "FFFFFF")
+	byNumber := t.attr("theme") == "0" || index == "1" || index == "9"
+	darkened := strings.HasPrefix(t.attr("tint"), "-")
+	return (byRGB || byNumber) && !darkened
 }
 
 // paints reports whether a fill shows a colour, given its next token and the answer so far.

@@ -68,7 +68,7 @@ type Cell struct {
 	// Text has a date as 2006-01-02, a time as 15:04:05, and a switch as TRUE or FALSE.
 	Text string
 	// Doubt says why Text cannot be relied on, as the cause for [Sheet.Fault].
-	Doubt error
+	Doubt *Doubt
 	// Date is set where a workbook stores a date, and not text that spells one.
 	Date bool
 	// FromAbove is set in the lower rows of a merged cell, which all show its text.
@@ -80,13 +80,24 @@ type Cell struct {
 	Hidden bool
 }
 
+// A Doubt is why a cell's text may not be what its author saw or meant.
+type Doubt struct {
+	Cause string // continues the sentence "cell I2 ..."
+	Cure  string
+}
+
+func (d *Doubt) Error() string { return d.Cause + "; " + d.Cure }
+
 // Empty reports whether the cell is known to hold nothing.
 func (c Cell) Empty() bool { return c.Text == "" && c.Doubt == nil }
 
 // Blank reports whether the cell is known to show nothing.
 func (c Cell) Blank() bool { return Blank(c.Text) && c.Doubt == nil }
 
-var errMergedAcross = errors.New("is merged with the cell to its left, so that its text is under two headers; unmerge them, and fill in each")
+var errMergedAcross = &Doubt{
+	"is merged with the cell to its left, so that its text is under two headers",
+	"unmerge them, and fill in each",
+}
 
 // Cell returns what the row shows in a column. The text of a cell that is merged
 // across columns belongs to the first; in the others there is only a doubt.

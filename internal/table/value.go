@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 	"strconv"
@@ -11,11 +10,20 @@ import (
 
 // The reasons for [Cell.Doubt] that lie in the cell itself.
 var (
-	errNoResult = errors.New("is a formula whose result is not stored; open the file in a spreadsheet, recalculate and save it, or type the value")
-	errFailed   = errors.New("shows an error, not a value; mend its formula, or type the value")
-	errFormat   = errors.New("has a number format that hides or changes its value; give it the format Text, and check what it then shows")
-	errWhite    = errors.New("is in white text with no fill of its own, so it may not have been seen; delete the text or give it a colour")
-	errStruck   = errors.New("is struck through, which may or may not cancel it; delete the text or take the line away")
+	errNoResult = &Doubt{
+		"is a formula whose result is not stored",
+		"open the file in a spreadsheet, recalculate and save it, or type the value",
+	}
+	errFailed = &Doubt{"shows an error, not a value", "mend its formula, or type the value"}
+	errFormat = &Doubt{
+		"has a number format that hides or changes its value",
+		"give it the format Text, and check what it then shows",
+	}
+	errWhite = &Doubt{
+		"is in white text with no fill of its own, so it may not have been seen",
+		"delete the text or give it a colour",
+	}
+	errStruck = &Doubt{"is struck through, which may or may not cancel it", "delete the text or take the line away"}
 )
 
 // failures are what a failed formula leaves in a CSV file, or when it is pasted as text.
@@ -62,8 +70,9 @@ func (w *workbook) shown(column int, v *value) (c Cell, ok bool) {
 	text, _ := v.stored.finish()
 	inline, struck := v.inline.finish()
 	isText := v.kind == "s" || v.kind == "str" || v.kind == "inlineStr"
+	lacksResult := !v.hasResult || !isText && text+inline == ""
 	switch {
-	case v.formula && (w.uncalculated || !v.hasResult || !isText && text+inline == ""):
+	case v.formula && (w.uncalculated || lacksResult):
 		return Cell{Column: column, Last: column, Doubt: errNoResult}, true
 	case inline != "" && (v.kind == "inlineStr" || text == ""):
 		text, isText = inline, true

@@ -14,7 +14,7 @@ const mostSheets = 1000
 // XML for the end of the sheet, and spends memory on every empty cell before a
 // far one.
 type workbook struct {
-	*pack
+	*archive
 	shared       []string
 	struckShared map[int]bool
 	styles       []style
@@ -23,13 +23,13 @@ type workbook struct {
 	// for the spreadsheet to replace when it opens the file.
 	uncalculated bool
 	merges       int // kept in memory so far
-	// looked is the text visited so far. Shared strings and merged cells can make
+	// visitedBytes is the text visited so far. Shared strings and merged cells can make
 	// it far more than the size of the file.
-	looked int64
+	visitedBytes int64
 }
 
 func openXLSX(data []byte, limits Limits) ([]Sheet, error) {
-	p, err := openPack(data, limits)
+	p, err := openArchive(data, limits)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +37,7 @@ func openXLSX(data []byte, limits Limits) ([]Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &workbook{pack: p}
+	w := &workbook{archive: p}
 	tabs, err := w.readTabs(main)
 	if err != nil {
 		return nil, err
@@ -58,7 +58,7 @@ func openXLSX(data []byte, limits Limits) ([]Sheet, error) {
 var errNoWorkbook = errors.New("this is a zip archive but no Excel workbook; unpack it, or " + saveCure)
 
 // mainPart falls back on Excel's names where the package does not say.
-func mainPart(p *pack) (string, error) {
+func mainPart(p *archive) (string, error) {
 	var relations []relation
 	var err error
 	if p.parts["_rels/.rels"] != nil {

@@ -53,7 +53,7 @@ func (t token) switchesOn(element string) bool {
 }
 
 // read passes on a part, in UTF-8 if it was in UTF-16.
-func (p *pack) read(part string, use func(io.Reader) error) error {
+func (p *archive) read(part string, use func(io.Reader) error) error {
 	f := p.parts[part]
 	if f == nil {
 		return damaged(fmt.Errorf("its part %q is missing", part))
@@ -91,7 +91,7 @@ func declared(charset string, src io.Reader) (io.Reader, error) {
 }
 
 // count returns how often a word occurs in a part, and stops once it has found enough.
-func (p *pack) count(part, word string, enough int) (found int, err error) {
+func (p *archive) count(part, word string, enough int) (found int, err error) {
 	err = p.read(part, func(src io.Reader) error {
 		window := bufio.NewReaderSize(src, 64<<10)
 		for {
@@ -110,7 +110,7 @@ func (p *pack) count(part, word string, enough int) (found int, err error) {
 
 // walk visits the tokens of one part, in bounded memory. A part that ends early
 // or fails its checksum is an error.
-func (p *pack) walk(part string, visit func(token) error) error {
+func (p *archive) walk(part string, visit func(token) error) error {
 	return p.read(part, func(src io.Reader) error { return walkXML(part, src, visit) })
 }
 
