@@ -12,8 +12,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
+	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/internal/store"
 )
 
@@ -54,7 +56,7 @@ type command struct {
 	run    audit.RunID
 	res    *audit.Result
 	killed bool
-	exit   job.Code
+	exit   exit.Code
 	// before is who held what when it began.
 	before  map[seat]taskSet
 	writes  []*sentWrite
@@ -101,11 +103,11 @@ func (h *history) must(err error) {
 
 func (h *history) job() *job.Job {
 	env := h.box.Env()
-	settings, err := job.Variables{
+	checked, err := settings.Variables{
 		Policy: filepath.Join(h.dir, "policies.yaml"), DataDir: filepath.Join(h.dir, "data"), GraphURL: h.box.GraphURL(),
 	}.Settings(func(name string) string { return env[name] })
 	h.must(err)
-	j := job.New(settings, nil)
+	j := job.New(checked, nil)
 	j.Base.Now = func() time.Time { return h.now }
 	j.Base.SetSecond(100 * time.Microsecond)
 	j.TakeVariables(false)
@@ -126,7 +128,7 @@ func (h *history) perform(c *command, call func(context.Context, *job.Job) error
 	c.trouble, c.before = h.trouble, h.holdsNow()
 	j.Writes.Revoke, j.DryRun, j.NoAlert = c.revoke, c.dry, c.noAlert
 	err := h.endure(c, j, call)
-	c.exit = job.CodeOf(err)
+	c.exit = exit.CodeOf(err)
 	h.lookUp(c, j)
 	if text != h.lastPolicy {
 		h.lastPolicy = text

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
@@ -47,7 +48,7 @@ today, given the access that a run read.`,
 			pol, roster, err = a.ReadRoster(pol)
 		}
 		if err != nil {
-			return job.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}, func(*page) {}))
+			return exit.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}, func(*page) {}))
 		}
 		c := checked{
 			Policy: a.PolicyPath, Valid: true, Errors: []string{}, Warnings: append([]string{}, pol.Warnings()...),

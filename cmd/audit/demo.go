@@ -16,8 +16,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
+	"github.com/pageaudit/pageaudit/internal/settings"
 )
 
 func (a *app) demoCommand() *cobra.Command {
@@ -85,7 +87,7 @@ func (a *app) demo(ctx context.Context, out string, serve bool) error {
 
 // replay audits each night through the same job as audit run, and returns the last.
 func replay(ctx context.Context, box *sandbox.Server, env map[string]string, nights []func(*sandbox.Server), out string) (res *audit.Result, err error) {
-	s, err := job.Variables{Policy: env["AUDIT_POLICY"], DataDir: env["AUDIT_DATA_DIR"], GraphURL: env["AUDIT_GRAPH_URL"]}.
+	s, err := settings.Variables{Policy: env["AUDIT_POLICY"], DataDir: env["AUDIT_DATA_DIR"], GraphURL: env["AUDIT_GRAPH_URL"]}.
 		Settings(func(name string) string { return env[name] })
 	if err != nil {
 		return nil, err
@@ -102,7 +104,7 @@ func replay(ctx context.Context, box *sandbox.Server, env map[string]string, nig
 			nights[i-1](box)
 		}
 		if res, err = j.Run(ctx); err != nil {
-			return nil, job.Worst(fmt.Errorf("the demo's run %d did not complete", i+1), err)
+			return nil, exit.Worst(fmt.Errorf("the demo's run %d did not complete", i+1), err)
 		}
 	}
 	return res, nil

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -30,7 +31,7 @@ it cannot see is a warning. Run it as the user who runs the audits.`,
 		ctx, stop := a.limited(cmd.Context())
 		defer stop()
 		d, err := a.Doctor(ctx, businesses, sendTest)
-		return job.Worst(err, show(a, *f, d, func(p *page) { listChecks(p, d) }))
+		return exit.Worst(err, show(a, *f, d, func(p *page) { listChecks(p, d) }))
 	})
 	return cmd
 }

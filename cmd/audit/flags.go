@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
@@ -79,7 +79,7 @@ func (a *app) policyFlag(cmd *cobra.Command) {
 
 func outFlag(cmd *cobra.Command, into *string) {
 	cmd.Flags().Var(flagFunc{"DIR", "", func(text string) error {
-		if err := job.CheckPath("it", text); err != nil {
+		if err := settings.CheckPath("it", text); err != nil {
 			return err
 		}
 		*into = text
@@ -107,13 +107,13 @@ func businessesFlag(cmd *cobra.Command, into *[]policy.Business, usage string) {
 		idText, variable, own := strings.Cut(text, "=")
 		if !own || strings.Contains(idText, "/") { // a pasted link has = in it too
 			idText = text
-			variable = job.DefaultTokenVariable
+			variable = settings.DefaultTokenVariable
 		}
 		id, err := policy.ParseID(idText)
 		switch {
 		case err != nil:
-		case !strings.HasPrefix(variable, job.DefaultTokenVariable) || strings.HasSuffix(variable, "_FILE"):
-			err = errors.New("after = comes the name of a variable that starts with " + job.DefaultTokenVariable)
+		case !strings.HasPrefix(variable, settings.DefaultTokenVariable) || strings.HasSuffix(variable, "_FILE"):
+			err = errors.New("after = comes the name of a variable that starts with " + settings.DefaultTokenVariable)
 		case slices.ContainsFunc(*into, func(b policy.Business) bool { return b.ID == id }):
 			err = errors.New("it is given twice")
 		}

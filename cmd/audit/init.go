@@ -16,7 +16,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/draft"
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -38,7 +38,7 @@ start to edit. It changes nothing at Meta and never overwrites a file.`,
 	cmd.Flags().StringVar(&out, "out", "", "write the policy to a new `FILE` instead of printing it")
 	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
 		if _, err := os.Lstat(out); err == nil {
-			return job.BadInputf("%s already exists and was left as it is; choose another --out, or move it away", out)
+			return exit.BadInputf("%s already exists and was left as it is; choose another --out, or move it away", out)
 		}
 		ctx, stop := a.limited(cmd.Context())
 		defer stop()
@@ -49,7 +49,7 @@ start to edit. It changes nothing at Meta and never overwrites a file.`,
 		if pages := res.Run.Counts.Pages; pages[audit.Complete]+pages[audit.Incomplete] == 0 {
 			return fmt.Errorf("no Page could be read, so no policy was written:\n%s", strings.Join(res.Run.Problems, "\n"))
 		}
-		return job.Worst(a.writeDraft(res, out), job.StatusError(res.Run))
+		return exit.Worst(a.writeDraft(res, out), exit.OfRun(res.Run))
 	})
 	return cmd
 }
@@ -94,7 +94,7 @@ func writeNew(path string, text []byte) error {
 	}
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 	if err != nil {
-		return job.BadInputf("%w; choose another --out", err)
+		return exit.BadInputf("%w; choose another --out", err)
 	}
 	_, err = f.Write(text)
 	if err = errors.Join(err, f.Close()); err != nil {

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/report"
 )
@@ -45,7 +45,7 @@ func (a *app) conclude(r *audit.Result, err error, f format) error {
 	if r == nil {
 		return err
 	}
-	return job.Worst(err, a.printResult(r, f))
+	return exit.Worst(err, a.printResult(r, f))
 }
 
 func (a *app) printResult(r *audit.Result, f format) error {

@@ -3,19 +3,19 @@ package main
 import (
 	"cmp"
 
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 func (a *app) reportByOwner(run string, f format) error {
 	if f != formatText && f != formatJSON {
-		return job.BadInputf("--by-owner writes workbooks and lists them as text or json; leave out --format %s", f)
+		return exit.BadInputf("--by-owner writes workbooks and lists them as text or json; leave out --format %s", f)
 	}
 	out, err := a.ReportByOwner(run)
 	if out.Run == 0 {
 		return err
 	}
-	return job.Worst(err, show(a, f, out, func(p *page) {
+	return exit.Worst(err, show(a, f, out, func(p *page) {
 		p.linef("Run %d, by owner:", out.Run)
 		for _, w := range out.Workbooks {
 			rows := text.Count(w.Rows, "row")

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/report"
 )
@@ -60,8 +60,8 @@ write, review and version of the policy in that period.`
 		case p == nil:
 			return err
 		case *f == formatJSON:
-			return job.Worst(err, text.JSON(a.stdout, p))
+			return exit.Worst(err, text.JSON(a.stdout, p))
 		}
-		return job.Worst(err, report.PeriodText(fitted(a.stdout), p, a.colour()))
+		return exit.Worst(err, report.PeriodText(fitted(a.stdout), p, a.colour()))
 	}
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/report"
 )
@@ -48,9 +48,9 @@ It exits 3 while a revoke or a trim is not shown to be carried out.`,
 		case off == nil:
 			return err
 		case *f == formatJSON:
-			return job.Worst(err, text.JSON(a.stdout, off))
+			return exit.Worst(err, text.JSON(a.stdout, off))
 		}
-		return job.Worst(err, report.SignOffText(fitted(a.stdout), off, a.colour()))
+		return exit.Worst(err, report.SignOffText(fitted(a.stdout), off, a.colour()))
 	})
 	return cmd
 }

@@ -13,7 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -37,7 +39,7 @@ func newApp(j *job.Job, stdout, stderr io.Writer) *app {
 
 // execute runs one command line and returns its exit code.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := newApp(job.New(job.LoadSettings()), stdout, stderr)
+	a := newApp(job.New(settings.Load()), stdout, stderr)
 	root := &cobra.Command{
 		Use:   "audit",
 		Short: "Audit who can act on your Facebook Pages",
@@ -66,16 +68,18 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 		err := cmp.Or(missingFlag(cmd), unexpanded(cmd))
 		started = err == nil
 		if started && cmd.Name() != "demo" {
-			a.WarnOfStrangers(os.Environ())
+			for _, name := range settings.Unknown(os.Environ()) {
+				a.tell(slog.LevelWarn, name+" is not a setting and has no effect; check its spelling")
+			}
 		}
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !started {
-		err = job.BadInput(fmt.Errorf("%w\nSee: %s --help", err, cmd.CommandPath()))
+		err = exit.BadInput(fmt.Errorf("%w\nSee: %s --help", err, cmd.CommandPath()))
 	}
 	a.Complain(err)
-	return int(job.CodeOf(err))
+	return int(exit.CodeOf(err))
 }
 
 func addCompletion(root *cobra.Command) {

@@ -17,6 +17,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
+	"github.com/pageaudit/pageaudit/internal/settings"
 )
 
 func (s *site) serve(schedule string, args ...string) (p *process, get func(path string) string) {
@@ -74,12 +75,12 @@ func TestServeSettlesTheWriteInHandOnSIGTERM(t *testing.T) {
 
 // inProcess returns the site's job, for tests that need its clock.
 func (s *site) inProcess() *job.Job {
-	settings, err := job.Variables{Policy: filepath.Join(s.dir, "policies.yaml"), DataDir: filepath.Join(s.dir, "audit-data"), GraphURL: s.GraphURL()}.
+	checked, err := settings.Variables{Policy: filepath.Join(s.dir, "policies.yaml"), DataDir: filepath.Join(s.dir, "audit-data"), GraphURL: s.GraphURL()}.
 		Settings(func(name string) string { return s.Env()[name] })
 	if err != nil {
 		s.Fatal(err)
 	}
-	return job.New(settings, nil)
+	return job.New(checked, nil)
 }
 
 func TestServeMakesUpAMissedSlotOnce(t *testing.T) {

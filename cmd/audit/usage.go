@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/settings"
 )
 
 // flagError words a flag that does not parse. It never repeats a refused value,
@@ -47,7 +47,7 @@ func missingFlag(cmd *cobra.Command) (err error) {
 func unexpanded(cmd *cobra.Command) (err error) {
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		if f.Name == "policy" || f.Name == "out" {
-			err = errors.Join(err, job.CheckPath("--"+f.Name, strings.TrimSpace(f.Value.String())))
+			err = errors.Join(err, settings.CheckPath("--"+f.Name, strings.TrimSpace(f.Value.String())))
 		}
 	})
 	return err

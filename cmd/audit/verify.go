@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/job"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
@@ -33,7 +34,7 @@ that a digest kept elsewhere is in the chain. It exits 1 on any mismatch.`,
 	}}, "digest", "a digest from a Slack message, a workbook or an earlier verify")
 	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
 		v, err := a.Verify(args, digest)
-		return job.Worst(err, show(a, *f, v, func(p *page) { describeProof(p, v) }))
+		return exit.Worst(err, show(a, *f, v, func(p *page) { describeProof(p, v) }))
 	})
 	return cmd
 }

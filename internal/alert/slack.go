@@ -17,7 +17,7 @@ import (
 )
 
 // Config says where messages go: to a webhook, or with a bot token to a
-// channel. Package job has checked it.
+// channel. Package settings has checked it.
 type Config struct {
 	WebhookURL, Token, Channel, APIURL string
 }
@@ -51,6 +51,9 @@ func NewSlack(c Config) *Slack {
 	}
 	return s
 }
+
+// HasToken reports whether messages go by a bot token, and not to a webhook.
+func (s *Slack) HasToken() bool { return s.api != nil }
 
 // Check tests the bot token as far as it can without posting, and describes it.
 // Do not call it without a token: a webhook has no such test.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -13,7 +14,7 @@ import (
 // refusal returns what a run can be known to fail over before it has recorded,
 // sent or created anything.
 func (j *Job) refusal(ctx context.Context, pol *policy.Policy) error {
-	return Worst(j.refusedInput(ctx, pol), emptyScope(pol, j.Scope), j.unusableFiles())
+	return exit.Worst(j.refusedInput(ctx, pol), emptyScope(pol, j.Scope), j.unusableFiles())
 }
 
 // refusedInput returns the bad input that the Auditor would find, such as a missing
@@ -23,7 +24,7 @@ func (j *Job) refusedInput(ctx context.Context, pol *policy.Policy) error {
 	ended, cancel := context.WithCancel(ctx)
 	cancel()
 	_, err := j.auditor(nil).Run(ended, pol, j.Scope, audit.Writes{Revoke: j.Writes.Revoke && j.insist})
-	if CodeOf(err) != exitUsage {
+	if exit.CodeOf(err) != exit.Usage {
 		return nil
 	}
 	return err
@@ -46,23 +47,23 @@ func emptyScope(pol *policy.Policy, scope audit.Scope) error {
 	var errs []error
 	for _, id := range scope.Businesses {
 		if !mayHavePage(pol, audit.Scope{Businesses: []policy.ID{id}, Pages: scope.Pages, Tags: scope.Tags}, true) {
-			errs = append(errs, BadInputf("business %s has no Page in this run's scope. Check --business against %s", id, pol.Name))
+			errs = append(errs, exit.BadInputf("business %s has no Page in this run's scope. Check --business against %s", id, pol.Name))
 		}
 	}
 	for _, id := range scope.Pages {
 		if !mayHavePage(pol, audit.Scope{Businesses: scope.Businesses, Pages: []policy.ID{id}, Tags: scope.Tags}, true) {
-			errs = append(errs, BadInputf("Page %s is not listed in this run's scope, and cannot be discovered there. Check --page, or add it to %s", id, pol.Name))
+			errs = append(errs, exit.BadInputf("Page %s is not listed in this run's scope, and cannot be discovered there. Check --page, or add it to %s", id, pol.Name))
 		}
 	}
 	for _, tag := range scope.Tags {
 		if !mayHavePage(pol, audit.Scope{Businesses: scope.Businesses, Pages: scope.Pages, Tags: []string{tag}}, true) {
-			errs = append(errs, BadInputf("no Page in this run's scope has the tag %q. Check --tag against %s", tag, pol.Name))
+			errs = append(errs, exit.BadInputf("no Page in this run's scope has the tag %q. Check --tag against %s", tag, pol.Name))
 		}
 	}
 	if len(errs) == 0 && !scope.IsZero() && !mayHavePage(pol, scope, false) {
-		return BadInputf("%s ignores every Page in this run's scope. Check --page, --tag and --business, or take ignore off", pol.Name)
+		return exit.BadInputf("%s ignores every Page in this run's scope. Check --page, --tag and --business, or take ignore off", pol.Name)
 	}
-	return Worst(errs...)
+	return exit.Worst(errs...)
 }
 
 // mayHavePage reports whether the scope holds a listed Page, or Meta might name one for it.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/roster"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -38,9 +39,9 @@ type Mention struct {
 
 // ReadRoster returns pol with its roster, and nil for a policy without one.
 func (j *Job) ReadRoster(pol *policy.Policy) (*policy.Policy, *RosterReading, error) {
-	r, err := roster.Of(pol, j.roster, j.now().In(j.Zone))
+	r, err := roster.Of(pol, j.RosterPath, j.now().In(j.Zone))
 	if r == nil {
-		return pol, nil, BadInput(err)
+		return pol, nil, exit.BadInput(err)
 	}
 	reading := &RosterReading{
 		File: r.Path, Format: r.Format, SHA256: r.SHA256, Columns: r.Columns, Rows: r.Rows, Skipped: r.Skipped, Current: r.Current, Left: r.Left,

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/alert"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -21,17 +22,17 @@ func (j *Job) deliver(ctx context.Context, st *store.Store, slack *alert.Slack, 
 		j.pruneReports(res.Run.Report)
 	}
 	undelivered := j.notify(ctx, st, slack, res, rules)
-	return Worst(j.broken(ctx, slack, err), undelivered)
+	return exit.Worst(j.broken(ctx, slack, err), undelivered)
 }
 
 // deliverWrites is deliver for a restore, a review or an offboarding, which bad Slack settings must not stop.
 func (j *Job) deliverWrites(ctx context.Context, st *store.Store, res *audit.Result, rules policy.Alerts) error {
-	slack, bad := j.slack()
+	slack, bad := j.Slack()
 	j.NoAlert = bad != nil
 	if bad != nil {
-		bad = exitError{exitPartial, bad}
+		bad = exit.With(exit.Partial, bad)
 	}
-	return Worst(j.deliver(ctx, st, slack, res, rules), bad)
+	return exit.Worst(j.deliver(ctx, st, slack, res, rules), bad)
 }
 
 func (j *Job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, res *audit.Result, rules policy.Alerts) error {
@@ -45,7 +46,7 @@ func (j *Job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, r
 	outcome, err := alert.Notify(context.WithoutCancel(ctx), st, slack, res, rules, j.now())
 	switch {
 	case err != nil:
-		return exitError{exitPartial, err}
+		return exit.With(exit.Partial, err)
 	case outcome == alert.Sent:
 		j.Tell(slog.LevelInfo, "Slack was told the news")
 	case outcome == alert.Kept && j.NoAlert:
@@ -57,17 +58,17 @@ func (j *Job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, r
 // unrecorded does what [Job.broken] does, for a run that the history could not take. If res
 // is not nil, the run has sent writes, and both Slack and the error name them with their undo.
 func (j *Job) unrecorded(ctx context.Context, res *audit.Result, err error) error {
-	slack, _ := j.slack() // nil if its settings are bad
+	slack, _ := j.Slack() // nil if its settings are bad
 	if res == nil {
 		return j.broken(ctx, slack, err)
 	}
-	return Worst(fmt.Errorf("%w\n%s", err, alert.Writes(res)), j.tellFailure(ctx, slack, err, res))
+	return exit.Worst(fmt.Errorf("%w\n%s", err, alert.Writes(res)), j.tellFailure(ctx, slack, err, res))
 }
 
 // broken passes on an error that the history cannot hold, and tells Slack of it directly.
 func (j *Job) broken(ctx context.Context, slack *alert.Slack, err error) error {
 	if unsent := j.tellFailure(ctx, slack, err, nil); unsent != nil {
-		return Worst(err, unsent)
+		return exit.Worst(err, unsent)
 	}
 	return err
 }
@@ -78,7 +79,7 @@ func (j *Job) tellFailure(ctx context.Context, slack *alert.Slack, cause error, 
 	}
 	_, _ = j.keepToPause(slack) // Failure reports it
 	if unsent := slack.Failure(context.WithoutCancel(ctx), cause.Error(), sent); unsent != nil {
-		return exitError{exitPartial, unsent}
+		return exit.With(exit.Partial, unsent)
 	}
 	return nil
 }

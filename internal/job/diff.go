@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -42,7 +43,7 @@ func (j *Job) Diff(names []string) (d Diff, err error) {
 			return err
 		}
 		if len(names) == 1 && from.Run.ID > to.Run.ID {
-			return BadInputf("run %d is newer than run %d, the last audit of the whole policy. Name both runs, the older first", from.Run.ID, to.Run.ID)
+			return exit.BadInputf("run %d is newer than run %d, the last audit of the whole policy. Name both runs, the older first", from.Run.ID, to.Run.ID)
 		}
 		d = compare(from, to)
 		return d.addReturns(st, all, to)
@@ -52,9 +53,9 @@ func (j *Job) Diff(names []string) (d Diff, err error) {
 
 func onlyAudit(run audit.Run) error {
 	if run.Scope.IsZero() {
-		return BadInputf("run %d is the only audit of the whole policy so far, and a diff needs two. To compare a scoped one, name both runs", run.ID)
+		return exit.BadInputf("run %d is the only audit of the whole policy so far, and a diff needs two. To compare a scoped one, name both runs", run.ID)
 	}
-	return BadInputf("run %d is the only audit so far, and a diff needs two", run.ID)
+	return exit.BadInputf("run %d is the only audit so far, and a diff needs two", run.ID)
 }
 
 // compare compares the Pages that both runs read whole.

@@ -10,6 +10,8 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/alert"
+	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -18,13 +20,13 @@ import (
 type Diagnosis struct {
 	OK     bool          `json:"ok"`
 	Checks []audit.Check `json:"checks"`
-	exit   error
+	err    error
 }
 
 func (d *Diagnosis) note(name string, health audit.Health, detail string) {
 	d.Checks = append(d.Checks, audit.Check{Name: name, Health: health, Detail: detail})
 	if health == audit.Broken {
-		d.exit = Worst(d.exit, exitError{code: exitFailed})
+		d.err = exit.Worst(d.err, exit.Silently(exit.Failed))
 	}
 }
 
@@ -35,7 +37,7 @@ func (d *Diagnosis) add(name, fine string, err error) {
 		return
 	}
 	d.note(name, audit.Broken, err.Error())
-	d.exit = Worst(d.exit, exitError{code: CodeOf(err)})
+	d.err = exit.Worst(d.err, exit.Silently(exit.CodeOf(err)))
 }
 
 // Doctor tries what a run does. It examines the given businesses, or else the policy's.
@@ -56,7 +58,7 @@ func (j *Job) Doctor(ctx context.Context, businesses []policy.Business, sendTest
 		}
 	}
 	if j.checkTokens(pol.Businesses) != nil {
-		d.exit = exitError{code: exitUsage} // Diagnose says which
+		d.err = exit.Silently(exit.Usage) // Diagnose says which
 	}
 	for _, c := range j.auditor(history).Diagnose(ctx, pol) {
 		d.note(c.Name, c.Health, c.Detail)
@@ -64,8 +66,8 @@ func (j *Job) Doctor(ctx context.Context, businesses []policy.Business, sendTest
 	j.examineHeartbeat(d)
 	j.examineSlack(ctx, d, sendTest)
 	j.addSecretOwners(d)
-	d.OK = d.exit == nil
-	return d, d.exit
+	d.OK = d.err == nil
+	return d, d.err
 }
 
 func (j *Job) examinePolicy(d *Diagnosis, businesses []policy.Business) *policy.Policy {
@@ -80,15 +82,15 @@ func (j *Job) examinePolicy(d *Diagnosis, businesses []policy.Business) *policy.
 	}
 	d.add("policy", j.PolicyPath+" is valid", err)
 	if err != nil { // the token alone can still be checked
-		return &policy.Policy{Businesses: []policy.Business{{TokenEnv: DefaultTokenVariable, Discover: true}}}
+		return &policy.Policy{Businesses: []policy.Business{{TokenEnv: settings.DefaultTokenVariable, Discover: true}}}
 	}
 	return pol
 }
 
 func (j *Job) checkTokens(businesses []policy.Business) error {
 	for _, b := range businesses {
-		if _, _, err := j.secrets.credential(b.TokenEnv); err != nil {
-			return BadInput(err)
+		if _, _, err := j.Credential(b.TokenEnv); err != nil {
+			return exit.BadInput(err)
 		}
 	}
 	return nil
@@ -118,7 +120,7 @@ func (d *Diagnosis) examineHistory(st *store.Store) audit.History {
 }
 
 func (j *Job) examineHeartbeat(d *Diagnosis) {
-	if address, err := j.secrets.url("AUDIT_PING_URL"); err != nil {
+	if address, err := j.PingURL(); err != nil {
 		d.add("heartbeat", "", err)
 	} else if address != "" {
 		d.note("heartbeat", audit.Doubt, "AUDIT_PING_URL is not tried, since the service would take that for a run. Look there after the first one")
@@ -127,11 +129,11 @@ func (j *Job) examineHeartbeat(d *Diagnosis) {
 
 func (j *Job) examineSlack(ctx context.Context, d *Diagnosis, sendTest bool) {
 	const unset = "it is not set up, so nobody is alerted. Set AUDIT_SLACK_WEBHOOK_URL, or AUDIT_SLACK_TOKEN and AUDIT_SLACK_CHANNEL"
-	switch slack, err := j.slack(); {
+	switch slack, err := j.Slack(); {
 	case err != nil:
 		d.add("Slack", "", err)
 	case slack == nil && sendTest:
-		d.add("Slack", "", BadInput(errors.New(unset)))
+		d.add("Slack", "", exit.BadInput(errors.New(unset)))
 	case slack == nil:
 		d.note("Slack", audit.Doubt, unset)
 	default:
@@ -150,7 +152,7 @@ func (j *Job) trySlack(ctx context.Context, d *Diagnosis, slack *alert.Slack, se
 	}
 	var err error
 	known := "a webhook is set"
-	if token, _ := j.secrets.read("AUDIT_SLACK_TOKEN"); token != "" { // j.slack has reported any error
+	if slack.HasToken() {
 		known, err = slack.Check(ctx)
 	}
 	switch {

@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 )
@@ -50,7 +49,7 @@ func (j *Job) examineFiles(d *Diagnosis) (usable bool) {
 		folder("report folder", j.Out, Writable(j.Out), audit.Broken, "Point --out at a place that can be")
 	}
 	folder("temporary folder", os.TempDir(), probe(os.TempDir()), audit.Doubt, "Point TMPDIR at a place that can be")
-	if dir := filepath.Dir(j.metricsFile); j.metricsFile != "" {
+	if dir := filepath.Dir(j.MetricsFile); j.MetricsFile != "" {
 		folder("metrics folder", dir, probe(dir), audit.Doubt, "Point AUDIT_METRICS_FILE at a place that can be")
 	}
 	return usable
@@ -104,7 +103,7 @@ var secretFileVariable = regexp.MustCompile(`\bAUDIT_\w+_FILE\b`)
 func (j *Job) addSecretOwners(d *Diagnosis) {
 	for i, c := range d.Checks {
 		if variable := secretFileVariable.FindString(c.Detail); variable != "" && variable != "AUDIT_METRICS_FILE" && c.Health == audit.Broken {
-			path := strings.TrimSpace(j.secrets(variable))
+			path := j.SecretFile(variable)
 			if cure := chown(path, tryOpen(path, os.O_RDONLY)); cure != "" {
 				d.Checks[i].Detail += ". " + cure
 			}

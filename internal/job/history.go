@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/internal/who"
@@ -52,11 +53,11 @@ func (q Question) answer(st *store.Store, runs []audit.Run) (Recollection, error
 		runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return Sent(r) == 0 })
 	}
 	if len(runs) == 0 {
-		return Recollection{}, BadInputf("no run has read a Page yet; see: audit runs")
+		return Recollection{}, exit.BadInputf("no run has read a Page yet; see: audit runs")
 	}
 	first := runs[0]
 	if runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !q.At.IsZero() && r.Started.After(q.At) }); len(runs) == 0 {
-		return Recollection{}, BadInputf("nothing is known of that time: the history starts with run %d at %s", first.ID, first.Started.Format(time.RFC3339))
+		return Recollection{}, exit.BadInputf("nothing is known of that time: the history starts with run %d at %s", first.ID, first.Started.Format(time.RFC3339))
 	}
 	last := runs[len(runs)-1]
 	r := Recollection{At: q.At, Run: last.ID, Started: last.Started}

@@ -1,5 +1,5 @@
-// Package job is what surrounds the work of package audit: settings, secrets,
-// the data folder's lock, the workbook, the alert, metrics and the heartbeat. It
+// Package job is what surrounds the work of package audit: the data folder's
+// lock, the workbook, the alert, metrics and the heartbeat. It
 // prints nothing; its errors carry the exit code.
 //
 // Start at [New] and [Job.Run]. Each command is a method of Job.
@@ -12,12 +12,14 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A Job is the settings and flags of one command.
 type Job struct {
-	Settings
+	settings.Settings
 	// BadSettings is why some settings have their defaults instead. Commands
 	// report it themselves, since a run must also alert about it.
 	BadSettings error
@@ -45,7 +47,7 @@ type Job struct {
 }
 
 // New returns a Job that tells nobody anything.
-func New(s Settings, bad error) *Job {
+func New(s settings.Settings, bad error) *Job {
 	return &Job{
 		Settings: s, BadSettings: bad, metrics: newMetrics(),
 		Base:     audit.Auditor{Log: slog.New(slog.DiscardHandler)},
@@ -57,25 +59,19 @@ func New(s Settings, bad error) *Job {
 // TakeVariables lets AUDIT_REVOKE and AUDIT_FAIL_ON stand in for absent flags.
 // revokeFlag says whether --revoke was given.
 func (j *Job) TakeVariables(revokeFlag bool) {
+	var badRevoke, badFailOn error
 	j.insist = revokeFlag
-	if !j.insist {
-		switch strings.ToLower(j.revoke) {
-		case "true", "1", "yes", "on":
-			j.Writes.Revoke = true
-		case "false", "0", "no", "off":
-		default:
-			j.BadSettings = Worst(j.BadSettings, BadInputf("AUDIT_REVOKE is %.40q; it must be true or false", j.revoke))
-		}
+	if !revokeFlag {
+		j.Writes.Revoke, badRevoke = j.Revoke()
 	}
-	if !strings.EqualFold(j.FailOn, "none") && j.threshold.UnmarshalText([]byte(j.FailOn)) != nil {
-		j.BadSettings = Worst(j.BadSettings, BadInputf("AUDIT_FAIL_ON is %.40q; it must be low, medium, high, critical or none", j.FailOn))
-	}
+	j.threshold, badFailOn = j.Threshold()
+	j.BadSettings = exit.Worst(j.BadSettings, badRevoke, badFailOn)
 }
 
 func (j *Job) auditor(h audit.History) *audit.Auditor {
 	a := j.Base
-	a.GraphURL, a.GraphVersion, a.Credential, a.Concurrency = j.graphURL, j.graphVersion, j.secrets.credential, j.concurrency
-	a.History, a.Zone, a.Roster = h, j.Zone, j.roster
+	a.GraphURL, a.GraphVersion, a.Credential, a.Concurrency = j.GraphURL, j.GraphVersion, j.Credential, j.Concurrency
+	a.History, a.Zone, a.Roster = h, j.Zone, j.RosterPath
 	return &a
 }
 
@@ -102,7 +98,7 @@ func (j *Job) Complain(err error) {
 // LoadPolicy reads the policy anew.
 func (j *Job) LoadPolicy() (*policy.Policy, error) {
 	pol, err := policy.Load(j.PolicyPath)
-	return pol, BadInput(err)
+	return pol, exit.BadInput(err)
 }
 
 // Survey reads every Page of the businesses, to draft a policy from.

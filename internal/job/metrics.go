@@ -99,8 +99,8 @@ func (j *Job) measure(st *store.Store, began time.Time) {
 	}
 	runs, err := st.Runs()
 	if err == nil {
-		if figures := j.metrics.observe(runs, time.Since(began)); j.metricsFile != "" {
-			err = prometheus.WriteToTextfile(j.metricsFile, figures)
+		if figures := j.metrics.observe(runs, time.Since(began)); j.MetricsFile != "" {
+			err = prometheus.WriteToTextfile(j.MetricsFile, figures)
 		}
 	}
 	j.warnOfStaleMetrics(err)

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/pageaudit/pageaudit/internal/settings"
 )
 
 func TestParseMoment(t *testing.T) {
@@ -39,7 +41,7 @@ func TestParseMoment(t *testing.T) {
 			t.Fatal(err)
 		}
 		var got, note string
-		j := New(Settings{Zone: zone}, nil)
+		j := New(settings.Settings{Zone: zone}, nil)
 		j.Base.Now = func() time.Time { return time.Date(2026, 6, 30, 23, 0, 0, 0, time.UTC) }
 		j.Tell = func(_ slog.Level, s string) { note = s }
 		if at, err := j.ParseMoment(c.text); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 )
 
@@ -30,9 +31,9 @@ func (j *Job) Offboard(ctx context.Context, person string) (*audit.Result, error
 	} else if err != nil {
 		return nil, err
 	}
-	err = Worst(j.deliverWrites(ctx, st, res, pol.Alerts), StatusError(res.Run))
+	err = exit.Worst(j.deliverWrites(ctx, st, res, pol.Alerts), exit.OfRun(res.Run))
 	if res.Offboard.Count(audit.Outstanding) > 0 {
-		err = Worst(err, exitError{code: exitFindings})
+		err = exit.Worst(err, exit.Silently(exit.Findings))
 	}
 	return res, err
 }

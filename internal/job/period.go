@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/report"
 )
@@ -16,7 +17,7 @@ var periodName = regexp.MustCompile(`pageaudit-period-(\d{4}-\d\d-\d\d)-to-(\d{4
 func (j *Job) Period(from, to time.Time, workbook bool) (p *audit.Period, err error) {
 	err = j.withHistory(func(st *store.Store, runs []audit.Run) (err error) {
 		if len(runs) == 0 {
-			return BadInputf("there is no run yet in %s; start with: audit run", j.DataDir)
+			return exit.BadInputf("there is no run yet in %s; start with: audit run", j.DataDir)
 		}
 		if p, err = audit.PeriodOf(st, from, to, j.now().In(j.Zone)); err != nil {
 			return err

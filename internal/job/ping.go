@@ -12,17 +12,18 @@ import (
 
 	"github.com/cenkalti/backoff/v5"
 
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // ping tells a heartbeat service how the run went. If it cannot, the service's
 // own alarm goes off, so the exit code is left alone.
-func (j *Job) ping(ctx context.Context, address string, code Code) {
+func (j *Job) ping(ctx context.Context, address string, code exit.Code) {
 	u, err := url.Parse(address)
 	if address == "" || err != nil {
 		return
 	}
-	if code != exitClear && code != exitFindings {
+	if code != exit.Clear && code != exit.Findings {
 		u = u.JoinPath("fail")
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)

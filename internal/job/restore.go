@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/internal/who"
@@ -37,7 +38,7 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users [
 		if res.Run.ID != 0 {
 			err = j.deliverWrites(ctx, st, res, quietRules)
 		}
-		return Worst(err, StatusError(res.Run))
+		return exit.Worst(err, exit.OfRun(res.Run))
 	})
 	return res, err
 }
@@ -60,9 +61,9 @@ func writtenTo(st *store.Store, run audit.RunID, users []who.Query) ([]policy.ID
 		case q.ID != "" && !strings.Contains(q.Text, "("):
 			ids = append(ids, q.ID)
 		case len(found) == 0:
-			return nil, BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)
+			return nil, exit.BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)
 		case slices.ContainsFunc(found, func(p who.Person) bool { return !q.Is(p.Holder, p.Address()) }):
-			return nil, BadInputf("a name is not enough to change anybody's access; nothing was changed. Give the ID or address of one of: %s", who.List(found))
+			return nil, exit.BadInputf("a name is not enough to change anybody's access; nothing was changed. Give the ID or address of one of: %s", who.List(found))
 		default:
 			for _, p := range found {
 				ids = append(ids, p.Holder)

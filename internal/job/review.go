@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/report"
 )
@@ -20,7 +21,7 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 		files[i], badFiles[i] = report.ReadReview(path)
 	}
 	pol, badPolicy := j.LoadPolicy()
-	if err := Worst(BadInput(errors.Join(badFiles...)), badPolicy); err != nil {
+	if err := exit.Worst(exit.BadInput(errors.Join(badFiles...)), badPolicy); err != nil {
 		return nil, err
 	}
 	err = j.withStore(store.LockExisting, func(st *store.Store, _ []audit.Run) (err error) {
@@ -36,9 +37,9 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 			}
 		}
 		if removal != nil {
-			err = Worst(j.deliverWrites(ctx, st, removal, pol.Alerts), StatusError(removal.Run))
+			err = exit.Worst(j.deliverWrites(ctx, st, removal, pol.Alerts), exit.OfRun(removal.Run))
 		}
-		return Worst(err, j.signOff(st, off, complete))
+		return exit.Worst(err, j.signOff(st, off, complete))
 	})
 	return off, err
 }
@@ -48,9 +49,9 @@ func (j *Job) signOff(st *store.Store, off *audit.SignOff, complete bool) (err e
 	if slices.ContainsFunc(off.Rows, func(r audit.ReviewRow) bool {
 		return r.Outcome == audit.Outstanding || r.Outcome == audit.Disputed || complete && r.Outcome == audit.Undecided
 	}) {
-		err = Worst(err, exitError{code: exitFindings})
+		err = exit.Worst(err, exit.Silently(exit.Findings))
 	} else if complete && !off.Run.Complete {
-		err = Worst(err, exitError{code: exitPartial})
+		err = exit.Worst(err, exit.Silently(exit.Partial))
 	}
 	return err
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/alert"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -21,13 +22,13 @@ import (
 func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 	if j.DryRun {
 		res, err := j.rehearse(ctx)
-		return res, Worst(err, j.outcome(res))
+		return res, exit.Worst(err, j.outcome(res))
 	}
-	ping, badPing := j.secrets.url("AUDIT_PING_URL")
-	slack, badSlack := j.slack()
+	ping, badPing := j.PingURL()
+	slack, badSlack := j.Slack()
 	began := time.Now()
 	pol, badPolicy := j.LoadPolicy()
-	bad := Worst(j.BadSettings, badPing, badSlack, badPolicy)
+	bad := exit.Worst(j.BadSettings, badPing, badSlack, badPolicy)
 	if j.Attended {
 		if bad == nil {
 			bad = j.refusal(ctx, pol)
@@ -37,23 +38,23 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 		}
 	}
 	res, err := j.audit(ctx, began, slack, pol, bad)
-	err = Worst(err, j.outcome(res))
+	err = exit.Worst(err, j.outcome(res))
 	if j.Scope.IsZero() {
-		j.ping(ctx, ping, CodeOf(err))
+		j.ping(ctx, ping, exit.CodeOf(err))
 	}
 	return res, err
 }
 
 // audit runs under the data folder's lock. If the input is bad, it records and tells that instead.
 func (j *Job) audit(ctx context.Context, began time.Time, slack *alert.Slack, pol *policy.Policy, bad error) (*audit.Result, error) {
-	if _, err := os.Stat(j.DataDir); err != nil && bad != nil && slack == nil && j.metricsFile == "" {
+	if _, err := os.Stat(j.DataDir); err != nil && bad != nil && slack == nil && j.MetricsFile == "" {
 		return nil, bad // someone's first try, which should leave no data folder behind
 	}
 	st, err := store.Lock(j.DataDir)
 	if errors.Is(err, store.ErrLocked) && !j.Scope.IsZero() {
-		return nil, Worst(bad, err) // no night's audit is lost, so Slack need not hear
+		return nil, exit.Worst(bad, err) // no night's audit is lost, so Slack need not hear
 	} else if err != nil {
-		return nil, j.broken(ctx, slack, Worst(bad, err))
+		return nil, j.broken(ctx, slack, exit.Worst(bad, err))
 	}
 	defer st.Close()
 	defer j.measure(st, began)
@@ -67,20 +68,20 @@ func (j *Job) audit(ctx context.Context, began time.Time, slack *alert.Slack, po
 	if err == nil {
 		return res, j.deliver(ctx, st, slack, res, pol.Alerts)
 	}
-	if CodeOf(err) != exitUsage {
+	if exit.CodeOf(err) != exit.Usage {
 		return nil, j.unrecorded(ctx, res, err)
 	}
 	failed, recordErr := auditor.Fail(j.Scope, err)
 	if recordErr != nil {
-		return nil, j.broken(ctx, slack, Worst(err, recordErr))
+		return nil, j.broken(ctx, slack, exit.Worst(err, recordErr))
 	}
-	return nil, Worst(err, j.notify(ctx, st, slack, failed, quietRules))
+	return nil, exit.Worst(err, j.notify(ctx, st, slack, failed, quietRules))
 }
 
 // rehearse reads, judges and plans with the history, and takes no lock.
 func (j *Job) rehearse(ctx context.Context) (*audit.Result, error) {
 	pol, err := j.LoadPolicy()
-	if err = Worst(j.BadSettings, err); err != nil {
+	if err = exit.Worst(j.BadSettings, err); err != nil {
 		return nil, err
 	}
 	var history audit.History
@@ -118,7 +119,7 @@ func (j *Job) outcome(res *audit.Result) error {
 	}
 	fails := func(f audit.Finding) bool { return j.threshold > 0 && f.Severity >= j.threshold && !f.Fixed }
 	if slices.ContainsFunc(res.Findings, fails) || slices.ContainsFunc(res.Unchecked, fails) {
-		return Worst(StatusError(res.Run), exitError{code: exitFindings})
+		return exit.Worst(exit.OfRun(res.Run), exit.Silently(exit.Findings))
 	}
-	return StatusError(res.Run)
+	return exit.OfRun(res.Run)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -41,7 +42,7 @@ func (j *Job) Report(name string, workbook bool) (res *audit.Result, err error) 
 func (j *Job) PolicyOf(name string) (source []byte, err error) {
 	err = j.withRun(name, func(st *store.Store, id audit.RunID) (err error) {
 		if source, err = st.Policy(id); err == nil && source == nil {
-			return BadInputf("run %d recorded no policy; choose a finished audit from: audit runs", id)
+			return exit.BadInputf("run %d recorded no policy; choose a finished audit from: audit runs", id)
 		}
 		return err
 	})
@@ -78,7 +79,7 @@ func (j *Job) withHistory(use func(*store.Store, []audit.Run) error) error {
 func (j *Job) withStore(open func(dir string) (*store.Store, error), use func(*store.Store, []audit.Run) error) error {
 	st, err := open(j.DataDir)
 	if errors.Is(err, store.ErrEmpty) {
-		return BadInput(err)
+		return exit.BadInput(err)
 	} else if err != nil {
 		return err
 	}

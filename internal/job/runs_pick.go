@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 )
 
@@ -20,11 +21,11 @@ func pickRun(runs []audit.Run, arg string, suits func(audit.Run) bool) (audit.Ru
 				return r, nil
 			}
 		}
-		return audit.Run{}, BadInputf("there is no such run yet; see: audit runs")
+		return audit.Run{}, exit.BadInputf("there is no such run yet; see: audit runs")
 	}
 	n, err := strconv.Atoi(arg)
 	if err != nil || n < 1 || n > len(runs) {
-		return audit.Run{}, BadInputf("there is no run %q; give a number from `audit runs`, or last", arg)
+		return audit.Run{}, exit.BadInputf("there is no run %q; give a number from `audit runs`, or last", arg)
 	}
 	return runs[n-1], nil
 }
@@ -36,7 +37,7 @@ func (j *Job) pickRunOrDay(runs []audit.Run, arg string, suits func(audit.Run) b
 	}
 	at, err := j.ParseMoment(arg)
 	if err != nil {
-		return audit.Run{}, BadInputf("there is no run %.40q; give a number from `audit runs`, last or a date: %w", arg, err)
+		return audit.Run{}, exit.BadInputf("there is no run %.40q; give a number from `audit runs`, last or a date: %w", arg, err)
 	}
 	dayOf := func(t time.Time) string { return t.In(j.Zone).Format(time.DateOnly) }
 	for _, r := range slices.Backward(runs) {
@@ -47,7 +48,7 @@ func (j *Job) pickRunOrDay(runs []audit.Run, arg string, suits func(audit.Run) b
 			return r, nil
 		}
 	}
-	return audit.Run{}, BadInputf("no audit of the whole policy had read Pages by %s; choose a later day, or a number from: audit runs", arg)
+	return audit.Run{}, exit.BadInputf("no audit of the whole policy had read Pages by %s; choose a later day, or a number from: audit runs", arg)
 }
 
 func wholeAudit(r audit.Run) bool { return HasReading(r) && r.Scope.IsZero() }
@@ -67,7 +68,7 @@ func (j *Job) loadReading(st *store.Store, runs []audit.Run, name string, last f
 	case err != nil:
 		return nil, err
 	case !HasReading(r):
-		return nil, BadInputf("run %d (%s, %s) holds no audit of any Page; choose another from: audit runs", r.ID, r.Kind, r.Status)
+		return nil, exit.BadInputf("run %d (%s, %s) holds no audit of any Page; choose another from: audit runs", r.ID, r.Kind, r.Status)
 	case !r.Scope.IsZero() && strings.EqualFold(name, "last"):
 		j.Tell(slog.LevelWarn, fmt.Sprintf("there is no audit of the whole policy yet, so this uses run %d, which is scoped and shows only its own Pages", r.ID))
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/schedule"
 )
 
@@ -18,17 +19,17 @@ import (
 func (j *Job) Serve(ctx context.Context, ready func(at net.Addr, next func(time.Time) time.Time)) error {
 	slots, err := schedule.Parse(j.Schedule, j.Zone)
 	if err != nil {
-		return Worst(BadInputf("--schedule or AUDIT_SCHEDULE: %w", err), j.preflight())
+		return exit.Worst(exit.BadInputf("--schedule or AUDIT_SCHEDULE: %w", err), j.preflight())
 	}
 	last, err := j.resume()
-	if err := Worst(err, j.preflight()); err != nil {
-		slack, _ := j.slack()            // nil if its settings are bad
+	if err := exit.Worst(err, j.preflight()); err != nil {
+		slack, _ := j.Slack()            // nil if its settings are bad
 		return j.broken(ctx, slack, err) // or a restart loop would be silent
 	}
 	j.insist = false // from here on, switching revocation off in the policy must not stop the audits
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", j.Listen)
 	if err != nil {
-		return BadInputf("AUDIT_LISTEN cannot be used: %w; choose a free address such as 127.0.0.1:9465", err)
+		return exit.BadInputf("AUDIT_LISTEN cannot be used: %w; choose a free address such as 127.0.0.1:9465", err)
 	}
 	server := &http.Server{Handler: j.routes(), ReadHeaderTimeout: 10 * time.Second}
 	defer server.Close()
@@ -49,16 +50,16 @@ func (j *Job) Serve(ctx context.Context, ready func(at net.Addr, next func(time.
 
 // preflight finds at start what would fail every run.
 func (j *Job) preflight() error {
-	_, badSlack := j.slack()
-	_, badPing := j.secrets.url("AUDIT_PING_URL")
+	_, badSlack := j.Slack()
+	_, badPing := j.PingURL()
 	pol, err := j.LoadPolicy()
 	if err == nil {
 		err = j.checkTokens(pol.Businesses)
 	}
 	if err == nil && j.insist && j.Writes.Revoke && !pol.Revoke.Enabled {
-		err = BadInputf("--revoke needs `revoke: {enabled: true}` in %s as well", pol.Name)
+		err = exit.BadInputf("--revoke needs `revoke: {enabled: true}` in %s as well", pol.Name)
 	}
-	return Worst(j.BadSettings, badSlack, badPing, err)
+	return exit.Worst(j.BadSettings, badSlack, badPing, err)
 }
 
 // resume takes the metrics from the history, and returns when the last audit
@@ -88,16 +89,16 @@ func (j *Job) Tick(ctx context.Context) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			j.Base.Log.Error("the run panicked", "cause", cause, "stack", string(debug.Stack()))
-			slack, _ := j.slack() // nil if its settings are bad
-			ping, _ := j.secrets.url("AUDIT_PING_URL")
+			slack, _ := j.Slack() // nil if its settings are bad
+			ping, _ := j.PingURL()
 			j.Complain(j.broken(ctx, slack, errors.New("the run crashed; see the server's log, and please report it")))
-			j.ping(ctx, ping, exitFailed)
+			j.ping(ctx, ping, exit.Failed)
 		}
 	}()
 	res, err := j.Run(ctx)
 	j.Complain(err)
 	if res != nil {
-		j.Base.Log.Info(res.Verdict(), "run", res.Run.ID, "exit", int(CodeOf(err)), "report", res.Run.Report, "digest", res.Run.Digest)
+		j.Base.Log.Info(res.Verdict(), "run", res.Run.ID, "exit", int(exit.CodeOf(err)), "report", res.Run.Report, "digest", res.Run.Digest)
 		for _, problem := range res.Run.Problems {
 			j.Base.Log.Error(problem, "run", res.Run.ID)
 		}

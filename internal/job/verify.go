@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/alert"
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
 )
 
@@ -76,13 +77,13 @@ func (v *Verification) check(dir string, files []string, digest string) error {
 	if len(files) == 1 {
 		v.File = v.Files[0].Record
 	}
-	return Worst(append(errs, alert.Check(st))...)
+	return exit.Worst(append(errs, alert.Check(st))...)
 }
 
 func (f *VerifiedFile) find(st *store.Store, proof *store.Proof) error {
 	sum, err := hashFile(f.Path)
 	if err != nil {
-		return BadInputf("%w; give a workbook or a returned review, or a digest with --digest", err)
+		return exit.BadInputf("%w; give a workbook or a returned review, or a digest with --digest", err)
 	}
 	record, known := proof.Files[sum]
 	if !known {

@@ -73,7 +73,7 @@ var ourWorkbook = regexp.MustCompile(`^pageaudit-\d{4}-\d\d-\d\d-run-\d+(\.\d+)?
 // pruneReports deletes old workbooks beside the newest. Files that were
 // renamed are somebody's own, and sign-offs cannot be rendered again, so both stay.
 func (j *Job) pruneReports(newest string) {
-	if j.keepReports == 0 {
+	if j.KeepReports == 0 {
 		return
 	}
 	dir := filepath.Dir(newest)
@@ -82,7 +82,7 @@ func (j *Job) pruneReports(newest string) {
 		if !e.Type().IsRegular() || !ourWorkbook.MatchString(e.Name()) || e.Name() == filepath.Base(newest) {
 			continue
 		}
-		if info, statErr := e.Info(); statErr == nil && time.Since(info.ModTime()) > j.keepReports {
+		if info, statErr := e.Info(); statErr == nil && time.Since(info.ModTime()) > j.KeepReports {
 			err = cmp.Or(err, os.Remove(filepath.Join(dir, e.Name())))
 		}
 	}

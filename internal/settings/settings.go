@@ -1,4 +1,8 @@
-package job
+// Package settings reads the environment and its secrets. No error of it quotes a secret.
+//
+// Start at [Load]. Secrets are not kept in [Settings]: its methods read them
+// anew at each call, so that a server sees a file that was replaced.
+package settings
 
 import (
 	"cmp"
@@ -16,6 +20,7 @@ import (
 
 	"github.com/kelseyhightower/envconfig"
 
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -45,66 +50,71 @@ type Variables struct {
 
 // Settings are the variables, checked and with their defaults.
 type Settings struct {
-	PolicyPath, DataDir string
-	Timeout             time.Duration
-	Zone                *time.Location
-	LogJSON             bool
-	LogLevel            slog.Level
-	// These, and revoke, are checked only by the commands that they are for.
-	FailOn, Schedule, Listen string
+	PolicyPath, DataDir     string
+	RosterPath, MetricsFile string
+	GraphURL, GraphVersion  string
+	Concurrency             int
+	Timeout                 time.Duration
+	KeepReports             time.Duration // 0 is for ever
+	Zone                    *time.Location
+	LogJSON                 bool
+	LogLevel                slog.Level
 
-	graphURL, graphVersion    string
-	concurrency               int
-	slackChannel, slackAPIURL string
-	roster, metricsFile       string
-	keepReports               time.Duration // 0 is for ever
+	// These are checked only by the commands that they are for.
+	FailOn, Schedule, Listen  string
 	revoke                    string
-	secrets                   secrets
+	slackChannel, slackAPIURL string
+
+	// lookup finds secrets by name, since a policy can name further tokens.
+	lookup func(name string) string
 }
 
-// LoadSettings reads the environment.
-func LoadSettings() (Settings, error) {
+// Load reads the environment.
+func Load() (Settings, error) {
 	var v Variables
 	if err := envconfig.Process("", &v); err != nil {
-		return Settings{}, BadInput(err)
+		return Settings{}, exit.BadInput(err)
 	}
 	return v.Settings(os.Getenv)
 }
 
 var secretName = regexp.MustCompile(`^AUDIT_(META_(TOKEN|APP_SECRET)\w*|(SLACK_TOKEN|SLACK_WEBHOOK_URL|PING_URL)(_FILE)?)$`)
 
-// WarnOfStrangers names variables that look like settings and are none: a
+// Unknown returns the variables that look like settings and are none: a
 // misspelt one would otherwise switch alerts off without a word.
-func (j *Job) WarnOfStrangers(environ []string) {
+func Unknown(environ []string) (names []string) {
 	known := map[string]bool{}
 	for field := range reflect.TypeFor[Variables]().Fields() {
 		known[field.Tag.Get("envconfig")] = true
 	}
 	for _, entry := range environ {
 		name, value, _ := strings.Cut(entry, "=")
-		if strings.HasPrefix(name, "AUDIT_") && value != "" && !known[name] && !secretName.MatchString(name) {
-			j.Tell(slog.LevelWarn, name+" is not a setting and has no effect; check its spelling")
+		isSetting := known[name] || secretName.MatchString(name)
+		if strings.HasPrefix(name, "AUDIT_") && value != "" && !isSetting {
+			names = append(names, name)
 		}
 	}
+	return names
 }
 
 var apiVersion = regexp.MustCompile(`^v\d+\.\d+$`)
 
 // Settings reports every bad value at once, and leaves its default in place.
-func (v Variables) Settings(secrets func(name string) string) (Settings, error) {
+// Secrets will be looked up with lookup.
+func (v Variables) Settings(lookup func(name string) string) (Settings, error) {
 	or := func(value, fallback string) string { return cmp.Or(strings.TrimSpace(value), fallback) }
 	s := Settings{
 		PolicyPath: or(v.Policy, "policies.yaml"), DataDir: or(v.DataDir, "audit-data"),
-		graphURL: or(v.GraphURL, "https://graph.facebook.com"), graphVersion: or(v.GraphVersion, "v26.0"),
-		concurrency: 8, Timeout: 30 * time.Minute, Zone: time.UTC,
-		slackChannel: or(v.SlackChannel, ""), slackAPIURL: or(v.SlackAPIURL, ""), metricsFile: or(v.MetricsFile, ""),
-		roster: or(v.Roster, ""), revoke: or(v.Revoke, "false"), FailOn: or(v.FailOn, "low"),
+		GraphURL: or(v.GraphURL, "https://graph.facebook.com"), GraphVersion: or(v.GraphVersion, "v26.0"),
+		Concurrency: 8, Timeout: 30 * time.Minute, Zone: time.UTC,
+		slackChannel: or(v.SlackChannel, ""), slackAPIURL: or(v.SlackAPIURL, ""), MetricsFile: or(v.MetricsFile, ""),
+		RosterPath: or(v.Roster, ""), revoke: or(v.Revoke, "false"), FailOn: or(v.FailOn, "low"),
 		Schedule: or(v.Schedule, "0 3 * * *"), Listen: or(v.Listen, "127.0.0.1:9464"),
-		secrets: secrets,
+		lookup: lookup,
 	}
 	errs := []error{
-		checkURL("AUDIT_GRAPH_URL", s.graphURL), CheckPath("AUDIT_POLICY", s.PolicyPath), CheckPath("AUDIT_DATA_DIR", s.DataDir),
-		CheckPath("AUDIT_ROSTER", s.roster), CheckPath("AUDIT_METRICS_FILE", s.metricsFile),
+		checkURL("AUDIT_GRAPH_URL", s.GraphURL), CheckPath("AUDIT_POLICY", s.PolicyPath), CheckPath("AUDIT_DATA_DIR", s.DataDir),
+		CheckPath("AUDIT_ROSTER", s.RosterPath), CheckPath("AUDIT_METRICS_FILE", s.MetricsFile),
 	}
 	take := func(name, value, want string, parse func(string) bool) {
 		if value = strings.TrimSpace(value); value != "" && !parse(value) {
@@ -129,11 +139,11 @@ func (v Variables) Settings(secrets func(name string) string) (Settings, error) 
 		if err != nil || n < 1 || n > 256 {
 			return false
 		}
-		s.concurrency = n
+		s.Concurrency = n
 		return true
 	})
 	take("AUDIT_TIMEOUT", v.Timeout, "a time such as 90s, 30m or 2h", duration(&s.Timeout))
-	take("AUDIT_KEEP_REPORTS", v.KeepReports, "an age such as 90d or 52w, or unset to keep them for ever", duration(&s.keepReports))
+	take("AUDIT_KEEP_REPORTS", v.KeepReports, "an age such as 90d or 52w, or unset to keep them for ever", duration(&s.KeepReports))
 	take("AUDIT_TIMEZONE", v.Timezone, "a zone such as Europe/Berlin or UTC", func(text string) bool {
 		zone, err := time.LoadLocation(text)
 		s.Zone = cmp.Or(zone, s.Zone)
@@ -147,7 +157,26 @@ func (v Variables) Settings(secrets func(name string) string) (Settings, error) 
 		return s.LogLevel.UnmarshalText([]byte(text)) == nil
 	})
 	s.LogLevel = min(s.LogLevel, slog.LevelError)
-	return s, BadInput(errors.Join(errs...))
+	return s, exit.BadInput(errors.Join(errs...))
+}
+
+// Revoke reports whether AUDIT_REVOKE asks for writes.
+func (s Settings) Revoke() (bool, error) {
+	switch strings.ToLower(s.revoke) {
+	case "true", "1", "yes", "on":
+		return true, nil
+	case "false", "0", "no", "off":
+		return false, nil
+	}
+	return false, exit.BadInputf("AUDIT_REVOKE is %.40q; it must be true or false", s.revoke)
+}
+
+// Threshold returns the severity that FailOn names, or 0 for none.
+func (s Settings) Threshold() (least policy.Severity, err error) {
+	if !strings.EqualFold(s.FailOn, "none") && least.UnmarshalText([]byte(s.FailOn)) != nil {
+		err = exit.BadInputf("AUDIT_FAIL_ON is %.40q; it must be low, medium, high, critical or none", s.FailOn)
+	}
+	return least, err
 }
 
 // CheckPath refuses a path that starts with ~, unless something really has that

@@ -1,4 +1,4 @@
-package job
+package settings
 
 import (
 	"cmp"
@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/pageaudit/pageaudit/internal/alert"
+	"github.com/pageaudit/pageaudit/internal/exit"
 )
 
 const (
@@ -21,13 +22,10 @@ const (
 	maxSecret            = 16 << 10
 )
 
-// secrets looks variables up by name: a policy can name further tokens.
-type secrets func(name string) string
-
-// read returns a secret from its variable or, anew each time, from the file
+// secret returns a secret from its variable or, anew each time, from the file
 // that its _FILE twin names. Errors quote neither: people mix the two up.
-func (lookup secrets) read(name string) (string, error) {
-	value, path := lookup(name), strings.TrimSpace(lookup(name+"_FILE"))
+func (s Settings) secret(name string) (string, error) {
+	value, path := s.lookup(name), s.SecretFile(name+"_FILE")
 	if path != "" {
 		if strings.TrimSpace(value) != "" {
 			return "", fmt.Errorf("both %s and %s_FILE are set; unset one", name, name)
@@ -54,6 +52,10 @@ func (lookup secrets) read(name string) (string, error) {
 	return value, nil
 }
 
+// SecretFile returns the path in a variable such as AUDIT_META_TOKEN_FILE. Show it
+// only if there is such a file: it may be the secret itself, put there by mistake.
+func (s Settings) SecretFile(variable string) string { return strings.TrimSpace(s.lookup(variable)) }
+
 func readSecretFile(path string) (string, error) {
 	f, err := os.Open(path)
 	var text []byte
@@ -72,36 +74,39 @@ func readSecretFile(path string) (string, error) {
 	return string(text), err
 }
 
-// credential returns a Meta token and the app secret that pairs with it.
-func (lookup secrets) credential(variable string) (token, appSecret string, err error) {
+// Credential returns a Meta token and the app secret that pairs with it.
+func (s Settings) Credential(variable string) (token, appSecret string, err error) {
 	const secretVariable = "AUDIT_META_APP_SECRET"
-	token, err = lookup.read(variable)
+	token, err = s.secret(variable)
 	if err == nil && token == "" {
 		err = fmt.Errorf("%s is not set; set it, or %s_FILE, to a Meta access token (to try without one: audit demo)", variable, variable)
 	}
 	if err != nil {
 		return "", "", err
 	}
-	appSecret, err = lookup.read(secretVariable + strings.TrimPrefix(variable, DefaultTokenVariable))
+	appSecret, err = s.secret(secretVariable + strings.TrimPrefix(variable, DefaultTokenVariable))
 	if err == nil && appSecret == "" {
-		appSecret, err = lookup.read(secretVariable)
+		appSecret, err = s.secret(secretVariable)
 	}
 	return token, appSecret, err
 }
 
-// url is read for a secret that is a URL.
-func (lookup secrets) url(name string) (string, error) {
-	value, err := lookup.read(name)
+// secretURL is secret for one that is a URL.
+func (s Settings) secretURL(name string) (string, error) {
+	value, err := s.secret(name)
 	if err = cmp.Or(err, checkURL(name, value)); err != nil {
-		return "", BadInput(err)
+		return "", exit.BadInput(err)
 	}
 	return value, nil
 }
 
-// slack returns nil without Slack settings, and with bad ones.
-func (s Settings) slack() (*alert.Slack, error) {
-	webhook, webhookErr := s.secrets.url("AUDIT_SLACK_WEBHOOK_URL")
-	token, err := s.secrets.read("AUDIT_SLACK_TOKEN")
+// PingURL returns the heartbeat's address, or "".
+func (s Settings) PingURL() (string, error) { return s.secretURL("AUDIT_PING_URL") }
+
+// Slack returns nil without Slack settings, and with bad ones.
+func (s Settings) Slack() (*alert.Slack, error) {
+	webhook, webhookErr := s.secretURL("AUDIT_SLACK_WEBHOOK_URL")
+	token, err := s.secret("AUDIT_SLACK_TOKEN")
 	switch {
 	case err != nil:
 	case token != "" && s.slackChannel == "":
@@ -110,7 +115,7 @@ func (s Settings) slack() (*alert.Slack, error) {
 		err = errors.New("AUDIT_SLACK_CHANNEL needs AUDIT_SLACK_TOKEN; or use AUDIT_SLACK_WEBHOOK_URL alone")
 	}
 	if err := errors.Join(webhookErr, err, checkURL("AUDIT_SLACK_API_URL", s.slackAPIURL)); err != nil {
-		return nil, BadInput(err)
+		return nil, exit.BadInput(err)
 	}
 	return alert.NewSlack(alert.Config{WebhookURL: webhook, Token: token, Channel: s.slackChannel, APIURL: s.slackAPIURL}), nil
 }

@@ -1,8 +1,10 @@
-package job
+package settings
 
 import (
 	"strings"
 	"testing"
+
+	"github.com/pageaudit/pageaudit/internal/exit"
 )
 
 func TestSlackSettings(t *testing.T) {
@@ -17,8 +19,8 @@ func TestSlackSettings(t *testing.T) {
 	} {
 		s, _ := Variables{SlackChannel: variables["AUDIT_SLACK_CHANNEL"], SlackAPIURL: variables["AUDIT_SLACK_API_URL"]}.
 			Settings(func(name string) string { return variables[name] })
-		slack, err := s.slack()
-		if slack != nil || CodeOf(err) != exitUsage || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hidden") {
+		slack, err := s.Slack()
+		if slack != nil || exit.CodeOf(err) != exit.Usage || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hidden") {
 			t.Errorf("got %v, want bad input that says %q and quotes no secret", err, want)
 		}
 	}
