@@ -175,7 +175,7 @@ func (h *history) lookUp(c *command, j *job.Job) {
 	if i := slices.IndexFunc(h.commands, func(c *command) bool { return c.res != nil }); i >= 0 {
 		digest = h.commands[i].res.Run.Digest
 	}
-	_, err = j.Verify(nil, digest)
+	_, err = j.Folder().Verify(nil, digest)
 	h.must(err)
 }
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -208,7 +208,7 @@ func init() {
 }
 
 func (h *history) checkHistory() {
-	answer, err := h.job().History(job.Question{})
+	answer, err := h.job().Folder().History(query.Question{})
 	if !slices.ContainsFunc(h.commands, func(c *command) bool { return c.judged() && c.readAPage() }) && err != nil {
 		return
 	}

@@ -9,20 +9,20 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // checked is the answer of audit check.
 type checked struct {
-	Policy     string             `json:"policy"`
-	Valid      bool               `json:"valid"`
-	Errors     []string           `json:"errors"`
-	Warnings   []string           `json:"warnings"`
-	Businesses int                `json:"businesses"`
-	Pages      int                `json:"pages"`
-	Rules      int                `json:"rules"`
-	Roster     *job.RosterReading `json:"roster,omitempty"`
+	Policy     string               `json:"policy"`
+	Valid      bool                 `json:"valid"`
+	Errors     []string             `json:"errors"`
+	Warnings   []string             `json:"warnings"`
+	Businesses int                  `json:"businesses"`
+	Pages      int                  `json:"pages"`
+	Rules      int                  `json:"rules"`
+	Roster     *query.RosterReading `json:"roster,omitempty"`
 	*audit.Preview
 }
 
@@ -43,9 +43,9 @@ today, given the access that a run read.`,
 	cmd.Flags().StringVar(&against, "against", "", "a `RUN`: its number, last, or a date")
 	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
 		pol, err := a.LoadPolicy()
-		var roster *job.RosterReading
+		var roster *query.RosterReading
 		if err == nil {
-			pol, roster, err = a.ReadRoster(pol)
+			pol, roster, err = a.Folder().ReadRoster(pol, a.RosterPath)
 		}
 		if err != nil {
 			return exit.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}, func(*page) {}))
@@ -58,7 +58,7 @@ today, given the access that a run read.`,
 			a.tell(slog.LevelWarn, warning)
 		}
 		if cmd.Flags().Changed("against") {
-			if c.Preview, err = a.Preview(pol, against); err != nil {
+			if c.Preview, err = a.Folder().Preview(pol, against); err != nil {
 				return err
 			}
 		}
@@ -102,7 +102,7 @@ func resolvedByPolicy(n int) string {
 	return fmt.Sprintf("%d by allowing them", n)
 }
 
-func describeRoster(p *page, r *job.RosterReading) {
+func describeRoster(p *page, r *query.RosterReading) {
 	p.linef("The roster %s (%s) has %d current, %d left and %d in doubt.", r.File, r.Format, r.Current, r.Left, r.Doubtful)
 	p.linef("  Columns: %s", text.Join(r.Columns))
 	if r.Skipped > 0 {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/report"
 )
@@ -37,7 +37,7 @@ func (a *app) printCSV(t csvTable, gap string, pages []audit.Subject) error {
 	return report.CSVRows(a.stdout, t)
 }
 
-func (a *app) historyCSV(r job.Recollection) error {
+func (a *app) historyCSV(r query.Recollection) error {
 	t := newCSV("state", "email", "tasks", "grouped", "from", "from_run", "last_seen", "last_seen_run", "until", "until_run")
 	seen := func(s audit.Sighting) []string {
 		if s.Run == 0 {
@@ -55,7 +55,7 @@ func (a *app) historyCSV(r job.Recollection) error {
 	return a.printCSV(t, "unread", r.Unread)
 }
 
-func (a *app) diffCSV(d job.Diff) error {
+func (a *app) diffCSV(d query.Diff) error {
 	t := newCSV("change", "before", "after", "via", "revoked_by", "from_run", "to_run")
 	for _, c := range d.Changes {
 		var revokedBy string

@@ -29,7 +29,7 @@ RUN can be a date: the last audit of the whole policy up to the end of that day.
 	}
 	f := formatFlag(cmd, formatCSV)
 	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
-		d, err := a.Diff(args)
+		d, err := a.Folder().Diff(args)
 		if err != nil {
 			return err
 		}

@@ -8,11 +8,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/query"
 )
 
 func (a *app) historyCommand() *cobra.Command {
-	var q job.Question
+	var q query.Question
 	cmd := &cobra.Command{
 		Use:   "history",
 		Short: "Show who held what, from when to when",
@@ -29,11 +29,11 @@ or at that time.`,
 	idsFlag(cmd, &q.Pages, "page", "only this Page")
 	idsFlag(cmd, &q.Businesses, "business", "only this business")
 	cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
-		q.At, err = a.ParseMoment(text)
+		q.At, err = a.Folder().ParseMoment(text)
 		return err
 	}}, "at", "a day such as 2026-06-30, today, yesterday, or a time as audit prints it")
 	cmd.RunE = a.settled(func(*cobra.Command, []string) error {
-		r, err := a.History(q)
+		r, err := a.Folder().History(q)
 		if err != nil {
 			return err
 		}
@@ -45,7 +45,7 @@ or at that time.`,
 	return cmd
 }
 
-func listStretches(p *page, r job.Recollection) {
+func listStretches(p *page, r query.Recollection) {
 	if !r.At.IsZero() {
 		when := "at " + p.time(r.At)
 		if r.At.After(time.Now()) {

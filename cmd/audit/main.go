@@ -2,7 +2,7 @@
 // finds and, when told to, revokes what is not allowed. Try: audit demo
 //
 // This package has a file for each command: flags in, text out. The work is
-// done by package job.
+// done by packages job and query.
 package main
 
 import (

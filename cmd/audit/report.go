@@ -27,7 +27,7 @@ the rows that they review.`,
 			return a.reportByOwner(args[0], *f)
 		}
 		if *f == formatPolicy {
-			source, err := a.PolicyOf(args[0])
+			source, err := a.Folder().PolicyOf(args[0])
 			if err == nil {
 				_, err = a.stdout.Write(source)
 			}

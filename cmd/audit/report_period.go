@@ -19,7 +19,7 @@ func (a *app) addPeriod(cmd *cobra.Command, f *format) {
 	var from, to time.Time
 	dayFlag := func(into *time.Time, name, usage string) {
 		cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
-			*into, err = a.ParseDay(text)
+			*into, err = a.Folder().ParseDay(text)
 			return err
 		}}, name, usage)
 	}

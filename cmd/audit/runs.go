@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/query"
 )
 
 func (a *app) runsCommand() *cobra.Command {
@@ -18,7 +18,7 @@ func (a *app) runsCommand() *cobra.Command {
 	}
 	f := formatFlag(cmd)
 	cmd.RunE = a.settled(func(*cobra.Command, []string) error {
-		runs, err := a.Runs()
+		runs, err := a.Folder().Runs()
 		switch {
 		case err != nil:
 			return err
@@ -47,7 +47,7 @@ func listRuns(p *page, runs []audit.Run) {
 			kind += ", scoped"
 		}
 		figures := []string{"-", "-", "-", "-", "-"} // a run that judged nothing has no zeros to show
-		if job.HasReading(r) {
+		if query.HasReading(r) {
 			findings := 0
 			for _, n := range c.Findings {
 				findings += n
@@ -61,7 +61,7 @@ func listRuns(p *page, runs []audit.Run) {
 			figures = []string{pages, fmt.Sprint(findings), fmt.Sprint(c.New), resolved, fmt.Sprint(c.Changes)}
 		}
 		cells := append([]string{fmt.Sprint(r.ID), p.time(r.Started), kind, string(r.Status)}, figures...)
-		cells = append(cells, fmt.Sprint(job.Sent(r)), fmt.Sprintf("%.12s", r.Digest))
+		cells = append(cells, fmt.Sprint(query.Sent(r)), fmt.Sprintf("%.12s", r.Digest))
 		p.row(shown(cells...)...)
 	}
 }

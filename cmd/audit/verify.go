@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/internal/exit"
-	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -33,13 +33,13 @@ that a digest kept elsewhere is in the chain. It exits 1 on any mismatch.`,
 		return nil
 	}}, "digest", "a digest from a Slack message, a workbook or an earlier verify")
 	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
-		v, err := a.Verify(args, digest)
+		v, err := a.Folder().Verify(args, digest)
 		return exit.Worst(err, show(a, *f, v, func(p *page) { describeProof(p, v) }))
 	})
 	return cmd
 }
 
-func describeProof(p *page, v job.Verification) {
+func describeProof(p *page, v query.Verification) {
 	if !v.OK && len(v.Files) < 2 {
 		return
 	}

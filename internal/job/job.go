@@ -1,8 +1,9 @@
-// Package job is what surrounds the work of package audit: the data folder's
-// lock, the workbook, the alert, metrics and the heartbeat. It
-// prints nothing; its errors carry the exit code.
+// Package job is what surrounds the work of package audit: the data folder's lock,
+// the workbook, the alert, metrics and the heartbeat. It prints nothing; its errors
+// carry the exit code.
 //
-// Start at [New] and [Job.Run]. Each command is a method of Job.
+// Start at [New] and [Job.Run]. Each command that asks Meta or writes a workbook is a
+// method of Job, and the others are in package query.
 package job
 
 import (
@@ -13,6 +14,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -66,6 +68,11 @@ func (j *Job) TakeVariables(revokeFlag bool) {
 	}
 	j.threshold, badFailOn = j.Threshold()
 	j.BadSettings = exit.Worst(j.BadSettings, badRevoke, badFailOn)
+}
+
+// Folder returns the data folder, for the commands that only read it.
+func (j *Job) Folder() query.Folder {
+	return query.Folder{Dir: j.DataDir, Zone: j.Zone, Now: j.now, Tell: j.Tell}
 }
 
 func (j *Job) auditor(h audit.History) *audit.Auditor {

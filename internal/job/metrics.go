@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/store"
 )
 
@@ -42,7 +43,7 @@ func (m *metrics) observe(runs []audit.Run, took time.Duration) *prometheus.Regi
 		if r.Complete {
 			complete = r
 		}
-		if HasReading(r) {
+		if query.HasReading(r) {
 			read = r // a failed run must not make findings look resolved
 		}
 	}
@@ -108,7 +109,7 @@ func (j *Job) measure(st *store.Store, began time.Time) {
 
 func (j *Job) serveMetrics(w http.ResponseWriter, r *http.Request) {
 	figures := j.metrics.latest()
-	runs, err := j.Runs()
+	runs, err := j.Folder().Runs()
 	j.warnOfStaleMetrics(err)
 	if err == nil {
 		figures = j.metrics.observe(runs, 0)

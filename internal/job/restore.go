@@ -7,6 +7,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/internal/who"
@@ -19,8 +20,8 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users [
 	if undo.Confirmed {
 		open = store.LockExisting
 	}
-	err = j.withStore(open, func(st *store.Store, runs []audit.Run) error {
-		run, err := pickRun(runs, name, func(r audit.Run) bool { return r.Kind != audit.KindRestore })
+	err = j.Folder().Use(open, func(st *store.Store, runs []audit.Run) error {
+		run, err := query.PickRun(runs, name, func(r audit.Run) bool { return r.Kind != audit.KindRestore })
 		if err != nil {
 			return err
 		}

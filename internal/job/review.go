@@ -24,7 +24,7 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 	if err := exit.Worst(exit.BadInput(errors.Join(badFiles...)), badPolicy); err != nil {
 		return nil, err
 	}
-	err = j.withStore(store.LockExisting, func(st *store.Store, _ []audit.Run) (err error) {
+	err = j.Folder().Use(store.LockExisting, func(st *store.Store, _ []audit.Run) (err error) {
 		var removal *audit.Result
 		if off, removal, err = j.auditor(st).ReviewFiles(ctx, pol, files, reviewer, j.Writes); err != nil && removal != nil {
 			return j.unrecorded(ctx, removal, err)

@@ -33,8 +33,8 @@ type OwnerWorkbook struct {
 // ReportByOwner writes a workbook for each owner of a past audit. Beside an error
 // it returns those that were written.
 func (j *Job) ReportByOwner(name string) (out Handout, err error) {
-	err = j.withHistory(func(st *store.Store, runs []audit.Run) error {
-		res, err := j.loadReading(st, runs, name, lastAudit(runs))
+	err = j.Folder().Read(func(st *store.Store, runs []audit.Run) error {
+		res, err := j.Folder().LoadAudit(st, runs, name)
 		if err != nil {
 			return err
 		}
@@ -62,7 +62,7 @@ func (j *Job) ReportByOwner(name string) (out Handout, err error) {
 		if !res.Run.Complete {
 			warnings = append(warnings, fmt.Sprintf("Run %d was not complete, so rows may be missing. See why with: audit report %[1]d", res.Run.ID))
 		}
-		if !res.Run.Scope.IsZero() && !strings.EqualFold(name, "last") { // of which loadReading has told
+		if !res.Run.Scope.IsZero() && !strings.EqualFold(name, "last") { // of which LoadAudit has told
 			warnings = append(warnings, fmt.Sprintf("Run %d is scoped, so the workbooks have only its own Pages. For a review of all, use: audit report last --by-owner", res.Run.ID))
 		}
 		for _, warning := range warnings {

@@ -66,7 +66,7 @@ func (j *Job) preflight() error {
 // of the whole policy started. One that was killed does not count, unless no
 // audit ever finished.
 func (j *Job) resume() (last time.Time, err error) {
-	runs, err := j.Runs()
+	runs, err := j.Folder().Runs()
 	j.metrics.observe(runs, 0)
 	for _, r := range runs {
 		if r.Kind == audit.KindAudit && r.Scope.IsZero() && (r.Status != audit.RunInterrupted || last.IsZero()) {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"regexp"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -43,4 +44,14 @@ func causeIn(f *audit.Finding) string {
 		return cause
 	}
 	return ""
+}
+
+var periodName = regexp.MustCompile(`pageaudit-period-(\d{4}-\d\d-\d\d)-to-(\d{4}-\d\d-\d\d)(?:\.\d+)?\.xlsx$`)
+
+// withPeriod gives a period's workbook the days that the second release kept only in its name.
+func withPeriod(w Workbook) Workbook {
+	if days := periodName.FindStringSubmatch(w.Path); days != nil && w.From == "" {
+		w.From, w.To = days[1], days[2]
+	}
+	return w
 }

@@ -64,5 +64,5 @@ func (s *Store) WorkbookOf(r Record) (w Workbook, err error) {
 		return w, s.explain(err)
 	}
 	found, err := decode[Workbook](r)
-	return found.body, err
+	return withPeriod(found.body), err
 }

@@ -40,6 +40,9 @@ type Workbook struct {
 	SHA256  string    `json:"sha256"`
 	Written time.Time `json:"written"`
 	SignOff bool      `json:"sign_off,omitempty"`
+	// From and To are the first and last day, if it is the workbook of a period.
+	From string `json:"from,omitempty"`
+	To   string `json:"to,omitempty"`
 }
 
 type review struct {

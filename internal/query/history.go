@@ -1,7 +1,6 @@
-package job
+package query
 
 import (
-	"log/slog"
 	"slices"
 	"time"
 
@@ -35,13 +34,13 @@ type Question struct {
 }
 
 // History answers who held what, and when.
-func (j *Job) History(q Question) (r Recollection, err error) {
-	err = j.withHistory(func(st *store.Store, runs []audit.Run) (err error) {
+func (f Folder) History(q Question) (r Recollection, err error) {
+	err = f.Read(func(st *store.Store, runs []audit.Run) (err error) {
 		r, err = q.answer(st, runs)
 		return err
 	})
 	for _, miss := range r.misses {
-		j.Tell(slog.LevelWarn, "--user "+miss)
+		f.warnf("--user %s", miss)
 	}
 	return r, err
 }

@@ -1,4 +1,4 @@
-package job
+package query
 
 import (
 	"crypto/sha256"
@@ -37,9 +37,9 @@ type VerifiedFile struct {
 }
 
 // Verify checks the hash chain, and that the files and the digest are in it.
-func (j *Job) Verify(files []string, digest string) (v Verification, err error) {
+func (f Folder) Verify(files []string, digest string) (v Verification, err error) {
 	v.Files = []VerifiedFile{}
-	err = v.check(j.DataDir, files, digest)
+	err = v.check(f.Dir, files, digest)
 	v.OK = err == nil
 	if !v.OK {
 		v.Error = err.Error()
@@ -91,8 +91,8 @@ func (f *VerifiedFile) find(st *store.Store, proof *store.Proof) error {
 	}
 	f.Record = &record
 	w, err := st.WorkbookOf(record)
-	if days := periodName.FindStringSubmatch(w.Path); days != nil {
-		f.Period = days[1] + " to " + days[2]
+	if w.From != "" {
+		f.Period = w.From + " to " + w.To
 	}
 	return err
 }

@@ -1,7 +1,6 @@
 package job
 
 import (
-	"regexp"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -10,12 +9,26 @@ import (
 	"github.com/pageaudit/pageaudit/report"
 )
 
-// periodName finds the days in the name under which a period's workbook was written.
-var periodName = regexp.MustCompile(`pageaudit-period-(\d{4}-\d\d-\d\d)-to-(\d{4}-\d\d-\d\d)(?:\.\d+)?\.xlsx$`)
+// Report loads a past run, and with workbook writes a new workbook of it. It
+// returns the Result even if the workbook fails.
+func (j *Job) Report(name string, workbook bool) (res *audit.Result, err error) {
+	err = j.Folder().ReadRun(name, func(st *store.Store, id audit.RunID) error {
+		loaded, err := st.Result(id)
+		if err != nil {
+			return err
+		}
+		res = loaded
+		if workbook {
+			return j.saveReport(st, res)
+		}
+		return nil
+	})
+	return res, err
+}
 
 // Period accounts for the days from one to another, and with workbook writes one of them.
 func (j *Job) Period(from, to time.Time, workbook bool) (p *audit.Period, err error) {
-	err = j.withHistory(func(st *store.Store, runs []audit.Run) (err error) {
+	err = j.Folder().Read(func(st *store.Store, runs []audit.Run) (err error) {
 		if len(runs) == 0 {
 			return exit.BadInputf("there is no run yet in %s; start with: audit run", j.DataDir)
 		}
@@ -35,7 +48,7 @@ func (j *Job) Period(from, to time.Time, workbook bool) (p *audit.Period, err er
 // needs one. It is marked as a sign-off, or it would be taken for that run's own workbook.
 func (j *Job) savePeriod(st *store.Store, p *audit.Period, newest audit.RunID) (err error) {
 	name := "pageaudit-period-" + p.From + "-to-" + p.To
-	w := store.Workbook{Path: unusedPath(j.reportsDir(), name, name+".%d"), SignOff: true}
+	w := store.Workbook{Path: unusedPath(j.reportsDir(), name, name+".%d"), SignOff: true, From: p.From, To: p.To}
 	p.Report, err = recordWorkbook(st, newest, w, func(path string) (string, error) { return report.PeriodWorkbook(path, p) })
 	return err
 }

@@ -1,4 +1,4 @@
-package job
+package query
 
 import (
 	"cmp"
@@ -38,8 +38,9 @@ type Mention struct {
 }
 
 // ReadRoster returns pol with its roster, and nil for a policy without one.
-func (j *Job) ReadRoster(pol *policy.Policy) (*policy.Policy, *RosterReading, error) {
-	r, err := roster.Of(pol, j.RosterPath, j.now().In(j.Zone))
+// path, if given, is read in place of the policy's file.
+func (f Folder) ReadRoster(pol *policy.Policy, path string) (*policy.Policy, *RosterReading, error) {
+	r, err := roster.Of(pol, path, f.localNow())
 	if r == nil {
 		return pol, nil, exit.BadInput(err)
 	}
@@ -47,7 +48,7 @@ func (j *Job) ReadRoster(pol *policy.Policy) (*policy.Policy, *RosterReading, er
 		File: r.Path, Format: r.Format, SHA256: r.SHA256, Columns: r.Columns, Rows: r.Rows, Skipped: r.Skipped, Current: r.Current, Left: r.Left,
 		Doubtful: r.Doubtful, UnknownWords: append([]string{}, r.UnknownWords...), Notes: append([]string{}, r.Notes...), StillNamed: []Mention{},
 	}
-	addresses, err := j.addressesByID()
+	addresses, err := f.addressesByID()
 	if err != nil {
 		reading.Notes = append(reading.Notes, "leavers whom the policy names by ID cannot be listed until a run has read their addresses")
 	}
@@ -62,8 +63,8 @@ func (j *Job) ReadRoster(pol *policy.Policy) (*policy.Policy, *RosterReading, er
 }
 
 // addressesByID returns the last address of everyone whom an audit has seen.
-func (j *Job) addressesByID() (map[policy.ID]string, error) {
-	st, err := store.Open(j.DataDir)
+func (f Folder) addressesByID() (map[policy.ID]string, error) {
+	st, err := store.Open(f.Dir)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package job
+package query
 
 import (
 	"cmp"
@@ -24,12 +24,12 @@ type Diff struct {
 }
 
 // Diff compares the two audits named, the one named with the last, or the last two.
-func (j *Job) Diff(names []string) (d Diff, err error) {
-	err = j.withHistory(func(st *store.Store, runs []audit.Run) error {
+func (f Folder) Diff(names []string) (d Diff, err error) {
+	err = f.Read(func(st *store.Store, runs []audit.Run) error {
 		all, pair := runs, []string{"last", "last"}
 		copy(pair, names)
 		suits := lastAudit(runs)
-		to, err := j.loadReading(st, runs, pair[1], suits)
+		to, err := f.loadAudit(st, runs, pair[1], suits)
 		if err != nil {
 			return err
 		}
@@ -38,7 +38,7 @@ func (j *Job) Diff(names []string) (d Diff, err error) {
 				return onlyAudit(to.Run)
 			}
 		}
-		from, err := j.loadReading(st, runs, pair[0], suits)
+		from, err := f.loadAudit(st, runs, pair[0], suits)
 		if err != nil {
 			return err
 		}

@@ -1,8 +1,7 @@
-package job
+package query
 
 import (
 	"fmt"
-	"log/slog"
 	"regexp"
 	"strings"
 	"time"
@@ -11,8 +10,8 @@ import (
 )
 
 // ParseDay reads today, yesterday or a date, and returns its midnight in UTC as [policy.ParseDate] does.
-func (j *Job) ParseDay(text string) (time.Time, error) {
-	y, m, d := j.now().In(j.Zone).Date()
+func (f Folder) ParseDay(text string) (time.Time, error) {
+	y, m, d := f.localNow().Date()
 	switch strings.ToLower(strings.TrimSpace(text)) {
 	case "today":
 		return time.Date(y, m, d, 0, 0, 0, 0, time.UTC), nil
@@ -26,18 +25,18 @@ var printedTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)(?:T|\s+)(\d\d?:\d\d)(:\
 
 // ParseMoment reads a day, or a time as any of our outputs has it, and returns
 // its last second: a run that is shown as 03:00 may have started at 03:00:27.
-func (j *Job) ParseMoment(text string) (time.Time, error) {
+func (f Folder) ParseMoment(text string) (time.Time, error) {
 	text = strings.TrimSpace(text)
-	day, notDay := j.ParseDay(text)
+	day, notDay := f.ParseDay(text)
 	m := printedTime.FindStringSubmatch(strings.ToUpper(text))
 	switch {
 	case m == nil && notDay != nil && strings.Contains(text, ":"):
 		return time.Time{}, notTime(text)
 	case m == nil:
-		return endOfDay(day, j.Zone), notDay
+		return endOfDay(day, f.Zone), notDay
 	case m[4] == "" && notDay == nil: // the first or last moment, which programs append to a date
-		j.Tell(slog.LevelWarn, fmt.Sprintf("%s is taken for that whole day. For the moment itself, add its zone, such as UTC", text))
-		return endOfDay(day, j.Zone), nil
+		f.warnf("%s is taken for that whole day. For the moment itself, add its zone, such as UTC", text)
+		return endOfDay(day, f.Zone), nil
 	}
 	if m[3] == "" {
 		m[3] = ":59"
@@ -46,10 +45,10 @@ func (j *Job) ParseMoment(text string) (time.Time, error) {
 	if err != nil {
 		return time.Time{}, notTime(text)
 	}
-	if name, offset := clock.In(j.Zone).Zone(); m[4] == "" && offset != 0 {
-		j.Tell(slog.LevelWarn, fmt.Sprintf("%s is taken as UTC, as in a workbook. For the time in AUDIT_TIMEZONE, add %s", text, name))
+	if name, offset := clock.In(f.Zone).Zone(); m[4] == "" && offset != 0 {
+		f.warnf("%s is taken as UTC, as in a workbook. For the time in AUDIT_TIMEZONE, add %s", text, name)
 	}
-	return inZone(clock, m[4], j.Zone)
+	return inZone(clock, m[4], f.Zone)
 }
 
 func notTime(text string) error {

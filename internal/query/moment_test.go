@@ -1,12 +1,10 @@
-package job
+package query
 
 import (
 	"log/slog"
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/pageaudit/pageaudit/internal/settings"
 )
 
 func TestParseMoment(t *testing.T) {
@@ -41,10 +39,10 @@ func TestParseMoment(t *testing.T) {
 			t.Fatal(err)
 		}
 		var got, note string
-		j := New(settings.Settings{Zone: zone}, nil)
-		j.Base.Now = func() time.Time { return time.Date(2026, 6, 30, 23, 0, 0, 0, time.UTC) }
-		j.Tell = func(_ slog.Level, s string) { note = s }
-		if at, err := j.ParseMoment(c.text); err != nil {
+		f := Folder{Zone: zone}
+		f.Now = func() time.Time { return time.Date(2026, 6, 30, 23, 0, 0, 0, time.UTC) }
+		f.Tell = func(_ slog.Level, s string) { note = s }
+		if at, err := f.ParseMoment(c.text); err != nil {
 			note = err.Error()
 		} else {
 			got = at.Format(time.RFC3339Nano)
