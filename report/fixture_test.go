@@ -15,6 +15,11 @@ import (
 
 var started = time.Date(2026, 6, 30, 3, 0, 0, 0, time.UTC)
 
+const (
+	goodFill, warningFill, alarmFill            = "D5F0DC", "FFEDB8", "B71C1C"
+	leastAccessFill, fullAccessFill, unreadFill = "E6EFFA", "3566B0", "C4C8CE"
+)
+
 func tasks(names ...policy.Task) []policy.Task { return append([]policy.Task{}, names...) }
 
 func holder(id policy.ID, name string, held ...policy.Task) audit.Access {

@@ -9,6 +9,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 const (
@@ -20,9 +21,9 @@ const (
 var matrixRows = 10_000
 
 // matrixKey is the sheet's first row. It has only our own words, by which a review knows to skip the sheet.
-var matrixKey = []cell{
-	words("Key").as(asNote), words("Full control").as(asFullAccess), words("Some tasks").as(asSomeAccess), words("Insights or member").as(asLeastAccess),
-	words("Finding").as(asSomeAccess).in(bad), words("Not granted yet").as(asPending), words("Not read").as(asUnread),
+var matrixKey = []xlsx.Cell{
+	xlsx.Text("Key").As(xlsx.AsNote), xlsx.Text("Full control").As(xlsx.AsFullAccess), xlsx.Text("Some tasks").As(xlsx.AsSomeAccess), xlsx.Text("Insights or member").As(xlsx.AsLeastAccess),
+	xlsx.Text("Finding").As(xlsx.AsSomeAccess).In(bad), xlsx.Text("Not granted yet").As(xlsx.AsPending), xlsx.Text("Not read").As(xlsx.AsUnread),
 }
 
 func inMatrix(p *audit.Page) bool { return p.Status != audit.Ignored }
@@ -30,35 +31,35 @@ func inMatrix(p *audit.Page) bool { return p.Status != audit.Ignored }
 func fitsMatrix(r *audit.Result) bool { return count(r.Pages, inMatrix) <= matrixPages }
 
 // matrixTable has a row for each holder, and a column for each portfolio and Page.
-func matrixTable(r *audit.Result) *sheet {
+func matrixTable(r *audit.Result) *xlsx.Table {
 	places := slices.DeleteFunc(slices.Clone(r.Places()), func(p audit.Page) bool { return !inMatrix(&p) })
 	// Within a business the portfolio, which has no ID, comes before the Pages.
 	slices.SortStableFunc(places, func(a, b audit.Page) int {
 		return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(min(len(a.ID), 1), min(len(b.ID), 1)), cmp.Compare(a.Name, b.Name))
 	})
 	holders, g := people(places, slices.Concat(r.Findings, r.Unchecked)), newGrid(r, places)
-	t := &sheet{name: "Matrix", frozen: 1, columns: []column{{title: "Holder", least: matrixWidth, most: narrow}, fixed("Kind", 15)}}
-	states := []cell{words("Reading").as(asNote), cell{}.as(asNote)}
+	t := &xlsx.Table{Name: "Matrix", Frozen: 1, Columns: []xlsx.Column{{Title: "Holder", MinWidth: matrixWidth, MaxWidth: xlsx.NarrowWidth}, xlsx.Fixed("Kind", 15)}}
+	states := []xlsx.Cell{xlsx.Text("Reading").As(xlsx.AsNote), xlsx.Cell{}.As(xlsx.AsNote)}
 	for i, title := range placeTitles(places, &r.Evidence) {
-		c := fixed(title, matrixWidth)
+		c := xlsx.Fixed(title, matrixWidth)
 		if unread(&places[i]) {
-			c.tone, t.tab = alarm, alarm
+			c.Tone, t.Tab = alarm, alarm
 		}
-		t.columns = append(t.columns, c)
+		t.Columns = append(t.Columns, c)
 		states = append(states, g.state(&places[i]))
 	}
-	t.columns = append(t.columns, column{title: "Email", least: matrixWidth, most: medium},
-		fixed("Worst finding", 17), fixed("Business ID", matrixWidth), fixed("Holder ID", matrixWidth))
-	t.above = [][]cell{matrixKey, {words(matrixNote(r, places, len(holders))).as(asNote)}, states}
-	t.rows = rowsOf(slices.Values(holders[:min(len(holders), matrixRows)]), func(row []cell, who *person) []cell {
+	t.Columns = append(t.Columns, xlsx.Column{Title: "Email", MinWidth: matrixWidth, MaxWidth: xlsx.MediumWidth},
+		xlsx.Fixed("Worst finding", 17), xlsx.Fixed("Business ID", matrixWidth), xlsx.Fixed("Holder ID", matrixWidth))
+	t.Above = [][]xlsx.Cell{matrixKey, {xlsx.Text(matrixNote(r, places, len(holders))).As(xlsx.AsNote)}, states}
+	t.Rows = xlsx.Rows(slices.Values(holders[:min(len(holders), matrixRows)]), func(row []xlsx.Cell, who *person) []xlsx.Cell {
 		a := who.access
 		row = append(row, name(cmp.Or(a.Name, a.Email), a.ID), kindOf(a))
 		for p := range each(places, nil) {
 			row = append(row, g.cell(p, who))
 		}
-		return append(row, words(a.Email), who.worstFinding(), words(who.business), words(a.ID))
+		return append(row, xlsx.Text(a.Email), who.worstFinding(), xlsx.Text(who.business), xlsx.Text(a.ID))
 	})
-	return t.absent(&r.Run, "No holders")
+	return explainEmpty(t, &r.Run, "No holders")
 }
 
 func severalBusinesses(places []audit.Page) bool {

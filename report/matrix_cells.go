@@ -9,6 +9,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 // A grid is what the Matrix knows of each holder in each place. A key without a holder is the place itself.
@@ -64,31 +65,31 @@ func keyOn(p *audit.Page, a *audit.Access) timeline.Key {
 }
 
 // state says how much of a place was read, and whether it has a finding of its own.
-func (g *grid) state(p *audit.Page) cell {
+func (g *grid) state(p *audit.Page) xlsx.Cell {
 	m := g.marks[keyOn(p, &audit.Access{})]
-	c := words("Read whole").as(asNoAccess).in(m.tone)
+	c := xlsx.Text("Read whole").As(xlsx.AsNoAccess).In(m.tone)
 	if unread(p) {
-		c = words("NOT READ WHOLE").as(asNoAccess).in(alarm)
+		c = xlsx.Text("NOT READ WHOLE").As(xlsx.AsNoAccess).In(alarm)
 	}
 	if m.words != "" {
-		c.text += ". " + m.words
+		c.Text += ". " + m.words
 	}
 	return c
 }
 
-func (g *grid) cell(p *audit.Page, who *person) cell {
+func (g *grid) cell(p *audit.Page, who *person) xlsx.Cell {
 	if p.Business != who.business {
-		return words("n/a").as(asNoAccess)
+		return xlsx.Text("n/a").As(xlsx.AsNoAccess)
 	}
 	k := keyOn(p, who.access)
-	c := cell{}.as(asNoAccess)
+	c := xlsx.Cell{}.As(xlsx.AsNoAccess)
 	if a := g.access[k]; a != nil {
 		c = level(p, a)
 	} else if unread(p) || onlyOnRequest(p, k.Edge) && !slices.Contains(p.AlsoRead, k.Edge) {
-		c = words("not read").as(asUnread)
+		c = xlsx.Text("not read").As(xlsx.AsUnread)
 	}
 	if m, ok := g.marks[k]; ok {
-		c = words(cmp.Or(c.text, "No access seen") + ". " + m.words).as(c.look.form).in(m.tone)
+		c = xlsx.Text(cmp.Or(c.Text, "No access seen") + ". " + m.words).As(c.Style()).In(m.tone)
 	}
 	return c
 }
@@ -99,34 +100,34 @@ func onlyOnRequest(p *audit.Page, k policy.Kind) bool {
 }
 
 // level words and colours one holder's access.
-func level(p *audit.Page, a *audit.Access) cell {
-	c := words(cmp.Or(text.Tasks(a.Tasks), "Listed, but Meta does not say as what")).as(asSomeAccess)
+func level(p *audit.Page, a *audit.Access) xlsx.Cell {
+	c := xlsx.Text(cmp.Or(text.Tasks(a.Tasks), "Listed, but Meta does not say as what")).As(xlsx.AsSomeAccess)
 	switch {
 	case a.IsRequest():
-		c = words("Only requested: " + c.text).as(asPending)
+		c = xlsx.Text("Only requested: " + c.Text).As(xlsx.AsPending)
 	case a.Kind == policy.Invitee:
-		c = words("Only invited: " + c.text).as(asPending)
+		c = xlsx.Text("Only invited: " + c.Text).As(xlsx.AsPending)
 	case len(a.Tasks) == 0:
 	case placeOf(p).IsAdmin(a.Tasks):
-		c = c.as(asFullAccess)
+		c = c.As(xlsx.AsFullAccess)
 	case placeOf(p).IsPortfolio(), !slices.ContainsFunc(a.Tasks, func(t policy.Task) bool { return t.Canonical() != "ANALYZE" }):
-		c = c.as(asLeastAccess)
+		c = c.As(xlsx.AsLeastAccess)
 	}
 	if len(a.Via) > 0 {
-		c.text += " (" + throughGroups(a) + ")"
+		c.Text += " (" + throughGroups(a) + ")"
 	}
 	if a.Kind == policy.Direct && a.Status == "inactive" {
-		c.text += " (deactivated)"
+		c.Text += " (deactivated)"
 	}
 	if unread(p) {
-		c.text += " (read in part)"
+		c.Text += " (read in part)"
 	}
 	return c
 }
 
 // throughGroups does not claim for the groups what the holder has without them.
 func throughGroups(a *audit.Access) string {
-	through := "through " + text.Shorten(text.Groups(a.Via), wide)
+	through := "through " + text.Shorten(text.Groups(a.Via), xlsx.WideWidth)
 	if a.Sources != nil && !place.Tasks(a.Tasks).Within(a.Sources.AssetGroups) {
 		return "partly " + through
 	}

@@ -76,8 +76,8 @@ func TestMatrix(t *testing.T) {
 	})
 	contains(t, wholeSheet(t, f, "Matrix"), "Left out: 1 ignored Page.")
 	for cell, paper := range map[string]string{
-		"C5": toneColours[alarm].paper, "D4": toneColours[alarm].paper, "F3": toneColours[warning].paper,
-		"D5": accessColours[asLeastAccess].paper, "E5": accessColours[asUnread].paper, "G5": accessColours[asFullAccess].paper,
+		"C5": alarmFill, "D4": alarmFill, "F3": warningFill,
+		"D5": leastAccessFill, "E5": unreadFill, "G5": fullAccessFill,
 	} {
 		equal(t, cell, styleOf(t, f, "Matrix", cell).Fill.Color, []string{paper})
 	}

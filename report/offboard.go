@@ -7,6 +7,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 const offboardTitle = "Facebook Page offboarding"
@@ -14,17 +15,17 @@ const offboardTitle = "Facebook Page offboarding"
 var holdingWords = map[audit.Outcome]string{audit.Outstanding: "remains", audit.Removed: "removed", audit.Undecided: "unknown"}
 
 func offboardCover(r *audit.Result) *cover {
-	o, c := r.Offboard, &cover{name: "Summary"}
-	c.head(offboardTitle, businessesPhrase(&r.Evidence)+runPhrase(&r.Run)+".", r.Verdict(), runTone(r))
+	o, c := r.Offboard, newCover("Summary")
+	c.Head(offboardTitle, businessesPhrase(&r.Evidence)+runPhrase(&r.Run)+".", r.Verdict(), runTone(r))
 	subject := "This run"
 	if whole(&r.Run) {
 		subject = "The search for their access" // or it would seem to say that the offboarding is done
 	}
 	c.completeness(subject, &r.Run, r.Pages, "in the JSON of this run")
-	c.heading("In figures")
-	c.figures(
-		figure{"Access that remains", o.Count(audit.Outstanding), bad}, figure{"Shown to be gone", o.Count(audit.Removed), notice},
-		figure{"Not read again", o.Count(audit.Undecided), warning}, figure{"Pages read whole", r.Run.Counts.Pages[audit.Complete], neutral},
+	c.Heading("In figures")
+	c.Figures(
+		xlsx.NewFigure("Access that remains", o.Count(audit.Outstanding), bad), xlsx.NewFigure("Shown to be gone", o.Count(audit.Removed), notice),
+		xlsx.NewFigure("Not read again", o.Count(audit.Undecided), warning), xlsx.NewFigure("Pages read whole", r.Run.Counts.Pages[audit.Complete], neutral),
 	)
 	var left []string
 	for h := range each(o.Holdings, func(h *audit.Holding) bool { return h.Outcome != audit.Removed }) {
@@ -45,19 +46,20 @@ func policyLinesPhrase(r *audit.Result) []string {
 	return []string{r.Evidence.Policy + " still names them on " + text.Lines(r.Offboard.PolicyLines) + ". Take them out, or they can be given access again unnoticed."}
 }
 
-func holdingsTable(r *audit.Result) *sheet {
-	return &sheet{
-		name: "Holdings",
-		columns: slices.Concat(
-			cols("Status", "Page", "Holder", "Kind"), []column{col("Tasks", medium)}, cols("Can do", "Asset groups", "Seen gone (UTC)"),
-			[]column{col("Proof, or what is left to do", wide)}, cols("Link"), idColumns,
+func holdingsTable(r *audit.Result) *xlsx.Table {
+	return &xlsx.Table{
+		Name: "Holdings",
+		Columns: slices.Concat(
+			xlsx.Narrow("Status", "Page", "Holder", "Kind"), xlsx.Medium("Tasks"), xlsx.Narrow("Can do", "Asset groups", "Seen gone (UTC)"),
+			xlsx.Wide("Proof, or what is left to do"), xlsx.Narrow("Link"), idColumns,
 		),
-		rows: rowsOf(each(r.Offboard.Holdings, nil), func(row []cell, h *audit.Holding) []cell {
+		Rows: xlsx.Rows(each(r.Offboard.Holdings, nil), func(row []xlsx.Cell, h *audit.Holding) []xlsx.Cell {
 			business, page, holder := ids(h.Subject)
-			return append(row, words(holdingWords[h.Outcome]).in(outcomeTones[h.Outcome]), name(h.PageName, h.Page), name(h.HolderName, h.Holder),
-				kind(h.Kind), list(h.Tasks), words(text.Tasks(h.Tasks)), list(h.Via), instant(h.Gone), words(h.Proof), words(h.Link).as(asLink), business, page, holder)
+			return append(row, xlsx.Text(holdingWords[h.Outcome]).In(outcomeTones[h.Outcome]), name(h.PageName, h.Page), name(h.HolderName, h.Holder),
+				kind(h.Kind), list(h.Tasks), xlsx.Text(text.Tasks(h.Tasks)), list(h.Via), xlsx.Time(h.Gone), xlsx.Text(h.Proof), xlsx.Text(h.Link).As(xlsx.AsLink), business, page, holder)
 		}),
-		empty: "Nothing that was read shows any access of this person. See the Summary sheet for what was not seen.",
+		LinkLabel: linkLabel,
+		IfEmpty:   "Nothing that was read shows any access of this person. See the Summary sheet for what was not seen.",
 	}
 }
 

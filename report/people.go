@@ -7,6 +7,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 // personOf returns the key of a holder within a business.
@@ -59,25 +60,25 @@ func people(places []audit.Page, findings []audit.Finding) []*person {
 	return all
 }
 
-func (p *person) worstFinding() cell {
+func (p *person) worstFinding() xlsx.Cell {
 	if p.findings == 0 {
-		return cell{}
+		return xlsx.Cell{}
 	}
-	return words(p.worst.String()).in(severityTones[p.worst])
+	return xlsx.Text(p.worst.String()).In(severityTones[p.worst])
 }
 
-func peopleTable(r *audit.Result) *sheet {
-	t := &sheet{
-		name: "People",
-		columns: slices.Concat(
-			cols("Holder", "Kind"), []column{col("Email", medium)},
-			cols("Pages", "Pages as admin", "Two-factor", "Findings", "Worst finding", "Business ID", "Holder ID"),
+func peopleTable(r *audit.Result) *xlsx.Table {
+	t := &xlsx.Table{
+		Name: "People",
+		Columns: slices.Concat(
+			xlsx.Narrow("Holder", "Kind"), xlsx.Medium("Email"),
+			xlsx.Narrow("Pages", "Pages as admin", "Two-factor", "Findings", "Worst finding", "Business ID", "Holder ID"),
 		),
-		rows: rowsOf(slices.Values(people(r.Pages, r.Findings)), func(row []cell, p *person) []cell {
+		Rows: xlsx.Rows(slices.Values(people(r.Pages, r.Findings)), func(row []xlsx.Cell, p *person) []xlsx.Cell {
 			a := p.access
-			return append(row, name(a.Name, a.ID), kindOf(a), words(a.Email), number(p.pages), number(p.admin),
-				twoFactor(a.Kind, a.TwoFactor), number(p.findings), p.worstFinding(), words(p.business), words(a.ID))
+			return append(row, name(a.Name, a.ID), kindOf(a), xlsx.Text(a.Email), xlsx.Number(p.pages), xlsx.Number(p.admin),
+				twoFactor(a.Kind, a.TwoFactor), xlsx.Number(p.findings), p.worstFinding(), xlsx.Text(p.business), xlsx.Text(a.ID))
 		}),
 	}
-	return t.absent(&r.Run, "No holders")
+	return explainEmpty(t, &r.Run, "No holders")
 }

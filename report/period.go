@@ -8,6 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 const periodTitle = "Facebook Page access: evidence for a period"
@@ -19,12 +20,12 @@ func PeriodWorkbook(path string, p *audit.Period) (sha256hex string, err error) 
 	if len(a.gaps) > 0 {
 		caption += " - NOT EVERY DAY AUDITED"
 	}
-	b := newBook(periodTitle, caption, p.Created)
-	b.addCover(a.cover(), a.tone)
-	for _, t := range []*sheet{a.daysTable(), a.findingsTable(), a.writesTable(), a.reviewsTable(), a.policiesTable(), a.runsTable(), evidenceTable(a.evidence())} {
-		b.addTable(t)
+	b := xlsx.New(periodTitle, caption, p.Created)
+	b.AddCover(a.cover().Cover, a.tone)
+	for _, t := range []*xlsx.Table{a.daysTable(), a.findingsTable(), a.writesTable(), a.reviewsTable(), a.policiesTable(), a.runsTable(), evidenceTable(a.evidence())} {
+		b.AddTable(t)
 	}
-	return b.save(path)
+	return b.Save(path)
 }
 
 // PeriodText writes a short summary of p for a terminal. With colour it uses ANSI escapes.
@@ -172,31 +173,30 @@ func (a *accounting) countsPhrase() string {
 }
 
 func (a *accounting) cover() *cover {
-	c := &cover{name: "Summary"}
-	c.head(periodTitle, fmt.Sprintf("%s to %s, as known at %s. Days begin and end in %s; times are in UTC.",
+	c := newCover("Summary")
+	c.Head(periodTitle, fmt.Sprintf("%s to %s, as known at %s. Days begin and end in %s; times are in UTC.",
 		a.From, a.To, a.Created.UTC().Format(timeLayout), a.Timezone), a.verdict, a.tone)
 	if len(a.gaps) > 0 {
-		c.paragraph(words("On a day without a complete audit, access may have come and gone unseen. It must not be taken as compliant.").in(bad))
+		c.Paragraph(xlsx.Text("On a day without a complete audit, access may have come and gone unseen. It must not be taken as compliant.").In(bad))
 	}
 	c.list(gapsTitle, bad, a.gaps, "on the Days sheet")
 	c.list("No longer audited", warning, a.dropped, "on the Days sheet")
-	c.heading("In figures")
-	c.figures(
-		figure{"Days audited whole", a.complete, neutral}, figure{"Other past days", a.begun - a.complete, alarm}, figure{"Days to come", len(a.Days) - a.begun, notice},
-		figure{"Runs", len(a.Runs), neutral}, figure{"Writes", len(a.Writes), neutral}, figure{"Failed or unverified", a.doubtfulWrites(), bad},
-		figure{"Review files", len(a.Reviews), neutral}, figure{"Policy versions", len(a.Policies), neutral},
+	c.Heading("In figures")
+	c.Figures(
+		xlsx.NewFigure("Days audited whole", a.complete, neutral), xlsx.NewFigure("Other past days", a.begun-a.complete, alarm), xlsx.NewFigure("Days to come", len(a.Days)-a.begun, notice),
+		xlsx.NewFigure("Runs", len(a.Runs), neutral), xlsx.NewFigure("Writes", len(a.Writes), neutral), xlsx.NewFigure("Failed or unverified", a.doubtfulWrites(), bad),
+		xlsx.NewFigure("Review files", len(a.Reviews), neutral), xlsx.NewFigure("Policy versions", len(a.Policies), neutral),
 	)
 	if len(a.Findings) > 0 {
-		c.heading("Findings at the period's end")
+		c.Heading("Findings at the period's end")
 	}
 	for _, state := range slices.Concat(standings, endings) {
 		if n, w := a.atEnd[state], findingWords[state]; n > 0 {
-			row := c.add(lineHeight+5, slices.Concat([]cell{words(state).in(w.tone), number(n), words(w.means)}, make([]cell, coverColumns-3))...)
-			c.merges = append(c.merges, [2]string{cellName(2, row), cellName(coverColumns-1, row)})
+			c.Definition(xlsx.Text(state).In(w.tone), n, w.means)
 		}
 	}
-	c.heading("Last digest")
-	c.paragraph(words(a.Head))
-	c.paragraph(words("It vouches for every record behind this workbook. Keep it apart from the data folder, and check it with: audit verify --digest DIGEST").as(asNote))
+	c.Heading("Last digest")
+	c.Paragraph(xlsx.Text(a.Head))
+	c.Note("It vouches for every record behind this workbook. Keep it apart from the data folder, and check it with: audit verify --digest DIGEST")
 	return c
 }

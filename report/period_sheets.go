@@ -9,44 +9,45 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
-var readingColumns = cols("Pages read whole", "Not read whole", "Ignored", "Findings", "Accepted", "Unchecked", "Undecided")
+var readingColumns = xlsx.Narrow("Pages read whole", "Not read whole", "Ignored", "Findings", "Accepted", "Unchecked", "Undecided")
 
 // readingCells never shows a zero for a run that read nothing.
-func readingCells(row []cell, r *audit.Run) []cell {
+func readingCells(row []xlsx.Cell, r *audit.Run) []xlsx.Cell {
 	if r == nil || !audited(r) {
-		return append(row, make([]cell, len(readingColumns))...)
+		return append(row, make([]xlsx.Cell, len(readingColumns))...)
 	}
 	c, findings := r.Counts, 0
 	for _, n := range c.Findings {
 		findings += n
 	}
 	missed := c.Pages[audit.Incomplete] + c.Pages[audit.Unreadable]
-	return append(row, number(c.Pages[audit.Complete]), number(missed).in(bad.ifAny(missed)), number(c.Pages[audit.Ignored]), number(findings),
-		number(c.Accepted), number(c.Unchecked).in(warning.ifAny(c.Unchecked)), number(c.Undecided).in(warning.ifAny(c.Undecided)))
+	return append(row, xlsx.Number(c.Pages[audit.Complete]), xlsx.Number(missed).In(bad.IfAny(missed)), xlsx.Number(c.Pages[audit.Ignored]), xlsx.Number(findings),
+		xlsx.Number(c.Accepted), xlsx.Number(c.Unchecked).In(warning.IfAny(c.Unchecked)), xlsx.Number(c.Undecided).In(warning.IfAny(c.Undecided)))
 }
 
-func runCell(id audit.RunID) cell {
+func runCell(id audit.RunID) xlsx.Cell {
 	if id == 0 {
-		return cell{}
+		return xlsx.Cell{}
 	}
-	return number(id)
+	return xlsx.Number(id)
 }
 
-func (a *accounting) daysTable() *sheet {
-	return &sheet{
-		name:    "Days",
-		columns: slices.Concat(cols("Day", "Audit", "Run", "Started (UTC)"), readingColumns, []column{col("Notes", wide)}),
-		rows: rowsOf(each(a.Days, nil), func(row []cell, d *audit.PeriodDay) []cell {
+func (a *accounting) daysTable() *xlsx.Table {
+	return &xlsx.Table{
+		Name:    "Days",
+		Columns: slices.Concat(xlsx.Narrow("Day", "Audit", "Run", "Started (UTC)"), readingColumns, xlsx.Wide("Notes")),
+		Rows: xlsx.Rows(each(a.Days, nil), func(row []xlsx.Cell, d *audit.PeriodDay) []xlsx.Cell {
 			w, run := dayWords[d.Audit], a.runs[d.Run]
-			var started cell
+			var started xlsx.Cell
 			var notes []string
 			if w.means != "" {
 				notes = append(notes, capital(w.means))
 			}
 			if run != nil {
-				started, notes = instant(run.Started), append(notes, capped(run.Problems, 1, "on the Runs sheet")...)
+				started, notes = xlsx.Time(run.Started), append(notes, capped(run.Problems, 1, "on the Runs sheet")...)
 			}
 			if slices.Contains(a.Damaged, d.Run) {
 				w.tone, notes = alarm, append(notes, "Its history is damaged, so what it found is left out")
@@ -54,81 +55,81 @@ func (a *accounting) daysTable() *sheet {
 			for _, phrase := range droppedPhrases(d.Dropped) {
 				notes = append(notes, "No longer audited: "+phrase)
 			}
-			row = readingCells(append(row, lastDay(d.Day), words(d.Audit).in(w.tone), runCell(d.Run), started), run)
-			return append(row, words(strings.Join(notes, ". ")))
+			row = readingCells(append(row, lastDay(d.Day), xlsx.Text(d.Audit).In(w.tone), runCell(d.Run), started), run)
+			return append(row, xlsx.Text(strings.Join(notes, ". ")))
 		}),
-		tab: alarm.ifAny(len(a.gaps)),
+		Tab: alarm.IfAny(len(a.gaps)),
 	}
 }
 
-func (a *accounting) findingsTable() *sheet {
-	t := &sheet{
-		name: "Findings",
-		columns: slices.Concat(
-			cols("At period's end", "Severity", "Rule", "Page", "Holder", "Began (UTC)", "Last seen (UTC)", "Ended (UTC)", "How", "Days to end", "Days open"),
-			[]column{col("Finding", medium), col("Course", medium)}, cols("First run", "Ended in run"), idColumns,
+func (a *accounting) findingsTable() *xlsx.Table {
+	t := &xlsx.Table{
+		Name: "Findings",
+		Columns: slices.Concat(
+			xlsx.Narrow("At period's end", "Severity", "Rule", "Page", "Holder", "Began (UTC)", "Last seen (UTC)", "Ended (UTC)", "How", "Days to end", "Days open"),
+			xlsx.Medium("Finding", "Course"), xlsx.Narrow("First run", "Ended in run"), idColumns,
 		),
-		rows: rowsOf(each(a.Findings, nil), func(row []cell, f *audit.PeriodFinding) []cell {
-			severity, how := words("not recorded"), words(f.How).in(findingWords[f.How].tone)
+		Rows: xlsx.Rows(each(a.Findings, nil), func(row []xlsx.Cell, f *audit.PeriodFinding) []xlsx.Cell {
+			severity, how := xlsx.Text("not recorded"), xlsx.Text(f.How).In(findingWords[f.How].tone)
 			if f.Severity != 0 {
-				severity = words(f.Severity.String()).in(severityTones[f.Severity])
+				severity = xlsx.Text(f.Severity.String()).In(severityTones[f.Severity])
 			}
 			// Two columns, so that no mean of the days to an end takes in what has not ended.
-			took, open := number(f.Days), cell{}
+			took, open := xlsx.Number(f.Days), xlsx.Cell{}
 			if f.How == "" {
 				took, open = open, took
 			} else if f.How != f.AtEnd {
-				how.text += ", after the period"
+				how.Text += ", after the period"
 			}
 			business, page, holder := ids(f.Subject)
 			return append(row,
-				words(f.AtEnd).in(findingWords[f.AtEnd].tone), severity, words(f.Rule), name(f.PageName, f.Page), name(f.HolderName, f.Holder),
-				instant(f.Began.Time), instant(f.LastSeen.Time), instant(f.Ended.Time), how, took, open,
-				words(f.Message), words(strings.Join(f.Course, " ")), runCell(f.Began.Run), runCell(f.Ended.Run), business, page, holder)
+				xlsx.Text(f.AtEnd).In(findingWords[f.AtEnd].tone), severity, xlsx.Text(f.Rule), name(f.PageName, f.Page), name(f.HolderName, f.Holder),
+				xlsx.Time(f.Began.Time), xlsx.Time(f.LastSeen.Time), xlsx.Time(f.Ended.Time), how, took, open,
+				xlsx.Text(f.Message), xlsx.Text(strings.Join(f.Course, " ")), runCell(f.Began.Run), runCell(f.Ended.Run), business, page, holder)
 		}),
-		empty: "No audit of the period had a finding, and none was left from before.",
+		IfEmpty: "No audit of the period had a finding, and none was left from before.",
 	}
 	if len(a.Damaged) > 0 {
-		t.empty, t.tab = "No finding could be read, but the history is DAMAGED. See the Summary sheet.", alarm
+		t.IfEmpty, t.Tab = "No finding could be read, but the history is DAMAGED. See the Summary sheet.", alarm
 	} else if a.complete < len(a.Days) {
-		t.empty, t.tab = "No finding is on record, but NOT every day had a complete audit. See the Days sheet.", alarm
+		t.IfEmpty, t.Tab = "No finding is on record, but NOT every day had a complete audit. See the Days sheet.", alarm
 	}
 	return t
 }
 
-func (a *accounting) writesTable() *sheet {
-	return &sheet{
-		name: "Writes",
-		columns: slices.Concat(
-			cols("Sent (UTC)", "Run", "Command", "Status", "Page", "Holder", "Before", "After"), []column{col("Reason", medium)},
-			cols("Read back (UTC)", "Then held", "Settled in run", "Undone in run", "Record"), idColumns,
+func (a *accounting) writesTable() *xlsx.Table {
+	return &xlsx.Table{
+		Name: "Writes",
+		Columns: slices.Concat(
+			xlsx.Narrow("Sent (UTC)", "Run", "Command", "Status", "Page", "Holder", "Before", "After"), xlsx.Medium("Reason"),
+			xlsx.Narrow("Read back (UTC)", "Then held", "Settled in run", "Undone in run", "Record"), idColumns,
 		),
-		rows: rowsOf(each(a.Writes, nil), func(row []cell, w *audit.PeriodWrite) []cell {
-			observed, reason := words("not read").in(bad), w.Reason
+		Rows: xlsx.Rows(each(a.Writes, nil), func(row []xlsx.Cell, w *audit.PeriodWrite) []xlsx.Cell {
+			observed, reason := xlsx.Text("not read").In(bad), w.Reason
 			if w.Observed != nil {
-				observed = words(tasksPhrase(w.Observed))
+				observed = xlsx.Text(tasksPhrase(w.Observed))
 			}
 			if !strings.Contains(reason, w.Why) {
 				reason = strings.TrimSpace(w.Why + " " + reason)
 			}
 			business, page, holder := ids(w.Subject)
 			return append(row,
-				instant(w.Sent), number(w.Run), words(w.Command), words(w.Status).in(actionTones[w.Status]), name(w.PageName, w.Page), name(w.HolderName, w.Holder),
-				words(tasksPhrase(w.Before)), words(tasksPhrase(w.After)), words(reason), instant(w.ReadBack), observed,
-				runCell(w.SettledBy), runCell(w.UndoneBy), number(w.Entry), business, page, holder)
+				xlsx.Time(w.Sent), xlsx.Number(w.Run), xlsx.Text(w.Command), xlsx.Text(w.Status).In(actionTones[w.Status]), name(w.PageName, w.Page), name(w.HolderName, w.Holder),
+				xlsx.Text(tasksPhrase(w.Before)), xlsx.Text(tasksPhrase(w.After)), xlsx.Text(reason), xlsx.Time(w.ReadBack), observed,
+				runCell(w.SettledBy), runCell(w.UndoneBy), xlsx.Number(w.Entry), business, page, holder)
 		}),
-		empty: "The journal has no write in this period.",
+		IfEmpty: "The journal has no write in this period.",
 	}
 }
 
-func (a *accounting) reviewsTable() *sheet {
-	return &sheet{
-		name: "Reviews",
-		columns: slices.Concat(
-			cols("Recorded (UTC)", "Reviewed run", "That run was", "File", "Reviewers", "Decisions", "Rows of the run", "Still undecided"),
-			[]column{col("File SHA-256", medium), col("Digest", medium)},
+func (a *accounting) reviewsTable() *xlsx.Table {
+	return &xlsx.Table{
+		Name: "Reviews",
+		Columns: slices.Concat(
+			xlsx.Narrow("Recorded (UTC)", "Reviewed run", "That run was", "File", "Reviewers", "Decisions", "Rows of the run", "Still undecided"),
+			xlsx.Medium("File SHA-256", "Digest"),
 		),
-		rows: rowsOf(each(a.Reviews, nil), func(row []cell, r *audit.PeriodReview) []cell {
+		Rows: xlsx.Rows(each(a.Reviews, nil), func(row []xlsx.Cell, r *audit.PeriodReview) []xlsx.Cell {
 			reviewers, choices := map[string]bool{}, map[audit.Choice]int{}
 			for _, d := range r.Decisions {
 				reviewers[d.Reviewer] = true
@@ -138,64 +139,64 @@ func (a *accounting) reviewsTable() *sheet {
 			for _, choice := range slices.Sorted(maps.Keys(choices)) {
 				decisions = append(decisions, fmt.Sprint(choices[choice], " ", choice))
 			}
-			status, left := words("complete"), r.Rows-r.Decided
+			status, left := xlsx.Text("complete"), r.Rows-r.Decided
 			if !r.RunComplete {
-				status = words("NOT complete").in(alarm)
+				status = xlsx.Text("NOT complete").In(alarm)
 			} else if !r.Scope.IsZero() {
-				status = words("scoped: " + scopePhrase(r.Scope)).in(warning)
+				status = xlsx.Text("scoped: " + scopePhrase(r.Scope)).In(warning)
 			}
 			return append(row,
-				instant(r.Recorded), number(r.Run), status, words(r.File), list(slices.Sorted(maps.Keys(reviewers))), words(cmp.Or(text.Join(decisions), "none")),
-				number(r.Rows), number(left).in(warning.ifAny(left)), words(r.SHA256), words(r.Digest))
+				xlsx.Time(r.Recorded), xlsx.Number(r.Run), status, xlsx.Text(r.File), list(slices.Sorted(maps.Keys(reviewers))), xlsx.Text(cmp.Or(text.Join(decisions), "none")),
+				xlsx.Number(r.Rows), xlsx.Number(left).In(warning.IfAny(left)), xlsx.Text(r.SHA256), xlsx.Text(r.Digest))
 		}),
-		empty: "No review was recorded in this period.",
+		IfEmpty: "No review was recorded in this period.",
 	}
 }
 
-func (a *accounting) policiesTable() *sheet {
-	return &sheet{
-		name:    "Policies",
-		columns: slices.Concat([]column{col("SHA-256", 2*medium)}, cols("File", "First used (UTC)", "Last used (UTC)", "First run", "Last run", "Runs in period"), []column{col("To print it", medium)}),
-		rows: rowsOf(each(a.Policies, nil), func(row []cell, v *audit.PeriodPolicy) []cell {
-			return append(row, words(v.SHA256), words(v.File), instant(v.First.Time), instant(v.Last.Time), number(v.First.Run), number(v.Last.Run), number(v.Runs),
-				words(fmt.Sprintf("audit report %d --format policy", v.Last.Run)))
+func (a *accounting) policiesTable() *xlsx.Table {
+	return &xlsx.Table{
+		Name:    "Policies",
+		Columns: slices.Concat(xlsx.UpTo(2*xlsx.MediumWidth, "SHA-256"), xlsx.Narrow("File", "First used (UTC)", "Last used (UTC)", "First run", "Last run", "Runs in period"), xlsx.Medium("To print it")),
+		Rows: xlsx.Rows(each(a.Policies, nil), func(row []xlsx.Cell, v *audit.PeriodPolicy) []xlsx.Cell {
+			return append(row, xlsx.Text(v.SHA256), xlsx.Text(v.File), xlsx.Time(v.First.Time), xlsx.Time(v.Last.Time), xlsx.Number(v.First.Run), xlsx.Number(v.Last.Run), xlsx.Number(v.Runs),
+				xlsx.Text(fmt.Sprintf("audit report %d --format policy", v.Last.Run)))
 		}),
-		empty: "No run of this period recorded a policy.",
+		IfEmpty: "No run of this period recorded a policy.",
 	}
 }
 
-func (a *accounting) runsTable() *sheet {
-	return &sheet{
-		name:    "Runs",
-		columns: slices.Concat(cols("Run", "Started (UTC)", "Kind", "Status", "Scope"), readingColumns, []column{col("Problems", wide), col("Digest", medium)}),
-		rows: rowsOf(each(a.Runs, nil), func(row []cell, r *audit.Run) []cell {
-			status, scope := words(r.Status), cell{}
+func (a *accounting) runsTable() *xlsx.Table {
+	return &xlsx.Table{
+		Name:    "Runs",
+		Columns: slices.Concat(xlsx.Narrow("Run", "Started (UTC)", "Kind", "Status", "Scope"), readingColumns, xlsx.Wide("Problems"), xlsx.Medium("Digest")),
+		Rows: xlsx.Rows(each(a.Runs, nil), func(row []xlsx.Cell, r *audit.Run) []xlsx.Cell {
+			status, scope := xlsx.Text(r.Status), xlsx.Cell{}
 			if !whole(r) {
-				status = status.in(alarm)
+				status = status.In(alarm)
 			}
 			if r.Kind == audit.KindAudit {
-				scope = words(scopePhrase(r.Scope))
+				scope = xlsx.Text(scopePhrase(r.Scope))
 			} else if r.Of != 0 {
-				scope = words(fmt.Sprint("run ", r.Of))
+				scope = xlsx.Text(fmt.Sprint("run ", r.Of))
 			}
-			row = readingCells(append(row, number(r.ID), instant(r.Started), words(r.Kind), status, scope), r)
-			return append(row, words(strings.Join(r.Problems, ". ")), words(r.Digest))
+			row = readingCells(append(row, xlsx.Number(r.ID), xlsx.Time(r.Started), xlsx.Text(r.Kind), status, scope), r)
+			return append(row, xlsx.Text(strings.Join(r.Problems, ". ")), xlsx.Text(r.Digest))
 		}),
-		empty: "No run started in this period.",
+		IfEmpty: "No run started in this period.",
 	}
 }
 
 func (a *accounting) evidence() (f facts) {
 	f.add("First day", lastDay(a.From))
 	f.add("Last day", lastDay(a.To))
-	f.add("Time zone of the days", words(a.Timezone))
-	f.add("As known at (UTC)", instant(a.Created))
-	f.add("Database", words(a.Database))
-	f.add("Last digest", words(a.Head))
+	f.add("Time zone of the days", xlsx.Text(a.Timezone))
+	f.add("As known at (UTC)", xlsx.Time(a.Created))
+	f.add("Database", xlsx.Text(a.Database))
+	f.add("Last digest", xlsx.Text(a.Head))
 	for _, r := range slices.Backward(a.Runs) {
 		if r.Digest != "" {
-			f.add("Last finished run of the period", number(r.ID))
-			f.add("Its digest", words(r.Digest))
+			f.add("Last finished run of the period", xlsx.Number(r.ID))
+			f.add("Its digest", xlsx.Text(r.Digest))
 			break
 		}
 	}
@@ -207,6 +208,6 @@ func (a *accounting) evidence() (f facts) {
 		"The Reviews sheet tells what was decided. The sign-off workbook of each review tells whether it was carried out.",
 	})
 	f.addAll("Blind spot", neutral, a.BlindSpots)
-	f.add("To check this file", words("Run audit verify FILE where the data folder is. It knows the file only as long as nobody saves it again."))
+	f.add("To check this file", xlsx.Text("Run audit verify FILE where the data folder is. It knows the file only as long as nobody saves it again."))
 	return f
 }

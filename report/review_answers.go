@@ -30,7 +30,7 @@ func isHeader(r table.Row) bool {
 // skipped unread: they are long, and full of other people's text.
 var otherHeaders = sync.OnceValue(func() (headers [][]string) {
 	for _, t := range tables(&audit.Result{Portfolios: []audit.Portfolio{{}}}) {
-		if titles := t.titles(); !slices.Contains(titles, "Ref") {
+		if titles := t.FirstRow(); !slices.Contains(titles, "Ref") {
 			headers = append(headers, titles)
 		}
 	}

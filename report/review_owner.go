@@ -11,16 +11,17 @@ import (
 	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 // OwnerWorkbook writes what one owner reviews of a run to path, in the way of
 // [Workbook], and returns the file's SHA-256. Of the run it shows only the number,
 // the start and whether it was complete, since its problems and totals tell of other owners' Pages.
 func OwnerWorkbook(path string, run *audit.Run, w *audit.Worklist) (sha256hex string, err error) {
-	b := newBook(signOffTitle, caption(run), cmp.Or(run.Finished, run.Started))
-	b.addCover(ownerCover(run, w), alarm.ifAny(len(w.Unread)))
-	b.addTable(worklistTable(w))
-	return b.save(path)
+	b := xlsx.New(signOffTitle, caption(run), cmp.Or(run.Finished, run.Started))
+	b.AddCover(ownerCover(run, w).Cover, alarm.IfAny(len(w.Unread)))
+	b.AddTable(worklistTable(w))
+	return b.Save(path)
 }
 
 var whatToDo = []string{
@@ -38,11 +39,11 @@ func ownerCover(run *audit.Run, w *audit.Worklist) *cover {
 			places = append(places, placeOf(r.Page))
 		}
 	}
-	c := &cover{name: "What to do"}
-	c.head(signOffTitle, fmt.Sprintf("For %s. Access as run %d read it on %s.", cmp.Or(w.Owner, "rows without an owner"), run.ID, run.Started.UTC().Format(timeLayout)),
+	c := newCover("What to do")
+	c.Head(signOffTitle, fmt.Sprintf("For %s. Access as run %d read it on %s.", cmp.Or(w.Owner, "rows without an owner"), run.ID, run.Started.UTC().Format(timeLayout)),
 		fmt.Sprintf("Please decide %s on %s.", text.Count(len(w.Rows), "row"), place.Count(places)), neutral)
 	for _, line := range whatToDo {
-		c.paragraph(words(line))
+		c.Paragraph(xlsx.Text(line))
 	}
 	var missed []string
 	for _, p := range w.Unread {
@@ -52,16 +53,16 @@ func ownerCover(run *audit.Run, w *audit.Worklist) *cover {
 	return c
 }
 
-func worklistTable(w *audit.Worklist) *sheet {
+func worklistTable(w *audit.Worklist) *xlsx.Table {
 	known := taskWords{}
-	return &sheet{
-		name: "Access",
+	return &xlsx.Table{
+		Name: "Access",
 		// What a decision does not rest on comes last, so that one screen reaches from the Page to Decision.
-		columns: slices.Concat(
-			cols("Page", "Holder", "Kind", "Can do", "Tasks", "Seen since", "Last review", "Recommendation", "Notes"),
-			answerColumns, cols("Email", "Two-factor", "Ref"), idColumns,
+		Columns: slices.Concat(
+			xlsx.Narrow("Page", "Holder", "Kind", "Can do", "Tasks", "Seen since", "Last review", "Recommendation", "Notes"),
+			answerColumns, xlsx.Narrow("Email", "Two-factor", "Ref"), idColumns,
 		),
-		rows: rowsOf(each(w.Rows, nil), func(row []cell, x *audit.WorkRow) []cell {
+		Rows: xlsx.Rows(each(w.Rows, nil), func(row []xlsx.Cell, x *audit.WorkRow) []xlsx.Cell {
 			p, a := x.Page, x.Access
 			noted := x.Row
 			if a.Kind == policy.Partner { // Kind tells of a request, and Meta's "confirmed" would read as an approval.
@@ -69,19 +70,19 @@ func worklistTable(w *audit.Worklist) *sheet {
 			}
 			tasks, canDo := known.cells(a.Tasks)
 			row = append(row,
-				name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), canDo, tasks, instant(x.Since).as(asDay), lastReview(x),
-				words(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(noted, plainNote))
+				name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), canDo, tasks, xlsx.Time(x.Since).As(xlsx.AsDay), lastReview(x),
+				xlsx.Text(x.Recommendation).In(recommendationTones[x.Recommendation]), accessNotes(noted, plainNote))
 			return append(append(row, answerCells...),
-				words(a.Email), twoFactor(a.Kind, a.TwoFactor), words(x.Ref), words(p.Business), words(p.ID), words(a.ID))
+				xlsx.Text(a.Email), twoFactor(a.Kind, a.TwoFactor), xlsx.Text(x.Ref), xlsx.Text(p.Business), xlsx.Text(p.ID), xlsx.Text(a.ID))
 		}),
-		empty: "There is no row to decide.",
+		IfEmpty: "There is no row to decide.",
 	}
 }
 
 // lastReview leaves out who decided and their comment, which may be another owner's.
-func lastReview(x *audit.WorkRow) cell {
+func lastReview(x *audit.WorkRow) xlsx.Cell {
 	if x.Last == "" {
-		return cell{}
+		return xlsx.Cell{}
 	}
 	word := string(x.Last)
 	if x.Last == audit.Conflict {
@@ -89,9 +90,9 @@ func lastReview(x *audit.WorkRow) cell {
 	}
 	word += ", " + x.Reviewed.UTC().Format(time.DateOnly)
 	if x.Changed {
-		return words(word + "; the access has changed since").in(warning)
+		return xlsx.Text(word + "; the access has changed since").In(warning)
 	}
-	return words(word)
+	return xlsx.Text(word)
 }
 
 // plainNote stands in for a finding's message, which speaks the API's language and quotes the policy.

@@ -10,6 +10,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 // progress is how far a review has come.
@@ -163,7 +164,7 @@ func (t *terminal) shares(shares []*share) {
 		t.heading(neutral, "By owner")
 	}
 	for i, phrase := range capped(phrases, most, "on the sign-off") {
-		t.line(warning.ifAny(shares[i].outcomes[audit.Undecided]+len(shares[i].unread)), "  %s", phrase)
+		t.line(warning.IfAny(shares[i].outcomes[audit.Undecided]+len(shares[i].unread)), "  %s", phrase)
 	}
 }
 
@@ -171,19 +172,13 @@ func (c *cover) shares(shares []*share) {
 	if len(shares) == 0 {
 		return
 	}
-	c.heading("By owner")
-	c.header("Owner", "Rows", "Decided", "Undecided", "Outstanding", "Disputed", "Not by owner")
+	c.Heading("By owner")
+	c.TableHeader("Owner", "Rows", "Decided", "Undecided", "Outstanding", "Disputed", "Not by owner")
 	for _, o := range shares {
-		open := func(outcome audit.Outcome) cell {
-			return number(o.outcomes[outcome]).in(outcomeTones[outcome].ifAny(o.outcomes[outcome]))
+		open := func(outcome audit.Outcome) xlsx.Cell {
+			return xlsx.Number(o.outcomes[outcome]).In(outcomeTones[outcome].IfAny(o.outcomes[outcome]))
 		}
-		c.person(o.owner+o.unreadNote(), number(o.rows), number(o.rows-o.outcomes[audit.Undecided]),
-			open(audit.Undecided), open(audit.Outstanding), open(audit.Disputed), number(o.notByOwner).in(warning.ifAny(o.notByOwner)))
+		c.TableRow(o.owner+o.unreadNote(), xlsx.Number(o.rows), xlsx.Number(o.rows-o.outcomes[audit.Undecided]),
+			open(audit.Undecided), open(audit.Outstanding), open(audit.Disputed), xlsx.Number(o.notByOwner).In(warning.IfAny(o.notByOwner)))
 	}
-}
-
-// person adds a row to a table that header began.
-func (c *cover) person(name string, counts ...cell) {
-	who := words(name)
-	c.across(2, wrapping{}.rowHeight([]cell{who}, []int{2 * coverWidth}), who, counts...)
 }

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
 )
 
 const refC = "R12-CCCCCCCCCCCCCCC4"
@@ -36,7 +38,7 @@ func (m mockup) parts() map[string]string {
 	} {
 		fmt.Fprintf(&sheet, `<row r="%d" %s>`, i+1, m.rows[i+1])
 		for column, content := range row {
-			name := cellName(column, i+1)
+			name, _ := excelize.CoordinatesToCellName(column+1, i+1)
 			if other, ok := m.cells[name]; ok {
 				content = other
 			}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 const signOffTitle = "Facebook Page access review"
@@ -16,19 +17,19 @@ const signOffTitle = "Facebook Page access review"
 // [Workbook], and returns the file's SHA-256.
 func SignOffWorkbook(path string, s *audit.SignOff) (sha256hex string, err error) {
 	t := tally(s)
-	b := newBook(signOffTitle, caption(&s.Run), s.Created)
-	b.addCover(signOffCover(s, t), t.tone)
-	b.addTable(decisionsTable("Decisions", s, nil, "The reviewed run has no rows of access."))
-	b.addTable(decisionsTable("Undecided", s, func(r *audit.ReviewRow) bool { return r.Outcome == audit.Undecided },
+	b := xlsx.New(signOffTitle, caption(&s.Run), s.Created)
+	b.AddCover(signOffCover(s, t).Cover, t.tone)
+	b.AddTable(decisionsTable("Decisions", s, nil, "The reviewed run has no rows of access."))
+	b.AddTable(decisionsTable("Undecided", s, func(r *audit.ReviewRow) bool { return r.Outcome == audit.Undecided },
 		"No row of the reviewed run is undecided."))
-	b.addTable(decisionsTable("Self-reviews", s, func(r *audit.ReviewRow) bool { return r.SelfReview },
+	b.AddTable(decisionsTable("Self-reviews", s, func(r *audit.ReviewRow) bool { return r.SelfReview },
 		"No reviewer's name or address matches the holder of a row that they decided."))
 	if s.Evidence.NamesOwners {
-		b.addTable(decisionsTable("Not by owner", s, func(r *audit.ReviewRow) bool { return r.NotByOwner },
+		b.AddTable(decisionsTable("Not by owner", s, func(r *audit.ReviewRow) bool { return r.NotByOwner },
 			"No row was decided by anybody but its owner."))
 	}
-	b.addTable(evidenceTable(reviewEvidence(s)))
-	return b.save(path)
+	b.AddTable(evidenceTable(reviewEvidence(s)))
+	return b.Save(path)
 }
 
 // SignOffText writes a short summary of a review for a terminal: how far it has
@@ -105,52 +106,53 @@ func (t *terminal) reviewRows(title string, rows []audit.ReviewRow, remark func(
 }
 
 func signOffCover(s *audit.SignOff, p *progress) *cover {
-	c := &cover{name: "Sign-off"}
-	c.head(signOffTitle, fmt.Sprintf("%s%s. Scope: %s. Review as of %s.", businessesPhrase(&s.Evidence),
+	c := newCover("Sign-off")
+	c.Head(signOffTitle, fmt.Sprintf("%s%s. Scope: %s. Review as of %s.", businessesPhrase(&s.Evidence),
 		runPhrase(&s.Run), scopePhrase(s.Run.Scope), s.Created.UTC().Format(timeLayout)), p.verdict, p.tone)
 	c.completeness("The reviewed run", &s.Run, s.Unread, "on the Evidence sheet")
 	if len(s.Ignored) > 0 {
-		c.paragraph(words(fmt.Sprintf("Not reviewed: %s that the policy ignores. See the Evidence sheet.", text.Count(len(s.Ignored), "Page"))))
+		c.Paragraph(xlsx.Text(fmt.Sprintf("Not reviewed: %s that the policy ignores. See the Evidence sheet.", text.Count(len(s.Ignored), "Page"))))
 	}
-	c.heading("Outcomes")
-	figures := []figure{{"Rows in all", len(s.Rows), neutral}, {"Rows decided", len(s.Rows) - p.outcomes[audit.Undecided], neutral}}
+	c.Heading("Outcomes")
+	decided := len(s.Rows) - p.outcomes[audit.Undecided]
+	figures := []xlsx.Figure{xlsx.NewFigure("Rows in all", len(s.Rows), neutral), xlsx.NewFigure("Rows decided", decided, neutral)}
 	for _, o := range outcomes {
-		figures = append(figures, figure{capital(o), p.outcomes[o], outcomeTones[o]})
+		figures = append(figures, xlsx.NewFigure(capital(o), p.outcomes[o], outcomeTones[o]))
 	}
-	c.figures(figures...)
-	doubtful := []figure{{"Self-reviews", p.selfReviews, warning}}
+	c.Figures(figures...)
+	doubtful := []xlsx.Figure{xlsx.NewFigure("Self-reviews", p.selfReviews, warning)}
 	if s.Evidence.NamesOwners {
-		doubtful = append(doubtful, figure{"Not by owner", p.notByOwner, warning})
+		doubtful = append(doubtful, xlsx.NewFigure("Not by owner", p.notByOwner, warning))
 	}
-	c.figures(doubtful...)
+	c.Figures(doubtful...)
 	c.shares(p.shares)
-	c.heading("By reviewer")
-	c.header("Reviewer", "Rows decided", "Keep", "Revoke", "Trim")
+	c.Heading("By reviewer")
+	c.TableHeader("Reviewer", "Rows decided", "Keep", "Revoke", "Trim")
 	for _, r := range p.reviewers {
-		c.person(r.name, number(r.rows()), number(r.keep), number(r.revoke), number(r.trim))
+		c.TableRow(r.name, xlsx.Number(r.rows()), xlsx.Number(r.keep), xlsx.Number(r.revoke), xlsx.Number(r.trim))
 	}
-	c.heading("Digest of the reviewed run")
-	c.paragraph(words(s.Run.Digest))
-	c.paragraph(words(reviewClaim).as(asNote))
+	c.Heading("Digest of the reviewed run")
+	c.Paragraph(xlsx.Text(s.Run.Digest))
+	c.Note(reviewClaim)
 	return c
 }
 
-func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) bool, empty string) *sheet {
-	return &sheet{
-		name: title,
-		columns: slices.Concat(
-			cols("Ref", "Page", "Holder", "Kind", "Email", "Tasks", "Recommendation", "Decision", "Outcome"),
-			cols("Proof", "Reviewer", "Comment", "Policy note", "Owner"), idColumns,
+func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) bool, empty string) *xlsx.Table {
+	return &xlsx.Table{
+		Name: title,
+		Columns: slices.Concat(
+			xlsx.Narrow("Ref", "Page", "Holder", "Kind", "Email", "Tasks", "Recommendation", "Decision", "Outcome"),
+			xlsx.Narrow("Proof", "Reviewer", "Comment", "Policy note", "Owner"), idColumns,
 		),
-		rows: rowsOf(each(s.Rows, keep), func(row []cell, r *audit.ReviewRow) []cell {
+		Rows: xlsx.Rows(each(s.Rows, keep), func(row []xlsx.Cell, r *audit.ReviewRow) []xlsx.Cell {
 			business, page, holder := ids(r.Subject)
 			who, comment := signatures(r)
 			return append(row,
-				words(r.Ref), name(r.PageName, r.Page), name(r.HolderName, r.Holder), kind(r.Kind), words(r.Email), list(r.Tasks),
-				words(r.Recommendation), words(r.Choice), words(r.Outcome).in(outcomeTones[r.Outcome]),
-				words(r.Proof), words(who), words(comment), words(r.PolicyNote), words(r.Owner), business, page, holder)
+				xlsx.Text(r.Ref), name(r.PageName, r.Page), name(r.HolderName, r.Holder), kind(r.Kind), xlsx.Text(r.Email), list(r.Tasks),
+				xlsx.Text(r.Recommendation), xlsx.Text(r.Choice), xlsx.Text(r.Outcome).In(outcomeTones[r.Outcome]),
+				xlsx.Text(r.Proof), xlsx.Text(who), xlsx.Text(comment), xlsx.Text(r.PolicyNote), xlsx.Text(r.Owner), business, page, holder)
 		}),
-		empty: empty,
+		IfEmpty: empty,
 	}
 }
 
@@ -178,18 +180,18 @@ func reviewersPhrase(r *audit.ReviewRow) string {
 
 func reviewEvidence(s *audit.SignOff) facts {
 	var f facts
-	f.add("Review as of (UTC)", instant(s.Created))
+	f.add("Review as of (UTC)", xlsx.Time(s.Created))
 	for i, file := range s.Files {
 		item := fmt.Sprint("File ", i+1)
-		f.add(item, words(file.File))
-		f.add(item+" recorded (UTC)", instant(file.Recorded))
-		f.add(item+" decisions", number(len(file.Decisions)))
-		f.add(item+" SHA-256", words(file.SHA256))
-		f.add(item+" digest", words(file.Digest))
+		f.add(item, xlsx.Text(file.File))
+		f.add(item+" recorded (UTC)", xlsx.Time(file.Recorded))
+		f.add(item+" decisions", xlsx.Number(len(file.Decisions)))
+		f.add(item+" SHA-256", xlsx.Text(file.SHA256))
+		f.add(item+" digest", xlsx.Text(file.Digest))
 	}
 	if s.Removal != nil {
-		f.add("Removal run", number(s.Removal.ID))
-		f.add("Removal run digest", words(s.Removal.Digest))
+		f.add("Removal run", xlsx.Number(s.Removal.ID))
+		f.add("Removal run digest", xlsx.Text(s.Removal.Digest))
 	}
 	f.addAll("Page not read whole", bad, unreadPhrases(s.Unread))
 	f.addAll("Page ignored", notice, ignoredPhrases(s.Ignored))

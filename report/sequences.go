@@ -4,19 +4,6 @@ import (
 	"iter"
 )
 
-// rowsOf makes a row of each item. row appends to the slice it is given, so
-// that all rows share one.
-func rowsOf[T any](items iter.Seq[T], row func([]cell, T) []cell) iter.Seq[[]cell] {
-	return func(yield func([]cell) bool) {
-		var cells []cell
-		for item := range items {
-			if cells = row(cells[:0], item); !yield(cells) {
-				return
-			}
-		}
-	}
-}
-
 // each yields the items that keep accepts; a nil keep accepts all.
 func each[T any](items []T, keep func(*T) bool) iter.Seq[*T] {
 	return func(yield func(*T) bool) {

@@ -8,62 +8,63 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 // answerColumns are those that a reviewer fills in, with answerCells.
 var (
-	answerColumns = []column{
-		{title: "Decision", choices: []string{string(audit.Keep), string(audit.Revoke), string(audit.Trim)}},
-		{title: "Reviewer", least: 20}, {title: "Comment", least: narrow},
+	answerColumns = []xlsx.Column{
+		{Title: "Decision", Choices: []string{string(audit.Keep), string(audit.Revoke), string(audit.Trim)}},
+		{Title: "Reviewer", MinWidth: 20}, {Title: "Comment", MinWidth: xlsx.NarrowWidth},
 	}
-	answerCells = slices.Repeat([]cell{cell{}.as(asInput)}, len(answerColumns))
+	answerCells = slices.Repeat([]xlsx.Cell{xlsx.Cell{}.As(xlsx.AsInput)}, len(answerColumns))
 )
 
-func accessTable(r *audit.Result) *sheet {
+func accessTable(r *audit.Result) *xlsx.Table {
 	known := taskWords{}
-	t := &sheet{
-		name: "Access",
-		columns: slices.Concat(
-			cols("Ref", "Page", "Holder", "Kind", "Email"), []column{col("Tasks", medium)}, cols("Can do", "Recommendation", "Notes"),
-			answerColumns, cols("Two-factor", "Policy lines"), idColumns,
+	t := &xlsx.Table{
+		Name: "Access",
+		Columns: slices.Concat(
+			xlsx.Narrow("Ref", "Page", "Holder", "Kind", "Email"), xlsx.Medium("Tasks"), xlsx.Narrow("Can do", "Recommendation", "Notes"),
+			answerColumns, xlsx.Narrow("Two-factor", "Policy lines"), idColumns,
 		),
-		rows: rowsOf(r.Rows(), func(row []cell, x audit.Row) []cell {
+		Rows: xlsx.Rows(r.Rows(), func(row []xlsx.Cell, x audit.Row) []xlsx.Cell {
 			p, a := x.Page, x.Access
 			tasks, canDo := known.cells(a.Tasks)
 			row = append(row,
-				words(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), words(a.Email), tasks, canDo,
-				words(x.Recommendation).in(recommendationTones[x.Recommendation]), accessNotes(x, ruleNote))
+				xlsx.Text(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), xlsx.Text(a.Email), tasks, canDo,
+				xlsx.Text(x.Recommendation).In(recommendationTones[x.Recommendation]), accessNotes(x, ruleNote))
 			return append(append(row, answerCells...),
-				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), words(p.Business), words(p.ID), words(a.ID))
+				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), xlsx.Text(p.Business), xlsx.Text(p.ID), xlsx.Text(a.ID))
 		}),
 	}
-	return t.absent(&r.Run, "No access")
+	return explainEmpty(t, &r.Run, "No access")
 }
 
 // taskWords remembers Business Suite's words for each set of tasks, of which even a long sheet has few.
 type taskWords map[string]string
 
-func (known taskWords) cells(tasks []policy.Task) (metas, plain cell) {
+func (known taskWords) cells(tasks []policy.Task) (metas, plain xlsx.Cell) {
 	metas = list(tasks)
-	label, ok := known[metas.text]
+	label, ok := known[metas.Text]
 	if !ok {
 		label = text.Tasks(tasks)
-		known[metas.text] = label
+		known[metas.Text] = label
 	}
-	return metas, words(label)
+	return metas, xlsx.Text(label)
 }
 
 // kindOf keeps a partner's request from passing for access.
-func kindOf(a *audit.Access) cell {
+func kindOf(a *audit.Access) xlsx.Cell {
 	if a.IsRequest() {
-		return words("partner request")
+		return xlsx.Text("partner request")
 	}
 	return kind(a.Kind)
 }
 
 func ruleNote(f *audit.Finding) string { return string(f.Rule) }
 
-func accessNotes(x audit.Row, note func(*audit.Finding) string) cell {
+func accessNotes(x audit.Row, note func(*audit.Finding) string) xlsx.Cell {
 	var notes []string
 	for _, f := range x.Findings {
 		if f.Fixed {
@@ -85,14 +86,14 @@ func accessNotes(x audit.Row, note func(*audit.Finding) string) cell {
 		notes = append(notes, "through "+text.Groups(x.Access.Via))
 	}
 	if unread(x.Page) {
-		return list(append(notes, placeOf(x.Page).Noun()+" not read whole")).in(bad)
+		return list(append(notes, placeOf(x.Page).Noun()+" not read whole")).In(bad)
 	}
 	return list(notes)
 }
 
-func policyLines(lines []int) cell {
+func policyLines(lines []int) xlsx.Cell {
 	if len(lines) == 1 {
-		return words(strconv.Itoa(lines[0]))
+		return xlsx.Text(strconv.Itoa(lines[0]))
 	}
 	numbers := make([]string, len(lines))
 	for i, line := range lines {

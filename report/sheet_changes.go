@@ -7,82 +7,83 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
-func changesTable(r *audit.Result) *sheet {
-	changes := rowsOf(each(r.Changes, nil), func(row []cell, c *audit.Change) []cell {
-		what := words("access changed").in(warning)
+func changesTable(r *audit.Result) *xlsx.Table {
+	changes := xlsx.Rows(each(r.Changes, nil), func(row []xlsx.Cell, c *audit.Change) []xlsx.Cell {
+		what := xlsx.Text("access changed").In(warning)
 		switch {
 		case c.Kind == policy.Invitee:
 			what = invitationChange(c)
 		case c.RevokedBy != 0:
-			what = words(fmt.Sprintf("access is back after run %d revoked it", c.RevokedBy)).in(bad)
+			what = xlsx.Text(fmt.Sprintf("access is back after run %d revoked it", c.RevokedBy)).In(bad)
 		case len(c.Before) == 0:
-			what = words("access gained").in(warning)
+			what = xlsx.Text("access gained").In(warning)
 		case len(c.After) == 0:
-			what = words("access lost")
+			what = xlsx.Text("access lost")
 		}
 		if len(c.Via) > 0 {
-			what.text += " through " + text.Groups(c.Via)
+			what.Text += " through " + text.Groups(c.Via)
 		}
 		business, page, holder := ids(c.Subject)
 		return append(row, what, name(c.PageName, c.Page), name(c.HolderName, c.Holder),
-			words(tasksPhrase(c.Before)), words(tasksPhrase(c.After)), cell{}, cell{}, business, page, holder)
+			xlsx.Text(tasksPhrase(c.Before)), xlsx.Text(tasksPhrase(c.After)), xlsx.Cell{}, xlsx.Cell{}, business, page, holder)
 	})
-	earlier := func(what cell) func([]cell, *audit.Finding) []cell {
-		return func(row []cell, f *audit.Finding) []cell {
+	earlier := func(what xlsx.Cell) func([]xlsx.Cell, *audit.Finding) []xlsx.Cell {
+		return func(row []xlsx.Cell, f *audit.Finding) []xlsx.Cell {
 			business, page, holder := ids(f.Subject)
 			return append(row, what, name(f.PageName, f.Page), name(f.HolderName, f.Holder),
-				cell{}, cell{}, words(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), instant(f.FirstSeen),
+				xlsx.Cell{}, xlsx.Cell{}, xlsx.Text(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), xlsx.Time(f.FirstSeen),
 				business, page, holder)
 		}
 	}
 	isAllowed := func(f *audit.Finding) bool { return f.Resolution == audit.Allowed }
 	resolved := chain(
-		rowsOf(each(r.Resolved, isAllowed), earlier(words("finding now allowed by the policy").in(warning))),
-		rowsOf(each(r.Resolved, func(f *audit.Finding) bool { return !isAllowed(f) }), earlier(words("finding resolved").in(notice))),
+		xlsx.Rows(each(r.Resolved, isAllowed), earlier(xlsx.Text("finding now allowed by the policy").In(warning))),
+		xlsx.Rows(each(r.Resolved, func(f *audit.Finding) bool { return !isAllowed(f) }), earlier(xlsx.Text("finding resolved").In(notice))),
 	)
-	dropped := func(yield func([]cell) bool) {
+	dropped := func(yield func([]xlsx.Cell) bool) {
 		for _, d := range r.Dropped {
-			what := words("no longer audited: " + d.What).in(warning)
-			if len(d.Findings) == 0 && !yield([]cell{what, name(d.PageName, d.Page), {}, {}, {}, {}, {}, words(d.Business), words(d.Page), {}}) {
+			what := xlsx.Text("no longer audited: " + d.What).In(warning)
+			if len(d.Findings) == 0 && !yield([]xlsx.Cell{what, name(d.PageName, d.Page), {}, {}, {}, {}, {}, xlsx.Text(d.Business), xlsx.Text(d.Page), {}}) {
 				return
 			}
-			for row := range rowsOf(each(d.Findings, nil), earlier(what)) {
+			for row := range xlsx.Rows(each(d.Findings, nil), earlier(what)) {
 				if !yield(row) {
 					return
 				}
 			}
 		}
 	}
-	unanswered := rowsOf(each(r.Unanswered, nil), func(row []cell, u *audit.Unanswered) []cell {
+	unanswered := xlsx.Rows(each(r.Unanswered, nil), func(row []xlsx.Cell, u *audit.Unanswered) []xlsx.Cell {
 		business, page, holder := ids(u.Subject)
-		return append(row, words("Meta no longer answers: "+u.Rule).in(warning), name(u.PageName, u.Page), name(u.HolderName, u.Holder),
-			cell{}, cell{}, cell{}, cell{}, business, page, holder)
+		return append(row, xlsx.Text("Meta no longer answers: "+u.Rule).In(warning), name(u.PageName, u.Page), name(u.HolderName, u.Holder),
+			xlsx.Cell{}, xlsx.Cell{}, xlsx.Cell{}, xlsx.Cell{}, business, page, holder)
 	})
-	unchecked := rowsOf(each(r.Unchecked, nil), earlier(words("finding not checked again").in(warning)))
-	t := &sheet{
-		name: "Changes",
-		columns: slices.Concat(
-			cols("Change", "Page", "Holder"), []column{col("Before", medium), col("After", medium), col("Earlier finding", wide)},
-			cols("First seen (UTC)"), idColumns,
+	unchecked := xlsx.Rows(each(r.Unchecked, nil), earlier(xlsx.Text("finding not checked again").In(warning)))
+	t := &xlsx.Table{
+		Name: "Changes",
+		Columns: slices.Concat(
+			xlsx.Narrow("Change", "Page", "Holder"), xlsx.Medium("Before", "After"), xlsx.Wide("Earlier finding"),
+			xlsx.Narrow("First seen (UTC)"), idColumns,
 		),
-		rows: chain(changes, resolved, unchecked, dropped, unanswered),
+		Rows: chain(changes, resolved, unchecked, dropped, unanswered),
 	}
 	if r.Run.Baseline && audited(&r.Run) {
-		t.empty = baselinePhrase
+		t.IfEmpty = baselinePhrase
 		return t
 	}
-	return t.absent(&r.Run, "No changes since the last run")
+	return explainEmpty(t, &r.Run, "No changes since the last run")
 }
 
 // invitationChange keeps an invitation from passing for access.
-func invitationChange(c *audit.Change) cell {
+func invitationChange(c *audit.Change) xlsx.Cell {
 	switch {
 	case len(c.Before) == 0:
-		return words("invited").in(warning)
+		return xlsx.Text("invited").In(warning)
 	case len(c.After) == 0:
-		return words("invitation no longer open")
+		return xlsx.Text("invitation no longer open")
 	}
-	return words("invitation changed").in(warning)
+	return xlsx.Text("invitation changed").In(warning)
 }

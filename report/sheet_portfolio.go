@@ -8,10 +8,11 @@ import (
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 // portfolioTable lists each portfolio's members: those with findings first, then the admins.
-func portfolioTable(r *audit.Result) *sheet {
+func portfolioTable(r *audit.Result) *xlsx.Table {
 	type entry struct {
 		in     *audit.Portfolio
 		member audit.Member
@@ -37,19 +38,19 @@ func portfolioTable(r *audit.Result) *sheet {
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Or(int(b.worst-a.worst), standing(a.member)-standing(b.member)) })
-	return &sheet{
-		name: "Portfolio",
-		columns: slices.Concat(
-			cols("Member", "Kind"), []column{col("Email", medium)},
-			cols("Role", "Two-factor", "Findings", "Portfolio", "Status", "Two-factor required"), []column{col("Cause", wide)}, cols("Business ID", "Holder ID"),
+	return &xlsx.Table{
+		Name: "Portfolio",
+		Columns: slices.Concat(
+			xlsx.Narrow("Member", "Kind"), xlsx.Medium("Email"),
+			xlsx.Narrow("Role", "Two-factor", "Findings", "Portfolio", "Status", "Two-factor required"), xlsx.Wide("Cause"), xlsx.Narrow("Business ID", "Holder ID"),
 		),
-		rows: rowsOf(slices.Values(entries), func(row []cell, e entry) []cell {
+		Rows: xlsx.Rows(slices.Values(entries), func(row []xlsx.Cell, e entry) []xlsx.Cell {
 			m, p := e.member, e.in
-			return append(row, name(m.Name, m.ID), kind(m.Kind), words(m.Email), words(m.Role), twoFactor(m.Kind, m.TwoFactor),
-				list(e.rules).in(severityTones[e.worst]), words(p.Name), words(p.Status).in(pageTones[p.Status]), words(p.TwoFactorRequired),
-				words(p.Problem), words(p.Business), words(m.ID))
+			return append(row, name(m.Name, m.ID), kind(m.Kind), xlsx.Text(m.Email), xlsx.Text(m.Role), twoFactor(m.Kind, m.TwoFactor),
+				list(e.rules).In(severityTones[e.worst]), xlsx.Text(p.Name), xlsx.Text(p.Status).In(pageTones[p.Status]), xlsx.Text(p.TwoFactorRequired),
+				xlsx.Text(p.Problem), xlsx.Text(p.Business), xlsx.Text(m.ID))
 		}),
-		tab: alarm.ifAny(len(r.Portfolios) - r.Run.Counts.Portfolios[audit.Complete]),
+		Tab: alarm.IfAny(len(r.Portfolios) - r.Run.Counts.Portfolios[audit.Complete]),
 	}
 }
 

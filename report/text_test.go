@@ -19,6 +19,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -153,9 +154,9 @@ func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 
 func TestWriteErrorsAreReturned(t *testing.T) {
 	r, w := large(200), fullDisk{}
-	b := newBook("", "", started)
-	b.addTable(accessTable(r))
-	for i, err := range []error{JSON(w, r), JSON(w, clean()), CSV(w, r), Text(w, r, false), SignOffText(w, signOff(), false), b.write(w)} {
+	b := xlsx.New("", "", started)
+	b.AddTable(accessTable(r))
+	for i, err := range []error{JSON(w, r), JSON(w, clean()), CSV(w, r), Text(w, r, false), SignOffText(w, signOff(), false), b.Write(w)} {
 		if !errors.Is(err, errFull) {
 			t.Errorf("writer %d returned %v", i, err)
 		}

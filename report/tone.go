@@ -3,19 +3,20 @@ package report
 import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 // A tone says how much attention something needs. The terminal and the
 // workbook each turn it into a colour, so the two cannot disagree.
-type tone uint8
+type tone = xlsx.Tone
 
 const (
-	neutral tone = iota
-	good         // kept for verdicts, so that a run with gaps shows no green at all
-	notice
-	warning
-	bad
-	alarm
+	neutral = xlsx.Neutral
+	good    = xlsx.Good // kept for verdicts, so that a run with gaps shows no green at all
+	notice  = xlsx.Notice
+	warning = xlsx.Warning
+	bad     = xlsx.Bad
+	alarm   = xlsx.Alarm
 )
 
 // runTone is good only for a whole audit with nothing open.
@@ -45,14 +46,6 @@ func audited(run *audit.Run) bool {
 }
 
 func unread(p *audit.Page) bool { return p.Status != audit.Complete && p.Status != audit.Ignored }
-
-// ifAny returns t for a count above zero.
-func (t tone) ifAny(n int) tone {
-	if n == 0 {
-		return neutral
-	}
-	return t
-}
 
 var (
 	severities    = []policy.Severity{policy.Critical, policy.High, policy.Medium, policy.Low}

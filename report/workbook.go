@@ -3,10 +3,13 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 const auditTitle = "Facebook Page access audit"
@@ -19,19 +22,20 @@ func Workbook(path string, r *audit.Result) (sha256hex string, err error) {
 	if r.Offboard != nil {
 		title, front = offboardTitle, offboardCover
 	}
-	b := newBook(title, caption(&r.Run), cmp.Or(r.Run.Finished, r.Run.Started))
-	b.addCover(front(r), runTone(r))
+	b := xlsx.New(title, caption(&r.Run), cmp.Or(r.Run.Finished, r.Run.Started))
+	b.AddCover(front(r).Cover, runTone(r))
 	for _, t := range tables(r) {
-		b.addTable(t)
+		b.AddTable(t)
 	}
-	return b.save(path)
+	return b.Save(path)
 }
 
-func tables(r *audit.Result) []*sheet {
+// tables lists the sheets after the cover. To add one, write a function like [findingsTable] and name it here.
+func tables(r *audit.Result) []*xlsx.Table {
 	if r.Offboard != nil {
-		return []*sheet{holdingsTable(r), actionsTable(r), evidenceTable(runEvidence(&r.Run, &r.Evidence))}
+		return []*xlsx.Table{holdingsTable(r), actionsTable(r), evidenceTable(runEvidence(&r.Run, &r.Evidence))}
 	}
-	all := []*sheet{findingsTable(r), accessTable(r), peopleTable(r)}
+	all := []*xlsx.Table{findingsTable(r), accessTable(r), peopleTable(r)}
 	if fitsMatrix(r) {
 		all = append(all, matrixTable(r))
 	}
@@ -51,48 +55,57 @@ func caption(run *audit.Run) string {
 	return s
 }
 
-// absent words an empty table so that it claims no more than the run showed.
-func (t *sheet) absent(run *audit.Run, what string) *sheet {
+// explainEmpty words an empty table so that it claims no more than the run showed.
+func explainEmpty(t *xlsx.Table, run *audit.Run, what string) *xlsx.Table {
 	switch {
 	case run.Kind != audit.KindAudit:
-		t.empty = fmt.Sprintf("This run is a %s, not an audit. See the Actions sheet.", run.Kind)
+		t.IfEmpty = fmt.Sprintf("This run is a %s, not an audit. See the Actions sheet.", run.Kind)
 	case !audited(run):
-		t.empty, t.tab = "This run has no result, so nothing is known. See the Summary sheet.", alarm
+		t.IfEmpty, t.Tab = "This run has no result, so nothing is known. See the Summary sheet.", alarm
 	case !whole(run):
-		t.empty, t.tab = what+" in what was read, but the run is NOT complete. See the Summary sheet.", alarm
+		t.IfEmpty, t.Tab = what+" in what was read, but the run is NOT complete. See the Summary sheet.", alarm
 	default:
-		t.empty = what + "."
+		t.IfEmpty = what + "."
 	}
 	return t
 }
 
-var idColumns = cols("Business ID", "Page ID", "Holder ID")
+var idColumns = xlsx.Narrow("Business ID", "Page ID", "Holder ID")
 
-func ids(s audit.Subject) (business, page, holder cell) {
-	return words(s.Business), words(s.Page), words(s.Holder)
+func ids(s audit.Subject) (business, page, holder xlsx.Cell) {
+	return xlsx.Text(s.Business), xlsx.Text(s.Page), xlsx.Text(s.Holder)
 }
 
-// name falls back on the ID, so that no row is without a subject.
-func name(s string, id policy.ID) cell { return words(cmp.Or(s, string(id))) }
+func list[S ~string](items []S) xlsx.Cell { return xlsx.Text(text.Join(items)) }
 
-func kind(k policy.Kind) cell {
+// name falls back on the ID, so that no row is without a subject.
+func name(s string, id policy.ID) xlsx.Cell { return xlsx.Text(cmp.Or(s, string(id))) }
+
+func kind(k policy.Kind) xlsx.Cell {
 	if k == policy.SystemUser {
-		return words("system user")
+		return xlsx.Text("system user")
 	}
-	return words(k)
+	return xlsx.Text(k)
 }
 
 // twoFactor is unknown for a person of whom the directory says nothing, and
 // empty where there is no such thing.
-func twoFactor(k policy.Kind, state policy.TwoFactor) cell {
+func twoFactor(k policy.Kind, state policy.TwoFactor) xlsx.Cell {
 	if state == "" && (k == policy.Person || k == policy.UnknownKind || k == policy.Direct) {
 		state = policy.TwoFactorUnknown
 	}
-	return words(state).in(twoFactorTones[state])
+	return xlsx.Text(state).In(twoFactorTones[state])
 }
 
-func settingsLink(s audit.Subject) cell {
-	return words(place.Of(s.Business, s.Page).SettingsURL(s.Kind)).as(asLink)
+func settingsLink(s audit.Subject) xlsx.Cell {
+	return xlsx.Text(place.Of(s.Business, s.Page).SettingsURL(s.Kind)).As(xlsx.AsLink)
+}
+
+func linkLabel(address string) string {
+	if strings.Contains(address, "/settings/pages/") {
+		return "Page settings"
+	}
+	return "Portfolio settings"
 }
 
 func placeOf(p *audit.Page) place.Place { return place.Of(p.Business, p.ID) }

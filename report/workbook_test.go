@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"crypto/sha256"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 func open(t *testing.T, path string) *excelize.File {
@@ -167,7 +167,7 @@ func TestWorkbookFurniture(t *testing.T) {
 	must(t, err)
 	equal(t, "serial date", date, "46203.125")
 	equal(t, "format of an ID", styleOf(t, f, "Access", "O2").NumFmt, 49)
-	equal(t, "colour of critical", styleOf(t, f, "Findings", "A2").Fill.Color, []string{toneColours[alarm].paper})
+	equal(t, "colour of critical", styleOf(t, f, "Findings", "A2").Fill.Color, []string{alarmFill})
 }
 
 func TestOnlyAnAllClearIsGreen(t *testing.T) {
@@ -178,7 +178,7 @@ func TestOnlyAnAllClearIsGreen(t *testing.T) {
 		clean(), unchecked, partial, busy(), large(1), stopped(audit.RunFailed), stopped(audit.RunInterrupted),
 		stopped(audit.RunRunning), writing(audit.KindRestore, audit.Done),
 	} {
-		green := strings.Contains(parts(t, save(t, r), "xl/styles.xml"), toneColours[good].paper)
+		green := strings.Contains(parts(t, save(t, r), "xl/styles.xml"), goodFill)
 		equal(t, r.Verdict(), green, strings.HasPrefix(r.Verdict(), "All clear"))
 	}
 }
@@ -200,8 +200,8 @@ func TestNamesStayText(t *testing.T) {
 	for in, want := range map[string]string{
 		`=HYPERLINK("https://example.com")`: "", "</t></is></c><c><f>1</f>&amp;]]>": "", " 007 ": "", "李 👩‍👧": "",
 		"a_x0020_x0041_b_x005F_": "", "</sheetData>": "",
-		"a\x00\x1b\uffff\xff\u202e\nb": "a\ufffd\ufffd\ufffd\ufffd\ufffd b",
-		strings.Repeat("x", cellLimit): "", strings.Repeat("😀", 20_000): strings.Repeat("😀", 16_383) + "…",
+		"a\x00\x1b\uffff\xff\u202e\nb":    "a\ufffd\ufffd\ufffd\ufffd\ufffd b",
+		strings.Repeat("x", xlsx.MaxText): "", strings.Repeat("😀", 20_000): strings.Repeat("😀", 16_383) + "…",
 	} {
 		if want == "" {
 			want = in
@@ -224,7 +224,7 @@ func set[T any](t *testing.T, variable *T, value T) {
 
 func TestRowsContinueOnFurtherSheets(t *testing.T) {
 	for limit, want := range map[int][]int{30: {30}, 15: {15, 15}, 14: {14, 14, 2}} {
-		set(t, &sheetRows, limit)
+		set(t, &xlsx.MaxRows, limit)
 		r := large(3)
 		path := save(t, r)
 		f := open(t, path)
@@ -250,11 +250,11 @@ func TestRowsContinueOnFurtherSheets(t *testing.T) {
 
 func TestLinksGiveWayToAddresses(t *testing.T) {
 	r := large(1)
-	r.Findings = slices.Repeat(r.Findings, mostLinks+1)
+	r.Findings = slices.Repeat(r.Findings, xlsx.MaxLinkRows+1)
 	path := save(t, r)
-	equal(t, "last rows", shown(t, open(t, path), "Findings", "Link")[mostLinks-1:],
+	equal(t, "last rows", shown(t, open(t, path), "Findings", "Link")[xlsx.MaxLinkRows-1:],
 		[]string{"Page settings", "https://business.facebook.com/settings/pages/104858000000000?business_id=100200300"})
-	equal(t, "links", strings.Count(parts(t, path, "xl/worksheets/sheet2.xml"), "<hyperlink "), mostLinks)
+	equal(t, "links", strings.Count(parts(t, path, "xl/worksheets/sheet2.xml"), "<hyperlink "), xlsx.MaxLinkRows)
 }
 
 func TestWorkbookFile(t *testing.T) {
@@ -269,12 +269,11 @@ func TestWorkbookFile(t *testing.T) {
 		equal(t, "mode", info.Mode(), 0o600)
 	}
 
-	half := func(w io.Writer) error { _, _ = w.Write(make([]byte, mb)); return errFull }
 	must(t, os.Mkdir(filepath.Join(dir, "taken"), 0o700))
 	_, taken := Workbook(filepath.Join(dir, "taken"), clean())
 	_, missing := Workbook(filepath.Join(dir, "missing", "run.xlsx"), clean())
-	if broken := writeAtomically(path, half); broken == nil || taken == nil || missing == nil {
-		t.Errorf("want three errors, got %v, %v and %v", broken, taken, missing)
+	if taken == nil || missing == nil {
+		t.Errorf("want two errors, got %v and %v", taken, missing)
 	}
 	data, err := os.ReadFile(path)
 	must(t, err)

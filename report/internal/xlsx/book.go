@@ -1,4 +1,22 @@
-package report
+// Package xlsx writes workbooks: a cover, and tables whose rows are streamed. It
+// holds how they look, fit and print, and knows nothing of what they say.
+//
+// Start at [New] and [Table]. A sheet is a name, its columns, and a function
+// that makes a row of each item:
+//
+//	book := xlsx.New("Fruit", "Stock of 1 May", time.Now())
+//	book.AddTable(&xlsx.Table{
+//		Name:    "Stock",
+//		Columns: slices.Concat(xlsx.Narrow("Fruit", "Left"), xlsx.Wide("Remark")),
+//		Rows: xlsx.Rows(slices.Values(stock), func(row []xlsx.Cell, f Fruit) []xlsx.Cell {
+//			return append(row, xlsx.Text(f.Name), xlsx.Number(f.Left), xlsx.Text(f.Remark).In(xlsx.Warning))
+//		}),
+//		IfEmpty: "Nothing is in stock.",
+//	})
+//	sha256, err := book.Save("fruit.xlsx")
+//
+// Text always stays text: there is no way to write a formula.
+package xlsx
 
 import (
 	"errors"
@@ -9,36 +27,36 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// A book is a workbook in the making. excelize builds all of it but the cells:
+// A Book is a workbook in the making. excelize builds all of it but the cells:
 // sheets, styles, filters, links and charts. The cells are encoded straight
 // into the archive as it is saved. excelize's own stream writer takes several
 // times as long, spills the rows to a temporary folder and then holds the
 // whole archive in memory.
-type book struct {
-	file   *excelize.File
-	styles styles
-	// caption is printed at the head of every page. It holds only our own words.
+type Book struct {
+	file    *excelize.File
+	styles  styles
 	caption string
 	// rows holds each sheet's rows with their heights, by its name in the archive.
-	rows map[string]iter.Seq2[[]cell, float64]
+	rows map[string]iter.Seq2[[]Cell, float64]
 	// plotted holds the cells that charts refer to, by the reference.
-	plotted map[string][]cell
+	plotted map[string][]Cell
 	err     error
 }
 
-func newBook(title, caption string, created time.Time) *book {
+// New starts a workbook. The caption is printed on every page, and must not hold other people's text.
+func New(title, caption string, created time.Time) *Book {
 	f := excelize.NewFile()
-	b := &book{
+	b := &Book{
 		file: f, styles: styles{file: f}, caption: caption,
-		rows: map[string]iter.Seq2[[]cell, float64]{}, plotted: map[string][]cell{},
+		rows: map[string]iter.Seq2[[]Cell, float64]{}, plotted: map[string][]Cell{},
 	}
 	stamp := created.UTC().Format(time.RFC3339)
 	b.check(f.SetDocProps(&excelize.DocProperties{Title: title, Creator: "pageaudit", Created: stamp, Modified: stamp}))
 	return b
 }
 
-// check keeps the first error for save to return.
-func (b *book) check(err error) {
+// check keeps the first error for Save to return.
+func (b *Book) check(err error) {
 	if b.err == nil {
 		b.err = err
 	}
@@ -46,7 +64,7 @@ func (b *book) check(err error) {
 
 // addSheet adds a sheet that prints in landscape, one page wide and at most
 // pagesTall high (0 for any number). area is the range that rows fill.
-func (b *book) addSheet(name, area string, pagesTall int, rows iter.Seq2[[]cell, float64]) {
+func (b *Book) addSheet(name, area string, pagesTall int, rows iter.Seq2[[]Cell, float64]) {
 	if len(b.rows) == 0 {
 		b.check(b.file.SetSheetName(b.file.GetSheetName(0), name))
 	} else {
@@ -74,14 +92,14 @@ func (b *book) addSheet(name, area string, pagesTall int, rows iter.Seq2[[]cell,
 }
 
 // setProperties colours the tab and switches on the fitting to the page.
-func (b *book) setProperties(sheet string, tab tone) {
+func (b *Book) setProperties(sheet string, tab Tone) {
 	props := &excelize.SheetPropsOptions{FitToPage: new(true)}
-	if tab != neutral {
+	if tab != Neutral {
 		props.TabColorRGB = new("FF" + toneColours[tab].paper)
 	}
 	b.check(b.file.SetSheetProps(sheet, props))
 }
 
-func (b *book) defineName(sheet, name, area string) {
+func (b *Book) defineName(sheet, name, area string) {
 	b.check(b.file.SetDefinedName(&excelize.DefinedName{Name: name, RefersTo: "'" + sheet + "'!" + area, Scope: sheet}))
 }

@@ -1,4 +1,4 @@
-package report
+package xlsx
 
 import (
 	"regexp"
@@ -9,48 +9,56 @@ import (
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-const (
-	cellLimit = 32767 // characters; Excel calls a file with a longer cell damaged
-	letters   = 26
-)
+// MaxText is how many characters a cell keeps. Excel calls a file with a longer cell damaged.
+const MaxText = 32767
 
-// A cell is text or a number. There is no way to make it a formula.
-type cell struct {
-	text    string
+const letters = 26
+
+// A Cell is text or a number. The zero Cell is empty.
+type Cell struct {
+	Text    string
 	number  float64
 	numeric bool
 	look    look
 }
 
-func words[S ~string](s S) cell { return cell{text: string(s)} }
+// Text makes a cell of any text.
+func Text[S ~string](s S) Cell { return Cell{Text: string(s)} }
 
-func list[S ~string](items []S) cell { return words(text.Join(items)) }
-
-func number[N ~int | ~int64](n N) cell {
-	return cell{number: float64(n), numeric: true, look: look{form: asNumber}}
+// Number makes a cell of a whole number.
+func Number[N ~int | ~int64](n N) Cell {
+	return Cell{number: float64(n), numeric: true, look: look{style: asNumber}}
 }
 
-// instant is a real date in UTC, or empty for the zero time.
-func instant(t time.Time) cell {
+// Time is a real date in UTC, or empty for the zero time.
+func Time(t time.Time) Cell {
 	if t.IsZero() {
-		return cell{}
+		return Cell{}
 	}
 	const day, unixEpoch = 24 * 60 * 60, 25569 // Excel counts days from 1899-12-30
-	return cell{number: unixEpoch + float64(t.Unix())/day, numeric: true, look: look{form: asTime}}
+	return Cell{number: unixEpoch + float64(t.Unix())/day, numeric: true, look: look{style: asTime}}
 }
 
-func (c cell) in(t tone) cell {
+// IsEmpty reports whether the cell has neither text nor a number.
+func (c Cell) IsEmpty() bool { return !c.numeric && c.Text == "" }
+
+// Style returns what [Cell.As] has set.
+func (c Cell) Style() Style { return c.look.style }
+
+// In returns the cell in the colours of a tone.
+func (c Cell) In(t Tone) Cell {
 	c.look.tone = t
 	return c
 }
 
-func (c cell) as(f form) cell {
-	c.look.form = f
+// As returns the cell in a style.
+func (c Cell) As(s Style) Cell {
+	c.look.style = s
 	return c
 }
 
 // appendRow encodes one row of a sheet; a height of 0 is the default.
-func (s *styles) appendRow(b []byte, row int, height float64, cells []cell) []byte {
+func (s *styles) appendRow(b []byte, row int, height float64, cells []Cell) []byte {
 	name := strconv.AppendInt(make([]byte, 0, 8), int64(row), 10)
 	b = append(append(b, `<row r="`...), name...)
 	if height > 0 {
@@ -63,10 +71,10 @@ func (s *styles) appendRow(b []byte, row int, height float64, cells []cell) []by
 		switch {
 		case c.numeric:
 			b = append(strconv.AppendFloat(append(b, `"><v>`...), c.number, 'f', -1, 64), `</v></c>`...)
-		case c.text == "":
+		case c.Text == "":
 			b = append(b, `"/>`...)
 		default:
-			b = append(appendText(append(b, `" t="inlineStr"><is>`...), c.text), `</is></c>`...)
+			b = append(appendText(append(b, `" t="inlineStr"><is>`...), c.Text), `</is></c>`...)
 		}
 	}
 	return append(b, `</row>`...)
@@ -89,13 +97,14 @@ func cellName(column, row int) string { return columnName(column) + strconv.Itoa
 var looksEscaped = regexp.MustCompile(`^_x[0-9A-Fa-f]{1,4}_`)
 
 func appendText(b []byte, s string) []byte {
-	s = text.Shorten(text.Line(s), cellLimit)
+	s = text.Shorten(text.Line(s), MaxText)
 	if strings.HasPrefix(s, " ") || strings.HasSuffix(s, " ") {
 		b = append(b, `<t xml:space="preserve">`...)
 	} else {
 		b = append(b, `<t>`...)
 	}
-	if strings.IndexByte(s, '&') < 0 && strings.IndexByte(s, '<') < 0 && strings.IndexByte(s, '>') < 0 && !strings.Contains(s, "_x") {
+	hasMarkup := strings.IndexByte(s, '&') >= 0 || strings.IndexByte(s, '<') >= 0 || strings.IndexByte(s, '>') >= 0
+	if !hasMarkup && !strings.Contains(s, "_x") {
 		return append(append(b, s...), `</t>`...)
 	}
 	for i := range len(s) {

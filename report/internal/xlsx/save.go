@@ -1,4 +1,4 @@
-package report
+package xlsx
 
 import (
 	"archive/zip"
@@ -20,10 +20,11 @@ import (
 	"github.com/klauspost/compress/flate"
 )
 
-// save writes the workbook and returns its SHA-256.
-func (b *book) save(path string) (string, error) {
+// Save writes the workbook to a file that only its owner can read, and returns its
+// SHA-256. The file appears whole or not at all.
+func (b *Book) Save(path string) (string, error) {
 	sum := sha256.New()
-	err := writeAtomically(path, func(w io.Writer) error { return b.write(io.MultiWriter(w, sum)) })
+	err := writeAtomically(path, func(w io.Writer) error { return b.Write(io.MultiWriter(w, sum)) })
 	if err = errors.Join(err, b.file.Close()); err != nil {
 		return "", fmt.Errorf("cannot write the workbook %s: %w", path, err)
 	}
@@ -47,7 +48,8 @@ func writeAtomically(path string, write func(io.Writer) error) error {
 	return nil
 }
 
-func (b *book) write(w io.Writer) error {
+// Write streams the workbook to w.
+func (b *Book) Write(w io.Writer) error {
 	if err := cmp.Or(b.err, b.styles.err); err != nil {
 		return err
 	}
@@ -102,7 +104,7 @@ func rewrite(out *zip.Writer, part *zip.File) ([]byte, io.Writer, error) {
 }
 
 // fill copies a sheet with rows in place of its cells.
-func (b *book) fill(out *zip.Writer, part *zip.File, rows iter.Seq2[[]cell, float64]) error {
+func (b *Book) fill(out *zip.Writer, part *zip.File, rows iter.Seq2[[]Cell, float64]) error {
 	frame, w, err := rewrite(out, part)
 	if err != nil {
 		return err

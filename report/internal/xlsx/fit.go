@@ -1,4 +1,4 @@
-package report
+package xlsx
 
 import (
 	"strings"
@@ -47,24 +47,24 @@ func tenths(s string) (n int) {
 	return n
 }
 
-func (c cell) width() int {
+func (c Cell) width() int {
 	switch {
 	case !c.numeric:
-		return (tenths(c.text) + 9) / 10
-	case c.look.form == asTime:
+		return (tenths(c.Text) + 9) / 10
+	case c.look.style == asTime:
 		return len("2006-01-02 15:04:05")
 	}
 	return len("2006-01-02")
 }
 
 // lines returns how many lines the cell wraps to in a column of that width.
-func (c cell) lines(width int) int {
+func (c Cell) lines(width int) int {
 	room := (width - indent) * 10
-	if tenths(c.text) <= room {
+	if tenths(c.Text) <= room {
 		return 1
 	}
 	lines, used := 1, 0
-	for word := range strings.SplitAfterSeq(c.text, " ") {
+	for word := range strings.SplitAfterSeq(c.Text, " ") {
 		n := tenths(word)
 		if used > 0 && used+n > room {
 			lines, used = lines+1, 0
@@ -76,8 +76,8 @@ func (c cell) lines(width int) int {
 	return min(lines, mostLines)
 }
 
-// A wrapping remembers how many lines the long texts of one sheet take, since most of them repeat.
-type wrapping map[wrapped]int
+// lineCounts remembers how many lines the long texts of one sheet take, since most of them repeat.
+type lineCounts map[wrapped]int
 
 type wrapped struct {
 	text  string
@@ -85,21 +85,21 @@ type wrapped struct {
 }
 
 // rowHeight is 0 for a row of one line, which then grows with what is typed in it.
-func (known wrapping) rowHeight(cells []cell, widths []int) float64 {
+func (known lineCounts) rowHeight(cells []Cell, widths []int) float64 {
 	const widest, mostKnown = 16, 10_000
 	lines := 1
 	for i := range cells {
-		k := wrapped{cells[i].text, widths[i]}
+		k := wrapped{cells[i].Text, widths[i]}
 		if len(k.text)*widest <= (k.width-indent)*10 { // it would fit even in the widest letters
 			continue
 		}
 		var n int
-		if len(k.text) > narrow {
+		if len(k.text) > NarrowWidth {
 			n = known[k]
 		}
 		if n == 0 {
 			n = cells[i].lines(k.width)
-			if len(k.text) > narrow && len(known) < mostKnown {
+			if len(k.text) > NarrowWidth && len(known) < mostKnown {
 				known[k] = n
 			}
 		}

@@ -1,39 +1,60 @@
-package report
+package xlsx
 
 import "github.com/xuri/excelize/v2"
 
-// A form is the part that a cell plays.
-type form uint8
+// A Tone says how much attention a cell or a tab needs, and gives it its colour.
+type Tone uint8
 
+// The tones.
 const (
-	// Up to asHeader, they are the cells of a table.
-	asText form = iota
+	Neutral Tone = iota
+	Good
+	Notice
+	Warning
+	Bad
+	Alarm
+)
+
+// IfAny returns t for a count above zero, and otherwise Neutral.
+func (t Tone) IfAny(n int) Tone {
+	if n == 0 {
+		return Neutral
+	}
+	return t
+}
+
+// A Style is the part that a cell plays.
+type Style uint8
+
+// The styles. Up to asHeader, they are for the cells of a table.
+const (
+	asText Style = iota
 	asNumber
 	asTime
-	asDay
-	asLink
-	asInput // left for a reviewer to fill
+	AsDay   // a Time without its time of day
+	AsLink  // the cell's text is the address
+	AsInput // left for a reviewer to fill
 	asHeader
 	asTitle
 	asBanner
 	asHeading
-	asNote
+	AsNote
 	asLabel // above a figure
 	asFigure
-	// The rest are the cells of the Matrix.
-	asNoAccess
-	asLeastAccess
-	asSomeAccess
-	asFullAccess
-	asPending
-	asUnread
-	forms
+	// The rest are the cells of a matrix.
+	AsNoAccess
+	AsLeastAccess
+	AsSomeAccess
+	AsFullAccess
+	AsPending
+	AsUnread
+	styleCount
 )
 
 // A look is all that a cell's style depends on.
 type look struct {
-	form form
-	tone tone
+	style Style
+	tone  Tone
 }
 
 const (
@@ -45,35 +66,35 @@ const (
 )
 
 var toneColours = [...]struct{ ink, paper string }{
-	good:    {"14532D", "D5F0DC"},
-	notice:  {"1E4976", "DEEBF7"},
-	warning: {"713F12", "FFEDB8"},
-	bad:     {"8C1414", "FAD4D1"},
-	alarm:   {white, "B71C1C"},
+	Good:    {"14532D", "D5F0DC"},
+	Notice:  {"1E4976", "DEEBF7"},
+	Warning: {"713F12", "FFEDB8"},
+	Bad:     {"8C1414", "FAD4D1"},
+	Alarm:   {white, "B71C1C"},
 }
 
 // accessColours are shades of blue, which leaves red and amber to findings and green to the verdict.
-var accessColours = map[form]struct{ ink, paper string }{
-	asNoAccess:    {grey, white},
-	asLeastAccess: {navy, "E6EFFA"},
-	asSomeAccess:  {"12294A", "B4CFF0"},
-	asFullAccess:  {white, "3566B0"},
-	asPending:     {"54308C", "EFE6FA"},
-	asUnread:      {"1B1F24", "C4C8CE"},
+var accessColours = map[Style]struct{ ink, paper string }{
+	AsNoAccess:    {grey, white},
+	AsLeastAccess: {navy, "E6EFFA"},
+	AsSomeAccess:  {"12294A", "B4CFF0"},
+	AsFullAccess:  {white, "3566B0"},
+	AsPending:     {"54308C", "EFE6FA"},
+	AsUnread:      {"1B1F24", "C4C8CE"},
 }
 
 // styles holds the workbook's style for every look.
 type styles struct {
 	file *excelize.File
-	ids  [forms][len(toneColours)]int
+	ids  [styleCount][len(toneColours)]int
 	err  error
 }
 
 // id makes a style on first use, since excelize takes long over each.
 func (s *styles) id(l look) int {
-	id := &s.ids[l.form][l.tone]
+	id := &s.ids[l.style][l.tone]
 	if *id == 0 && s.err == nil {
-		*id, s.err = s.file.NewStyle(l.style())
+		*id, s.err = s.file.NewStyle(l.definition())
 	}
 	return *id
 }
@@ -90,23 +111,23 @@ func edges(colour string, weight int, sides ...string) []excelize.Border {
 	return borders
 }
 
-func (l look) style() *excelize.Style {
+func (l look) definition() *excelize.Style {
 	// The text format keeps an ID's digits, and keeps a name that starts with =
 	// from becoming a formula when someone edits its cell.
 	const textFormat, countFormat, thin, thick = 49, 1, 1, 5
 	font := &excelize.Font{Family: "Calibri", Size: 11, Color: "1B1F24"}
 	align := &excelize.Alignment{Horizontal: "left", Vertical: "center", WrapText: true}
 	s := &excelize.Style{NumFmt: textFormat, Font: font, Alignment: align, Border: edges(border, thin, "bottom")}
-	switch l.form {
+	switch l.style {
 	case asNumber:
 		s.NumFmt = countFormat
 	case asTime:
 		s.CustomNumFmt = new("yyyy-mm-dd hh:mm:ss")
-	case asDay:
+	case AsDay:
 		s.CustomNumFmt = new("yyyy-mm-dd")
-	case asLink:
+	case AsLink:
 		font.Color, font.Underline = "0B57D0", "single"
-	case asInput:
+	case AsInput:
 		s.Fill, s.Border = solid("FFFCEB"), edges(border, thin, "bottom", "left", "right")
 	case asHeader:
 		font.Bold, font.Color, s.Fill = true, white, solid(navy)
@@ -118,7 +139,7 @@ func (l look) style() *excelize.Style {
 	case asHeading:
 		font.Bold, font.Size, font.Color, align.Vertical = true, 12, navy, "bottom"
 		s.Border = nil
-	case asNote:
+	case AsNote:
 		font.Color, s.Border = grey, nil
 	case asLabel:
 		font.Size, font.Color, s.Fill, s.Border = 10, grey, solid(mist), edges(white, thick, "left", "right", "top")
@@ -127,17 +148,17 @@ func (l look) style() *excelize.Style {
 		font.Bold, font.Size, s.Fill, s.Border = true, 18, solid(mist), edges(white, thick, "left", "right", "bottom")
 		s.NumFmt, align.Horizontal = countFormat, "center"
 	}
-	if l.form <= asHeader {
+	if l.style <= asHeader {
 		align.Indent = 1 // or the wrapped texts of two columns run together
 	}
-	if l.form >= asNoAccess {
-		font.Size, font.Bold, font.Italic = 10, l.form == asFullAccess, l.form >= asPending
+	if l.style >= AsNoAccess {
+		font.Size, font.Bold, font.Italic = 10, l.style == AsFullAccess, l.style >= AsPending
 		align.Horizontal, s.Border = "center", edges(border, thin, "bottom", "left", "right")
-		if colours, ok := accessColours[l.form]; ok {
+		if colours, ok := accessColours[l.style]; ok {
 			font.Color, s.Fill = colours.ink, solid(colours.paper)
 		}
 	}
-	if l.tone != neutral {
+	if l.tone != Neutral {
 		font.Color, s.Fill = toneColours[l.tone].ink, solid(toneColours[l.tone].paper)
 	}
 	return s

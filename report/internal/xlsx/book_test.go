@@ -1,0 +1,57 @@
+package xlsx
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/xuri/excelize/v2"
+)
+
+func TestATableIsItsHeaderAndRows(t *testing.T) {
+	book := New("Fruit", "Stock of 1 May", time.Now())
+	book.AddTable(&Table{
+		Name:    "Stock",
+		Columns: slices.Concat(Narrow("Fruit", "Letters"), Wide("Link")),
+		Rows: Rows(slices.Values([]string{"fig", "=1+1"}), func(row []Cell, name string) []Cell {
+			return append(row, Text(name), Number(len(name)), Text("https://example.com/").As(AsLink))
+		}),
+	})
+	path := filepath.Join(t.TempDir(), "fruit.xlsx")
+	if _, err := book.Save(path); err != nil {
+		t.Fatal(err)
+	}
+	f, err := excelize.OpenFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Close()
+	got, err := f.GetRows("Stock")
+	want := [][]string{{"Fruit", "Letters", "Link"}, {"fig", "3", "https://example.com/"}, {"=1+1", "4", "https://example.com/"}}
+	if diff := cmp.Diff(want, got); err != nil || diff != "" {
+		t.Error(err, diff)
+	}
+}
+
+func TestAFailedWriteLeavesTheOldFileAndNothingElse(t *testing.T) {
+	dir, errFull := t.TempDir(), errors.New("disk full")
+	path := filepath.Join(dir, "run.xlsx")
+	if err := os.WriteFile(path, []byte("old"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	half := func(w io.Writer) error { _, _ = w.Write(make([]byte, 1<<20)); return errFull }
+	if err := writeAtomically(path, half); !errors.Is(err, errFull) {
+		t.Errorf("got %v, want %v", err, errFull)
+	}
+	if data, err := os.ReadFile(path); string(data) != "old" {
+		t.Errorf("the file has %d bytes: %v", len(data), err)
+	}
+	if left, err := os.ReadDir(dir); len(left) != 1 {
+		t.Errorf("the folder has %v: %v", left, err)
+	}
+}
