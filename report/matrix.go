@@ -33,9 +33,14 @@ func fitsMatrix(r *audit.Result) bool { return count(r.Pages, inMatrix) <= matri
 // matrixTable has a row for each holder, and a column for each portfolio and Page.
 func matrixTable(r *audit.Result) *xlsx.Table {
 	places := slices.DeleteFunc(slices.Clone(r.Places()), func(p audit.Page) bool { return !inMatrix(&p) })
-	// Within a business the portfolio, which has no ID, comes before the Pages.
+	portfolioFirst := func(p *audit.Page) int {
+		if placeOf(p).IsPortfolio() {
+			return 0
+		}
+		return 1
+	}
 	slices.SortStableFunc(places, func(a, b audit.Page) int {
-		return cmp.Or(cmp.Compare(a.Business, b.Business), cmp.Compare(min(len(a.ID), 1), min(len(b.ID), 1)), cmp.Compare(a.Name, b.Name))
+		return cmp.Or(cmp.Compare(a.Business, b.Business), portfolioFirst(&a)-portfolioFirst(&b), cmp.Compare(a.Name, b.Name))
 	})
 	holders, g := people(places, slices.Concat(r.Findings, r.Unchecked)), newGrid(r, places)
 	t := &xlsx.Table{Name: "Matrix", Frozen: 1, Columns: []xlsx.Column{{Title: "Holder", MinWidth: matrixWidth, MaxWidth: xlsx.NarrowWidth}, xlsx.Fixed("Kind", 15)}}

@@ -59,14 +59,12 @@ func newGrid(r *audit.Result, places []audit.Page) *grid {
 }
 
 func keyOn(p *audit.Page, a *audit.Access) timeline.Key {
-	k := personOf(p.Business, a.ID, a.Kind)
-	k.Page = p.ID
-	return k
+	return timeline.Key{Place: placeOf(p), Holder: a.ID, Edge: timeline.EdgeOf(a.Kind)}
 }
 
 // state says how much of a place was read, and whether it has a finding of its own.
 func (g *grid) state(p *audit.Page) xlsx.Cell {
-	m := g.marks[keyOn(p, &audit.Access{})]
+	m := g.marks[timeline.Key{Place: placeOf(p)}]
 	c := xlsx.Text("Read whole").As(xlsx.AsNoAccess).In(m.tone)
 	if unread(p) {
 		c = xlsx.Text("NOT READ WHOLE").As(xlsx.AsNoAccess).In(alarm)

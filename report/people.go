@@ -11,8 +11,8 @@ import (
 )
 
 // personOf returns the key of a holder within a business.
-func personOf(business, holder policy.ID, k policy.Kind) timeline.Key {
-	return timeline.Subject{Business: business, Holder: holder, Kind: k}.Key()
+func personOf(business, holder policy.ID, k policy.Kind) timeline.PersonKey {
+	return timeline.PersonKey{Business: business, Holder: holder, Edge: timeline.EdgeOf(k)}
 }
 
 type person struct {
@@ -26,7 +26,7 @@ type person struct {
 // those with the most power.
 func people(places []audit.Page, findings []audit.Finding) []*person {
 	var all []*person
-	byKey := map[timeline.Key]*person{}
+	byKey := map[timeline.PersonKey]*person{}
 	for p := range each(places, nil) {
 		for a := range each(p.Access, nil) {
 			key := personOf(p.Business, a.ID, a.Kind)

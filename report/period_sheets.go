@@ -105,21 +105,27 @@ func (a *accounting) writesTable() *xlsx.Table {
 			xlsx.Narrow("Read back (UTC)", "Then held", "Settled in run", "Undone in run", "Record"), idColumns,
 		),
 		Rows: xlsx.Rows(each(a.Writes, nil), func(row []xlsx.Cell, w *audit.PeriodWrite) []xlsx.Cell {
-			observed, reason := xlsx.Text("not read").In(bad), w.Reason
+			observed := xlsx.Text("not read").In(bad)
 			if w.Observed != nil {
 				observed = xlsx.Text(tasksPhrase(w.Observed))
-			}
-			if !strings.Contains(reason, w.Why) {
-				reason = strings.TrimSpace(w.Why + " " + reason)
 			}
 			business, page, holder := ids(w.Subject)
 			return append(row,
 				xlsx.Time(w.Sent), xlsx.Number(w.Run), xlsx.Text(w.Command), xlsx.Text(w.Status).In(actionTones[w.Status]), name(w.PageName, w.Page), name(w.HolderName, w.Holder),
-				xlsx.Text(tasksPhrase(w.Before)), xlsx.Text(tasksPhrase(w.After)), xlsx.Text(reason), xlsx.Time(w.ReadBack), observed,
+				xlsx.Text(tasksPhrase(w.Before)), xlsx.Text(tasksPhrase(w.After)), xlsx.Text(writeReason(&w.Action)), xlsx.Time(w.ReadBack), observed,
 				runCell(w.SettledBy), runCell(w.UndoneBy), xlsx.Number(w.Entry), business, page, holder)
 		}),
 		IfEmpty: "The journal has no write in this period.",
 	}
+}
+
+// writeReason says why a write was sent, and what came of it. Reason has both,
+// except for a failure that the write's own run read back.
+func writeReason(a *audit.Action) string {
+	if a.Status == audit.Failed && a.SettledBy == 0 && a.Why != "" {
+		return strings.TrimSpace(a.Why + " " + a.Reason)
+	}
+	return a.Reason
 }
 
 func (a *accounting) reviewsTable() *xlsx.Table {

@@ -4,14 +4,15 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 func pagesTable(r *audit.Result) *xlsx.Table {
-	findings := map[[2]policy.ID]int{}
+	findings := map[place.Place]int{}
 	for f := range each(r.Findings, nil) {
-		findings[[2]policy.ID{f.Business, f.Page}]++
+		findings[place.Of(f.Business, f.Page)]++
 	}
 	first := slices.Collect(each(r.Pages, unread))
 	rest := each(r.Pages, func(p *audit.Page) bool { return !unread(p) })
@@ -23,7 +24,7 @@ func pagesTable(r *audit.Result) *xlsx.Table {
 		),
 		Rows: xlsx.Rows(chain(slices.Values(first), rest), func(row []xlsx.Cell, p *audit.Page) []xlsx.Cell {
 			row = append(row, name(p.Name, p.ID), xlsx.Text(p.Status).In(pageTones[p.Status]))
-			row = pageCounts(row, p, findings[[2]policy.ID{p.Business, p.ID}])
+			row = pageCounts(row, p, findings[placeOf(p)])
 			return append(row, xlsx.Text(p.Problem), xlsx.Text(p.Business), xlsx.Text(p.ID))
 		}),
 		Tab: alarm.IfAny(len(first)),

@@ -19,7 +19,7 @@ func portfolioTable(r *audit.Result) *xlsx.Table {
 		rules  []policy.Rule
 		worst  policy.Severity
 	}
-	about := map[timeline.Key][]*audit.Finding{}
+	about := map[timeline.PersonKey][]*audit.Finding{}
 	for f := range each(r.Findings, func(f *audit.Finding) bool { return place.Of(f.Business, f.Page).IsPortfolio() }) {
 		k := personOf(f.Business, f.Holder, f.Kind)
 		about[k] = append(about[k], f)

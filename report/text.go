@@ -130,11 +130,13 @@ func (t *terminal) actions(title string, actions []audit.Action) {
 	}
 	var counts []string
 	var lines []brief.Line
+	guards := map[string]audit.Guard{} // by a line's Group, whose actions all have the same
 	for _, status := range actionStatuses {
 		var folder brief.Folder
 		n := 0
 		for a := range each(actions, func(a *audit.Action) bool { return a.Status == status }) {
 			l := brief.OfAction(a)
+			guards[l.Group] = a.Guard
 			n++
 			findingSaysWhy := a.Rule != "" && (a.Status == audit.Done || a.Status == audit.Planned) && a.Due.IsZero()
 			if !findingSaysWhy {
@@ -148,17 +150,17 @@ func (t *terminal) actions(title string, actions []audit.Action) {
 		}
 	}
 	t.heading(neutral, title+": "+strings.Join(counts, ", "))
-	shown, said, last := 0, map[string]bool{}, map[string]string{}
+	shown, said, lastReason := 0, map[string]bool{}, map[audit.Guard]string{}
 	for _, l := range lines[:min(len(lines), mostRows)] {
 		t.item(actionTones[audit.ActionStatus(l.Label)], l.Label, l.Sentence())
+		held, guard := l.Label == string(audit.Held), guards[l.Group]
 		for _, why := range l.Notes[:min(len(l.Notes), 2)] {
-			guard, _, _ := strings.Cut(why.Text, ":")
-			if held := l.Label == string(audit.Held); held && last[guard] == why.Text {
-				t.detail(guard + ": as above")
+			if held && lastReason[guard] == why.Text {
+				t.detail(string(guard) + ": as above")
 			} else if held || !said[why.Text] {
 				t.detail(why.Text)
 			}
-			said[why.Text], last[guard] = true, why.Text
+			said[why.Text], lastReason[guard] = true, why.Text
 		}
 		shown += l.Count
 	}

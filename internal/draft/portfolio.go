@@ -4,15 +4,17 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // takePortfolios gives each business its portfolio, and learns whether all were read whole.
 func (c *company) takePortfolios(r *audit.Result) {
-	places := r.Places()[:len(r.Portfolios)]
+	places := r.Places()
 	for _, b := range c.businesses {
-		if i := slices.IndexFunc(places, func(p audit.Page) bool { return p.Business == b.ID }); i >= 0 {
+		isPortfolio := func(p audit.Page) bool { return place.Of(p.Business, p.ID) == place.PortfolioOf(b.ID) }
+		if i := slices.IndexFunc(places, isPortfolio); i >= 0 {
 			b.portfolio = places[i]
 		}
 	}
