@@ -10,6 +10,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -120,7 +121,7 @@ func (t tally) resolve(f audit.Finding) {
 // accept tells once of an open finding that the policy now lets rest.
 func (t tally) accept(f audit.Finding) {
 	if it, news := t.end(f); news {
-		it.Text += fmt.Sprintf(" Accepted until %s: %s", clip(f.Until, maxName), clip(f.Reason, maxSeries))
+		it.Text += fmt.Sprintf(" Accepted until %s: %s", slack.Clip(f.Until, maxName), slack.Clip(f.Reason, maxSeries))
 		it.Key, it.Tasks, it.Granted = it.Key+"/accepted", nil, false // so that its return does not withdraw it
 		t.allowed.add(it)
 	}

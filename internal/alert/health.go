@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -64,7 +65,7 @@ func (st *state) advance(h health, r *audit.Result) health {
 	held := capped(r.Actions)
 	if len(held) > 0 && !h.Capped {
 		p.Capped.push(item{Run: run.ID, Text: fmt.Sprintf("%s wrote nothing and held %s. %s",
-			runName(run), text.Count(len(held), "change"), clip(held[0].Reason, maxSentence))})
+			runName(run), text.Count(len(held), "change"), slack.Clip(held[0].Reason, maxSentence))})
 	}
 	// A run that did not read everything cannot show that the cap has let go.
 	h.Capped = len(held) > 0 || h.Capped && run.Status != audit.RunComplete && run.Counts.Actions[audit.Done] == 0
@@ -91,7 +92,7 @@ func troubleLine(run audit.Run) string {
 		return line + " was interrupted before it recorded a result. Check the job's log, and its time and memory limits."
 	}
 	if len(run.Problems) > 0 {
-		line += " " + clip(run.Problems[0], maxProblem)
+		line += " " + slack.Clip(run.Problems[0], maxProblem)
 	}
 	if len(run.Problems) > 1 {
 		line += fmt.Sprintf(" (and %d more: audit report %d)", len(run.Problems)-1, run.ID)

@@ -9,6 +9,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -105,7 +106,7 @@ func (l *list) retract(key string) {
 // section has a line for each holder and kind: what Slack missed altogether, and then the worst, first.
 func (l *list) section(heading string, most int) section {
 	var missed, others brief.Folder
-	s := section{heading: heading, count: l.Count}
+	s := section{Section: slack.Section{Heading: heading, Count: l.Count}}
 	for _, it := range l.Items {
 		switch {
 		case it.Line != nil && it.Missed:
@@ -117,8 +118,8 @@ func (l *list) section(heading string, most int) section {
 	s.tell(missed.Lines(), most)
 	s.missed = slices.Clone(s.critical)
 	for _, it := range l.Items {
-		if it.Line == nil && len(s.lines) < most {
-			s.add(it.Text, 1)
+		if it.Line == nil && len(s.Lines) < most {
+			s.Add(it.Text, 1)
 		}
 	}
 	s.tell(others.Lines(), most)

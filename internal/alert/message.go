@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -20,10 +21,10 @@ const (
 const failedTitle = "🚨 Page access audit failed"
 
 // compose words the news. The verdict, counts and digest are those of r.
-func compose(r *audit.Result, n news) message {
+func compose(r *audit.Result, n news) slack.Message {
 	problems := make([]string, len(r.Run.Problems))
 	for i, p := range r.Run.Problems {
-		problems[i] = clip(p, maxProblem)
+		problems[i] = slack.Clip(p, maxProblem)
 	}
 	problemsHeading := "Problems"
 	if !n.partialSince.IsZero() {
@@ -43,34 +44,33 @@ func compose(r *audit.Result, n news) message {
 	resolved := n.Resolved.section("Resolved", someLines)
 	links := mostLinks
 	for _, s := range []*section{&fresh, &worse, &back, &changed, &open} {
-		s.settings = s.links(min(links, mostLinks/2))
-		links -= strings.Count(s.settings, "<")
+		links -= s.link(min(links, mostLinks/2))
 	}
-	return message{
-		title:   title(r.Run, n),
-		summary: r.Verdict(),
-		counts:  counts(r.Run),
-		footer:  footer(r.Run, n.From),
-		sections: []section{
+	return slack.Message{
+		Title:   title(r.Run, n),
+		Summary: r.Verdict(),
+		Counts:  counts(r.Run),
+		Footer:  footer(r.Run, n.From),
+		Sections: []slack.Section{
 			rollCall("Holders with a critical finding", fresh.critical, worse.critical, open.critical),
 			rollCall("Other admins in this message", back.critical, changed.critical, allowed.missed, resolved.missed),
 			sectionOf(problemsHeading, problems, fewLines),
-			n.Recovered.section("Recovered", fewLines),
-			earlier.section("Earlier trouble", fewLines),
-			n.Capped.section("Revocation held by a cap", fewLines),
-			fresh, worse, back,
+			n.Recovered.section("Recovered", fewLines).Section,
+			earlier.section("Earlier trouble", fewLines).Section,
+			n.Capped.section("Revocation held by a cap", fewLines).Section,
+			fresh.Section, worse.Section, back.Section,
 			n.writes.section(),
-			n.Dropped.section("No longer audited", someLines),
-			n.Unanswered.section("No longer answered by Meta", fewLines),
-			allowed, changed, open, resolved,
+			n.Dropped.section("No longer audited", someLines).Section,
+			n.Unanswered.section("No longer answered by Meta", fewLines).Section,
+			allowed.Section, changed.Section, open.Section, resolved.Section,
 			sectionOf("Exceptions that end soon", n.exceptions, someLines),
 			sectionOf("Tokens that expire soon", n.tokens, fewLines),
 		},
 	}
 }
 
-func sectionOf(heading string, lines []string, most int) section {
-	return section{heading: heading, count: len(lines), lines: lines[:min(len(lines), most)]}
+func sectionOf(heading string, lines []string, most int) slack.Section {
+	return slack.Section{Heading: heading, Count: len(lines), Lines: lines[:min(len(lines), most)]}
 }
 
 // title names the weightiest news.

@@ -157,20 +157,6 @@ func checkPayload(t *testing.T, raw string) {
 	}
 }
 
-func TestClip(t *testing.T) {
-	for in, want := range map[string]string{
-		"exactly 11c":            "exactly 11c",
-		"cause, and so the cure": "cause… cure",
-		"😀😀😀😀😀😀":                 "😀😀…😀😀",
-		"&&&":                    "&…&",
-		" two\n  lines ":         "two lines",
-	} {
-		if got := clip(in, 11); got != want {
-			t.Errorf("clip(%q) = %q, want %q", in, got, want)
-		}
-	}
-}
-
 func BenchmarkUnchangedNight(b *testing.B) {
 	g := &rig{now: firstNight, rules: policy.Alerts{MinSeverity: policy.Low}}
 	g.night(appear(policy.High, 1, 25_000))

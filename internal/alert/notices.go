@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -113,10 +114,10 @@ func exceptionLine(e audit.Exception) string {
 	if e.Accepts != "" {
 		what = "accepted " + string(e.Accepts)
 	}
-	line := fmt.Sprintf("Last day %s · %s: %s (policy line %d).", clip(e.Until, maxName),
+	line := fmt.Sprintf("Last day %s · %s: %s (policy line %d).", slack.Clip(e.Until, maxName),
 		strings.Join(slices.DeleteFunc(where, func(s string) bool { return s == "" }), " on "), what, e.Line)
 	if e.Reason != "" {
-		line += " Reason: " + clip(e.Reason, maxName)
+		line += " Reason: " + slack.Clip(e.Reason, maxName)
 	}
 	return line
 }
@@ -134,7 +135,7 @@ func (st *state) warnOfTokens(n *notices, businesses []audit.Business, now time.
 		if _, told := st.Warned[key]; (!told || n.reminder) && n.warn(key, b.TokenExpires) {
 			left := int((b.TokenExpires.Sub(now) + day - 1) / day)
 			n.tokens = append(n.tokens, fmt.Sprintf("%s, which reads %s, expires within %s, on %s. Replace it, then run: audit doctor",
-				clip(b.TokenEnv, maxName), named(b.Name, b.ID), text.Count(left, "day"), stamp(b.TokenExpires)))
+				slack.Clip(b.TokenEnv, maxName), named(b.Name, b.ID), text.Count(left, "day"), stamp(b.TokenExpires)))
 		}
 	}
 }

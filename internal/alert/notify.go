@@ -1,4 +1,5 @@
-// Package alert tells Slack what is new, and nothing else. Start at [Notify].
+// Package alert decides what is news, and words it. Package slack lays it out
+// and delivers it. Start at [Notify].
 //
 // What happened in a run (findings that came or went, a failure, a cap) waits
 // in a small state document until Slack has accepted it. What is still so
@@ -14,6 +15,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -40,12 +42,12 @@ const (
 )
 
 // Notify sends one message with the news of the recorded run r and whatever
-// Slack has not heard of earlier runs. With a nil s the news is kept. Call it
+// Slack has not heard of earlier runs. Without a client the news is kept. Call it
 // after every run, under the data folder's lock.
 //
 // With an error the outcome is Kept, unless the message itself arrived: then it
 // is Sent, and the error is about the workbook or about saving the state.
-func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules policy.Alerts, now time.Time) (Outcome, error) {
+func Notify(ctx context.Context, h History, to *slack.Client, r *audit.Result, rules policy.Alerts, now time.Time) (Outcome, error) {
 	st, damage := load(h)
 	if damage != nil {
 		st = st.afresh(r, damage)
@@ -71,29 +73,54 @@ func Notify(ctx context.Context, h History, s *Slack, r *audit.Result, rules pol
 	// A full disk must not silence Slack as well, so a failed save stops
 	// nothing: the next run finds the same news again behind the old cursors.
 	saveErr := errors.Join(damage, st.save(h))
-	if s == nil {
+	if to == nil {
 		return Kept, saveErr
 	}
-	s.resume(st.NotBefore)
-	thread, err := s.post(ctx, compose(r, n))
+	to.PauseUntil(st.NotBefore)
+	thread, err := to.Post(ctx, compose(r, n))
 	st.Refused = err != nil
 	if st.Refused {
-		return Kept, errors.Join(err, cmp.Or(saveErr, st.keepPause(h, s)))
+		return Kept, errors.Join(err, cmp.Or(saveErr, st.keepPause(h, to)))
 	}
 	// Saved before the upload, which is slow and may be killed.
 	st.heard(n, now)
 	st.NotBefore = time.Time{}
 	saveErr = errors.Join(damage, st.save(h))
-	err = s.attach(ctx, thread, r.Run.Report)
-	return Sent, errors.Join(cmp.Or(saveErr, st.keepPause(h, s)), err)
+	err = to.Attach(ctx, thread, r.Run.Report)
+	return Sent, errors.Join(cmp.Or(saveErr, st.keepPause(h, to)), err)
+}
+
+// Failure tells Slack of a run that has no history to keep its news in, with
+// the writes of sent if that is not nil.
+func Failure(ctx context.Context, to *slack.Client, cause string, sent *audit.Result) error {
+	m := slack.Message{
+		Title:    failedTitle,
+		Summary:  "The job did not finish its work. Do not take silence as an all clear until this is mended.",
+		Sections: []slack.Section{sectionOf("Problems", []string{to.Safe(cause)}, 1)},
+	}
+	if sent != nil {
+		m.Sections = append(m.Sections, writesOf(sent).section())
+	}
+	_, err := to.Post(ctx, m)
+	return err
+}
+
+// Resume makes the client keep to a pause that an earlier run was asked for. It returns
+// the pause as an error if that is too long for a message to wait out, and then
+// whether news is waiting. A damaged record knows of no pause.
+func Resume(h History, to *slack.Client) (newsWaits bool, pause error) {
+	st, _ := load(h)
+	to.PauseUntil(st.NotBefore)
+	pause = to.LongPause()
+	return pause != nil && st.Refused, pause
 }
 
 // keepPause passes a Retry-After that has not ended on to the next run.
-func (st *state) keepPause(h History, s *Slack) error {
-	if time.Until(s.notBefore) <= 0 {
+func (st *state) keepPause(h History, to *slack.Client) error {
+	if time.Until(to.PausedUntil()) <= 0 {
 		return nil
 	}
-	st.NotBefore = s.notBefore.UTC()
+	st.NotBefore = to.PausedUntil().UTC()
 	return st.save(h)
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -93,7 +94,7 @@ func TestWaitingNewsStaysTrue(t *testing.T) {
 
 func TestUndeliveredNewsGoesOutNextRun(t *testing.T) {
 	g := newRig(t)
-	g.server.InjectSlack(sandbox.SlackFault{Times: maxTries})
+	g.server.InjectSlack(sandbox.SlackFault{Times: slack.MaxTries})
 	_, err := g.notify(g.slack, g.night(appear(policy.High, 1, 1), g.write(2, audit.Done), token(firstNight.Add(9*day))), Kept)
 	errorText(t, err).has("not delivered", "503")
 	g.sent(token(firstNight.Add(9*day))).has("Person 1", "audit restore 1 --yes", "AUDIT_META_TOKEN")

@@ -1,21 +1,23 @@
 package alert
 
 import (
-	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// add appends a line that stands for so many of the section's count.
-func (s *section) add(line string, weight int) {
-	s.lines, s.weights = append(s.lines, line), append(s.weights, weight)
+// A section is one of a message, with what the message's other parts need to know of it.
+type section struct {
+	slack.Section
+	// critical holds each holder with a critical line, and missed those of them whose finding Slack never heard of.
+	critical, missed []string
+	// pages are those that the lines name.
+	pages []audit.Subject
 }
 
 // tell adds the first lines, and notes the holder of each critical one.
@@ -24,20 +26,20 @@ func (s *section) tell(lines []brief.Line, most int) {
 		if l.Severity == policy.Critical && l.Who != "" {
 			s.critical = append(s.critical, l.Who)
 		}
-		if len(s.lines) == most {
+		if len(s.Lines) == most {
 			continue
 		}
 		line := l.String()
 		if l.Label != "" {
 			line = capital(l.Label) + " · " + line
 		}
-		s.add(clip(line, maxLine), l.Count)
+		s.Add(slack.Clip(line, maxLine), l.Count)
 		s.pages = append(s.pages, l.Pages...)
 	}
 }
 
 // rollCall names each holder once, where they are too many to be sure of a line each.
-func rollCall(heading string, lists ...[]string) section {
+func rollCall(heading string, lists ...[]string) slack.Section {
 	const perLine = 5
 	var holders []string
 	for _, who := range slices.Concat(lists...) {
@@ -45,43 +47,40 @@ func rollCall(heading string, lists ...[]string) section {
 			holders = append(holders, who)
 		}
 	}
-	call := section{heading: heading, first: true}
+	call := slack.Section{Heading: heading, First: true}
 	if len(holders) > fewLines {
 		for some := range slices.Chunk(holders, perLine) {
-			call.add(strings.Join(some, ", "), len(some))
+			call.Add(strings.Join(some, ", "), len(some))
 		}
-		call.count = len(holders)
+		call.Count = len(holders)
 	}
 	return call
 }
 
-// tame is a name that Slack can take for nothing but text, even inside markup.
-var tame = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM ,'()-]*$`)
-
-// links is markup that opens the settings of the first few of the section's Pages.
-func (s section) links(most int) string {
+// link adds links to the settings of the first few of the section's Pages, and returns how many.
+func (s *section) link(most int) int {
 	var links []string
 	for _, p := range s.pages {
-		if link := linkTo(p); len(links) < most && !slices.Contains(links, link) && len(p.Business+p.Page) <= maxName {
+		link, shortIDs := linkTo(p), len(p.Business+p.Page) <= maxName
+		if shortIDs && len(links) < most && !slices.Contains(links, link) {
 			links = append(links, link)
 		}
 	}
-	if links == nil {
-		return ""
+	if len(links) > 0 {
+		s.Links = "Settings: " + strings.Join(links, " · ")
 	}
-	return "Settings: " + strings.Join(links, " · ")
+	return len(links)
 }
 
 func linkTo(p audit.Subject) string {
-	label := p.PageName
-	if !tame.MatchString(label) || utf8.RuneCountInString(label) > 40 {
-		label = "Page " + strings.Map(func(r rune) rune { return min(max(r, '0'), '9') }, string(p.Page)) // only digits get into the markup
-	}
-	at := place.Of(p.Business, p.Page)
-	if at.IsPortfolio() && p.Kind == policy.SystemUser {
+	at, label := place.Of(p.Business, p.Page), p.PageName
+	switch {
+	case at.IsPortfolio() && p.Kind == policy.SystemUser:
 		label = "system users"
-	} else if at.IsPortfolio() {
+	case at.IsPortfolio():
 		label = "people"
+	case !slack.IsTame(label): // only digits get into the markup
+		label = "Page " + strings.Map(func(r rune) rune { return min(max(r, '0'), '9') }, string(p.Page))
 	}
-	return fmt.Sprintf("<%s|%s>", strings.ReplaceAll(at.SettingsURL(p.Kind), "&", "&amp;"), label)
+	return slack.Link(at.SettingsURL(p.Kind), label)
 }

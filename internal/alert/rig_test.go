@@ -10,6 +10,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -56,7 +57,8 @@ type rig struct {
 	memory
 	t      *testing.T
 	server *sandbox.Server
-	slack  *Slack
+	slack  *slack.Client
+	config slack.Config
 	rules  policy.Alerts
 	now    time.Time
 	open   []audit.Finding
@@ -71,17 +73,17 @@ func newRig(t *testing.T) *rig {
 	}
 	t.Cleanup(server.Close)
 	g := &rig{t: t, server: server, rules: policy.Alerts{MinSeverity: policy.Low}, now: firstNight.Add(-day)}
-	g.connect(Config{WebhookURL: server.WebhookURL()})
+	g.connect(slack.Config{WebhookURL: server.WebhookURL()})
 	return g
 }
 
-func (g *rig) connect(c Config) {
-	g.slack = NewSlack(c)
-	g.slack.pace.firstWait = time.Millisecond
+func (g *rig) connect(c slack.Config) {
+	g.slack, g.config = slack.New(c), c
+	g.slack.Pace.FirstWait = time.Millisecond
 }
 
 func (g *rig) useToken() {
-	g.connect(Config{
+	g.connect(slack.Config{
 		WebhookURL: g.server.WebhookURL(), Token: sandbox.SlackToken, Channel: sandbox.SlackChannel,
 		APIURL: strings.TrimSuffix(g.server.SlackAPIURL(), "/"),
 	})
@@ -112,7 +114,7 @@ func (g *rig) night(edits ...edit) *audit.Result {
 }
 
 // notify checks the outcome, and that there was one message if it is Sent and none otherwise.
-func (g *rig) notify(s *Slack, r *audit.Result, want Outcome) (string, error) {
+func (g *rig) notify(s *slack.Client, r *audit.Result, want Outcome) (string, error) {
 	g.t.Helper()
 	before := len(g.server.Messages())
 	got, err := Notify(g.t.Context(), g, s, r, g.rules, g.now)
@@ -126,7 +128,7 @@ func (g *rig) notify(s *Slack, r *audit.Result, want Outcome) (string, error) {
 	return strings.Join(texts, ""), err
 }
 
-func (g *rig) play(s *Slack, want Outcome, edits []edit) shown {
+func (g *rig) play(s *slack.Client, want Outcome, edits []edit) shown {
 	g.t.Helper()
 	got, err := g.notify(s, g.night(edits...), want)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/slack"
 )
 
 // Check reports whether the record of what Slack has been told is damaged.
@@ -51,7 +52,7 @@ func (st *state) aheadOf(h History) bool {
 // afresh goes on without the earlier state. Telling something twice is better than never.
 func (st *state) afresh(r *audit.Result, damage error) *state {
 	st.Run, st.Lost = r.Run.ID-1, true
-	st.Pending.Trouble.push(item{Text: capital(clip(damage.Error(), maxProblem)) + "."})
+	st.Pending.Trouble.push(item{Text: capital(slack.Clip(damage.Error(), maxProblem)) + "."})
 	return st
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -84,10 +85,10 @@ func Writes(r *audit.Result) string {
 	return strings.Join(lines, "\n")
 }
 
-func (w writes) section() section {
-	s := section{heading: "Writes to Meta", count: w.count, commands: w.undoLines()}
+func (w writes) section() slack.Section {
+	s := section{Section: slack.Section{Heading: "Writes to Meta", Count: w.count, Commands: w.undoLines()}}
 	s.tell(w.lines, maxKept)
-	return s
+	return s.Section
 }
 
 func writeLine(a audit.Action, settled bool) brief.Line {
@@ -97,7 +98,7 @@ func writeLine(a audit.Action, settled bool) brief.Line {
 		l.Label, l.Group = "now known: "+l.Label, l.Group+" settled"
 	}
 	if a.Status != audit.Done {
-		l = l.Noting(clip(a.Reason, maxSentence))
+		l = l.Noting(slack.Clip(a.Reason, maxSentence))
 	}
 	if a.Undoes != 0 && a.Status != audit.Failed && !a.Due.IsZero() {
 		l = l.Noting("It is left alone for 7 days. Unless the policy allows it, it can be revoked again after " + stamp(a.Due) + ".")

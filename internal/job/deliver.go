@@ -8,6 +8,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -16,34 +17,34 @@ import (
 var quietRules = policy.Alerts{MinSeverity: policy.Low}
 
 // deliver writes a recorded run's workbook and tells Slack, each even if the other fails.
-func (j *Job) deliver(ctx context.Context, st *store.Store, slack *alert.Slack, res *audit.Result, rules policy.Alerts) error {
+func (j *Job) deliver(ctx context.Context, st *store.Store, client *slack.Client, res *audit.Result, rules policy.Alerts) error {
 	err := j.saveReport(st, res)
 	if err == nil && res.Run.ClockSkew == 0 {
 		j.pruneReports(res.Run.Report)
 	}
-	undelivered := j.notify(ctx, st, slack, res, rules)
-	return exit.Worst(j.broken(ctx, slack, err), undelivered)
+	undelivered := j.notify(ctx, st, client, res, rules)
+	return exit.Worst(j.broken(ctx, client, err), undelivered)
 }
 
 // deliverWrites is deliver for a restore, a review or an offboarding, which bad Slack settings must not stop.
 func (j *Job) deliverWrites(ctx context.Context, st *store.Store, res *audit.Result, rules policy.Alerts) error {
-	slack, bad := j.Slack()
+	client, bad := j.Slack()
 	j.NoAlert = bad != nil
 	if bad != nil {
 		bad = exit.With(exit.Partial, bad)
 	}
-	return exit.Worst(j.deliver(ctx, st, slack, res, rules), bad)
+	return exit.Worst(j.deliver(ctx, st, client, res, rules), bad)
 }
 
-func (j *Job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, res *audit.Result, rules policy.Alerts) error {
+func (j *Job) notify(ctx context.Context, st *store.Store, client *slack.Client, res *audit.Result, rules policy.Alerts) error {
 	switch {
 	case j.NoAlert:
-		slack = nil
-	case slack == nil && res.Run.Status != audit.RunFailed:
+		client = nil
+	case client == nil && res.Run.Status != audit.RunFailed:
 		j.Tell(slog.LevelInfo, "Slack is not set up, so no alert is sent. Set AUDIT_SLACK_WEBHOOK_URL to get them")
 	}
 	// A run that was stopped has all the more to tell.
-	outcome, err := alert.Notify(context.WithoutCancel(ctx), st, slack, res, rules, j.now())
+	outcome, err := alert.Notify(context.WithoutCancel(ctx), st, client, res, rules, j.now())
 	switch {
 	case err != nil:
 		return exit.With(exit.Partial, err)
@@ -58,37 +59,37 @@ func (j *Job) notify(ctx context.Context, st *store.Store, slack *alert.Slack, r
 // unrecorded does what [Job.broken] does, for a run that the history could not take. If res
 // is not nil, the run has sent writes, and both Slack and the error name them with their undo.
 func (j *Job) unrecorded(ctx context.Context, res *audit.Result, err error) error {
-	slack, _ := j.Slack() // nil if its settings are bad
+	client, _ := j.Slack() // nil if its settings are bad
 	if res == nil {
-		return j.broken(ctx, slack, err)
+		return j.broken(ctx, client, err)
 	}
-	return exit.Worst(fmt.Errorf("%w\n%s", err, alert.Writes(res)), j.tellFailure(ctx, slack, err, res))
+	return exit.Worst(fmt.Errorf("%w\n%s", err, alert.Writes(res)), j.tellFailure(ctx, client, err, res))
 }
 
 // broken passes on an error that the history cannot hold, and tells Slack of it directly.
-func (j *Job) broken(ctx context.Context, slack *alert.Slack, err error) error {
-	if unsent := j.tellFailure(ctx, slack, err, nil); unsent != nil {
+func (j *Job) broken(ctx context.Context, client *slack.Client, err error) error {
+	if unsent := j.tellFailure(ctx, client, err, nil); unsent != nil {
 		return exit.Worst(err, unsent)
 	}
 	return err
 }
 
-func (j *Job) tellFailure(ctx context.Context, slack *alert.Slack, cause error, sent *audit.Result) error {
-	if cause == nil || slack == nil || j.NoAlert {
+func (j *Job) tellFailure(ctx context.Context, client *slack.Client, cause error, sent *audit.Result) error {
+	if cause == nil || client == nil || j.NoAlert {
 		return nil
 	}
-	_, _ = j.keepToPause(slack) // Failure reports it
-	if unsent := slack.Failure(context.WithoutCancel(ctx), cause.Error(), sent); unsent != nil {
+	_, _ = j.keepToPause(client) // Failure reports it
+	if unsent := alert.Failure(context.WithoutCancel(ctx), client, cause.Error(), sent); unsent != nil {
 		return exit.With(exit.Partial, unsent)
 	}
 	return nil
 }
 
-// keepToPause is [alert.Slack.Resume], where the history can be opened. It needs no lock.
-func (j *Job) keepToPause(slack *alert.Slack) (newsWaits bool, pause error) {
+// keepToPause is [alert.Resume], where the history can be opened. It needs no lock.
+func (j *Job) keepToPause(client *slack.Client) (newsWaits bool, pause error) {
 	if st, err := store.Open(j.DataDir); err == nil {
 		defer st.Close()
-		newsWaits, pause = slack.Resume(st)
+		newsWaits, pause = alert.Resume(st, client)
 	}
 	return newsWaits, pause
 }

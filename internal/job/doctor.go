@@ -12,6 +12,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/settings"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -129,20 +130,20 @@ func (j *Job) examineHeartbeat(d *Diagnosis) {
 
 func (j *Job) examineSlack(ctx context.Context, d *Diagnosis, sendTest bool) {
 	const unset = "it is not set up, so nobody is alerted. Set AUDIT_SLACK_WEBHOOK_URL, or AUDIT_SLACK_TOKEN and AUDIT_SLACK_CHANNEL"
-	switch slack, err := j.Slack(); {
+	switch client, err := j.Slack(); {
 	case err != nil:
 		d.add("Slack", "", err)
-	case slack == nil && sendTest:
+	case client == nil && sendTest:
 		d.add("Slack", "", exit.BadInput(errors.New(unset)))
-	case slack == nil:
+	case client == nil:
 		d.note("Slack", audit.Doubt, unset)
 	default:
-		j.trySlack(ctx, d, slack, sendTest)
+		j.trySlack(ctx, d, client, sendTest)
 	}
 }
 
-func (j *Job) trySlack(ctx context.Context, d *Diagnosis, slack *alert.Slack, sendTest bool) {
-	if newsWaits, pause := j.keepToPause(slack); pause != nil {
+func (j *Job) trySlack(ctx context.Context, d *Diagnosis, client *slack.Client, sendTest bool) {
+	if newsWaits, pause := j.keepToPause(client); pause != nil {
 		if newsWaits || sendTest {
 			d.note("Slack", audit.Broken, pause.Error()+", so no message can be sent. Try again after that")
 		} else {
@@ -152,14 +153,14 @@ func (j *Job) trySlack(ctx context.Context, d *Diagnosis, slack *alert.Slack, se
 	}
 	var err error
 	known := "a webhook is set"
-	if slack.HasToken() {
-		known, err = slack.Check(ctx)
+	if client.HasToken() {
+		known, err = client.Check(ctx)
 	}
 	switch {
 	case err != nil:
 		d.add("Slack", "", err)
 	case sendTest:
-		d.add("Slack", "a test message was posted", slack.Test(ctx))
+		d.add("Slack", "a test message was posted", client.Test(ctx))
 	default:
 		d.note("Slack", audit.Doubt, known+", but only a message can show that it reaches its channel. Add --send-test to post one")
 	}

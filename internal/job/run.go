@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -25,7 +25,7 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 		return res, exit.Worst(err, j.outcome(res))
 	}
 	ping, badPing := j.PingURL()
-	slack, badSlack := j.Slack()
+	client, badSlack := j.Slack()
 	began := time.Now()
 	pol, badPolicy := j.LoadPolicy()
 	bad := exit.Worst(j.BadSettings, badPing, badSlack, badPolicy)
@@ -37,7 +37,7 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 			return nil, bad
 		}
 	}
-	res, err := j.audit(ctx, began, slack, pol, bad)
+	res, err := j.audit(ctx, began, client, pol, bad)
 	err = exit.Worst(err, j.outcome(res))
 	if j.Scope.IsZero() {
 		j.ping(ctx, ping, exit.CodeOf(err))
@@ -46,15 +46,15 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 }
 
 // audit runs under the data folder's lock. If the input is bad, it records and tells that instead.
-func (j *Job) audit(ctx context.Context, began time.Time, slack *alert.Slack, pol *policy.Policy, bad error) (*audit.Result, error) {
-	if _, err := os.Stat(j.DataDir); err != nil && bad != nil && slack == nil && j.MetricsFile == "" {
+func (j *Job) audit(ctx context.Context, began time.Time, client *slack.Client, pol *policy.Policy, bad error) (*audit.Result, error) {
+	if _, err := os.Stat(j.DataDir); err != nil && bad != nil && client == nil && j.MetricsFile == "" {
 		return nil, bad // someone's first try, which should leave no data folder behind
 	}
 	st, err := store.Lock(j.DataDir)
 	if errors.Is(err, store.ErrLocked) && !j.Scope.IsZero() {
 		return nil, exit.Worst(bad, err) // no night's audit is lost, so Slack need not hear
 	} else if err != nil {
-		return nil, j.broken(ctx, slack, exit.Worst(bad, err))
+		return nil, j.broken(ctx, client, exit.Worst(bad, err))
 	}
 	defer st.Close()
 	defer j.measure(st, began)
@@ -66,16 +66,16 @@ func (j *Job) audit(ctx context.Context, began time.Time, slack *alert.Slack, po
 		res, err = j.read(ctx, auditor, pol, j.Writes)
 	}
 	if err == nil {
-		return res, j.deliver(ctx, st, slack, res, pol.Alerts)
+		return res, j.deliver(ctx, st, client, res, pol.Alerts)
 	}
 	if exit.CodeOf(err) != exit.Usage {
 		return nil, j.unrecorded(ctx, res, err)
 	}
 	failed, recordErr := auditor.Fail(j.Scope, err)
 	if recordErr != nil {
-		return nil, j.broken(ctx, slack, exit.Worst(err, recordErr))
+		return nil, j.broken(ctx, client, exit.Worst(err, recordErr))
 	}
-	return nil, exit.Worst(err, j.notify(ctx, st, slack, failed, quietRules))
+	return nil, exit.Worst(err, j.notify(ctx, st, client, failed, quietRules))
 }
 
 // rehearse reads, judges and plans with the history, and takes no lock.

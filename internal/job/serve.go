@@ -23,8 +23,8 @@ func (j *Job) Serve(ctx context.Context, ready func(at net.Addr, next func(time.
 	}
 	last, err := j.resume()
 	if err := exit.Worst(err, j.preflight()); err != nil {
-		slack, _ := j.Slack()            // nil if its settings are bad
-		return j.broken(ctx, slack, err) // or a restart loop would be silent
+		client, _ := j.Slack()            // nil if its settings are bad
+		return j.broken(ctx, client, err) // or a restart loop would be silent
 	}
 	j.insist = false // from here on, switching revocation off in the policy must not stop the audits
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", j.Listen)
@@ -89,9 +89,9 @@ func (j *Job) Tick(ctx context.Context) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			j.Base.Log.Error("the run panicked", "cause", cause, "stack", string(debug.Stack()))
-			slack, _ := j.Slack() // nil if its settings are bad
+			client, _ := j.Slack() // nil if its settings are bad
 			ping, _ := j.PingURL()
-			j.Complain(j.broken(ctx, slack, errors.New("the run crashed; see the server's log, and please report it")))
+			j.Complain(j.broken(ctx, client, errors.New("the run crashed; see the server's log, and please report it")))
 			j.ping(ctx, ping, exit.Failed)
 		}
 	}()

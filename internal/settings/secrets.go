@@ -12,8 +12,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/slack"
 )
 
 const (
@@ -104,7 +104,7 @@ func (s Settings) secretURL(name string) (string, error) {
 func (s Settings) PingURL() (string, error) { return s.secretURL("AUDIT_PING_URL") }
 
 // Slack returns nil without Slack settings, and with bad ones.
-func (s Settings) Slack() (*alert.Slack, error) {
+func (s Settings) Slack() (*slack.Client, error) {
 	webhook, webhookErr := s.secretURL("AUDIT_SLACK_WEBHOOK_URL")
 	token, err := s.secret("AUDIT_SLACK_TOKEN")
 	switch {
@@ -117,5 +117,5 @@ func (s Settings) Slack() (*alert.Slack, error) {
 	if err := errors.Join(webhookErr, err, checkURL("AUDIT_SLACK_API_URL", s.slackAPIURL)); err != nil {
 		return nil, exit.BadInput(err)
 	}
-	return alert.NewSlack(alert.Config{WebhookURL: webhook, Token: token, Channel: s.slackChannel, APIURL: s.slackAPIURL}), nil
+	return slack.New(slack.Config{WebhookURL: webhook, Token: token, Channel: s.slackChannel, APIURL: s.slackAPIURL}), nil
 }

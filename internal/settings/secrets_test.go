@@ -19,8 +19,8 @@ func TestSlackSettings(t *testing.T) {
 	} {
 		s, _ := Variables{SlackChannel: variables["AUDIT_SLACK_CHANNEL"], SlackAPIURL: variables["AUDIT_SLACK_API_URL"]}.
 			Settings(func(name string) string { return variables[name] })
-		slack, err := s.Slack()
-		if slack != nil || exit.CodeOf(err) != exit.Usage || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hidden") {
+		client, err := s.Slack()
+		if client != nil || exit.CodeOf(err) != exit.Usage || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hidden") {
 			t.Errorf("got %v, want bad input that says %q and quotes no secret", err, want)
 		}
 	}

@@ -1,4 +1,4 @@
-package alert
+package slack
 
 import (
 	"context"
@@ -11,14 +11,15 @@ import (
 )
 
 const (
-	maxTries = 4
+	// MaxTries is how often one call is made.
+	MaxTries = 4
 	// maxRetryAfter keeps one wild header from silencing the audit for good.
-	maxRetryAfter = day
+	maxRetryAfter = 24 * time.Hour
 )
 
-// pace holds the time limits of one attempt, the first wait between attempts,
+// A Pace holds the time limits of one attempt, the first wait between attempts,
 // and how long one call waits in all when Slack asks for it.
-type pace struct{ request, upload, firstWait, patience time.Duration }
+type Pace struct{ Request, Upload, FirstWait, Patience time.Duration }
 
 // A pause is the time before which Slack wants nothing sent.
 type pause struct{ until time.Time }
@@ -27,19 +28,19 @@ func (p pause) Error() string {
 	return "Slack asked for a pause until " + p.until.UTC().Format("2006-01-02 15:04:05 UTC")
 }
 
-// try repeats call after a passing refusal. It does not after a time-out or a
+// try repeats call after a transient refusal. It does not after a time-out or a
 // cut connection, where Slack may have the message and would show it twice.
-func (s *Slack) try(ctx context.Context, limit time.Duration, call func(context.Context) error) error {
+func (c *Client) try(ctx context.Context, limit time.Duration, call func(context.Context) error) error {
 	waits := backoff.NewExponentialBackOff()
-	waits.InitialInterval = s.pace.firstWait
-	patience := s.pace.patience
+	waits.InitialInterval = c.Pace.FirstWait
+	patience := c.Pace.Patience
 	var last error
 	var wait time.Duration
-	for range maxTries {
-		asked := max(time.Until(s.notBefore), 0)
+	for range MaxTries {
+		asked := max(time.Until(c.notBefore), 0)
 		patience -= asked
 		if patience < 0 {
-			return errors.Join(last, pause{s.notBefore})
+			return errors.Join(last, pause{c.notBefore})
 		}
 		select {
 		case <-time.After(max(wait, asked)):
@@ -55,9 +56,9 @@ func (s *Slack) try(ctx context.Context, limit time.Duration, call func(context.
 		}
 		last = r
 		if r.retryAfter > 0 {
-			s.notBefore = time.Now().Add(r.retryAfter)
+			c.notBefore = time.Now().Add(r.retryAfter)
 		}
-		if !r.passing() {
+		if !r.transient() {
 			break
 		}
 		wait = waits.NextBackOff()
@@ -65,24 +66,23 @@ func (s *Slack) try(ctx context.Context, limit time.Duration, call func(context.
 	return last
 }
 
-// resume takes over the pause that an earlier run was asked for. One that is
+// PauseUntil takes over the pause that an earlier run was asked for. One that is
 // longer than any we accept comes from a wrong clock.
-func (s *Slack) resume(notBefore time.Time) {
-	if notBefore.After(s.notBefore) && time.Until(notBefore) <= maxRetryAfter {
-		s.notBefore = notBefore
+func (c *Client) PauseUntil(notBefore time.Time) {
+	if notBefore.After(c.notBefore) && time.Until(notBefore) <= maxRetryAfter {
+		c.notBefore = notBefore
 	}
 }
 
-// Resume makes s keep to a pause that an earlier run was asked for. It returns
-// the pause as an error if that is too long for a message to wait out, and then
-// whether news is waiting. A damaged record knows of no pause.
-func (s *Slack) Resume(h History) (newsWaits bool, err error) {
-	st, _ := load(h)
-	s.resume(st.NotBefore)
-	if time.Until(s.notBefore) <= s.pace.patience {
-		return false, nil
+// PausedUntil returns the end of the last pause that Slack asked for, which may be past.
+func (c *Client) PausedUntil() time.Time { return c.notBefore }
+
+// LongPause returns the pause as an error if it is too long for a message to wait out.
+func (c *Client) LongPause() error {
+	if time.Until(c.notBefore) <= c.Pace.Patience {
+		return nil
 	}
-	return st.Refused, pause{s.notBefore}
+	return pause{c.notBefore}
 }
 
 // retryAfter reads the header, which holds seconds or a date.

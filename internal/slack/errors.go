@@ -1,9 +1,77 @@
-package alert
+package slack
 
 import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
+
+// variable names the setting that holds the address of Slack.
+func (c Config) variable() string {
+	if c.Token != "" {
+		return "AUDIT_SLACK_API_URL"
+	}
+	return "AUDIT_SLACK_WEBHOOK_URL"
+}
+
+// explain words err with its cure, or else the given one. It wraps nothing,
+// because the errors inside hold the webhook URL.
+func (c *Client) explain(what string, err error, otherwise string) error {
+	if u, ok := errors.AsType[*url.Error](err); ok {
+		err = u.Err
+	}
+	cause, cure := strings.ReplaceAll(err.Error(), "\n", "; "), ""
+	if errors.Is(err, context.DeadlineExceeded) {
+		cause = "Slack did not answer in time"
+	}
+	if _, ok := errors.AsType[pause](err); ok {
+		cure = "try again after that"
+	} else if r, ok := errors.AsType[*refusal](err); ok {
+		cure = r.cure(!c.HasToken())
+	} else if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		cure = text.CertificateCure
+	}
+	return fmt.Errorf("%s: %s; %s", what, c.Safe(cause), cmp.Or(cure, otherwise, "check the network and "+c.config.variable()))
+}
+
+// Safe makes one short line without secrets. It scrubs before it cuts, or half a secret could get through.
+func (c *Client) Safe(text string) string {
+	const longest = 700
+	return Clip(c.scrub.Replace(text), longest)
+}
+
+func scrubber(c Config) *strings.Replacer {
+	secrets := []string{c.Token, c.WebhookURL}
+	// The parts of a webhook's path are secret wherever they turn up. Short
+	// ones are too likely to be words.
+	if u, err := url.Parse(c.WebhookURL); err == nil {
+		for part := range strings.FieldsFuncSeq(u.RequestURI(), func(r rune) bool { return strings.ContainsRune("/?&=", r) }) {
+			if len(part) >= 6 && part != "services" {
+				secrets = append(secrets, part)
+			}
+		}
+		if len(u.Path) > 1 {
+			secrets = append(secrets, u.Path)
+		}
+	}
+	// The replacer takes the first that matches, which must be the longest.
+	slices.SortFunc(secrets, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	var pairs []string
+	for _, secret := range secrets {
+		if secret != "" {
+			pairs = append(pairs, secret, "[secret]", url.QueryEscape(secret), "[secret]")
+		}
+	}
+	return strings.NewReplacer(pairs...)
+}
 
 const (
 	cureToken   = "copy the bot token (xoxb-…) from the app's OAuth page into AUDIT_SLACK_TOKEN"
@@ -86,14 +154,14 @@ var hookCures = map[string]string{
 	"channel_not_found": "the webhook's channel is gone; " + cureWebhook,
 }
 
-// passingCodes are worth another try. The Web API sends them with HTTP 200.
-var passingCodes = []string{
+// transientCodes are worth another try. The Web API sends them with HTTP 200.
+var transientCodes = []string{
 	"internal_error", "service_unavailable", "fatal_error", "rollup_error", "request_timeout",
 	"rate_limited", "ratelimited", "team_added_to_org",
 }
 
-func (r *refusal) passing() bool {
-	return r.status == http.StatusTooManyRequests || r.status >= http.StatusInternalServerError || slices.Contains(passingCodes, r.code)
+func (r *refusal) transient() bool {
+	return r.status == http.StatusTooManyRequests || r.status >= http.StatusInternalServerError || slices.Contains(transientCodes, r.code)
 }
 
 // cure is empty if the answer does not show one.
@@ -103,7 +171,7 @@ func (r *refusal) cure(webhook bool) string {
 		return hookCures[r.code]
 	case cures[r.code] != "":
 		return cures[r.code]
-	case r.passing():
+	case r.transient():
 		return cureLater
 	case r.code != "":
 		return "look this error up in Slack's reference"
