@@ -51,7 +51,9 @@ func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
 	findings, writes := map[string]*audit.Finding{}, map[string]audit.Action{}
 	for _, list := range [][]audit.Finding{r.Resolved, r.Findings} {
 		for i := range list {
-			if f := &list[i]; f.Severity >= in.least && (f.Resolution != "" || f.State == audit.New || f.Worse) {
+			f := &list[i]
+			isNews := f.Resolution != "" || f.State == audit.New || f.Worse
+			if isNews && f.Severity >= in.least {
 				findings[findingKey(*f)] = f
 			}
 		}
@@ -62,11 +64,11 @@ func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
 		}
 	}
 	return func(c audit.Change) bool {
-		f, found := findings[accessKey(c.Subject)]
-		w := writes[accessKey(c.Subject)]
+		f, w := findings[accessKey(c.Subject)], writes[accessKey(c.Subject)]
+		before, after := place.Tasks(c.Before), place.Tasks(c.After)
 		// An allowed task that came along with the finding's own is news all the same.
-		gained := place.Tasks(c.After).Without(c.Before)
-		return found && place.Tasks(gained).Within(f.Tasks) ||
-			w.Status == audit.Done && place.Tasks(w.Before).Equal(c.Before) && place.Tasks(w.After).Equal(c.After)
+		asFinding := f != nil && after.Without(before).Within(f.Tasks)
+		asWrite := w.Status == audit.Done && before.Equal(w.Before) && after.Equal(w.After)
+		return asFinding || asWrite
 	}
 }

@@ -2,7 +2,6 @@ package alert
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -64,9 +63,15 @@ func (t tally) raise(f audit.Finding, describe func(audit.Finding) item) {
 	}
 	switch {
 	case f.State == audit.New:
-		resolved, _ := t.resolved.withdraw(key)
-		allowed, _ := t.allowed.withdraw(key)
-		if it := describe(f).withWorst(unheardOf(resolved)).withWorst(unheardOf(allowed)); it.Severity >= t.least {
+		// If it had ended, it takes over what Slack missed of it. An ended item has Tasks only then.
+		it := describe(f)
+		if was, _ := t.resolved.withdraw(key); len(was.Tasks) > 0 || was.Missed || was.cameAndWent {
+			it = it.withWorst(was)
+		}
+		if was, _ := t.allowed.withdraw(key); len(was.Tasks) > 0 {
+			it = it.withWorst(was)
+		}
+		if it.Severity >= t.least {
 			t.fresh.add(it)
 		}
 	case f.Severity < t.least:
@@ -97,15 +102,13 @@ func (t tally) end(f audit.Finding) (it item, news bool) {
 }
 
 // resolve tells of a finding that was corrected, or that the policy now allows.
-const cameAndWent = " Came and went since the last message."
-
 func (t tally) resolve(f audit.Finding) {
 	it, news := t.end(f)
 	if !news {
 		return
 	}
 	it.Line.Says = pastTense(it.Line.Says)
-	into, came := t.resolved, cameAndWent // which is news even though it has gone
+	into, came := t.resolved, " Came and went since the last message." // which is news even though it has gone
 	if f.Resolution == audit.Allowed {
 		into, came = t.allowed, " Came since the last message."
 	}
@@ -138,14 +141,6 @@ func pastTense(says string) string {
 	return says
 }
 
-// unheardOf returns an ended finding if Slack missed some state of it, and otherwise nothing.
-func unheardOf(ended item) item {
-	if len(ended.Tasks) == 0 && !strings.Contains(ended.Text, cameAndWent) { // the first release kept no tasks
-		return item{}
-	}
-	return ended
-}
-
 // withWorst adds what an earlier line of the same finding, which was never sent, said beyond this one.
 func (it item) withWorst(unsent item) item {
 	if unsent.Granted && !it.Granted {
@@ -156,7 +151,7 @@ func (it item) withWorst(unsent item) item {
 	if len(gone) == 0 && unsent.Severity <= it.Severity {
 		return it
 	}
-	it.Severity, it.Tasks = max(it.Severity, unsent.Severity), slices.Concat(it.Tasks, gone)
+	it.Severity, it.Tasks = max(it.Severity, unsent.Severity), place.Tasks(it.Tasks).With(unsent.Tasks)
 	it.Text += " Since the last message it was " + unsent.Severity.String()
 	if len(gone) > 0 {
 		it.Text += ", with " + tasks(gone)

@@ -43,6 +43,9 @@ type item struct {
 	Line *brief.Line `json:"line,omitempty"`
 	// Pages holds all that a kept Line is about, with their names.
 	Pages map[policy.ID]string `json:"pages,omitempty"`
+
+	// cameAndWent is Missed for an item without a Line. It is not stored, and does not move the item up.
+	cameAndWent bool
 }
 
 // weight is how much of a list's Count the item stands for.

@@ -48,7 +48,7 @@ func (f *filling) uncount() {
 	}
 }
 
-// find returns the earlier item that stands for a key. The first release's have the whole key.
+// find returns the earlier item that stands for a key. One without a Line has the whole key.
 func (f *filling) find(key string) *item {
 	if len(f.earlier) == 0 {
 		return nil

@@ -37,7 +37,7 @@ type state struct {
 	// Lost is set after a damaged state, until Slack has been told the open findings again.
 	Lost    bool    `json:"lost,omitempty"`
 	Pending pending `json:"pending,omitzero"`
-	// Sum is a fingerprint of the rest. The first release wrote none.
+	// Sum is a fingerprint of the rest.
 	Sum string `json:"sum,omitempty"`
 
 	// foreign keeps a document that may be sound from being overwritten.

@@ -35,18 +35,11 @@ func load(h History) (*state, error) {
 	case st.Version > stateVersion && !altered:
 		empty.foreign = true
 		return empty, fmt.Errorf("the record of Slack alerts has format %d, and this release reads up to %d; upgrade audit", st.Version, stateVersion)
-	case err != nil || st.Version < 1 || altered || st.Sum == "" && st.aheadOf(h):
+	case err != nil || st.Version < 1 || altered || !st.adoptOlder(h):
 		return empty, errors.New("the record of Slack alerts is damaged, so news that waited in it may be lost. " +
 			"It is not evidence: a run starts it afresh, and tells Slack all open findings and all writes again")
 	}
 	return st, nil
-}
-
-// aheadOf reports whether st claims to have told of runs or writes that are still to come.
-func (st *state) aheadOf(h History) bool {
-	runs, runsErr := h.Runs()
-	journal, journalErr := h.Journal()
-	return runsErr == nil && journalErr == nil && (int(st.Run) > len(runs) || st.Journal > unheardWrites(journal, 0).cursor)
 }
 
 // afresh goes on without the earlier state. Telling something twice is better than never.

@@ -68,7 +68,7 @@ func (l *Line) fold(o Line) {
 	}
 	if !place.Tasks(l.Tasks).Equal(o.Tasks) {
 		l.Mixed = l.Mixed || text.Tasks(l.Tasks) != text.Tasks(o.Tasks)
-		l.Tasks = slices.Concat(l.Tasks, place.Tasks(o.Tasks).Without(l.Tasks))
+		l.Tasks = place.Tasks(l.Tasks).With(o.Tasks)
 	}
 	if room := Named - len(l.Pages); room > 0 {
 		l.Pages = slices.Concat(l.Pages, o.Pages[:min(room, len(o.Pages))])

@@ -160,7 +160,7 @@ func Addresses(r *audit.Result) func(audit.Subject) string {
 			for _, p := range r.Places() {
 				for i := range p.Access {
 					if a := &p.Access[i]; a.Email != "" {
-						known[timeline.Subject{Business: p.Business, Holder: a.ID, Kind: a.Kind}.Key().Person()] = a.Email
+						known[timeline.PersonKey{Business: p.Business, Holder: a.ID, Edge: timeline.EdgeOf(a.Kind)}] = a.Email
 					}
 				}
 			}

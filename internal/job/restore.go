@@ -3,7 +3,6 @@ package job
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
@@ -59,7 +58,7 @@ func writtenTo(st *store.Store, run audit.RunID, users []who.Query) ([]policy.ID
 	var ids []policy.ID
 	for _, q := range users {
 		switch found := q.Find(people); {
-		case q.ID != "" && !strings.Contains(q.Text, "("):
+		case q.IsBareID():
 			ids = append(ids, q.ID)
 		case len(found) == 0:
 			return nil, exit.BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)

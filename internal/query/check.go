@@ -74,9 +74,9 @@ func (f Folder) addressesByID() (map[policy.ID]string, error) {
 		return nil, cmp.Or(err, errors.New("no audit yet"))
 	}
 	addresses := map[policy.ID]string{}
-	t, _ := timeline.Resume(carried.Timeline) // the first release carried none, but its Pages have the addresses too
+	t, _ := timeline.Resume(carried.Timeline) // without one, the Pages still have their addresses
 	for k, p := range t.People() {
-		if k.Edge == "" {
+		if k.Edge == timeline.EdgeOf(policy.Person) {
 			addresses[k.Holder] = p.Address()
 		}
 	}

@@ -67,14 +67,14 @@ func compare(from, to *audit.Result) Diff {
 	earlier := map[place.Place]*audit.Page{}
 	for _, p := range from.Places() {
 		if p.Status != audit.Ignored {
-			earlier[place.Place{Business: p.Business, Page: p.ID}] = &p
+			earlier[place.Of(p.Business, p.ID)] = &p
 		}
 	}
 	for _, p := range to.Places() {
 		if p.Status == audit.Ignored {
 			continue
 		}
-		k := place.Place{Business: p.Business, Page: p.ID}
+		k := place.Of(p.Business, p.ID)
 		if before := earlier[k]; before != nil && before.Status == audit.Complete && p.Status == audit.Complete {
 			d.Changes = append(d.Changes, p.ChangesSince(before)...)
 		} else {
@@ -122,9 +122,10 @@ func (d *Diff) addReturns(st *store.Store, runs []audit.Run, to *audit.Result) e
 
 // holds reports whether r shows the holder with the tasks that a change left them.
 func holds(r *audit.Result, c audit.Change) bool {
+	asChanged := func(a audit.Access) bool {
+		return a.ID == c.Holder && a.Kind.Assigned() && place.Tasks(a.Tasks).Equal(c.After)
+	}
 	return slices.ContainsFunc(r.Pages, func(p audit.Page) bool {
-		return p.ID == c.Page && p.Business == c.Business && slices.ContainsFunc(p.Access, func(a audit.Access) bool {
-			return a.ID == c.Holder && a.Kind.Assigned() && place.Tasks(a.Tasks).Equal(c.After)
-		})
+		return place.Of(p.Business, p.ID) == place.Of(c.Business, c.Page) && slices.ContainsFunc(p.Access, asChanged)
 	})
 }

@@ -90,6 +90,9 @@ func ParseList(s string) ([]Query, error) {
 // IsName reports whether q is neither an ID nor an address, and so too vague to write by.
 func (q Query) IsName() bool { return q.ID == "" && q.Address == "" }
 
+// IsBareID reports whether q is an ID with no name before it, which could belong to somebody else.
+func (q Query) IsBareID() bool { return q.ID != "" && !strings.Contains(q.Text, "(") }
+
 // Is reports whether q is this ID or this address.
 func (q Query) Is(id policy.ID, address string) bool {
 	return q.ID != "" && q.ID == id || q.Address != "" && q.Address == text.Fold(address)
