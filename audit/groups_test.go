@@ -216,3 +216,19 @@ func TestUndoOfAnOffboardingKnowsOfAuditedGroups(t *testing.T) {
 	w.Inject(sandbox.Fault{Edge: sandbox.EdgeAssetGroups, Code: 200})
 	contains(t, strings.Join(w.restore(off.Run.ID).Run.Warnings, " "), "without knowing who is in an asset group")
 }
+
+func TestATaskGrantedAnewHasItsOwnGraceThoughAGroupOnceGaveIt(t *testing.T) {
+	w := newWorld(t, basePolicy+"revoke: {enabled: true, after: 48h, max_percent: 100}\n")
+	w.SetGroup("1", sandbox.Group{ID: "71", Pages: []sandbox.ID{"11"}, Members: []sandbox.Assignment{{User: mal, Tasks: tasks("ANALYZE")}}})
+	w.grant("11", mal, "ANALYZE")
+	_, err := w.auditor.Offboard(t.Context(), w.parsed(), "24", audit.Writes{}) // the only command here that reads groups
+	must(t, err)
+	w.run()
+	w.SetGroup("1", sandbox.Group{ID: "71"})
+	w.grant("11", mal, "")
+	w.wait(day)
+	equal(t, "resolved", findings(w.run().Resolved), list("11 24 unlisted open"))
+	w.grant("11", mal, "ANALYZE")
+	w.wait(7 * day)
+	equal(t, "actions", actions(w.revoke()), list("11 24 held grace"))
+}
