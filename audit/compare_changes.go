@@ -10,19 +10,19 @@ import (
 
 // changes compares each Page with its last complete reading. That misses access
 // which was taken away and granted again in between, so the timeline adds it.
-func (m memory) changes(index map[place.Place]*Page) []Change {
+func (b baseline) changes(index map[place.Place]*Page) []Change {
 	changes, at := []Change{}, map[timeline.Key]int{}
 	for k, p := range index {
-		if before, known := m.pages[k], m.bestKnown(p); before != nil && known != nil {
+		if before, known := b.pages[k], b.bestKnown(p); before != nil && known != nil {
 			changes = append(changes, known.ChangesSince(before)...)
 		}
 	}
 	for i, c := range changes {
 		at[c.key()] = i
 	}
-	for k, track := range m.timeline.Tracks() {
+	for k, track := range b.timeline.Tracks() {
 		p := index[k.Place]
-		if before := m.pages[k.Place]; p != nil && before != nil {
+		if before := b.pages[k.Place]; p != nil && before != nil {
 			p = p.comparableWith(before)
 		}
 		if p == nil || p.find(k) == nil {
@@ -33,9 +33,8 @@ func (m memory) changes(index map[place.Place]*Page) []Change {
 		if i, shown := at[k]; back && shown {
 			changes[i].RevokedBy = RunID(revoked.Cause.Run)
 		} else if back {
-			changes = append(changes, Change{
-				Subject: p.subject(holder), Before: append([]policy.Task{}, revoked.Tasks...), After: holder.Tasks, RevokedBy: RunID(revoked.Cause.Run),
-			})
+			before, by := append([]policy.Task{}, revoked.Tasks...), RunID(revoked.Cause.Run)
+			changes = append(changes, Change{Subject: p.subject(holder), Before: before, After: holder.Tasks, RevokedBy: by})
 		}
 	}
 	slices.SortFunc(changes, func(a, b Change) int { return a.key().Compare(b.key()) })
@@ -53,9 +52,9 @@ func (p *Page) ChangesSince(before *Page) []Change {
 	var changes []Change
 	before, p = before.comparableWith(p), p.comparableWith(before)
 	for _, c := range timeline.Compare(before.reading(), p.reading()) {
-		via := p.groupsGiving(c.Key(), place.Tasks(c.After).Without(c.Before))
+		via := p.groupsGiving(c.Key(), c.After.Without(c.Before))
 		if via == nil {
-			via = before.groupsGiving(c.Key(), place.Tasks(c.Before).Without(c.After))
+			via = before.groupsGiving(c.Key(), c.Before.Without(c.After))
 		}
 		changes = append(changes, Change{Subject: Subject(c.Subject), Before: c.Before, After: c.After, Via: via})
 	}
@@ -71,7 +70,62 @@ func (p *Page) comparableWith(other *Page) *Page {
 	kept := *p
 	kept.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool {
 		s := p.subject(&a)
-		return a.IsRequest() || s.ownPartner() || a.deactivated() && !other.WithDeactivated && other.find(s.key()) == nil
+		hiddenFromOther := a.deactivated() && !other.WithDeactivated && other.find(s.key()) == nil
+		return a.IsRequest() || s.ownPartner() || hiddenFromOther
 	})
 	return &kept
+}
+
+// bestKnown returns what tonight adds up to, for changes and for the next night: a
+// place as it was read whole, or nil. A portfolio can stay incomplete for weeks
+// over one refused list, and a planted admin must not wait for that. So the
+// members whom it does show are laid over those known, and nobody is taken for gone.
+func (b baseline) bestKnown(tonight *Page) *Page {
+	if tonight.Status == Complete {
+		return tonight
+	} else if !tonight.place().IsPortfolio() || tonight.Status != Incomplete {
+		return nil
+	}
+	before, known := b.page(tonight.place()), *tonight
+	showsMembers := slices.Contains(tonight.AlsoRead, policy.Person) && slices.Contains(tonight.AlsoRead, policy.SystemUser)
+	if before.Status == Complete {
+		known.AlsoRead = before.AlsoRead
+	} else if !showsMembers || len(tonight.Access) == 0 {
+		return nil // those whom it hides would later seem new
+	}
+	known.Status, known.Problem = Complete, ""
+	known.Access = slices.DeleteFunc(slices.Clone(tonight.Access), func(a Access) bool { return len(a.Tasks) == 0 })
+	shown := known
+	for _, a := range before.Access {
+		if shown.find(before.subject(&a).key()) == nil {
+			known.Access = append(known.Access, a)
+		}
+	}
+	return &known
+}
+
+// carryPages returns what is known of the places that tonight did not read whole.
+func (c *comparer) carryPages() []Page {
+	var carried []Page
+	for at, before := range c.past.pages {
+		p, now := *before, c.run.index[at]
+		switch {
+		case now == nil:
+			p.Discovered = p.Discovered && !c.run.lost(before)
+		case c.past.bestKnown(now) != nil:
+			continue
+		default:
+			p.Name, p.Discovered = now.Name, now.Discovered
+		}
+		carried = append(carried, p)
+	}
+	for at, p := range c.run.index {
+		if known := c.past.bestKnown(p); known != nil && p.Status != Complete {
+			carried = append(carried, *known)
+		} else if c.past.pages[at] == nil && known == nil {
+			carried = append(carried, Page{ID: p.ID, Name: p.Name, Business: p.Business, Status: Unreadable, Discovered: p.Discovered})
+		}
+	}
+	slices.SortFunc(carried, func(a, b Page) int { return a.place().Compare(b.place()) })
+	return carried
 }

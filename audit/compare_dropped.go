@@ -3,96 +3,121 @@ package audit
 import (
 	"cmp"
 	"slices"
+	"strings"
 
+	"github.com/pageaudit/pageaudit/internal/cover"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// drop moves the cover on, and returns what it has lost. A scoped run tells
-// only of the Pages that it has, and never of one that is gone. The findings
-// that were open there rest until the policy covers them again.
-func (m *memory) drop(n night, seen map[findingKey]*Finding) []Dropped {
-	before := m.covered
-	m.covered = m.coverBy(n.pol, n.pages, func(k place.Place) bool {
-		return n.scope.IsZero() || n.pages[k] != nil && m.findings[goneKey(k)] == nil
-	})
-	lost := func(k place.Place) checks { return before.of(k) &^ m.covered.of(k) }
+// nextCover returns what the policy now asks of each known place. A scoped run tells
+// only of the Pages that it has, and never of one that is gone. The others keep their cover.
+func (c *comparer) nextCover() cover.Map {
+	all := make(map[place.Place]cover.Set, len(c.past.pages))
+	for _, pages := range []map[place.Place]*Page{c.run.index, c.past.pages} {
+		for at, p := range pages {
+			if _, done := all[at]; done {
+				continue
+			}
+			_, listed := c.run.pol.Page(at.Business, at.Page)
+			read, wasGone := c.run.index[at] != nil, c.before(goneKey(at)) != nil
+			known := listed || at.IsPortfolio() || read || p.Discovered || wasGone
+			switch tells := c.run.Scope.IsZero() || read && !wasGone; {
+			case !tells:
+				all[at] = c.past.Cover.Of(at)
+			case known && at.AuditedBy(c.run.pol):
+				all[at] = cover.By(c.run.pol, at)
+			default:
+				all[at] = 0
+			}
+		}
+	}
+	return cover.MapOf(all)
+}
+
+// drop returns what the cover has lost. The findings that were open there rest until the policy covers them again.
+func (c *comparer) drop() []Dropped {
+	lost := func(at place.Place) cover.Set { return c.past.Cover.Of(at) &^ c.cover.Of(at) }
 	open := map[place.Place][]findingKey{}
-	for k, f := range m.findings {
-		// One that is raised again may have lost the tasks that a group gave.
-		shrunk := seen[k] != nil && len(f.Via) > 0 && !place.Tasks(f.Tasks).Within(seen[k].Tasks)
-		if lost(k.Place) != 0 && (seen[k] == nil || shrunk) && f.Until == "" && before.of(k.Place).has(checkOf(f)) && !m.seenEnded(k) {
+	for k := range c.previous {
+		if lost(k.Place) != 0 && c.leftOpen(k) {
 			open[k.Place] = append(open[k.Place], k)
 		}
 	}
 	dropped := []Dropped{}
-	for k, p := range m.pages {
-		if lost(k) != 0 {
-			dropped = append(dropped, m.droppedOn(p, lost(k), open[k])...)
+	for at, p := range c.past.pages {
+		if lost(at) != 0 {
+			dropped = append(dropped, c.droppedOn(p, lost(at), open[at])...)
 		}
 	}
-	slices.SortStableFunc(dropped, func(a, b Dropped) int {
-		return cmp.Or(place.CompareIDs(a.Business, b.Business), place.CompareIDs(a.Page, b.Page))
-	})
+	slices.SortStableFunc(dropped, func(a, b Dropped) int { return a.place().Compare(b.place()) })
 	return dropped
 }
 
-// seenEnded reports whether a look since the last audit showed an earlier finding to be over.
-// Other offending tasks in place of its own do not end it.
-func (m memory) seenEnded(k findingKey) bool {
-	if m.standing(k) != nil {
+// leftOpen reports whether a previous finding was open and covered, and tonight tells nothing of some of it.
+func (c *comparer) leftOpen(k findingKey) bool {
+	f, tonight := c.before(k), c.seen[k]
+	if f == nil || f.accepted() || !c.past.Cover.Of(k.Place).Has(f.needs()) || c.seenEnded(k) {
 		return false
 	}
-	f, now := m.findings[k], m.timeline.Track(k.Key).Now()
-	return now.Gone || !barring(f.Rule) && (k.Page == "" || place.Tasks(now.Tasks).Within(f.Allowed))
+	// One that is raised again may have lost the tasks that a group gave.
+	return tonight == nil || len(f.Via) > 0 && !place.Tasks(f.Tasks).Within(tonight.Tasks)
 }
 
-func (m memory) droppedOn(p *Page, lost checks, open []findingKey) (dropped []Dropped) {
-	if lost.has(thePage) {
-		lost = thePage
-	} else if lost.has(checksNamed("roster")) {
-		lost &^= checksNamed("domains")
+// seenEnded reports whether a look since the last audit showed a previous finding to be over.
+// Other offending tasks in place of its own do not end it.
+func (c *comparer) seenEnded(k findingKey) bool {
+	if c.previousStillHeld(k) != nil {
+		return false
 	}
-	for i, c := range allChecks {
-		if !lost.has(1 << i) {
-			continue
-		}
-		d := Dropped{Business: p.Business, Page: p.ID, PageName: p.Name, What: c.name, Findings: []Finding{}}
+	f, now := c.before(k), c.past.timeline.Track(k.Key).Now()
+	return now.Gone || !f.forbidsAllAccess() && (k.IsPortfolio() || now.Tasks.Within(f.Allowed))
+}
+
+func (c *comparer) droppedOn(p *Page, lost cover.Set, open []findingKey) (dropped []Dropped) {
+	if lost.Has(cover.Place) {
+		lost = cover.Place
+	} else if lost.Has(cover.Roster) {
+		lost &^= cover.Domains
+	}
+	for _, name := range lost.Names() {
+		setting := cover.Named(name)
+		d := Dropped{Business: p.Business, Page: p.ID, PageName: p.Name, What: name, Findings: []Finding{}}
 		for _, k := range open {
-			f := m.finding(k)
-			// Without the admins who come by a direct role or a group, a lower count proves nothing, now or later.
-			uncounted := k.rule == policy.TooManyAdmins && (c.edge == policy.Direct && countAdmins(p, policy.Direct) > 0 ||
-				c.edge == policy.AssetGroup && slices.ContainsFunc(p.Access, func(a Access) bool { return policy.IsAdmin(a.grouped()) }))
-			if f != nil && (checkOf(f).has(1<<i) || uncounted) {
-				d.Findings = append(d.Findings, f.carried())
+			// Without the admins who come that way, a lower count proves nothing, now or later.
+			uncounted := k.rule == policy.TooManyAdmins && hasAdminsBy(p, setting)
+			if f := c.before(k); f != nil && (f.needs().Has(setting) || uncounted) {
+				d.Findings = append(d.Findings, c.carried(k))
 			}
-			if uncounted {
-				delete(m.findings, k)
-			}
+			c.taken[k] = c.taken[k] || uncounted
 		}
 		sortFindings(d.Findings)
-		if c.rule == policy.PageGone {
-			d.What = allChecks[0].name
-		} else if lost == thePage && p.isPortfolio() {
-			d.What = "portfolio"
+		if setting == cover.Place || setting == cover.Listing {
+			d.What = strings.ToLower(p.place().Noun())
 		}
-		if c.rule != policy.PageGone || len(d.Findings) > 0 {
+		if setting != cover.Listing || len(d.Findings) > 0 {
 			dropped = append(dropped, d)
 		}
 	}
 	return dropped
 }
 
-// unanswered returns the checks that the last whole reading could decide and tonight's cannot.
-func (m memory) unanswered(n night) []Unanswered {
+// hasAdminsBy reports whether the setting is that for direct roles or for groups, and some admin of p comes that way.
+func hasAdminsBy(p *Page, setting cover.Set) bool {
+	byGroup := func(a Access) bool { return policy.IsAdmin(a.grouped()) }
+	return setting == cover.Direct && countAdmins(p, policy.Direct) > 0 || setting == cover.Groups && slices.ContainsFunc(p.Access, byGroup)
+}
+
+// newlyUnanswered returns the checks that the last whole reading could decide and tonight's cannot.
+func (c *comparer) newlyUnanswered() []Unanswered {
 	list := []Unanswered{}
-	for k := range n.judged.undecided {
-		p, last := n.pages[k.Place], m.page(k.Place)
-		before := last.find(k.Key)
+	for k := range c.run.judged.undecided {
+		p, before := c.run.index[k.Place], c.past.page(k.Place).find(k.Key)
 		if p.Status != Complete || before == nil {
 			continue
 		}
-		if k.rule == policy.OutsideEmail && before.Email != "" || k.rule == policy.NoTwoFactor && (before.TwoFactor == policy.TwoFactorOn || before.TwoFactor == policy.TwoFactorOff) {
+		hadTwoFactor := before.TwoFactor == policy.TwoFactorOn || before.TwoFactor == policy.TwoFactorOff
+		if k.rule == policy.OutsideEmail && before.Email != "" || k.rule == policy.NoTwoFactor && hadTwoFactor {
 			list = append(list, Unanswered{k.rule, p.subject(p.find(k.Key))})
 		}
 	}

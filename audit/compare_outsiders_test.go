@@ -14,30 +14,29 @@ func (w *world) partner(status string) {
 	w.SetAgencies("1", "11", []sandbox.Agency{{ID: "50", Name: "Agency", Tasks: tasks("MANAGE"), Status: status}})
 }
 
-// asFirstRelease is a History whose last audit lacks what the first release did not record.
+// asFirstRelease is a History that stores an audit without what the first release did not record.
 type asFirstRelease struct {
 	audit.History
 	edit func(*audit.Result)
 }
 
-func (h asFirstRelease) Recall() (*audit.Result, audit.Carried, error) {
-	last, carried, err := h.History.Recall()
-	for i := range last.Pages {
-		last.Pages[i].WithDeactivated = false
+func (h asFirstRelease) Finish(r *audit.Result, source []byte, carried *audit.Carried) error {
+	for i := range r.Pages {
+		r.Pages[i].WithDeactivated = false
 	}
-	for i := range last.Findings {
-		last.Findings[i].Status = ""
+	for i := range r.Findings {
+		r.Findings[i].Status = ""
 	}
 	if h.edit != nil {
-		h.edit(last)
+		h.edit(r)
 	}
-	return last, carried, err
+	return h.History.Finish(r, source, &audit.Carried{Pages: carried.Pages, Findings: carried.Findings})
 }
 
-func (w *world) runUpgraded(edit func(*audit.Result)) *audit.Result {
+func (w *world) runAsFirstRelease(edit func(*audit.Result)) {
 	w.auditor.History = asFirstRelease{w.store, edit}
-	defer func() { w.auditor.History = w.store }()
-	return w.run()
+	w.run()
+	w.auditor.History = w.store
 }
 
 func TestADeactivatedAccountKeepsItsFinding(t *testing.T) {
@@ -55,10 +54,10 @@ func TestADeactivatedAccountKeepsItsFinding(t *testing.T) {
 
 func TestDeactivatedRolesAreNoChangeAfterTheUpgrade(t *testing.T) {
 	w := newWorld(t, withOutsiders)
-	w.run()
+	w.runAsFirstRelease(nil)
 	roles := []sandbox.Role{{ID: "60", Tasks: tasks("MANAGE"), Inactive: true}, {ID: "61", Tasks: tasks("ANALYZE")}}
 	w.SetRoles("1", "11", roles)
-	r := w.runUpgraded(nil)
+	r := w.run()
 	equal(t, "findings", findings(r.Findings), list("11 60 unlisted new", "11 61 unlisted new"))
 	equal(t, "changes", changes(r), list("11 61 [] [ANALYZE]"))
 
@@ -99,20 +98,20 @@ func TestAWithdrawnRequestIsNoLossOfAccess(t *testing.T) {
 func TestARequestFromBeforeTheUpgradeGetsWorseToo(t *testing.T) {
 	w := newWorld(t, withOutsiders)
 	w.partner("PENDING")
-	w.run()
+	w.runAsFirstRelease(nil)
 	w.partner("CONFIRMED")
-	equal(t, "worse", w.runUpgraded(nil).Findings[0].Worse, true)
+	equal(t, "worse", w.run().Findings[0].Worse, true)
 }
 
 func TestABusinessIsNeverItsOwnPartner(t *testing.T) {
 	w := newWorld(t, withOutsiders)
 	w.partner("CONFIRMED")
-	w.run()
-	w.SetAgencies("1", "11", []sandbox.Agency{{ID: "1", Tasks: tasks("MANAGE")}})
-	r := w.runUpgraded(func(last *audit.Result) {
+	w.runAsFirstRelease(func(last *audit.Result) {
 		rows := last.Pages[0].Access
 		rows[len(rows)-1].ID, last.Findings[0].Holder = "1", "1"
 	})
+	w.SetAgencies("1", "11", []sandbox.Agency{{ID: "1", Tasks: tasks("MANAGE")}})
+	r := w.run()
 	equal(t, "verdict", r.Verdict(), "All clear: access to 2 Pages matches the policy.")
 	equal(t, "news", append(changes(r), findings(r.Resolved)...), nil)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -34,64 +35,64 @@ const sampleSize = 5
 // History if there is one, and records nothing. Of a business without an ID, it
 // checks the token alone.
 func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
-	a, meta := a.open()
-	defer meta.Close()
 	req := requestFor(pol, Scope{})
 	req.Sample, req.Self = sampleSize, true
-	d := &doctor{pol: pol, now: a.now()}
-	past, err := recall(a.History)
+	d := &doctor{connection: newConnection(*a), pol: pol}
+	defer d.close()
+	past, _, err := recall(d.History)
 	if err != nil {
 		d.add("history", Broken, "%v", err)
-		past = memory{}
 	}
-	found := businesses{}
-	if _, notes := a.readRoster(pol); !notes.complete() {
-		d.add("roster", Broken, "%s", notes.problems[0])
-	} else if r := a.staff; r != nil {
+	if by := d.readRoster(pol); !by.complete() {
+		d.add("roster", Broken, "%s", by.problems[0])
+	} else if r := by.roster; r != nil {
 		d.add("roster", Healthy, "%s has %d current, %d left and %d in doubt", r.Path, r.Current, r.Left, r.Doubtful)
 	}
+	found := businesses{}
 	for _, b := range req.Businesses {
 		if len(req.Businesses) > 1 {
 			d.prefix = "business " + text.Named(b.Name, b.ID) + ", "
 		}
-		if err := meta.Connect(b.TokenEnv); err != nil {
+		if err := d.meta.Connect(b.TokenEnv); err != nil {
 			d.add("token", Broken, "%v", err)
 			continue
 		}
 		one := req
 		one.Businesses = []policy.Business{b}
-		got := a.read(ctx, meta, one, past)
+		got := d.look(ctx, one, past)
 		found[b.ID] = got.businesses[b.ID]
-		v := visit{doctor: d, reading: got, b: found[b.ID]}
-		if past.selves != nil {
-			stale, _ := past.checkSelves(pol, got, past.salt)
-			v.staleSelf = stale[b.ID]
-		}
+		v := visit{d, got, found[b.ID], checkSelves(pol, past.TokenOwners, got, past.database).stale[b.ID]}
 		v.examine()
 	}
 	d.prefix = ""
-	for _, warning := range idleProtection(pol, found).warnings {
+	d.sumUp(req, found)
+	return d.checks
+}
+
+// sumUp adds the checks that are about no one business.
+func (d *doctor) sumUp(req request, found businesses) {
+	for _, warning := range idleProtection(d.pol, found).warnings {
 		d.add("protect", Doubt, "%s", warning)
 	}
-	if !d.sampled && !slices.ContainsFunc(d.checks, func(c Check) bool { return c.Health == Broken }) &&
-		!slices.ContainsFunc(req.Businesses, func(b policy.Business) bool { return b.ID == "" }) {
+	broken := slices.ContainsFunc(d.checks, func(c Check) bool { return c.Health == Broken })
+	tokenOnly := slices.ContainsFunc(req.Businesses, func(b policy.Business) bool { return b.ID == "" })
+	if !d.sampled && !broken && !tokenOnly {
 		d.add("Pages", Broken, "no Page is in scope, so a run would audit nothing. List a Page, take ignore off one, or set discover")
 	}
-	for _, problem := range checkClock(a.skew(meta)).problems {
+	for _, problem := range clockProblems(d.skew()).problems {
 		d.add("clock", Broken, "%s", problem)
 	}
-	served := meta.Served()
-	if warning := versionWarning(a.GraphVersion, served); warning != "" {
+	served := d.meta.Served()
+	if warning := versionWarning(d.GraphVersion, served); warning != "" {
 		d.add("API version", Doubt, "%s", warning)
 	} else if served != "" {
 		d.add("API version", Healthy, "%s asked for and served", served)
 	}
-	return d.checks
 }
 
 type doctor struct {
+	*connection
 	pol     *policy.Policy
-	now     time.Time
 	prefix  string
 	checks  []Check
 	sampled bool
@@ -106,4 +107,162 @@ func brokenIf(breaksRun bool) Health {
 		return Broken
 	}
 	return Doubt
+}
+
+// A visit is the doctor's look at one business. What the reading itself calls a
+// problem decides what has failed, so that doctor and run cannot disagree.
+type visit struct {
+	*doctor
+	reading reading
+	b       *collect.Business
+	// staleSelf says why the policy's self is not trusted, if it is not.
+	staleSelf string
+}
+
+// causedProblem reports whether a fault that matches is behind any problem that a run would have.
+func (v *visit) causedProblem(match func(*collect.Fault) bool) bool {
+	return slices.ContainsFunc(v.reading.faults, match)
+}
+
+func (v *visit) examine() {
+	b, f := v.b, v.b.Identity.Fault
+	sameFault := func(other *collect.Fault) bool { return other.Repeats(f) }
+	switch {
+	case f == nil:
+		v.add("token", Healthy, "%s belongs to %s", b.TokenEnv, text.Named(b.Identity.Name, b.Identity.ID))
+	case b.ID == "" && b.Identity.TokenFault != nil, !v.reading.answered(b.ID) && v.causedProblem(sameFault):
+		// Every other check would only repeat it.
+		v.add("token", Broken, "%s: %v", b.TokenEnv, f)
+		return
+	default:
+		v.add("token", Doubt, "Meta does not tell whose %s is, which a run can do without: %s", b.TokenEnv, f.What)
+	}
+	v.expiry()
+	v.permissions()
+	if b.ID == "" {
+		return
+	}
+	if v.staleSelf != "" {
+		v.add("self", Doubt, "%s", v.staleSelf)
+	}
+	v.directory()
+	v.otherWaysIn()
+	v.pages()
+}
+
+func (v *visit) expiry() {
+	info := v.b.Identity.Token
+	switch warning := expiry(v.b, v.reading.now); {
+	case v.b.Identity.TokenFault != nil:
+		v.add("expiry and permissions", Doubt, "Meta does not tell, so no warning can come before the token expires: %v",
+			v.b.Identity.TokenFault)
+	case info.Invalid:
+		v.add("expiry", Doubt, "Meta calls the token invalid. Make a new one and put it in %s", v.b.TokenEnv)
+	case warning != "":
+		v.add("expiry", Doubt, "%s", warning)
+	case info.Expires.IsZero():
+		v.add("expiry", Healthy, "the token never expires")
+	default:
+		v.add("expiry", Healthy, "the token expires on %s", info.Expires.Format(time.DateOnly))
+	}
+}
+
+var permissions = []struct{ name, use string }{
+	{"pages_manage_metadata", "reading who has access"},
+	{"business_management", "discovery, partners, the portfolio, asset groups, addresses and two-factor states"},
+	{"pages_show_list", "getting Page tokens"},
+	{"pages_read_engagement", "looking up a Page's name and token"},
+}
+
+func (v *visit) permissions() {
+	granted := v.b.Identity.Token.Scopes
+	if granted == nil {
+		if v.b.Identity.TokenFault == nil {
+			v.add("permissions", Doubt, "Meta does not list the token's permissions")
+		}
+		return
+	}
+	for _, p := range permissions {
+		if slices.Contains(granted, p.name) {
+			v.add("permission", Healthy, "%s is granted", p.name)
+			continue
+		}
+		blamed := v.causedProblem(func(f *collect.Fault) bool { return f.Blames(p.name) })
+		v.add("permission", brokenIf(blamed), "the token lacks %s, which is for %s. Make a new token with it", p.name, p.use)
+	}
+}
+
+func (v *visit) directory() {
+	switch dir := v.b.Directory; {
+	case dir.Fault != nil:
+		v.add("directory", brokenIf(v.reading.req.needDirectory), "%v", dir.Fault)
+	case dir.TwoFactorFault != nil:
+		v.add("directory", brokenIf(v.reading.needsTwoFactor(v.b.ID)), "it gives addresses, but no two-factor states: %v",
+			dir.TwoFactorFault)
+	case dir.People() == 0:
+		v.add("directory", Doubt, "it is empty, so addresses and two-factor states are unknown. "+
+			"Name people by ID, or make the token's user an admin of the business")
+	default:
+		v.add("directory", Healthy, "%s listed", text.Count(dir.People(), "business user"))
+	}
+}
+
+// otherWaysIn examines the portfolio and the asset groups, where the policy audits them.
+func (v *visit) otherWaysIn() {
+	if p := v.b.Portfolio; p != nil && p.Fault != nil {
+		v.add("portfolio", Broken, "%v", p.Fault)
+	} else if p != nil {
+		v.add("portfolio", Healthy, "%s with their roles, invitations included", text.Count(len(p.Rows), "member"))
+	}
+	if g := v.b.Groups; g != nil && g.Fault != nil {
+		v.add("asset groups", Broken, "%v", g.Fault)
+	} else if g != nil {
+		v.add("asset groups", Healthy, "%s read whole", text.Count(g.Count, "group"))
+	}
+}
+
+func (v *visit) pages() {
+	if v.b.ListingFault != nil {
+		v.add("discovery", Broken, "%v", v.b.ListingFault)
+	} else if v.b.Discover {
+		v.add("discovery", Healthy, "the owned and the client Pages can be listed")
+	}
+	if len(v.reading.pages) == 0 && v.b.ListingFault == nil {
+		v.add("Pages", Broken, "there is no Page to audit. "+
+			"Assign Pages to the business and to the token's user, or list them in the policy")
+	}
+	shown := 0
+	for i := range v.reading.pages {
+		// A broken listing brings along every Page that the history knows.
+		if p := &v.reading.pages[i]; p.Status != Ignored && (shown < sampleSize || p.Status == Complete) {
+			shown++
+			v.page(p)
+		}
+	}
+}
+
+func (v *visit) page(p *Page) {
+	v.sampled = true
+	name := "Page " + text.Named(p.Name, p.ID)
+	if p.Status != Complete {
+		v.add(name, Broken, "%s", p.Problem)
+		return
+	}
+	token := "a Page token"
+	if v.b.LacksToken(p.ID) {
+		token = "the configured token"
+	}
+	v.add(name, Healthy, "%s, as total_count says; read with %s", text.Count(*p.TotalCount, "row"), token)
+	var unknown []policy.Task
+	for _, a := range p.Access {
+		unknown = append(unknown, slices.DeleteFunc(slices.Clone(a.Tasks), v.pol.Knows)...)
+	}
+	slices.Sort(unknown)
+	if len(unknown) > 0 {
+		v.add(name, Doubt, "this release does not know the task %s. List it under extra_tasks", text.Join(slices.Compact(unknown)))
+	}
+	if !showsSelf(v.b, v.b.Self, p) {
+		v.add(name, Doubt, "the token's own user is not found among its holders, so changes to its admins would be held. "+
+			"Set self on the business in the policy")
+	}
 }

@@ -53,9 +53,10 @@ type archive interface {
 	// BeginWriting is Begin for a run that may write. It keeps the evidence and
 	// the policy's text at once, in case the run is killed.
 	BeginWriting(r *Result, policy []byte) error
-	// Evidence and Policy load just that of a run.
+	// Evidence loads just that of a run.
 	Evidence(RunID) (Evidence, error)
-	Policy(RunID) ([]byte, error)
+	// InHistory reports whether [Stretches] is to tell of a run's reading.
+	InHistory(Run) bool
 	// Findings loads a Result without its Pages.
 	Findings(RunID) (*Result, error)
 	// Readings returns a function that loads just the Places of one run after
@@ -90,26 +91,17 @@ func pagesLoader(h History) func(RunID) ([]*Page, error) {
 	}
 }
 
-// forgetful is the History of an Auditor that has none.
-type forgetful struct{}
+// noHistory is the History of an Auditor that has none.
+type noHistory struct{}
 
 var errNoHistory = errors.New("this needs an Auditor with a History")
 
-// runsSoFar is h.Runs for a command that can do without a History.
-func runsSoFar(h History) ([]Run, error) {
-	runs, err := h.Runs()
-	if errors.Is(err, errNoHistory) {
-		return nil, nil
-	}
-	return runs, err
-}
-
-func (forgetful) Begin(*Result) error                     { return nil }
-func (forgetful) Finish(*Result, []byte, *Carried) error  { return nil }
-func (forgetful) Recall() (*Result, Carried, error)       { return nil, Carried{}, nil }
-func (forgetful) Runs() ([]Run, error)                    { return nil, errNoHistory }
-func (forgetful) Result(RunID) (*Result, error)           { return nil, errNoHistory }
-func (forgetful) Note(*Action) error                      { return errNoHistory }
-func (forgetful) Journal() ([]Action, error)              { return nil, nil }
-func (forgetful) Submit(*Submission) error                { return errNoHistory }
-func (forgetful) Submissions(RunID) ([]Submission, error) { return nil, errNoHistory }
+func (noHistory) Begin(*Result) error                     { return nil }
+func (noHistory) Finish(*Result, []byte, *Carried) error  { return nil }
+func (noHistory) Recall() (*Result, Carried, error)       { return nil, Carried{}, nil }
+func (noHistory) Runs() ([]Run, error)                    { return nil, errNoHistory }
+func (noHistory) Result(RunID) (*Result, error)           { return nil, errNoHistory }
+func (noHistory) Note(*Action) error                      { return errNoHistory }
+func (noHistory) Journal() ([]Action, error)              { return nil, nil }
+func (noHistory) Submit(*Submission) error                { return errNoHistory }
+func (noHistory) Submissions(RunID) ([]Submission, error) { return nil, errNoHistory }

@@ -2,86 +2,46 @@ package audit
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"slices"
-	"sort"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/alike"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// A judgement is the policy's word on a set of Pages.
+// A judgement is the policy's word on a set of places.
 type judgement struct {
-	findings, accepted []Finding
+	findings, accepted []packedFinding
+	// allowedBy has, for each row of each place, the lines that allow any of its tasks.
+	allowedBy map[place.Place][][]int
 	// undecided holds the checks that the directory or the roster could not answer,
 	// and doubts what the roster says of each holder whom it cannot answer for.
 	undecided map[findingKey]bool
 	doubts    map[timeline.PersonKey]string
-	matched   map[int]bool // indexes into the policy's Grants
-	used      map[*policy.Acceptance]bool
-	// These keep one copy of what many findings have in common.
-	words  *text.Pool[policy.Task]
-	clocks map[string]map[policy.Task]time.Time
-	mixed  *alike.Set[policy.ID, map[policy.Task]time.Time]
+	// matched holds the indexes of the policy's Grants that name somebody, and used the entries of accept that cover a finding.
+	matched map[int]bool
+	used    map[*policy.Acceptance]bool
 }
 
-// A findingKey is a finding's identity across runs.
-type findingKey struct {
-	timeline.Key
-	rule policy.Rule
-}
-
-// aboutAccess is true of the rules that object to a holder's tasks.
-func aboutAccess(rule policy.Rule) bool {
-	return revocable(rule) || rule == policy.IdentityUnknown || rule == policy.PortfolioAdmin || rule == policy.Invitation
-}
-
-// identity is the same for the rules between which a holder's one access finding can move.
-func (f *Finding) identity() findingKey {
-	if aboutAccess(f.Rule) && !barring(f.Rule) && f.Until == "" {
-		return findingKey{Key: f.key()}
-	}
-	return findingKey{f.key(), f.Rule}
-}
-
-func (a *Access) holder() policy.Holder {
-	return policy.Holder{ID: a.ID, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.deactivated()}
-}
-
-func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
-	holders := make([]policy.Holder, len(p.Access))
-	for i := range p.Access {
-		holders[i] = p.Access[i].holder()
-	}
-	return verdictOn(pol, p.key(), holders, p.Status == Complete, now)
-}
-
-func verdictOn(pol *policy.Policy, k place.Place, holders []policy.Holder, whole bool, now time.Time) policy.Verdict {
-	if k.Page == "" {
-		return pol.JudgePortfolio(k.Business, holders, now)
-	}
-	return pol.Judge(k.Business, k.Page, holders, whole, now)
-}
-
-// judge judges whatever was read of each Page, and sets each row's AllowedBy.
-func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
+// judge judges whatever was read of each place.
+func judge(pol *policy.Policy, places []Page, now time.Time) judgement {
 	j := judgement{
-		findings: []Finding{}, accepted: []Finding{}, undecided: map[findingKey]bool{}, doubts: map[timeline.PersonKey]string{},
+		allowedBy: map[place.Place][][]int{}, undecided: map[findingKey]bool{}, doubts: map[timeline.PersonKey]string{},
 		matched: map[int]bool{}, used: map[*policy.Acceptance]bool{},
-		words: &text.Pool[policy.Task]{}, clocks: map[string]map[policy.Task]time.Time{}, mixed: &alike.Set[policy.ID, map[policy.Task]time.Time]{},
 	}
-	for i := range pages {
-		p := &pages[i]
+	var packer findingPacker
+	for i := range places {
+		p := &places[i]
 		if p.Status == Ignored {
 			continue
 		}
 		v := p.verdict(pol, now)
-		for n := range p.Access {
-			p.Access[n].AllowedBy = v.AllowedBy[n]
-		}
+		j.allowedBy[p.place()] = v.AllowedBy
 		for _, grant := range v.Matched {
 			j.matched[grant] = true
 		}
@@ -89,70 +49,145 @@ func judge(pol *policy.Policy, pages []Page, now time.Time) judgement {
 			s := p.subject(&p.Access[u.Holder])
 			j.undecided[findingKey{s.key(), u.Rule}] = true
 			if u.Message != "" {
-				j.doubts[s.key().Person()] = nameOf(s) + ": " + u.Message
+				j.doubts[s.person()] = s.name() + ": " + u.Message
 			}
 		}
-		if n := len(j.findings) + len(v.Violations); n > cap(j.findings) && i > len(pages)/20 {
-			// Room for as many again on the other Pages, since growing in steps would need it twice over.
-			j.findings = slices.Grow(j.findings, n*len(pages)/(i+1)*21/20-len(j.findings))
-		}
 		for _, violation := range v.Violations {
-			f, w := p.finding(pol, violation), j.words
-			f.Message, f.Remedy, f.Tasks, f.Allowed = text.Pooled(w, f.Message), text.Pooled(w, f.Remedy), w.List(f.Tasks), w.List(f.Allowed)
-			j.findings = append(j.findings, f)
+			j.findings = append(j.findings, packer.pack(p.finding(pol, violation)))
 		}
 		for _, violation := range v.Accepted {
-			j.accepted = append(j.accepted, p.finding(pol, violation))
+			j.accepted = append(j.accepted, packer.pack(p.finding(pol, violation)))
 			j.used[violation.Acceptance] = true
 		}
 	}
 	return j
 }
 
-func sortFindings(findings []Finding) []Finding {
-	sort.Slice(findings, func(i, j int) bool { // slices.SortFunc would copy both for each comparison
-		a, b := &findings[i], &findings[j]
-		if a.Severity != b.Severity {
-			return a.Severity > b.Severity
-		}
-		return cmp.Or(a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule)) < 0
-	})
+func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
+	holders := make([]policy.Holder, len(p.Access))
+	for i := range p.Access {
+		holders[i] = p.Access[i].holder()
+	}
+	return p.place().Judge(pol, holders, p.Status == Complete, now)
+}
+
+// findingsOn returns the open findings of one place, without their age.
+func findingsOn(pol *policy.Policy, p *Page, now time.Time) (findings []Finding) {
+	for _, v := range p.verdict(pol, now).Violations {
+		findings = append(findings, p.finding(pol, v))
+	}
 	return findings
 }
 
-// markFixed judges each changed Page again as its read-backs show it, since a
-// removal can end more findings than the one that caused it.
-func markFixed(pol *policy.Policy, r *Result, now time.Time) {
-	index, changed := indexPages(r.Pages), map[place.Place]*Page{}
-	for _, a := range r.Actions {
-		if a.Status == Done {
-			k := a.key()
-			changed[k.Place] = cmp.Or(changed[k.Place], index[k.Place]).with(k, a.Observed)
-		}
-	}
-	left := map[findingKey]bool{}
-	for _, p := range changed {
-		for _, f := range judge(pol, []Page{*p}, now).findings {
-			left[f.identity()] = true
-		}
-	}
-	for i := range r.Findings {
-		f := &r.Findings[i]
-		f.Fixed = changed[f.key().Place] != nil && f.Rule != policy.PageGone && !left[f.identity()]
-	}
-}
-
-func nameOf(s Subject) string {
-	if s.Holder == "" {
-		return cmp.Or(s.PageName, "Page "+string(s.Page))
-	}
-	return cmp.Or(s.HolderName, "Holder "+string(s.Holder))
-}
-
-// offending returns the tasks of one holder that no rule on the Page allows.
-func offending(pol *policy.Policy, k place.Place, h policy.Holder, now time.Time) (tasks []policy.Task) {
-	for _, v := range verdictOn(pol, k, []policy.Holder{h}, false, now).Violations {
+// offending returns the tasks of one holder that no rule in the place allows.
+func offending(pol *policy.Policy, at place.Place, h policy.Holder, now time.Time) (tasks place.Tasks) {
+	for _, v := range at.Judge(pol, []policy.Holder{h}, false, now).Violations {
 		tasks = append(tasks, v.Tasks...)
 	}
 	return tasks
+}
+
+// remarks warns of the checks that the directory or the roster could not answer.
+func (j judgement) remarks() (notes remarks) {
+	byRule, doubted := map[policy.Rule]int{}, 0
+	for k := range j.undecided {
+		byRule[k.rule]++
+		if k.rule == policy.Leaver && j.doubts[k.Person()] != "" {
+			doubted++
+		}
+	}
+	for check := range rule.All() {
+		if n := byRule[policy.Rule(check.Name)]; n > 0 && check.Needs != "" {
+			notes.warn("The directory gives no %s for %s, so %s is neither passed nor failed there. See the People sheet",
+				check.Needs, text.Count(n, "assignment"), check.Name)
+		}
+	}
+	if n := byRule[policy.Denied] + byRule[policy.Leaver] - doubted; n > 0 {
+		notes.warn("The directory gives no address for some holders, so %s of deny or the roster can neither pass nor fail. "+
+			"See the People sheet, and have Meta give those addresses", text.Count(n, "check"))
+	}
+	if doubts := slices.Sorted(maps.Values(j.doubts)); len(doubts) > 0 {
+		notes.warn("The roster cannot tell whether %s left. %s", text.Count(len(doubts), "holder"), text.Some(doubts, 3))
+	}
+	return notes
+}
+
+// finding words a violation on p.
+func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
+	f := Finding{
+		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
+		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
+		Cause: v.Cause, EarlierAddress: v.Earlier, WouldBe: v.WouldBe,
+	}
+	what := v.Message
+	var groups []string
+	if v.Holder >= 0 {
+		a := &p.Access[v.Holder]
+		f.Subject, f.Held, f.Status = p.subject(a), a.Tasks, a.Status
+		what, f.Cause = a.reword(v)
+		groups = p.groupsGiving(f.key(), f.Tasks)
+		if len(a.Via) > 0 {
+			f.Via, what = a.Via, what+", with access through "+text.Groups(a.Via)
+		}
+	}
+	f.Message, f.Remedy = f.name()+" "+what+".", f.remedy(groups)
+	f.markAccepted(v.Acceptance)
+	if f.forbidsAllAccess() {
+		if lines := mentions(pol, f.Holder, p.Access[v.Holder].Email, v.Earlier); len(lines) > 0 {
+			f.Remedy += " The policy still names them on " + text.Lines(lines) + "."
+		}
+	}
+	return f
+}
+
+// mentions returns the lines of the policy that give a holder anything, by ID or one of the addresses.
+func mentions(pol *policy.Policy, holder policy.ID, addresses ...string) []int {
+	lines := pol.Mentions(string(holder))
+	for _, address := range addresses {
+		lines = append(lines, pol.Mentions(address)...)
+	}
+	slices.Sort(lines)
+	return slices.Compact(lines)
+}
+
+// reword adds to a violation what Meta says of the holder, which the policy does not know.
+func (a *Access) reword(v policy.Violation) (message, cause string) {
+	switch {
+	case a.IsRequest():
+		tasks, why := cmp.Or(text.Join(v.Tasks), "access"), cmp.Or(rule.Of(v.Rule).Request, "no rule allows")
+		return fmt.Sprintf("has a pending request for %s, which %s", tasks, why), v.Cause
+	case a.deactivated():
+		return v.Message + "; the account is deactivated, and keeps its role", v.Cause
+	case v.Rule == policy.NoTwoFactor && a.TwoFactorStatus != "":
+		says := fmt.Sprintf(" (Meta says %.40q)", a.TwoFactorStatus)
+		return v.Message + says, v.Cause + says
+	}
+	return v.Message, v.Cause
+}
+
+const removeMember = "Remove them from the portfolio by hand, since membership keeps ad accounts and Instagram open."
+
+// remedy is given the asset groups from which offending tasks come.
+func (f *Finding) remedy(groups []string) string {
+	r := rule.Of(f.Rule)
+	switch {
+	case isRequest(f.Kind, f.Status) && r.Class != rule.Vocabulary:
+		return "Decline or withdraw the request by hand, or allow the access in the policy."
+	case f.EarlierAddress != "":
+		return "Find out whether this is still the same person, then remove them by hand or correct the entry for that address."
+	case r.ForbidsAllAccess() && f.place().IsPortfolio():
+		return removeMember
+	case !r.Written:
+		return r.Remedy
+	}
+	do := "Remove them from the Page"
+	if len(f.remaining()) > 0 {
+		do = "Take away " + text.Join(f.Tasks)
+	}
+	if len(groups) > 0 {
+		do += " by hand, starting with " + text.Groups(groups)
+	} else if !f.writable() || len(f.Via) > 0 {
+		do += " by hand"
+	}
+	return do + ", or " + r.Remedy + "."
 }

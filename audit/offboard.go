@@ -20,76 +20,54 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	if err != nil {
 		return nil, badInput("the person to offboard: %w", err)
 	}
-	if err := writes.check(pol); err != nil {
-		return nil, err
-	}
-	a, meta := a.open()
-	defer meta.Close()
-	req := offboardRequest(pol)
-	// Only the directory ties an address to an ID, and one business's ID to another's.
-	req.needDirectory = req.needDirectory || query.Address != "" || len(pol.Businesses) > 1
-	if err := connect(meta, req.Businesses); err != nil {
-		return nil, err
-	}
-	past, err := recall(a.History)
+	s, err := a.open(offboardRequest(pol, query), writes)
 	if err != nil {
 		return nil, err
 	}
-	// Who is meant shows only in the reading, and a mistyped name must leave no run behind.
-	got := a.read(ctx, meta, req, past)
-	if !got.answered("") && !got.complete() {
+	defer s.close()
+	past, _, err := recall(s.History)
+	if err != nil {
+		return nil, err
+	}
+	// Who is meant shows only in a reading, and a mistyped name must leave no run behind.
+	got := s.look(ctx, s.req, past)
+	if !got.answered() && !got.complete() {
 		return nil, errors.New("no Page could be read, so nothing is known of that person:\n" + strings.Join(got.problems, "\n"))
 	}
-	runs, err := runsSoFar(a.History)
+	meant, err := identify(query, got, past, writes.Revoke)
 	if err != nil {
 		return nil, err
 	}
-	meant, err := identify(query, got, past, runs, writes.Revoke)
-	if err != nil {
+	by := s.readRoster(pol).withAddresses(past.timeline)
+	if err := s.begin(Run{Kind: KindOffboard, Holders: meant.subjects()}, by); err != nil {
 		return nil, err
 	}
-	pol, unstaffed := a.readRoster(withAddresses(pol, past.timeline))
-	res, err := a.begin(Run{Kind: KindOffboard, Holders: meant.subjects()}, pol, writes.Revoke)
-	if err != nil {
-		return nil, err
-	}
-	w := a.writer(meta, past.journal, res)
-	if slices.ContainsFunc(past.journal.writes, func(w Action) bool { return w.Status == Unverified }) {
-		if got, res.Settled, err = w.settleAndRead(ctx, req, past, pol.Businesses); err != nil {
+	if len(past.journal.unsettled()) > 0 {
+		if got, past, err = s.read(ctx, past); err != nil {
 			return nil, err
 		}
 	}
-	got.show(res)
-	res.keepOnly(meant.has)
-	observePages(past.timeline, res)
-	notes := past.remarks
-	p, doubts := past.planner(pol, got, a.now(), w.salt, writes.MaxChanges)
-	p.offboarding = true
-	notes.warnings = append(notes.warnings, unstaffed.problems...) // here the roster only tells who counts as an admin who stays
-	notes.add(got.remarks, coverage(Scope{}, got), doubts)
-	if pol.Revoke.Enabled {
-		res.Actions = p.planOffboarding(meant, got.pages, past)
-	}
-	if writes.Revoke {
-		trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
-		notes.add(trouble)
-		if err != nil {
-			return res.unrecorded(notes, err)
-		}
+	s.res.takeReading(got)
+	s.res.keepOnly(meant.has)
+	planner := s.planner(past, got, s.res.Places())
+	// Here the roster only tells who counts as an admin who stays.
+	s.notes.add(past.remarks, remarks{warnings: by.problems}, got.remarks, scopeProblems(Scope{}, got), planner.selves.remarks)
+	if err := s.write(ctx, planner.planOffboarding(meant), got); err != nil {
+		return s.abandon(err)
 	}
 	var gaps []gap
-	if res.Offboard, gaps, err = meant.account(a.History, res, past.journal, pol, got); err != nil {
-		return res.unrecorded(notes, err)
-	}
-	notes.add(warnOfGaps(gaps), res.Offboard.unconfirmed(indexPages(res.Places())))
-	return a.finish(res, meta, notes, pol, nil)
+	s.res.Offboard, gaps = meant.account(s.History, past, got, s.res)
+	s.notes.add(warnOfGaps(gaps), s.res.Offboard.unconfirmed(got.index))
+	return s.record(nil)
 }
 
 // offboardRequest tries every way onto a Page, and insists on those that the policy audits.
-func offboardRequest(pol *policy.Policy) request {
+func offboardRequest(pol *policy.Policy, person who.Query) request {
 	req := requestFor(pol, Scope{})
 	req.Businesses, req.Also, req.Portfolio = pol.Businesses, []policy.Kind{policy.Direct, policy.AssetGroup}, true
 	req.Optional, req.Needed = true, pol.AlsoAudit
+	// Only the directory ties an address to an ID, and one business's ID to another's.
+	req.needDirectory = req.needDirectory || person.Address != "" || len(pol.Businesses) > 1
 	return req
 }
 
@@ -108,21 +86,24 @@ func (r *Result) keepOnly(keep func(timeline.Key) bool) {
 }
 
 // planOffboarding plans to take the person off each Page.
-func (p planner) planOffboarding(meant leaver, pages []Page, past memory) []Action {
+func (p planner) planOffboarding(meant leaver) plan {
+	actions := []Action{}
+	if !p.pol.Revoke.Enabled {
+		return plan{actions: actions}
+	}
+	p.offboarding = true
 	removals := func(page *Page) (actions []Action) {
 		for i := range page.Access {
 			if s := page.subject(&page.Access[i]); meant.has(s.key()) && s.writable() {
-				actions = append(actions, Action{
-					Change: Change{Subject: s, Before: page.Access[i].Tasks, After: []policy.Task{}}, Status: Planned, Reason: "offboarding of " + meant.name,
-				})
+				change := Change{Subject: s, Before: page.Access[i].Tasks, After: []policy.Task{}}
+				actions = append(actions, Action{Change: change, Status: Planned, Reason: "offboarding of " + meant.name})
 			}
 		}
 		return actions
 	}
-	p.countUnread(pages, past, removals)
-	actions := []Action{}
-	for i := range pages {
-		actions = append(actions, removals(&pages[i])...)
+	p.countUnread(p.got.pages, removals)
+	for i := range p.got.pages {
+		actions = append(actions, removals(&p.got.pages[i])...)
 	}
-	return p.plan(pages, actions)
+	return p.plan(actions)
 }

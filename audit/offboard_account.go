@@ -15,43 +15,32 @@ import (
 
 // account says what became of each thing that the person has held since the last
 // audit before they were first offboarded. res has tonight's reading and writes.
-func (l leaver) account(h History, res *Result, book *journal, pol *policy.Policy, got reading) (*Offboarding, []gap, error) {
+func (l leaver) account(h History, past baseline, got reading, res *Result) (*Offboarding, []gap) {
 	t := &timeline.Timeline{Everyone: true, Only: l.has}
-	runs, err := runsSoFar(h)
-	if err != nil {
-		return nil, nil, err
-	}
-	earlier := book.where(func(w *Action) bool { return w.Run != res.Run.ID && l.has(w.key()) })
-	gaps := replay{after: l.began(runs) - 1}.into(t, h, runs, earlier)
-	observePages(t, res)
+	theirs := past.journal.where(func(w *Action) bool { return l.has(w.key()) })
+	// Tonight's run is among them only for the writes that it settled, since it has recorded no reading yet.
+	gaps := replay{history: h, runs: append(slices.Clip(past.runs), res.Run), journal: theirs, from: l.began(past.runs)}.into(t)
+	observePlaces(t, &res.Run, res.Places())
+	observeActions(t, res.Run, res.Actions)
+	theirs = append(theirs, journal(res.Actions).where((*Action).sent)...)
 	actions := map[timeline.Key]*Action{}
 	for i := range res.Actions {
-		a := &res.Actions[i]
-		actions[a.key()] = a
-		if a.overtakenAtWrite() {
-			observeLook(t, a)
-		} else if a.Entry != 0 {
-			observeIntent(t, a)
-			if a.Status != Unverified {
-				observeOutcome(t, a, res.Run.ID)
-			}
-		}
+		actions[res.Actions[i].key()] = &res.Actions[i]
 	}
 	o := &Offboarding{Person: l.name, Holdings: []Holding{}, Unseen: l.unseen(got), PolicyLines: []int{}}
-	places := indexPages(res.Places())
 	for k, track := range t.Tracks() {
-		if holding, had := holdingOf(track, places[k.Place], actions[k], book); had {
+		if holding, had := holdingOf(track, got.index[k.Place], actions[k], theirs); had {
 			o.Holdings = append(o.Holdings, holding)
 		}
 	}
 	rank := map[Outcome]int{Undecided: 1, Removed: 2}
 	slices.SortFunc(o.Holdings, func(a, b Holding) int { return cmp.Or(rank[a.Outcome]-rank[b.Outcome], a.key().Compare(b.key())) })
 	for k, p := range l.ids {
-		o.PolicyLines = append(o.PolicyLines, mentions(pol, k.Holder, p.Addresses...)...)
+		o.PolicyLines = append(o.PolicyLines, mentions(got.req.pol, k.Holder, p.Addresses...)...)
 	}
 	slices.Sort(o.PolicyLines)
 	o.PolicyLines = slices.Compact(o.PolicyLines)
-	return o, gaps, nil
+	return o, gaps
 }
 
 // began returns the last audit of the whole policy before the person's first offboarding, or else the first run.
@@ -69,7 +58,7 @@ func (l leaver) began(runs []Run) RunID {
 }
 
 // holdingOf goes by a holder's track on one place, which is nil if it was not read tonight.
-func holdingOf(track *timeline.Track, place *Page, action *Action, book *journal) (h Holding, had bool) {
+func holdingOf(track *timeline.Track, page *Page, action *Action, writes journal) (h Holding, had bool) {
 	now := track.Now()
 	held := now
 	if now.Gone {
@@ -79,21 +68,23 @@ func holdingOf(track *timeline.Track, place *Page, action *Action, book *journal
 		held = track.Stretches[len(track.Stretches)-2]
 	}
 	h = Holding{Subject: Subject(held.Subject), Tasks: append([]policy.Task{}, held.Tasks...), Via: []string{}, Outcome: Outstanding}
-	h.Link = h.key().SettingsURL(h.Kind)
+	h.Link = h.place().SettingsURL(h.Kind)
 	var row *Access
-	if place != nil {
-		row = place.find(h.key())
+	if page != nil {
+		row = page.find(h.key())
 	}
 	switch {
 	case now.Gone && now.Cause != nil:
-		w := book.entry(now.Cause.Entry)
+		w := writes.entry(now.Cause.Entry)
 		h.Outcome, h.Gone = Removed, w.ReadBack
 		h.Proof = fmt.Sprintf("Removed by run %d; the read-back at %s no longer showed them.", w.Run, w.ReadBack.Format(time.RFC3339))
 	case now.Gone:
 		h.Outcome, h.Gone = Removed, now.From.Time
-		h.Proof = fmt.Sprintf("Removed by hand. Run %d at %s read the list whole, and they were not on it.", now.From.Run, h.Gone.Format(time.RFC3339))
+		h.Proof = fmt.Sprintf("Removed by hand. Run %d at %s read the list whole, and they were not on it.",
+			now.From.Run, h.Gone.Format(time.RFC3339))
 	case row == nil:
-		h.Outcome, h.Proof = Undecided, fmt.Sprintf("Run %d was the last to see this, and it could not be read again now. Look at it by hand.", now.Last.Run)
+		h.Outcome = Undecided
+		h.Proof = fmt.Sprintf("Run %d was the last to see this, and it could not be read again now. Look at it by hand.", now.Last.Run)
 	default:
 		h.Via, h.Proof = row.Via, leftToDo(h.Subject, row, action)
 	}
@@ -104,7 +95,7 @@ func leftToDo(s Subject, row *Access, a *Action) string {
 	switch {
 	case s.Kind == policy.Invitee:
 		return "Cancel the invitation by hand."
-	case s.Page == "":
+	case s.place().IsPortfolio():
 		return removeMember
 	case s.Kind == policy.Direct:
 		return "Remove the direct role by hand, in the Page's own settings."
@@ -169,8 +160,9 @@ func (l leaver) unseen(got reading) []string {
 // unconfirmed makes the run partial where it tried a place in which the person was last seen, and could not tell.
 func (o *Offboarding) unconfirmed(tried map[place.Place]*Page) (notes remarks) {
 	for _, h := range o.Holdings {
-		if p := tried[h.key().Place]; h.Outcome == Undecided && p != nil && (p.isPortfolio() || p.Status == Complete) {
-			notes.problem(fmt.Sprint("holding", h.key()), fmt.Sprintf("Whether they still have access to %s could not be read. Cure what is listed as not seen, and run this again", text.Named(p.Name, p.ID)))
+		if p := tried[h.place()]; h.Outcome == Undecided && p != nil && (h.place().IsPortfolio() || p.Status == Complete) {
+			notes.problem(fmt.Sprint("holding", h.key()), "Whether they still have access to %s could not be read. "+
+				"Cure what is listed as not seen, and run this again", text.Named(p.Name, p.ID))
 		}
 	}
 	return notes

@@ -16,16 +16,18 @@ import (
 // A leaver is one person, who has an ID of their own in each business.
 type leaver struct {
 	name string
-	ids  map[timeline.PersonKey]who.Person // on no Page
+	ids  map[timeline.PersonKey]who.Person
 	// lookalikes may be the same person, but nothing proves it.
 	lookalikes []who.Person
 	// unmatched have no address at Meta, in a business where the person was not found.
 	unmatched []who.Person
 }
 
-func (l leaver) has(k timeline.Key) bool {
-	_, has := l.ids[k.Person()]
-	return has
+func (l leaver) has(k timeline.Key) bool { return l.is(k.Person()) }
+
+func (l leaver) is(k timeline.PersonKey) bool {
+	_, is := l.ids[k]
+	return is
 }
 
 func (l leaver) subjects() (subjects []Subject) {
@@ -36,7 +38,7 @@ func (l leaver) subjects() (subjects []Subject) {
 }
 
 // identify finds out who is meant. A write takes nothing but an ID or a current address.
-func identify(q who.Query, got reading, past memory, runs []Run, toWrite bool) (leaver, error) {
+func identify(q who.Query, got reading, past baseline, toWrite bool) (leaver, error) {
 	c := takeCensus(got, past)
 	found := q.Find(c.people)
 	if len(found) == 0 {
@@ -50,15 +52,17 @@ func identify(q who.Query, got reading, past memory, runs []Run, toWrite bool) (
 	case sharing(sure):
 		return leaver{}, badInput("several people have that address; nothing was changed. Give the ID of one of: %s", who.List(sure))
 	case len(sure) > 0:
-		return c.leaver(c.withOthersOf(sure, runs)), nil
+		return c.leaver(c.withOthersOf(sure, past.runs)), nil
 	case toWrite && q.Address == "":
-		return leaver{}, badInput("a name is not enough to remove anybody; nothing was changed. Give the ID or address of one of: %s", who.List(found))
+		return leaver{}, badInput("a name is not enough to remove anybody; nothing was changed. Give the ID or address of one of: %s",
+			who.List(found))
 	case toWrite:
-		return leaver{}, badInput("Meta does not give that address for anybody now; nothing was changed. Give the ID of one of those who had it: %s", who.List(found))
+		return leaver{}, badInput("Meta does not give that address for anybody now; nothing was changed. "+
+			"Give the ID of one of those who had it: %s", who.List(found))
 	}
 	first := max(slices.IndexFunc(found, c.holds), 0)
-	l := c.leaver(c.withOthersOf(found[first:first+1], runs))
-	if slices.ContainsFunc(found, func(p who.Person) bool { return !l.is(p) }) {
+	l := c.leaver(c.withOthersOf(found[first:first+1], past.runs))
+	if slices.ContainsFunc(found, func(p who.Person) bool { return !l.is(p.PersonKey) }) {
 		return leaver{}, badInput("%.80q fits several people. Give the ID or address of one of: %s", q.Text, who.List(found))
 	}
 	return l, nil
@@ -78,18 +82,20 @@ func (c census) withOthersOf(sure []who.Person, runs []Run) []who.Person {
 	known := map[timeline.PersonKey]bool{}
 	for _, r := range runs {
 		if slices.ContainsFunc(r.Holders, func(h Subject) bool {
-			return slices.ContainsFunc(sure, func(s who.Person) bool { return s.PersonKey == h.key().Person() })
+			return slices.ContainsFunc(sure, func(s who.Person) bool { return s.PersonKey == h.person() })
 		}) {
 			for _, h := range r.Holders {
-				known[h.key().Person()] = true
+				known[h.person()] = true
 			}
 		}
 	}
 	same := only(c.people, func(p who.Person) bool {
 		return slices.ContainsFunc(sure, func(s who.Person) bool {
 			// The address of somebody who is gone may have been given to somebody else.
-			vouched := c.holds(s) && c.holds(p) || text.Fold(s.Name()) == text.Fold(p.Name()) && !c.holds(p) || p.Edge == policy.Invitee
-			return vouched && c.address(s) != "" && c.address(s) == c.address(p) && (p.Business != s.Business || p.Edge != s.Edge)
+			goneNamesake := text.Fold(s.Name()) == text.Fold(p.Name()) && !c.holds(p)
+			vouched := c.holds(s) && c.holds(p) || goneNamesake || p.Edge == policy.Invitee
+			sameAddress := c.address(s) != "" && c.address(s) == c.address(p)
+			return vouched && sameAddress && (p.Business != s.Business || p.Edge != s.Edge)
 		})
 	})
 	unique := only(same, func(p who.Person) bool {
@@ -112,9 +118,10 @@ func (c census) leaver(sure []who.Person) leaver {
 					return slices.ContainsFunc(s.Addresses, func(b string) bool { return strings.EqualFold(a, b) })
 				})
 		}
-		if c.holds(p) && !l.is(p) && slices.ContainsFunc(sure, alike) {
+		foundThere := slices.ContainsFunc(sure, func(s who.Person) bool { return s.Business == p.Business && s.Edge == "" })
+		if c.holds(p) && !l.is(p.PersonKey) && slices.ContainsFunc(sure, alike) {
 			l.lookalikes = append(l.lookalikes, p)
-		} else if c.silent[p.PersonKey] && c.address(p) == "" && !slices.ContainsFunc(sure, func(s who.Person) bool { return s.Business == p.Business && s.Edge == "" }) {
+		} else if c.silent[p.PersonKey] && c.address(p) == "" && !foundThere {
 			l.unmatched = append(l.unmatched, p)
 		}
 	}
@@ -128,7 +135,55 @@ func unreadHint(got reading) string {
 	return fmt.Sprintf(", but not everything could be read now: %s", got.problems[0])
 }
 
-func (l leaver) is(p who.Person) bool {
-	_, is := l.ids[p.PersonKey]
-	return is
+// A census is everyone whom tonight's reading or the history knows.
+type census struct {
+	people []who.Person
+	// present has the address that Meta gives now, or "", for each who holds anything.
+	present map[timeline.PersonKey]string
+	// silent holds the people in a business of whom some row has no address.
+	silent map[timeline.PersonKey]bool
+}
+
+func takeCensus(got reading, past baseline) census {
+	c, all := census{present: map[timeline.PersonKey]string{}, silent: map[timeline.PersonKey]bool{}}, &timeline.Timeline{}
+	for k, p := range past.timeline.People() {
+		all.SetPerson(k, p)
+	}
+	for _, p := range past.pages {
+		all.RecordIdentities(p.reading())
+	}
+	for _, p := range got.places {
+		all.RecordIdentities(p.reading())
+		for i := range p.Access {
+			k := p.subject(&p.Access[i]).person()
+			c.present[k] = cmp.Or(text.Fold(p.Access[i].Email), c.present[k])
+			if a := &p.Access[i]; a.Email == "" && k.Edge == "" && a.mayBePerson() {
+				c.silent[k] = true
+			}
+		}
+	}
+	for k, p := range all.People() {
+		if k.Edge != policy.Partner {
+			c.people = append(c.people, who.Person{PersonKey: k, Person: p})
+		}
+	}
+	slices.SortFunc(c.people, func(a, b who.Person) int { return a.Compare(b.PersonKey) })
+	return c
+}
+
+// address is the one that Meta gives now or, for somebody who holds nothing any more, gave last.
+func (c census) address(p who.Person) string {
+	if now, present := c.present[p.PersonKey]; present {
+		return now
+	}
+	return text.Fold(p.Address())
+}
+
+func only(people []who.Person, keep func(who.Person) bool) []who.Person {
+	return slices.DeleteFunc(slices.Clone(people), func(p who.Person) bool { return !keep(p) })
+}
+
+func (c census) holds(p who.Person) bool {
+	_, present := c.present[p.PersonKey]
+	return present
 }

@@ -4,7 +4,103 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/pageaudit/pageaudit/policy"
 )
+
+// A Period is what a History holds about a row of days. Days are written as
+// 2006-01-02, and begin and end in Timezone. Its lists are oldest first.
+type Period struct {
+	From     string    `json:"from"`
+	To       string    `json:"to"`
+	Timezone string    `json:"timezone"`
+	Created  time.Time `json:"created"`
+
+	Days []PeriodDay `json:"days"`
+	Runs []Run       `json:"runs"`
+	// Findings holds all that had not ended when the period began, and had begun when it ended.
+	Findings []PeriodFinding `json:"findings"`
+	Writes   []PeriodWrite   `json:"writes"`
+	Reviews  []PeriodReview  `json:"reviews"`
+	Policies []PeriodPolicy  `json:"policies"`
+	// BlindSpots holds those of any audit in the period.
+	BlindSpots []string `json:"blind_spots"`
+	// Damaged holds the runs, of any day, that did not load whole. What they found is left out.
+	Damaged []RunID `json:"damaged"`
+
+	// Database, Head and Report are for the caller to set: the data folder's
+	// identity, the newest digest of its chain, and the path of the workbook.
+	Database string `json:"database"`
+	Head     string `json:"head"`
+	Report   string `json:"report"`
+}
+
+// A PeriodDay tells how far the best audit that started on a day got.
+type PeriodDay struct {
+	Day string `json:"day"`
+	// Audit is "complete" or "partial" for an audit of the whole policy, or else
+	// "scoped", "failed", "interrupted" or "running". Without any audit it is "none",
+	// "before the history", "not yet" (today) or "to come".
+	Audit string `json:"audit"`
+	Run   RunID  `json:"run,omitempty"`
+	// Dropped is what any audit of the day found to be no longer covered.
+	Dropped []Dropped `json:"dropped"`
+}
+
+// A PeriodFinding is one finding from its beginning to its end. Access that was
+// gone and is back has two.
+type PeriodFinding struct {
+	// Rule, Subject and Message are the last up to the period's end, and Severity
+	// the highest. A finding that only a killed run saw has no severity.
+	Rule     policy.Rule     `json:"rule"`
+	Severity policy.Severity `json:"severity,omitzero"`
+	Subject
+	Message string `json:"message"`
+	// AtEnd is how it stood when the period ended, or stands now if it has not:
+	// "open", "unchecked", "accepted" or "dropped", or else the same as How.
+	AtEnd string `json:"at_end"`
+	// LastSeen and Ended can lie after the period.
+	Began    Sighting `json:"began"`
+	LastSeen Sighting `json:"last_seen"`
+	Ended    Sighting `json:"ended,omitzero"`
+	// How it ended: "corrected", "fixed by a write", "now allowed", "replaced", "gone
+	// and back", "not raised again", or just "resolved" where the run did not record which.
+	How string `json:"how,omitempty"`
+	// Days counts the midnights up to Ended, or if it has not ended, up to the period's end or today.
+	Days int `json:"days"`
+	// Course tells what else happened to it, in whole sentences.
+	Course []string `json:"course"`
+}
+
+// A PeriodWrite is a write that was sent in the period, in its latest state.
+type PeriodWrite struct {
+	Action
+	// Command is the kind of the run that sent it, and UndoneBy the restore that put the access back.
+	Command  RunKind `json:"command"`
+	UndoneBy RunID   `json:"undone_by,omitempty"`
+}
+
+// A PeriodReview is a returned file that was recorded in the period.
+type PeriodReview struct {
+	Submission
+	// Rows counts those of the reviewed run, and Decided those that this file or an earlier one decided.
+	Rows    int `json:"rows"`
+	Decided int `json:"decided"`
+	// RunComplete is false if the reviewed run may lack rows.
+	RunComplete bool `json:"run_complete"`
+	// Scope is that of the reviewed run.
+	Scope Scope `json:"scope,omitzero"`
+}
+
+// A PeriodPolicy is a row of runs that used the same text of the policy.
+type PeriodPolicy struct {
+	File   string `json:"file"`
+	SHA256 string `json:"sha256"`
+	// First can lie before the period. Last does not lie after it, and Runs counts those within it.
+	First Sighting `json:"first"`
+	Last  Sighting `json:"last"`
+	Runs  int      `json:"runs"`
+}
 
 const longestPeriod = 10 // years
 
@@ -40,37 +136,32 @@ func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
 	case to.After(from.AddDate(longestPeriod, 0, 0)):
 		return nil, badInput("%s to %s is more than %d years; check the years, or split the period", c.from, c.to, longestPeriod)
 	}
-	runs, err := h.Runs()
+	history, err := replayOf(h)
 	if err != nil {
 		return nil, err
 	}
-	writes, err := h.Journal()
-	if err != nil {
-		return nil, err
-	}
-	writes = slices.DeleteFunc(writes, func(w Action) bool { return int(w.Run) > len(runs) }) // of a run that began just now
+	runs, writes := history.runs, history.journal
 	p := &Period{
 		From: c.from, To: c.to, Timezone: now.Location().String(), Created: stamp(now), Days: c.days(runs),
-		Runs: []Run{}, Writes: c.writes(runs, writes), Reviews: []PeriodReview{}, Policies: []PeriodPolicy{}, BlindSpots: []string{}, Damaged: []RunID{},
+		Runs: []Run{}, Writes: c.writes(runs, writes), Reviews: []PeriodReview{}, Policies: []PeriodPolicy{},
+		BlindSpots: []string{}, Damaged: []RunID{},
 	}
-	book, load := newLedger(c, h, runs, writes), findingsLoader(h)
-	for _, run := range runs {
-		res, damage := load(run.ID)
-		if damage != nil {
-			res = &Result{} // its summary and its writes are records of their own
+	t := newTracker(c, h)
+	for e := range writes.events(runs) {
+		t.enter(e)
+		if e.kind != runEnded {
+			continue
 		}
-		res.Run = run // it may have finished since
-		damage = cmp.Or(damage, book.enter(res, damage == nil))
-		files, err := h.Submissions(run.ID)
+		files, err := h.Submissions(e.run.ID)
 		if err != nil {
 			return nil, err
 		}
-		if damage = cmp.Or(damage, p.addReviews(c, h, run, files)); damage != nil {
-			p.Damaged = append(p.Damaged, run.ID)
+		if cmp.Or(t.damage, p.addReviews(c, h, *e.run, files)) != nil {
+			p.Damaged = append(p.Damaged, e.run.ID)
 		}
-		p.addRun(c, res)
+		p.addRun(c, t.current)
 	}
-	p.Findings = book.findings()
+	p.Findings = t.findings()
 	p.Policies = slices.DeleteFunc(p.Policies, func(v PeriodPolicy) bool { return v.Runs == 0 })
 	slices.SortStableFunc(p.Reviews, func(a, b PeriodReview) int { return a.Recorded.Compare(b.Recorded) })
 	return p, nil

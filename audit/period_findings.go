@@ -4,14 +4,16 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/pageaudit/pageaudit/internal/place"
 )
 
 // How a finding stands, and how it ends. These words are in the JSON and the workbook.
 const (
-	standsOpen      = "open"
-	standsUnchecked = "unchecked"
-	standsAccepted  = "accepted"
-	standsDropped   = "dropped"
+	stateOpen      = "open"
+	stateUnchecked = "unchecked"
+	stateAccepted  = "accepted"
+	stateDropped   = "dropped"
 
 	endedCorrected = "corrected"
 	endedAllowed   = "now allowed"
@@ -22,123 +24,200 @@ const (
 	endedUnraised  = "not raised again"
 )
 
-// A ledger follows each finding through every run of a History. It takes the
+// A tracker follows each finding through every run of a History. It takes the
 // runs' own word for what was found, and never judges again.
-type ledger struct {
+type tracker struct {
 	calendar
 	all []*episode
 	// live holds those that have not ended, and fixed those that writes have ended, by the Entry of each write.
 	live  map[findingKey]*episode
 	fixed map[int64][]*episode
-	// sent and settled hold the writes by the run that sent them, and the one that read their outcome.
-	sent, settled map[RunID][]*Action
-	pages         func(RunID) ([]*Page, error)
+	load  func(RunID) (*Result, error)
+	pages func(RunID) ([]*Page, error)
+	// current is the run in hand, with the writes that it has sent and why it did not load whole.
+	current *Result
+	sent    []*Action
+	damage  error
 }
 
 // An episode is a PeriodFinding in the making.
 type episode struct {
 	PeriodFinding
-	last     Finding
-	standing string
+	last  Finding
+	state string
 	// audit is the last one that spoke of it; 0 if only a write has.
 	audit RunID
 }
 
-func newLedger(c calendar, h History, runs []Run, writes []Action) *ledger {
-	l := &ledger{
-		calendar: c, live: map[findingKey]*episode{}, fixed: map[int64][]*episode{},
-		sent: map[RunID][]*Action{}, settled: map[RunID][]*Action{}, pages: pagesLoader(h),
+func newTracker(c calendar, h History) *tracker {
+	return &tracker{
+		calendar: c, load: findingsLoader(h), pages: pagesLoader(h),
+		live: map[findingKey]*episode{}, fixed: map[int64][]*episode{},
 	}
-	for i := range writes {
-		w := &writes[i]
-		in := w.settledIn(runs)
-		l.sent[w.Run], l.settled[in] = append(l.sent[w.Run], w), append(l.settled[in], w)
-	}
-	return l
 }
 
-// lasting is an identity that a finding keeps while it is accepted, so that a rest does not reset its age.
-func lasting(f Finding) findingKey {
-	f.Until = ""
-	return f.identity()
+func (t *tracker) enter(e event) {
+	switch e.kind {
+	case placesRead:
+		t.enterRun(*e.run)
+	case writeSent:
+		t.sent = append(t.sent, e.write)
+		t.intent(e.write, *e.run)
+	case outcomeRead:
+		t.outcome(e.write)
+	case runEnded:
+		t.endFixed(t.current)
+	}
 }
 
-// enter takes in one run, in the order in which it learnt things. Of one whose
-// findings did not load it takes only the writes.
-func (l *ledger) enter(r *Result, loaded bool) (damage error) {
-	id := r.Run.ID
-	for _, w := range l.settled[id] {
-		if w.Run != id {
-			l.outcome(w)
-		}
+// enterRun takes in what a run found. If that does not load, its summary and its writes still count.
+func (t *tracker) enterRun(run Run) {
+	t.sent = nil
+	if t.current, t.damage = t.load(run.ID); t.damage != nil {
+		t.current = &Result{}
 	}
-	if loaded && r.Run.Kind == KindAudit && r.Run.Status != RunInterrupted && r.Run.Status != RunRunning {
-		damage = l.audit(r)
+	t.current.Run = run // it may have finished since
+	if t.damage == nil && run.Kind == KindAudit && run.Status != RunInterrupted && run.Status != RunRunning {
+		t.damage = t.audit(t.current)
 	}
-	for _, w := range l.sent[id] {
-		l.intent(w, r.Run)
-		if slices.Contains(l.settled[id], w) {
-			l.outcome(w)
-		}
-	}
-	l.endFixed(r)
-	return damage
 }
 
-func (l *ledger) begin(f *Finding, at Sighting) *episode {
+func (t *tracker) begin(f *Finding, at Sighting) *episode {
 	e := &episode{PeriodFinding: PeriodFinding{Began: at, Course: []string{}}}
-	l.all, l.live[lasting(*f)] = append(l.all, e), e
+	t.all, t.live[f.keyIgnoringAcceptance()] = append(t.all, e), e
 	return e
 }
 
 // see notes that f was there.
-func (l *ledger) see(e *episode, f *Finding, at Sighting) {
+func (t *tracker) see(e *episode, f *Finding, at Sighting) {
 	if e.last.Rule != "" && e.last.Rule != f.Rule {
-		l.note(e, at, "moved from %s to %s", e.last.Rule, f.Rule)
+		t.note(e, at, "moved from %s to %s", e.last.Rule, f.Rule)
 	}
 	e.last, e.LastSeen = *f, at
-	if l.reaches(at.Time) {
+	if t.reaches(at.Time) {
 		e.Rule, e.Subject, e.Message, e.Severity = f.Rule, f.Subject, f.Message, max(e.Severity, f.Severity)
 	}
 }
 
-func (l *ledger) stand(e *episode, standing string, at Sighting) {
-	e.standing = standing
-	if !l.reaches(at.Time) {
+func (t *tracker) setState(e *episode, state string, at Sighting) {
+	e.state = state
+	if !t.reaches(at.Time) {
 		return
 	}
-	e.AtEnd = standing
+	e.AtEnd = state
 	// An acceptance also runs out when no audit is there to see it.
-	if standing == standsAccepted && e.last.Until < l.last() {
-		e.AtEnd = standsUnchecked
+	if state == stateAccepted && e.last.Until < t.last() {
+		e.AtEnd = stateUnchecked
 	}
 }
 
-func (l *ledger) end(e *episode, how string, at Sighting) {
+func (t *tracker) end(e *episode, how string, at Sighting) {
 	e.Ended, e.How = at, how
-	l.stand(e, how, at)
-	delete(l.live, lasting(e.last))
+	t.setState(e, how, at)
+	delete(t.live, e.last.keyIgnoringAcceptance())
 }
 
-func (l *ledger) note(e *episode, at Sighting, format string, args ...any) {
-	e.Course = append(e.Course, fmt.Sprintf("%s, run %d: %s.", l.dayOf(at.Time), at.Run, fmt.Sprintf(format, args...)))
+func (t *tracker) note(e *episode, at Sighting, format string, args ...any) {
+	e.Course = append(e.Course, fmt.Sprintf("%s, run %d: %s.", t.dayOf(at.Time), at.Run, fmt.Sprintf(format, args...)))
 }
 
 // findings returns those that touch the period.
-func (l *ledger) findings() []PeriodFinding {
+func (t *tracker) findings() []PeriodFinding {
 	list := []PeriodFinding{}
-	for _, e := range l.all {
-		until := l.last()
+	for _, e := range t.all {
+		until := t.last()
 		if e.How != "" {
-			until = l.dayOf(e.Ended.Time)
+			until = t.dayOf(e.Ended.Time)
 		}
-		if l.reaches(e.Began.Time) && until >= l.from {
-			e.Days = max(0, daysBetween(l.dayOf(e.Began.Time), until))
+		if t.reaches(e.Began.Time) && until >= t.from {
+			e.Days = max(0, daysBetween(t.dayOf(e.Began.Time), until))
 			list = append(list, e.PeriodFinding)
 		}
 	}
 	slices.SortStableFunc(list, func(a, b PeriodFinding) int {
-		return cmp.Or(cmp.Compare(a.Began.Run, b.Began.Run), cmp.Compare(b.Severity, a.Severity), a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule))
+		olderOrWorse := cmp.Or(cmp.Compare(a.Began.Run, b.Began.Run), cmp.Compare(b.Severity, a.Severity))
+		return cmp.Or(olderOrWorse, a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule))
 	})
 	return list
+}
+
+// intent takes in what a write tells of findings that no audit has recorded:
+// one that a restore brings back, or one that only a killed run saw.
+func (t *tracker) intent(w *Action, run Run) {
+	at := Sighting{Run: w.Run, Time: w.Sent}
+	open := func(f Finding, state, why string) {
+		f.Until = ""
+		if t.live[f.keyIgnoringAcceptance()] == nil {
+			e := t.begin(&f, at)
+			t.see(e, &f, at)
+			t.setState(e, state, at)
+			t.note(e, at, "%s", why)
+		}
+	}
+	if !w.restores() {
+		if run.Kind == KindAudit && run.Finished.IsZero() && w.Rule != "" {
+			f := Finding{Rule: w.Rule, Subject: w.Subject, Tasks: w.taken(), Message: w.Why}
+			open(f, stateOpen, "known only from the journal, since the run recorded no result")
+		}
+		return
+	}
+	state, what := stateOpen, "a restore put the access back"
+	if w.Status != Done {
+		state, what = stateUnchecked, "a restore may have put the access back"
+	}
+	for _, e := range t.fixed[w.Undoes] {
+		if w.mayHaveChanged() {
+			t.note(e, at, "%s; see the later row", what)
+			open(e.last, state, what)
+		}
+	}
+}
+
+// outcome ends the findings about access that a write was read back to have taken.
+func (t *tracker) outcome(w *Action) {
+	if w.Status != Done {
+		return
+	}
+	for k, e := range t.live {
+		f := &e.last
+		if k.Key != w.key() || len(f.Via) > 0 { // what a group gives does not show in a read-back
+			continue
+		}
+		trimmed := f.aboutAccess() && len(f.Tasks) > 0 && !place.Tasks(f.Tasks).Overlaps(w.Observed)
+		if len(w.Observed) == 0 || trimmed {
+			t.endBy(e, w)
+		}
+	}
+}
+
+// endFixed ends what else an audit's writes were judged to have ended, such as too many admins.
+func (t *tracker) endFixed(r *Result) {
+	for _, f := range r.Findings {
+		e := t.live[f.keyIgnoringAcceptance()]
+		if !f.Fixed || e == nil {
+			continue
+		}
+		by := slices.DeleteFunc(slices.Clone(t.sent), func(w *Action) bool {
+			return w.Status != Done || w.place() != f.place() || f.Holder != "" && w.key() != f.key()
+		})
+		if len(by) > 0 {
+			t.endBy(e, by...)
+		}
+	}
+}
+
+// endBy dates the end as the timeline does: a write that a later run found done
+// is done when it was sent, unless the access was still seen in between.
+func (t *tracker) endBy(e *episode, writes ...*Action) {
+	w := writes[len(writes)-1]
+	at := Sighting{Run: w.Run, Time: w.ReadBack, ReadBack: true}
+	if e.LastSeen.Run > w.Run {
+		at.Run = max(w.SettledBy, e.LastSeen.Run)
+	} else if w.settledIn() != w.Run {
+		at.Time = w.Sent
+	}
+	t.end(e, endedByWrite, at)
+	for _, w := range writes {
+		t.fixed[w.Entry] = append(t.fixed[w.Entry], e)
+	}
 }

@@ -13,60 +13,72 @@ import (
 
 // A planner decides which wanted changes may be made. It does no I/O.
 type planner struct {
-	pol        *policy.Policy
-	now        time.Time
-	skew       time.Duration
-	businesses businesses
-	timeline   *timeline.Timeline
+	pol *policy.Policy
+	// past has a timeline that has seen got.
+	past baseline
+	got  reading
 	// tokenMarks tells, by business, one token from another.
 	tokenMarks map[policy.ID]string
-	// staleSelves says, by business, why its self is not to be trusted.
-	staleSelves map[policy.ID]string
-	// clocks tells since when each holder's tasks have offended. Only an audit has them.
-	clocks map[timeline.Key]map[policy.Task]time.Time
-	// barred holds, on no Page, those who were leavers or denied when that could last be told.
-	barred map[timeline.PersonKey]bool
-	// belated holds those whose clocks began late.
-	belated map[timeline.Key]bool
-	caps    caps
+	selves     selfCheck
+	// clocks tells since when each holder's tasks have offended, and lateGrace whose began late. Only an audit has them.
+	clocks    map[timeline.Key]clocks
+	lateGrace map[timeline.Key]bool
+	caps      caps
 	// offboarding is set where somebody has named the one person to remove. The guards
 	// discovered and restored then do not hold.
 	offboarding bool
 }
 
-// planner returns one for the Pages that were just read, with the warnings about self.
-func (m memory) planner(pol *policy.Policy, got reading, now time.Time, salt string, maxChanges *int) (planner, remarks) {
-	stale, notes := m.checkSelves(pol, got, salt)
-	barred := map[timeline.PersonKey]bool{}
-	for k, f := range m.findings {
-		if barring(f.Rule) && f.Until == "" {
-			barred[k.Person()] = true
-		}
-	}
-	marks := map[policy.ID]string{}
+// newPlanner returns one for the Pages that were just read. salt keeps a token's mark from being compared across data folders.
+func newPlanner(pol *policy.Policy, past baseline, got reading, salt string, maxChanges *int) planner {
+	p := planner{pol: pol, past: past, got: got, tokenMarks: map[policy.ID]string{}, selves: checkSelves(pol, past.TokenOwners, got, salt)}
+	p.caps = caps{limits: pol.Revoke, once: maxChanges, assignments: countAssigned(got.pages...)}
 	for id, b := range got.businesses {
-		marks[id] = b.TokenMark(salt)
+		p.tokenMarks[id] = b.TokenMark(salt)
 	}
-	return planner{
-		pol: pol, now: now, skew: got.skew, businesses: got.businesses, timeline: m.timeline, tokenMarks: marks, staleSelves: stale, barred: barred,
-		caps: caps{limits: pol.Revoke, once: maxChanges, assignments: assigned(got.pages)},
-	}, notes
+	return p
 }
 
-// remedies returns the smallest change that ends each finding that a write
-// can end.
+// A plan is the actions of a run, each planned or held.
+type plan struct {
+	actions []Action
+	// recheck asks the guards again, of the Page as it is just before a write.
+	// Of the run's writes, those that are still to come are planned, a among them.
+	recheck func(a *Action, fresh *Page, writes []Action) hold
+}
+
+// planRemedies plans the writes that would end an audit's findings.
+func (p planner) planRemedies(compared comparison) plan {
+	if !p.pol.Revoke.Enabled {
+		return plan{actions: []Action{}}
+	}
+	p.clocks, p.lateGrace = clocksOf(p.pol, compared.carriedFindings, compared.findings), map[timeline.Key]bool{}
+	var gone []Page // those that are in scope only by their page_gone finding
+	for i := range compared.findings {
+		f := &compared.findings[i]
+		if f.Belated {
+			p.lateGrace[f.key()] = true
+		}
+		if f.Rule == policy.PageGone && p.got.index[f.place()] == nil && p.got.businesses[f.Business] != nil {
+			gone = append(gone, Page{ID: f.Page, Name: f.PageName, Business: f.Business, Status: Unreadable})
+		}
+	}
+	wanted := func(last *Page) []Action { return remedies(findingsOn(p.pol, last, p.got.now)) }
+	p.countUnread(p.got.pages, wanted)
+	p.countUnread(gone, wanted)
+	return p.plan(remedies(compared.findings))
+}
+
+// remedies returns the smallest change that ends each finding that a write can end.
 func remedies(findings []Finding) []Action {
 	actions := make([]Action, 0, len(findings))
-	var words text.Pool[policy.Task]
+	var pool actionPool
 	for i := range findings {
-		f := &findings[i]
-		if !f.revocable() || !f.writable() {
-			continue
+		if f := &findings[i]; f.revocable() && f.writable() {
+			change := Change{Subject: f.Subject, Before: f.Held, After: f.remaining()}
+			actions = append(actions, Action{Change: change, Status: Planned, Rule: f.Rule, Reason: string(f.Rule) + ": " + f.Message})
+			pool.share(&actions[len(actions)-1])
 		}
-		actions = append(actions, Action{
-			Change: Change{Subject: f.Subject, Before: f.Held, After: words.List(f.remaining())},
-			Status: Planned, Rule: f.Rule, Reason: text.Pooled(&words, string(f.Rule)+": "+f.Message),
-		})
 	}
 	return actions
 }
@@ -76,57 +88,56 @@ type hold struct {
 	guard  Guard
 	reason string
 	due    time.Time
-	// passing is set where the guard only cannot tell tonight.
-	passing bool
+	// transient is set where the guard only cannot tell tonight.
+	transient bool
 }
 
-func (a *Action) hold(h hold) {
-	if h.guard != "" {
-		a.Status, a.Guard, a.Reason = Held, h.guard, string(h.guard)+": "+h.reason
-		a.Due = h.due
+func holdBy(guard Guard, format string, args ...any) hold {
+	return hold{guard: guard, reason: fmt.Sprintf(format, args...)}
+}
+
+// forNow returns h as one that may well let go on a better night.
+func (h hold) forNow() hold {
+	h.transient = true
+	return h
+}
+
+func (h hold) holds() bool { return h.guard != "" }
+
+func (a *Action) hold(h hold) { holdAll([]*Action{a}, h) }
+
+func holdAll(actions []*Action, h hold) {
+	if !h.holds() {
+		return
+	}
+	reason := string(h.guard) + ": " + h.reason
+	for _, a := range actions {
+		a.Status, a.Guard, a.Reason, a.Due = Held, h.guard, reason, h.due
 	}
 }
 
-// plan holds each wanted action that a guard objects to. The guards that look
-// at one action come first, since the others count only what is left.
-func (p planner) plan(pages []Page, actions []Action) []Action {
-	index := indexPages(pages)
-	var reasons text.Pool[policy.Task]
-	byPage := map[place.Place][]*Action{}
-	for i := range actions {
-		a := &actions[i]
-		k := a.key().Place
-		if a.Status == Planned {
-			a.TokenEnv = p.businesses[a.Business].TokenEnv
-			p.spareWaiting(a)
-			a.hold(p.objection(a, index[k]))
-			a.Reason = text.Pooled(&reasons, a.Reason)
-		}
-		if a.Status == Planned {
-			byPage[k] = append(byPage[k], a)
+// plan takes the wanted actions over, and holds each that a guard objects to. The
+// guards that look at one action come first, since the others count only what is left.
+func (p planner) plan(actions []Action) plan {
+	var pool actionPool
+	demotions := map[*Page][]*Action{}
+	for _, a := range pendingOf(actions) {
+		page := p.got.index[a.place()]
+		a.TokenEnv = p.got.businesses[a.Business].TokenEnv
+		p.spareWaiting(a)
+		a.hold(p.objection(a, page))
+		pool.share(a)
+		if a.Status == Planned && a.demotes(page) {
+			demotions[page] = append(demotions[page], a)
 		}
 	}
-	for k, together := range byPage {
-		if !slices.ContainsFunc(together, func(a *Action) bool { return a.demotes(index[k]) }) {
-			continue
-		}
-		if h := p.adminFloor(index[k], together); h.guard != "" {
-			for _, a := range together {
-				if a.demotes(index[k]) {
-					a.hold(h)
-				}
-			}
-		}
+	for page, together := range demotions {
+		holdAll(together, p.adminFloor(page, together))
 	}
-	p.countBelated(actions)
+	p.countLateGrace(actions)
 	planned := pendingOf(actions)
-	if h := p.caps.check(len(planned)); h.guard != "" && len(planned) > 0 {
-		planned[0].hold(h)
-		for _, a := range planned[1:] {
-			a.Status, a.Guard, a.Reason, a.Due = Held, h.guard, planned[0].Reason, h.due // one text for all
-		}
-	}
-	return actions
+	holdAll(planned, p.caps.check(len(planned)))
+	return plan{actions, p.recheck}
 }
 
 func pendingOf(actions []Action) []*Action {
@@ -139,17 +150,12 @@ func pendingOf(actions []Action) []*Action {
 	return planned
 }
 
-// recheck asks the guards again, of the Page as it is just before the write.
-// pending are the run's writes still to come, a among them.
-func (p planner) recheck(a *Action, fresh *Page, pending []*Action) hold {
-	if h := p.objection(a, fresh); h.guard != "" || !a.demotes(fresh) {
+func (p planner) recheck(a *Action, fresh *Page, writes []Action) hold {
+	if h := p.objection(a, fresh); h.holds() || !a.demotes(fresh) {
 		return h
 	}
-	return p.adminFloor(fresh, slices.DeleteFunc(slices.Clone(pending), func(o *Action) bool { return o.key().Place != fresh.key() }))
+	return p.adminFloor(fresh, slices.DeleteFunc(pendingOf(writes), func(o *Action) bool { return o.place() != fresh.place() }))
 }
-
-// taken returns the tasks that a takes away.
-func (a *Action) taken() []policy.Task { return place.Tasks(a.Before).Without(a.After) }
 
 // demotes reports whether a takes full control from someone who is, or may be, a person.
 func (a *Action) demotes(page *Page) bool {
@@ -169,8 +175,8 @@ func (p planner) adminFloor(page *Page, together []*Action) hold {
 		}
 	}
 	if floor := max(p.pol.MinAdmins(page.Business, page.ID), 1); left < floor {
-		return hold{guard: guardMinAdmins, reason: fmt.Sprintf(
-			"this run's changes would leave the Page with %s whom the policy allows or protects, and it needs %d. Give an allowed person full control first", text.Count(left, "admin"), floor)}
+		return holdBy(guardMinAdmins, "this run's changes would leave the Page with %s whom the policy allows or protects, "+
+			"and it needs %d. Give an allowed person full control first", text.Count(left, "admin"), floor)
 	}
 	return hold{}
 }
@@ -182,8 +188,8 @@ func (p planner) rightfulAdmin(page *Page, holder *Access) bool {
 	// Doubt clears nobody: a bad export must not leave a leaver alone with the Page.
 	e, _ := p.pol.Employment(holder.Email)
 	unclear := holder.Email == "" || p.pol.Roster != nil && (!e.Listed || e.Doubt != "")
-	if p.barred[page.subject(holder).key().Person()] && unclear {
+	if p.past.banned[page.subject(holder).person()] && unclear {
 		return protected
 	}
-	return protected || policy.IsAdmin(place.Tasks(holder.Tasks).Without(offending(p.pol, page.key(), holder.holder(), p.now)))
+	return protected || policy.IsAdmin(place.Tasks(holder.Tasks).Without(offending(p.pol, page.place(), holder.holder(), p.got.now)))
 }

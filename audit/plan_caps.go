@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -33,12 +32,13 @@ func (c caps) check(planned int) hold {
 	}
 	switch {
 	case c.once != nil && n > *c.once:
-		return hold{guard: GuardMaxChanges, reason: fmt.Sprintf("%s would exceed --max-changes %d%s", changes, *c.once, cure)}
+		return holdBy(GuardMaxChanges, "%s would exceed --max-changes %d%s", changes, *c.once, cure)
 	case c.once != nil:
 	case n > c.limits.MaxChanges:
-		return hold{guard: GuardMaxChanges, reason: fmt.Sprintf("%s would exceed the cap of %d%s", changes, c.limits.MaxChanges, cure)}
+		return holdBy(GuardMaxChanges, "%s would exceed the cap of %d%s", changes, c.limits.MaxChanges, cure)
 	case n > 1 && float64(n)*100 > c.limits.MaxPercent*float64(c.assignments):
-		return hold{guard: GuardMaxPercent, reason: fmt.Sprintf("%s would exceed %g%% of the %d assignments read%s", changes, c.limits.MaxPercent, c.assignments, cure)}
+		return holdBy(GuardMaxPercent, "%s would exceed %g%% of the %d assignments read%s",
+			changes, c.limits.MaxPercent, c.assignments, cure)
 	}
 	return hold{}
 }
@@ -50,14 +50,14 @@ func (p planner) unread(page *Page) bool {
 }
 
 // countUnread has the caps count what is wanted on each unread Page as it was last known.
-func (p *planner) countUnread(pages []Page, past memory, wanted func(*Page) []Action) {
+func (p *planner) countUnread(pages []Page, wanted func(*Page) []Action) {
 	for i := range pages {
 		if !p.unread(&pages[i]) {
 			continue
 		}
-		last := []Page{past.lastKnown(&pages[i])}
-		p.caps.assignments += assigned(last) - assigned(pages[i:i+1])
-		p.countUnseen(&last[0], wanted(&last[0]))
+		last := p.past.lastKnown(&pages[i])
+		p.caps.assignments += countAssigned(last) - countAssigned(pages[i])
+		p.countUnseen(&last, wanted(&last))
 	}
 }
 
@@ -66,7 +66,7 @@ func (p *planner) countUnseen(page *Page, actions []Action) {
 	before := p.caps.unseen
 	for i := range actions {
 		p.spareWaiting(&actions[i])
-		if !slices.ContainsFunc(p.holderGuards(&actions[i], page), func(h hold) bool { return h.guard != "" && !h.passing }) {
+		if !slices.ContainsFunc(p.holderGuards(&actions[i], page), func(h hold) bool { return h.holds() && !h.transient }) {
 			p.caps.unseen++
 		}
 	}
@@ -77,8 +77,8 @@ func (p *planner) countUnseen(page *Page, actions []Action) {
 
 // lastKnown returns a copy of the Page's last whole reading, or else of what
 // tonight's shows, with what writes have done since and the addresses last seen.
-func (m memory) lastKnown(tonight *Page) Page {
-	last := m.page(tonight.key())
+func (b baseline) lastKnown(tonight *Page) Page {
+	last := *b.page(tonight.place())
 	if last.Status != Complete || tonight.Status == Complete {
 		last = *tonight
 	}
@@ -86,32 +86,22 @@ func (m memory) lastKnown(tonight *Page) Page {
 	last.Access = nil
 	for _, a := range rows {
 		k := last.subject(&a).key()
-		if now := m.timeline.Track(k).Now(); now.Gone {
+		if now := b.timeline.Track(k).Now(); now.Gone {
 			continue
 		} else if now.Tasks != nil {
 			a.Tasks = now.Tasks
 		}
-		a.Email = cmp.Or(m.timeline.Person(k.Person()).Address(), a.Email)
+		a.Email = cmp.Or(b.timeline.Person(k.Person()).Address(), a.Email)
 		last.Access = append(last.Access, a)
 	}
 	return last
 }
 
-func belatedOf(findings []Finding) map[timeline.Key]bool {
-	belated := map[timeline.Key]bool{}
-	for i := range findings {
-		if findings[i].Belated {
-			belated[findings[i].key()] = true
-		}
-	}
-	return belated
-}
-
-// countBelated has the caps count the actions that still wait only because their
+// countLateGrace has the caps count the actions that still wait only because their
 // Page was unread when the others' grace began.
-func (p *planner) countBelated(actions []Action) {
+func (p *planner) countLateGrace(actions []Action) {
 	for i := range actions {
-		if a := &actions[i]; a.Guard == guardGrace && p.belated[a.key()] {
+		if a := &actions[i]; a.Guard == guardGrace && p.lateGrace[a.key()] {
 			p.caps.unseen++
 			p.caps.where = slices.Compact(append(p.caps.where, text.Named(a.PageName, a.Page)))
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/cover"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -27,55 +28,67 @@ type Preview struct {
 // Preview judges r's access by pol, as of now and in now's zone. It reads no roster: see [policy.Policy.WithRoster].
 // It leaves r as it is.
 func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
-	view := Preview{Run: r.Run.ID, Added: []Finding{}, Dropped: []Subject{}, Unread: []Subject{}}
-	trial := NewResult(Run{ID: r.Run.ID, Started: stamp(now)})
-	for _, p := range r.Places() {
-		switch {
-		case !audits(pol, p.key()):
-			if p.Status != Ignored {
-				view.Dropped = append(view.Dropped, p.subject(nil))
-			}
-			continue
-		case p.Status != Complete || !p.isPortfolio() && slices.ContainsFunc(pol.AlsoAudit, func(k policy.Kind) bool { return !p.covers(k) }):
-			view.Unread = append(view.Unread, p.subject(nil))
-		}
-		if !slices.Contains(pol.AlsoAudit, policy.AssetGroup) {
-			p = *p.withoutGroups()
-		}
-		dropped := func(k policy.Kind) bool {
-			return !k.Assigned() && k != policy.Invitee && !slices.Contains(pol.AlsoAudit, k)
-		}
-		p.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool { return dropped(a.Kind) })
-		p.AlsoRead = slices.DeleteFunc(slices.Clone(p.AlsoRead), dropped)
-		trial.Pages = append(trial.Pages, p)
-	}
-	read := indexPages(r.Places())
-	for _, b := range pol.Businesses {
-		if pol.Portfolio && read[place.Place{Business: b.ID}] == nil {
-			view.Unread = append(view.Unread, Subject{Business: b.ID, PageName: portfolioName(b)})
-		}
-	}
-	for _, p := range pol.Pages {
-		if p.Ignore == "" && read[place.Place{Business: p.Business, Page: p.ID}] == nil {
-			view.Unread = append(view.Unread, Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
-		}
-	}
-	past := remember(r, Carried{Findings: r.Accepted})
+	view := Preview{Run: r.Run.ID, Added: []Finding{}}
+	var places []Page
+	places, view.Dropped, view.Unread = r.placesUnder(pol)
+
+	past, previous := baselineOf(r, Carried{Findings: r.Accepted})
+	past.Cover.Usual, past.policy = cover.All, ""
 	for _, f := range slices.Concat(r.Findings, r.Accepted) {
 		if f.EarlierAddress != "" {
-			past.timeline.SetPerson(f.key().Person(), timeline.Person{Addresses: []string{f.EarlierAddress}})
+			past.timeline.SetPerson(f.person(), timeline.Person{Addresses: []string{f.EarlierAddress}})
 		}
 	}
-	observePages(past.timeline, r)
-	pol = withAddresses(pol, past.timeline)
-	past.covered.usual = checksWhere(func(check) bool { return true })
-	past.advance(trial, night{pol: pol, now: now, pages: indexPages(trial.Pages), judged: judge(pol, trial.Pages, now)})
-	view.LeftOpen = slices.DeleteFunc(trial.Dropped, func(d Dropped) bool { return len(d.Findings) == 0 })
-	for _, f := range trial.Findings {
+	past = past.withReading(r.Run, r.Places())
+	pol = grounds{pol: pol}.withAddresses(past.timeline).pol
+	got := reading{now: now, index: indexPages(places)}
+	compared := compare(past, previous, currentRun{Run{ID: r.Run.ID, Started: stamp(now)}, pol, got, judge(pol, places, now)})
+
+	for _, f := range compared.findings {
 		if f.State == New || f.Worse {
 			view.Added = append(view.Added, f)
 		}
 	}
-	view.Resolved, view.Accepted = trial.Resolved, trial.Accepted
+	view.Resolved, view.Accepted = compared.resolved, compared.accepted
+	view.LeftOpen = slices.DeleteFunc(compared.dropped, func(d Dropped) bool { return len(d.Findings) == 0 })
 	return view
+}
+
+// placesUnder returns r's places as an audit by pol would have read them, with those
+// that pol would not audit, and those that it would but r did not read whole.
+func (r *Result) placesUnder(pol *policy.Policy) (places []Page, dropped, unread []Subject) {
+	dropped, unread = []Subject{}, []Subject{}
+	unaudited := func(k policy.Kind) bool {
+		return !k.Assigned() && k != policy.Invitee && !slices.Contains(pol.AlsoAudit, k)
+	}
+	for _, p := range r.Places() {
+		if !p.place().AuditedBy(pol) {
+			if p.Status != Ignored {
+				dropped = append(dropped, p.subject(nil))
+			}
+			continue
+		}
+		lacksKinds := !p.place().IsPortfolio() && slices.ContainsFunc(pol.AlsoAudit, func(k policy.Kind) bool { return !p.covers(k) })
+		if p.Status != Complete || lacksKinds {
+			unread = append(unread, p.subject(nil))
+		}
+		if unaudited(policy.AssetGroup) {
+			p = *p.withoutGroups()
+		}
+		p.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool { return unaudited(a.Kind) })
+		p.AlsoRead = slices.DeleteFunc(slices.Clone(p.AlsoRead), unaudited)
+		places = append(places, p)
+	}
+	read := indexPages(r.Places())
+	for _, b := range pol.Businesses {
+		if pol.Portfolio && read[place.PortfolioOf(b.ID)] == nil {
+			unread = append(unread, Subject{Business: b.ID, PageName: portfolioName(b)})
+		}
+	}
+	for _, p := range pol.Pages {
+		if p.Ignore == "" && read[place.Of(p.Business, p.ID)] == nil {
+			unread = append(unread, Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
+		}
+	}
+	return places, dropped, unread
 }

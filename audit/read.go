@@ -3,14 +3,64 @@ package audit
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/roster"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
+
+// A request says what to read, and what a run needs of it.
+type request struct {
+	collect.Request
+	// idleTags are in the scope but select no Page.
+	idleTags      []string
+	needDirectory bool
+	// pol is nil where nothing is judged.
+	pol *policy.Policy
+}
+
+// emptyRequest reads what the policy needs of each Page, but has no Pages yet.
+func emptyRequest(pol *policy.Policy) request {
+	return request{pol: pol, needDirectory: pol.NeedsDirectory(), Request: collect.Request{
+		Listed: map[policy.ID][]policy.Page{}, Sought: map[policy.ID][]policy.ID{}, Also: pol.AlsoAudit, Self: pol.Revoke.Enabled,
+		// A sought Page that could be written to must really be discovered.
+		Confirm: pol.Revoke.Enabled && pol.Revoke.Discovered,
+	}}
+}
+
+func requestFor(pol *policy.Policy, scope Scope) request {
+	req := emptyRequest(pol)
+	req.idleTags, req.Portfolio = slices.Clone(scope.Tags), pol.Portfolio && len(scope.Pages)+len(scope.Tags) == 0
+	for _, p := range place.Scope(scope).Listed(pol) {
+		req.Listed[p.Business] = append(req.Listed[p.Business], p)
+		req.idleTags = slices.DeleteFunc(req.idleTags, func(tag string) bool { return place.HasTag(p, tag) })
+	}
+	for _, b := range pol.Businesses {
+		b.Discover, req.Sought[b.ID] = place.Scope(scope).Discovery(pol, b)
+		wanted := b.Discover || req.Portfolio || len(req.Listed[b.ID])+len(req.Sought[b.ID]) > 0
+		if wanted && place.Filter(scope.Businesses).Admits(b.ID) {
+			req.Businesses = append(req.Businesses, b)
+		}
+	}
+	return req
+}
+
+// requestOfWrites reads just the Pages that were written to, each business with
+// the token that its newest write used.
+func requestOfWrites(writes []Action) request {
+	req := request{Request: collect.Request{Bare: true, Listed: map[policy.ID][]policy.Page{}}}
+	for _, w := range slices.Backward(writes) {
+		if req.Listed[w.Business] == nil {
+			req.Businesses = append(req.Businesses, policy.Business{ID: w.Business, TokenEnv: w.TokenEnv})
+		}
+		req.Listed[w.Business] = append(req.Listed[w.Business], policy.Page{ID: w.Page, Name: w.PageName})
+	}
+	return req
+}
 
 // businesses holds what came back for each business, by its ID.
 type businesses map[policy.ID]*collect.Business
@@ -22,60 +72,65 @@ type reading struct {
 	readers    []Business
 	pages      []Page
 	portfolios []Portfolio
-	faults     map[place.Place]*collect.Fault
-	// skew is not zero if our clock cannot be trusted.
+	// places has the portfolios and the Pages, as Result.Places does, and index finds them.
+	places []Page
+	index  map[place.Place]*Page
+	// now is when it ended. skew is not zero if our clock cannot be trusted.
+	now  time.Time
 	skew time.Duration
 	remarks
 }
 
-// read asks collect for what req names, and adds what earlier runs know of the Pages.
-func (a *Auditor) read(ctx context.Context, meta *collect.Meta, req request, past memory) reading {
+// look asks collect for what req names, and adds what earlier runs know of the Pages.
+func (c *connection) look(ctx context.Context, req request, past baseline) reading {
 	if !req.Bare {
-		req.Progress = a.Progress
+		req.Progress = c.Progress
 	}
 	req.Known = func(business, page policy.ID) collect.Known {
-		k := place.Place{Business: business, Page: page}
-		return collect.Known{Discovered: past.page(k).Discovered, HadRows: past.timeline != nil && past.timeline.HadRows(k)}
+		at := place.Of(business, page)
+		return collect.Known{Discovered: past.page(at).Discovered, HadRows: past.timeline != nil && past.timeline.HadRows(at)}
 	}
-	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, portfolios: []Portfolio{}, faults: map[place.Place]*collect.Fault{}}
-	for _, b := range meta.Read(ctx, req.Request) {
+	answers := c.meta.Read(ctx, req.Request)
+	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, portfolios: []Portfolio{}}
+	got.now, got.skew = c.now(), c.skew()
+	faults := map[place.Place]*collect.Fault{}
+	for _, b := range answers {
 		got.businesses[b.ID] = b
 		got.readers = append(got.readers, Business{
 			ID: b.ID, Name: b.Name, TokenEnv: b.TokenEnv, Owner: b.Owner,
 			TokenID: b.Identity.ID, TokenName: b.Identity.Name, TokenExpires: b.Identity.Token.Expires,
 		})
-		got.takePages(b, past)
+		got.takePages(b, past, faults)
 		got.takePortfolio(b)
-		if warning := expiry(b, a.now()); warning != "" && !slices.Contains(got.warnings, warning) {
-			got.warn(warning)
+		if warning := expiry(b, got.now); warning != "" && !slices.Contains(got.warnings, warning) {
+			got.warn("%s", warning)
 		}
 		got.add(businessProblems(b, req.needDirectory), twoFactorProblems(b, got.needsTwoFactor(b.ID)))
 	}
-	slices.SortFunc(got.pages, func(a, b Page) int { return a.key().Compare(b.key()) })
-	got.add(pageProblems(got.pages, got.faults))
-	got.skew = a.skew(meta)
-	got.add(checkClock(got.skew))
+	slices.SortFunc(got.pages, func(a, b Page) int { return a.place().Compare(b.place()) })
+	got.add(pageProblems(got.pages, faults), clockProblems(got.skew))
 	for _, tag := range req.idleTags {
-		got.problem("tag "+tag, fmt.Sprintf("No Page in this run's scope has the tag %q. Check --tag against the policy", tag))
+		got.problem("tag "+tag, "No Page in this run's scope has the tag %q. Check --tag against the policy", tag)
 	}
+	got.places = (&Result{Pages: got.pages, Portfolios: got.portfolios}).Places()
+	got.index = indexPages(got.places)
 	return got
 }
 
-func (r *reading) takePages(b *collect.Business, past memory) {
+// takePages adds the business's Pages, and puts the fault of each into faults.
+func (r *reading) takePages(b *collect.Business, past baseline, faults map[place.Place]*collect.Fault) {
 	listed, taken := map[policy.ID]*policy.Page{}, map[policy.ID]bool{}
 	for i, p := range r.req.Listed[b.ID] {
 		listed[p.ID] = &r.req.Listed[b.ID][i]
 	}
 	take := func(from *collect.Page) {
 		p := pageFrom(b.ID, from)
-		before := past.page(p.key())
-		entry := cmp.Or(listed[p.ID], &policy.Page{})
+		before, entry := past.page(p.place()), cmp.Or(listed[p.ID], &policy.Page{})
 		p.Name, p.Owner = cmp.Or(p.Name, before.Name, entry.Name), cmp.Or(entry.Owner, b.Owner)
 		p.Discovered = b.Lists(p.ID) || before.Discovered && !b.ListedWhole()
 		if from.Fault != nil {
-			r.faults[p.key()] = from.Fault
+			faults[p.place()] = from.Fault
 		}
-		past.share(&p)
 		r.pages, taken[p.ID] = append(r.pages, p), true
 	}
 	for p := range b.TakePages() {
@@ -86,12 +141,28 @@ func (r *reading) takePages(b *collect.Business, past memory) {
 	}
 	// The known Pages that a broken listing did not reach are unreadable, not gone.
 	unlisted := b.ListingFault.Within("the business's Pages could not be listed")
-	for k, before := range past.pages {
-		if k.Business == b.ID && before.Discovered && !taken[k.Page] {
-			take(&collect.Page{ID: k.Page, Fault: unlisted})
+	for at, before := range past.pages {
+		if at.Business == b.ID && before.Discovered && !taken[at.Page] {
+			take(&collect.Page{ID: at.Page, Fault: unlisted})
 		}
 	}
 }
+
+// takePortfolio adds the business's portfolio, if it was asked for.
+func (r *reading) takePortfolio(b *collect.Business) {
+	if b.Portfolio == nil {
+		return
+	}
+	page := pageFrom(b.ID, &b.Portfolio.Page)
+	page.Name = portfolioName(b.Business)
+	r.portfolios = append(r.portfolios, portfolioOf(page, cmp.Or(b.Portfolio.TwoFactor, "unknown")))
+	needed := !r.req.Optional || r.req.pol != nil && r.req.pol.Portfolio
+	if f := b.Portfolio.Fault; f != nil && needed {
+		r.fault("portfolio", b.ID, f, "The "+page.Name+" could not be read whole")
+	}
+}
+
+func portfolioName(b policy.Business) string { return "portfolio " + cmp.Or(b.Name, string(b.ID)) }
 
 func pageFrom(business policy.ID, from *collect.Page) Page {
 	p := Page{
@@ -112,7 +183,7 @@ func pageFrom(business policy.ID, from *collect.Page) Page {
 	case from.Ignore != "":
 		p.Status, p.Problem = Ignored, from.Ignore
 	case from.Fault != nil && from.Answered:
-		p.Status, p.Problem = Incomplete, from.Fault.Error()
+		p.Status, p.Problem, p.TasksMissing = Incomplete, from.Fault.Error(), from.Fault.TasksMissing()
 	case from.Fault != nil:
 		p.Status, p.Problem = Unreadable, from.Fault.Error()
 	}
@@ -124,27 +195,55 @@ func reread(ctx context.Context, b *collect.Business, page policy.ID) *Page {
 	return new(pageFrom(b.ID, b.Reread(ctx, page)))
 }
 
-// show puts the Pages into res, with what was asked and what could not be seen.
-func (r reading) show(res *Result) {
-	res.Pages, res.Portfolios, res.Run.ClockSkew = r.pages, r.portfolios, int64(r.skew/time.Second)
-	res.Evidence.Businesses, res.Evidence.Requests, res.Evidence.BlindSpots = r.readers, r.req.Calls(), r.blindSpots()
-	res.Evidence.NamesOwners = namesOwners(r.req.pol)
-}
-
 // needsTwoFactor reports whether the policy checks two-factor states anywhere in the business that was asked for.
 func (r reading) needsTwoFactor(business policy.ID) bool {
-	needs := func(page policy.ID, ignored bool) bool {
-		return r.req.pol != nil && !ignored && r.req.pol.Requires(business, page, policy.NoTwoFactor)
+	needs := func(at place.Place) bool {
+		return r.req.pol != nil && at.Business == business && r.req.pol.Requires(at.Business, at.Page, policy.NoTwoFactor)
 	}
 	// A sample may have left listed Pages out.
-	return r.req.Portfolio && needs("", false) ||
-		slices.ContainsFunc(r.req.Listed[business], func(p policy.Page) bool { return needs(p.ID, p.Ignore != "") }) ||
-		slices.ContainsFunc(r.pages, func(p Page) bool { return p.Business == business && needs(p.ID, p.Status == Ignored) })
+	onListed := func(p policy.Page) bool { return p.Ignore == "" && needs(place.Of(business, p.ID)) }
+	onRead := func(p Page) bool { return p.Status != Ignored && needs(p.place()) }
+	return r.req.Portfolio && needs(place.PortfolioOf(business)) ||
+		slices.ContainsFunc(r.req.Listed[business], onListed) || slices.ContainsFunc(r.pages, onRead)
 }
 
-// answered reports whether Meta answered about any Page of the business, or of any if that is "".
-func (r reading) answered(business policy.ID) bool {
+// answered reports whether Meta answered about any Page of these businesses or, without any, of whichever.
+func (r reading) answered(businesses ...policy.ID) bool {
 	return slices.ContainsFunc(r.pages, func(p Page) bool {
-		return (business == "" || p.Business == business) && (p.Status == Complete || p.Status == Incomplete)
+		return place.Filter(businesses).Admits(p.Business) && (p.Status == Complete || p.Status == Incomplete)
 	})
+}
+
+// latest returns the time after which nothing stored can have happened. It takes a clock that
+// Meta's has not contradicted, since one that is far behind would end every grace period.
+func (r reading) latest() (limit time.Time, known bool) {
+	return stamp(r.now.Add(time.Second - 1)), r.skew == 0 && r.answered()
+}
+
+// grounds are what a run judges by.
+type grounds struct {
+	// pol knows the roster and the holders' earlier addresses. It is nil for a run that judges nothing.
+	pol    *policy.Policy
+	roster *roster.Roster
+	remarks
+}
+
+// readRoster adds its staff list to a policy. Without a list that can be trusted nobody is a leaver, and none is cleared.
+func (c *connection) readRoster(pol *policy.Policy) (g grounds) {
+	var err error
+	if g.roster, err = roster.Of(pol, c.Roster, c.now()); err != nil {
+		g.problem("roster", "Leavers were not looked for: %v", err)
+	} else if c.Roster != "" && pol.Roster == nil {
+		g.warn("AUDIT_ROSTER is set, but the policy has no roster, so leavers are not looked for. Add `roster: {}` to it")
+	}
+	g.pol = g.roster.Inform(pol)
+	return g
+}
+
+// withAddresses returns g with the addresses that each holder is known to have had.
+func (g grounds) withAddresses(t *timeline.Timeline) grounds {
+	g.pol = g.pol.WithAddresses(func(business, holder policy.ID) []string {
+		return t.Person(timeline.PersonKey{Business: business, Holder: holder}).Addresses
+	})
+	return g
 }

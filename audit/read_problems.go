@@ -21,7 +21,7 @@ func pageProblems(pages []Page, faults map[place.Place]*collect.Fault) (notes re
 	groups := map[kind][]*Page{}
 	for i := range pages {
 		p := &pages[i]
-		f := faults[p.key()]
+		f := faults[p.place()]
 		if f == nil {
 			continue
 		}
@@ -34,7 +34,7 @@ func pageProblems(pages []Page, faults map[place.Place]*collect.Fault) (notes re
 		if f.CutOff() {
 			notes.causes = append(notes.causes, k.cause)
 		} else {
-			notes.causes = append(notes.causes, fmt.Sprint(p.key(), k))
+			notes.causes = append(notes.causes, fmt.Sprint(p.place(), k))
 		}
 	}
 	for _, k := range order {
@@ -45,6 +45,7 @@ func pageProblems(pages []Page, faults map[place.Place]*collect.Fault) (notes re
 		}
 		verb := map[PageStatus]string{Incomplete: "could not be read whole", Unreadable: "could not be read"}[k.status]
 		notes.problems = append(notes.problems, fmt.Sprintf("%s %s: %s", who, verb, first.Problem))
+		notes.faults = append(notes.faults, faults[first.place()])
 	}
 	return notes
 }
@@ -53,14 +54,14 @@ func pageProblems(pages []Page, faults map[place.Place]*collect.Fault) (notes re
 func businessProblems(b *collect.Business, needDirectory bool) (notes remarks) {
 	name := text.Named(b.Name, b.ID)
 	if f := b.ListingFault; f != nil {
-		notes.problem(fmt.Sprint("listing", b.ID, f.Cause), fmt.Sprintf("The Pages of business %s could not be listed whole: %v", name, f))
+		notes.fault("listing", b.ID, f, "The Pages of business "+name+" could not be listed whole")
 	}
 	if f := b.Directory.Fault; f != nil {
-		line := fmt.Sprintf("The directory of business %s could not be read whole: %v", name, f)
+		what := "The directory of business " + name + " could not be read whole"
 		if needDirectory {
-			notes.problem(fmt.Sprint("directory", b.ID, f.Cause), line)
+			notes.fault("directory", b.ID, f, what)
 		} else if !f.Interrupted() && b.Identity.Fault == nil {
-			notes.warn(line)
+			notes.warn("%s: %v", what, f)
 		}
 	}
 	return notes
@@ -69,11 +70,11 @@ func businessProblems(b *collect.Business, needDirectory bool) (notes remarks) {
 // twoFactorProblems is about a directory that gave all but the two-factor states.
 func twoFactorProblems(b *collect.Business, needed bool) (notes remarks) {
 	if f := b.Directory.TwoFactorFault; f != nil {
-		line := fmt.Sprintf("The two-factor states of business %s could not be read, though its addresses were: %v", text.Named(b.Name, b.ID), f)
+		what := "The two-factor states of business " + text.Named(b.Name, b.ID) + " could not be read, though its addresses were"
 		if needed {
-			notes.problem(fmt.Sprint("two-factor", b.ID, f.Cause), line)
+			notes.fault("two-factor", b.ID, f, what)
 		} else {
-			notes.warn(line)
+			notes.warn("%s: %v", what, f)
 		}
 	}
 	return notes
@@ -90,9 +91,8 @@ func expiry(b *collect.Business, now time.Time) string {
 	return fmt.Sprintf("The token in %s expires on %s. Replace it before then", b.TokenEnv, ends.Format(time.DateOnly))
 }
 
-// coverage makes sure that asking for nothing, or for something that is
-// not there, never passes.
-func coverage(scope Scope, got reading) (notes remarks) {
+// scopeProblems makes sure that asking for nothing, or for something that is not there, never passes.
+func scopeProblems(scope Scope, got reading) (notes remarks) {
 	expected := scope.Businesses
 	if scope.IsZero() {
 		for _, b := range got.readers {
@@ -100,8 +100,10 @@ func coverage(scope Scope, got reading) (notes remarks) {
 		}
 	}
 	for _, id := range expected {
-		if b := got.businesses[id]; (b == nil || b.ListingFault == nil) && !slices.ContainsFunc(got.pages, func(p Page) bool { return p.Business == id }) {
-			notes.problem("scope "+string(id), fmt.Sprintf("Business %s has no Page in this run's scope. Check its ID and that the token may list its Pages, or take it out", id))
+		unlisted := got.businesses[id] != nil && got.businesses[id].ListingFault != nil
+		if !unlisted && !slices.ContainsFunc(got.pages, func(p Page) bool { return p.Business == id }) {
+			notes.problem("scope "+string(id),
+				"Business %s has no Page in this run's scope. Check its ID and that the token may list its Pages, or take it out", id)
 		}
 	}
 	var empty []*Page
@@ -111,16 +113,18 @@ func coverage(scope Scope, got reading) (notes remarks) {
 		}
 	}
 	if len(empty) > 0 {
-		notes.warn(fmt.Sprintf("Meta counts nobody of the business on %s, first on %s. Check that the policy has each under the right business",
-			text.Count(len(empty), "Page"), text.Named(empty[0].Name, empty[0].ID)))
+		notes.warn("Meta counts nobody of the business on %s, first on %s. Check that the policy has each under the right business",
+			text.Count(len(empty), "Page"), text.Named(empty[0].Name, empty[0].ID))
 	}
 	for _, id := range scope.Pages {
 		if !slices.ContainsFunc(got.pages, func(p Page) bool { return p.ID == id }) {
-			notes.problem("scope "+string(id), fmt.Sprintf("Page %s is neither listed nor discovered in this run's scope. Check --page, or add it to the policy", id))
+			notes.problem("scope "+string(id),
+				"Page %s is neither listed nor discovered in this run's scope. Check --page, or add it to the policy", id)
 		}
 	}
 	if !slices.ContainsFunc(got.pages, func(p Page) bool { return p.Status != Ignored }) {
-		notes.problem("scope", "No Page is in scope, so nothing was audited. Check the policy's pages, ignore and discover, and any --page, --tag or --business")
+		notes.problem("scope", "No Page is in scope, so nothing was audited. "+
+			"Check the policy's pages, ignore and discover, and any --page, --tag or --business")
 	}
 	return notes
 }
@@ -137,7 +141,64 @@ func idleProtection(pol *policy.Policy, found businesses) (notes remarks) {
 		idle = slices.DeleteFunc(idle, b.Directory.Has)
 	}
 	if len(idle) > 0 {
-		notes.warn(fmt.Sprintf("revoke.protect names %s, but nobody in the directory has that address. Correct it, or name the person by ID", text.Some(idle, 5)))
+		notes.warn("revoke.protect names %s, but nobody in the directory has that address. Correct it, or name the person by ID",
+			text.Some(idle, 5))
 	}
 	return notes
+}
+
+func clockPhrase(skew time.Duration) string {
+	side := "behind"
+	if skew < 0 {
+		side = "ahead of"
+	}
+	gap := text.Count(int(skew.Abs().Round(time.Minute)/time.Minute), "minute")
+	if hours := int(skew.Abs().Round(time.Hour) / time.Hour); hours >= 48 {
+		gap = text.Count((hours+12)/24, "day")
+	} else if hours >= 3 {
+		gap = text.Count(hours, "hour")
+	}
+	return fmt.Sprintf("this machine's clock is %s %s Meta's", gap, side)
+}
+
+// clockProblems makes a run partial whose clock could end or revive rules and grace periods.
+func clockProblems(skew time.Duration) (notes remarks) {
+	if skew != 0 {
+		notes.problem("clock", "Nothing is written or resolved, and no grace period starts, because %s. Set the clock, then run again",
+			clockPhrase(skew))
+	}
+	return notes
+}
+
+func versionWarning(asked, served string) string {
+	if served == "" || served == asked {
+		return ""
+	}
+	return fmt.Sprintf("Meta answered with API %s where %s was asked for, which has probably expired. Set AUDIT_GRAPH_VERSION",
+		served, asked)
+}
+
+// blindSpots says what the reading has not seen.
+func (r reading) blindSpots() []string {
+	req, spots := r.req, []string{"A partner's own staff are probably not visible."}
+	lacksGroups := func(p Page) bool { return p.Status != Ignored && !p.withGroups() }
+	if !slices.Contains(req.Also, policy.AssetGroup) || slices.ContainsFunc(r.pages, lacksGroups) {
+		spots = append(spots, "Access that comes through a business asset group may not be visible.")
+	}
+	if !req.Portfolio || slices.ContainsFunc(r.portfolios, func(p Portfolio) bool { return p.Status != Complete }) {
+		spots = append(spots, "Admins of the business portfolio can assign themselves any Page at any time.")
+	}
+	spots = append(spots, "Access that was granted and taken away between two runs leaves no trace.")
+	if !slices.Contains(req.Also, policy.Partner) {
+		spots = append(spots, "Partner businesses were not read: also_audit lacks partners.")
+	}
+	if !slices.Contains(req.Also, policy.Direct) {
+		spots = append(spots, "Direct roles of people outside the business were not read: also_audit lacks direct.")
+	}
+	for _, b := range req.Businesses {
+		if !b.Discover {
+			spots = append(spots, "Pages of business "+string(b.ID)+" were not discovered: only those named were read.")
+		}
+	}
+	return spots
 }

@@ -1,161 +1,163 @@
 package audit
 
 import (
-	"fmt"
+	"cmp"
+	"errors"
 	"maps"
 	"slices"
 	"time"
 
-	"github.com/pageaudit/pageaudit/internal/alike"
+	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
-	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
-// memory is what the runs so far know: each Page's last complete reading, the
-// findings that are still open, and what the timeline holds besides.
-type memory struct {
+// A baseline is what the runs so far know, apart from their findings.
+type baseline struct {
+	// pages has each place's last complete reading, or just its name if it never had one.
 	pages map[place.Place]*Page
 	// missed holds those of them that the last audit did not read whole.
-	missed map[place.Place]*Page
-	// findings that are alike share one value, which lacks its Page: see finding.
-	findings map[findingKey]*Finding
-	names    map[place.Place]string
+	missed map[place.Place]bool
+	// banned holds those who were leavers or denied when that could last be told.
+	banned   map[timeline.PersonKey]bool
 	timeline *timeline.Timeline
-	journal  *journal
-	covered  cover
-	selves   map[policy.ID]anchor
-	// policy is the hash of the last audit's policy, and salt what the tokens' marks in selves were made with.
-	policy, salt string
+	journal  journal
+	runs     []Run
+	notes.Notes
+	// policy is the hash of the last audit's policy, and database the data folder's identity.
+	policy, database string
 	remarks
 }
 
+// previousFindings are those that had not ended by the last audit. They can be
+// very many, and are apart from the baseline so that they are freed once compared.
+type previousFindings map[findingKey]packedFinding
+
 // recall goes on from what the last audit carried, with the runs since. Only
 // where that is not to be had does it replay them all.
-func recall(h History) (memory, error) {
+func recall(h History) (baseline, previousFindings, error) {
 	last, carried, err := h.Recall()
 	if err != nil {
-		return memory{}, err
+		return baseline{}, nil, err
 	}
-	m := remember(last, carried)
-	var since replay
+	since, err := replayOf(h)
+	if err != nil && !errors.Is(err, errNoHistory) {
+		return baseline{}, nil, err
+	}
+	past, previous := baselineOf(cmp.Or(last, &Result{}), carried)
+	past.journal, past.runs = since.journal, since.runs
 	if t, ok := timeline.Resume(carried.Timeline); ok && last != nil && last.Run.ID != 0 {
-		m.timeline, since.after = t, last.Run.ID
+		past.timeline, since.from = t, last.Run.ID+1
 	}
-	for k, p := range m.pages {
-		if assigned([]Page{*p}) > 0 {
-			m.timeline.MarkHadHolders(k)
+	if stored, ok := h.(archive); ok && last != nil {
+		// Without it, a change of policy just goes unmentioned, and the doctor goes by /me alone.
+		evidence, _ := stored.Evidence(last.Run.ID)
+		past.policy, past.database = evidence.PolicySHA256, evidence.Database
+	}
+	for at, p := range past.pages {
+		if countAssigned(*p) > 0 {
+			past.timeline.MarkHadHolders(at)
 		}
 	}
-	if last != nil {
-		m.takeNotes(h, last, carried.Notes)
-	}
-	if m.journal, err = readJournal(h, m.timeline); err != nil {
-		return m, err
-	}
-	runs, err := runsSoFar(h)
-	if err != nil {
-		return m, err
-	}
 	// A review or a restore may have seen a finding's access gone, which ends its grace period.
-	if slices.ContainsFunc(runs, func(r Run) bool { return r.ID > since.after && r.Kind != KindAudit }) {
-		for k, f := range m.findings {
-			if aboutAccess(f.Rule) {
-				m.timeline.Follow(k.Key)
+	if slices.ContainsFunc(since.runs, func(r Run) bool { return r.ID >= since.from && r.Kind != KindAudit }) {
+		for k, f := range previous {
+			if f.aboutAccess() {
+				past.timeline.Follow(k.Key)
 			}
 		}
 	}
-	m.remarks = warnOfGaps(since.into(m.timeline, h, runs, m.journal.writes))
-	return m, nil
+	past.remarks = warnOfGaps(since.into(past.timeline))
+	return past, previous, nil
 }
 
-func warnOfGaps(gaps []gap) (notes remarks) {
-	if len(gaps) > 0 {
-		notes.warn(fmt.Sprintf("The history of %s is damaged, first that of run %d, so what was read there is left out. Run: audit verify",
-			text.Count(len(gaps), "run"), gaps[0].run))
+// baselineOf returns what one audit left, with an empty timeline.
+func baselineOf(last *Result, carried Carried) (baseline, previousFindings) {
+	past := baseline{
+		pages: indexPages(carried.Pages), missed: map[place.Place]bool{}, banned: map[timeline.PersonKey]bool{},
+		timeline: &timeline.Timeline{}, Notes: notes.Decode(carried.Notes),
+		policy: last.Evidence.PolicySHA256, database: last.Evidence.Database,
 	}
-	return notes
-}
-
-// remember keeps copies, so that what was loaded can be freed bit by bit.
-func remember(last *Result, carried Carried) memory {
-	if last == nil {
-		last = &Result{}
-	}
-	m := memory{
-		pages: indexPages(carried.Pages), missed: indexPages(carried.Pages), timeline: &timeline.Timeline{}, selves: map[policy.ID]anchor{},
-		findings: make(map[findingKey]*Finding, len(last.Findings)), names: map[place.Place]string{},
+	for at := range past.pages {
+		past.missed[at] = true
 	}
 	for _, p := range last.Places() {
 		if p.Status == Complete {
-			m.pages[p.key()] = &p
+			past.pages[p.place()] = &p
 		}
 	}
-	var shared alike.Set[policy.ID, Finding]
-	var f Finding
+	previous := make(previousFindings, len(last.Findings))
+	var packer findingPacker
 	for _, list := range [][]Finding{carried.Findings, last.Findings} {
 		for i := range list {
-			f = list[i]
-			k := f.identity()
-			m.names[k.Place], f.Page, f.PageName = f.PageName, "", ""
-			m.findings[k] = shared.Share(f.Holder, &f)
+			f := &list[i]
+			previous[f.identity()] = packer.pack(*f)
+			if f.forbidsAllAccess() && !f.accepted() {
+				past.banned[f.person()] = true
+			}
 		}
 	}
-	return m
-}
-
-// finding returns a copy of an earlier finding, or nil.
-func (m memory) finding(k findingKey) *Finding {
-	if m.findings[k] == nil {
-		return nil
-	}
-	f := *m.findings[k]
-	f.Page, f.PageName = k.Page, m.names[k.Place]
-	return &f
-}
-
-// share lets go of the last reading's rows where tonight's say the same.
-func (m memory) share(tonight *Page) {
-	if before := m.pages[tonight.key()]; before != nil && m.missed[tonight.key()] == nil && slices.EqualFunc(before.Access, tonight.Access, sameRow) {
-		before.Access = tonight.Access
-	}
-}
-
-func sameRow(a, b Access) bool {
-	return a.ID == b.ID && a.Name == b.Name && a.Kind == b.Kind && a.Email == b.Email && a.TwoFactor == b.TwoFactor &&
-		a.TwoFactorStatus == b.TwoFactorStatus && a.Status == b.Status && slices.Equal(a.Tasks, b.Tasks) && a.Sources == nil && b.Sources == nil
+	return past, previous
 }
 
 // page returns the zero Page for one never seen.
-func (m memory) page(k place.Place) Page {
-	if p := m.pages[k]; p != nil {
-		return *p
+func (b baseline) page(at place.Place) *Page { return cmp.Or(b.pages[at], &Page{}) }
+
+// withOutcomes returns b with the outcomes of earlier writes that a run has settled.
+func (b baseline) withOutcomes(run Run, settled journal) baseline {
+	if len(settled) == 0 {
+		return b
 	}
-	return Page{}
+	b.timeline, b.journal = b.timeline.Clone(), slices.Clone(b.journal)
+	for _, w := range settled {
+		*b.journal.entry(w.Entry) = w
+	}
+	for e := range settled.events([]Run{run}) {
+		observeWrite(b.timeline, e)
+	}
+	return b
 }
 
-// notAfter makes each stored time that lies in the future count as now. Call it
-// only with a clock that Meta's has not contradicted: one that is far behind
-// would end every grace period.
-func (m memory) notAfter(now time.Time) {
-	now = stamp(now.Add(time.Second - 1))
-	m.timeline.NotAfter(now)
-	for k, before := range m.findings {
-		late := before.FirstSeen.After(now)
+// notAfter returns b with each write that seems to have been sent later as sent at the given time.
+func (b baseline) notAfter(limit time.Time) baseline {
+	if slices.ContainsFunc(b.journal, func(w Action) bool { return w.Sent.After(limit) }) {
+		b.timeline = b.timeline.Clone()
+		b.timeline.NotAfter(limit)
+	}
+	return b
+}
+
+// withReading returns b with a timeline that has seen the places. Its pages stay the earlier ones.
+func (b baseline) withReading(run Run, places []Page) baseline {
+	b.timeline = b.timeline.Clone()
+	observePlaces(b.timeline, &run, places)
+	return b
+}
+
+// notAfter returns the findings with each time that lies after the limit set back to it.
+func (previous previousFindings) notAfter(limit time.Time) previousFindings {
+	mended := previousFindings{}
+	for k, before := range previous {
+		late := before.FirstSeen.After(limit)
 		for _, since := range before.Since {
-			late = late || since.After(now)
+			late = late || since.After(limit)
 		}
 		if !late {
 			continue
 		}
-		f := *before
-		f.FirstSeen, f.Since = earlier(f.FirstSeen, now), maps.Clone(f.Since)
+		f := *before.Finding
+		f.FirstSeen, f.Since = earlier(f.FirstSeen, limit), maps.Clone(f.Since)
 		for task, since := range f.Since {
-			f.Since[task] = earlier(since, now)
+			f.Since[task] = earlier(since, limit)
 		}
-		m.findings[k] = &f
+		mended[k] = packedFinding{&f, before.page}
 	}
+	if len(mended) == 0 {
+		return previous
+	}
+	all := maps.Clone(previous)
+	maps.Copy(all, mended)
+	return all
 }
 
 func earlier(a, b time.Time) time.Time {

@@ -1,71 +1,126 @@
 package audit
 
 import (
-	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
-	"net/url"
+	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/notes"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// begin records that a run starts, and returns its empty Result.
-func (a *Auditor) begin(run Run, pol *policy.Policy, mayWrite bool) (*Result, error) {
-	run.Started, run.Status = stamp(a.now()), RunRunning
-	if _, unrecorded := a.History.(forgetful); !unrecorded {
-		run.Mark = rand.Text()[:8]
-	}
-	res := NewResult(run)
-	e := &res.Evidence
-	e.Tool, e.APIVersion, e.Timezone = a.Tool, a.GraphVersion, a.Zone.String()
-	if u, err := url.Parse(a.GraphURL); err == nil {
-		e.GraphURL = u.Scheme + "://" + u.Host // the rest could hold a gateway's key
-	}
-	if pol != nil {
-		sum := sha256.Sum256(pol.Source)
-		e.Policy, e.PolicySHA256 = pol.Name, hex.EncodeToString(sum[:])
-	}
-	if r := a.staff; r != nil {
-		e.Roster, e.RosterSHA256, e.RosterRows = r.Path, r.SHA256, r.Rows
-	}
-	if h, ok := a.History.(archive); ok && mayWrite {
-		return res, h.BeginWriting(res, sourceOf(pol))
-	}
-	return res, a.History.Begin(res)
+// takeReading puts the places into r, with what was asked and what could not be seen.
+func (r *Result) takeReading(got reading) {
+	r.Pages, r.Portfolios, r.Run.ClockSkew = got.pages, got.portfolios, int64(got.skew/time.Second)
+	r.Evidence.Businesses, r.Evidence.Requests, r.Evidence.BlindSpots = got.readers, got.req.Calls(), got.blindSpots()
+	r.Evidence.NamesOwners = got.req.pol != nil && namesOwners(got.req.pol)
 }
 
-func sourceOf(pol *policy.Policy) []byte {
-	if pol == nil {
-		return nil
+// takeActions puts a plan's actions into r, with those that were tried as they turned out.
+func (r *Result) takeActions(p plan, tried []Action) {
+	r.Actions = p.actions
+	for i, a := range pendingOf(r.Actions)[:len(tried)] {
+		*a = tried[i]
 	}
-	return pol.Source
 }
 
-// finish records res, with what follows from the rest of it.
-func (a *Auditor) finish(res *Result, meta *collect.Meta, notes remarks, pol *policy.Policy, carried *Carried) (*Result, error) {
-	if warning := versionWarning(a.GraphVersion, meta.Served()); warning != "" {
-		notes.warn(warning)
+// takeFindings puts what an audit concluded into r, which has its reading and its actions.
+// sawAll says that it read all of the policy whole.
+func (r *Result) takeFindings(run currentRun, compared comparison, sawAll bool) {
+	for i := range r.Pages {
+		for j, lines := range run.judged.allowedBy[r.Pages[i].place()] {
+			r.Pages[i].Access[j].AllowedBy = lines
+		}
 	}
-	res.Run.Finished, res.Run.APICalls, res.Evidence.APIServed = stamp(a.now()), meta.Calls(), meta.Served()
-	res.conclude(notes)
-	if err := a.History.Finish(res, sourceOf(pol), carried); err != nil {
-		return res.unrecorded(notes, err)
-	}
-	return res, nil
+	r.Findings, r.Unchecked, r.Accepted, r.Resolved = compared.findings, compared.unchecked, compared.accepted, compared.resolved
+	r.Changes, r.Dropped, r.Unanswered = compared.changes, compared.dropped, compared.unanswered
+	r.Run.Baseline, r.Run.PolicyChanged, r.Run.Counts.Undecided = compared.first, compared.policyChanged, len(run.judged.undecided)
+	r.Exceptions = append(run.endingGrants(sawAll), run.acceptances(compared.used, sawAll)...)
+	const never = "9999-99-99"
+	slices.SortStableFunc(r.Exceptions, func(a, b Exception) int { return cmp.Compare(cmp.Or(a.Until, never), cmp.Or(b.Until, never)) })
+	r.markFixed(run)
 }
 
-// unrecorded ends a run whose History has failed. If it sent any write, it
-// returns the Result beside the error, since nothing else may tell of that write.
-func (r *Result) unrecorded(notes remarks, err error) (*Result, error) {
-	if !slices.ContainsFunc(r.Actions, func(a Action) bool { return a.Entry != 0 }) {
-		return nil, err
+// endingGrants lists the allow rules that end or match nobody. One for all Pages is called unused only if sawAll.
+func (run currentRun) endingGrants(sawAll bool) []Exception {
+	list := []Exception{}
+	for i, g := range run.pol.Grants {
+		e := Exception{Line: g.Line, Business: g.Business, Page: g.Page, Reason: g.Reason, Until: g.Until}
+		sawItsPages := sawAll
+		if !place.PagesOf(g).AdmitsAny() {
+			p := run.index[place.Of(g.Business, g.Page)]
+			if p == nil || p.Status == Ignored {
+				continue
+			}
+			e.PageName, sawItsPages = p.Name, p.Status == Complete
+		}
+		if e.Unused = sawItsPages && !run.judged.matched[i]; e.Unused || g.Until != "" {
+			e.Who, e.Tasks, e.Ends = append([]string{}, g.Who...), append([]policy.Task{}, g.Tasks...), g.Ends(run.now.Location()).UTC()
+			list = append(list, e)
+		}
 	}
-	notes.problem("history", err.Error())
-	r.conclude(notes)
-	return r, err
+	return list
+}
+
+// acceptances lists the entries of accept, but for those about a Page that is not in scope.
+func (run currentRun) acceptances(used map[*policy.Acceptance]bool, sawAll bool) (list []Exception) {
+	for i := range run.pol.Acceptances {
+		a := &run.pol.Acceptances[i]
+		e := Exception{
+			Line: a.Line, Accepts: a.Rule, Page: a.Page, Who: append([]string{}, a.Who...), Tasks: []policy.Task{},
+			Reason: a.Reason, Until: a.Until, Ends: a.Ends(run.now.Location()).UTC(), Unused: sawAll && !used[a],
+		}
+		inScope := place.PagesOf(a.Grant).AdmitsAny()
+		for _, b := range run.pol.Businesses {
+			if p := run.index[place.Of(b.ID, a.Page)]; p != nil && !inScope {
+				e.Business, e.PageName, inScope = b.ID, p.Name, true
+			}
+		}
+		if inScope || sawAll || used[a] {
+			list = append(list, e)
+		}
+	}
+	return list
+}
+
+// markFixed judges each changed Page again as its read-backs show it, since a
+// removal can end more findings than the one that caused it.
+func (r *Result) markFixed(run currentRun) {
+	changed := map[place.Place]*Page{}
+	for i := range r.Actions {
+		if a := &r.Actions[i]; a.Status == Done {
+			changed[a.place()] = cmp.Or(changed[a.place()], run.index[a.place()]).with(a.key(), a.Observed)
+		}
+	}
+	left := map[findingKey]bool{}
+	for _, p := range changed {
+		for _, f := range findingsOn(run.pol, p, run.now) {
+			left[f.identity()] = true
+		}
+	}
+	for i := range r.Findings {
+		f := &r.Findings[i]
+		f.Fixed = changed[f.place()] != nil && f.Rule != policy.PageGone && !left[f.identity()]
+	}
+}
+
+// carry returns what the next audit must be told. p is the run's planner.
+func carry(r *Result, compared comparison, p planner) *Carried {
+	t := p.past.timeline.Clone()
+	observeActions(t, r.Run, r.Actions)
+	// Otherwise the timeline would not know the earlier address of somebody whom the policy names, but who was on no Page.
+	for _, b := range p.got.businesses {
+		named := &collect.Page{Rows: b.Directory.Where(func(address string) bool { return len(p.pol.Mentions(address)) > 0 })}
+		t.RecordIdentities(new(pageFrom(b.ID, named)).reading())
+	}
+	return &Carried{
+		Pages: compared.carriedPages, Findings: compared.carriedFindings, Timeline: t.Carry(),
+		Notes: notes.Notes{Cover: compared.cover, TokenOwners: p.selves.tokenOwners}.Encode(),
+	}
 }
 
 // conclude sets the totals and the status.
@@ -86,27 +141,38 @@ func (r *Result) conclude(notes remarks) {
 	}
 }
 
-// NewResult returns a Result of run in which every list is empty.
-func NewResult(run Run) *Result {
-	run.Problems = append([]string{}, run.Problems...)
-	run.Warnings = append([]string{}, run.Warnings...)
-	r := &Result{
-		Schema: schemaVersion, Run: run,
-		Pages: []Page{}, Portfolios: []Portfolio{}, Findings: []Finding{}, Unchecked: []Finding{}, Accepted: []Finding{}, Resolved: []Finding{}, Changes: []Change{},
-		Dropped: []Dropped{}, Unanswered: []Unanswered{},
-		Actions: []Action{}, Settled: []Action{}, Exceptions: []Exception{}, Trend: []Point{},
-		Evidence: Evidence{Businesses: []Business{}, Requests: []string{}, BlindSpots: []string{}},
-	}
-	r.count()
-	return r
+func namesOwners(pol *policy.Policy) bool {
+	return slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.Owner != "" }) ||
+		slices.ContainsFunc(pol.Pages, func(p policy.Page) bool { return p.Owner != "" })
 }
 
-// stamp is a time as results show it.
-func stamp(t time.Time) time.Time { return t.UTC().Truncate(time.Second) }
-
-func versionWarning(asked, served string) string {
-	if served == "" || served == asked {
-		return ""
+// renamedOwners is kept with the run, so that its rows are shared out the same way for good.
+func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
+	known := ownerAddresses(r)
+	for k, p := range t.People() {
+		for _, address := range p.Addresses {
+			if _, owns := known[strings.ToLower(address)]; owns && address != p.Address() && k.Edge == "" {
+				list = append(list, RenamedOwner{k.Business, k.Holder, strings.ToLower(address)})
+			}
+		}
 	}
-	return "Meta answered with API " + served + " where " + asked + " was asked for, which has probably expired. Set AUDIT_GRAPH_VERSION"
+	slices.SortFunc(list, func(a, b RenamedOwner) int { return cmp.Or(a.key().Compare(b.key()), cmp.Compare(a.Owner, b.Owner)) })
+	return list
+}
+
+func (o RenamedOwner) key() timeline.PersonKey {
+	return Subject{Business: o.Business, Holder: o.Holder}.key().Person()
+}
+
+// ownerAddresses has a key for each owner in the run.
+func ownerAddresses(r *Result) map[string][]string {
+	known := map[string][]string{}
+	for _, b := range r.Evidence.Businesses {
+		known[b.Owner] = nil
+	}
+	for i := range r.Pages {
+		known[r.Pages[i].Owner] = nil
+	}
+	delete(known, "")
+	return known
 }

@@ -1,12 +1,15 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -27,78 +30,74 @@ type Undo struct {
 // no policy and answers to no cap, but leaves alone a holder who is in an asset
 // group or whose access has changed since, so it is safe to repeat.
 func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
-	a, meta := a.open()
-	defer meta.Close()
-	if err := undo.checkMark(a.History); err != nil {
-		return nil, err
-	}
-	book, err := readJournal(a.History, &timeline.Timeline{})
+	history, err := replayOf(cmp.Or[History](a.History, noHistory{}))
 	if err != nil {
 		return nil, err
 	}
-	writes, err := undo.writes(book)
+	writes, err := undo.writes(history)
 	if err != nil {
 		return nil, err
 	}
 	req := requestOfWrites(writes)
-	if err := connect(meta, req.Businesses); err != nil {
-		return nil, fmt.Errorf("run %d is undone with the variable that it used: %w", undo.Run, err)
-	}
-	runs, err := a.History.Runs()
-	if err != nil {
-		return nil, err
-	}
-	if undo.concernsGroups(runs) {
+	if undo.concernsGroups(history.runs) {
 		req.Also, req.Optional = []policy.Kind{policy.AssetGroup}, true
 	}
-	holders := make([]timeline.Key, len(writes))
-	for i, w := range writes {
-		holders[i] = w.key()
-	}
-	gaps := book.follow(runs, undo.Run, holders)
-	if !undo.Confirmed || len(writes) == 0 {
-		a.History = forgetful{}
-	}
-	res, err := a.begin(Run{Kind: KindRestore, Of: undo.Run}, nil, true)
+	s, err := a.open(req, Writes{Revoke: undo.Confirmed})
 	if err != nil {
+		return nil, fmt.Errorf("run %d is undone with the variable that it used: %w", undo.Run, err)
+	}
+	defer s.close()
+	past := recallWrites(history, writes)
+	if !undo.Confirmed || len(writes) == 0 {
+		s.History = noHistory{}
+	}
+	if err := s.begin(Run{Kind: KindRestore, Of: undo.Run}, grounds{}); err != nil {
 		return nil, err
 	}
-	notes := warnOfGaps(gaps)
 	if len(writes) == 0 {
-		notes.warn(fmt.Sprintf("Run %d wrote nothing. %s", undo.Run, newestWriter(book)))
-		return a.finish(res, meta, notes, nil, nil)
+		s.notes.warn("Run %d wrote nothing. %s", undo.Run, newestWriter(history.journal))
+		return s.record(nil)
 	}
-	w := a.writer(meta, book, res)
 	var got reading
-	past := memory{timeline: book.timeline}
 	if !undo.Confirmed {
-		got = a.read(ctx, meta, req, past)
-	} else if got, res.Settled, err = w.settleAndRead(ctx, req, past, req.Businesses); err != nil {
+		got = s.look(ctx, req, past)
+	} else if got, past, err = s.read(ctx, past); err != nil {
 		return nil, err
 	}
-	notes.warnings = append(notes.warnings, got.warnings...) // planUndo words the problems by holder
+	s.res.Pages, s.res.Run.ClockSkew = got.pages, int64(got.skew/time.Second)
+	planned, unplanned := undo.plan(past.withReading(s.res.Run, got.pages), got)
+	s.notes.add(past.remarks, restoreWarnings(got), unplanned)
+	if err := s.write(ctx, planned, got); err != nil {
+		return s.abandon(err)
+	}
+	return s.record(nil)
+}
+
+// recallWrites returns what has happened to the holders of one run's writes, from that run on.
+func recallWrites(history replay, writes journal) baseline {
+	if len(writes) == 0 {
+		return baseline{}
+	}
+	holders := make([]timeline.Key, len(writes))
+	for i := range writes {
+		holders[i] = writes[i].key()
+	}
+	t, gaps := history.follow(holders, writes[0].Run)
+	return baseline{timeline: t, journal: history.journal, remarks: warnOfGaps(gaps)}
+}
+
+// restoreWarnings tells of what would stop other writes, and not a restore. The plan words the problems by holder.
+func restoreWarnings(got reading) remarks {
+	notes := remarks{warnings: slices.Clip(got.warnings)}
 	for _, reader := range got.readers {
 		if g := got.businesses[reader.ID].Groups; g != nil && g.Fault != nil {
-			notes.warn(fmt.Sprintf("The restore goes on without knowing who is in an asset group: %v", g.Fault))
+			notes.warn("The restore goes on without knowing who is in an asset group: %v", g.Fault)
 		}
 	}
 	if got.skew != 0 {
-		res.Run.ClockSkew = int64(got.skew / time.Second)
-		notes.warn("The restore goes on, but " + clockPhrase(got.skew) + ". Set the clock before the next audit")
+		notes.warn("The restore goes on, but %s. Set the clock before the next audit", clockPhrase(got.skew))
 	}
-	res.Pages = got.pages
-	observePages(book.timeline, res)
-	var planning remarks
-	res.Actions, planning = planUndo(book.where(undo.chooses), got, book)
-	notes.add(planning)
-	if undo.Confirmed {
-		trouble, err := w.apply(ctx, res.Actions, got.businesses, func(*Action, *Page, []*Action) hold { return hold{} })
-		notes.add(trouble)
-		if err != nil {
-			return res.unrecorded(notes, err)
-		}
-	}
-	return a.finish(res, meta, notes, nil, nil)
+	return notes
 }
 
 // concernsGroups reports whether asset groups were audited when the run wrote, or have
@@ -117,18 +116,14 @@ func (u Undo) concernsGroups(runs []Run) bool {
 }
 
 // checkMark refuses a run that only has the number of the one meant.
-func (u Undo) checkMark(h History) error {
+func (u Undo) checkMark(runs []Run) error {
 	if u.Mark == "" {
 		return nil
 	}
-	runs, err := h.Runs()
-	if err != nil {
-		return err
-	}
 	switch i := slices.IndexFunc(runs, func(r Run) bool { return strings.EqualFold(r.Mark, u.Mark) }); {
 	case i < 0:
-		return badInput("run %d does not have that mark, nor has any other here. The command is from another data folder, or from a run that was lost "+
-			"when a backup was put back; nothing was changed. Put that access back by hand", u.Run)
+		return badInput("run %d does not have that mark, nor has any other here. The command is from another data folder, "+
+			"or from a run that was lost when a backup was put back; nothing was changed. Put that access back by hand", u.Run)
 	case runs[i].ID != u.Run:
 		return badInput("that mark is run %d's, not run %d's; nothing was changed. Check the number", runs[i].ID, u.Run)
 	}
@@ -136,24 +131,81 @@ func (u Undo) checkMark(h History) error {
 }
 
 func (u Undo) chooses(w *Action) bool {
-	return w.Run == u.Run && admits(u.Pages, w.Page) && admits(u.Holders, w.Holder)
+	return w.Run == u.Run && place.Filter(u.Pages).Admits(w.Page) && place.Filter(u.Holders).Admits(w.Holder)
 }
 
 // writes returns the writes to take back, oldest first.
-func (u Undo) writes(book *journal) ([]Action, error) {
-	writes := book.where(u.chooses)
+func (u Undo) writes(history replay) (journal, error) {
+	if err := u.checkMark(history.runs); err != nil {
+		return nil, err
+	}
+	writes := history.journal.where(u.chooses)
 	switch {
-	case len(writes) > 0 && writes[0].Undoes != 0:
-		return nil, badInput("run %d is itself a restore. To take that access away again, let a run with --revoke do it, or do it by hand", u.Run)
-	case len(writes) == 0 && len(book.where(Undo{Run: u.Run}.chooses)) > 0:
+	case len(writes) > 0 && writes[0].restores():
+		return nil, badInput("run %d is itself a restore. To take that access away again, let a run with --revoke do it, or do it by hand",
+			u.Run)
+	case len(writes) == 0 && len(history.journal.where(Undo{Run: u.Run}.chooses)) > 0:
 		return nil, badInput("none of run %d's writes matches --user and --page; see them with: audit restore %d", u.Run, u.Run)
 	}
 	return writes, nil
 }
 
-func newestWriter(book *journal) string {
-	if all := book.where(func(w *Action) bool { return w.Undoes == 0 }); len(all) > 0 {
+func newestWriter(writes journal) string {
+	if all := writes.where(func(w *Action) bool { return !w.restores() }); len(all) > 0 {
 		return fmt.Sprintf("The newest run that did is %d", all[len(all)-1].Run)
 	}
 	return "Nor has any other"
+}
+
+// plan has an action for each write that is not undone yet, newest first. No guard is asked again before a write.
+func (u Undo) plan(past baseline, got reading) (p plan, notes remarks) {
+	p = plan{[]Action{}, func(*Action, *Page, []Action) hold { return hold{} }}
+	for _, w := range slices.Backward(past.journal.where(u.chooses)) {
+		page := got.index[w.place()]
+		now := page.tasksOf(w.key())
+		a := Action{
+			Change: Change{Subject: w.Subject, Before: now, After: w.Before}, Status: Planned, Undoes: w.Entry, TokenEnv: w.TokenEnv,
+			Reason: fmt.Sprintf("puts back what run %d took away", w.Run),
+		}
+		who := fmt.Sprintf("%s on Page %s", text.Named(w.HolderName, w.Holder), text.Named(w.PageName, w.Page))
+		switch {
+		case page.Status != Complete:
+			a.Before = w.After
+			a.hold(holdBy(guardPageUnread, "the Page could not be read whole: %s", page.Problem))
+			notes.problem(fmt.Sprint("restore", w.key()), "%s cannot be restored yet, because the Page could not be read whole: %s",
+				who, page.Problem)
+		case now.Equal(w.Before):
+			notes.warn("%s already has the prior tasks", who)
+			continue
+		case len(page.groupsGiving(w.key(), now)) > 0:
+			a.hold(groupGuard(got.businesses[w.Business], &a, page.find(w.key())))
+		case !w.explains(now) || w.overtaken(past):
+			a.hold(changedSince(fmt.Sprintf("run %d", w.Run), now))
+		}
+		p.actions = append(p.actions, a)
+	}
+	return p, notes
+}
+
+// explains reports whether these tasks can be the write's own doing. One that was
+// not refused may have taken effect after its read-back.
+func (a *Action) explains(tasks place.Tasks) bool {
+	asReadBack := a.Observed != nil && a.mayHaveChanged() && tasks.Equal(a.Observed)
+	return asReadBack || !a.Refused && tasks.Equal(a.After)
+}
+
+// overtaken reports whether the access has been anything else since the write,
+// though it may look the same again: restored, say, and then removed on purpose.
+// Later writes that were themselves undone do not count.
+func (a *Action) overtaken(past baseline) bool {
+	track := past.timeline.Track(a.key())
+	explained := []*Action{a}
+	for w := range track.Writes() {
+		if undone := past.journal.entry(w.Entry).Undoes; undone > a.Entry && w.Outcome == timeline.Done {
+			explained = append(explained, past.journal.entry(undone))
+		}
+	}
+	return slices.ContainsFunc(track.SeenAfter(a.Entry), func(tasks place.Tasks) bool {
+		return !slices.ContainsFunc(explained, func(w *Action) bool { return w.explains(tasks) })
+	})
 }

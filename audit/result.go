@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"time"
 
 	"github.com/pageaudit/pageaudit/policy"
@@ -75,7 +77,7 @@ const (
 type Run struct {
 	ID RunID `json:"id"`
 	// Mark is eight random characters. It tells the run from another that got the
-	// same number after a backup was put back. Runs of the first release have none.
+	// same number after a backup was put back. Old runs may have none.
 	Mark     string    `json:"mark"`
 	Kind     RunKind   `json:"kind"`
 	Status   RunStatus `json:"status"`
@@ -106,6 +108,16 @@ type Run struct {
 	Digest string `json:"digest"`
 	// Report is the path of the workbook.
 	Report string `json:"report"`
+}
+
+// ReadPages reports whether the run recorded a reading of any Page or portfolio.
+func (r *Run) ReadPages() bool {
+	return (r.Status == RunComplete || r.Status == RunPartial) && r.Counts.answered()
+}
+
+// answered reports whether anything was read of any Page or portfolio.
+func (c *Counts) answered() bool {
+	return c.Pages[Complete]+c.Pages[Incomplete]+c.Portfolios[Complete]+c.Portfolios[Incomplete] > 0
 }
 
 // A Scope narrows a run. A Page must match each list that is not empty.
@@ -162,6 +174,14 @@ type Exception struct {
 	Unused bool `json:"unused"`
 }
 
+// A Sighting is an observation by a run.
+type Sighting struct {
+	Run  RunID     `json:"run"`
+	Time time.Time `json:"time"`
+	// ReadBack is set where it is the outcome of that run's own write.
+	ReadBack bool `json:"read_back,omitempty"`
+}
+
 // A Point is one run in a trend.
 type Point struct {
 	Run      RunID                   `json:"run"`
@@ -169,3 +189,50 @@ type Point struct {
 	Complete bool                    `json:"complete"`
 	Findings map[policy.Severity]int `json:"findings"`
 }
+
+// Evidence says what was asked, of whom, and with which policy.
+type Evidence struct {
+	Tool     string `json:"tool"`
+	Database string `json:"database"` // the data folder's random identity
+	GraphURL string `json:"graph_url"`
+	// APIVersion was asked for; APIServed is what Meta says answered.
+	APIVersion   string     `json:"api_version"`
+	APIServed    string     `json:"api_served"`
+	Businesses   []Business `json:"businesses"`
+	Requests     []string   `json:"requests"`
+	Policy       string     `json:"policy"`
+	PolicySHA256 string     `json:"policy_sha256"`
+	// NamesOwners is set if the policy has an owner anywhere, be it outside the run's scope.
+	NamesOwners bool `json:"names_owners,omitempty"`
+	// RenamedOwners are the holders whose address was an owner's, and is now another.
+	RenamedOwners []RenamedOwner `json:"renamed_owners,omitempty"`
+	// Roster is the staff list that was used, and RosterRows the number of its rows with an address.
+	Roster       string   `json:"roster,omitempty"`
+	RosterSHA256 string   `json:"roster_sha256,omitempty"`
+	RosterRows   int      `json:"roster_rows,omitempty"`
+	Timezone     string   `json:"timezone"`
+	BlindSpots   []string `json:"blind_spots"`
+}
+
+// A Business is one business of a run, and the identity that read it.
+type Business struct {
+	ID        policy.ID `json:"id"`
+	Name      string    `json:"name"`
+	TokenEnv  string    `json:"token_env"`
+	TokenID   policy.ID `json:"token_id"`
+	TokenName string    `json:"token_name"`
+	// Owner reviews its portfolio, and the access that owners have to their own Pages.
+	Owner string `json:"owner,omitempty"`
+	// TokenExpires is zero if the token never expires or Meta does not tell.
+	TokenExpires time.Time `json:"token_expires,omitzero"`
+}
+
+// A RenamedOwner is a holder whom the policy names as an owner by an address that they had earlier.
+type RenamedOwner struct {
+	Business policy.ID `json:"business"`
+	Holder   policy.ID `json:"holder"`
+	Owner    string    `json:"owner"`
+}
+
+// hashOf returns what Evidence.PolicySHA256 says of a policy.
+func hashOf(pol *policy.Policy) string { return fmt.Sprintf("%x", sha256.Sum256(pol.Source)) }

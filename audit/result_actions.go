@@ -1,8 +1,10 @@
 package audit
 
 import (
+	"cmp"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -91,3 +93,27 @@ const (
 	guardEarlierAddress Guard = "earlier_address"
 	guardStopped        Guard = "stopped"
 )
+
+// taken returns the tasks that a takes away.
+func (a *Action) taken() place.Tasks { return place.Tasks(a.Before).Without(a.After) }
+
+// sent reports whether a is in the journal, and so was or may have been sent.
+func (a *Action) sent() bool { return a.Entry != 0 }
+
+func (a *Action) restores() bool { return a.Undoes != 0 }
+
+// settledIn returns the run that read the write's outcome, or 0 if none has.
+func (a *Action) settledIn() RunID {
+	if a.Status == Unverified {
+		return 0
+	}
+	return cmp.Or(a.SettledBy, a.Run)
+}
+
+// mayHaveChanged is false only where a read showed the access as it was before.
+func (a *Action) mayHaveChanged() bool {
+	return a.Observed == nil || !place.Tasks(a.Observed).Equal(a.Before)
+}
+
+// overtakenAtWrite reports whether the read before the write showed other tasks than were planned for.
+func (a *Action) overtakenAtWrite() bool { return a.Status == Held && a.Observed != nil }

@@ -1,8 +1,14 @@
 package audit
 
 import (
+	"cmp"
+	"sort"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/cover"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -52,7 +58,7 @@ type Finding struct {
 	// Until and Reason are set on an accepted finding: its last day of rest, and why.
 	Until  string `json:"until,omitempty"`
 	Reason string `json:"reason,omitempty"`
-	// Resolution says how a resolved finding ended. The first release did not record it.
+	// Resolution says how a resolved finding ended. Old runs may lack it.
 	Resolution Resolution `json:"resolution,omitempty"`
 }
 
@@ -93,3 +99,75 @@ type Change struct {
 	// since the last audit.
 	RevokedBy RunID `json:"revoked_by,omitempty"`
 }
+
+// accepted reports whether the policy's accept lets f rest.
+func (f *Finding) accepted() bool { return f.Until != "" }
+
+// markAccepted notes the entry of accept that covers f, or that there is none.
+func (f *Finding) markAccepted(by *policy.Acceptance) {
+	f.Until, f.Reason = "", ""
+	if by != nil {
+		f.Until, f.Reason = by.Until, by.Reason
+	}
+}
+
+func (f *Finding) aboutAccess() bool { return rule.Of(f.Rule).AboutAccess() }
+
+func (f *Finding) forbidsAllAccess() bool { return rule.Of(f.Rule).ForbidsAllAccess() }
+
+// revocable reports whether taking the offending tasks away is f's remedy.
+func (f *Finding) revocable() bool {
+	return rule.Of(f.Rule).Written && f.EarlierAddress == "" && !f.accepted()
+}
+
+// remaining returns the held tasks that do not offend, in Meta's own names.
+func (f *Finding) remaining() place.Tasks { return place.Tasks(f.Held).Without(f.Tasks) }
+
+// needs returns the settings of the policy without which f can be neither raised nor resolved.
+func (f *Finding) needs() cover.Set { return cover.Needed(f.Rule, f.WouldBe, f.Kind, len(f.Via) > 0) }
+
+// A findingKey is a finding's identity across runs.
+type findingKey struct {
+	timeline.Key
+	// rule is empty for a holder's open finding of the class rule.Access, which can move between rules.
+	rule policy.Rule
+}
+
+func (f *Finding) identity() findingKey {
+	if f.accepted() {
+		return findingKey{f.key(), f.Rule}
+	}
+	return f.keyIgnoringAcceptance()
+}
+
+// keyIgnoringAcceptance is the identity that f has while it is open.
+func (f *Finding) keyIgnoringAcceptance() findingKey {
+	if rule.Of(f.Rule).Class == rule.Access {
+		return findingKey{Key: f.key()}
+	}
+	return findingKey{f.key(), f.Rule}
+}
+
+// supersededKeys returns the keys of the holder's findings whose place a denied or leaver finding takes.
+func supersededKeys(k timeline.Key) []findingKey {
+	keys := []findingKey{{Key: k}}
+	for r := range rule.All() {
+		if r.Class == rule.Vocabulary || r.Class == rule.Ban {
+			keys = append(keys, findingKey{k, policy.Rule(r.Name)})
+		}
+	}
+	return keys
+}
+
+func sortFindings(findings []Finding) []Finding {
+	sort.Slice(findings, func(i, j int) bool { // slices.SortFunc would copy both for each comparison
+		a, b := &findings[i], &findings[j]
+		if a.Severity != b.Severity {
+			return a.Severity > b.Severity
+		}
+		return cmp.Or(a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule)) < 0
+	})
+	return findings
+}
+
+func (d Dropped) place() place.Place { return place.Of(d.Business, d.Page) }

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -10,9 +11,30 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-func (p *Page) key() place.Place { return place.Place{Business: p.Business, Page: p.ID} }
+func (p *Page) place() place.Place { return place.Of(p.Business, p.ID) }
+
+func (s Subject) place() place.Place { return place.Of(s.Business, s.Page) }
 
 func (s Subject) key() timeline.Key { return timeline.Subject(s).Key() }
+
+func (s Subject) person() timeline.PersonKey { return s.key().Person() }
+
+// writable reports whether a write can change the holder's access.
+func (s Subject) writable() bool { return s.place().Writable(s.Kind) }
+
+// name is what a sentence calls the holder, or the Page if it is meant as a whole.
+func (s Subject) name() string {
+	if s.Holder == "" {
+		return cmp.Or(s.PageName, "Page "+string(s.Page))
+	}
+	return cmp.Or(s.HolderName, "Holder "+string(s.Holder))
+}
+
+func (a *Access) holder() policy.Holder {
+	return policy.Holder{ID: a.ID, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.deactivated()}
+}
+
+func (a *Access) mayBePerson() bool { return a.Kind != policy.SystemUser && a.Kind != policy.Partner }
 
 // IsRequest reports whether a is a partner's pending request, whose tasks are not held yet.
 func (a *Access) IsRequest() bool { return isRequest(a.Kind, a.Status) }
@@ -24,7 +46,7 @@ func isRequest(kind policy.Kind, status string) bool {
 
 func (a *Access) deactivated() bool { return a.Kind == policy.Direct && a.Status == collect.Inactive }
 
-// ownPartner reports whether s is a business as its own partner, which the first release recorded.
+// ownPartner reports whether s is a business as its own partner, which is no access.
 func (s Subject) ownPartner() bool { return s.Kind == policy.Partner && s.Holder == s.Business }
 
 // subject names a on p, or p itself if a is nil.
@@ -36,10 +58,14 @@ func (p *Page) subject(a *Access) Subject {
 	return s
 }
 
+func (a *Access) is(k timeline.Key) bool {
+	return a.ID == k.Holder && timeline.EdgeOf(a.Kind) == k.Edge
+}
+
 // find returns the holder's row, or nil.
 func (p *Page) find(k timeline.Key) *Access {
 	for i := range p.Access {
-		if a := &p.Access[i]; a.ID == k.Holder && timeline.EdgeOf(a.Kind) == k.Edge {
+		if a := &p.Access[i]; a.is(k) {
 			return a
 		}
 	}
@@ -52,7 +78,7 @@ func (p *Page) covers(edge policy.Kind) bool {
 }
 
 // tasksOf is empty, not nil, for a holder who is not on the Page.
-func (p *Page) tasksOf(k timeline.Key) []policy.Task {
+func (p *Page) tasksOf(k timeline.Key) place.Tasks {
 	if holder := p.find(k); holder != nil {
 		return holder.Tasks
 	}
@@ -62,7 +88,7 @@ func (p *Page) tasksOf(k timeline.Key) []policy.Task {
 func indexPages(pages []Page) map[place.Place]*Page {
 	index := make(map[place.Place]*Page, len(pages))
 	for i := range pages {
-		index[pages[i].key()] = &pages[i]
+		index[pages[i].place()] = &pages[i]
 	}
 	return index
 }
@@ -74,13 +100,13 @@ func (p *Page) with(k timeline.Key, tasks []policy.Task) *Page {
 	a := next.find(k)
 	a.Tasks = tasks
 	if len(tasks) == 0 {
-		next.Access = slices.DeleteFunc(next.Access, func(o Access) bool { return o.ID == k.Holder && timeline.EdgeOf(o.Kind) == k.Edge })
+		next.Access = slices.DeleteFunc(next.Access, func(o Access) bool { return o.is(k) })
 	}
 	return &next
 }
 
-// assigned counts the rows of assigned_users.
-func assigned(pages []Page) int {
+// countAssigned counts the rows of assigned_users.
+func countAssigned(pages ...Page) int {
 	n := 0
 	for i := range pages {
 		for j := range pages[i].Access {
@@ -90,4 +116,39 @@ func assigned(pages []Page) int {
 		}
 	}
 	return n
+}
+
+// Listed reports whether a is a row of the Page's assigned_users, which TotalCount counts.
+func (a *Access) Listed() bool {
+	return a.Kind.Assigned() && (a.Sources == nil || a.Sources.AssignedUsers != nil)
+}
+
+func (a *Access) grouped() place.Tasks {
+	if a.Sources == nil {
+		return nil
+	}
+	return a.Sources.AssetGroups
+}
+
+func (p *Page) withGroups() bool { return slices.Contains(p.AlsoRead, policy.AssetGroup) }
+
+// withoutGroups returns a copy of p as a run that does not read asset groups would have it.
+func (p *Page) withoutGroups() *Page {
+	bare := *p
+	bare.AlsoRead = slices.DeleteFunc(slices.Clone(p.AlsoRead), func(k policy.Kind) bool { return k == policy.AssetGroup })
+	bare.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool { return a.Sources != nil && !a.Listed() })
+	for i := range bare.Access {
+		if a := &bare.Access[i]; a.Sources != nil {
+			a.Tasks, a.Via, a.Sources = a.Sources.AssignedUsers, []string{}, nil
+		}
+	}
+	return &bare
+}
+
+// groupsGiving returns the holder's groups if they give any of the tasks, or nil.
+func (p *Page) groupsGiving(k timeline.Key, tasks []policy.Task) []string {
+	if a := p.find(k); a != nil && a.grouped().Overlaps(tasks) {
+		return a.Via
+	}
+	return nil
 }

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -27,13 +28,15 @@ type Page struct {
 	TotalCount *int `json:"total_count,omitempty"`
 	// Problem is the cause and cure of a Page not read whole, or why it is ignored.
 	Problem string `json:"problem"`
+	// TasksMissing is set if Meta gave a row without its tasks, so that rows may lack some.
+	TasksMissing bool `json:"tasks_missing,omitempty"`
 	// Discovered is set when the business's listings named the Page the last
 	// time they were read.
 	Discovered bool `json:"discovered"`
 	// AlsoRead holds policy.Partner, policy.Direct and policy.AssetGroup where those were read whole.
 	AlsoRead []policy.Kind `json:"also_read"`
 	// WithDeactivated is set where the direct roles include those of deactivated
-	// accounts. The first release did not ask for them.
+	// accounts.
 	WithDeactivated bool     `json:"with_deactivated,omitempty"`
 	Access          []Access `json:"access"`
 }
@@ -58,6 +61,14 @@ type Access struct {
 	Sources *Sources `json:"sources,omitempty"`
 }
 
+// Sources keeps apart what makes up the tasks of a holder who is in an asset group.
+type Sources struct {
+	AssetGroups []policy.Task `json:"asset_groups"`
+	// AssignedUsers is what the Page's own list shows, which may include what the
+	// groups give. It is nil if that list lacks the holder.
+	AssignedUsers []policy.Task `json:"assigned_users,omitzero"`
+}
+
 // A Subject names a holder on a Page. The holder is empty where a Page as a
 // whole is meant, and the Page where the business's portfolio is.
 type Subject struct {
@@ -67,4 +78,72 @@ type Subject struct {
 	Holder     policy.ID   `json:"holder"`
 	HolderName string      `json:"holder_name"`
 	Kind       policy.Kind `json:"kind,omitempty"`
+}
+
+// A Portfolio is who belongs to one business. Its admins can give themselves any of its Pages.
+type Portfolio struct {
+	Business policy.ID `json:"business"`
+	// Name is the PageName of each finding and change about it. Their Page is empty.
+	Name    string     `json:"name"`
+	Status  PageStatus `json:"status"`
+	Problem string     `json:"problem"`
+	// TwoFactorRequired is Meta's two_factor_type (none, admin_required or all_required), or "unknown".
+	TwoFactorRequired string `json:"two_factor_required"`
+	// Whole holds the kinds of member whose list was read whole.
+	Whole   []policy.Kind `json:"whole"`
+	Members []Member      `json:"members"`
+}
+
+// A Member is a person, a system user or an open invitation of a Portfolio.
+type Member struct {
+	ID    policy.ID   `json:"id"`
+	Name  string      `json:"name"`
+	Kind  policy.Kind `json:"kind"`
+	Email string      `json:"email"`
+	// Role is in Meta's own words, and empty if it gave none.
+	Role string `json:"role"`
+	// TwoFactor and TwoFactorStatus are as in Access.
+	TwoFactor       policy.TwoFactor `json:"two_factor,omitempty"`
+	TwoFactorStatus string           `json:"two_factor_status,omitempty"`
+}
+
+// Places returns every place in which access was read: the portfolios, then the
+// Pages. A portfolio comes as a Page without an ID, on which each member's one
+// task is their role. In that form it is judged, compared and remembered as any Page is.
+func (r *Result) Places() []Page {
+	if len(r.Portfolios) == 0 {
+		return r.Pages
+	}
+	places := make([]Page, 0, len(r.Portfolios)+len(r.Pages))
+	for i := range r.Portfolios {
+		places = append(places, r.Portfolios[i].asPage())
+	}
+	return append(places, r.Pages...)
+}
+
+func (p *Portfolio) asPage() Page {
+	page := Page{Name: p.Name, Business: p.Business, Status: p.Status, Problem: p.Problem, AlsoRead: p.Whole}
+	page.Access = make([]Access, len(p.Members))
+	for i, m := range p.Members {
+		page.Access[i] = Access{
+			ID: m.ID, Name: m.Name, Kind: m.Kind, Email: m.Email, TwoFactor: m.TwoFactor, TwoFactorStatus: m.TwoFactorStatus,
+			Tasks: []policy.Task{}, AllowedBy: []int{}, Via: []string{},
+		}
+		if m.Role != "" {
+			page.Access[i].Tasks = []policy.Task{policy.Task(m.Role)}
+		}
+	}
+	return page
+}
+
+// portfolioOf is the reverse of asPage.
+func portfolioOf(page Page, twoFactor string) Portfolio {
+	p := Portfolio{
+		Business: page.Business, Name: page.Name, Status: page.Status, Problem: page.Problem,
+		TwoFactorRequired: twoFactor, Whole: page.AlsoRead, Members: make([]Member, len(page.Access)),
+	}
+	for i, a := range page.Access {
+		p.Members[i] = Member{a.ID, a.Name, a.Kind, a.Email, text.Join(a.Tasks), a.TwoFactor, a.TwoFactorStatus}
+	}
+	return p
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -16,20 +17,23 @@ import (
 // it carries out the outstanding removals, and returns the Result of that run
 // too; otherwise it makes no request. As with Run, a Result beside an error
 // holds writes that were sent.
-func (a *Auditor) Review(ctx context.Context, pol *policy.Policy, file *Returned, reviewer string, writes Writes) (*SignOff, *Result, error) {
+func (a *Auditor) Review(
+	ctx context.Context, pol *policy.Policy, file *Returned, reviewer string, writes Writes,
+) (*SignOff, *Result, error) {
 	return a.ReviewFiles(ctx, pol, []*Returned{file}, reviewer, writes)
 }
 
 // ReviewFiles is [Auditor.Review] for several files of one run. It checks all
 // before it records any, and the caps count their removals together. If the
 // reviewed run's policy names an owner, it carries out only what these files say.
-func (a *Auditor) ReviewFiles(ctx context.Context, pol *policy.Policy, files []*Returned, reviewer string, writes Writes) (*SignOff, *Result, error) {
+func (a *Auditor) ReviewFiles(
+	ctx context.Context, pol *policy.Policy, files []*Returned, reviewer string, writes Writes,
+) (*SignOff, *Result, error) {
 	if err := writes.check(pol); err != nil {
 		return nil, nil, err
 	}
-	a, meta := a.open()
-	defer meta.Close()
-	reviewed, err := reviewedRun(a.History, files)
+	c := newConnection(*a)
+	reviewed, err := reviewedRun(c.History, files)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -38,28 +42,27 @@ func (a *Auditor) ReviewFiles(ctx context.Context, pol *policy.Policy, files []*
 		return nil, nil, err
 	}
 	off := &SignOff{Schema: schemaVersion, Run: reviewed.Run, Evidence: reviewed.Evidence, Actions: []Action{}}
-	if err := off.submit(a.History, inHand, stamp(a.now())); err != nil {
+	if err := off.submit(c.History, inHand, stamp(c.now())); err != nil {
 		return nil, nil, err
 	}
-	pol, _ = a.readRoster(pol) // a review does not rest on the roster; it only tells where the policy disagrees, and who counts as an admin
-	off.fill(reviewed, pol, a.now())
-	spent, err := off.prove(a.History)
+	// A review does not rest on the roster. That only tells where the policy disagrees, and who counts as an admin.
+	by := c.readRoster(pol)
+	off.fill(reviewed, by.pol, c.now())
+	spent, err := off.prove(c.History)
 	if err != nil {
 		return nil, nil, err
 	}
 	var removal *Result
-	if writes.Revoke {
-		if removal, err = a.remove(ctx, meta, pol, off, reviewed, inHand, spent, writes.MaxChanges); err != nil {
+	if refused := refusalsOf(off, reviewed, inHand, spent); writes.Revoke && len(refused.rows) > 0 {
+		if removal, err = a.remove(ctx, by, refused, writes); err != nil {
 			return nil, removal, err
 		}
-	}
-	if removal != nil {
 		off.Removal, off.Actions = &removal.Run, removal.Actions
-		if _, err := off.prove(a.History); err != nil {
+		if _, err := off.prove(c.History); err != nil {
 			return nil, removal, err
 		}
 	}
-	off.Created = stamp(a.now())
+	off.Created = stamp(c.now())
 	return off, removal, nil
 }
 
@@ -82,14 +85,16 @@ func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 	for row := range reviewed.Rows() {
 		r := ReviewRow{
 			Ref: row.Ref, Subject: row.Page.subject(row.Access), Email: row.Access.Email, Tasks: row.Access.Tasks, Via: row.Access.Via,
-			Recommendation: row.Recommendation, Remaining: row.Remaining, Owner: owners.of(row), Decisions: append([]Decision{}, decisions[row.Ref]...),
+			Recommendation: row.Recommendation, Remaining: row.Remaining, Owner: owners.of(row),
+			Decisions: append([]Decision{}, decisions[row.Ref]...),
 		}
 		r.Choice = agreed(r.Decisions)
 		if r.Outcome = outcomes[r.Choice]; r.Outcome == Disputed {
 			r.Proof = howToSettle
 		}
 		r.SelfReview = slices.ContainsFunc(r.Decisions, func(d Decision) bool { return owners.isHolder(d.Reviewer, row) })
-		r.NotByOwner = r.Owner != "" && slices.ContainsFunc(r.Decisions, func(d Decision) bool { return !owners.goesBy(r.Owner, d.Reviewer) })
+		byAnother := func(d Decision) bool { return !owners.goesBy(r.Owner, d.Reviewer) }
+		r.NotByOwner = r.Owner != "" && slices.ContainsFunc(r.Decisions, byAnother)
 		r.PolicyNote = disagreement(pol, row, r.Choice, now)
 		off.Rows = append(off.Rows, r)
 	}
@@ -97,14 +102,15 @@ func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
 
 // disagreement names what to change where today's policy would undo a decision.
 func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) string {
-	if choice == "" || choice == Conflict || !audits(pol, row.Page.key()) {
+	if choice == "" || choice == Conflict || !row.Page.place().AuditedBy(pol) {
 		return ""
 	}
 	holder := row.Access.holder()
 	if choice == Trim {
 		taken := place.Tasks(holder.Tasks).Without(row.Remaining)
-		if allowed := place.Tasks(taken).Without(offending(pol, row.Page.key(), holder, now)); len(allowed) > 0 {
-			return fmt.Sprintf("%s allows %s today, which this trim takes away: narrow the holder's rule, or decide keep", pol.Name, text.Join(allowed))
+		if allowed := taken.Without(offending(pol, row.Page.place(), holder, now)); len(allowed) > 0 {
+			return fmt.Sprintf("%s allows %s today, which this trim takes away: narrow the holder's rule, or decide keep",
+				pol.Name, text.Join(allowed))
 		}
 		holder.Tasks = row.Remaining // which are kept
 	}
@@ -115,18 +121,18 @@ func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) str
 		}
 		return text.Join(places)
 	}
-	v := verdictOn(pol, row.Page.key(), []policy.Holder{holder}, false, now)
+	v := row.Page.place().Judge(pol, []policy.Holder{holder}, false, now)
 	if choice == Revoke && len(v.AllowedBy[0]) > 0 {
 		return lines(v.AllowedBy[0]) + " still allows this access: take the holder out of that rule or its group"
 	}
-	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool { return aboutAccess(v.Rule) })
+	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool { return rule.Of(v.Rule).AboutAccess() })
 	if choice == Revoke || i < 0 {
 		return ""
 	}
-	if barring(v.Violations[i].Rule) {
+	if rule.Of(v.Violations[i].Rule).ForbidsAllAccess() {
 		return fmt.Sprintf("%s: the holder %s", pol.Name, v.Violations[i].Message)
 	}
-	if row.Page.isPortfolio() {
+	if row.Page.place().IsPortfolio() {
 		return pol.Name + ": the holder is not among the business's admins: add them, or the finding stays"
 	}
 	lacks := text.Join(v.Violations[i].Tasks)

@@ -1,55 +1,107 @@
 package audit
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
-// choices has no yes, no or x, which answer whatever question the reviewer had in mind.
-var choices = map[Choice][]string{
-	Keep:   {"keep", "kept", "approve", "approved", "retain", "retained", "confirm", "confirmed", "certify", "certified"},
-	Trim:   {"trim", "trimmed", "reduce", "reduced", "downgrade", "downgraded"},
-	Revoke: {"revoke", "revoked", "deny", "denied", "remove", "removed", "reject", "rejected", "withdraw", "withdrawn", "delete", "deleted"},
+// An otherDecision is what the reviewers of another run say about a holder.
+type otherDecision struct {
+	run       *Run
+	decisions []Decision
+	// remaining is what their trim leaves. Only newerDecisions sets it.
+	remaining []policy.Task
 }
 
-// choiceOf reads a Decision cell on a row with that recommendation, which is empty for an unknown row.
-func choiceOf(cell, recommendation string) (Choice, error) {
-	word := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(squeeze(cell)), "."), "access")
-	for choice, words := range choices {
-		if !slices.Contains(words, word) {
+// decisionsOn returns the decision of the newest review that has one on each holder, among those of the chosen runs.
+func decisionsOn(h History, database string, holders []timeline.Key, chosen func(RunID) bool) (map[timeline.Key]otherDecision, error) {
+	found := map[timeline.Key]otherDecision{}
+	runs, err := h.Runs()
+	if err != nil {
+		return nil, err
+	}
+	for i, run := range runs {
+		if !chosen(run.ID) || run.Kind != KindAudit || len(holders) == 0 {
 			continue
 		}
-		if choice == Trim && recommendation != "" && recommendation != string(Trim) {
-			return "", fmt.Errorf("trim is not possible where the recommendation is %s: %s. Write keep or revoke", recommendation, noTrim[recommendation])
+		files, err := h.Submissions(run.ID)
+		if err != nil {
+			return nil, err
 		}
-		return choice, nil
-	}
-	if word == "check" {
-		return "", errors.New("check is not a decision: it asks the reviewer to look. Write keep or revoke, or leave the cell empty")
-	}
-	return "", fmt.Errorf("unclear decision %.40q; write keep, revoke or, where it is recommended, trim", cell)
-}
-
-var noTrim = map[string]string{
-	"keep":   "the run allowed all these tasks, so a trim would take none (to take some, narrow the policy)",
-	"revoke": "the run allowed none of these tasks, so a trim would leave none",
-	"check":  "the run named no tasks to take away",
-}
-
-// squeeze drops what cannot be seen in a cell, so that it cannot matter.
-func squeeze(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) {
-			return -1
+		if byRef := latestDecisions(files); len(byRef) > 0 {
+			for _, k := range holders {
+				if decisions := byRef[run.ref(database, k)]; len(decisions) > 0 {
+					found[k] = otherDecision{run: &runs[i], decisions: decisions}
+				}
+			}
 		}
-		return r
-	}, s)
+	}
+	return found, nil
 }
 
-func tidyRef(s string) string { return strings.ToUpper(squeeze(s)) }
+// newerDecisions returns what the reviews of later runs say.
+func newerDecisions(h History, off *SignOff, holders []timeline.Key) (map[timeline.Key]otherDecision, error) {
+	found, err := decisionsOn(h, off.Evidence.Database, holders, func(id RunID) bool { return id > off.Run.ID })
+	if err != nil {
+		return nil, err
+	}
+	trimmed := map[RunID]bool{}
+	for _, other := range found {
+		if agreed(other.decisions) == Trim {
+			trimmed[other.run.ID] = true
+		}
+	}
+	for id := range trimmed {
+		res, err := h.Result(id)
+		if err != nil {
+			return nil, err
+		}
+		for row := range res.Rows() {
+			if other, said := found[row.key()]; said && other.run.ID == id {
+				other.remaining = row.Remaining
+				found[row.key()] = other
+			}
+		}
+	}
+	return found, nil
+}
+
+// overrule lets a newer review have the last say on a refusal that is not carried
+// out. Where that review wants another change, the row waits for it: this one would
+// take what the newer keeps, or spend the newer decision by changing the access.
+func (r *ReviewRow) overrule(other otherDecision, now timeline.Stretch) hold {
+	choice, who, run := agreed(other.decisions), reviewersOf(other.decisions), other.run.ID
+	switch {
+	case choice == Keep:
+		r.Outcome, r.Proof = Kept, fmt.Sprintf("Overruled: %s kept this access in the review of the newer run %d.", who, run)
+	case choice == Conflict:
+		r.Outcome, r.Proof = Disputed, fmt.Sprintf("The reviewers of the newer run %d disagree about this access. Settle it there.", run)
+	case choice == r.Choice && (choice == Revoke || place.Tasks(other.remaining).Equal(r.Remaining)):
+	case choice == Trim && len(now.Tasks) > 0 && now.Tasks.Within(other.remaining):
+		r.Outcome, r.Proof = Trimmed, fmt.Sprintf("Overruled: %s kept %s in the review of the newer run %d. %s showed no more than that.",
+			who, text.Join(other.remaining), run, lastLook(now))
+	default:
+		why := fmt.Sprintf("%s said %s in the review of the newer run %d, which counts instead. Hand in that file with --revoke",
+			who, choice, run)
+		r.Proof = "Overruled: " + why + "."
+		return holdBy(guardChanged, "%s", why)
+	}
+	return hold{}
+}
+
+func reviewersOf(decisions []Decision) string {
+	names := make([]string, len(decisions))
+	for i, d := range decisions {
+		names[i] = d.Reviewer
+	}
+	return text.Join(names)
+}
 
 // reviewerKey is the same however a name was spaced or capitalised.
 func reviewerKey(name string) string { return strings.ToLower(squeeze(name)) }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 )
@@ -31,7 +32,8 @@ func reviewedRun(h History, files []*Returned) (*Result, error) {
 		case id == 0:
 			id, first = of, name
 		case of != id:
-			errs = append(errs, fmt.Errorf("%s is about run %d, and %s about run %d; hand in the files of one run at a time", first, id, name, of))
+			errs = append(errs, fmt.Errorf("%s is about run %d, and %s about run %d; hand in the files of one run at a time",
+				first, id, name, of))
 		}
 	}
 	switch {
@@ -65,10 +67,10 @@ type checker struct {
 	// recommended has the recommendation for each Ref of the run.
 	recommended map[string]string
 	reviewer    string
-	said        map[[2]string]firstWord
+	said        map[[2]string]firstAnswer
 }
 
-type firstWord struct {
+type firstAnswer struct {
 	choice Choice
 	file   *Returned
 	place  string
@@ -76,7 +78,7 @@ type firstWord struct {
 
 // checkFiles returns what each file decides, or the errors of all at once.
 func checkFiles(reviewed *Result, files []*Returned, reviewer string) ([]Submission, error) {
-	c := checker{recommended: map[string]string{}, reviewer: reviewer, said: map[[2]string]firstWord{}}
+	c := checker{recommended: map[string]string{}, reviewer: reviewer, said: map[[2]string]firstAnswer{}}
 	for row := range reviewed.Rows() {
 		c.recommended[row.Ref] = row.Recommendation
 	}
@@ -84,7 +86,8 @@ func checkFiles(reviewed *Result, files []*Returned, reviewer string) ([]Submiss
 	var errs []error
 	for _, f := range files {
 		decisions, faults := c.decisions(f)
-		checked, errs = append(checked, Submission{Run: reviewed.Run.ID, File: f.Name, SHA256: f.SHA256, Decisions: decisions}), append(errs, faults...)
+		checked = append(checked, Submission{Run: reviewed.Run.ID, File: f.Name, SHA256: f.SHA256, Decisions: decisions})
+		errs = append(errs, faults...)
 	}
 	if len(errs) > 0 {
 		return nil, refuse(errs)
@@ -140,12 +143,14 @@ func (c checker) decision(f *Returned, a Answer) (d Decision, faults []string) {
 	}
 	switch first, twice := c.said[d.key()]; {
 	case !twice:
-		c.said[d.key()] = firstWord{d.Choice, f, a.Place}
+		c.said[d.key()] = firstAnswer{d.Choice, f, a.Place}
 	case recommendation == "" || d.Choice == "" || cmp.Or(first.choice, d.Choice) == d.Choice:
 	case first.file == f:
-		faults = append(faults, fmt.Sprintf("%s here, but the same reviewer says %s in %s; delete one of the rows", d.Choice, first.choice, first.place))
+		faults = append(faults, fmt.Sprintf("%s here, but the same reviewer says %s in %s; delete one of the rows",
+			d.Choice, first.choice, first.place))
 	default: // The order of a shell's wildcard does not say which is the correction.
-		faults = append(faults, fmt.Sprintf("%s here, but the same reviewer says %s in %s, %s; hand in only the file that counts", d.Choice, first.choice, first.file.Name, first.place))
+		faults = append(faults, fmt.Sprintf("%s here, but the same reviewer says %s in %s, %s; hand in only the file that counts",
+			d.Choice, first.choice, first.file.Name, first.place))
 	}
 	return d, faults
 }
@@ -179,3 +184,50 @@ func (off *SignOff) submit(h History, files []Submission, now time.Time) (err er
 	}
 	return nil
 }
+
+// choices has no yes, no or x, which answer whatever question the reviewer had in mind.
+var choices = map[Choice][]string{
+	Keep: {"keep", "kept", "approve", "approved", "retain", "retained", "confirm", "confirmed", "certify", "certified"},
+	Trim: {"trim", "trimmed", "reduce", "reduced", "downgrade", "downgraded"},
+	Revoke: {
+		"revoke", "revoked", "deny", "denied", "remove", "removed", "reject", "rejected",
+		"withdraw", "withdrawn", "delete", "deleted",
+	},
+}
+
+// choiceOf reads a Decision cell on a row with that recommendation, which is empty for an unknown row.
+func choiceOf(cell, recommendation string) (Choice, error) {
+	word := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(squeeze(cell)), "."), "access")
+	for choice, words := range choices {
+		if !slices.Contains(words, word) {
+			continue
+		}
+		if choice == Trim && recommendation != "" && recommendation != string(Trim) {
+			return "", fmt.Errorf("trim is not possible where the recommendation is %s: %s. Write keep or revoke",
+				recommendation, noTrim[recommendation])
+		}
+		return choice, nil
+	}
+	if word == "check" {
+		return "", errors.New("check is not a decision: it asks the reviewer to look. Write keep or revoke, or leave the cell empty")
+	}
+	return "", fmt.Errorf("unclear decision %.40q; write keep, revoke or, where it is recommended, trim", cell)
+}
+
+var noTrim = map[string]string{
+	"keep":   "the run allowed all these tasks, so a trim would take none (to take some, narrow the policy)",
+	"revoke": "the run allowed none of these tasks, so a trim would leave none",
+	"check":  "the run named no tasks to take away",
+}
+
+// squeeze drops what cannot be seen in a cell, so that it cannot matter.
+func squeeze(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, s)
+}
+
+func tidyRef(s string) string { return strings.ToUpper(squeeze(s)) }

@@ -2,17 +2,16 @@ package audit
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
-
-func namesOwners(pol *policy.Policy) bool {
-	return pol != nil && (slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.Owner != "" }) ||
-		slices.ContainsFunc(pol.Pages, func(p policy.Page) bool { return p.Owner != "" }))
-}
 
 // owners says who reviews what in one run, by that run's own policy.
 type owners struct {
@@ -21,37 +20,6 @@ type owners struct {
 	names map[string][]string
 	// renamed holds the owners' addresses that a holder had earlier.
 	renamed map[timeline.PersonKey][]string
-}
-
-// renamedOwners is kept with the run, so that its rows are shared out the same way for good.
-func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
-	known := ownerAddresses(r)
-	for k, p := range t.People() {
-		for _, address := range p.Addresses {
-			if _, owns := known[strings.ToLower(address)]; owns && address != p.Address() && k.Edge == "" {
-				list = append(list, RenamedOwner{k.Business, k.Holder, strings.ToLower(address)})
-			}
-		}
-	}
-	slices.SortFunc(list, func(a, b RenamedOwner) int { return cmp.Or(a.key().Compare(b.key()), cmp.Compare(a.Owner, b.Owner)) })
-	return list
-}
-
-func (o RenamedOwner) key() timeline.PersonKey {
-	return Subject{Business: o.Business, Holder: o.Holder}.key().Person()
-}
-
-// ownerAddresses has a key for each owner in the run.
-func ownerAddresses(r *Result) map[string][]string {
-	known := map[string][]string{}
-	for _, b := range r.Evidence.Businesses {
-		known[b.Owner] = nil
-	}
-	for i := range r.Pages {
-		known[r.Pages[i].Owner] = nil
-	}
-	delete(known, "")
-	return known
 }
 
 func ownersOf(r *Result) owners {
@@ -97,15 +65,15 @@ func (o owners) of(row Row) string {
 // holds goes by the name where Meta gives no address, as for a direct role.
 func (o owners) holds(owner string, row Row) bool {
 	a := row.Access
-	return strings.EqualFold(a.Email, owner) || slices.Contains(o.renamed[row.key().Person()], owner) || a.Email == "" && mayBePerson(a) && o.goesBy(owner, a.Name)
+	byName := a.Email == "" && a.mayBePerson() && o.goesBy(owner, a.Name)
+	return byName || strings.EqualFold(a.Email, owner) || slices.Contains(o.renamed[row.key().Person()], owner)
 }
 
 // isHolder reports whether a reviewer goes by the holder's name, address or ID.
 func (o owners) isHolder(reviewer string, row Row) bool {
-	return goesBy(reviewer, row.Access.Name, row.Access.Email, string(row.Access.ID)) || goesBy(reviewer, o.renamed[row.key().Person()]...)
+	a := row.Access
+	return goesBy(reviewer, a.Name, a.Email, string(a.ID)) || goesBy(reviewer, o.renamed[row.key().Person()]...)
 }
-
-func mayBePerson(a *Access) bool { return a.Kind != policy.SystemUser && a.Kind != policy.Partner }
 
 // goesBy reports whether who is the owner: by address, by the name that the run
 // has for it, or by the name that it spells, as ada.moss@example.com does.
@@ -128,4 +96,115 @@ func goesBy(who string, own ...string) bool {
 		s = words(s)
 		return s != "" && (s == name || s == address)
 	})
+}
+
+// A Worklist is what one owner reviews of a run.
+type Worklist struct {
+	// Owner is empty for the rows that have nobody.
+	Owner string
+	Rows  []WorkRow
+	// Unread names their Pages that were not read whole, whose holders Rows may lack.
+	Unread []Subject
+}
+
+// A WorkRow is a Row with its past.
+type WorkRow struct {
+	Row
+	// Since is when the holder was first seen with these tasks, without a break. They may have had them for longer.
+	Since time.Time
+	// Last is the decision in the newest earlier review that has one, and Reviewed the start of the run that it was about.
+	Last     Choice
+	Reviewed time.Time
+	// Changed is set if that decision was about other tasks, or an earlier grant.
+	Changed bool
+}
+
+// Worklists shares out an audit's rows, each to one list, in the order of the
+// owners and with nobody's last. It replays the whole history.
+func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err error) {
+	var holders []timeline.Key
+	for row := range r.Rows() {
+		holders = append(holders, row.key())
+	}
+	last, err := decisionsOn(h, r.Evidence.Database, holders, func(id RunID) bool { return id < r.Run.ID })
+	if err != nil {
+		return nil, nil, err
+	}
+	history, err := replayOf(h)
+	if err != nil {
+		return nil, nil, err
+	}
+	history.reads = func(run Run) bool { return run.ID <= r.Run.ID }
+	t := &timeline.Timeline{Everyone: true}
+	gaps := history.into(t)
+	owners, byOwner := ownersOf(r), map[string]*Worklist{}
+	listOf := func(owner string) *Worklist {
+		byOwner[owner] = cmp.Or(byOwner[owner], &Worklist{Owner: owner})
+		return byOwner[owner]
+	}
+	for _, p := range r.Places() {
+		if owner := owners.ofPlace(&p); p.Status != Complete && p.Status != Ignored {
+			listOf(owner).Unread = append(listOf(owner).Unread, p.subject(nil))
+		} else if owner != "" {
+			listOf(owner)
+		}
+	}
+	for row := range r.Rows() {
+		w := WorkRow{Row: row}
+		var from timeline.Sighting
+		if since := t.Track(row.key()).Since(timeline.Run(r.Run.ID)); len(since) > 0 {
+			from = since[0].From
+		}
+		w.Since = from.Time
+		if other, said := last[row.key()]; said {
+			w.Last, w.Reviewed, w.Changed = agreed(other.decisions), other.run.Started, RunID(from.Run) > other.run.ID
+		}
+		list := listOf(owners.of(row))
+		list.Rows = append(list.Rows, w)
+	}
+	for _, owner := range slices.Sorted(maps.Keys(byOwner)) {
+		if owner != "" {
+			lists = append(lists, *byOwner[owner])
+		}
+	}
+	warnings = slices.Concat(warnOfGaps(gaps).warnings, owners.doubts(lists), owners.banned(r))
+	if nobodys := byOwner[""]; nobodys != nil {
+		lists = append(lists, *nobodys)
+	}
+	return lists, warnings, nil
+}
+
+// doubts tells of the owners who may be among their own rows without being recognised.
+func (o owners) doubts(lists []Worklist) []string {
+	var unsure []string
+	for _, l := range lists {
+		anonymous := func(r WorkRow) bool { return r.Access.Email == "" && r.Access.mayBePerson() }
+		if len(o.names[l.Owner]) == 0 && slices.ContainsFunc(l.Rows, anonymous) {
+			unsure = append(unsure, l.Owner)
+		}
+	}
+	if len(unsure) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("The workbook of %s may hold their own access: nobody in the run has that address, "+
+		"and Meta gives none for some holders. Look at its rows without an Email before you send it", text.Some(unsure, 10))}
+}
+
+// banned tells of the owners whom the run found to be denied or to have left.
+func (o owners) banned(r *Result) (warnings []string) {
+	rules := map[string]policy.Rule{}
+	for row := range r.Rows() {
+		for _, f := range slices.Concat(row.Findings, row.Unchecked) {
+			for _, address := range append([]string{strings.ToLower(row.Access.Email)}, o.renamed[row.key().Person()]...) {
+				if _, owns := o.names[address]; owns && f.forbidsAllAccess() {
+					rules[address] = f.Rule
+				}
+			}
+		}
+	}
+	for _, owner := range slices.Sorted(maps.Keys(rules)) {
+		warnings = append(warnings, fmt.Sprintf("Do not send %s their workbook: they have a %s finding. "+
+			"Name another owner in the policy, and run a new audit", owner, rules[owner]))
+	}
+	return warnings
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/place"
@@ -17,26 +18,22 @@ import (
 // each decision that is spent: one is about the access that the reviewer saw,
 // and never about a later grant.
 func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
-	book, err := readJournal(h, &timeline.Timeline{})
+	history, err := replayOf(h)
 	if err != nil {
 		return nil, err
 	}
-	runs, err := h.Runs()
-	if err != nil {
-		return nil, err
-	}
-	once := everRefused(off.Files)
-	var refused, recanted []*ReviewRow
+	refusedOnce := everRefused(off.Files)
+	var refused, keptLate []*ReviewRow
 	var holders []timeline.Key
 	for i := range off.Rows {
 		if r := &off.Rows[i]; r.Choice == Revoke || r.Choice == Trim {
 			refused, holders = append(refused, r), append(holders, r.key())
-		} else if once[r.Ref] {
-			recanted, holders = append(recanted, r), append(holders, r.key())
+		} else if refusedOnce[r.Ref] {
+			keptLate, holders = append(keptLate, r), append(holders, r.key())
 		}
 	}
-	gaps := book.follow(runs, groupsKnownFrom(runs, off.Run.ID), holders)
-	newer, err := newerWords(h, off, holders)
+	t, gaps := history.follow(holders, groupsKnownFrom(history.runs, off.Run.ID))
+	newer, err := newerDecisions(h, off, holders)
 	if err != nil {
 		return nil, err
 	}
@@ -46,15 +43,17 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 	}
 	spent = map[timeline.Key]hold{}
 	for _, r := range refused {
-		since := book.timeline.Track(r.key()).Since(timeline.Run(off.Run.ID))
-		r.prove(since, off.Run.ID, book)
+		since := t.Track(r.key()).Since(timeline.Run(off.Run.ID))
+		r.prove(since, off.Run.ID, history.journal)
 		if len(since) > 1 {
-			spent[r.key()] = hold{guard: guardChanged, reason: fmt.Sprintf("the access has changed since run %d, and was then restored or granted anew. Review a newer run", off.Run.ID)}
+			spent[r.key()] = holdBy(guardChanged, "the access has changed since run %d, and was then restored or granted anew. "+
+				"Review a newer run", off.Run.ID)
 		} else if len(gaps) > 0 {
-			spent[r.key()] = hold{guard: guardChanged, reason: fmt.Sprintf("the history of run %d is damaged, so it cannot show that the access has stayed the same. Review a newer run", gaps[0].run)}
+			spent[r.key()] = holdBy(guardChanged, "the history of run %d is damaged, "+
+				"so it cannot show that the access has stayed the same. Review a newer run", gaps[0].run)
 		}
-		if word, said := newer[r.key()]; said && r.Outcome == Outstanding {
-			if h := r.overrule(word, book.timeline.Track(r.key()).Now()); h.guard != "" {
+		if other, said := newer[r.key()]; said && r.Outcome == Outstanding {
+			if h := r.overrule(other, t.Track(r.key()).Now()); h.holds() {
 				spent[r.key()] = h
 			}
 		}
@@ -62,8 +61,8 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 			r.Proof = fmt.Sprintf("The %s is %s in run %d: %s", r.wording().change, a.Status, a.Run, a.Reason)
 		}
 	}
-	for _, r := range recanted {
-		r.recant(book.timeline.Track(r.key()), off.Run.ID, runs)
+	for _, r := range keptLate {
+		r.explainLateKeep(t.Track(r.key()), off.Run.ID, history.runs)
 	}
 	return spent, nil
 }
@@ -84,7 +83,7 @@ func groupsKnownFrom(runs []Run, run RunID) RunID {
 }
 
 // prove goes by the holder's stretches, from the one that was reviewed on.
-func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journal) {
+func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, writes journal) {
 	words := r.wording()
 	r.Outcome, r.Proof = Outstanding, words.notYet+" "+nextStep(r)
 	if len(since) == 0 {
@@ -94,17 +93,17 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journa
 	when := lastLook(now)
 	switch {
 	case now.Gone && now.Cause != nil:
-		w := book.entry(now.Cause.Entry)
+		w := writes.entry(now.Cause.Entry)
 		r.Outcome = Removed
 		r.Proof = fmt.Sprintf("Removed by run %d; the read-back at %s no longer showed the holder.", w.Run, w.ReadBack.Format(time.RFC3339))
 		if now.Last.Entry != w.Entry {
 			r.Proof += " " + when + " confirmed it."
 		}
-	case r.Page == "" && !policy.IsPortfolioAdmin(now.Tasks):
+	case r.place().IsPortfolio() && !r.place().IsAdmin(now.Tasks):
 		r.Outcome, r.Proof = Removed, "Done by hand. "+when+" read the portfolio, and the holder was not one of its admins."
-	case r.Choice == Trim && !now.Gone && place.Tasks(now.Tasks).Within(r.Remaining):
-		r.Outcome, r.Proof = Trimmed, trimProof(now, book)
-	case !place.Tasks(now.Grouped).Within(r.after()):
+	case r.Choice == Trim && !now.Gone && now.Tasks.Within(r.Remaining):
+		r.Outcome, r.Proof = Trimmed, trimProof(now, writes)
+	case !now.Grouped.Within(r.after()):
 		through := "an asset group"
 		if len(r.Via) > 0 {
 			through = text.Groups(r.Via)
@@ -117,10 +116,11 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, book *journa
 	case now.Cause != nil:
 		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. %s", now.Cause.Run, text.Join(now.Tasks), words.spent)
 	case now.Last.Entry != 0:
-		w := book.entry(now.Last.Entry)
+		w := writes.entry(now.Last.Entry)
 		r.Proof = fmt.Sprintf("The write is %s in run %d: %s", w.Status, w.Run, w.Reason)
 	case slices.ContainsFunc(since, func(s timeline.Stretch) bool { return s.Gone }):
-		r.Proof = fmt.Sprintf("The holder was removed, but run %d saw them back. This decision is not about that grant. %s", now.From.Run, words.spent)
+		r.Proof = fmt.Sprintf("The holder was removed, but run %d saw them back. This decision is not about that grant. %s",
+			now.From.Run, words.spent)
 	case len(since) > 1:
 		r.Proof = fmt.Sprintf("%s still showed the holder, whose access has changed since run %d. %s", when, reviewed, words.spent)
 	case RunID(now.Last.Run) != reviewed:
@@ -133,12 +133,12 @@ func lastLook(s timeline.Stretch) string {
 }
 
 // trimProof names what shows that a holder has no more than a trim leaves.
-func trimProof(now timeline.Stretch, book *journal) string {
+func trimProof(now timeline.Stretch, writes journal) string {
 	left := cmp.Or(text.Join(now.Tasks), "no task")
 	if now.Cause == nil || now.Cause.Restores {
 		return fmt.Sprintf("%s showed the holder with only %s.", lastLook(now), left)
 	}
-	w := book.entry(now.Cause.Entry)
+	w := writes.entry(now.Cause.Entry)
 	proof := fmt.Sprintf("Trimmed by run %d; the read-back at %s showed only %s.", w.Run, w.ReadBack.Format(time.RFC3339), left)
 	if now.Last.Entry != w.Entry {
 		proof += " " + lastLook(now) + " confirmed it."
@@ -172,10 +172,54 @@ func (r *ReviewRow) wording() wording {
 
 func nextStep(r *ReviewRow) string {
 	switch {
-	case r.Page == "":
+	case r.place().IsPortfolio():
 		return "An admin of the portfolio can only be removed by hand, in Business Settings; an audit after that proves it."
 	case r.Kind.Assigned():
 		return "Hand the file in again with --revoke, or " + r.wording().byHand + " and run an audit."
 	}
 	return "Partners and direct roles can only be changed by hand; an audit after that proves it."
+}
+
+// everRefused holds the Ref of each row on which any file said revoke or trim, corrected since or not.
+func everRefused(files []Submission) map[string]bool {
+	refs := map[string]bool{}
+	for _, file := range files {
+		for _, d := range file.Decisions {
+			refs[d.Ref] = refs[d.Ref] || d.Choice != Keep
+		}
+	}
+	return refs
+}
+
+// explainLateKeep tells what became of access that was refused before somebody said keep.
+// The row is not kept while that access is gone.
+func (r *ReviewRow) explainLateKeep(track *timeline.Track, reviewed RunID, runs []Run) {
+	now, outcome := track.Now(), Kept
+	lessThanReviewed := now.Tasks.Within(r.Tasks) && !place.Tasks(r.Tasks).Within(now.Tasks)
+	var proof string
+	switch {
+	case len(track.Since(timeline.Run(reviewed))) < 2:
+	case now.Cause != nil && !now.Cause.Restores && (now.Gone || lessThanReviewed):
+		if outcome = Trimmed; now.Gone {
+			outcome = Removed
+		}
+		by := runs[now.Cause.Run-1]
+		proof = fmt.Sprintf("Run %d has already %s the access. To put it back: %s --user %s --page %s",
+			by.ID, outcome, text.Undo(by.ID, by.Mark), r.Holder, r.Page)
+	case now.Gone:
+		outcome = Removed
+		proof = "Already removed by hand. " + lastLook(now) + " no longer showed the holder. " +
+			"Grant the access again by hand if it is to stay."
+	default:
+		proof = fmt.Sprintf("The access has changed since run %d. %s showed the holder with %s.",
+			reviewed, lastLook(now), cmp.Or(text.Join(now.Tasks), "no task"))
+	}
+	if open, unsettled := track.Unsettled(); unsettled {
+		proof = fmt.Sprintf("Run %d may have changed the access since it was last read. An audit will show it.", open.Run)
+	}
+	if r.Choice == Keep {
+		r.Outcome, r.Proof = outcome, proof
+	} else { // its reviewers disagree
+		r.Proof = strings.TrimSpace(howToSettle + " " + proof)
+	}
 }

@@ -4,80 +4,85 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// remove carries out a review's outstanding removals and trims as a run of their own.
-// It returns nil if there are none that a write could make.
-func (a *Auditor) remove(ctx context.Context, meta *collect.Meta, pol *policy.Policy, off *SignOff, reviewed *Result, inHand []Submission, spent map[timeline.Key]hold, maxChanges *int) (*Result, error) {
-	said := latestDecisions(inHand)
-	var rows []*ReviewRow
+// refusals are the removals and trims of a review that a write could make.
+type refusals struct {
+	reviewed *Result
+	rows     []*ReviewRow
+	// inHand has, by Ref, what the files just handed in say.
+	inHand map[string][]Decision
+	// spent holds those whose decision is no longer about the holder's access.
+	spent map[timeline.Key]hold
+}
+
+func refusalsOf(off *SignOff, reviewed *Result, files []Submission, spent map[timeline.Key]hold) refusals {
+	refused := refusals{reviewed: reviewed, inHand: latestDecisions(files), spent: spent}
 	for i := range off.Rows {
+		r := &off.Rows[i]
 		// Where there are owners, one's file must not set off another's.
-		if r := &off.Rows[i]; r.Outcome == Outstanding && r.writable() && (len(said[r.Ref]) > 0 || !reviewed.Evidence.NamesOwners) {
-			rows = append(rows, r)
+		asked := len(refused.inHand[r.Ref]) > 0 || !reviewed.Evidence.NamesOwners
+		if asked && r.Outcome == Outstanding && r.writable() {
+			refused.rows = append(refused.rows, r)
 		}
 	}
-	if len(rows) == 0 {
-		return nil, nil
-	}
-	req := removalRequest(pol, rows)
-	if err := connect(meta, req.Businesses); err != nil {
+	return refused
+}
+
+// remove carries the refusals out, as a run of their own.
+func (a *Auditor) remove(ctx context.Context, by grounds, refused refusals, writes Writes) (*Result, error) {
+	s, err := a.open(removalRequest(by.pol, refused.rows), writes)
+	if err != nil {
 		return nil, fmt.Errorf("the decisions are recorded, but nothing was removed: %w", err)
 	}
-	past, err := recall(a.History)
+	defer s.close()
+	past, _, err := recall(s.History)
 	if err != nil {
 		return nil, err
 	}
-	pol = withAddresses(pol, past.timeline)
-	res, err := a.begin(Run{Kind: KindReview, Of: off.Run.ID}, pol, true)
+	if err := s.begin(Run{Kind: KindReview, Of: refused.reviewed.Run.ID}, by.withAddresses(past.timeline)); err != nil {
+		return nil, err
+	}
+	got, past, err := s.read(ctx, past)
 	if err != nil {
 		return nil, err
 	}
-	w := a.writer(meta, past.journal, res)
-	got, settled, err := w.settleAndRead(ctx, req, past, pol.Businesses)
-	if err != nil {
-		return nil, err
+	s.res.takeReading(got)
+	planner := s.planner(past, got, got.places)
+	s.notes.add(past.remarks, got.remarks, planner.selves.remarks)
+	if err := s.write(ctx, planner.planRefusals(refused), got); err != nil {
+		return s.abandon(err)
 	}
-	got.show(res)
-	res.Settled = settled
-	observePages(past.timeline, res)
-	pages := indexPages(res.Pages)
+	return s.record(nil)
+}
+
+// planRefusals plans to take away what was refused and is still there.
+func (p planner) planRefusals(refused refusals) plan {
 	rules := map[timeline.Key]policy.Rule{}
-	for _, remedy := range remedies(reviewed.Findings) {
+	for _, remedy := range remedies(refused.reviewed.Findings) {
 		rules[remedy.key()] = remedy.Rule
 	}
-	for _, r := range rows {
-		action, wanted := removalOf(r, pages[r.key().Place], off.Run.ID, spent[r.key()])
+	actions := []Action{}
+	for _, r := range refused.rows {
+		action, wanted := removalOf(r, p.got.index[r.place()], refused.reviewed.Run.ID, refused.spent[r.key()])
 		if r.Choice == Trim { // It rests on a finding, so the guards that doubt one apply.
 			action.Rule = rules[r.key()]
 		}
 		// Only a file that was recorded before can differ from what counts.
-		if choice := agreed(said[r.Ref]); choice != "" && choice != r.Choice {
-			action.hold(hold{guard: guardChanged, reason: fmt.Sprintf("this file says %s, but it was recorded before a later one that says %s. "+
-				"To correct the decision, add a Comment and hand it in again; to carry it out, hand in the later file", choice, r.Choice)})
+		if choice := agreed(refused.inHand[r.Ref]); choice != "" && choice != r.Choice {
+			action.hold(holdBy(guardChanged, "this file says %s, but it was recorded before a later one that says %s. "+
+				"To correct the decision, add a Comment and hand it in again; to carry it out, hand in the later file", choice, r.Choice))
 		}
 		if wanted {
-			res.Actions = append(res.Actions, action)
+			actions = append(actions, action)
 		}
 	}
-	if got.skew == 0 {
-		past.notAfter(a.now())
-	}
-	p, doubts := past.planner(pol, got, a.now(), w.salt, maxChanges)
-	p.countRefused(res.Actions, pages, reviewed, spent)
-	res.Actions = p.plan(res.Pages, res.Actions)
-	trouble, err := w.apply(ctx, res.Actions, got.businesses, p.recheck)
-	notes := past.remarks
-	notes.add(got.remarks, doubts, trouble)
-	if err != nil {
-		return res.unrecorded(notes, err)
-	}
-	return a.finish(res, meta, notes, pol, nil)
+	p.countRefused(actions, refused)
+	return p.plan(actions)
 }
 
 // removalRequest reads just the rows' Pages, as far as the policy still audits them.
@@ -85,7 +90,7 @@ func removalRequest(pol *policy.Policy, rows []*ReviewRow) request {
 	req := emptyRequest(pol)
 	seen := map[place.Place]bool{}
 	for _, r := range rows {
-		if k := r.key().Place; !seen[k] && audits(pol, k) {
+		if k := r.place(); !seen[k] && k.AuditedBy(pol) {
 			seen[k] = true
 			req.Listed[k.Business] = append(req.Listed[k.Business], policy.Page{ID: k.Page, Name: r.PageName})
 		}
@@ -110,13 +115,14 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 	}
 	switch {
 	case page == nil:
-		a.hold(hold{guard: guardPageUnread, reason: "the policy no longer audits this Page, so " + r.wording().byHand})
+		a.hold(holdBy(guardPageUnread, "the policy no longer audits this Page, so %s", r.wording().byHand))
 	case page.Status != Complete: // the planner holds it
 	case len(r.Via) > 0 && !page.withGroups():
-		a.hold(hold{guard: guardAssetGroup, reason: "the holder had tasks here through " + text.Groups(r.Via) + ", and groups are no longer read. Put asset_groups back into also_audit"})
-	case page.find(r.key()) == nil, r.Choice == Trim && place.Tasks(page.tasksOf(r.key())).Within(r.Remaining):
+		a.hold(holdBy(guardAssetGroup, "the holder had tasks here through %s, and groups are no longer read. "+
+			"Put asset_groups back into also_audit", text.Groups(r.Via)))
+	case page.find(r.key()) == nil, r.Choice == Trim && page.tasksOf(r.key()).Within(r.Remaining):
 		return a, false
-	case !place.Tasks(page.tasksOf(r.key())).Equal(r.Tasks):
+	case !page.tasksOf(r.key()).Equal(r.Tasks):
 		a.hold(changedSince(fmt.Sprintf("run %d", reviewed), page.tasksOf(r.key())))
 	default:
 		a.hold(spent)
@@ -125,15 +131,16 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 }
 
 // countRefused bases the caps on the reviewed run, and has them count the refusals on Pages unread now.
-func (p *planner) countRefused(actions []Action, now map[place.Place]*Page, reviewed *Result, spent map[timeline.Key]hold) {
-	p.caps.assignments = assigned(reviewed.Pages)
+func (p *planner) countRefused(actions []Action, refused refusals) {
+	reviewed := refused.reviewed
+	p.caps.assignments = countAssigned(reviewed.Pages...)
 	unseen := map[place.Place][]Action{}
 	for _, a := range actions {
-		if k := a.key(); a.Status == Planned && p.unread(now[k.Place]) && spent[k].guard == "" {
+		if k := a.key(); a.Status == Planned && p.unread(p.got.index[k.Place]) && !refused.spent[k].holds() {
 			unseen[k.Place] = append(unseen[k.Place], a)
 		}
 	}
 	for i := range reviewed.Pages {
-		p.countUnseen(&reviewed.Pages[i], unseen[reviewed.Pages[i].key()])
+		p.countUnseen(&reviewed.Pages[i], unseen[reviewed.Pages[i].place()])
 	}
 }

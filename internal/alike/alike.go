@@ -15,10 +15,15 @@ type Set[Hint comparable, T any] struct {
 // Share returns a copy of v that must not be changed, and that an equal value
 // may have returned before. Values that are likely to be equal share a hint.
 func (s *Set[Hint, T]) Share(hint Hint, v *T) *T {
+	return s.ShareFunc(hint, v, func(a, b *T) bool { return reflect.DeepEqual(a, b) })
+}
+
+// ShareFunc is Share with a quicker test of equality.
+func (s *Set[Hint, T]) ShareFunc(hint Hint, v *T, equal func(a, b *T) bool) *T {
 	const kept = 4
 	recent := s.recent[hint]
 	for i, known := range recent {
-		if reflect.DeepEqual(known, v) {
+		if equal(known, v) {
 			recent[0], recent[i] = known, recent[0]
 			return known
 		}

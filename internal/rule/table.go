@@ -61,7 +61,11 @@ var table = []Rule{
 	{
 		Name: "leaver", Severity: High, Class: Ban, Settings: []string{"roster"}, Accept: Who,
 		Written: true, Remedy: "correct the roster",
-		Words: Words{OnPage: "has $tasks on $place, but $cause", InPortfolio: "$cause, but $isMember", Owner: "has left, says the staff list"},
+		Words: Words{
+			OnPage:      "has $tasks on $place, but $cause",
+			InPortfolio: "$cause, but $isMember",
+			Owner:       "has left, says the staff list",
+		},
 	},
 	{
 		Name: "not_in_roster", Severity: Medium, Class: Requirement, Settings: []string{"roster", "domains"}, Accept: WhoOrPage,
@@ -93,6 +97,7 @@ var table = []Rule{
 	},
 	{
 		Name: "page_gone", Severity: High, Class: Requirement, Settings: []string{"listing"}, Accept: PageAlone,
-		Remedy: "Find out whether the Page was deleted, handed over or taken over. If it is gone for good, list it under pages with ignore.",
+		Remedy: "Find out whether the Page was deleted, handed over or taken over. " +
+			"If it is gone for good, list it under pages with ignore.",
 	},
 }

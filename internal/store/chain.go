@@ -132,7 +132,8 @@ func insert[B body](tx *sql.Tx, head Record, k kind, run audit.RunID, content B)
 		return r, err
 	}
 	r.Hash = r.digest(head.Hash)
-	_, err = tx.Exec(`INSERT INTO records (seq, kind, run, hash, body) VALUES (?, ?, ?, ?, ?)`, r.Seq, string(r.Kind), int64(r.Run), r.Hash, string(r.body))
+	_, err = tx.Exec(`INSERT INTO records (seq, kind, run, hash, body) VALUES (?, ?, ?, ?, ?)`,
+		r.Seq, string(r.Kind), int64(r.Run), r.Hash, string(r.body))
 	return r, err
 }
 

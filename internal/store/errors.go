@@ -9,7 +9,8 @@ import (
 )
 
 func (s *Store) damaged(how string) error {
-	return fmt.Errorf("%s is damaged or was altered: %s\nIt was left as it is. Restore it from a backup, or move it aside to start a new history", s.path(), how)
+	return fmt.Errorf("%s is damaged or was altered: %s\nIt was left as it is. "+
+		"Restore it from a backup, or move it aside to start a new history", s.path(), how)
 }
 
 // explain gives SQLite's errors their cure, and leaves others alone.

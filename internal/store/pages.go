@@ -38,6 +38,7 @@ func (s *Store) decodePage(body []byte, p *audit.Page) error {
 	if err := json.Unmarshal(body, &stored); err != nil || stored.Access == nil {
 		return err
 	}
+	mendPage(p)
 	s.rawRows, p.Access = stored.Access, make([]audit.Access, len(stored.Access))
 	for i, raw := range stored.Access {
 		a, known := s.rows[string(raw)]

@@ -120,6 +120,7 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	if timeline := unpack[json.RawMessage](u, listTimeline); u.err == nil { // a damaged one is worked out again
 		carried.Timeline = timeline
 	}
+	s.mendBaseline(last, &carried)
 	return last, carried, nil
 }
 

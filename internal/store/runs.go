@@ -49,12 +49,14 @@ func (s *Store) summary(id audit.RunID) audit.Run {
 		return run
 	}
 	began := r.start.body
-	run := audit.NewResult(audit.Run{ID: id, Mark: began.Mark, Kind: began.Kind, Started: began.Started, Scope: began.Scope, Of: began.Of}).Run
+	run := audit.Run{ID: id, Mark: began.Mark, Kind: began.Kind, Started: began.Started, Scope: began.Scope, Of: began.Of}
+	run = audit.NewResult(run).Run
 	if id == s.mine || int(id) == len(s.runs) && s.someoneRunning() {
 		run.Status = audit.RunRunning
 	} else {
 		run.Status = audit.RunInterrupted
-		run.Problems = []string{fmt.Sprintf("Run %d ended before it recorded a result: it was killed, or ran out of memory or disk. Check the job's log", id)}
+		run.Problems = []string{fmt.Sprintf("Run %d ended before it recorded a result: it was killed, or ran out of memory or disk. "+
+			"Check the job's log", id)}
 	}
 	for _, w := range s.writesOf(id) {
 		run.Counts.Actions[w.Status]++
@@ -95,7 +97,11 @@ func (s *Store) Note(a *audit.Action) error {
 // Journal implements [audit.History].
 func (s *Store) Journal() ([]audit.Action, error) {
 	err := s.sync(s.db)
-	return slices.Clone(s.writes), err
+	writes := slices.Clone(s.writes)
+	for i := range writes {
+		s.mendWrite(&writes[i])
+	}
+	return writes, err
 }
 
 func (s *Store) writesOf(id audit.RunID) []audit.Action {

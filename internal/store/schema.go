@@ -100,7 +100,8 @@ func (s *Store) version(known int) (version int, err error) {
 	case id != applicationID || version < 1:
 		return 0, s.damaged("it is empty, or not a pageaudit database")
 	case version > known:
-		return 0, fmt.Errorf("%s is from a newer release (schema version %d; this one knows %d) and was left as it is; upgrade audit", s.path(), version, known)
+		return 0, fmt.Errorf("%s is from a newer release (schema version %d; this one knows %d) and was left as it is; upgrade audit",
+			s.path(), version, known)
 	}
 	return version, nil
 }

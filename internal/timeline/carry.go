@@ -39,7 +39,8 @@ func (t *Timeline) Carry() []json.RawMessage {
 	}
 	for k, track := range t.Tracks() {
 		if from := track.firstNeeded(); from < len(track.Stretches) {
-			notes = append(notes, note{Place: k.Place, Holder: k.Holder, Edge: k.Edge, Track: &Track{track.Stretches[from:], track.Audited - from}})
+			needed := &Track{track.Stretches[from:], track.Audited - from}
+			notes = append(notes, note{Place: k.Place, Holder: k.Holder, Edge: k.Edge, Track: needed})
 		}
 	}
 	slices.SortFunc(notes, func(a, b note) int { return a.key().Compare(b.key()) })

@@ -76,6 +76,24 @@ func (t *Timeline) page(k place.Place) *page {
 	return t.pages[k]
 }
 
+// Clone returns a Timeline that can be told more without changing t.
+func (t *Timeline) Clone() *Timeline {
+	c := *t
+	c.pages, c.people = make(map[place.Place]*page, len(t.pages)), make(map[PersonKey]*Person, len(t.people))
+	for k, p := range t.people {
+		c.people[k] = new(*p) // its lists are replaced, never changed
+	}
+	for at, p := range t.pages {
+		own := *p
+		own.tracks = nil
+		for k, track := range p.tracks {
+			*own.follow(k) = track.clone()
+		}
+		c.pages[at] = &own
+	}
+	return &c
+}
+
 // Read takes in a reading. Hand in the same pointer for one that has not changed.
 func (t *Timeline) Read(at Sighting, r *Reading) {
 	p := t.page(r.Place)
@@ -117,10 +135,12 @@ func (p *page) apply(at Sighting, r *Reading) {
 		s := r.subject(row)
 		if track := p.tracks[s.Key()]; track != nil {
 			shown[track] = true
-			if had := track.Now().Tasks; r.Short || row.Short || !r.Whole && len(row.Tasks) == 0 { // it cannot show that a task is gone
-				row.Tasks = append(slices.Clip(row.Tasks), had.Without(row.Tasks)...)
+			if r.Short || row.Short || !r.Whole && len(row.Tasks) == 0 { // it cannot show that a task is gone
+				row.Tasks = append(slices.Clip(row.Tasks), track.Now().Tasks.Without(row.Tasks)...)
 			}
-			track.read(at, Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks, Grouped: row.Grouped, Request: row.Request, withGroups: withGroups}, r.Whole)
+			seen := Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks, Grouped: row.Grouped, Request: row.Request}
+			seen.withGroups = withGroups
+			track.read(at, seen, r.Whole)
 		}
 	}
 	for k, track := range p.tracks {

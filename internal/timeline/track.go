@@ -40,6 +40,14 @@ type Stretch struct {
 	withGroups bool
 }
 
+func (t *Track) clone() Track {
+	c := Track{slices.Clone(t.Stretches), t.Audited}
+	for i := range c.Stretches {
+		c.Stretches[i].Writes = slices.Clone(c.Stretches[i].Writes)
+	}
+	return c
+}
+
 // Now returns the newest Stretch, or the zero one.
 func (t *Track) Now() Stretch {
 	if len(t.Stretches) == 0 {
@@ -54,7 +62,7 @@ func (t *Track) observe(at Sighting, seen Stretch) (s *Stretch, begins bool) {
 	// What did not look at the groups cannot show that their tasks are gone, nor that they are still there.
 	if !seen.withGroups && len(now.Grouped) > 0 {
 		unseen := now.Grouped.Without(seen.Tasks)
-		seen.Gone, seen.Tasks, seen.Grouped = false, slices.Concat(seen.Tasks, unseen), slices.Concat(now.Grouped, seen.Grouped.Without(now.Grouped))
+		seen.Gone, seen.Tasks, seen.Grouped = false, seen.Tasks.With(unseen), now.Grouped.With(seen.Grouped)
 		seen.Subject = cmp.Or(seen.Subject, now.Subject)
 		if len(unseen) > 0 && at.Entry == 0 && now.Tasks.Equal(seen.Tasks) {
 			last = now.Last

@@ -54,14 +54,19 @@ func (w Write) explains(tasks place.Tasks) bool {
 func (t *Timeline) Send(s Subject, address string, w Write) {
 	t.recordIdentity(s, address)
 	at := Sighting{w.Run, w.Sent, BeforeWrite, w.Entry}
-	before, _ := t.Follow(s.Key()).observe(at, Stretch{Subject: s, Email: t.Person(s.Key().Person()).Address(), Tasks: w.Before, Gone: len(w.Before) == 0})
+	before, _ := t.Follow(s.Key()).observe(at, t.seen(s, w.Before, len(w.Before) == 0))
 	w.Outcome = Unsettled
 	before.Writes = append(before.Writes, w)
 }
 
+// seen returns a holder as a read around a write showed them.
+func (t *Timeline) seen(s Subject, tasks place.Tasks, gone bool) Stretch {
+	return Stretch{Subject: s, Email: t.Person(s.Key().Person()).Address(), Tasks: tasks, Gone: gone}
+}
+
 // Look takes in a read before a write that was then not sent.
 func (t *Timeline) Look(at Sighting, s Subject, observed place.Tasks) {
-	t.Follow(s.Key()).observe(at, Stretch{Subject: s, Email: t.Person(s.Key().Person()).Address(), Tasks: observed, Gone: len(observed) == 0})
+	t.Follow(s.Key()).observe(at, t.seen(s, observed, len(observed) == 0))
 }
 
 // Settle takes in what a read showed after a write: at once, or in a later run.
@@ -75,9 +80,10 @@ func (t *Timeline) Settle(at Sighting, s Subject, w Write, observed place.Tasks)
 	}
 	// After a removal that failed, a row without tasks is still a row.
 	gone := len(observed) == 0 && (w.Outcome == Done || len(w.After) > 0)
-	after, begins := track.observe(at, Stretch{Subject: s, Email: t.Person(s.Key().Person()).Address(), Tasks: observed, Gone: gone})
-	if before := len(track.Stretches) - 2; begins && (w.Outcome == Done || at.Source == ReadBack) && before >= 0 && track.Stretches[before].Last.Run <= w.Run {
-		// Nothing was seen between the write and this read, so it is the write's doing.
+	after, begins := track.observe(at, t.seen(s, observed, gone))
+	before := len(track.Stretches) - 2
+	nothingSeenBetween := before >= 0 && track.Stretches[before].Last.Run <= w.Run
+	if begins && nothingSeenBetween && (w.Outcome == Done || at.Source == ReadBack) {
 		after.Cause = &w
 		if at.Source == Settling {
 			after.From = Sighting{w.Run, w.Sent, ReadBack, w.Entry}

@@ -37,7 +37,7 @@ func (b *Business) retry(ctx context.Context, found map[graph.ID]graph.Page) {
 func (b *Business) consultListings(ctx context.Context) {
 	// A sought Page with holders in the business plainly is, and so is one discovered before.
 	sought := slices.DeleteFunc(slices.Clone(b.req.Sought[b.ID]), func(id policy.ID) bool {
-		return b.pages[id].staffed() && !b.req.Confirm || b.req.known(b.ID, id).Discovered
+		return b.pages[id].hasHolders() && !b.req.Confirm || b.req.known(b.ID, id).Discovered
 	})
 	named, fault := b.Lists, b.ListingFault
 	if !b.Discover || b.req.Sample > 0 { // or they have said all that they will
@@ -58,8 +58,10 @@ func (b *Business) consultListings(ctx context.Context) {
 		switch p := b.pages[id]; {
 		case named(id):
 		case fault == nil:
-			p.Fault = &Fault{Cause: graph.Mismatch, What: "Meta lists nobody of the business on it, and it is not among the business's Pages",
-				Cure: "Find out who has the Page now, then correct its business in the policy or ignore it"}
+			p.Fault = &Fault{
+				Cause: graph.Mismatch, What: "Meta lists nobody of the business on it, and it is not among the business's Pages",
+				Cure: "Find out who has the Page now, then correct its business in the policy or ignore it",
+			}
 		case b.req.known(b.ID, id).HadRows:
 			p.Fault = fault.Within("Meta no longer lists anybody on it, and the listings cannot show that it is still the business's")
 		}
@@ -69,7 +71,7 @@ func (b *Business) consultListings(ctx context.Context) {
 // empty returns the Pages that were read whole and have no person or system user.
 func (b *Business) empty() (ids []policy.ID) {
 	for id, p := range b.pages {
-		if p.Answered && p.Fault == nil && !p.staffed() {
+		if p.Answered && p.Fault == nil && !p.hasHolders() {
 			ids = append(ids, id)
 		}
 	}

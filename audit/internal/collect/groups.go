@@ -83,7 +83,7 @@ func (gs *Groups) add(from *graph.AssetGroup) {
 
 // union adds the tasks that are not there in either vocabulary.
 func union(tasks, more []policy.Task) []policy.Task {
-	all := slices.Concat(tasks, place.Tasks(more).Without(tasks))
+	all := place.Tasks(tasks).With(more)
 	slices.Sort(all)
 	return slices.Compact(all)
 }

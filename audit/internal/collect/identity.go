@@ -35,8 +35,8 @@ func identify(ctx context.Context, c *graph.Client, needSelf bool) (id Identity)
 	return id
 }
 
-// Selves returns every ID that, by Meta's word, the token's own user may have in the business.
-func (b *Business) Selves() []policy.ID {
+// OwnIDs returns every ID that, by Meta's word, the token's own user may have in the business.
+func (b *Business) OwnIDs() []policy.ID {
 	ids := []policy.ID{b.Identity.ID, policy.ID(b.Identity.memberships[graph.ID(b.ID)])}
 	return slices.DeleteFunc(ids, func(id policy.ID) bool { return id == "" })
 }

@@ -13,9 +13,6 @@ import (
 // Inactive is the Status of a direct role whose account is not active.
 const Inactive = "inactive"
 
-// TasksMissing is in the Fault of a Page whose rows may lack tasks.
-const TasksMissing = graph.TasksMissing
-
 // A Page is what came back for one Page.
 type Page struct {
 	ID   policy.ID
@@ -49,8 +46,8 @@ type Row struct {
 	Sources *Sources
 }
 
-// staffed reports whether p has a row of assigned_users.
-func (p *Page) staffed() bool { return len(p.Rows) > 0 && p.Rows[0].Kind.Assigned() }
+// hasHolders reports whether p has a row of assigned_users.
+func (p *Page) hasHolders() bool { return len(p.Rows) > 0 && p.Rows[0].Kind.Assigned() }
 
 // fill sets p from a reading. Optional edges that failed are left out without a fault.
 func (p *Page) fill(r graph.Reading, edges graph.Edges, optional func(policy.Kind) bool) {

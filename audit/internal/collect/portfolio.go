@@ -27,12 +27,18 @@ func portfolioFrom(got graph.Portfolio) *Portfolio {
 		kind policy.Kind
 		name string
 		got  graph.Members
-	}{{policy.Person, "people", got.People}, {policy.SystemUser, "system users", got.SystemUsers}, {policy.Invitee, "invitations", got.Invitations}} {
+	}{
+		{policy.Person, "people", got.People},
+		{policy.SystemUser, "system users", got.SystemUsers},
+		{policy.Invitee, "invitations", got.Invitations},
+	} {
 		f := list.got.Fault
 		for _, m := range list.got.Rows {
-			row := Row{ID: policy.ID(m.ID), Name: cmp.Or(m.Name, m.Email), Kind: list.kind, Email: m.Email, Tasks: []policy.Task{policy.Task(m.Role)}}
-			if m.Role == "" {
-				row.Tasks, f = []policy.Task{}, cmp.Or(f, &Fault{Cause: graph.Malformed, What: "a row had no role", Cure: cureAdminToken})
+			row := Row{ID: policy.ID(m.ID), Name: cmp.Or(m.Name, m.Email), Kind: list.kind, Email: m.Email, Tasks: []policy.Task{}}
+			if m.Role != "" {
+				row.Tasks = []policy.Task{policy.Task(m.Role)}
+			} else if f == nil {
+				f = &Fault{Cause: graph.Malformed, What: "a row had no role", Cure: cureAdminToken}
 			}
 			p.Rows = append(p.Rows, row)
 		}
@@ -53,7 +59,8 @@ func (r Row) compare(o Row) int {
 	return cmp.Or(cmp.Compare(timeline.EdgeOf(r.Kind), timeline.EdgeOf(o.Kind)), place.CompareIDs(r.ID, o.ID))
 }
 
-const cureAdminToken = "Meta may show this token only part of the portfolio. Use the token of an admin of the business, or take portfolio out of also_audit"
+const cureAdminToken = "Meta may show this token only part of the portfolio. " +
+	"Use the token of an admin of the business, or take portfolio out of also_audit"
 
 // doubt returns what shows that the lists are not the whole portfolio, though their counts agree.
 func (p *Portfolio) doubt(pages map[policy.ID]*Page) *Fault {
@@ -76,7 +83,9 @@ func (p *Portfolio) doubt(pages map[policy.ID]*Page) *Fault {
 	}
 	slices.Sort(missing)
 	if len(missing) > 0 {
-		return &Fault{Cause: graph.Mismatch, What: fmt.Sprintf("it lacks %s, whom its Pages list", text.Some(missing, 3)), Cure: cureAdminToken}
+		return &Fault{
+			Cause: graph.Mismatch, What: fmt.Sprintf("it lacks %s, whom its Pages list", text.Some(missing, 3)), Cure: cureAdminToken,
+		}
 	}
 	return nil
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // A Cause is the kind of a fault. Unlike Meta's wording, it is the same every night.
@@ -40,6 +39,32 @@ type Fault struct {
 	renew bool
 	// local is set when only the object asked about is throttled.
 	local bool
+	// tasksMissing is set when a row came without its tasks.
+	tasksMissing bool
+	// permissions are those that Meta named, or that the cure suspects.
+	permissions []string
+	// parts are the faults that this one tells of in its own words.
+	parts []*Fault
+}
+
+// involves reports whether f, or any of its parts, matches.
+func (f *Fault) involves(match func(*Fault) bool) bool {
+	return f != nil && (match(f) || slices.ContainsFunc(f.parts, func(part *Fault) bool { return part.involves(match) }))
+}
+
+// Repeats reports whether f is, or comes from, the same answer as other.
+func (f *Fault) Repeats(other *Fault) bool {
+	return f.involves(func(part *Fault) bool { return part.What == other.What })
+}
+
+// Blames reports whether f may come from the lack of a permission.
+func (f *Fault) Blames(permission string) bool {
+	return f.involves(func(part *Fault) bool { return slices.Contains(part.permissions, permission) })
+}
+
+// TasksMissing reports whether rows that were read may lack some of their tasks.
+func (f *Fault) TasksMissing() bool {
+	return f.involves(func(part *Fault) bool { return part.tasksMissing })
 }
 
 func (f *Fault) Error() string { return f.What + ". " + f.Cure }
@@ -72,16 +97,16 @@ func throttledTooLong() *Fault {
 
 // Within returns f as the cause of a wider failure.
 func (f *Fault) Within(wider string) *Fault {
-	return &Fault{Cause: f.Cause, What: wider + ": " + f.What, Cure: f.Cure, renew: f.renew}
+	return &Fault{Cause: f.Cause, What: wider + ": " + f.What, Cure: f.Cure, renew: f.renew, parts: []*Fault{f}}
 }
 
 // after returns f with an earlier fault of the same call, which may be the real cause.
 func (f *Fault) after(first *Fault) *Fault {
-	if f == nil || first == nil || strings.Contains(f.What, first.What) {
+	if f == nil || first == nil || f.Repeats(first) {
 		return f
 	}
 	both := *f
-	both.What += "; before that, " + first.What
+	both.What, both.parts = f.What+"; before that, "+first.What, []*Fault{f, first}
 	return &both
 }
 
@@ -93,6 +118,7 @@ func (f *Fault) forWantOfToken(first *Fault) *Fault {
 	}
 	both := *first
 	both.What = "no Page token was to be had: " + first.What + "; without one, " + f.What
+	both.parts = []*Fault{first, f}
 	return &both
 }
 
@@ -102,7 +128,8 @@ func (f *Fault) DespiteValidToken() *Fault {
 		return f
 	}
 	known := *f
-	known.Cure = "The configured token was valid when the run began, so its user probably lacks full control of this Page. Check that in Business Settings"
+	known.Cure = "The configured token was valid when the run began, so its user probably lacks full control of this Page. " +
+		"Check that in Business Settings"
 	return &known
 }
 

@@ -41,9 +41,15 @@ func faultIn(status int, body []byte, edge string, scrub func(string) string) *F
 	case status == http.StatusTooManyRequests:
 		return &Fault{Cause: Throttled, What: "the server answered HTTP 429", Cure: cureLater}
 	case status >= 300 && status < 400:
-		return &Fault{Cause: Rejected, What: fmt.Sprintf("the server answered with a redirect (HTTP %d), which is never followed", status), Cure: "Check AUDIT_GRAPH_URL"}
+		return &Fault{
+			Cause: Rejected, What: fmt.Sprintf("the server answered with a redirect (HTTP %d), which is never followed", status),
+			Cure: "Check AUDIT_GRAPH_URL",
+		}
 	case status >= 400 && status < 500:
-		return &Fault{Cause: Rejected, What: fmt.Sprintf("the server answered HTTP %d without a Graph API error", status), Cure: "Check AUDIT_GRAPH_URL and any proxy"}
+		return &Fault{
+			Cause: Rejected, What: fmt.Sprintf("the server answered HTTP %d without a Graph API error", status),
+			Cure: "Check AUDIT_GRAPH_URL and any proxy",
+		}
 	}
 	return unavailable("the server answered HTTP %d", status)
 }
@@ -68,14 +74,16 @@ var (
 // fault states only what Meta's code or words establish. Whatever else a cure rests on, it calls probable.
 func (e *wireError) fault(edge, words string) *Fault {
 	f := &Fault{hidden: e.Code == 100 && e.Subcode == 33}
-	named := strings.Join(slices.Compact(slices.Sorted(slices.Values(permissionName.FindAllString(words, -1)))), " or ")
+	permissions := slices.Compact(slices.Sorted(slices.Values(permissionName.FindAllString(words, -1))))
+	named := strings.Join(permissions, " or ")
 	switch code := e.Code; {
 	case code == 4, code == 17, code == 341, code == 613:
 		f.Cause, f.What, f.Cure = Throttled, "Meta throttled the app or its user", cureLater
 	case code == 32, code >= 80000 && code <= 80014:
 		f.Cause, f.What, f.Cure, f.local = Throttled, "Meta throttled this Page or business", cureLater, true
 	case code == 368:
-		f.Cause, f.What, f.Cure = Blocked, "Meta has blocked the app or its user as abusive", "Check the account's standing in Business Settings before you run again"
+		f.Cause, f.What = Blocked, "Meta has blocked the app or its user as abusive"
+		f.Cure = "Check the account's standing in Business Settings before you run again"
 	case code == 102, code == 190:
 		f = e.tokenFault(words, named)
 	case code == 1, code == 2, e.Transient:
@@ -84,16 +92,20 @@ func (e *wireError) fault(edge, words string) *Fault {
 		f.Cause = Permission
 		f.What, f.Cure = lacking(named)
 	case code == 10, code >= 200 && code <= 299:
-		f.Cause, f.What = Permission, "Meta denied the request"
-		f.Cure = "Probably the token lacks " + usualPermission(edge) + ", or its user lacks full control. Check both, then the app's access tier"
+		f.Cause, f.What, permissions = Permission, "Meta denied the request", usualPermissions(edge)
+		f.Cure = "Probably the token lacks " + strings.Join(permissions, " or ") +
+			", or its user lacks full control. Check both, then the app's access tier"
 	case f.hidden:
-		f.Cause, f.What, f.Cure = Rejected, "it does not exist, or the token cannot see it", "Check the ID, and that the token's user has access to it"
+		f.Cause, f.What = Rejected, "it does not exist, or the token cannot see it"
+		f.Cure = "Check the ID, and that the token's user has access to it"
 	case proofComplaint.MatchString(words):
-		f.Cause, f.What, f.Cure = Rejected, "Meta wants a valid appsecret_proof", "Set AUDIT_META_APP_SECRET to the secret of the app that issued the token"
+		f.Cause, f.What = Rejected, "Meta wants a valid appsecret_proof"
+		f.Cure = "Set AUDIT_META_APP_SECRET to the secret of the app that issued the token"
 	default:
-		f.Cause, f.What, f.Cure = Rejected, "Meta rejected the request", "No cure is known for this: go by Meta's words, or look its code up"
+		f.Cause, f.What = Rejected, "Meta rejected the request"
+		f.Cure = "No cure is known for this: go by Meta's words, or look its code up"
 	}
-	f.refused = f.Cause != Unavailable
+	f.refused, f.permissions = f.Cause != Unavailable, permissions
 	f.What += fmt.Sprintf(" (%s: %s)", e.codes(), words)
 	return f
 }
@@ -107,7 +119,9 @@ func (e *wireError) codes() string {
 
 func (e *wireError) tokenFault(words, named string) *Fault {
 	renew := func(what string) *Fault {
-		return &Fault{Cause: BadToken, What: what, Cure: "Make a new token and put it in AUDIT_META_TOKEN (or the business's token_env)", renew: true}
+		return &Fault{
+			Cause: BadToken, What: what, Cure: "Make a new token and put it in AUDIT_META_TOKEN (or the business's token_env)", renew: true,
+		}
 	}
 	f := &Fault{Cause: BadToken}
 	switch {
@@ -118,11 +132,13 @@ func (e *wireError) tokenFault(words, named string) *Fault {
 	case e.Subcode >= 458 && e.Subcode <= 467:
 		return renew("the token has expired or was revoked")
 	case e.Subcode == 492:
-		f.What, f.Cure = "the token's user has no role on this Page that gives a Page token", "Give that user full control of the Page in Business Settings"
+		f.What = "the token's user has no role on this Page that gives a Page token"
+		f.Cure = "Give that user full control of the Page in Business Settings"
 	case named != "":
 		f.What, f.Cure = lacking(named)
 	case wantsPageToken.MatchString(words):
-		f.What, f.Cure = "Meta wants a Page token", "Probably the token's user lacks full control of the Page. Check that in Business Settings"
+		f.What = "Meta wants a Page token"
+		f.Cure = "Probably the token's user lacks full control of the Page. Check that in Business Settings"
 	default:
 		return renew("the token is invalid or has expired")
 	}
@@ -133,14 +149,14 @@ func lacking(permission string) (what, cure string) {
 	return "Meta asks for the permission " + permission, "Make a new token that has " + permission
 }
 
-func usualPermission(edge string) string {
+func usualPermissions(edge string) []string {
 	switch edge {
 	case assignedUsers, roles:
-		return "pages_manage_metadata"
+		return []string{"pages_manage_metadata"}
 	case accounts:
-		return "pages_show_list"
+		return []string{"pages_show_list"}
 	case "":
-		return "pages_read_engagement or business_management"
+		return []string{"pages_read_engagement", "business_management"}
 	}
-	return "business_management"
+	return []string{"business_management"}
 }

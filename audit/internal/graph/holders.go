@@ -15,9 +15,6 @@ const (
 	roleFields     = "id,name,tasks,is_active"
 )
 
-// TasksMissing is in the fault of an edge whose rows may lack tasks.
-const TasksMissing = "a row had no tasks"
-
 // A Task is a task name as Meta spells it.
 type Task string
 

@@ -65,7 +65,7 @@ func (r *edgeRead) reconcile() *Fault {
 	case f != nil:
 		return f
 	case r.taskless:
-		return &Fault{Cause: Malformed, What: TasksMissing, Cure: cure}
+		return &Fault{Cause: Malformed, What: "a row had no tasks", Cure: cure, tasksMissing: true}
 	case r.edge != assignedUsers:
 		return r.moved(r.conflict, cure)
 	}

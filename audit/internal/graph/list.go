@@ -137,7 +137,9 @@ func (l *list) next(from position, maxPages int) (position, *Fault) {
 	l.pages++
 	switch {
 	case from == position{}:
-		return position{}, &Fault{Cause: Malformed, What: "the list goes on, but Meta gave no cursor or offset to go on from", Cure: cureLater}
+		return position{}, &Fault{
+			Cause: Malformed, What: "the list goes on, but Meta gave no cursor or offset to go on from", Cure: cureLater,
+		}
 	case l.visited[from], l.idle >= maxIdlePages, l.pages >= maxPages, len(l.seen) > maxRows:
 		return position{}, &Fault{Cause: Endless, What: "the list's pages never came to an end", Cure: cureLater}
 	}

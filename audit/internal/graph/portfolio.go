@@ -30,7 +30,8 @@ func (m *Member) scrub(s scrubber) {
 
 // closed reports whether an invitation is known to be over.
 func (m *Member) closed(now time.Time) bool {
-	return slices.Contains([]string{"ACCEPTED", "DECLINED", "EXPIRED"}, strings.ToUpper(m.Status)) || m.Expires.Unix() > 0 && m.Expires.Before(now)
+	expired := m.Expires.Unix() > 0 && m.Expires.Before(now)
+	return expired || slices.Contains([]string{"ACCEPTED", "DECLINED", "EXPIRED"}, strings.ToUpper(m.Status))
 }
 
 // A moment is a time in one of Meta's spellings. Any other is the zero time.

@@ -53,7 +53,9 @@ func (c *Client) inspectWith(ctx context.Context, asking Token) (TokenInfo, *Fau
 	const yearTenThousand = 253402300800 // RFC 3339 cannot say a later time
 	switch unix := said.Data.Expires; {
 	case unix == nil && k.fault == nil && !info.Invalid:
-		return info, &Fault{Cause: Malformed, What: "the answer had no expires_at", Cure: "Look the date up in Meta's Access Token Debugger"}
+		return info, &Fault{
+			Cause: Malformed, What: "the answer had no expires_at", Cure: "Look the date up in Meta's Access Token Debugger",
+		}
 	case unix != nil && *unix > 0 && *unix < yearTenThousand:
 		info.Expires = time.Unix(*unix, 0).UTC()
 	}

@@ -19,7 +19,8 @@ var (
 	usageFigure = regexp.MustCompile(`(call_count|total_cputime|total_time|estimated_time_to_regain_access)["'\s]*:["'\s]*(\d{1,6})`)
 	// Other programs of the business spend these. A type that is not known may be ours, and
 	// so may ads_management: Meta documents a business's edges with the Marketing API.
-	foreignQuota = regexp.MustCompile(`(?i)\btype["'\s]*:["'\s]*(ads_insights|custom_audience|instagram|leadgen|messenger|catalog|whatsapp)`)
+	foreignQuota = regexp.MustCompile(`(?i)\btype["'\s]*:["'\s]*` +
+		`(ads_insights|custom_audience|instagram|leadgen|messenger|catalog|whatsapp)`)
 )
 
 func (u *usage) read(header, value string) {

@@ -49,7 +49,9 @@ func (w Writer) Set(ctx context.Context, business ID, page Page, user ID, tasks 
 	case json.Unmarshal(a.body, &result) != nil || result.Success == nil:
 		return unavailable("the answer did not say whether the write succeeded")
 	case !*result.Success:
-		return &Fault{Cause: Rejected, What: "Meta answered success: false", Cure: "Make the change by hand in the Page's settings", refused: true}
+		return &Fault{
+			Cause: Rejected, What: "Meta answered success: false", Cure: "Make the change by hand in the Page's settings", refused: true,
+		}
 	}
 	return nil
 }

@@ -5,17 +5,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
-
-// A Sighting is an observation by a run.
-type Sighting struct {
-	Run  RunID     `json:"run"`
-	Time time.Time `json:"time"`
-	// ReadBack is set where it is the outcome of that run's own write.
-	ReadBack bool `json:"read_back,omitempty"`
-}
 
 // A Stretch is a time in which a holder was seen with the same tasks. The access
 // began before From and, if it ended, did so between LastSeen and Until.
@@ -37,23 +30,20 @@ type Stretch struct {
 // by Page, holder and time. With until, it returns what was known then. Unread
 // are the Pages that the last audit did not read whole, or no longer audited.
 func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, unread []Subject, err error) {
-	writes, err := h.Journal()
+	past, err := replayOf(h)
 	if err != nil {
 		return nil, nil, err
 	}
-	runs, err := h.Runs()
-	if err != nil {
-		return nil, nil, err
+	past.until, past.scope = until, place.Scope(scope)
+	if stored, ok := h.(archive); ok {
+		past.reads = stored.InHistory
 	}
-	// Auditors hold histories from the first release, which left out what reviews
-	// read. Its runs have no mark.
-	past := replay{until: until, scope: scope, reads: func(r Run) bool { return r.Kind == KindAudit || r.Mark != "" }}
 	t := &timeline.Timeline{Everyone: true}
-	if gaps := past.into(t, h, runs, writes); len(gaps) > 0 {
+	if gaps := past.into(t); len(gaps) > 0 {
 		return nil, nil, gaps[0].cause
 	}
 	var full RunID
-	for _, r := range runs {
+	for _, r := range past.runs {
 		if r.Kind == KindAudit && r.ReadPages() && r.Scope.IsZero() && past.includes(r.Started) {
 			full = r.ID
 		}
@@ -78,8 +68,8 @@ func stretchesOf(t *timeline.Timeline) []Stretch {
 				continue
 			}
 			held := Stretch{
-				Subject: Subject(s.Subject), Email: s.Email, Tasks: s.Tasks, Grouped: s.Grouped, From: public(s.From), LastSeen: public(s.Last),
-				Names: person.Names, Addresses: person.Addresses,
+				Subject: Subject(s.Subject), Email: s.Email, Tasks: s.Tasks, Grouped: s.Grouped,
+				From: public(s.From), LastSeen: public(s.Last), Names: person.Names, Addresses: person.Addresses,
 			}
 			if i+1 < len(track.Stretches) {
 				held.Until = public(track.Stretches[i+1].From)

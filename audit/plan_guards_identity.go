@@ -1,0 +1,137 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/notes"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A selfCheck is the verdict on each business's self: the ID that the policy gives for the token's own user.
+type selfCheck struct {
+	// tokenOwners are those of the baseline, brought up to date.
+	tokenOwners map[policy.ID]notes.TokenOwner
+	// stale says, by business, why its self is not to be trusted.
+	stale map[policy.ID]string
+	remarks
+}
+
+// checkSelves trusts a self for as long as the token is that of the user whom it was written for.
+func checkSelves(pol *policy.Policy, before map[policy.ID]notes.TokenOwner, got reading, salt string) selfCheck {
+	c := selfCheck{tokenOwners: map[policy.ID]notes.TokenOwner{}, stale: map[policy.ID]string{}}
+	for id, owner := range before {
+		if b, named := place.BusinessIn(pol, id); !named || b.Self == owner.Self {
+			c.tokenOwners[id] = owner
+		}
+	}
+	for _, reader := range got.readers {
+		b := got.businesses[reader.ID]
+		if b.Self == "" || b.Identity.ID == "" && !got.answered(b.ID) {
+			continue
+		}
+		now := notes.TokenOwner{Self: b.Self, Me: b.Identity.ID, Token: b.TokenMark(salt)}
+		then, known := c.tokenOwners[b.ID]
+		same := then.Token == now.Token
+		if then.Me != "" && now.Me != "" {
+			same = then.Me == now.Me
+		}
+		if !known || same {
+			now.Me = cmp.Or(now.Me, then.Me)
+			c.tokenOwners[b.ID] = now
+			continue
+		}
+		c.stale[b.ID] = fmt.Sprintf("the policy's self, %s, is not trusted, because the token's user was %s when it was first used "+
+			"and is now %s. Change self, or run once without it, to start afresh",
+			b.Self, cmp.Or(then.Me, "unknown"), cmp.Or(now.Me, "unknown"))
+		c.warn("In business %s, %s", text.Named(b.Name, b.ID), c.stale[b.ID])
+	}
+	return c
+}
+
+// showsSelf reports whether the token's own user can be identified on p, by
+// Meta's word or as the given ID.
+func showsSelf(b *collect.Business, self policy.ID, p *Page) bool {
+	return slices.ContainsFunc(append(b.OwnIDs(), self), func(id policy.ID) bool { return p.find(timeline.Key{Holder: id}) != nil })
+}
+
+// selfGuard keeps the job from locking itself out.
+func (p planner) selfGuard(b *collect.Business, page *Page, holder *Access) hold {
+	self, stale := b.Self, p.selves.stale[b.ID]
+	if stale != "" {
+		self = ""
+	}
+	switch {
+	case slices.Contains(append(b.OwnIDs(), self), holder.ID):
+		return holdBy(guardSelf, "this is the token's own user, without whom the audit would go blind. Allow it in the policy")
+	case holder.ID == b.Self:
+		return holdBy(guardSelf, "this may still be the token's own user: %s", stale)
+	case !policy.IsAdmin(holder.Tasks) || showsSelf(b, self, page):
+		return hold{}
+	}
+	const unknown = "the token's own user cannot be identified on this Page, and might be this admin"
+	if stale != "" {
+		return holdBy(guardSelf, "%s: %s", unknown, stale).forNow()
+	}
+	return holdBy(guardSelf, "%s. Set self on the business in the policy", unknown).forNow()
+}
+
+// underEarlierAddresses yields the holder as they were under each address that they no longer have.
+func (p planner) underEarlierAddresses(a *Action, holder *Access) iter.Seq[policy.Holder] {
+	return func(yield func(policy.Holder) bool) {
+		for _, address := range slices.Backward(p.past.timeline.Person(a.person()).Addresses) {
+			h := holder.holder()
+			h.Email = address
+			if !strings.EqualFold(address, holder.Email) && !yield(h) {
+				return
+			}
+		}
+	}
+}
+
+func addressNow(holder *Access) string {
+	if holder.Email == "" {
+		return "Meta now gives none"
+	}
+	return "it is now " + holder.Email
+}
+
+func (p planner) protectGuard(b *collect.Business, a *Action, holder *Access) hold {
+	protected, maybe := p.pol.Protects(holder.holder(), b.Directory.Has)
+	if protected {
+		return holdBy(guardProtect, "the holder is in revoke.protect. Make the change by hand, or allow the access")
+	}
+	for then := range p.underEarlierAddresses(a, holder) {
+		if protected, _ := p.pol.Protects(then, nil); protected {
+			return holdBy(guardProtect, "revoke.protect names %s, which was the holder's address; %s. "+
+				"Name them by ID, or take the earlier address out", then.Email, addressNow(holder))
+		}
+	}
+	if maybe {
+		return holdBy(guardProtect, "the holder might be in revoke.protect, because an address there is not in the directory. "+
+			"Name that person by ID").forNow()
+	}
+	return hold{}
+}
+
+// addressGuard holds the remedy of a finding that may only come from a change of address.
+func (p planner) addressGuard(a *Action, holder *Access) hold {
+	if a.Rule == "" || rule.Of(a.Rule).ForbidsAllAccess() {
+		return hold{} // the removal does not rest on what the policy allows
+	}
+	for then := range p.underEarlierAddresses(a, holder) {
+		if !a.taken().Within(offending(p.pol, a.place(), then, p.got.now)) {
+			return holdBy(guardEarlierAddress, "the policy allows this access to %s, which was the holder's address; %s. "+
+				"Correct the address in the policy, or take the earlier one out", then.Email, addressNow(holder))
+		}
+	}
+	return hold{}
+}

@@ -1,0 +1,96 @@
+package audit
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/alike"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// This file has the ways of saving memory, so that the steps need not. A slip in
+// a policy raises the same few hundred findings on each of thousands of Pages.
+// What is shared must not be changed.
+
+// A packedFinding takes a few bytes where its like is on other Pages too.
+type packedFinding struct {
+	// Finding lacks its Page.
+	*Finding
+	page *namedPage
+}
+
+type namedPage struct {
+	id   policy.ID
+	name string
+}
+
+// unpack returns a copy of the whole finding.
+func (p packedFinding) unpack() Finding {
+	f := *p.Finding
+	f.Page, f.PageName = p.page.id, p.page.name
+	return f
+}
+
+func unpackAll(packed []packedFinding, room int) []Finding {
+	findings := make([]Finding, len(packed), len(packed)+room)
+	for i, p := range packed {
+		findings[i] = p.unpack()
+	}
+	return findings
+}
+
+// A findingPacker is ready as its zero value.
+type findingPacker struct {
+	shapes   alike.Set[string, Finding]
+	lastPage *namedPage
+	scratch  Finding
+}
+
+func (p *findingPacker) pack(f Finding) packedFinding {
+	if page := (namedPage{f.Page, f.PageName}); p.lastPage == nil || *p.lastPage != page {
+		p.lastPage = new(page)
+	}
+	p.scratch = f
+	p.scratch.Page, p.scratch.PageName = "", ""
+	return packedFinding{p.shapes.Share(f.Message, &p.scratch), p.lastPage}
+}
+
+// clocks tell, by canonical name, since when each of a holder's tasks has offended.
+type clocks = map[policy.Task]time.Time
+
+// A clockPool keeps one copy of equal clocks.
+type clockPool struct{ alike.Set[policy.ID, clocks] }
+
+func (p *clockPool) share(holder policy.ID, c clocks) clocks {
+	return *p.ShareFunc(holder, &c, func(a, b *clocks) bool { return maps.EqualFunc(*a, *b, time.Time.Equal) })
+}
+
+// An actionPool keeps one copy of the lists and sentences of actions.
+type actionPool struct{ words text.Pool[policy.Task] }
+
+func (p *actionPool) share(a *Action) {
+	a.After, a.Reason = p.words.List(a.After), text.Pooled(&p.words, a.Reason)
+}
+
+// sharingRows returns the earlier readings with tonight's rows in place of their own, where those say the same.
+func sharingRows(earlier map[place.Place]*Page, tonight []Page) map[place.Place]*Page {
+	shared := maps.Clone(earlier)
+	for i := range tonight {
+		p := &tonight[i]
+		if before := earlier[p.place()]; before != nil && slices.EqualFunc(before.Access, p.Access, sameRow) {
+			same := *before
+			same.Access = p.Access
+			shared[p.place()] = &same
+		}
+	}
+	return shared
+}
+
+func sameRow(a, b Access) bool {
+	return a.ID == b.ID && a.Name == b.Name && a.Kind == b.Kind && a.Email == b.Email && a.TwoFactor == b.TwoFactor &&
+		a.TwoFactorStatus == b.TwoFactorStatus && a.Status == b.Status && slices.Equal(a.Tasks, b.Tasks) &&
+		a.Sources == nil && b.Sources == nil
+}
