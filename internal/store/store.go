@@ -19,6 +19,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+	"modernc.org/sqlite"
+	codes "modernc.org/sqlite/lib"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -161,4 +163,24 @@ func (s *Store) Alerts() ([]byte, error) {
 func (s *Store) SaveAlerts(state []byte) error {
 	_, err := s.db.Exec(`INSERT OR REPLACE INTO alerts (id, state) VALUES (1, ?)`, string(state))
 	return s.explain(err)
+}
+
+func (s *Store) damaged(how string) error {
+	return fmt.Errorf("%s is damaged or was altered: %s\nIt was left as it is. "+
+		"Restore it from a backup, or move it aside to start a new history", s.path(), how)
+}
+
+// explain gives SQLite's errors their cure, and leaves others alone.
+func (s *Store) explain(err error) error {
+	cause, ok := errors.AsType[*sqlite.Error](err)
+	if !ok {
+		return err
+	}
+	switch cause.Code() & 0xff {
+	case codes.SQLITE_CORRUPT, codes.SQLITE_NOTADB, codes.SQLITE_ERROR:
+		return s.damaged(err.Error())
+	case codes.SQLITE_BUSY:
+		return fmt.Errorf("%s is held by another program; close it and try again: %w", s.path(), err)
+	}
+	return fmt.Errorf("%s cannot be used: %w; earlier history is whole. Check the folder's free space and permissions", s.path(), err)
 }
