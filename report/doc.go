@@ -6,6 +6,9 @@
 // with [SignOffWorkbook]; [OwnerWorkbook] gives each owner only their own rows.
 // [PeriodWorkbook] accounts for all the runs of a period.
 //
+// Each sheet_*.go file says what is on one sheet, and the function tables lists
+// them. How a workbook is written is in internal/xlsx.
+//
 // Names come from other people. In every format they stay text: never a
 // formula, a link or a terminal command.
 package report

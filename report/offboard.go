@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -18,14 +19,16 @@ func offboardCover(r *audit.Result) *cover {
 	o, c := r.Offboard, newCover("Summary")
 	c.Head(offboardTitle, businessesPhrase(&r.Evidence)+runPhrase(&r.Run)+".", r.Verdict(), runTone(r))
 	subject := "This run"
-	if whole(&r.Run) {
+	if isComplete(&r.Run) {
 		subject = "The search for their access" // or it would seem to say that the offboarding is done
 	}
 	c.completeness(subject, &r.Run, r.Pages, "in the JSON of this run")
 	c.Heading("In figures")
 	c.Figures(
-		xlsx.NewFigure("Access that remains", o.Count(audit.Outstanding), bad), xlsx.NewFigure("Shown to be gone", o.Count(audit.Removed), notice),
-		xlsx.NewFigure("Not read again", o.Count(audit.Undecided), warning), xlsx.NewFigure("Pages read whole", r.Run.Counts.Pages[audit.Complete], neutral),
+		xlsx.NewFigure("Access that remains", o.Count(audit.Outstanding), bad),
+		xlsx.NewFigure("Shown to be gone", o.Count(audit.Removed), notice),
+		xlsx.NewFigure("Not read again", o.Count(audit.Undecided), warning),
+		xlsx.NewFigure("Pages read whole", r.Run.Counts.Pages[audit.Complete], neutral),
 	)
 	var left []string
 	for h := range each(o.Holdings, func(h *audit.Holding) bool { return h.Outcome != audit.Removed }) {
@@ -43,7 +46,8 @@ func policyLinesPhrase(r *audit.Result) []string {
 	if len(r.Offboard.PolicyLines) == 0 {
 		return nil
 	}
-	return []string{r.Evidence.Policy + " still names them on " + text.Lines(r.Offboard.PolicyLines) + ". Take them out, or they can be given access again unnoticed."}
+	const cure = "Take them out, or they can be given access again unnoticed."
+	return []string{fmt.Sprintf("%s still names them on %s. %s", r.Evidence.Policy, text.Lines(r.Offboard.PolicyLines), cure)}
 }
 
 func holdingsTable(r *audit.Result) *xlsx.Table {
@@ -55,8 +59,11 @@ func holdingsTable(r *audit.Result) *xlsx.Table {
 		),
 		Rows: xlsx.Rows(each(r.Offboard.Holdings, nil), func(row []xlsx.Cell, h *audit.Holding) []xlsx.Cell {
 			business, page, holder := ids(h.Subject)
-			return append(row, xlsx.Text(holdingWords[h.Outcome]).In(outcomeTones[h.Outcome]), name(h.PageName, h.Page), name(h.HolderName, h.Holder),
-				kind(h.Kind), list(h.Tasks), xlsx.Text(text.Tasks(h.Tasks)), list(h.Via), xlsx.Time(h.Gone), xlsx.Text(h.Proof), xlsx.Text(h.Link).As(xlsx.AsLink), business, page, holder)
+			status := xlsx.Text(holdingWords[h.Outcome]).In(outcomeTones[h.Outcome])
+			return append(row,
+				status, name(h.PageName, h.Page), name(h.HolderName, h.Holder),
+				kind(h.Kind), list(h.Tasks), xlsx.Text(text.Tasks(h.Tasks)), list(h.Via), xlsx.Time(h.Gone),
+				xlsx.Text(h.Proof), xlsx.Text(h.Link).As(xlsx.AsLink), business, page, holder)
 		}),
 		LinkLabel: linkLabel,
 		IfEmpty:   "Nothing that was read shows any access of this person. See the Summary sheet for what was not seen.",
@@ -75,7 +82,8 @@ func (t *terminal) offboarding(r *audit.Result) {
 			t.heading(neutral, part.title)
 		}
 		for _, h := range held[:min(len(held), mostRows)] {
-			t.item(outcomeTones[h.Outcome], holdingWords[h.Outcome], text.Named(h.PageName, h.Page)+": "+cmp.Or(text.Tasks(h.Tasks), "no tasks"))
+			tasks := cmp.Or(text.Tasks(h.Tasks), "no tasks")
+			t.item(outcomeTones[h.Outcome], holdingWords[h.Outcome], text.Named(h.PageName, h.Page)+": "+tasks)
 			t.detail(h.Proof)
 			if h.Outcome != audit.Removed && h.Kind != policy.Direct {
 				t.detail(h.Link)

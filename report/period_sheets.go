@@ -24,8 +24,9 @@ func readingCells(row []xlsx.Cell, r *audit.Run) []xlsx.Cell {
 		findings += n
 	}
 	missed := c.Pages[audit.Incomplete] + c.Pages[audit.Unreadable]
-	return append(row, xlsx.Number(c.Pages[audit.Complete]), xlsx.Number(missed).In(bad.IfAny(missed)), xlsx.Number(c.Pages[audit.Ignored]), xlsx.Number(findings),
-		xlsx.Number(c.Accepted), xlsx.Number(c.Unchecked).In(warning.IfAny(c.Unchecked)), xlsx.Number(c.Undecided).In(warning.IfAny(c.Undecided)))
+	return append(row,
+		xlsx.Number(c.Pages[audit.Complete]), flagged(missed, bad), xlsx.Number(c.Pages[audit.Ignored]),
+		xlsx.Number(findings), xlsx.Number(c.Accepted), flagged(c.Unchecked, warning), flagged(c.Undecided, warning))
 }
 
 func runCell(id audit.RunID) xlsx.Cell {
@@ -35,7 +36,7 @@ func runCell(id audit.RunID) xlsx.Cell {
 	return xlsx.Number(id)
 }
 
-func (a *accounting) daysTable() *xlsx.Table {
+func (a *periodSummary) daysTable() *xlsx.Table {
 	return &xlsx.Table{
 		Name:    "Days",
 		Columns: slices.Concat(xlsx.Narrow("Day", "Audit", "Run", "Started (UTC)"), readingColumns, xlsx.Wide("Notes")),
@@ -62,11 +63,12 @@ func (a *accounting) daysTable() *xlsx.Table {
 	}
 }
 
-func (a *accounting) findingsTable() *xlsx.Table {
+func (a *periodSummary) findingsTable() *xlsx.Table {
 	t := &xlsx.Table{
 		Name: "Findings",
 		Columns: slices.Concat(
-			xlsx.Narrow("At period's end", "Severity", "Rule", "Page", "Holder", "Began (UTC)", "Last seen (UTC)", "Ended (UTC)", "How", "Days to end", "Days open"),
+			xlsx.Narrow("At period's end", "Severity", "Rule", "Page", "Holder"),
+			xlsx.Narrow("Began (UTC)", "Last seen (UTC)", "Ended (UTC)", "How", "Days to end", "Days open"),
 			xlsx.Medium("Finding", "Course"), xlsx.Narrow("First run", "Ended in run"), idColumns,
 		),
 		Rows: xlsx.Rows(each(a.Findings, nil), func(row []xlsx.Cell, f *audit.PeriodFinding) []xlsx.Cell {
@@ -83,9 +85,11 @@ func (a *accounting) findingsTable() *xlsx.Table {
 			}
 			business, page, holder := ids(f.Subject)
 			return append(row,
-				xlsx.Text(f.AtEnd).In(findingWords[f.AtEnd].tone), severity, xlsx.Text(f.Rule), name(f.PageName, f.Page), name(f.HolderName, f.Holder),
+				xlsx.Text(f.AtEnd).In(findingWords[f.AtEnd].tone), severity, xlsx.Text(f.Rule),
+				name(f.PageName, f.Page), name(f.HolderName, f.Holder),
 				xlsx.Time(f.Began.Time), xlsx.Time(f.LastSeen.Time), xlsx.Time(f.Ended.Time), how, took, open,
-				xlsx.Text(f.Message), xlsx.Text(strings.Join(f.Course, " ")), runCell(f.Began.Run), runCell(f.Ended.Run), business, page, holder)
+				xlsx.Text(f.Message), xlsx.Text(strings.Join(f.Course, " ")), runCell(f.Began.Run), runCell(f.Ended.Run),
+				business, page, holder)
 		}),
 		IfEmpty: "No audit of the period had a finding, and none was left from before.",
 	}
@@ -97,7 +101,7 @@ func (a *accounting) findingsTable() *xlsx.Table {
 	return t
 }
 
-func (a *accounting) writesTable() *xlsx.Table {
+func (a *periodSummary) writesTable() *xlsx.Table {
 	return &xlsx.Table{
 		Name: "Writes",
 		Columns: slices.Concat(
@@ -111,9 +115,11 @@ func (a *accounting) writesTable() *xlsx.Table {
 			}
 			business, page, holder := ids(w.Subject)
 			return append(row,
-				xlsx.Time(w.Sent), xlsx.Number(w.Run), xlsx.Text(w.Command), xlsx.Text(w.Status).In(actionTones[w.Status]), name(w.PageName, w.Page), name(w.HolderName, w.Holder),
-				xlsx.Text(tasksPhrase(w.Before)), xlsx.Text(tasksPhrase(w.After)), xlsx.Text(writeReason(&w.Action)), xlsx.Time(w.ReadBack), observed,
-				runCell(w.SettledBy), runCell(w.UndoneBy), xlsx.Number(w.Entry), business, page, holder)
+				xlsx.Time(w.Sent), xlsx.Number(w.Run), xlsx.Text(w.Command), xlsx.Text(w.Status).In(actionTones[w.Status]),
+				name(w.PageName, w.Page), name(w.HolderName, w.Holder),
+				xlsx.Text(tasksPhrase(w.Before)), xlsx.Text(tasksPhrase(w.After)), xlsx.Text(writeReason(&w.Action)),
+				xlsx.Time(w.ReadBack), observed, runCell(w.SettledBy), runCell(w.UndoneBy), xlsx.Number(w.Entry),
+				business, page, holder)
 		}),
 		IfEmpty: "The journal has no write in this period.",
 	}
@@ -128,11 +134,12 @@ func writeReason(a *audit.Action) string {
 	return a.Reason
 }
 
-func (a *accounting) reviewsTable() *xlsx.Table {
+func (a *periodSummary) reviewsTable() *xlsx.Table {
 	return &xlsx.Table{
 		Name: "Reviews",
 		Columns: slices.Concat(
-			xlsx.Narrow("Recorded (UTC)", "Reviewed run", "That run was", "File", "Reviewers", "Decisions", "Rows of the run", "Still undecided"),
+			xlsx.Narrow("Recorded (UTC)", "Reviewed run", "That run was", "File", "Reviewers", "Decisions"),
+			xlsx.Narrow("Rows of the run", "Still undecided"),
 			xlsx.Medium("File SHA-256", "Digest"),
 		),
 		Rows: xlsx.Rows(each(a.Reviews, nil), func(row []xlsx.Cell, r *audit.PeriodReview) []xlsx.Cell {
@@ -152,32 +159,42 @@ func (a *accounting) reviewsTable() *xlsx.Table {
 				status = xlsx.Text("scoped: " + scopePhrase(r.Scope)).In(warning)
 			}
 			return append(row,
-				xlsx.Time(r.Recorded), xlsx.Number(r.Run), status, xlsx.Text(r.File), list(slices.Sorted(maps.Keys(reviewers))), xlsx.Text(cmp.Or(text.Join(decisions), "none")),
-				xlsx.Number(r.Rows), xlsx.Number(left).In(warning.IfAny(left)), xlsx.Text(r.SHA256), xlsx.Text(r.Digest))
+				xlsx.Time(r.Recorded), xlsx.Number(r.Run), status, xlsx.Text(r.File),
+				list(slices.Sorted(maps.Keys(reviewers))), xlsx.Text(cmp.Or(text.Join(decisions), "none")),
+				xlsx.Number(r.Rows), flagged(left, warning), xlsx.Text(r.SHA256), xlsx.Text(r.Digest))
 		}),
 		IfEmpty: "No review was recorded in this period.",
 	}
 }
 
-func (a *accounting) policiesTable() *xlsx.Table {
+func (a *periodSummary) policiesTable() *xlsx.Table {
 	return &xlsx.Table{
-		Name:    "Policies",
-		Columns: slices.Concat(xlsx.UpTo(2*xlsx.MediumWidth, "SHA-256"), xlsx.Narrow("File", "First used (UTC)", "Last used (UTC)", "First run", "Last run", "Runs in period"), xlsx.Medium("To print it")),
+		Name: "Policies",
+		Columns: slices.Concat(
+			xlsx.UpTo(2*xlsx.MediumWidth, "SHA-256"),
+			xlsx.Narrow("File", "First used (UTC)", "Last used (UTC)", "First run", "Last run", "Runs in period"),
+			xlsx.Medium("To print it"),
+		),
 		Rows: xlsx.Rows(each(a.Policies, nil), func(row []xlsx.Cell, v *audit.PeriodPolicy) []xlsx.Cell {
-			return append(row, xlsx.Text(v.SHA256), xlsx.Text(v.File), xlsx.Time(v.First.Time), xlsx.Time(v.Last.Time), xlsx.Number(v.First.Run), xlsx.Number(v.Last.Run), xlsx.Number(v.Runs),
+			return append(row,
+				xlsx.Text(v.SHA256), xlsx.Text(v.File), xlsx.Time(v.First.Time), xlsx.Time(v.Last.Time),
+				xlsx.Number(v.First.Run), xlsx.Number(v.Last.Run), xlsx.Number(v.Runs),
 				xlsx.Text(fmt.Sprintf("audit report %d --format policy", v.Last.Run)))
 		}),
 		IfEmpty: "No run of this period recorded a policy.",
 	}
 }
 
-func (a *accounting) runsTable() *xlsx.Table {
+func (a *periodSummary) runsTable() *xlsx.Table {
 	return &xlsx.Table{
-		Name:    "Runs",
-		Columns: slices.Concat(xlsx.Narrow("Run", "Started (UTC)", "Kind", "Status", "Scope"), readingColumns, xlsx.Wide("Problems"), xlsx.Medium("Digest")),
+		Name: "Runs",
+		Columns: slices.Concat(
+			xlsx.Narrow("Run", "Started (UTC)", "Kind", "Status", "Scope"), readingColumns,
+			xlsx.Wide("Problems"), xlsx.Medium("Digest"),
+		),
 		Rows: xlsx.Rows(each(a.Runs, nil), func(row []xlsx.Cell, r *audit.Run) []xlsx.Cell {
 			status, scope := xlsx.Text(r.Status), xlsx.Cell{}
-			if !whole(r) {
+			if !isComplete(r) {
 				status = status.In(alarm)
 			}
 			if r.Kind == audit.KindAudit {
@@ -192,7 +209,7 @@ func (a *accounting) runsTable() *xlsx.Table {
 	}
 }
 
-func (a *accounting) evidence() (f facts) {
+func (a *periodSummary) evidence() (f facts) {
 	f.add("First day", lastDay(a.From))
 	f.add("Last day", lastDay(a.To))
 	f.add("Time zone of the days", xlsx.Text(a.Timezone))
@@ -208,12 +225,16 @@ func (a *accounting) evidence() (f facts) {
 	}
 	f.addAll("How to read this", neutral, []string{
 		"Runs are numbered without gaps, and the Runs sheet has every run that started in the period, of any kind and outcome.",
-		"A day has the best audit that started on it. Complete means that it read all that the policy named then, not that it found nothing.",
-		"A finding began when it was first seen, and may be older. It ended between Last seen and Ended, both of which can lie after the period.",
-		"Days to end counts the midnights from Began to Ended. Days open counts those of a finding that has not ended, up to the period's end or today.",
+		"A day has the best audit that started on it. " +
+			"Complete means that it read all that the policy named then, not that it found nothing.",
+		"A finding began when it was first seen, and may be older. " +
+			"It ended between Last seen and Ended, both of which can lie after the period.",
+		"Days to end counts the midnights from Began to Ended. " +
+			"Days open counts those of a finding that has not ended, up to the period's end or today.",
 		"The Reviews sheet tells what was decided. The sign-off workbook of each review tells whether it was carried out.",
 	})
 	f.addAll("Blind spot", neutral, a.BlindSpots)
-	f.add("To check this file", xlsx.Text("Run audit verify FILE where the data folder is. It knows the file only as long as nobody saves it again."))
+	f.add("To check this file", xlsx.Text("Run audit verify FILE where the data folder is. "+
+		"It knows the file only as long as nobody saves it again."))
 	return f
 }

@@ -129,7 +129,8 @@ func droppedPhrases(dropped []audit.Dropped) []string {
 	}
 	var phrases []string
 	for _, what := range order {
-		phrases = append(phrases, fmt.Sprintf("%s, with %s left open: %s", place.Dropped(what, ids[what]), text.Count(open[what], "finding"), text.Some(pages[what], 3)))
+		subject, findings := place.Dropped(what, ids[what]), text.Count(open[what], "finding")
+		phrases = append(phrases, fmt.Sprintf("%s, with %s left open: %s", subject, findings, text.Some(pages[what], 3)))
 	}
 	return phrases
 }

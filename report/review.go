@@ -16,7 +16,10 @@ const mb = 1 << 20
 // limits bound what a returned file can cost. A workbook of 500,000 rows is
 // well inside them. Only tests change them.
 var (
-	limits      = table.Limits{File: 200 * mb, Unzipped: 1500 * mb, Text: 256 * mb, Strings: 8_000_000, Cure: "split it into several files, which add up"}
+	limits = table.Limits{
+		File: 200 * mb, Unzipped: 1500 * mb, Text: 256 * mb, Strings: 8_000_000,
+		Cure: "split it into several files, which add up",
+	}
 	mostAnswers = 1_000_000
 )
 
@@ -71,7 +74,9 @@ func parseReview(data []byte) ([]audit.Answer, error) {
 		return nil, &found.doubts
 	}
 	if !found.header {
-		return nil, errors.New(`no row has the headers "Ref" and "Decision"; fill in the Access sheet of a run's workbook, and keep its header row (a CSV file holds only the sheet that was showing when it was saved)`)
+		return nil, errors.New(`no row has the headers "Ref" and "Decision"; ` +
+			`fill in the Access sheet of a run's workbook, and keep its header row ` +
+			`(a CSV file holds only the sheet that was showing when it was saved)`)
 	}
 	return found.all, nil
 }

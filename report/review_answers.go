@@ -37,6 +37,11 @@ var otherHeaders = sync.OnceValue(func() (headers [][]string) {
 	return headers
 })
 
+func isOtherHeader(r table.Row) bool {
+	matches := func(titles []string) bool { return len(r.Cells) >= len(titles) && r.Has(titles...) }
+	return !r.Has("Ref") && slices.ContainsFunc(otherHeaders(), matches)
+}
+
 // A layout has the columns of an answer's cells; 0 where there is none.
 type layout struct {
 	ref, decision, reviewer, comment int
@@ -49,14 +54,19 @@ type layout struct {
 // separator that lacks its quotes. Our own "revoke" could then pass for the
 // reviewer's.
 func (l layout) shifted(r table.Row) bool {
-	return l.recommendation != 0 && r.Cells[len(r.Cells)-1].Column > l.last &&
-		!slices.Contains([]string{"keep", "revoke", "trim", "check"}, strings.ToLower(strings.TrimSpace(r.Cell(l.recommendation).Text)))
+	pastHeader := r.Cells[len(r.Cells)-1].Column > l.last
+	if l.recommendation == 0 || !pastHeader {
+		return false
+	}
+	recommendation := strings.ToLower(strings.TrimSpace(r.Cell(l.recommendation).Text))
+	return !slices.Contains([]string{"keep", "revoke", "trim", "check"}, recommendation)
 }
 
 func layoutOf(s table.Sheet, header table.Row) (layout, error) {
 	var l layout
 	if header.Has("Outcome", "Proof", "Policy note") {
-		return l, errors.New("this is a sign-off, which a review writes and does not read; fill in the Access sheet of the run's own workbook")
+		return l, errors.New("this is a sign-off, which a review writes and does not read; " +
+			"fill in the Access sheet of the run's own workbook")
 	}
 	for _, f := range header.Cells {
 		l.last = f.Last
@@ -68,7 +78,8 @@ func layoutOf(s table.Sheet, header table.Row) (layout, error) {
 				continue
 			}
 			if *column != 0 {
-				return l, fmt.Errorf("%s: two columns are headed %q, and only one can count; rename or delete the other", s.Place(header.Number), title)
+				return l, fmt.Errorf("%s: two columns are headed %q, and only one can count; rename or delete the other",
+					s.Place(header.Number), title)
 			}
 			if f.Doubt != nil {
 				return l, s.Fault(header.Number, f.Column, f.Doubt)
@@ -80,7 +91,8 @@ func layoutOf(s table.Sheet, header table.Row) (layout, error) {
 		}
 	}
 	// A formula without its result could be the header that is missing.
-	if i := slices.IndexFunc(header.Cells, func(c table.Cell) bool { return c.Text == "" }); i >= 0 && (l.reviewer == 0 || l.comment == 0) {
+	i := slices.IndexFunc(header.Cells, func(c table.Cell) bool { return c.Text == "" })
+	if lacksHeader := l.reviewer == 0 || l.comment == 0; lacksHeader && i >= 0 {
 		return l, s.Fault(header.Number, header.Cells[i].Column, header.Cells[i].Doubt)
 	}
 	return l, nil
@@ -99,9 +111,7 @@ func findHeader(s table.Sheet) (l layout, row int, err error) {
 		case stray > 0:
 		case hasRef(r):
 			stray = r.Number
-		case !r.Has("Ref") && slices.ContainsFunc(otherHeaders(), func(titles []string) bool {
-			return len(r.Cells) >= len(titles) && r.Has(titles...)
-		}):
+		case isOtherHeader(r):
 			return table.ErrStop
 		}
 		return nil
@@ -110,7 +120,8 @@ func findHeader(s table.Sheet) (l layout, row int, err error) {
 	case err != nil && !errors.Is(err, table.ErrStop):
 		return l, 0, err
 	case row == 0 && stray > 0:
-		return l, 0, fmt.Errorf(`%s has a Ref, but no row there has the headers "Ref" and "Decision"; put the header row of the Access sheet back`, s.Place(stray))
+		return l, 0, fmt.Errorf(`%s has a Ref, but no row there has the headers "Ref" and "Decision"; `+
+			`put the header row of the Access sheet back`, s.Place(stray))
 	}
 	return l, row, nil
 }
@@ -148,10 +159,12 @@ func (a *answers) collect(s table.Sheet) error {
 		case table.Blank(ref.Text) && table.Blank(decision.Text):
 			return nil
 		case l.shifted(r):
-			return fmt.Errorf("%s: the cells are not under their headers; move them back, or in a CSV file put quotes around the cell that holds a separator", s.Place(r.Number))
+			return fmt.Errorf("%s: the cells are not under their headers; "+
+				"move them back, or in a CSV file put quotes around the cell that holds a separator", s.Place(r.Number))
 		}
 		return a.add(audit.Answer{
-			Place: s.Place(r.Number), Ref: ref.Text, Decision: decision.Text, Reviewer: r.Cell(l.reviewer).Text, Comment: r.Cell(l.comment).Text,
+			Place: s.Place(r.Number), Ref: ref.Text, Decision: decision.Text,
+			Reviewer: r.Cell(l.reviewer).Text, Comment: r.Cell(l.comment).Text,
 		})
 	})
 }
@@ -167,3 +180,67 @@ func (a *answers) add(x audit.Answer) error {
 	a.all = append(a.all, x)
 	return nil
 }
+
+var (
+	errSharedRef = errors.New("is merged with the Ref above, which names another row; " +
+		"unmerge them, and copy the row's Ref from the original workbook")
+	errHidden     = errors.New("holds a decision in a hidden column or sheet; unhide it, and check or delete the decisions there")
+	errWideHeader = errors.New("shares a merged header with the column to its left; unmerge the header, and give each column its own")
+)
+
+// isAside reports a row that is about nobody and decides nothing, such as a
+// heading merged across the table or a formula filled down too far.
+func isAside(r table.Row, ref, decision table.Cell) bool {
+	heading := ref.FromLeft || ref.Column < decision.Column && decision.Column <= ref.Last
+	return table.Blank(decision.Text) && (ref.Blank() || heading) && !hasRef(r)
+}
+
+// doubt returns the first cell that keeps a row from counting as the reviewer's
+// word, and why. A row that decides nothing may hold anything.
+func (l layout) doubt(r table.Row) (column int, cause error) {
+	ref, decision := r.Cell(l.ref), r.Cell(l.decision)
+	for _, header := range l.wide {
+		for _, c := range r.Cells {
+			if c.Column > header.Column && c.Column <= header.Last && !c.Blank() {
+				return c.Column, errWideHeader
+			}
+		}
+	}
+	switch {
+	case decision.Blank():
+		return 0, nil
+	case ref.FromAbove:
+		return l.ref, errSharedRef
+	case decision.Hidden:
+		return l.decision, errHidden
+	}
+	for _, column := range [...]int{l.decision, l.ref, l.reviewer, l.comment} {
+		if c := r.Cell(column); c.Doubt != nil {
+			return column, c.Doubt
+		}
+	}
+	return 0, nil
+}
+
+// doubts is the error for the cells in doubt, so that one round of mending will do.
+type doubts struct {
+	first []string
+	more  int
+}
+
+func (d *doubts) add(err error) {
+	if len(d.first) < mostRows {
+		d.first = append(d.first, err.Error())
+	} else {
+		d.more++
+	}
+}
+
+func (d *doubts) lines() []string {
+	if d.more == 0 {
+		return d.first
+	}
+	return append(slices.Clip(d.first), fmt.Sprintf("and %d more", d.more))
+}
+
+func (d *doubts) Error() string { return strings.Join(d.lines(), "\n") }

@@ -27,7 +27,8 @@ func OwnerWorkbook(path string, run *audit.Run, w *audit.Worklist) (sha256hex st
 var whatToDo = []string{
 	"1. Open the Access sheet. Each row is somebody who can act on a Page, and Can do says what they can do there.",
 	"2. Under Decision, choose keep if they still need that access, or revoke to take all of it away.",
-	"3. Where the recommendation is trim, you can also choose trim: they keep only what Notes says. Check means: look closely, then keep or revoke.",
+	"3. Where the recommendation is trim, you can also choose trim: they keep only what Notes says. " +
+		"Check means: look closely, then keep or revoke.",
 	"4. Put your e-mail address under Reviewer on every row that you decide. Leave the Ref column as it is.",
 	"5. Save the file, and send it back to whoever sent it to you. Filling it in changes nothing on Facebook by itself.",
 }
@@ -40,8 +41,10 @@ func ownerCover(run *audit.Run, w *audit.Worklist) *cover {
 		}
 	}
 	c := newCover("What to do")
-	c.Head(signOffTitle, fmt.Sprintf("For %s. Access as run %d read it on %s.", cmp.Or(w.Owner, "rows without an owner"), run.ID, run.Started.UTC().Format(timeLayout)),
-		fmt.Sprintf("Please decide %s on %s.", text.Count(len(w.Rows), "row"), place.Count(places)), neutral)
+	owner := cmp.Or(w.Owner, "rows without an owner")
+	subtitle := fmt.Sprintf("For %s. Access as run %d read it on %s.", owner, run.ID, run.Started.UTC().Format(timeLayout))
+	request := fmt.Sprintf("Please decide %s on %s.", text.Count(len(w.Rows), "row"), place.Count(places))
+	c.Head(signOffTitle, subtitle, request, neutral)
 	for _, line := range whatToDo {
 		c.Paragraph(xlsx.Text(line))
 	}
@@ -73,7 +76,8 @@ func worklistTable(w *audit.Worklist) *xlsx.Table {
 				name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), canDo, tasks, xlsx.Time(x.Since).As(xlsx.AsDay), lastReview(x),
 				xlsx.Text(x.Recommendation).In(recommendationTones[x.Recommendation]), accessNotes(noted, plainNote))
 			return append(append(row, answerCells...),
-				xlsx.Text(a.Email), twoFactor(a.Kind, a.TwoFactor), xlsx.Text(x.Ref), xlsx.Text(p.Business), xlsx.Text(p.ID), xlsx.Text(a.ID))
+				xlsx.Text(a.Email), twoFactor(a.Kind, a.TwoFactor), xlsx.Text(x.Ref),
+				xlsx.Text(p.Business), xlsx.Text(p.ID), xlsx.Text(a.ID))
 		}),
 		IfEmpty: "There is no row to decide.",
 	}

@@ -21,7 +21,7 @@ type progress struct {
 	selfReviews, notByOwner int
 	// trims counts those of the outstanding rows that are not removals.
 	trims     int
-	shares    []*share
+	owners    []*ownerProgress
 	reviewers []reviewer
 }
 
@@ -33,7 +33,7 @@ type reviewer struct {
 func (r reviewer) rows() int { return r.keep + r.trim + r.revoke }
 
 func tally(s *audit.SignOff) *progress {
-	p := &progress{outcomes: map[audit.Outcome]int{}, shares: sharesOf(s)}
+	p := &progress{outcomes: map[audit.Outcome]int{}, owners: progressByOwner(s)}
 	index := map[string]int{}
 	for r := range each(s.Rows, nil) {
 		p.outcomes[r.Outcome]++
@@ -63,12 +63,12 @@ func tally(s *audit.SignOff) *progress {
 		}
 	}
 	slices.SortStableFunc(p.reviewers, func(a, b reviewer) int { return b.rows() - a.rows() })
-	p.judge(s)
+	p.setVerdict(s)
 	return p
 }
 
-// judge is content only when every row of a whole run is decided and carried out.
-func (p *progress) judge(s *audit.SignOff) {
+// setVerdict is content only when every row of a whole run is decided and carried out.
+func (p *progress) setVerdict(s *audit.SignOff) {
 	undecided, disputed, outstanding := p.outcomes[audit.Undecided], p.outcomes[audit.Disputed], p.outcomes[audit.Outstanding]
 	p.verdict = fmt.Sprintf("Review of run %d: %d of %s decided", s.Run.ID, len(s.Rows)-undecided, text.Count(len(s.Rows), "row"))
 	if disputed > 0 {
@@ -85,7 +85,7 @@ func (p *progress) judge(s *audit.SignOff) {
 		p.verdict += " That run read only a part of the policy: " + scopePhrase(s.Run.Scope) + "."
 	}
 	switch {
-	case !whole(&s.Run) || len(s.Unread) > 0:
+	case !isComplete(&s.Run) || len(s.Unread) > 0:
 		p.verdict += " That run was not complete, so rows may be missing."
 		p.tone = alarm
 	case undecided+disputed+outstanding+p.selfReviews+p.notByOwner > 0:
@@ -95,46 +95,46 @@ func (p *progress) judge(s *audit.SignOff) {
 	}
 }
 
-// A share is how far one owner's rows have come.
-type share struct {
+// An ownerProgress is how far one owner's rows have come.
+type ownerProgress struct {
 	owner            string
 	rows, notByOwner int
 	outcomes         map[audit.Outcome]int
 	unread           []place.Place
 }
 
-// sharesOf puts those who owe most first. A policy without owners has none.
-func sharesOf(s *audit.SignOff) []*share {
+// progressByOwner puts those who owe most first. A policy without owners has none.
+func progressByOwner(s *audit.SignOff) []*ownerProgress {
 	if !s.Evidence.NamesOwners {
 		return nil
 	}
-	byOwner := map[string]*share{}
-	shareOf := func(owner string) *share {
+	byOwner := map[string]*ownerProgress{}
+	progressOf := func(owner string) *ownerProgress {
 		if byOwner[owner] == nil {
-			byOwner[owner] = &share{owner: cmp.Or(owner, "unassigned"), outcomes: map[audit.Outcome]int{}}
+			byOwner[owner] = &ownerProgress{owner: cmp.Or(owner, "unassigned"), outcomes: map[audit.Outcome]int{}}
 		}
 		return byOwner[owner]
 	}
 	for p := range each(s.Unread, nil) {
-		o := shareOf(p.Owner)
+		o := progressOf(p.Owner)
 		o.unread = append(o.unread, placeOf(p))
 	}
 	for r := range each(s.Rows, nil) {
-		o := shareOf(r.Owner)
+		o := progressOf(r.Owner)
 		o.rows++
 		o.outcomes[r.Outcome]++
 		if r.NotByOwner {
 			o.notByOwner++
 		}
 	}
-	return slices.SortedFunc(maps.Values(byOwner), func(a, b *share) int {
+	return slices.SortedFunc(maps.Values(byOwner), func(a, b *ownerProgress) int {
 		return cmp.Or(b.outcomes[audit.Undecided]-a.outcomes[audit.Undecided], b.open()-a.open(), cmp.Compare(a.owner, b.owner))
 	})
 }
 
-func (o *share) open() int { return o.outcomes[audit.Outstanding] + o.outcomes[audit.Disputed] }
+func (o *ownerProgress) open() int { return o.outcomes[audit.Outstanding] + o.outcomes[audit.Disputed] }
 
-func (o *share) phrase() string {
+func (o *ownerProgress) phrase() string {
 	s := fmt.Sprintf("%s: %d of %s decided", o.owner, o.rows-o.outcomes[audit.Undecided], text.Count(o.rows, "row"))
 	for _, outcome := range [...]audit.Outcome{audit.Outstanding, audit.Disputed} {
 		if n := o.outcomes[outcome]; n > 0 {
@@ -147,38 +147,36 @@ func (o *share) phrase() string {
 	return s + o.unreadNote()
 }
 
-func (o *share) unreadNote() string {
+func (o *ownerProgress) unreadNote() string {
 	if len(o.unread) == 0 {
 		return ""
 	}
 	return " (" + place.Count(o.unread) + " not read whole)"
 }
 
-func (t *terminal) shares(shares []*share) {
+func (t *terminal) owners(owners []*ownerProgress) {
 	const most = 50 // so that it names everybody who is to be reminded
 	var phrases []string
-	for _, o := range shares {
+	for _, o := range owners {
 		phrases = append(phrases, o.phrase())
 	}
-	if len(shares) > 0 {
+	if len(owners) > 0 {
 		t.heading(neutral, "By owner")
 	}
 	for i, phrase := range capped(phrases, most, "on the sign-off") {
-		t.line(warning.IfAny(shares[i].outcomes[audit.Undecided]+len(shares[i].unread)), "  %s", phrase)
+		t.line(warning.IfAny(owners[i].outcomes[audit.Undecided]+len(owners[i].unread)), "  %s", phrase)
 	}
 }
 
-func (c *cover) shares(shares []*share) {
-	if len(shares) == 0 {
+func (c *cover) owners(owners []*ownerProgress) {
+	if len(owners) == 0 {
 		return
 	}
 	c.Heading("By owner")
 	c.TableHeader("Owner", "Rows", "Decided", "Undecided", "Outstanding", "Disputed", "Not by owner")
-	for _, o := range shares {
-		open := func(outcome audit.Outcome) xlsx.Cell {
-			return xlsx.Number(o.outcomes[outcome]).In(outcomeTones[outcome].IfAny(o.outcomes[outcome]))
-		}
+	for _, o := range owners {
+		open := func(outcome audit.Outcome) xlsx.Cell { return flagged(o.outcomes[outcome], outcomeTones[outcome]) }
 		c.TableRow(o.owner+o.unreadNote(), xlsx.Number(o.rows), xlsx.Number(o.rows-o.outcomes[audit.Undecided]),
-			open(audit.Undecided), open(audit.Outstanding), open(audit.Disputed), xlsx.Number(o.notByOwner).In(warning.IfAny(o.notByOwner)))
+			open(audit.Undecided), open(audit.Outstanding), open(audit.Disputed), flagged(o.notByOwner, warning))
 	}
 }

@@ -54,7 +54,7 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 		}
 		reviewers = append(reviewers, line)
 	}
-	t.shares(p.shares)
+	t.owners(p.owners)
 	t.list(neutral, "Reviewers", reviewers)
 	t.list(alarm, "Problems of the reviewed run", s.Run.Problems)
 	t.list(alarm, "Pages not read whole, whose holders may be missing", unreadPhrases(s.Unread))
@@ -111,7 +111,8 @@ func signOffCover(s *audit.SignOff, p *progress) *cover {
 		runPhrase(&s.Run), scopePhrase(s.Run.Scope), s.Created.UTC().Format(timeLayout)), p.verdict, p.tone)
 	c.completeness("The reviewed run", &s.Run, s.Unread, "on the Evidence sheet")
 	if len(s.Ignored) > 0 {
-		c.Paragraph(xlsx.Text(fmt.Sprintf("Not reviewed: %s that the policy ignores. See the Evidence sheet.", text.Count(len(s.Ignored), "Page"))))
+		pages := text.Count(len(s.Ignored), "Page")
+		c.Paragraph(xlsx.Text("Not reviewed: " + pages + " that the policy ignores. See the Evidence sheet."))
 	}
 	c.Heading("Outcomes")
 	decided := len(s.Rows) - p.outcomes[audit.Undecided]
@@ -125,7 +126,7 @@ func signOffCover(s *audit.SignOff, p *progress) *cover {
 		doubtful = append(doubtful, xlsx.NewFigure("Not by owner", p.notByOwner, warning))
 	}
 	c.Figures(doubtful...)
-	c.shares(p.shares)
+	c.owners(p.owners)
 	c.Heading("By reviewer")
 	c.TableHeader("Reviewer", "Rows decided", "Keep", "Revoke", "Trim")
 	for _, r := range p.reviewers {

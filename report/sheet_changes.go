@@ -39,14 +39,16 @@ func changesTable(r *audit.Result) *xlsx.Table {
 		}
 	}
 	isAllowed := func(f *audit.Finding) bool { return f.Resolution == audit.Allowed }
+	isCorrected := func(f *audit.Finding) bool { return !isAllowed(f) }
 	resolved := chain(
 		xlsx.Rows(each(r.Resolved, isAllowed), earlier(xlsx.Text("finding now allowed by the policy").In(warning))),
-		xlsx.Rows(each(r.Resolved, func(f *audit.Finding) bool { return !isAllowed(f) }), earlier(xlsx.Text("finding resolved").In(notice))),
+		xlsx.Rows(each(r.Resolved, isCorrected), earlier(xlsx.Text("finding resolved").In(notice))),
 	)
 	dropped := func(yield func([]xlsx.Cell) bool) {
 		for _, d := range r.Dropped {
 			what := xlsx.Text("no longer audited: " + d.What).In(warning)
-			if len(d.Findings) == 0 && !yield([]xlsx.Cell{what, name(d.PageName, d.Page), {}, {}, {}, {}, {}, xlsx.Text(d.Business), xlsx.Text(d.Page), {}}) {
+			bare := []xlsx.Cell{what, name(d.PageName, d.Page), {}, {}, {}, {}, {}, xlsx.Text(d.Business), xlsx.Text(d.Page), {}}
+			if len(d.Findings) == 0 && !yield(bare) {
 				return
 			}
 			for row := range xlsx.Rows(each(d.Findings, nil), earlier(what)) {

@@ -24,7 +24,8 @@ func exceptionsTable(r *audit.Result) *xlsx.Table {
 		}), xlsx.Rows(each(r.Accepted, nil), func(row []xlsx.Cell, f *audit.Finding) []xlsx.Cell {
 			return append(row,
 				xlsx.Text("accepted finding").In(severityTones[f.Severity]), lastDay(f.Until), name(f.HolderName, f.Holder), list(f.Tasks),
-				name(f.PageName, f.Page), xlsx.Text(f.Message+" Accepted: "+f.Reason), xlsx.Cell{}, xlsx.Cell{}, xlsx.Text(f.Business), xlsx.Text(f.Page), xlsx.Text(f.Rule))
+				name(f.PageName, f.Page), xlsx.Text(f.Message+" Accepted: "+f.Reason), xlsx.Cell{}, xlsx.Cell{},
+				xlsx.Text(f.Business), xlsx.Text(f.Page), xlsx.Text(f.Rule))
 		})),
 	}
 	return explainEmpty(t, &r.Run, "No rule with an end date, and none that matches nobody")

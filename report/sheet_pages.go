@@ -19,7 +19,8 @@ func pagesTable(r *audit.Result) *xlsx.Table {
 	t := &xlsx.Table{
 		Name: "Pages",
 		Columns: slices.Concat(
-			xlsx.Narrow("Page", "Status", "Rows read", "Meta's total_count", "Partners", "Direct roles", "Admins", "Other admins", "Findings"),
+			xlsx.Narrow("Page", "Status", "Rows read", "Meta's total_count"),
+			xlsx.Narrow("Partners", "Direct roles", "Admins", "Other admins", "Findings"),
 			xlsx.Wide("Cause"), idColumns[:2],
 		),
 		Rows: xlsx.Rows(chain(slices.Values(first), rest), func(row []xlsx.Cell, p *audit.Page) []xlsx.Cell {
@@ -41,7 +42,8 @@ func pageCounts(row []xlsx.Cell, p *audit.Page, findings int) []xlsx.Cell {
 	assigned := count(p.Access, (*audit.Access).Listed)
 	// These are the admins whom the policy's limits count.
 	admins := count(p.Access, func(a *audit.Access) bool {
-		return policy.IsAdmin(a.Tasks) && (a.Kind == policy.Person || a.Kind == policy.Direct && a.Status != "inactive")
+		activeRole := a.Kind == policy.Direct && a.Status != "inactive"
+		return policy.IsAdmin(a.Tasks) && (a.Kind == policy.Person || activeRole)
 	})
 	anyAdmins := count(p.Access, func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) && !a.IsRequest() })
 	total := xlsx.Text("not given")
@@ -56,5 +58,5 @@ func pageCounts(row []xlsx.Cell, p *audit.Page, findings int) []xlsx.Cell {
 			row = append(row, notRead)
 		}
 	}
-	return append(row, xlsx.Number(admins), xlsx.Number(anyAdmins-admins), xlsx.Number(findings).In(warning.IfAny(findings)))
+	return append(row, xlsx.Number(admins), xlsx.Number(anyAdmins-admins), flagged(findings, warning))
 }

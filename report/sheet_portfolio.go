@@ -37,25 +37,29 @@ func portfolioTable(r *audit.Result) *xlsx.Table {
 			entries = append(entries, e)
 		}
 	}
-	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Or(int(b.worst-a.worst), standing(a.member)-standing(b.member)) })
+	slices.SortStableFunc(entries, func(a, b entry) int {
+		return cmp.Or(int(b.worst-a.worst), memberRank(a.member)-memberRank(b.member))
+	})
 	return &xlsx.Table{
 		Name: "Portfolio",
 		Columns: slices.Concat(
 			xlsx.Narrow("Member", "Kind"), xlsx.Medium("Email"),
-			xlsx.Narrow("Role", "Two-factor", "Findings", "Portfolio", "Status", "Two-factor required"), xlsx.Wide("Cause"), xlsx.Narrow("Business ID", "Holder ID"),
+			xlsx.Narrow("Role", "Two-factor", "Findings", "Portfolio", "Status", "Two-factor required"),
+			xlsx.Wide("Cause"), xlsx.Narrow("Business ID", "Holder ID"),
 		),
 		Rows: xlsx.Rows(slices.Values(entries), func(row []xlsx.Cell, e entry) []xlsx.Cell {
 			m, p := e.member, e.in
-			return append(row, name(m.Name, m.ID), kind(m.Kind), xlsx.Text(m.Email), xlsx.Text(m.Role), twoFactor(m.Kind, m.TwoFactor),
-				list(e.rules).In(severityTones[e.worst]), xlsx.Text(p.Name), xlsx.Text(p.Status).In(pageTones[p.Status]), xlsx.Text(p.TwoFactorRequired),
-				xlsx.Text(p.Problem), xlsx.Text(p.Business), xlsx.Text(m.ID))
+			return append(row,
+				name(m.Name, m.ID), kind(m.Kind), xlsx.Text(m.Email), xlsx.Text(m.Role), twoFactor(m.Kind, m.TwoFactor),
+				list(e.rules).In(severityTones[e.worst]), xlsx.Text(p.Name), xlsx.Text(p.Status).In(pageTones[p.Status]),
+				xlsx.Text(p.TwoFactorRequired), xlsx.Text(p.Problem), xlsx.Text(p.Business), xlsx.Text(m.ID))
 		}),
 		Tab: alarm.IfAny(len(r.Portfolios) - r.Run.Counts.Portfolios[audit.Complete]),
 	}
 }
 
-// standing is lower for the members whom an auditor asks about first.
-func standing(m audit.Member) int {
+// memberRank is lower for the members whom an auditor asks about first.
+func memberRank(m audit.Member) int {
 	switch {
 	case policy.IsPortfolioAdmin([]policy.Task{policy.Task(m.Role)}):
 		return 0

@@ -92,7 +92,7 @@ func (t *terminal) findings(title string, findings []audit.Finding) {
 	}
 	lines := folder.Lines()
 	shown := 0
-	t.rollCall(lines)
+	t.criticalHolders(lines)
 	for _, l := range lines[:min(len(lines), mostRows)] {
 		t.item(severityTones[l.Severity], l.Severity.String(), l.String()+" ["+l.Label+"]")
 		shown += l.Count
@@ -100,8 +100,8 @@ func (t *terminal) findings(title string, findings []audit.Finding) {
 	t.rest(len(findings) - shown)
 }
 
-// rollCall names the holders with a critical finding, where they are too many for a line each.
-func (t *terminal) rollCall(lines []brief.Line) {
+// criticalHolders names the holders with a critical finding, where they are too many for a line each.
+func (t *terminal) criticalHolders(lines []brief.Line) {
 	const mostNames, perLine = 200, 5
 	var holders []string
 	critical, named := 0, map[string]bool{}

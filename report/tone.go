@@ -23,7 +23,7 @@ const (
 func runTone(r *audit.Result) tone {
 	c := r.Run.Counts
 	switch {
-	case !whole(&r.Run):
+	case !isComplete(&r.Run):
 		return alarm
 	case c.Findings[policy.Critical] > 0:
 		return bad
@@ -37,7 +37,7 @@ func runTone(r *audit.Result) tone {
 	return good
 }
 
-func whole(run *audit.Run) bool { return run.Complete && run.Status == audit.RunComplete }
+func isComplete(run *audit.Run) bool { return run.Complete && run.Status == audit.RunComplete }
 
 // audited reports whether the run's counts of Pages and findings mean anything.
 // Elsewhere their zeros would read as good news.

@@ -49,7 +49,7 @@ func tables(r *audit.Result) []*xlsx.Table {
 // caption lets a printed sheet say on its own that the run had gaps.
 func caption(run *audit.Run) string {
 	s := fmt.Sprintf("Run %d, %s", run.ID, run.Started.UTC().Format(timeLayout))
-	if !whole(run) {
+	if !isComplete(run) {
 		s += " - NOT COMPLETE"
 	}
 	return s
@@ -62,7 +62,7 @@ func explainEmpty(t *xlsx.Table, run *audit.Run, what string) *xlsx.Table {
 		t.IfEmpty = fmt.Sprintf("This run is a %s, not an audit. See the Actions sheet.", run.Kind)
 	case !audited(run):
 		t.IfEmpty, t.Tab = "This run has no result, so nothing is known. See the Summary sheet.", alarm
-	case !whole(run):
+	case !isComplete(run):
 		t.IfEmpty, t.Tab = what+" in what was read, but the run is NOT complete. See the Summary sheet.", alarm
 	default:
 		t.IfEmpty = what + "."
@@ -78,6 +78,9 @@ func ids(s audit.Subject) (business, page, holder xlsx.Cell) {
 
 func list[S ~string](items []S) xlsx.Cell { return xlsx.Text(text.Join(items)) }
 
+// flagged is a count that has a tone above zero.
+func flagged(n int, t tone) xlsx.Cell { return xlsx.Number(n).In(t.IfAny(n)) }
+
 // name falls back on the ID, so that no row is without a subject.
 func name(s string, id policy.ID) xlsx.Cell { return xlsx.Text(cmp.Or(s, string(id))) }
 
@@ -91,7 +94,8 @@ func kind(k policy.Kind) xlsx.Cell {
 // twoFactor is unknown for a person of whom the directory says nothing, and
 // empty where there is no such thing.
 func twoFactor(k policy.Kind, state policy.TwoFactor) xlsx.Cell {
-	if state == "" && (k == policy.Person || k == policy.UnknownKind || k == policy.Direct) {
+	mayBePerson := k == policy.Person || k == policy.UnknownKind || k == policy.Direct
+	if state == "" && mayBePerson {
 		state = policy.TwoFactorUnknown
 	}
 	return xlsx.Text(state).In(twoFactorTones[state])

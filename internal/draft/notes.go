@@ -91,7 +91,8 @@ func (c *company) admins(p *page) int {
 	n := 0
 	for i := range p.Access {
 		a := &p.Access[i]
-		if c.audited(a) && policy.IsAdmin(a.Tasks) && a.Kind != policy.SystemUser && a.Kind != policy.Partner && !isInactive(a) {
+		mayBePerson := a.Kind != policy.SystemUser && a.Kind != policy.Partner
+		if c.audited(a) && policy.IsAdmin(a.Tasks) && mayBePerson && !isInactive(a) {
 			n++
 		}
 	}

@@ -50,7 +50,8 @@ func parse(words []string) (*Schedule, error) {
 	fields[4] = sundayAsZero(fields[4])
 	for i, field := range fields {
 		if !validField(i, field) {
-			return nil, fmt.Errorf("%q is not a valid %s; use *, a value, a rising range a-b, a step */n or a list of these", words[i], fieldNames[i])
+			return nil, fmt.Errorf("%q is not a valid %s; use *, a value, a rising range a-b, a step */n or a list of these",
+				words[i], fieldNames[i])
 		}
 	}
 	return parseFields(fields)

@@ -149,7 +149,9 @@ func meantAsUTF8(data []byte) bool {
 func lostLetter(src []byte) *Doubt {
 	plain := func(i int) bool { return i < 0 || i >= len(src) || src[i] < 'A' }
 	for i := len(validPrefix(src)); i < len(src); i += 1 + len(validPrefix(src[i+1:])) {
-		if punctuation := src[i] >= 0x91 && src[i] <= 0x97 || src[i] == 0xA0; !punctuation || !plain(i-1) || !plain(i+1) {
+		punctuation := src[i] >= 0x91 && src[i] <= 0x97 || src[i] == 0xA0
+		standsAlone := plain(i-1) && plain(i+1)
+		if !punctuation || !standsAlone {
 			return &Doubt{Before: src[:i]}
 		}
 	}

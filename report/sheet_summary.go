@@ -59,7 +59,7 @@ func summary(r *audit.Result) *cover {
 
 // completeness says whether the run read all it should, and if not, what it missed.
 func (c *cover) completeness(subject string, run *audit.Run, pages []audit.Page, where string) {
-	if whole(run) {
+	if isComplete(run) {
 		c.Paragraph(xlsx.Text(subject + " is complete."))
 	} else {
 		const caution = " is NOT complete. What was not read has not been checked, and must not be taken as compliant."
@@ -88,8 +88,11 @@ func (c *cover) counts(run *audit.Run) {
 	}
 	c.Heading("Since the last run")
 	c.Figures(
-		xlsx.NewFigure("New findings", n.New, warning), xlsx.NewFigure("Resolved findings", n.Resolved, neutral), xlsx.NewFigure("Of those, now allowed", n.NowAllowed, warning),
-		xlsx.NewFigure("Not checked again", n.Unchecked, warning), xlsx.NewFigure("Changes of access", n.Changes, neutral),
+		xlsx.NewFigure("New findings", n.New, warning),
+		xlsx.NewFigure("Resolved findings", n.Resolved, neutral),
+		xlsx.NewFigure("Of those, now allowed", n.NowAllowed, warning),
+		xlsx.NewFigure("Not checked again", n.Unchecked, warning),
+		xlsx.NewFigure("Changes of access", n.Changes, neutral),
 	)
 	if run.PolicyChanged {
 		c.Note(policyPhrase)

@@ -33,7 +33,7 @@ func evidenceTable(f facts) *xlsx.Table {
 func runEvidence(run *audit.Run, e *audit.Evidence) facts {
 	var f facts
 	status := xlsx.Text(run.Status)
-	if !whole(run) {
+	if !isComplete(run) {
 		status = status.In(alarm)
 	}
 	f.add("Run", xlsx.Number(run.ID))
@@ -68,7 +68,8 @@ func runEvidence(run *audit.Run, e *audit.Evidence) facts {
 	f.addAll("Blind spot", neutral, e.BlindSpots)
 	f.addAll("Problem", bad, run.Problems)
 	f.addAll("Warning", warning, run.Warnings)
-	f.add("To check this file", xlsx.Text("Run audit verify FILE on the data folder that made it. A file that was saved again no longer matches."))
+	f.add("To check this file", xlsx.Text("Run audit verify FILE on the data folder that made it. "+
+		"A file that was saved again no longer matches."))
 	return f
 }
 
