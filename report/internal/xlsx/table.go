@@ -18,7 +18,11 @@ var MaxRows = excelize.TotalRows - 1
 const MaxLinkRows = 1000
 
 // The usual widths at which a column's text starts to wrap, in characters.
-const NarrowWidth, MediumWidth, WideWidth = 30, 40, 60
+const (
+	NarrowWidth = 30
+	MediumWidth = 40
+	WideWidth   = 60
+)
 
 const filterButton = 5 // its width, and the indent
 
