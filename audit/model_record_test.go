@@ -208,7 +208,7 @@ func init() {
 }
 
 func (h *history) checkHistory() {
-	answer, err := h.job().Folder().History(query.Question{})
+	answer, err := h.job().Folder().History(query.HistoryFilter{})
 	if !slices.ContainsFunc(h.commands, func(c *command) bool { return c.judged() && c.readAPage() }) && err != nil {
 		return
 	}

@@ -41,14 +41,15 @@ today, given the access that a run read.`,
 	f := formatFlag(cmd)
 	a.policyFlag(cmd)
 	cmd.Flags().StringVar(&against, "against", "", "a `RUN`: its number, last, or a date")
-	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
+	cmd.RunE = a.withValidSettings(func(cmd *cobra.Command, _ []string) error {
 		pol, err := a.LoadPolicy()
 		var roster *query.RosterReading
 		if err == nil {
 			pol, roster, err = a.Folder().ReadRoster(pol, a.RosterPath)
 		}
 		if err != nil {
-			return exit.Worst(err, show(a, *f, checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}, func(*page) {}))
+			invalid := checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}
+			return exit.Worst(err, show(a, *f, invalid, func(*page) {}))
 		}
 		c := checked{
 			Policy: a.PolicyPath, Valid: true, Errors: []string{}, Warnings: append([]string{}, pol.Warnings()...),
@@ -72,7 +73,8 @@ func (c checked) text(p *page) {
 	if c.Businesses == 1 {
 		businesses = "business"
 	}
-	p.linef("%s is valid: %d %s, %s, %s.", c.Policy, c.Businesses, businesses, text.Count(c.Pages, "listed Page"), text.Count(c.Rules, "allow rule"))
+	pages, rules := text.Count(c.Pages, "listed Page"), text.Count(c.Rules, "allow rule")
+	p.linef("%s is valid: %d %s, %s, %s.", c.Policy, c.Businesses, businesses, pages, rules)
 	if c.Roster != nil {
 		describeRoster(p, c.Roster)
 	}

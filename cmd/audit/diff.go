@@ -3,12 +3,14 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -28,7 +30,7 @@ RUN can be a date: the last audit of the whole policy up to the end of that day.
 		},
 	}
 	f := formatFlag(cmd, formatCSV)
-	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
+	cmd.RunE = a.withValidSettings(func(_ *cobra.Command, args []string) error {
 		d, err := a.Folder().Diff(args)
 		if err != nil {
 			return err
@@ -37,7 +39,8 @@ RUN can be a date: the last audit of the whole policy up to the end of that day.
 			return a.diffCSV(d)
 		}
 		return show(a, *f, d, func(p *page) {
-			p.linef("From run %d (%s) to run %d (%s): %s.", d.From, p.time(d.Started[0]), d.To, p.time(d.Started[1]), text.Count(len(d.Changes), "change"))
+			fromTime, toTime := p.time(d.Started[0]), p.time(d.Started[1])
+			p.linef("From run %d (%s) to run %d (%s): %s.", d.From, fromTime, d.To, toTime, text.Count(len(d.Changes), "change"))
 			p.changes(d.Changes)
 			p.pages("not compared, for want of a whole reading in both runs", d.Skipped)
 		})
@@ -96,4 +99,17 @@ func gainedAndLost(c audit.Change) string {
 		what += " through " + text.Groups(c.Via)
 	}
 	return what
+}
+
+func (a *app) diffCSV(d query.Diff) error {
+	t := newCSV("change", "before", "after", "via", "revoked_by", "from_run", "to_run")
+	from, to := fmt.Sprint(d.From), fmt.Sprint(d.To)
+	for _, c := range d.Changes {
+		var revokedBy string
+		if c.RevokedBy != 0 {
+			revokedBy = fmt.Sprint(c.RevokedBy)
+		}
+		t.add(changeVerb(c), c.Subject, text.Join(c.Before), text.Join(c.After), text.Join(c.Via), revokedBy, from, to)
+	}
+	return a.printCSV(t, "not_compared", d.Skipped)
 }

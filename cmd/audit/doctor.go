@@ -27,8 +27,8 @@ it cannot see is a warning. Run it as the user who runs the audits.`,
 	a.policyFlag(cmd)
 	businessesFlag(cmd, &businesses, "check this business instead of the policy's")
 	cmd.Flags().BoolVar(&sendTest, "send-test", false, "post a test message to Slack")
-	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
-		ctx, stop := a.limited(cmd.Context())
+	cmd.RunE = a.withValidSettings(func(cmd *cobra.Command, _ []string) error {
+		ctx, stop := a.untilSignalOrTimeout(cmd.Context())
 		defer stop()
 		d, err := a.Doctor(ctx, businesses, sendTest)
 		return exit.Worst(err, show(a, *f, d, func(p *page) { listChecks(p, d) }))

@@ -3,16 +3,18 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/query"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 func (a *app) historyCommand() *cobra.Command {
-	var q query.Question
+	var q query.HistoryFilter
 	cmd := &cobra.Command{
 		Use:   "history",
 		Short: "Show who held what, from when to when",
@@ -32,7 +34,7 @@ or at that time.`,
 		q.At, err = a.Folder().ParseMoment(text)
 		return err
 	}}, "at", "a day such as 2026-06-30, today, yesterday, or a time as audit prints it")
-	cmd.RunE = a.settled(func(*cobra.Command, []string) error {
+	cmd.RunE = a.withValidSettings(func(*cobra.Command, []string) error {
 		r, err := a.Folder().History(q)
 		if err != nil {
 			return err
@@ -45,7 +47,7 @@ or at that time.`,
 	return cmd
 }
 
-func listStretches(p *page, r query.Recollection) {
+func listStretches(p *page, r query.AccessHistory) {
 	if !r.At.IsZero() {
 		when := "at " + p.time(r.At)
 		if r.At.After(time.Now()) {
@@ -73,4 +75,23 @@ func listStretches(p *page, r query.Recollection) {
 		p.row(pageOf(s.Subject), holderOf(s.Subject), seen(s.From), seen(s.LastSeen), cmp.Or(seen(s.Until), "-"), tasks)
 	}
 	p.pages("not read whole by then, or no longer audited, where access may have differed", r.Unread)
+}
+
+func (a *app) historyCSV(r query.AccessHistory) error {
+	t := newCSV("state", "email", "tasks", "grouped", "from", "from_run", "last_seen", "last_seen_run", "until", "until_run")
+	seen := func(s audit.Sighting) []string {
+		if s.Run == 0 {
+			return []string{"", ""}
+		}
+		return []string{s.Time.UTC().Format(time.RFC3339), fmt.Sprint(s.Run)}
+	}
+	for _, s := range r.Access {
+		state := "held"
+		if s.Until.Run != 0 {
+			state = "ended"
+		}
+		access := []string{s.Email, text.Join(s.Tasks), text.Join(s.Grouped)}
+		t.add(state, s.Subject, slices.Concat(access, seen(s.From), seen(s.LastSeen), seen(s.Until))...)
+	}
+	return a.printCSV(t, "unread", r.Unread)
 }

@@ -36,11 +36,11 @@ start to edit. It changes nothing at Meta and never overwrites a file.`,
 	businessesFlag(cmd, &businesses, "the business whose Pages to discover")
 	_ = cmd.MarkFlagRequired("business") // fails only for a flag that does not exist
 	cmd.Flags().StringVar(&out, "out", "", "write the policy to a new `FILE` instead of printing it")
-	cmd.RunE = a.settled(func(cmd *cobra.Command, _ []string) error {
+	cmd.RunE = a.withValidSettings(func(cmd *cobra.Command, _ []string) error {
 		if _, err := os.Lstat(out); err == nil {
 			return exit.BadInputf("%s already exists and was left as it is; choose another --out, or move it away", out)
 		}
-		ctx, stop := a.limited(cmd.Context())
+		ctx, stop := a.untilSignalOrTimeout(cmd.Context())
 		defer stop()
 		res, err := a.Survey(ctx, businesses)
 		if err != nil {
@@ -73,12 +73,15 @@ func (a *app) writeDraft(res *audit.Result, out string) error {
 	}
 	pages := res.Run.Counts.Pages
 	if unread := pages[audit.Incomplete] + pages[audit.Unreadable]; unread > 0 {
-		a.tell(slog.LevelWarn, fmt.Sprintf("the policy has %s under ignore, each with its cause, and will not audit them until you remove that", text.Count(unread, "unread Page")))
+		a.tell(slog.LevelWarn, "the policy has "+text.Count(unread, "unread Page")+
+			" under ignore, each with its cause, and will not audit them until you remove that")
 	}
 	if slices.ContainsFunc(res.Pages, hasRequest) {
-		a.tell(slog.LevelWarn, "a partner's pending request is not access, so the policy does not allow it and an audit will report it. See \"Worth a look\" at the policy's top")
+		a.tell(slog.LevelWarn, "a partner's pending request is not access, so the policy does not allow it "+
+			"and an audit will report it. See \"Worth a look\" at the policy's top")
 	}
-	a.tell(slog.LevelInfo, fmt.Sprintf("the policy allows today's access to %s, right or wrong. Read it, take out what should not be, then: audit run --policy %s",
+	a.tell(slog.LevelInfo, fmt.Sprintf("the policy allows today's access to %s, right or wrong. "+
+		"Read it, take out what should not be, then: audit run --policy %s",
 		text.Count(pages[audit.Complete], "Page"), cmp.Or(out, "FILE")))
 	return nil
 }

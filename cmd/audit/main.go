@@ -19,7 +19,7 @@ var version string
 
 func main() {
 	job.LimitGarbage()
-	os.Exit(execute(context.Background(), os.Args[1:], outliveReaders(), os.Stderr))
+	os.Exit(execute(context.Background(), os.Args[1:], stdoutIgnoringSIGPIPE(), os.Stderr))
 }
 
 func currentVersion() string {

@@ -24,8 +24,8 @@ Exit codes: 0 they hold nothing, 2 never seen, 3 they still hold something,
 	outFlag(cmd, &a.Out)
 	cmd.Flags().BoolVar(&a.Writes.Revoke, "revoke", false, "remove them from every Page; needs revoke.enabled in the policy")
 	maxChangesFlag(cmd, &a.Writes.MaxChanges)
-	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
-		ctx, stop := a.limited(cmd.Context())
+	cmd.RunE = a.withValidSettings(func(cmd *cobra.Command, args []string) error {
+		ctx, stop := a.untilSignalOrTimeout(cmd.Context())
 		defer stop()
 		res, err := a.Offboard(ctx, args[0])
 		return a.conclude(res, err, *f)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"log/slog"
 	"os"
@@ -91,4 +92,29 @@ func (a *app) progress() (tell func(read, found int), done func()) {
 		bar.ChangeMax(found)
 		_ = bar.Set(min(read, found-1))
 	}, func() { _ = bar.Clear() }
+}
+
+// A csvTable has a row for each subject, led by a word on what the row is.
+type csvTable [][]string
+
+func newCSV(lead string, rest ...string) csvTable {
+	return csvTable{append([]string{lead, "business", "page", "page_name", "holder", "holder_name", "kind"}, rest...)}
+}
+
+func (t *csvTable) add(lead string, s audit.Subject, rest ...string) {
+	row := append([]string{lead, string(s.Business), string(s.Page), s.PageName, string(s.Holder), s.HolderName, string(s.Kind)}, rest...)
+	*t = append(*t, append(row, make([]string, len((*t)[0])-len(row))...))
+}
+
+// printCSV gives each Page that was left out a row too, since the file will travel without the warning.
+func (a *app) printCSV(t csvTable, gap string, pages []audit.Subject) error {
+	var names []string
+	for _, s := range pages {
+		t.add(gap, s)
+		names = append(names, pageOf(s))
+	}
+	if len(names) > 0 {
+		a.tell(slog.LevelWarn, fmt.Sprintf("the rows marked %s are Pages where access may have differed: %s", gap, text.Some(names, 3)))
+	}
+	return report.CSVRows(a.stdout, t)
 }

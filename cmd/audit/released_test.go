@@ -130,7 +130,7 @@ func unwritten(t *testing.T, history string, written []string) any {
 func TestReadBacksDateAReleasedHistory(t *testing.T) {
 	t.Parallel()
 	var got []string
-	for _, s := range decoded[query.Recollection](t, releasedSite(t, "format1-nights").exits(0, "history", "--format", "json", "--user", "23,24")).Access {
+	for _, s := range decoded[query.AccessHistory](t, releasedSite(t, "format1-nights").exits(0, "history", "--format", "json", "--user", "23,24")).Access {
 		got = append(got, fmt.Sprint(s.Page, " ", s.Holder, " ", s.Tasks, " ", s.From.Run, " ", s.LastSeen.Run, " ", s.Until.Run))
 	}
 	want := []string{

@@ -1,7 +1,18 @@
 package main
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/report"
 )
 
 func (a *app) reportCommand() *cobra.Command {
@@ -37,6 +48,80 @@ the rows that they review.`,
 		return a.conclude(res, err, *f)
 	}
 	a.addPeriod(cmd, f)
-	cmd.RunE = a.settled(cmd.RunE)
+	cmd.RunE = a.withValidSettings(cmd.RunE)
 	return cmd
+}
+
+func (a *app) reportByOwner(run string, f format) error {
+	if f != formatText && f != formatJSON {
+		return exit.BadInputf("--by-owner writes workbooks and lists them as text or json; leave out --format %s", f)
+	}
+	out, err := a.ReportByOwner(run)
+	if out.Run == 0 {
+		return err
+	}
+	return exit.Worst(err, show(a, f, out, func(p *page) {
+		p.linef("Run %d, by owner:", out.Run)
+		for _, w := range out.Workbooks {
+			rows := text.Count(w.Rows, "row")
+			if w.Unread > 0 {
+				rows += " (" + text.Count(w.Unread, "Page") + " not read whole)"
+			}
+			p.row("  "+cmp.Or(w.Owner, "unassigned"), rows, cmp.Or(w.Path, "no workbook"))
+		}
+		p.linef("")
+		p.linef("Send each owner their own file. Take the files back with: audit review FILE... --complete")
+	}))
+}
+
+// addPeriod lets audit report take --from and --to in place of a run.
+func (a *app) addPeriod(cmd *cobra.Command, f *format) {
+	var from, to time.Time
+	dayFlag := func(into *time.Time, name, usage string) {
+		cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
+			*into, err = a.Folder().ParseDay(text)
+			return err
+		}}, name, usage)
+	}
+	dayFlag(&from, "from", "in place of RUN: the first day of a period")
+	dayFlag(&to, "to", "the last day of that period; a date, today or yesterday")
+	cmd.Long += `
+
+RUN can be a date: the last audit of the whole policy up to the end of that day.
+With --from and --to, write one workbook for an auditor: every day, finding,
+write, review and version of the policy in that period.`
+	cmd.Example += "\n  audit report --from 2026-04-01 --to 2026-06-30"
+
+	checkRun, reportRun := cmd.Args, cmd.RunE
+	cmd.Args = func(cmd *cobra.Command, args []string) (err error) {
+		switch {
+		case from.IsZero() && to.IsZero():
+			return checkRun(cmd, args)
+		case from.IsZero() || to.IsZero():
+			return errors.New("a period needs both --from and --to; the last can be today")
+		case len(args) > 0:
+			return errors.New("give either a run, or a period with --from and --to")
+		case *f != formatText && *f != formatJSON:
+			return fmt.Errorf("a period has no --format %s; use text, which writes the workbook, or json", *f)
+		}
+		cmd.Flags().Visit(func(given *pflag.Flag) {
+			if !slices.Contains([]string{"from", "to", "out", "format"}, given.Name) {
+				err = fmt.Errorf("--%s is for one run; leave it out, or give a run in place of --from and --to", given.Name)
+			}
+		})
+		return err
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if from.IsZero() {
+			return reportRun(cmd, args)
+		}
+		p, err := a.Period(from, to, *f == formatText || a.Out != "")
+		switch {
+		case p == nil:
+			return err
+		case *f == formatJSON:
+			return exit.Worst(err, text.JSON(a.stdout, p))
+		}
+		return exit.Worst(err, report.PeriodText(fitted(a.stdout), p, a.colour()))
+	}
 }

@@ -33,8 +33,8 @@ is safe to repeat. "last" is the last run that is not itself a restore.`,
 	}}, "mark", "refuse unless the run has this mark, as a printed undo command has it")
 	usersFlag(cmd, &users, "only this holder, by ID or by the address that they had in that run")
 	idsFlag(cmd, &undo.Pages, "page", "only this Page")
-	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
-		ctx, stop := a.limited(cmd.Context())
+	cmd.RunE = a.withValidSettings(func(cmd *cobra.Command, args []string) error {
+		ctx, stop := a.untilSignalOrTimeout(cmd.Context())
 		defer stop()
 		res, err := a.Restore(ctx, args[0], undo, users)
 		return a.conclude(res, err, *f)

@@ -40,8 +40,8 @@ It exits 3 while a revoke or a trim is not shown to be carried out.`,
 	cmd.Flags().BoolVar(&a.Writes.Revoke, "revoke", false, "carry out each revoke and trim; needs revoke.enabled in the policy")
 	cmd.Flags().BoolVar(&complete, "complete", false, "also exit 3 while any row is undecided, and 4 if the run was partial")
 	maxChangesFlag(cmd, &a.Writes.MaxChanges)
-	cmd.RunE = a.settled(func(cmd *cobra.Command, args []string) error {
-		ctx, stop := a.limited(cmd.Context())
+	cmd.RunE = a.withValidSettings(func(cmd *cobra.Command, args []string) error {
+		ctx, stop := a.untilSignalOrTimeout(cmd.Context())
 		defer stop()
 		off, err := a.Review(ctx, args, reviewer, complete)
 		switch {

@@ -65,7 +65,7 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	addCompletion(root)
 	started := false // an error before a command starts is one of the command line
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
-		err := cmp.Or(missingFlag(cmd), unexpanded(cmd))
+		err := cmp.Or(missingFlag(cmd), unexpandedHome(cmd))
 		started = err == nil
 		if started && cmd.Name() != "demo" {
 			for _, name := range settings.Unknown(os.Environ()) {
@@ -92,8 +92,8 @@ func addCompletion(root *cobra.Command) {
 	}
 }
 
-// settled wraps a command that cannot go on with a bad setting.
-func (a *app) settled(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
+// withValidSettings wraps a command that cannot go on with a bad setting.
+func (a *app) withValidSettings(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		if a.BadSettings != nil {
 			return a.BadSettings
@@ -130,8 +130,8 @@ func untilSignal(ctx context.Context) (context.Context, context.CancelFunc) {
 	return ctx, stop
 }
 
-// limited is untilSignal within AUDIT_TIMEOUT.
-func (a *app) limited(ctx context.Context) (context.Context, context.CancelFunc) {
+// untilSignalOrTimeout is untilSignal within AUDIT_TIMEOUT.
+func (a *app) untilSignalOrTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
 	ctx, stop := untilSignal(ctx)
 	ctx, cancel := context.WithTimeout(ctx, a.Timeout)
 	return ctx, func() { cancel(); stop() }

@@ -42,8 +42,10 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 func (a *app) auditFlags(cmd *cobra.Command) {
 	a.policyFlag(cmd)
 	outFlag(cmd, &a.Out)
-	cmd.Flags().BoolVar(&a.Writes.Revoke, "revoke", false, "take away what is not allowed; needs revoke.enabled in the policy (AUDIT_REVOKE)")
-	choiceFlag(cmd, &a.FailOn, "fail-on", "exit 3 for open findings from this severity (AUDIT_FAIL_ON)", "low", "medium", "high", "critical", "none")
+	cmd.Flags().BoolVar(&a.Writes.Revoke, "revoke", false,
+		"take away what is not allowed; needs revoke.enabled in the policy (AUDIT_REVOKE)")
+	choiceFlag(cmd, &a.FailOn, "fail-on", "exit 3 for open findings from this severity (AUDIT_FAIL_ON)",
+		"low", "medium", "high", "critical", "none")
 }
 
 func (a *app) takeVariables(cmd *cobra.Command) { a.TakeVariables(cmd.Flags().Changed("revoke")) }

@@ -17,7 +17,7 @@ func (a *app) runsCommand() *cobra.Command {
 		Args:    noArgs("see one run with: audit report RUN"),
 	}
 	f := formatFlag(cmd)
-	cmd.RunE = a.settled(func(*cobra.Command, []string) error {
+	cmd.RunE = a.withValidSettings(func(*cobra.Command, []string) error {
 		runs, err := a.Folder().Runs()
 		switch {
 		case err != nil:

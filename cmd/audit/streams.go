@@ -1,19 +1,23 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"golang.org/x/term"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-// outliveReaders returns stdout for a process that goes on when whoever read
+// stdoutIgnoringSIGPIPE returns stdout for a process that goes on when whoever read
 // its output has gone. SIGPIPE would end a run before its alert, or between a
 // write and its read-back.
-func outliveReaders() io.Writer {
+func stdoutIgnoringSIGPIPE() io.Writer {
 	signal.Ignore(syscall.SIGPIPE)
 	if isTerminal(os.Stdout) {
 		return os.Stdout
@@ -36,4 +40,47 @@ func (p pipe) Write(b []byte) (int, error) {
 // attended reports whether somebody typed the command and will see its errors.
 func attended() bool {
 	return term.IsTerminal(int(os.Stdin.Fd())) && term.IsTerminal(int(os.Stderr.Fd()))
+}
+
+// widthOf returns the columns of the terminal behind w, or 0 for a file or a pipe, whose lines stay whole.
+func widthOf(w io.Writer) int {
+	f, ok := w.(*os.File)
+	if !ok || !isTerminal(w) {
+		return 0
+	}
+	const narrowest = 40
+	width, _, err := term.GetSize(int(f.Fd()))
+	if err != nil || width < narrowest {
+		return 0
+	}
+	return width
+}
+
+// A window wraps each whole line that is written to it.
+type window struct {
+	to      io.Writer
+	width   int
+	pending []byte
+}
+
+// fitted is for text to read, never for data.
+func fitted(w io.Writer) io.Writer {
+	if width := widthOf(w); width > 0 {
+		return &window{to: w, width: width}
+	}
+	return w
+}
+
+func (w *window) Write(p []byte) (int, error) {
+	w.pending = append(w.pending, p...)
+	var out strings.Builder
+	for {
+		line, rest, whole := bytes.Cut(w.pending, []byte("\n"))
+		if !whole {
+			_, err := io.WriteString(w.to, out.String())
+			return len(p), err
+		}
+		w.pending = rest
+		out.WriteString(strings.Join(text.Wrap(string(line), w.width), "\n") + "\n")
+	}
 }

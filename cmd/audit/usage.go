@@ -43,8 +43,8 @@ func missingFlag(cmd *cobra.Command) (err error) {
 	return err
 }
 
-// unexpanded refuses a flag whose path starts with a ~ that the shell has left alone.
-func unexpanded(cmd *cobra.Command) (err error) {
+// unexpandedHome refuses a flag whose path starts with a ~ that the shell has left alone.
+func unexpandedHome(cmd *cobra.Command) (err error) {
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		if f.Name == "policy" || f.Name == "out" {
 			err = errors.Join(err, settings.CheckPath("--"+f.Name, strings.TrimSpace(f.Value.String())))
@@ -52,3 +52,27 @@ func unexpanded(cmd *cobra.Command) (err error) {
 	})
 	return err
 }
+
+// noArgs refuses arguments, and names the flag that was probably meant.
+func noArgs(cure string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) > 0 {
+			return fmt.Errorf("%s takes only flags; %s", cmd.CommandPath(), cure)
+		}
+		return nil
+	}
+}
+
+func oneArg(cure string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return errors.New(cure)
+		}
+		return nil
+	}
+}
+
+var (
+	onlyPolicyFlag = noArgs("name a policy with --policy FILE")
+	oneRun         = oneArg("give one run: its number from `audit runs`, or last")
+)

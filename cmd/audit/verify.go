@@ -32,7 +32,7 @@ that a digest kept elsewhere is in the chain. It exits 1 on any mismatch.`,
 		}
 		return nil
 	}}, "digest", "a digest from a Slack message, a workbook or an earlier verify")
-	cmd.RunE = a.settled(func(_ *cobra.Command, args []string) error {
+	cmd.RunE = a.withValidSettings(func(_ *cobra.Command, args []string) error {
 		v, err := a.Folder().Verify(args, digest)
 		return exit.Worst(err, show(a, *f, v, func(p *page) { describeProof(p, v) }))
 	})

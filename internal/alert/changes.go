@@ -12,15 +12,15 @@ import (
 
 // considerChanges adds the access that is back, whether or not the policy allows
 // it, and the allowed changes that the policy asks to hear of.
-func (p *pending) considerChanges(r *audit.Result, in interest) {
-	back, changed, address := p.Back.fill(), p.Changed.fill(), brief.Addresses(r)
+func (p *pending) considerChanges(r *audit.Result, filter newsFilter) {
+	back, changed, address := p.Back.update(), p.Changed.update(), brief.Addresses(r)
 	// Most nights have no change that is news, and need not index their findings.
-	told := sync.OnceValue(func() func(audit.Change) bool { return toldOtherwise(r, in) })
+	told := sync.OnceValue(func() func(audit.Change) bool { return toldOtherwise(r, filter) })
 	for _, c := range r.Changes {
 		into := changed
 		if c.RevokedBy != 0 {
 			into = back
-		} else if !in.wants(c) || told()(c) {
+		} else if !filter.wants(c) || told()(c) {
 			continue
 		}
 		l := brief.OfChange(&c, address(c.Subject))
@@ -33,32 +33,32 @@ func (p *pending) considerChanges(r *audit.Result, in interest) {
 
 // wants reports whether a change is news even if the policy allows it. A new admin
 // or system user of the portfolio always is, since that is how takeovers begin.
-func (in interest) wants(c audit.Change) bool {
+func (filter newsFilter) wants(c audit.Change) bool {
 	at := place.Of(c.Business, c.Page)
 	newSystemUser := c.Kind == policy.SystemUser && len(c.Before) == 0
-	planted := at.IsPortfolio() && c.Kind != policy.Invitee && (at.IsAdmin(c.After) || newSystemUser)
+	mayBeTakeover := at.IsPortfolio() && c.Kind != policy.Invitee && (at.IsAdmin(c.After) || newSystemUser)
 	switch {
-	case planted, in.changes == policy.AllChanges:
+	case mayBeTakeover, filter.changes == policy.AllChanges:
 		return true
-	case in.changes == policy.AdminChanges:
+	case filter.changes == policy.AdminChanges:
 		return at.IsAdmin(c.Before) || at.IsAdmin(c.After)
 	}
 	return false
 }
 
 // toldOtherwise knows the changes that Slack hears of as a finding, or as our own write.
-func toldOtherwise(r *audit.Result, in interest) func(audit.Change) bool {
+func toldOtherwise(r *audit.Result, filter newsFilter) func(audit.Change) bool {
 	findings, writes := map[string]*audit.Finding{}, map[string]audit.Action{}
 	for _, list := range [][]audit.Finding{r.Resolved, r.Findings} {
 		for i := range list {
 			f := &list[i]
 			isNews := f.Resolution != "" || f.State == audit.New || f.Worse
-			if isNews && f.Severity >= in.least {
+			if isNews && f.Severity >= filter.least {
 				findings[findingKey(*f)] = f
 			}
 		}
 	}
-	for _, w := range in.journal {
+	for _, w := range filter.journal {
 		if w.Run < r.Run.ID {
 			writes[accessKey(w.Subject)] = w
 		}

@@ -14,9 +14,9 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// A tally is one audit's changes to the news of findings.
-type tally struct {
-	fresh, worse, resolved, allowed *filling
+// A findingsUpdate is one audit's changes to the news of findings.
+type findingsUpdate struct {
+	fresh, worse, resolved, allowed *listUpdate
 	unheard                         func(audit.Finding) bool
 	address                         func(audit.Subject) string
 	least                           policy.Severity
@@ -24,38 +24,38 @@ type tally struct {
 
 // considerFindings adds r's findings, and corrects what waits from earlier runs.
 func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
-	t := tally{p.New.fill(), p.Worse.fill(), p.Resolved.fill(), p.Allowed.fill(), p.unheard, brief.Addresses(r), least}
+	u := findingsUpdate{p.New.update(), p.Worse.update(), p.Resolved.update(), p.Allowed.update(), p.unheard, brief.Addresses(r), least}
 	for _, f := range r.Resolved {
-		t.resolve(f)
+		u.resolve(f)
 	}
 	for _, f := range r.Accepted {
 		if f.State == audit.New && f.FirstRun < r.Run.ID {
-			t.accept(f)
+			u.accept(f)
 		}
 	}
 	describe := describer(r)
 	for _, f := range r.Findings {
-		t.raise(f, describe)
+		u.raise(f, describe)
 	}
 	for _, f := range r.Unchecked {
 		if f.State == audit.New && f.Severity >= least {
 			it := describe(f)
 			it.Text += " Its acceptance has ended, and it could not be checked again."
-			t.fresh.add(it)
+			u.fresh.add(it)
 		}
 	}
-	for _, l := range []*filling{t.fresh, t.worse, t.resolved, t.allowed} {
+	for _, l := range []*listUpdate{u.fresh, u.worse, u.resolved, u.allowed} {
 		l.done()
 	}
 }
 
 // raise words anew what waits about an open finding, or adds it if it is news.
-func (t tally) raise(f audit.Finding, describe func(audit.Finding) item) {
+func (u findingsUpdate) raise(f audit.Finding, describe func(audit.Finding) item) {
 	key := findingKey(f)
 	if f.State == audit.New && rule.Of(f.Rule).ForbidsAllAccess() { // these also take the place of an unknown_task
-		t.fresh.withdraw(key + "/" + string(policy.UnknownTask))
+		u.fresh.withdraw(key + "/" + string(policy.UnknownTask))
 	}
-	for _, waiting := range []*filling{t.fresh, t.worse} {
+	for _, waiting := range []*listUpdate{u.fresh, u.worse} {
 		if was, waits := waiting.withdraw(key); waits {
 			waiting.add(describe(f).withWorst(was))
 			return
@@ -65,36 +65,36 @@ func (t tally) raise(f audit.Finding, describe func(audit.Finding) item) {
 	case f.State == audit.New:
 		// If it had ended, it takes over what Slack missed of it. An ended item has Tasks only then.
 		it := describe(f)
-		if was, _ := t.resolved.withdraw(key); len(was.Tasks) > 0 || was.Missed || was.cameAndWent {
+		if was, _ := u.resolved.withdraw(key); len(was.Tasks) > 0 || was.Missed || was.cameAndWent {
 			it = it.withWorst(was)
 		}
-		if was, _ := t.allowed.withdraw(key); len(was.Tasks) > 0 {
+		if was, _ := u.allowed.withdraw(key); len(was.Tasks) > 0 {
 			it = it.withWorst(was)
 		}
-		if it.Severity >= t.least {
-			t.fresh.add(it)
+		if it.Severity >= u.least {
+			u.fresh.add(it)
 		}
-	case f.Severity < t.least:
-	case t.unheard(f):
-		t.fresh.name(describe(f))
+	case f.Severity < u.least:
+	case u.unheard(f):
+		u.fresh.addCounted(describe(f))
 	case f.Worse:
-		t.worse.add(describe(f))
+		u.worse.add(describe(f))
 	}
 }
 
 // end withdraws what waits about a finding that is no longer open, and words it
 // with the worst that Slack missed. It returns false if that is no news.
-func (t tally) end(f audit.Finding) (it item, news bool) {
-	asNew, wasNew := t.fresh.withdraw(findingKey(f))
-	asWorse, wasWorse := t.worse.withdraw(findingKey(f))
-	if !wasNew && !wasWorse && f.Severity < t.least {
+func (u findingsUpdate) end(f audit.Finding) (it item, news bool) {
+	asNew, wasNew := u.fresh.withdraw(findingKey(f))
+	asWorse, wasWorse := u.worse.withdraw(findingKey(f))
+	if !wasNew && !wasWorse && f.Severity < u.least {
 		return item{}, false
 	}
-	if !wasNew && t.unheard(f) {
-		t.fresh.uncount()
+	if !wasNew && u.unheard(f) {
+		u.fresh.uncount()
 	}
-	it = findingItem(f, t.address).withWorst(asNew).withWorst(asWorse)
-	it.Missed = wasNew || t.unheard(f)
+	it = findingItem(f, u.address).withWorst(asNew).withWorst(asWorse)
+	it.Missed = wasNew || u.unheard(f)
 	if !it.Missed && !wasWorse {
 		it.Tasks = nil
 	}
@@ -102,15 +102,15 @@ func (t tally) end(f audit.Finding) (it item, news bool) {
 }
 
 // resolve tells of a finding that was corrected, or that the policy now allows.
-func (t tally) resolve(f audit.Finding) {
-	it, news := t.end(f)
+func (u findingsUpdate) resolve(f audit.Finding) {
+	it, news := u.end(f)
 	if !news {
 		return
 	}
 	it.Line.Says = pastTense(it.Line.Says)
-	into, came := t.resolved, " Came and went since the last message." // which is news even though it has gone
+	into, came := u.resolved, " Came and went since the last message." // which is news even though it has gone
 	if f.Resolution == audit.Allowed {
-		into, came = t.allowed, " Came since the last message."
+		into, came = u.allowed, " Came since the last message."
 	}
 	if it.Missed {
 		it.Text = came + it.Text
@@ -122,11 +122,11 @@ func (t tally) resolve(f audit.Finding) {
 }
 
 // accept tells once of an open finding that the policy now lets rest.
-func (t tally) accept(f audit.Finding) {
-	if it, news := t.end(f); news {
+func (u findingsUpdate) accept(f audit.Finding) {
+	if it, news := u.end(f); news {
 		it.Text += fmt.Sprintf(" Accepted until %s: %s", slack.Clip(f.Until, maxName), slack.Clip(f.Reason, maxSeries))
 		it.Key, it.Tasks, it.Granted = it.Key+"/accepted", nil, false // so that its return does not withdraw it
-		t.allowed.add(it)
+		u.allowed.add(it)
 	}
 }
 
@@ -192,7 +192,8 @@ func describer(r *audit.Result) func(audit.Finding) item {
 
 func findingItem(f audit.Finding, address func(audit.Subject) string) item {
 	granted := f.Kind == policy.Partner && !(&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest()
-	return item{Key: findingKey(f), Severity: f.Severity, Tasks: f.Tasks, Granted: granted, Line: new(brief.OfFinding(&f, address(f.Subject)))}
+	line := brief.OfFinding(&f, address(f.Subject))
+	return item{Key: findingKey(f), Severity: f.Severity, Tasks: f.Tasks, Granted: granted, Line: &line}
 }
 
 func accessKey(s audit.Subject) string { return timeline.Subject(s).Key().String() }

@@ -2,12 +2,17 @@ package alert
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // health is how the audits of one scope have been going.
@@ -24,8 +29,8 @@ func (h health) partialAs(run audit.Run) bool {
 	return h.Status == audit.RunPartial && h.Cause == run.CauseID
 }
 
-// broken reports whether a run audited nothing.
-func broken(run audit.Run) bool {
+// auditedNothing reports whether a run audited nothing.
+func auditedNothing(run audit.Run) bool {
 	return run.Status != audit.RunComplete && run.Status != audit.RunPartial
 }
 
@@ -50,13 +55,14 @@ func (st *state) considerHealth(r *audit.Result) {
 // advance returns h as it is after r, and makes news of the difference.
 func (st *state) advance(h health, r *audit.Result) health {
 	run, p := r.Run, &st.Pending
+	alreadyTold := h.partialAs(run) || st.Full.partialAs(run)
 	switch {
 	case run.Status == audit.RunComplete:
 		if h.Status != "" {
 			p.Recovered.push(item{Key: h.Scope, Run: run.ID, Text: runName(run) + " was complete again."})
 		}
 		h.Status, h.Cause, h.Since = "", "", time.Time{}
-	case broken(run) || !h.partialAs(run) && !st.Full.partialAs(run):
+	case auditedNothing(run), !alreadyTold:
 		p.Recovered.retract(h.Scope)
 		p.Trouble.push(item{Run: run.ID, Text: troubleLine(run)})
 		h.Status, h.Cause, h.Since = run.Status, run.CauseID, run.Started.Add(time.Duration(run.ClockSkew)*time.Second)
@@ -68,7 +74,8 @@ func (st *state) advance(h health, r *audit.Result) health {
 			runName(run), text.Count(len(held), "change"), slack.Clip(held[0].Reason, maxSentence))})
 	}
 	// A run that did not read everything cannot show that the cap has let go.
-	h.Capped = len(held) > 0 || h.Capped && run.Status != audit.RunComplete && run.Counts.Actions[audit.Done] == 0
+	capLifted := run.Status == audit.RunComplete || run.Counts.Actions[audit.Done] > 0
+	h.Capped = len(held) > 0 || h.Capped && !capLifted
 	return h
 }
 
@@ -105,4 +112,44 @@ func runName(run audit.Run) string {
 		return fmt.Sprintf("Run %d (%s)", run.ID, stamp(run.Started))
 	}
 	return fmt.Sprintf("Scoped run %d (%s)", run.ID, stamp(run.Started))
+}
+
+// considerDropped adds what the policy no longer audits, since looking at less is never good news.
+func (p *pending) considerDropped(r *audit.Result) {
+	dropped, address := p.Dropped.update(), brief.Addresses(r)
+	pages, places := map[string][]string{}, map[string][]place.Place{}
+	for _, d := range r.Dropped {
+		pages[d.What] = append(pages[d.What], named(d.PageName, d.Page))
+		places[d.What] = append(places[d.What], place.Of(d.Business, d.Page))
+	}
+	for _, what := range slices.Sorted(maps.Keys(pages)) {
+		// The highest severity keeps these lines above the findings.
+		dropped.add(item{Severity: policy.Critical, Text: fmt.Sprintf("Since run %d, the policy leaves out %s: %s.",
+			r.Run.ID, place.Dropped(what, places[what]), text.Some(pages[what], 5))})
+	}
+	for _, d := range r.Dropped {
+		for _, f := range d.Findings {
+			line := brief.OfFinding(&f, address(f.Subject))
+			dropped.add(item{Key: findingKey(f), Severity: f.Severity, Line: &line, Text: "Left open, and not resolved."})
+		}
+	}
+	dropped.done()
+}
+
+// considerUnanswered adds the checks for which Meta has stopped giving what they need.
+func (p *pending) considerUnanswered(r *audit.Result) {
+	for check := range rule.All() {
+		var who []string
+		for _, u := range r.Unanswered {
+			if string(u.Rule) == check.Name {
+				who = append(who, named(u.HolderName, u.Holder))
+			}
+		}
+		slices.Sort(who)
+		if len(who) > 0 {
+			p.Unanswered.push(item{Text: fmt.Sprintf("Since run %d, Meta does not give the %s of %s. "+
+				"%s is neither passed nor failed for them, and its findings stay open.",
+				r.Run.ID, check.Needs, text.Some(slices.Compact(who), 5), check.Name)})
+		}
+	}
 }

@@ -77,7 +77,7 @@ func sectionOf(heading string, lines []string, most int) slack.Section {
 func title(run audit.Run, n news) string {
 	const name = " Page access audit: "
 	switch {
-	case run.Kind == audit.KindAudit && broken(run):
+	case run.Kind == audit.KindAudit && auditedNothing(run):
 		return failedTitle
 	case run.Kind == audit.KindAudit && run.Status == audit.RunPartial:
 		return "⚠️ Page access audit is partial" + n.criticalPhrase()

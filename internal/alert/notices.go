@@ -22,8 +22,8 @@ const (
 
 // notices are news that comes from time passing.
 type notices struct {
-	// timely is false where the clock cannot be trusted, so that there are none.
-	timely             bool
+	// clockTrusted is false where the clock cannot be trusted, so that there are none.
+	clockTrusted       bool
 	exceptions, tokens []string
 	// warnings holds the keys of both, for state.Warned.
 	warnings map[string]time.Time
@@ -36,13 +36,13 @@ type notices struct {
 func (n notices) empty() bool { return len(n.warnings) == 0 && !n.reminder }
 
 func (st *state) notices(r *audit.Result, rules policy.Alerts, now time.Time) notices {
-	n := notices{timely: r.Run.ClockSkew == 0, warnings: map[string]time.Time{}}
-	if r.Run.Kind != audit.KindAudit || !n.timely {
+	n := notices{clockTrusted: r.Run.ClockSkew == 0, warnings: map[string]time.Time{}}
+	if r.Run.Kind != audit.KindAudit || !n.clockTrusted {
 		return n
 	}
 	// A time in the future was stored by a wrong clock, and counts as now.
 	for _, stored := range []*time.Time{&st.Reminded, &st.Full.Since} {
-		if stored.After(now) && !broken(r.Run) {
+		if stored.After(now) && !auditedNothing(r.Run) {
 			*stored = now
 		}
 	}
@@ -66,7 +66,8 @@ func (st *state) remind(n *notices, r *audit.Result, rules policy.Alerts, now ti
 	// not put the reminder off by a day for that.
 	wait := rules.RemindAfter - min(rules.RemindAfter/20, 30*time.Minute)
 	overdue := func(since time.Time) bool { return now.Sub(since) >= wait }
-	if !r.Run.Scope.IsZero() || !st.Lost && (wait <= 0 || !overdue(st.Reminded)) {
+	timeToRemind := st.Lost || wait > 0 && overdue(st.Reminded)
+	if !r.Run.Scope.IsZero() || !timeToRemind {
 		return
 	}
 	open := func(f audit.Finding) bool { return f.Severity >= rules.MinSeverity && !f.Fixed }
@@ -74,12 +75,12 @@ func (st *state) remind(n *notices, r *audit.Result, rules policy.Alerts, now ti
 	if st.Full.Status == audit.RunPartial && overdue(st.Full.Since) {
 		n.partialSince = st.Full.Since
 	} else if !slices.ContainsFunc(r.Findings, due) && !slices.ContainsFunc(r.Unchecked, due) {
-		st.Lost = st.Lost && broken(r.Run)
+		st.Lost = st.Lost && auditedNothing(r.Run)
 		return
 	}
 	n.reminder = true
 	describe := describer(r)
-	still, worse := n.open.fill(), st.Pending.Worse.fill()
+	still, worse := n.open.update(), st.Pending.Worse.update()
 	tell := func(findings []audit.Finding, remark string) {
 		for _, f := range findings {
 			if open(f) && !st.Pending.unheard(f) && worse.find(findingKey(f)) == nil {
@@ -101,7 +102,8 @@ func (st *state) warnOfExceptions(n *notices, exceptions []audit.Exception, now 
 	slices.SortStableFunc(soon, func(a, b audit.Exception) int { return a.Ends.Compare(b.Ends) })
 	for _, e := range soon {
 		// Not the line number, which any edit above the rule would change.
-		key := fingerprint("exception"+string(e.Accepts), string(e.Business), string(e.Page), strings.ToLower(sorted(e.Who)), sorted(canonical(e.Tasks)), e.Until)
+		who, what := strings.ToLower(sorted(e.Who)), sorted(canonical(e.Tasks))
+		key := fingerprint("exception"+string(e.Accepts), string(e.Business), string(e.Page), who, what, e.Until)
 		if _, told := st.Warned[key]; !told && n.warn(key, e.Ends) {
 			n.exceptions = append(n.exceptions, exceptionLine(e))
 		}

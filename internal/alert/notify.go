@@ -50,7 +50,7 @@ const (
 func Notify(ctx context.Context, h History, to *slack.Client, r *audit.Result, rules policy.Alerts, now time.Time) (Outcome, error) {
 	st, damage := load(h)
 	if damage != nil {
-		st = st.afresh(r, damage)
+		st = st.startOver(r, damage)
 	}
 	journal, err := h.Journal()
 	if err != nil {
@@ -59,7 +59,7 @@ func Notify(ctx context.Context, h History, to *slack.Client, r *audit.Result, r
 	if r.Evidence.PolicySHA256 != "" { // a run without a policy may have to tell of an audit that was killed
 		st.Changes = rules.Changes
 	}
-	if err := st.catchUp(h, r, interest{rules.MinSeverity, st.Changes, journal}); err != nil {
+	if err := st.catchUp(h, r, newsFilter{rules.MinSeverity, st.Changes, journal}); err != nil {
 		return Kept, err
 	}
 	n := news{pending: st.Pending, writes: unheardWrites(journal, st.Journal), notices: st.notices(r, rules, now)}
@@ -124,8 +124,8 @@ func (st *state) keepPause(h History, to *slack.Client) error {
 	return st.save(h)
 }
 
-// interest says what of an audit is news.
-type interest struct {
+// newsFilter says what of an audit is news.
+type newsFilter struct {
 	least   policy.Severity
 	changes policy.Changes
 	journal []audit.Action
@@ -143,7 +143,7 @@ func (n news) empty() bool {
 }
 
 // catchUp takes in r, after any runs whose process died before it got here.
-func (st *state) catchUp(h History, r *audit.Result, in interest) error {
+func (st *state) catchUp(h History, r *audit.Result, filter newsFilter) error {
 	if r.Run.ID > st.Run+1 {
 		runs, err := h.Runs()
 		if err != nil {
@@ -151,19 +151,20 @@ func (st *state) catchUp(h History, r *audit.Result, in interest) error {
 		}
 		for _, run := range runs {
 			if st.Run < run.ID && run.ID < r.Run.ID {
-				st.considerMissed(h, run, in)
+				st.considerMissed(h, run, filter)
 			}
 		}
 	}
 	if r.Run.ID > st.Run {
-		st.consider(r, in)
+		st.consider(r, filter)
 	}
 	return nil
 }
 
-func (st *state) considerMissed(h History, run audit.Run, in interest) {
-	if run.Kind != audit.KindAudit || run.Status == audit.RunRunning || run.Status == audit.RunInterrupted { // these two have no result
-		st.consider(&audit.Result{Run: run}, in)
+func (st *state) considerMissed(h History, run audit.Run, filter newsFilter) {
+	hasResult := run.Status != audit.RunRunning && run.Status != audit.RunInterrupted
+	if run.Kind != audit.KindAudit || !hasResult {
+		st.consider(&audit.Result{Run: run}, filter)
 		return
 	}
 	r, err := h.Result(run.ID)
@@ -174,17 +175,18 @@ func (st *state) considerMissed(h History, run audit.Run, in interest) {
 			"Run %d cannot be read from the history, so its news is missing here. Run: audit verify", run.ID)})
 		return
 	}
-	st.consider(r, in)
+	st.consider(r, filter)
 }
 
 // consider adds what happened in r to the pending news.
-func (st *state) consider(r *audit.Result, in interest) {
+func (st *state) consider(r *audit.Result, filter newsFilter) {
 	st.begin(r.Run.ID)
 	if r.Run.Kind == audit.KindAudit {
 		st.considerHealth(r)
-		st.Pending.considerFindings(r, in.least)
-		st.Pending.considerChanges(r, in)
-		st.Pending.considerBlindness(r)
+		st.Pending.considerFindings(r, filter.least)
+		st.Pending.considerChanges(r, filter)
+		st.Pending.considerDropped(r)
+		st.Pending.considerUnanswered(r)
 	}
 }
 
@@ -199,7 +201,7 @@ func (st *state) begin(run audit.RunID) {
 func (st *state) heard(n news, now time.Time) {
 	st.Pending, st.Refused = pending{}, false
 	st.Journal = n.writes.cursor
-	if n.timely {
+	if n.clockTrusted {
 		st.remember(n.notices, now)
 	}
 }

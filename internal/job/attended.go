@@ -11,10 +11,10 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// refusal returns what a run can be known to fail over before it has recorded,
+// checkBeforeRun returns what a run can be known to fail over before it has recorded,
 // sent or created anything.
-func (j *Job) refusal(ctx context.Context, pol *policy.Policy) error {
-	return exit.Worst(j.refusedInput(ctx, pol), emptyScope(pol, j.Scope), j.unusableFiles())
+func (j *Job) checkBeforeRun(ctx context.Context, pol *policy.Policy) error {
+	return exit.Worst(j.refusedInput(ctx, pol), emptyScope(pol, place.Scope(j.Scope)), j.unusableFiles())
 }
 
 // refusedInput returns the bad input that the Auditor would find, such as a missing
@@ -23,7 +23,7 @@ func (j *Job) refusal(ctx context.Context, pol *policy.Policy) error {
 func (j *Job) refusedInput(ctx context.Context, pol *policy.Policy) error {
 	ended, cancel := context.WithCancel(ctx)
 	cancel()
-	_, err := j.auditor(nil).Run(ended, pol, j.Scope, audit.Writes{Revoke: j.Writes.Revoke && j.insist})
+	_, err := j.auditor(nil).Run(ended, pol, j.Scope, audit.Writes{Revoke: j.Writes.Revoke && j.mustRevoke})
 	if exit.CodeOf(err) != exit.Usage {
 		return nil
 	}
@@ -43,35 +43,39 @@ func (j *Job) unusableFiles() error {
 }
 
 // emptyScope names each flag that the policy alone shows to select no Page.
-func emptyScope(pol *policy.Policy, scope audit.Scope) error {
+func emptyScope(pol *policy.Policy, scope place.Scope) error {
 	var errs []error
-	for _, id := range scope.Businesses {
-		if !mayHavePage(pol, audit.Scope{Businesses: []policy.ID{id}, Pages: scope.Pages, Tags: scope.Tags}, true) {
-			errs = append(errs, exit.BadInputf("business %s has no Page in this run's scope. Check --business against %s", id, pol.Name))
+	require := func(narrowed place.Scope, complaint string, value any) {
+		if len(narrowed.Listed(pol)) == 0 && !mayDiscover(pol, narrowed) {
+			errs = append(errs, exit.BadInputf(complaint, value, pol.Name))
 		}
+	}
+	for _, id := range scope.Businesses {
+		require(place.Scope{Businesses: []policy.ID{id}, Pages: scope.Pages, Tags: scope.Tags},
+			"business %s has no Page in this run's scope. Check --business against %s", id)
 	}
 	for _, id := range scope.Pages {
-		if !mayHavePage(pol, audit.Scope{Businesses: scope.Businesses, Pages: []policy.ID{id}, Tags: scope.Tags}, true) {
-			errs = append(errs, exit.BadInputf("Page %s is not listed in this run's scope, and cannot be discovered there. Check --page, or add it to %s", id, pol.Name))
-		}
+		require(place.Scope{Businesses: scope.Businesses, Pages: []policy.ID{id}, Tags: scope.Tags},
+			"Page %s is not listed in this run's scope, and cannot be discovered there. Check --page, or add it to %s", id)
 	}
 	for _, tag := range scope.Tags {
-		if !mayHavePage(pol, audit.Scope{Businesses: scope.Businesses, Pages: scope.Pages, Tags: []string{tag}}, true) {
-			errs = append(errs, exit.BadInputf("no Page in this run's scope has the tag %q. Check --tag against %s", tag, pol.Name))
-		}
+		require(place.Scope{Businesses: scope.Businesses, Pages: scope.Pages, Tags: []string{tag}},
+			"no Page in this run's scope has the tag %q. Check --tag against %s", tag)
 	}
-	if len(errs) == 0 && !scope.IsZero() && !mayHavePage(pol, scope, false) {
+	if len(errs) > 0 || audit.Scope(scope).IsZero() {
+		return exit.Worst(errs...)
+	}
+	audited := func(p policy.Page) bool { return place.Of(p.Business, p.ID).AuditedBy(pol) }
+	if !slices.ContainsFunc(scope.Listed(pol), audited) && !mayDiscover(pol, scope) {
 		return exit.BadInputf("%s ignores every Page in this run's scope. Check --page, --tag and --business, or take ignore off", pol.Name)
 	}
-	return exit.Worst(errs...)
+	return nil
 }
 
-// mayHavePage reports whether the scope holds a listed Page, or Meta might name one for it.
-func mayHavePage(pol *policy.Policy, scope audit.Scope, evenIgnored bool) bool {
-	counts := func(p policy.Page) bool { return evenIgnored || p.Ignore == "" }
-	discovers := func(b policy.Business) bool {
-		all, sought := place.Scope(scope).Discovery(pol, b)
+// mayDiscover reports whether Meta might name a Page for the scope.
+func mayDiscover(pol *policy.Policy, scope place.Scope) bool {
+	return slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool {
+		all, sought := scope.Discovery(pol, b)
 		return all || len(sought) > 0
-	}
-	return slices.ContainsFunc(place.Scope(scope).Listed(pol), counts) || slices.ContainsFunc(pol.Businesses, discovers)
+	})
 }

@@ -23,7 +23,7 @@ func (j *Job) deliver(ctx context.Context, st *store.Store, client *slack.Client
 		j.pruneReports(res.Run.Report)
 	}
 	undelivered := j.notify(ctx, st, client, res, rules)
-	return exit.Worst(j.broken(ctx, client, err), undelivered)
+	return exit.Worst(j.alertFailure(ctx, client, err), undelivered)
 }
 
 // deliverWrites is deliver for a restore, a review or an offboarding, which bad Slack settings must not stop.
@@ -56,18 +56,18 @@ func (j *Job) notify(ctx context.Context, st *store.Store, client *slack.Client,
 	return nil
 }
 
-// unrecorded does what [Job.broken] does, for a run that the history could not take. If res
+// alertUnrecorded does what [Job.alertFailure] does, for a run that the history could not take. If res
 // is not nil, the run has sent writes, and both Slack and the error name them with their undo.
-func (j *Job) unrecorded(ctx context.Context, res *audit.Result, err error) error {
+func (j *Job) alertUnrecorded(ctx context.Context, res *audit.Result, err error) error {
 	client, _ := j.Slack() // nil if its settings are bad
 	if res == nil {
-		return j.broken(ctx, client, err)
+		return j.alertFailure(ctx, client, err)
 	}
 	return exit.Worst(fmt.Errorf("%w\n%s", err, alert.Writes(res)), j.tellFailure(ctx, client, err, res))
 }
 
-// broken passes on an error that the history cannot hold, and tells Slack of it directly.
-func (j *Job) broken(ctx context.Context, client *slack.Client, err error) error {
+// alertFailure passes on an error that the history cannot hold, and tells Slack of it directly.
+func (j *Job) alertFailure(ctx context.Context, client *slack.Client, err error) error {
 	if unsent := j.tellFailure(ctx, client, err, nil); unsent != nil {
 		return exit.Worst(err, unsent)
 	}
@@ -78,15 +78,15 @@ func (j *Job) tellFailure(ctx context.Context, client *slack.Client, cause error
 	if cause == nil || client == nil || j.NoAlert {
 		return nil
 	}
-	_, _ = j.keepToPause(client) // Failure reports it
+	_, _ = j.resumePause(client) // Failure reports it
 	if unsent := alert.Failure(context.WithoutCancel(ctx), client, cause.Error(), sent); unsent != nil {
 		return exit.With(exit.Partial, unsent)
 	}
 	return nil
 }
 
-// keepToPause is [alert.Resume], where the history can be opened. It needs no lock.
-func (j *Job) keepToPause(client *slack.Client) (newsWaits bool, pause error) {
+// resumePause is [alert.Resume], where the history can be opened. It needs no lock.
+func (j *Job) resumePause(client *slack.Client) (newsWaits bool, pause error) {
 	if st, err := store.Open(j.DataDir); err == nil {
 		defer st.Close()
 		newsWaits, pause = alert.Resume(st, client)

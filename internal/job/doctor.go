@@ -78,7 +78,7 @@ func (j *Job) examinePolicy(d *Diagnosis, businesses []policy.Business) *policy.
 	pol, err := j.LoadPolicy()
 	if errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%w\nUntil there is one, add --business ID", err)
-	} else if cure := chown(j.PolicyPath, err); cure != "" {
+	} else if cure := chownAdvice(j.PolicyPath, err); cure != "" {
 		err = fmt.Errorf("%w\n%s", err, cure)
 	}
 	d.add("policy", j.PolicyPath+" is valid", err)
@@ -124,7 +124,8 @@ func (j *Job) examineHeartbeat(d *Diagnosis) {
 	if address, err := j.PingURL(); err != nil {
 		d.add("heartbeat", "", err)
 	} else if address != "" {
-		d.note("heartbeat", audit.Doubt, "AUDIT_PING_URL is not tried, since the service would take that for a run. Look there after the first one")
+		d.note("heartbeat", audit.Doubt, "AUDIT_PING_URL is not tried, since the service would take that for a run. "+
+			"Look there after the first one")
 	}
 }
 
@@ -143,7 +144,7 @@ func (j *Job) examineSlack(ctx context.Context, d *Diagnosis, sendTest bool) {
 }
 
 func (j *Job) trySlack(ctx context.Context, d *Diagnosis, client *slack.Client, sendTest bool) {
-	if newsWaits, pause := j.keepToPause(client); pause != nil {
+	if newsWaits, pause := j.resumePause(client); pause != nil {
 		if newsWaits || sendTest {
 			d.note("Slack", audit.Broken, pause.Error()+", so no message can be sent. Try again after that")
 		} else {

@@ -42,10 +42,10 @@ type Job struct {
 	// Attended makes Run return bad input without recording it or alerting: somebody is there to mend it.
 	Attended bool
 
-	// insist makes it an error, not a warning, if the policy forbids the writes.
-	insist    bool
-	threshold policy.Severity // 0 is none
-	metrics   *metrics
+	// mustRevoke makes it an error, not a warning, if the policy forbids the writes.
+	mustRevoke bool
+	threshold  policy.Severity // 0 is none
+	metrics    *metrics
 }
 
 // New returns a Job that tells nobody anything.
@@ -62,7 +62,7 @@ func New(s settings.Settings, bad error) *Job {
 // revokeFlag says whether --revoke was given.
 func (j *Job) TakeVariables(revokeFlag bool) {
 	var badRevoke, badFailOn error
-	j.insist = revokeFlag
+	j.mustRevoke = revokeFlag
 	if !revokeFlag {
 		j.Writes.Revoke, badRevoke = j.Revoke()
 	}

@@ -12,12 +12,12 @@ import (
 // the most findings killed before it alerts. GOGC, if set, has the last word.
 func LimitGarbage() {
 	if os.Getenv("GOGC") == "" {
-		pace(0)
+		paceGC(0)
 	}
 }
 
-// pace sets when the next collection starts, and has itself called again after that.
-func pace(int) {
+// paceGC sets when the next collection starts, and has itself called again after that.
+func paceGC(int) {
 	// Garbage may take the headroom and a share of what is live, but never more than most.
 	const (
 		headroom    = 40 << 20 // bytes
@@ -26,5 +26,5 @@ func pace(int) {
 	live := []gc.Sample{{Name: "/gc/heap/live:bytes"}}
 	gc.Read(live)
 	debug.SetGCPercent(int(min(most, share+100*headroom/(live[0].Value.Uint64()+1))))
-	runtime.AddCleanup(new(*int), pace, 0) // nothing refers to it, so the next collection frees it
+	runtime.AddCleanup(new(*int), paceGC, 0) // nothing refers to it, so the next collection frees it
 }

@@ -76,7 +76,8 @@ func gauges(last, read, complete audit.Run, took time.Duration) *prometheus.Regi
 	for status, n := range last.Counts.Pages {
 		pages(string(status)).Set(float64(n))
 	}
-	findings := gauge("findings", "Open findings after the last audit that read any Page, with those that it could not check again.", "severity")
+	findings := gauge("findings",
+		"Open findings after the last audit that read any Page, with those that it could not check again.", "severity")
 	for severity, n := range read.Counts.Findings {
 		findings(severity.String()).Set(float64(n + read.Counts.UncheckedFindings[severity]))
 	}
@@ -93,8 +94,8 @@ func (m *metrics) latest() *prometheus.Registry {
 	return m.last
 }
 
-// measure updates the metrics after a run.
-func (j *Job) measure(st *store.Store, began time.Time) {
+// updateMetrics updates the metrics after a run.
+func (j *Job) updateMetrics(st *store.Store, began time.Time) {
 	if !j.Scope.IsZero() {
 		return
 	}

@@ -27,7 +27,7 @@ func (j *Job) Offboard(ctx context.Context, person string) (*audit.Result, error
 	res, err := auditor.Offboard(ctx, pol, person, j.Writes)
 	done()
 	if err != nil && res != nil {
-		return nil, j.unrecorded(ctx, res, err)
+		return nil, j.alertUnrecorded(ctx, res, err)
 	} else if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,7 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users [
 		}
 		restored, err := j.auditor(st).Restore(ctx, undo)
 		if err != nil && restored != nil {
-			return j.unrecorded(ctx, restored, err)
+			return j.alertUnrecorded(ctx, restored, err)
 		} else if err != nil {
 			return err
 		}
@@ -52,7 +52,8 @@ func writtenTo(st *store.Store, run audit.RunID, users []who.Query) ([]policy.ID
 	var people []who.Person
 	for _, w := range journal {
 		if w.Run == run {
-			people = append(people, who.Person{PersonKey: timeline.Subject(w.Subject).Key().Person(), Person: timeline.Person{Names: []string{w.HolderName}, Addresses: []string{w.Email}}})
+			knownAs := timeline.Person{Names: []string{w.HolderName}, Addresses: []string{w.Email}}
+			people = append(people, who.Person{PersonKey: timeline.Subject(w.Subject).Key().Person(), Person: knownAs})
 		}
 	}
 	var ids []policy.ID
@@ -63,7 +64,8 @@ func writtenTo(st *store.Store, run audit.RunID, users []who.Query) ([]policy.ID
 		case len(found) == 0:
 			return nil, exit.BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)
 		case slices.ContainsFunc(found, func(p who.Person) bool { return !q.Is(p.Holder, p.Address()) }):
-			return nil, exit.BadInputf("a name is not enough to change anybody's access; nothing was changed. Give the ID or address of one of: %s", who.List(found))
+			return nil, exit.BadInputf("a name is not enough to change anybody's access; nothing was changed. "+
+				"Give the ID or address of one of: %s", who.List(found))
 		default:
 			for _, p := range found {
 				ids = append(ids, p.Holder)

@@ -27,7 +27,7 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 	err = j.Folder().Use(store.LockExisting, func(st *store.Store, _ []audit.Run) (err error) {
 		var removal *audit.Result
 		if off, removal, err = j.auditor(st).ReviewFiles(ctx, pol, files, reviewer, j.Writes); err != nil && removal != nil {
-			return j.unrecorded(ctx, removal, err)
+			return j.alertUnrecorded(ctx, removal, err)
 		} else if err != nil {
 			return err
 		}
@@ -46,9 +46,10 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 
 func (j *Job) signOff(st *store.Store, off *audit.SignOff, complete bool) (err error) {
 	off.Report, err = j.saveWorkbook(st, off.Run, true, func(path string) (string, error) { return report.SignOffWorkbook(path, off) })
-	if slices.ContainsFunc(off.Rows, func(r audit.ReviewRow) bool {
+	unsettled := func(r audit.ReviewRow) bool {
 		return r.Outcome == audit.Outstanding || r.Outcome == audit.Disputed || complete && r.Outcome == audit.Undecided
-	}) {
+	}
+	if slices.ContainsFunc(off.Rows, unsettled) {
 		err = exit.Worst(err, exit.Silently(exit.Findings))
 	} else if complete && !off.Run.Complete {
 		err = exit.Worst(err, exit.Silently(exit.Partial))

@@ -45,32 +45,39 @@ func (j *Job) ReportByOwner(name string) (out Handout, err error) {
 		out = Handout{res.Run.ID, []OwnerWorkbook{}}
 		dir := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports", j.nameOf(res.Run)+"-owners"))
 		for _, list := range lists {
-			book := OwnerWorkbook{Owner: list.Owner, Rows: len(list.Rows), Unread: len(list.Unread)}
-			if book.Rows > 0 {
+			workbook := OwnerWorkbook{Owner: list.Owner, Rows: len(list.Rows), Unread: len(list.Unread)}
+			if workbook.Rows > 0 {
 				file := fileNameOf(list.Owner)
 				write := func(path string) (string, error) { return report.OwnerWorkbook(path, &res.Run, &list) }
 				w := store.Workbook{Path: unusedPath(dir, file, file+".%d"), SignOff: true} // or it could pass for the run's own
-				if book.Path, err = recordWorkbook(st, res.Run.ID, w, write); err != nil {
+				if workbook.Path, err = recordWorkbook(st, res.Run.ID, w, write); err != nil {
 					return err
 				}
 			}
-			out.Workbooks = append(out.Workbooks, book)
-			if book.Owner == "" && book.Rows > 0 {
-				warnings = append(warnings, unassignedWarning(res, book.Rows))
+			out.Workbooks = append(out.Workbooks, workbook)
+			if workbook.Owner == "" && workbook.Rows > 0 {
+				warnings = append(warnings, unassignedWarning(res, workbook.Rows))
 			}
 		}
-		if !res.Run.Complete {
-			warnings = append(warnings, fmt.Sprintf("Run %d was not complete, so rows may be missing. See why with: audit report %[1]d", res.Run.ID))
-		}
-		if !res.Run.Scope.IsZero() && !strings.EqualFold(name, "last") { // of which LoadAudit has told
-			warnings = append(warnings, fmt.Sprintf("Run %d is scoped, so the workbooks have only its own Pages. For a review of all, use: audit report last --by-owner", res.Run.ID))
-		}
-		for _, warning := range warnings {
+		for _, warning := range append(warnings, gapWarnings(res.Run, name)...) {
 			j.Tell(slog.LevelWarn, warning)
 		}
 		return nil
 	})
 	return out, err
+}
+
+// gapWarnings say why the workbooks of a run, which was asked for by that name, may lack rows.
+func gapWarnings(run audit.Run, name string) (warnings []string) {
+	if !run.Complete {
+		warnings = append(warnings, fmt.Sprintf("Run %d was not complete, so rows may be missing. "+
+			"See why with: audit report %[1]d", run.ID))
+	}
+	if !run.Scope.IsZero() && !strings.EqualFold(name, "last") { // of which LoadAudit has told
+		warnings = append(warnings, fmt.Sprintf("Run %d is scoped, so the workbooks have only its own Pages. "+
+			"For a review of all, use: audit report last --by-owner", run.ID))
+	}
+	return warnings
 }
 
 func unassignedWarning(res *audit.Result, rows int) string {

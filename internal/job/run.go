@@ -21,7 +21,7 @@ import (
 // exit code but 0.
 func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 	if j.DryRun {
-		res, err := j.rehearse(ctx)
+		res, err := j.dryRun(ctx)
 		return res, exit.Worst(err, j.outcome(res))
 	}
 	ping, badPing := j.PingURL()
@@ -31,7 +31,7 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 	bad := exit.Worst(j.BadSettings, badPing, badSlack, badPolicy)
 	if j.Attended {
 		if bad == nil {
-			bad = j.refusal(ctx, pol)
+			bad = j.checkBeforeRun(ctx, pol)
 		}
 		if bad != nil {
 			return nil, bad
@@ -47,17 +47,18 @@ func (j *Job) Run(ctx context.Context) (*audit.Result, error) {
 
 // audit runs under the data folder's lock. If the input is bad, it records and tells that instead.
 func (j *Job) audit(ctx context.Context, began time.Time, client *slack.Client, pol *policy.Policy, bad error) (*audit.Result, error) {
-	if _, err := os.Stat(j.DataDir); err != nil && bad != nil && client == nil && j.MetricsFile == "" {
+	nobodyToTell := client == nil && j.MetricsFile == ""
+	if _, err := os.Stat(j.DataDir); err != nil && bad != nil && nobodyToTell {
 		return nil, bad // someone's first try, which should leave no data folder behind
 	}
 	st, err := store.Lock(j.DataDir)
 	if errors.Is(err, store.ErrLocked) && !j.Scope.IsZero() {
 		return nil, exit.Worst(bad, err) // no night's audit is lost, so Slack need not hear
 	} else if err != nil {
-		return nil, j.broken(ctx, client, exit.Worst(bad, err))
+		return nil, j.alertFailure(ctx, client, exit.Worst(bad, err))
 	}
 	defer st.Close()
-	defer j.measure(st, began)
+	defer j.updateMetrics(st, began)
 
 	auditor := j.auditor(st)
 	var res *audit.Result
@@ -69,17 +70,17 @@ func (j *Job) audit(ctx context.Context, began time.Time, client *slack.Client, 
 		return res, j.deliver(ctx, st, client, res, pol.Alerts)
 	}
 	if exit.CodeOf(err) != exit.Usage {
-		return nil, j.unrecorded(ctx, res, err)
+		return nil, j.alertUnrecorded(ctx, res, err)
 	}
 	failed, recordErr := auditor.Fail(j.Scope, err)
 	if recordErr != nil {
-		return nil, j.broken(ctx, client, exit.Worst(err, recordErr))
+		return nil, j.alertFailure(ctx, client, exit.Worst(err, recordErr))
 	}
 	return nil, exit.Worst(err, j.notify(ctx, st, client, failed, quietRules))
 }
 
-// rehearse reads, judges and plans with the history, and takes no lock.
-func (j *Job) rehearse(ctx context.Context) (*audit.Result, error) {
+// dryRun reads, judges and plans with the history, and takes no lock.
+func (j *Job) dryRun(ctx context.Context) (*audit.Result, error) {
 	pol, err := j.LoadPolicy()
 	if err = exit.Worst(j.BadSettings, err); err != nil {
 		return nil, err
@@ -101,7 +102,7 @@ func (j *Job) rehearse(ctx context.Context) (*audit.Result, error) {
 }
 
 func (j *Job) read(ctx context.Context, auditor *audit.Auditor, pol *policy.Policy, writes audit.Writes) (*audit.Result, error) {
-	if writes.Revoke && !pol.Revoke.Enabled && !j.insist {
+	if writes.Revoke && !pol.Revoke.Enabled && !j.mustRevoke {
 		writes.Revoke = false
 		j.Tell(slog.LevelWarn, fmt.Sprintf("AUDIT_REVOKE is set, but revoke.enabled is off in %s, so this run only reads", pol.Name))
 	}

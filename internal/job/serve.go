@@ -23,10 +23,10 @@ func (j *Job) Serve(ctx context.Context, ready func(at net.Addr, next func(time.
 	}
 	last, err := j.resume()
 	if err := exit.Worst(err, j.preflight()); err != nil {
-		client, _ := j.Slack()            // nil if its settings are bad
-		return j.broken(ctx, client, err) // or a restart loop would be silent
+		client, _ := j.Slack()                  // nil if its settings are bad
+		return j.alertFailure(ctx, client, err) // or a restart loop would be silent
 	}
-	j.insist = false // from here on, switching revocation off in the policy must not stop the audits
+	j.mustRevoke = false // from here on, switching revocation off in the policy must not stop the audits
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", j.Listen)
 	if err != nil {
 		return exit.BadInputf("AUDIT_LISTEN cannot be used: %w; choose a free address such as 127.0.0.1:9465", err)
@@ -56,7 +56,7 @@ func (j *Job) preflight() error {
 	if err == nil {
 		err = j.checkTokens(pol.Businesses)
 	}
-	if err == nil && j.insist && j.Writes.Revoke && !pol.Revoke.Enabled {
+	if err == nil && j.mustRevoke && j.Writes.Revoke && !pol.Revoke.Enabled {
 		err = exit.BadInputf("--revoke needs `revoke: {enabled: true}` in %s as well", pol.Name)
 	}
 	return exit.Worst(j.BadSettings, badSlack, badPing, err)
@@ -69,7 +69,8 @@ func (j *Job) resume() (last time.Time, err error) {
 	runs, err := j.Folder().Runs()
 	j.metrics.observe(runs, 0)
 	for _, r := range runs {
-		if r.Kind == audit.KindAudit && r.Scope.IsZero() && (r.Status != audit.RunInterrupted || last.IsZero()) {
+		ofWholePolicy := r.Kind == audit.KindAudit && r.Scope.IsZero()
+		if ofWholePolicy && (r.Status != audit.RunInterrupted || last.IsZero()) {
 			last = r.Started
 		}
 	}
@@ -91,7 +92,7 @@ func (j *Job) Tick(ctx context.Context) {
 			j.Base.Log.Error("the run panicked", "cause", cause, "stack", string(debug.Stack()))
 			client, _ := j.Slack() // nil if its settings are bad
 			ping, _ := j.PingURL()
-			j.Complain(j.broken(ctx, client, errors.New("the run crashed; see the server's log, and please report it")))
+			j.Complain(j.alertFailure(ctx, client, errors.New("the run crashed; see the server's log, and please report it")))
 			j.ping(ctx, ping, exit.Failed)
 		}
 	}()

@@ -45,8 +45,10 @@ func (f Folder) ReadRoster(pol *policy.Policy, path string) (*policy.Policy, *Ro
 		return pol, nil, exit.BadInput(err)
 	}
 	reading := &RosterReading{
-		File: r.Path, Format: r.Format, SHA256: r.SHA256, Columns: r.Columns, Rows: r.Rows, Skipped: r.Skipped, Current: r.Current, Left: r.Left,
-		Doubtful: r.Doubtful, UnknownWords: append([]string{}, r.UnknownWords...), Notes: append([]string{}, r.Notes...), StillNamed: []Mention{},
+		File: r.Path, Format: r.Format, SHA256: r.SHA256, Columns: r.Columns,
+		Rows: r.Rows, Skipped: r.Skipped, Current: r.Current, Left: r.Left, Doubtful: r.Doubtful,
+		UnknownWords: append([]string{}, r.UnknownWords...), Notes: append([]string{}, r.Notes...),
+		StillNamed: []Mention{},
 	}
 	addresses, err := f.addressesByID()
 	if err != nil {

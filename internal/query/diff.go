@@ -28,22 +28,23 @@ func (f Folder) Diff(names []string) (d Diff, err error) {
 	err = f.Read(func(st *store.Store, runs []audit.Run) error {
 		all, pair := runs, []string{"last", "last"}
 		copy(pair, names)
-		suits := lastAudit(runs)
-		to, err := f.loadAudit(st, runs, pair[1], suits)
+		canBeLast := lastAudit(runs)
+		to, err := f.loadAudit(st, runs, pair[1], canBeLast)
 		if err != nil {
 			return err
 		}
 		if len(names) == 0 {
-			if runs = runs[:to.Run.ID-1]; !slices.ContainsFunc(runs, suits) {
+			if runs = runs[:to.Run.ID-1]; !slices.ContainsFunc(runs, canBeLast) {
 				return onlyAudit(to.Run)
 			}
 		}
-		from, err := f.loadAudit(st, runs, pair[0], suits)
+		from, err := f.loadAudit(st, runs, pair[0], canBeLast)
 		if err != nil {
 			return err
 		}
 		if len(names) == 1 && from.Run.ID > to.Run.ID {
-			return exit.BadInputf("run %d is newer than run %d, the last audit of the whole policy. Name both runs, the older first", from.Run.ID, to.Run.ID)
+			return exit.BadInputf("run %d is newer than run %d, the last audit of the whole policy. "+
+				"Name both runs, the older first", from.Run.ID, to.Run.ID)
 		}
 		d = compare(from, to)
 		return d.addReturns(st, all, to)
@@ -53,14 +54,18 @@ func (f Folder) Diff(names []string) (d Diff, err error) {
 
 func onlyAudit(run audit.Run) error {
 	if run.Scope.IsZero() {
-		return exit.BadInputf("run %d is the only audit of the whole policy so far, and a diff needs two. To compare a scoped one, name both runs", run.ID)
+		return exit.BadInputf("run %d is the only audit of the whole policy so far, and a diff needs two. "+
+			"To compare a scoped one, name both runs", run.ID)
 	}
 	return exit.BadInputf("run %d is the only audit so far, and a diff needs two", run.ID)
 }
 
 // compare compares the Pages that both runs read whole.
 func compare(from, to *audit.Result) Diff {
-	d := Diff{From: from.Run.ID, To: to.Run.ID, Changes: []audit.Change{}, Skipped: []audit.Subject{}, Started: [2]time.Time{from.Run.Started, to.Run.Started}}
+	d := Diff{
+		From: from.Run.ID, To: to.Run.ID, Changes: []audit.Change{}, Skipped: []audit.Subject{},
+		Started: [2]time.Time{from.Run.Started, to.Run.Started},
+	}
 	skip := func(p *audit.Page) {
 		d.Skipped = append(d.Skipped, audit.Subject{Business: p.Business, Page: p.ID, PageName: p.Name})
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// A Recollection is the answer of audit history.
-type Recollection struct {
+// An AccessHistory is the answer of audit history.
+type AccessHistory struct {
 	// At is the moment asked about, and Run the last audit up to then.
 	At      time.Time       `json:"at,omitzero"`
 	Run     audit.RunID     `json:"run"`
@@ -26,15 +26,15 @@ type Recollection struct {
 	misses []string
 }
 
-// A Question narrows audit history. An empty list is no filter.
-type Question struct {
+// A HistoryFilter narrows audit history. An empty list is no filter.
+type HistoryFilter struct {
 	Users             []who.Query
 	Pages, Businesses []policy.ID
 	At                time.Time
 }
 
 // History answers who held what, and when.
-func (f Folder) History(q Question) (r Recollection, err error) {
+func (f Folder) History(q HistoryFilter) (r AccessHistory, err error) {
 	err = f.Read(func(st *store.Store, runs []audit.Run) (err error) {
 		r, err = q.answer(st, runs)
 		return err
@@ -45,26 +45,30 @@ func (f Folder) History(q Question) (r Recollection, err error) {
 	return r, err
 }
 
-func (q Question) answer(st *store.Store, runs []audit.Run) (Recollection, error) {
+func (q HistoryFilter) answer(st *store.Store, runs []audit.Run) (AccessHistory, error) {
 	if slices.ContainsFunc(runs, HasReading) {
 		runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !HasReading(r) })
 	} else { // the first audit may have been killed after a write
 		runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return Sent(r) == 0 })
 	}
 	if len(runs) == 0 {
-		return Recollection{}, exit.BadInputf("no run has read a Page yet; see: audit runs")
+		return AccessHistory{}, exit.BadInputf("no run has read a Page yet; see: audit runs")
 	}
 	first := runs[0]
-	if runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !q.At.IsZero() && r.Started.After(q.At) }); len(runs) == 0 {
-		return Recollection{}, exit.BadInputf("nothing is known of that time: the history starts with run %d at %s", first.ID, first.Started.Format(time.RFC3339))
+	runs = slices.DeleteFunc(runs, func(r audit.Run) bool { return !q.At.IsZero() && r.Started.After(q.At) })
+	if len(runs) == 0 {
+		return AccessHistory{}, exit.BadInputf("nothing is known of that time: the history starts with run %d at %s",
+			first.ID, first.Started.Format(time.RFC3339))
 	}
 	last := runs[len(runs)-1]
-	r := Recollection{At: q.At, Run: last.ID, Started: last.Started}
+	r := AccessHistory{At: q.At, Run: last.ID, Started: last.Started}
 	var err error
 	r.Access, r.Unread, err = audit.Stretches(st, audit.Scope{Businesses: q.Businesses, Pages: q.Pages}, q.At)
 	named := r.find(q.Users)
 	r.Access = slices.DeleteFunc(r.Access, func(s audit.Stretch) bool {
-		return len(q.Users) > 0 && !named[holderOf(s)] || !q.At.IsZero() && s.Until.Run != 0
+		someoneElse := len(q.Users) > 0 && !named[holderOf(s)]
+		endedByThen := !q.At.IsZero() && s.Until.Run != 0
+		return someoneElse || endedByThen
 	})
 	return r, err
 }
@@ -74,12 +78,12 @@ func holderOf(s audit.Stretch) timeline.PersonKey {
 }
 
 // find returns the holders whom any of the queries names, and notes in r.misses each that names nobody.
-func (r *Recollection) find(users []who.Query) map[timeline.PersonKey]bool {
+func (r *AccessHistory) find(users []who.Query) map[timeline.PersonKey]bool {
 	var people []who.Person
-	met, named := map[timeline.PersonKey]bool{}, map[timeline.PersonKey]bool{}
+	seen, named := map[timeline.PersonKey]bool{}, map[timeline.PersonKey]bool{}
 	for _, s := range r.Access {
-		if !met[holderOf(s)] {
-			met[holderOf(s)] = true
+		if !seen[holderOf(s)] {
+			seen[holderOf(s)] = true
 			people = append(people, who.Person{PersonKey: holderOf(s), Person: timeline.Person{Names: s.Names, Addresses: s.Addresses}})
 		}
 	}

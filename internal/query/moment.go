@@ -72,7 +72,8 @@ func inZone(clock time.Time, name string, own *time.Location) (time.Time, error)
 			return clock.Add(-time.Duration(offset) * time.Second), nil
 		}
 	}
-	return time.Time{}, fmt.Errorf("%.10s is not what AUDIT_TIMEZONE (%s) is called on that day; write the offset instead, such as +02:00", name, own)
+	return time.Time{}, fmt.Errorf("%.10s is not what AUDIT_TIMEZONE (%s) is called on that day; "+
+		"write the offset instead, such as +02:00", name, own)
 }
 
 // endOfDay walks on from noon, since a change of clocks can skip or repeat the hour before midnight.

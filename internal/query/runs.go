@@ -59,10 +59,10 @@ func Sent(r audit.Run) int {
 }
 
 // PickRun resolves a number, or "last" as the newest run that suits.
-func PickRun(runs []audit.Run, arg string, suits func(audit.Run) bool) (audit.Run, error) {
+func PickRun(runs []audit.Run, arg string, canBeLast func(audit.Run) bool) (audit.Run, error) {
 	if strings.EqualFold(arg, "last") {
 		for _, r := range slices.Backward(runs) {
-			if suits(r) {
+			if canBeLast(r) {
 				return r, nil
 			}
 		}
@@ -76,9 +76,9 @@ func PickRun(runs []audit.Run, arg string, suits func(audit.Run) bool) (audit.Ru
 }
 
 // pickRunOrDay also takes a date or a time, for the last audit of the whole policy up to then.
-func (f Folder) pickRunOrDay(runs []audit.Run, arg string, suits func(audit.Run) bool) (audit.Run, error) {
+func (f Folder) pickRunOrDay(runs []audit.Run, arg string, canBeLast func(audit.Run) bool) (audit.Run, error) {
 	if _, err := strconv.Atoi(arg); err == nil || strings.EqualFold(arg, "last") {
-		return PickRun(runs, arg, suits)
+		return PickRun(runs, arg, canBeLast)
 	}
 	at, err := f.ParseMoment(arg)
 	if err != nil {
@@ -93,7 +93,8 @@ func (f Folder) pickRunOrDay(runs []audit.Run, arg string, suits func(audit.Run)
 			return r, nil
 		}
 	}
-	return audit.Run{}, exit.BadInputf("no audit of the whole policy had read Pages by %s; choose a later day, or a number from: audit runs", arg)
+	return audit.Run{}, exit.BadInputf("no audit of the whole policy had read Pages by %s; "+
+		"choose a later day, or a number from: audit runs", arg)
 }
 
 func wholeAudit(r audit.Run) bool { return HasReading(r) && r.Scope.IsZero() }
@@ -120,7 +121,8 @@ func (f Folder) loadAudit(st *store.Store, runs []audit.Run, name string, last f
 	case !HasReading(r):
 		return nil, exit.BadInputf("run %d (%s, %s) holds no audit of any Page; choose another from: audit runs", r.ID, r.Kind, r.Status)
 	case !r.Scope.IsZero() && strings.EqualFold(name, "last"):
-		f.warnf("there is no audit of the whole policy yet, so this uses run %d, which is scoped and shows only its own Pages", r.ID)
+		f.warnf("there is no audit of the whole policy yet, so this uses run %d, "+
+			"which is scoped and shows only its own Pages", r.ID)
 	}
 	return st.Result(r.ID)
 }

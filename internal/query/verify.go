@@ -61,7 +61,8 @@ func (v *Verification) check(dir string, files []string, digest string) error {
 	if i := slices.IndexFunc(proof.Records, func(r store.Record) bool { return r.Hash == digest }); i >= 0 {
 		v.Digest = &proof.Records[i]
 	} else if digest != "" {
-		return fmt.Errorf("no record has the digest %s: the history was rewritten or cut short, or the digest is from another data folder", digest)
+		return fmt.Errorf("no record has the digest %s: the history was rewritten or cut short, "+
+			"or the digest is from another data folder", digest)
 	}
 	var errs []error
 	for _, path := range files {
@@ -87,7 +88,8 @@ func (f *VerifiedFile) find(st *store.Store, proof *store.Proof) error {
 	}
 	record, known := proof.Files[sum]
 	if !known {
-		return fmt.Errorf("%s is not a file that this history wrote or took in: it was altered or saved again, or is from another data folder", f.Path)
+		return fmt.Errorf("%s is not a file that this history wrote or took in: "+
+			"it was altered or saved again, or is from another data folder", f.Path)
 	}
 	f.Record = &record
 	w, err := st.WorkbookOf(record)

@@ -164,7 +164,8 @@ func demoNights() []func(*Server) {
 			set(s, pageUS, demoIntern, nil)
 		},
 		func(s *Server) { // A local team hires an agency.
-			s.SetAgencies(DemoBusiness, pageBrazil, []Agency{{ID: "5002", Name: "Onda Digital", Tasks: sorted(editorTasks, advertiserTasks)}})
+			agency := Agency{ID: "5002", Name: "Onda Digital", Tasks: sorted(editorTasks, advertiserTasks)}
+			s.SetAgencies(DemoBusiness, pageBrazil, []Agency{agency})
 		},
 		func(s *Server) { // A task that no release knows (its name is made up), and a recruiter in the wrong asset group.
 			s.SetGroup(DemoBusiness, demoGroup(hold(analystTasks, "1032"), hold(advertiserTasks, "1029")))

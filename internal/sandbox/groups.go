@@ -62,7 +62,8 @@ func (s *Server) groupEdge(c *call, b *business, g *Group) reply {
 	case c.IsWrite():
 		return refuse(codeParameter, "The sandbox does not change asset groups").reply()
 	case c.Edge == EdgeContainedPages:
-		from := fromSlice(typeNamed, g.Pages, func(id ID) ID { return id }, func(id ID) node { return node{ID: id, Name: "Page " + string(id)} })
+		named := func(id ID) node { return node{ID: id, Name: "Page " + string(id)} }
+		from := fromSlice(typeNamed, g.Pages, func(id ID) ID { return id }, named)
 		from.noSummary = true
 		return s.list(c, from)
 	case c.Edge != EdgeAssignedUsers:

@@ -48,7 +48,8 @@ func (s *Server) usage(c *call) []header {
 	case c.fault.RegainMinutes > 0, quota.Calls == 0 && insights == 0:
 		return nil
 	case insights > 0:
-		const other = `"66":[{"call_count":%d,"total_cputime":23,"total_time":23,"type":"ads_insights","estimated_time_to_regain_access":0}]`
+		const other = `"66":[{"call_count":%d,"total_cputime":23,"total_time":23,` +
+			`"type":"ads_insights","estimated_time_to_regain_access":0}]`
 		return []header{{businessUsageHeader, "{" + fmt.Sprintf(other, insights) + "," + useCase(c.Object, percent, 0) + "}"}}
 	}
 	plain := fmt.Sprintf(`{"call_count":%d,"total_cputime":1,"total_time":1}`, percent)

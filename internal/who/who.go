@@ -67,7 +67,7 @@ func Parse(s string) (Query, error) {
 // ParseList reads a flag's value, in which a comma may part people, or one person's last and first name.
 func ParseList(s string) ([]Query, error) {
 	var list []Query
-	bare, dressed := false, 0
+	bare, bracketed := false, 0
 	for part := range strings.SplitSeq(s, ",") {
 		q, err := Parse(part)
 		if err != nil {
@@ -75,12 +75,12 @@ func ParseList(s string) ([]Query, error) {
 		}
 		list = append(list, q)
 		if strings.ContainsAny(part, "<(") && !q.IsName() {
-			dressed++
+			bracketed++
 		} else if !q.IsName() {
 			bare = true
 		}
 	}
-	if bare || dressed == len(list) {
+	if bare || bracketed == len(list) {
 		return list, nil
 	}
 	q, err := Parse(s)
@@ -103,13 +103,15 @@ func (q Query) Find(people []Person) (found []Person) {
 	for _, p := range people {
 		byAddress := slices.ContainsFunc(p.Addresses, func(a string) bool { return q.Is("", a) })
 		byID := q.Is(p.Holder, "") && (q.label == "" || p.called(q.label))
-		if byID || byAddress || (q.IsName() || q.label != "") && p.called(q.Text) {
+		mayBeName := q.IsName() || q.label != ""
+		if byID || byAddress || mayBeName && p.called(q.Text) {
 			found = append(found, p)
 		}
 	}
 	// Without a space, "ada,ben" is a list after all, if each part fits somebody.
-	if parts := strings.Split(q.Text, ","); found == nil && q.IsName() && len(parts) > 1 && !strings.Contains(q.Text, ", ") {
-		for _, part := range parts {
+	mayBeList := q.IsName() && strings.Contains(q.Text, ",") && !strings.Contains(q.Text, ", ")
+	if found == nil && mayBeList {
+		for part := range strings.SplitSeq(q.Text, ",") {
 			some := Query{Text: part}.Find(people)
 			found = append(found, some...)
 			if some == nil {

@@ -84,3 +84,26 @@ func linkTo(p audit.Subject) string {
 	}
 	return slack.Link(at.SettingsURL(p.Kind), label)
 }
+
+// section has a line for each holder and kind: what Slack missed altogether, and then the worst, first.
+func (l *list) section(heading string, most int) section {
+	var missed, others brief.Folder
+	s := section{Section: slack.Section{Heading: heading, Count: l.Count}}
+	for _, it := range l.Items {
+		switch {
+		case it.Line != nil && it.Missed:
+			missed.Add(it.line())
+		case it.Line != nil:
+			others.Add(it.line())
+		}
+	}
+	s.tell(missed.Lines(), most)
+	s.missed = slices.Clone(s.critical)
+	for _, it := range l.Items {
+		if it.Line == nil && len(s.Lines) < most {
+			s.Add(it.Text, 1)
+		}
+	}
+	s.tell(others.Lines(), most)
+	return s
+}
