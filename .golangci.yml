@@ -11,6 +11,7 @@ linters:
     - gocheckcompilerdirectives
     - gocritic
     - intrange
+    - lll
     - makezero
     - misspell
     - nilerr
@@ -27,6 +28,9 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+    lll:
+      line-length: 140
+      tab-width: 4
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -39,46 +43,60 @@ linters:
           files:
             - "${config-path}/audit/internal/graph/**"
             - "${config-path}/internal/alike/**"
+            - "${config-path}/internal/rule/**"
             - "${config-path}/internal/sandbox/**"
             - "${config-path}/internal/schedule/**"
             - "${config-path}/internal/text/**"
             - "!$test"
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: graph, alike, sandbox, schedule and text import nothing of ours
-        readers:
+              desc: these import nothing of ours
+        formats:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/slack/**"
+            - "${config-path}/internal/table/**"
+            - "${config-path}/internal/yamldoc/**"
+            - "${config-path}/report/internal/xlsx/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/internal/text$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: a file format or a service knows nothing of audits
+        policy:
           list-mode: lax
           files:
             - "${config-path}/policy/**"
-            - "${config-path}/internal/table/**"
             - "!$test"
           allow:
+            - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/yamldoc$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: policy and table import only text
-        roster:
+              desc: policy knows nothing of runs
+        pure:
           list-mode: lax
           files:
+            - "${config-path}/internal/cover/**"
+            - "${config-path}/internal/notes/**"
+            - "${config-path}/internal/place/**"
             - "${config-path}/internal/roster/**"
+            - "${config-path}/internal/timeline/**"
+            - "${config-path}/internal/who/**"
             - "!$test"
           allow:
+            - github.com/pageaudit/pageaudit/internal/cover$
+            - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/table$
             - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/timeline$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: roster reads a staff list through table, and knows nothing of audits
-        timeline:
-          list-mode: lax
-          files:
-            - "${config-path}/internal/timeline/**"
-            - "!$test"
-          allow:
-            - github.com/pageaudit/pageaudit/policy$
-          deny:
-            - pkg: github.com/pageaudit/pageaudit
-              desc: timeline imports only policy, and is fed by the converter in audit/observe.go
+              desc: what audit builds on has small types of its own
         collect:
           list-mode: lax
           files:
@@ -86,12 +104,13 @@ linters:
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit/internal/graph$
+            - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: collect has small types of its own
+              desc: collect neither judges nor remembers
         audit:
           list-mode: lax
           files:
@@ -100,10 +119,14 @@ linters:
           allow:
             - github.com/pageaudit/pageaudit/audit/internal/collect$
             - github.com/pageaudit/pageaudit/internal/alike$
+            - github.com/pageaudit/pageaudit/internal/cover$
+            - github.com/pageaudit/pageaudit/internal/notes$
+            - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/roster$
-            - github.com/pageaudit/pageaudit/internal/who$
+            - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$
+            - github.com/pageaudit/pageaudit/internal/who$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
@@ -111,23 +134,61 @@ linters:
         outputs:
           list-mode: lax
           files:
-            - "${config-path}/report/**"
+            - "${config-path}/report/*.go"
             - "${config-path}/internal/alert/**"
             - "${config-path}/internal/brief/**"
             - "${config-path}/internal/draft/**"
+            - "${config-path}/internal/exit/**"
             - "${config-path}/internal/store/**"
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit$
             - github.com/pageaudit/pageaudit/internal/alike$
             - github.com/pageaudit/pageaudit/internal/brief$
+            - github.com/pageaudit/pageaudit/internal/cover$
+            - github.com/pageaudit/pageaudit/internal/notes$
+            - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/rule$
+            - github.com/pageaudit/pageaudit/internal/slack$
             - github.com/pageaudit/pageaudit/internal/table$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$
             - github.com/pageaudit/pageaudit/policy$
+            - github.com/pageaudit/pageaudit/report/internal/xlsx$
           deny:
             - pkg: github.com/pageaudit/pageaudit
               desc: report, alert, draft and store do not import each other
+        settings:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/settings/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/internal/exit$
+            - github.com/pageaudit/pageaudit/internal/slack$
+            - github.com/pageaudit/pageaudit/policy$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: settings only reads the environment
+        query:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/query/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/alert$
+            - github.com/pageaudit/pageaudit/internal/exit$
+            - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/roster$
+            - github.com/pageaudit/pageaudit/internal/store$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/timeline$
+            - github.com/pageaudit/pageaudit/internal/who$
+            - github.com/pageaudit/pageaudit/policy$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: query only reads the data folder
         commands:
           list-mode: lax
           files:
@@ -137,20 +198,25 @@ linters:
             - github.com/pageaudit/pageaudit/audit$
             - github.com/pageaudit/pageaudit/internal/brief$
             - github.com/pageaudit/pageaudit/internal/draft$
-            - github.com/pageaudit/pageaudit/internal/timeline$
+            - github.com/pageaudit/pageaudit/internal/exit$
             - github.com/pageaudit/pageaudit/internal/job$
+            - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/query$
             - github.com/pageaudit/pageaudit/internal/sandbox$
+            - github.com/pageaudit/pageaudit/internal/settings$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/who$
             - github.com/pageaudit/pageaudit/policy$
             - github.com/pageaudit/pageaudit/report$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: cmd/audit is flags and printing; the data folder and Slack are behind job
+              desc: cmd/audit is flags and printing; the data folder and Slack are behind job and query
   exclusions:
     rules:
       - linters: [errcheck]
         text: 'Error return value of `.*\.Close` is not checked'
+      - linters: [lll]
+        path: _test\.go
 
 formatters:
   enable:

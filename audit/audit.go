@@ -36,9 +36,13 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	s.notes.add(past.remarks, got.remarks, scopeProblems(scope, got), by.remarks)
 	sawAll := scope.IsZero() && s.notes.complete()
 
-	// Judge, compare and plan.
+	// Judge.
 	run := currentRun{s.res.Run, by.pol, got, judge(by.pol, got.places, got.now)}
+
+	// Compare.
 	compared := compare(past, previous, run)
+
+	// Plan.
 	planner := s.planner(past, got, got.places)
 	planned := planner.planRemedies(compared)
 	s.notes.add(run.judged.remarks(), idleProtection(pol, got.businesses), planner.selves.remarks)
