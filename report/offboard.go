@@ -63,10 +63,9 @@ func holdingsTable(r *audit.Result) *xlsx.Table {
 			return append(row,
 				status, name(h.PageName, h.Page), name(h.HolderName, h.Holder),
 				kind(h.Kind), list(h.Tasks), xlsx.Text(text.Tasks(h.Tasks)), list(h.Via), xlsx.Time(h.Gone),
-				xlsx.Text(h.Proof), xlsx.Text(h.Link).As(xlsx.AsLink), business, page, holder)
+				xlsx.Text(h.Proof), settingsLink(h.Subject), business, page, holder)
 		}),
-		LinkLabel: linkLabel,
-		IfEmpty:   "Nothing that was read shows any access of this person. See the Summary sheet for what was not seen.",
+		IfEmpty: "Nothing that was read shows any access of this person. See the Summary sheet for what was not seen.",
 	}
 }
 

@@ -24,7 +24,6 @@ func findingsTable(r *audit.Result) *xlsx.Table {
 				list(f.Tasks), list(f.Held), list(f.Allowed), xlsx.Text(statePhrase(f)), xlsx.Time(f.FirstSeen),
 				settingsLink(f.Subject), business, page, holder)
 		}),
-		LinkLabel: linkLabel,
 	}
 	if n := r.Run.Counts.Unchecked; n > 0 {
 		return explainEmpty(t, &r.Run, "Apart from "+text.Count(n, "earlier finding")+" that could not be checked again, no findings")

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/place"
@@ -102,14 +101,11 @@ func twoFactor(k policy.Kind, state policy.TwoFactor) xlsx.Cell {
 }
 
 func settingsLink(s audit.Subject) xlsx.Cell {
-	return xlsx.Text(place.Of(s.Business, s.Page).SettingsURL(s.Kind)).As(xlsx.AsLink)
-}
-
-func linkLabel(address string) string {
-	if strings.Contains(address, "/settings/pages/") {
-		return "Page settings"
+	at := place.Of(s.Business, s.Page)
+	if at.IsPortfolio() {
+		return xlsx.Link(at.SettingsURL(s.Kind), "Portfolio settings")
 	}
-	return "Portfolio settings"
+	return xlsx.Link(at.SettingsURL(s.Kind), "Page settings")
 }
 
 func placeOf(p *audit.Page) place.Place { return place.Of(p.Business, p.ID) }

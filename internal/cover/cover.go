@@ -34,10 +34,12 @@ var names = func() []string {
 
 // The settings that code asks about by name.
 var (
-	// Place is the place itself, and Listing whether the business still lists it.
-	Place, Listing  = Named("page"), Named("listing")
-	Direct, Groups  = Named("direct"), Named("asset_groups")
-	Roster, Domains = Named("roster"), Named("domains")
+	Place   = Named("page")    // the place itself
+	Listing = Named("listing") // whether the business still lists it
+	Direct  = Named("direct")
+	Groups  = Named("asset_groups")
+	Roster  = Named("roster")
+	Domains = Named("domains")
 
 	alsoAudit = map[policy.Kind]Set{policy.Partner: Named("partners"), policy.Direct: Direct, policy.AssetGroup: Groups}
 )

@@ -19,7 +19,7 @@ func TestATableIsItsHeaderAndRows(t *testing.T) {
 		Name:    "Stock",
 		Columns: slices.Concat(Narrow("Fruit", "Letters"), Wide("Link")),
 		Rows: Rows(slices.Values([]string{"fig", "=1+1"}), func(row []Cell, name string) []Cell {
-			return append(row, Text(name), Number(len(name)), Text("https://example.com/").As(AsLink))
+			return append(row, Text(name), Number(len(name)), Link("https://example.com/", "https://example.com/"))
 		}),
 	})
 	path := filepath.Join(t.TempDir(), "fruit.xlsx")

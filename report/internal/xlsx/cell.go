@@ -20,6 +20,13 @@ type Cell struct {
 	number  float64
 	numeric bool
 	look    look
+	// label is what a link shows in place of its address.
+	label string
+}
+
+// Link makes a cell that opens an address. Past the rows that can have links, it shows the address instead of the label.
+func Link(address, label string) Cell {
+	return Cell{Text: address, label: label, look: look{style: asLink}}
 }
 
 // Text makes a cell of any text.

@@ -32,7 +32,7 @@ const (
 	asNumber
 	asTime
 	AsDay   // a Time without its time of day
-	AsLink  // the cell's text is the address
+	asLink  // the cell's text is the address
 	AsInput // left for a reviewer to fill
 	asHeader
 	asTitle
@@ -125,7 +125,7 @@ func (l look) definition() *excelize.Style {
 		s.CustomNumFmt = new("yyyy-mm-dd hh:mm:ss")
 	case AsDay:
 		s.CustomNumFmt = new("yyyy-mm-dd")
-	case AsLink:
+	case asLink:
 		font.Color, font.Underline = "0B57D0", "single"
 	case AsInput:
 		s.Fill, s.Border = solid("FFFCEB"), edges(border, thin, "bottom", "left", "right")

@@ -38,8 +38,6 @@ type Table struct {
 	// The rest is optional.
 
 	Tab Tone
-	// LinkLabel gives the text that a cell in the style [AsLink] shows for its address.
-	LinkLabel func(address string) string
 	// Above holds rows over the header. A cell that is alone in its row spans the width of the first.
 	Above [][]Cell
 	// Frozen counts the columns that stay in view. Such a sheet may print on several pages across.
@@ -96,11 +94,11 @@ func Rows[T any](items iter.Seq[T], row func([]Cell, T) []Cell) iter.Seq[[]Cell]
 func (t *Table) showLinks(cells []Cell, n int) {
 	for i := range cells {
 		switch c := &cells[i]; {
-		case c.look.style != AsLink:
+		case c.look.style != asLink:
 		case n >= min(MaxLinkRows, MaxRows):
 			c.look.style = asText
-		case t.LinkLabel != nil:
-			c.Text = t.LinkLabel(c.Text)
+		default:
+			c.Text = c.label
 		}
 	}
 }
@@ -129,7 +127,7 @@ func (b *Book) survey(t *Table) survey {
 	}
 	for cells := range t.Rows {
 		for i, c := range cells {
-			if c.look.style == AsLink && s.rows < min(MaxLinkRows, MaxRows) {
+			if c.look.style == asLink && s.rows < min(MaxLinkRows, MaxRows) {
 				s.links = append(s.links, [2]string{cellName(i, t.headerRow()+1+s.rows), c.Text})
 			}
 		}
