@@ -35,6 +35,13 @@ const (
 	EndlessPages    // the true rows, then empty pages with fresh cursors for ever
 	EmptyPage       // no rows but a next; the list goes on from there
 	RowsMove        // a row comes twice and, if a summary was asked for, another is missed
+
+	// These befall the row that Row names, or else every row.
+
+	RowsMissing   // left out, though total_count includes them
+	RowsUncounted // left out of total_count too
+	FieldMissing  // without Field
+	TasksRenamed  // each task has the suffix _V2, which nobody knows
 )
 
 // Fault makes matching calls go wrong, single ones and batch items alike, once their token has been accepted.
@@ -56,6 +63,7 @@ type Fault struct {
 	Transient              bool
 	RegainMinutes          int // sent in X-Business-Use-Case-Usage
 	Limit                  int // for AskForLess
+	Row                    ID  // for RowsMissing and the kinds after it
 }
 
 // Inject adds a fault. Where several match a call, the earliest that is not used up plays.

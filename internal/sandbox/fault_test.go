@@ -108,3 +108,38 @@ func TestChaosIsSeededAndChangesNothing(t *testing.T) {
 		t.Errorf("%d of %d calls failed, want about a fifth", n, calls)
 	}
 }
+
+func TestFaultsOfRows(t *testing.T) {
+	const ada, other = `{"id":"1000","tasks":["ANALYZE","MANAGE"]}`, `{"id":"1001","tasks":["ANALYZE","MANAGE"]}`
+	for name, test := range map[string]struct {
+		fault Fault
+		rows  string
+		total int
+	}{
+		"one missing":   {Fault{Kind: RowsMissing, Row: "1000"}, other, 130},
+		"all missing":   {Fault{Kind: RowsMissing}, "", 130},
+		"one uncounted": {Fault{Kind: RowsUncounted, Row: "1001"}, ada, 129},
+		"all uncounted": {Fault{Kind: RowsUncounted}, "", 0},
+		"no such row":   {Fault{Kind: RowsUncounted, Row: "7"}, ada + "," + other, 130},
+		"one bare":      {Fault{Kind: FieldMissing, Field: "tasks", Row: "1000"}, `{"id":"1000"},` + other, 130},
+		"all bare":      {Fault{Kind: FieldMissing, Field: "tasks"}, `{"id":"1000"},{"id":"1001"}`, 130},
+		"renamed":       {Fault{Kind: TasksRenamed, Row: "1001"}, ada + `,{"id":"1001","tasks":["ANALYZE_V2","MANAGE_V2"]}`, 130},
+	} {
+		c := start(t, Options{})
+		before := c.Snapshot()
+		c.Inject(test.fault)
+		a := c.get(holders+"&limit=2&fields=tasks", pageToken)
+		contains(t, a.raw, `"data":[`+test.rows+"]")
+		equal(t, name+": total", a.Summary.TotalCount, test.total)
+		equal(t, name+": state", c.Snapshot(), before)
+	}
+}
+
+func TestGroupsOmitTasks(t *testing.T) {
+	const members = "40/assigned_users?business=10"
+	c := start(t, Options{})
+	c.SetGroup("10", Group{ID: "40", Members: hold([]Task{moderate}, "1000")})
+	contains(t, c.get(members, testToken).raw, `{"id":"1000","name":"Ada","page_tasks":["MODERATE"]}`)
+	c.Configure(func(o *Options) { o.GroupsOmitTasks = true })
+	contains(t, c.get(members, testToken).raw, `{"id":"1000","name":"Ada"}`)
+}

@@ -73,9 +73,11 @@ func (s *Server) groupEdge(c *call, b *business, g *Group) reply {
 	}
 	from := fromSlice(typeGroupMember, g.Members, func(a Assignment) ID { return a.User }, func(a Assignment) node {
 		n := node{ID: a.User, Name: b.users[a.User].Name}
-		if len(a.Tasks) > 0 && s.options.GroupsSayPageRoles {
+		switch {
+		case len(a.Tasks) == 0, s.options.GroupsOmitTasks:
+		case s.options.GroupsSayPageRoles:
 			n.PageRoles = s.spoken(a.Tasks)
-		} else if len(a.Tasks) > 0 {
+		default:
 			n.PageTasks = s.spoken(a.Tasks)
 		}
 		return n

@@ -24,6 +24,7 @@ type Options struct {
 
 	GroupsShowOnPages  bool // a Page's assigned_users includes what asset groups give
 	GroupsSayPageRoles bool // a group's members have page_roles, not page_tasks
+	GroupsOmitTasks    bool // they have neither
 
 	OmitUserType   bool
 	LowerUserType  bool

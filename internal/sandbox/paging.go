@@ -75,6 +75,7 @@ func (s *Server) list(c *call, from source) reply {
 		l.repeat(chosen.of(from.row(max(start-1, 0))))
 	}
 	l.damage(c.fault.Kind)
+	l.damageRows(c.fault, chosen, from)
 	return reply{body: l}
 }
 
@@ -169,4 +170,39 @@ func (l *listing) damage(kind Kind) {
 		}
 		row.Tasks = nil
 	}
+}
+
+// damageRows plays the kinds of fault that befall the row that f names, or every row.
+func (l *listing) damageRows(f Fault, chosen selection, from source) {
+	befalls := func(n node) bool { return f.Row == "" || f.Row == n.ID }
+	if f.Kind == RowsMissing || f.Kind == RowsUncounted {
+		l.Data = slices.DeleteFunc(l.Data, befalls)
+	}
+	switch {
+	case f.Kind != RowsUncounted || l.Summary == nil:
+	case f.Row == "":
+		l.Summary.TotalCount = 0
+	case from.index(f.Row) >= 0:
+		l.Summary.TotalCount--
+	}
+	for i, n := range l.Data {
+		switch {
+		case f.Kind == FieldMissing && befalls(n):
+			rest := maps.Clone(chosen)
+			delete(rest, f.Field)
+			l.Data[i] = rest.of(n)
+		case f.Kind == TasksRenamed && befalls(n):
+			row := &l.Data[i]
+			row.Tasks, row.PermittedTasks = renamed(n.Tasks), renamed(n.PermittedTasks)
+			row.PageTasks, row.PageRoles = renamed(n.PageTasks), renamed(n.PageRoles)
+		}
+	}
+}
+
+func renamed(tasks []Task) []Task {
+	tasks = slices.Clone(tasks)
+	for i := range tasks {
+		tasks[i] += "_V2"
+	}
+	return tasks
 }
