@@ -29,7 +29,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	if err := s.begin(Run{Kind: KindAudit, Scope: scope}, by); err != nil {
 		return nil, err
 	}
-	got, past, err := s.read(ctx, past)
+	got, past, err := s.settleAndRead(ctx, past)
 	if err != nil {
 		return nil, err
 	}

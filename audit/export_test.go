@@ -34,7 +34,7 @@ func (a *Auditor) ChangedInputs(ctx context.Context, pol *policy.Policy) (change
 		planned  plan
 		tried    []Action
 	)
-	step("read", func() { run.reading, past, _ = s.read(ctx, recalled) }, &recalled)
+	step("read", func() { run.reading, past, _ = s.settleAndRead(ctx, recalled) }, &recalled)
 	step("judge", func() { run.judged = judge(by.pol, run.places, run.now) }, run.places)
 	step("compare", func() { compared = compare(past, previous, run) }, &past, previous, run.places, &run.judged)
 	step("plan", func() { planned = s.planner(past, run.reading, run.places).planRemedies(compared) }, &past, run.places, &compared)

@@ -137,7 +137,7 @@ func (r replay) into(t *timeline.Timeline) (gaps []gap) {
 	for e := range writes.events(runs) {
 		switch e.kind {
 		case placesRead:
-			if e.run.ReadPages() && (r.reads == nil || r.reads(*e.run)) {
+			if e.run.HasReading() && (r.reads == nil || r.reads(*e.run)) {
 				pages, err := load(e.run.ID)
 				if err != nil {
 					gaps = append(gaps, gap{e.run.ID, err})

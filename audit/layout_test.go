@@ -77,7 +77,8 @@ func typeCheck(t *testing.T) (*token.FileSet, *types.Info) {
 		must(t, err)
 	}
 	open := func(path string) (io.ReadCloser, error) { return os.Open(compiled[path]) }
-	config, info := types.Config{Importer: importer.ForCompiler(files, "gc", open)}, &types.Info{Uses: map[*ast.Ident]types.Object{}}
+	config := types.Config{Importer: importer.ForCompiler(files, "gc", open)}
+	info := &types.Info{Uses: map[*ast.Ident]types.Object{}, Defs: map[*ast.Ident]types.Object{}}
 	_, err = config.Check("audit", files, parsed, info)
 	must(t, err)
 	return files, info
@@ -98,4 +99,16 @@ func TestNoStepChangesItsInput(t *testing.T) {
 	changed, written := w.auditor.ChangedInputs(t.Context(), w.parsed())
 	equal(t, "changed", changed, nil)
 	equal(t, "writes", written, 1)
+}
+
+func TestTheManualHasEachGuard(t *testing.T) {
+	t.Parallel()
+	manual, err := os.ReadFile("../docs/revoke.md")
+	must(t, err)
+	_, info := typeCheck(t)
+	for _, object := range info.Defs {
+		if guard, is := object.(*types.Const); is && guard.Type().String() == "audit.Guard" {
+			contains(t, string(manual), "`"+strings.Trim(guard.Val().String(), `"`)+"`")
+		}
+	}
 }

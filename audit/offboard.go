@@ -43,7 +43,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 		return nil, err
 	}
 	if len(past.journal.unsettled()) > 0 {
-		if got, past, err = s.read(ctx, past); err != nil {
+		if got, past, err = s.settleAndRead(ctx, past); err != nil {
 			return nil, err
 		}
 	}

@@ -167,17 +167,17 @@ func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
 	return p, nil
 }
 
-// days gives each day its best audit, and of equally good ones the last.
+// days gives each day its best audit, and of equally good ones the last. A day without one says why.
 func (c calendar) days(runs []Run) (days []PeriodDay) {
-	ranks := []string{string(RunRunning), string(RunInterrupted), string(RunFailed), "scoped", string(RunPartial), string(RunComplete)}
+	worstToBest := []string{string(RunRunning), string(RunInterrupted), string(RunFailed), "scoped", string(RunPartial), string(RunComplete)}
 	best, first, today := map[string]PeriodDay{}, c.dayOf(c.now), c.dayOf(c.now)
 	for _, r := range runs {
 		d := PeriodDay{Day: c.dayOf(r.Started), Audit: string(r.Status), Run: r.ID}
-		if !r.Scope.IsZero() && r.ReadPages() {
+		if !r.Scope.IsZero() && r.HasReading() {
 			d.Audit = "scoped"
 		}
 		first = min(first, d.Day)
-		if r.Kind == KindAudit && slices.Index(ranks, d.Audit) >= slices.Index(ranks, best[d.Day].Audit) {
+		if r.Kind == KindAudit && slices.Index(worstToBest, d.Audit) >= slices.Index(worstToBest, best[d.Day].Audit) {
 			best[d.Day] = d
 		}
 	}

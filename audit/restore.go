@@ -61,7 +61,7 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	var got reading
 	if !undo.Confirmed {
 		got = s.look(ctx, req, past)
-	} else if got, past, err = s.read(ctx, past); err != nil {
+	} else if got, past, err = s.settleAndRead(ctx, past); err != nil {
 		return nil, err
 	}
 	s.res.Pages, s.res.Run.ClockSkew = got.pages, int64(got.skew/time.Second)
@@ -108,7 +108,7 @@ func (u Undo) concernsGroups(runs []Run) bool {
 		case r.Kind == KindOffboard:
 		case r.Counts.WithGroups > 0:
 			return true
-		case r.ID <= u.Run && r.ReadPages():
+		case r.ID <= u.Run && r.HasReading():
 			return false
 		}
 	}

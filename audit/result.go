@@ -110,8 +110,8 @@ type Run struct {
 	Report string `json:"report"`
 }
 
-// ReadPages reports whether the run recorded a reading of any Page or portfolio.
-func (r *Run) ReadPages() bool {
+// HasReading reports whether the run recorded a reading of any Page or portfolio.
+func (r *Run) HasReading() bool {
 	return (r.Status == RunComplete || r.Status == RunPartial) && r.Counts.answered()
 }
 

@@ -54,7 +54,9 @@ func (a *Auditor) ReviewFiles(
 	}
 	var removal *Result
 	if refused := refusalsOf(off, reviewed, inHand, spent); writes.Revoke && len(refused.rows) > 0 {
-		if removal, err = a.remove(ctx, by, refused, writes); err != nil {
+		if removal, err = a.carryOutRefusals(ctx, by, refused, writes); err != nil && removal == nil {
+			return nil, nil, fmt.Errorf("the decisions are recorded, but nothing was removed: %w", err)
+		} else if err != nil {
 			return nil, removal, err
 		}
 		off.Removal, off.Actions = &removal.Run, removal.Actions

@@ -33,11 +33,11 @@ func refusalsOf(off *SignOff, reviewed *Result, files []Submission, spent map[ti
 	return refused
 }
 
-// remove carries the refusals out, as a run of their own.
-func (a *Auditor) remove(ctx context.Context, by grounds, refused refusals, writes Writes) (*Result, error) {
+// carryOutRefusals makes their removals and trims, as a run of their own.
+func (a *Auditor) carryOutRefusals(ctx context.Context, by grounds, refused refusals, writes Writes) (*Result, error) {
 	s, err := a.open(removalRequest(by.pol, refused.rows), writes)
 	if err != nil {
-		return nil, fmt.Errorf("the decisions are recorded, but nothing was removed: %w", err)
+		return nil, err
 	}
 	defer s.close()
 	past, _, err := recall(s.History)
@@ -47,7 +47,7 @@ func (a *Auditor) remove(ctx context.Context, by grounds, refused refusals, writ
 	if err := s.begin(Run{Kind: KindReview, Of: refused.reviewed.Run.ID}, by.withAddresses(past.timeline)); err != nil {
 		return nil, err
 	}
-	got, past, err := s.read(ctx, past)
+	got, past, err := s.settleAndRead(ctx, past)
 	if err != nil {
 		return nil, err
 	}

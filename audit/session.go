@@ -10,10 +10,12 @@ import (
 
 // A session is the skeleton of every command that records a run: an audit, a review's
 // removals, an offboarding and a restore. Each opens one, recalls the past, and calls begin,
-// read, write and record in that order. They differ in what they ask for and what they plan.
+// settleAndRead, write and record. They differ in what they ask for and what they plan. A command
+// that only has to look, and must leave the History alone, calls look in place of settleAndRead.
 type session struct {
 	*connection
-	req    request
+	req request
+	// writes.Revoke says that the command may write, be it a restore.
 	writes Writes
 	// These are set by begin. notes gathers what the steps have to say.
 	pol   *policy.Policy
@@ -66,9 +68,9 @@ func (s *session) policyText() []byte {
 
 func (s *session) writer() writer { return writer{s.connection, s.res.Run.ID, s.res.Evidence.Database} }
 
-// read settles the writes whose outcome is not on record, and reads what was asked for.
+// settleAndRead settles the writes whose outcome is not on record, and reads what was asked for.
 // It returns the past with those outcomes, and with no time that lies in the future.
-func (s *session) read(ctx context.Context, past baseline) (reading, baseline, error) {
+func (s *session) settleAndRead(ctx context.Context, past baseline) (reading, baseline, error) {
 	current := s.req.Businesses
 	if s.pol != nil {
 		current = s.pol.Businesses

@@ -44,7 +44,7 @@ func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, un
 	}
 	var full RunID
 	for _, r := range past.runs {
-		if r.Kind == KindAudit && r.ReadPages() && r.Scope.IsZero() && past.includes(r.Started) {
+		if r.Kind == KindAudit && r.HasReading() && r.Scope.IsZero() && past.includes(r.Started) {
 			full = r.ID
 		}
 	}

@@ -50,7 +50,7 @@ func (f Folder) Preview(pol *policy.Policy, name string) (view *audit.Preview, e
 
 // HasReading reports whether a run is an audit that read Pages.
 func HasReading(r audit.Run) bool {
-	return r.Kind == audit.KindAudit && r.ReadPages()
+	return r.Kind == audit.KindAudit && r.HasReading()
 }
 
 // Sent counts the writes that a run sent, or may have.

@@ -84,8 +84,8 @@ func (b *Business) withToken(page policy.ID) graph.Page {
 	return graph.Page{ID: graph.ID(page), Token: b.tokens[page]}
 }
 
-// find sends each Page of the business on its way, once.
-func (b *Business) find(ctx context.Context, pool *tokenPool) {
+// queuePages has each Page of the business read, once.
+func (b *Business) queuePages(ctx context.Context, pool *tokenPool) {
 	want := func(p graph.Page) (more bool) {
 		isNew, more := b.claim(p)
 		if isNew {
@@ -105,7 +105,7 @@ func (b *Business) find(ctx context.Context, pool *tokenPool) {
 			want(graph.Page{ID: graph.ID(id)})
 		}
 	}
-	// Otherwise the listings come first, since they bring tokens along.
+	// A sample takes the named Pages first. A full run takes the listings first, for their tokens. claim skips repeats.
 	if b.req.Sample > 0 {
 		named()
 	}

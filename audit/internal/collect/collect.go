@@ -180,7 +180,7 @@ func readPages(ctx context.Context, client *graph.Client, group []*Business) {
 		wg.Wait()
 	}
 	pool := newTokenPool(client)
-	each(func(b *Business) { b.find(ctx, pool) })
+	each(func(b *Business) { b.queuePages(ctx, pool) })
 	pool.close()
 	each(func(b *Business) {
 		b.flush(ctx)

@@ -27,9 +27,9 @@ type Groups struct {
 	Fault *Fault
 
 	byPage map[policy.ID][]*Group
-	// anywhere is why any Page may be reached by a group unseen, and faults why one is.
-	anywhere *Fault
-	faults   map[policy.ID]*Fault
+	// faultOnAll is why any Page may be reached by a group unseen, and faults why one is.
+	faultOnAll *Fault
+	faults     map[policy.ID]*Fault
 }
 
 // Sources keeps apart what makes up the tasks of a holder who is in an asset group.
@@ -45,16 +45,17 @@ func readGroups(ctx context.Context, c *graph.Client, business policy.ID) *Group
 	all, fault := c.AssetGroups(ctx, graph.ID(business))
 	gs := &Groups{Count: len(all), byPage: map[policy.ID][]*Group{}, faults: map[policy.ID]*Fault{}}
 	if fault != nil {
-		gs.anywhere = fault.Within("the business's asset groups could not be listed")
+		gs.faultOnAll = fault.Within("the business's asset groups could not be listed")
 	}
 	slices.SortFunc(all, func(a, b *graph.AssetGroup) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) })
 	for _, g := range all {
 		gs.add(g)
 	}
-	gs.Fault = cmp.Or(gs.anywhere, gs.Fault)
+	gs.Fault = cmp.Or(gs.faultOnAll, gs.Fault)
 	return gs
 }
 
+// add indexes a group by Page. If its Pages were not read, every Page is in doubt; if its members were not, only its own.
 func (gs *Groups) add(from *graph.AssetGroup) {
 	g, label := &Group{Name: cmp.Or(from.Name, string(from.ID))}, text.Named(from.Name, from.ID)
 	for _, m := range from.Members.Rows {
@@ -65,8 +66,8 @@ func (gs *Groups) add(from *graph.AssetGroup) {
 	if len(g.members) == 0 && from.Members.Fault == nil {
 		return // it gives nothing, wherever it reaches
 	}
-	if f := from.Pages.Fault; f != nil && gs.anywhere == nil {
-		gs.anywhere = f.Within("the Pages of the asset group " + label + " could not be read")
+	if f := from.Pages.Fault; f != nil && gs.faultOnAll == nil {
+		gs.faultOnAll = f.Within("the Pages of the asset group " + label + " could not be read")
 	}
 	for _, row := range from.Pages.Rows {
 		id := policy.ID(row.ID)
@@ -104,7 +105,7 @@ func (gs *Groups) extend(p *Page, optional bool) {
 	if gs == nil || !p.Answered || optional && gs.Fault != nil {
 		return
 	}
-	if f := cmp.Or(gs.anywhere, gs.faults[p.ID]); f == nil {
+	if f := cmp.Or(gs.faultOnAll, gs.faults[p.ID]); f == nil {
 		p.AlsoRead = append(p.AlsoRead, policy.AssetGroup)
 	} else {
 		p.Fault = cmp.Or(p.Fault, f)
