@@ -19,7 +19,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	defer s.close()
 
 	// Recall.
-	past, previous, err := recall(s.History)
+	past, previous, err := recall(s.History, KindAudit)
 	if err != nil {
 		return nil, err
 	}

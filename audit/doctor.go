@@ -39,7 +39,7 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 	req.Sample, req.Self = sampleSize, true
 	d := &doctor{connection: newConnection(*a), pol: pol}
 	defer d.close()
-	past, _, err := recall(d.History)
+	past, _, err := recall(d.History, KindAudit)
 	if err != nil {
 		d.add("history", Broken, "%v", err)
 	}

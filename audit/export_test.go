@@ -24,7 +24,7 @@ func (a *Auditor) ChangedInputs(ctx context.Context, pol *policy.Policy) (change
 	}
 	s, _ := a.open(requestFor(pol, Scope{}), Writes{Revoke: true})
 	defer s.close()
-	recalled, previous, _ := recall(s.History)
+	recalled, previous, _ := recall(s.History, KindAudit)
 	by := s.readRoster(pol).withAddresses(recalled.timeline)
 	_ = s.begin(Run{Kind: KindAudit}, by)
 	var (

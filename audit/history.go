@@ -62,6 +62,22 @@ type archive interface {
 	// Readings returns a function that loads just the Places of one run after
 	// another. A Page that is the same as in its last call is the same pointer.
 	Readings() func(RunID) ([]*Page, error)
+	// Actions loads just those of a run. Like Readings, it returns what is sound beside the error for what is not.
+	Actions(RunID) ([]Action, error)
+	// Salvage stands in for a Recall that has failed. damage says what is left out.
+	Salvage() (last *Result, carried Carried, damage string, err error)
+}
+
+// actionsOf loads a run's actions, if it can without the rest.
+func actionsOf(h History, id RunID) ([]Action, error) {
+	if a, ok := h.(archive); ok {
+		return a.Actions(id)
+	}
+	r, err := h.Result(id)
+	if err != nil {
+		return nil, err
+	}
+	return r.Actions, nil
 }
 
 // findingsLoader returns a function that loads Results, if it can without their Pages.

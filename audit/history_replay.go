@@ -97,7 +97,7 @@ func replayOf(h History) (r replay, err error) {
 	return r, err
 }
 
-// A gap is a run whose Pages could not be read from the History.
+// A gap is a run whose Pages could not all be read from the History.
 type gap struct {
 	run   RunID
 	cause error
@@ -105,7 +105,7 @@ type gap struct {
 
 func warnOfGaps(gaps []gap) (notes remarks) {
 	if len(gaps) > 0 {
-		notes.warn("The history of %s is damaged, first that of run %d, so what was read there is left out. Run: audit verify",
+		notes.warn("The history of %s is damaged, first that of run %d, so some of what was read there is left out. Run: audit verify",
 			text.Count(len(gaps), "run"), gaps[0].run)
 	}
 	return notes
@@ -181,12 +181,9 @@ func (r replay) observeLooks(t *timeline.Timeline, run *Run) error {
 	if run.Counts.Overtaken == 0 {
 		return nil
 	}
-	res, err := r.history.Result(run.ID)
-	if err != nil {
-		return err
-	}
-	observeLooks(t, journal(res.Actions).where(func(a *Action) bool { return r.scope.Has(a.place()) && r.includes(a.ReadBack) }))
-	return nil
+	actions, err := actionsOf(r.history, run.ID)
+	observeLooks(t, journal(actions).where(func(a *Action) bool { return r.scope.Has(a.place()) && r.includes(a.ReadBack) }))
+	return err
 }
 
 // The rest of this file is the one converter from what runs record to what the timeline

@@ -25,7 +25,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 		return nil, err
 	}
 	defer s.close()
-	past, _, err := recall(s.History)
+	past, _, err := recall(s.History, KindOffboard)
 	if err != nil {
 		return nil, err
 	}

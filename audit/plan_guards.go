@@ -32,6 +32,9 @@ func (p planner) pageGuards(page *Page) hold {
 	switch {
 	case len(p.pol.Grants) == 0:
 		return holdBy(guardNoRules, "the policy has no allow rule at all, which is more likely a mistake than a wish. Add the rules")
+	case p.past.damaged:
+		return holdBy(guardHistory, "the history that this audit builds on is damaged. "+
+			"Check its findings and run again: the next audit builds on this one")
 	case p.got.skew != 0:
 		return holdBy(guardClock, "%s. Set the clock, then run again", clockPhrase(p.got.skew))
 	case page.Status != Complete:

@@ -26,6 +26,8 @@ type baseline struct {
 	notes.Notes
 	// policy is the hash of the last audit's policy, and database the data folder's identity.
 	policy, database string
+	// damaged is set for an audit that goes on from a salvaged past. It writes nothing.
+	damaged bool
 	remarks
 }
 
@@ -34,9 +36,13 @@ type baseline struct {
 type previousFindings map[findingKey]packedFinding
 
 // recall goes on from what the last audit carried, with the runs since. Only
-// where that is not to be had does it replay them all.
-func recall(h History) (baseline, previousFindings, error) {
+// where that is not to be had does it replay them all. kind is that of the run that asks.
+func recall(h History, kind RunKind) (baseline, previousFindings, error) {
 	last, carried, err := h.Recall()
+	var damage string
+	if stored, ok := h.(archive); ok && err != nil {
+		last, carried, damage, err = stored.Salvage()
+	}
 	if err != nil {
 		return baseline{}, nil, err
 	}
@@ -48,6 +54,8 @@ func recall(h History) (baseline, previousFindings, error) {
 	past.journal, past.runs = since.journal, since.runs
 	if t, ok := timeline.Resume(carried.Timeline); ok && last != nil && last.Run.ID != 0 {
 		past.timeline, since.from = t, last.Run.ID+1
+	} else if damage != "" {
+		past.timeline = timeline.Remains(carried.Timeline)
 	}
 	if stored, ok := h.(archive); ok && last != nil {
 		// Without it, a change of policy just goes unmentioned, and the doctor goes by /me alone.
@@ -68,6 +76,11 @@ func recall(h History) (baseline, previousFindings, error) {
 		}
 	}
 	past.remarks = warnOfGaps(since.into(past.timeline))
+	if past.damaged = damage != "" && kind == KindAudit; past.damaged {
+		past.problem("damage", "%s This audit changes no access, and the next goes on from it. Run: audit verify", damage)
+	} else if damage != "" {
+		past.warn("%s Run: audit verify", damage)
+	}
 	return past, previous, nil
 }
 

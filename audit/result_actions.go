@@ -90,6 +90,7 @@ const (
 	guardUnsettled      Guard = "unsettled"
 	guardChanged        Guard = "changed"
 	guardClock          Guard = "clock"
+	guardHistory        Guard = "history"
 	guardEarlierAddress Guard = "earlier_address"
 	guardStopped        Guard = "stopped"
 )

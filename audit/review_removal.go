@@ -40,7 +40,7 @@ func (a *Auditor) carryOutRefusals(ctx context.Context, by grounds, refused refu
 		return nil, err
 	}
 	defer s.close()
-	past, _, err := recall(s.History)
+	past, _, err := recall(s.History, KindReview)
 	if err != nil {
 		return nil, err
 	}

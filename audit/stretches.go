@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"time"
 
@@ -29,6 +30,7 @@ type Stretch struct {
 // Stretches returns the access that h saw on the businesses and Pages of scope,
 // by Page, holder and time. With until, it returns what was known then. Unread
 // are the Pages that the last audit did not read whole, or no longer audited.
+// If some runs cannot be loaded whole, it returns what the rest shows, and their errors joined.
 func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, unread []Subject, err error) {
 	past, err := replayOf(h)
 	if err != nil {
@@ -39,8 +41,9 @@ func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, un
 		past.reads = stored.InHistory
 	}
 	t := &timeline.Timeline{Everyone: true}
-	if gaps := past.into(t); len(gaps) > 0 {
-		return nil, nil, gaps[0].cause
+	var damage []error
+	for _, g := range past.into(t) {
+		damage = append(damage, g.cause)
 	}
 	var full RunID
 	for _, r := range past.runs {
@@ -53,7 +56,7 @@ func Stretches(h History, scope Scope, until time.Time) (stretches []Stretch, un
 		unread = append(unread, Subject(p))
 	}
 	slices.SortFunc(unread, Subject.compareText)
-	return stretchesOf(t), unread, nil
+	return stretchesOf(t), unread, errors.Join(damage...)
 }
 
 func stretchesOf(t *timeline.Timeline) []Stretch {

@@ -62,9 +62,12 @@ func listStretches(p *page, r query.AccessHistory) {
 		}
 		return fmt.Sprintf("%s (run %d)", s.Time.In(p.zone).Format(time.DateOnly), s.Run)
 	}
-	if len(r.Access) == 0 {
+	switch {
+	case len(r.Access) == 0 && len(r.Damaged) > 0:
+		p.linef("What is sound of the history shows no such access. What is damaged may have.")
+	case len(r.Access) == 0:
 		p.linef("No audit saw such access. A mistyped ID or name gives this answer too: check it against a workbook.")
-	} else {
+	default:
 		p.header("PAGE", "HOLDER", "FIRST SEEN", "LAST SEEN", "ENDED BY", "TASKS")
 	}
 	for _, s := range r.Access {

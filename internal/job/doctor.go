@@ -101,14 +101,19 @@ func (j *Job) checkTokens(businesses []policy.Business) error {
 // rest. It returns the history if a run could build on it.
 func (d *Diagnosis) examineHistory(st *store.Store) audit.History {
 	err := st.Check()
+	var damage string
 	if err == nil {
-		_, _, err = st.Recall()
+		if _, _, err = st.Recall(); err != nil {
+			_, _, damage, err = st.Salvage()
+		}
 	}
 	if err = cmp.Or(err, alert.Check(st)); err != nil {
 		d.add("history", "", err)
 		return nil
 	}
-	if _, err := st.Verify(); err != nil {
+	if damage != "" {
+		d.note("history", audit.Broken, damage+" The next audit will change no access and exit 4, and the one after it is complete again")
+	} else if _, err := st.Verify(); err != nil {
 		d.note("history", audit.Doubt, "runs can go on, but "+err.Error())
 	} else {
 		d.note("history", audit.Healthy, "the database is sound")

@@ -72,11 +72,17 @@ func (f Folder) addressesByID() (map[policy.ID]string, error) {
 	}
 	defer st.Close()
 	last, carried, err := st.Recall()
+	if err != nil {
+		var damage string
+		if last, carried, damage, err = st.Salvage(); damage != "" {
+			f.warnf("%s Run: audit verify", damage)
+		}
+	}
 	if last == nil {
 		return nil, cmp.Or(err, errors.New("no audit yet"))
 	}
 	addresses := map[policy.ID]string{}
-	t, _ := timeline.Resume(carried.Timeline) // without one, the Pages still have their addresses
+	t := timeline.Remains(carried.Timeline) // without one, the Pages still have their addresses
 	for k, p := range t.People() {
 		if k.Edge == timeline.EdgeOf(policy.Person) {
 			addresses[k.Holder] = p.Address()

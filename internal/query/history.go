@@ -1,12 +1,16 @@
 package query
 
 import (
+	"errors"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
@@ -21,6 +25,8 @@ type AccessHistory struct {
 	Access  []audit.Stretch `json:"access"`
 	// Unread holds the Pages that were not read whole by then, or no longer audited.
 	Unread []audit.Subject `json:"unread"`
+	// Damaged holds the runs of which something is left out.
+	Damaged []*store.Gap `json:"damaged,omitempty"`
 
 	// misses say which of the people asked about fit nobody.
 	misses []string
@@ -42,7 +48,55 @@ func (f Folder) History(q HistoryFilter) (r AccessHistory, err error) {
 	for _, miss := range r.misses {
 		f.warnf("--user %s", miss)
 	}
+	if len(r.Damaged) > 0 {
+		f.warnf("%s", r.leftOut())
+	}
 	return r, err
+}
+
+// leftOut words r.Damaged.
+func (r AccessHistory) leftOut() string {
+	var pages []audit.Subject
+	seen, runs, more := map[place.Place]bool{}, map[audit.RunID]bool{}, false
+	for _, g := range r.Damaged {
+		runs[g.Run], more = true, more || g.More
+		for _, p := range g.Pages {
+			if at := place.Of(p.Business, p.Page); !seen[at] {
+				seen[at], pages = true, append(pages, p)
+			}
+		}
+	}
+	what := "some of what was read there"
+	if !more {
+		what = "what was read there of " + store.NamePlaces(pages)
+	}
+	return fmt.Sprintf("the history of %s is damaged, first that of run %d, so %s is left out. Run: audit verify",
+		text.Count(len(runs), "run"), r.Damaged[0].Run, what)
+}
+
+// gapsIn returns the damage behind an error of audit.Stretches, as far as it bears
+// on the question. It returns the error if anything else is behind it.
+func (q HistoryFilter) gapsIn(err error, st *store.Store) (gaps []*store.Gap, _ error) {
+	joined, ok := err.(interface{ Unwrap() []error })
+	if !ok {
+		return nil, err
+	}
+	runs, err := st.Runs()
+	if err != nil {
+		return nil, err
+	}
+	scope := place.Scope{Businesses: q.Businesses, Pages: q.Pages}
+	for _, cause := range joined.Unwrap() {
+		g, ok := errors.AsType[*store.Gap](cause)
+		if !ok {
+			return nil, cause
+		}
+		g.Pages = slices.DeleteFunc(g.Pages, func(p audit.Subject) bool { return !scope.Has(place.Of(p.Business, p.Page)) })
+		if inTime := q.At.IsZero() || !runs[g.Run-1].Started.After(q.At); inTime && (g.More || len(g.Pages) > 0) {
+			gaps = append(gaps, g)
+		}
+	}
+	return gaps, nil
 }
 
 func (q HistoryFilter) answer(st *store.Store, runs []audit.Run) (AccessHistory, error) {
@@ -64,6 +118,7 @@ func (q HistoryFilter) answer(st *store.Store, runs []audit.Run) (AccessHistory,
 	r := AccessHistory{At: q.At, Run: last.ID, Started: last.Started}
 	var err error
 	r.Access, r.Unread, err = audit.Stretches(st, audit.Scope{Businesses: q.Businesses, Pages: q.Pages}, q.At)
+	r.Damaged, err = q.gapsIn(err, st)
 	named := r.find(q.Users)
 	r.Access = slices.DeleteFunc(r.Access, func(s audit.Stretch) bool {
 		someoneElse := len(q.Users) > 0 && !named[holderOf(s)]

@@ -71,8 +71,9 @@ func (s *Store) decodeRow(raw []byte) (a audit.Access, err error) {
 
 // Readings returns a function that loads the Places of one run after another. A
 // Page that is the same as in its last call is the same pointer, and is not read again.
+// Of a damaged run it returns the sound ones, the others as unread, and a [Gap].
 func (s *Store) Readings() func(audit.RunID) ([]*audit.Page, error) {
-	known := map[partID]*audit.Page{}
+	known, damaged := map[partID]*audit.Page{}, &sifter{s: s}
 	return func(run audit.RunID) ([]*audit.Page, error) {
 		u, err := s.open(run)
 		if err != nil {
@@ -85,7 +86,7 @@ func (s *Store) Readings() func(audit.RunID) ([]*audit.Page, error) {
 		portfolios := (&audit.Result{Portfolios: unpack[audit.Portfolio](u, listPortfolios)}).Places()
 		if u.err != nil {
 			clear(known)
-			return nil, u.err
+			return damaged.soundPlaces(u)
 		}
 		pages, current := make([]*audit.Page, 0, len(ids)+len(portfolios)), make(map[partID]*audit.Page, len(ids))
 		for _, id := range ids {

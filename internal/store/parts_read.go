@@ -44,7 +44,7 @@ func (u *unpacker) read(name listName, wanted func(partID) bool, each func(at []
 	if u.err != nil || l.Length == 0 {
 		return nil
 	}
-	differs := u.s.damaged(fmt.Sprintf("the %s of %v differ from their hash", name, u.from))
+	differs := u.differs(name)
 	ids, err := u.s.index(l, differs)
 	positions := map[partID][]int{}
 	for i, id := range ids {
@@ -69,6 +69,12 @@ func (u *unpacker) read(name listName, wanted func(partID) bool, each func(at []
 	return ids
 }
 
+// differs is the error for a damaged list. Unlike a broken chain, that stops no audit.
+func (u *unpacker) differs(name listName) error {
+	return fmt.Errorf("%s is damaged or was altered: the %s of %v differ from their hash\n"+
+		"It was left as it is. Audits go on without what is damaged, and only a backup brings it back", u.s.path(), name, u.from)
+}
+
 // check is read for a list whose content is not wanted.
 func (u *unpacker) check(name listName) {
 	u.read(name, func(partID) bool { return false }, func([]int, partID, []byte) error { return nil })
@@ -76,27 +82,46 @@ func (u *unpacker) check(name listName) {
 
 // index returns the IDs of a list's parts.
 func (s *Store) index(l list, differs error) ([]partID, error) {
+	var ids []partID
+	err := s.readParts([]partID{l.Index}, differs, func(_ partID, body []byte) error {
+		var ok bool
+		if ids, ok = idsIn(body, l.Length); !ok {
+			return differs
+		}
+		return nil
+	})
+	return ids, err
+}
+
+// idsIn decodes an index, unless it has more than length IDs.
+func idsIn(index []byte, length int) ([]partID, bool) {
 	var ranges [][2]partID
-	err := s.readParts([]partID{l.Index}, differs, func(_ partID, body []byte) error { return json.Unmarshal(body, &ranges) })
-	if err != nil {
-		return nil, err
+	if json.Unmarshal(index, &ranges) != nil {
+		return nil, false
 	}
-	ids := make([]partID, 0, l.Length)
+	ids := make([]partID, 0, length)
 	for _, r := range ranges {
 		for id := r[0]; id <= r[1]; id++ {
-			if ids = append(ids, id); len(ids) > l.Length {
-				return nil, differs
+			if ids = append(ids, id); len(ids) > length {
+				return nil, false
 			}
 		}
 	}
-	return ids, nil
+	return ids, true
+}
+
+// partsAtOnce keeps statements short, so that a long read never keeps a run from its journal.
+const partsAtOnce = 2000
+
+func (s *Store) queryParts(ids []partID) (*sql.Rows, error) {
+	wanted, _ := json.Marshal(ids) // numbers always encode
+	return s.db.Query(`SELECT id, hash, body FROM parts WHERE id IN (SELECT value FROM json_each(?))`, string(wanted))
 }
 
 // readParts hashes each part and hands it to each. It returns differs if one
 // is missing, is not what its stored hash says, or is refused by each.
 func (s *Store) readParts(ids []partID, differs error, each func(partID, []byte) error) error {
-	// Short statements, so that a long read never keeps a run from its journal.
-	for chunk := range slices.Chunk(ids, 2000) {
+	for chunk := range slices.Chunk(ids, partsAtOnce) {
 		if err := s.readChunk(chunk, differs, each); err != nil {
 			return err
 		}
@@ -105,8 +130,7 @@ func (s *Store) readParts(ids []partID, differs error, each func(partID, []byte)
 }
 
 func (s *Store) readChunk(ids []partID, differs error, each func(partID, []byte) error) error {
-	wanted, _ := json.Marshal(ids) // numbers always encode
-	rows, err := s.db.Query(`SELECT id, hash, body FROM parts WHERE id IN (SELECT value FROM json_each(?))`, string(wanted))
+	rows, err := s.queryParts(ids)
 	if err != nil {
 		return s.explain(err)
 	}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -89,11 +90,14 @@ func unpackDropped(u *unpacker) []audit.Dropped {
 	return dropped
 }
 
-// findingsOf marks as new again what Finish stored as open.
 func findingsOf(u *unpacker) []audit.Finding {
-	findings := unpackFindings(u, listFindings)
+	return markNew(unpackFindings(u, listFindings), u.from.Run)
+}
+
+// markNew marks as new again what Finish stored as open.
+func markNew(findings []audit.Finding, run audit.RunID) []audit.Finding {
 	for i := range findings {
-		if findings[i].FirstRun == u.from.Run {
+		if findings[i].FirstRun == run {
 			findings[i].State = audit.New
 		}
 	}
@@ -101,6 +105,7 @@ func findingsOf(u *unpacker) []audit.Finding {
 }
 
 // Recall implements [audit.History]. It loads only the Result's Run, Pages, Portfolios and Findings.
+// If anything is damaged that the next audit builds on, it fails, and [Store.Salvage] takes over.
 func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	if err := s.sync(s.db); err != nil {
 		return nil, audit.Carried{}, err
@@ -113,12 +118,9 @@ func (s *Store) Recall() (*audit.Result, audit.Carried, error) {
 	last := &audit.Result{Run: res.body.Run, Pages: unpackWith(u, listPages, s.decodePage), Findings: findingsOf(u)}
 	last.Portfolios = unpack[audit.Portfolio](u, listPortfolios)
 	carried := audit.Carried{Pages: unpackWith(u, listCarriedPages, s.decodePage), Findings: unpackFindings(u, listCarriedFindings)}
-	carried.Notes = unpack[json.RawMessage](u, listNotes)
-	if u.err != nil {
-		return nil, audit.Carried{}, u.err
-	}
-	if timeline := unpack[json.RawMessage](u, listTimeline); u.err == nil { // a damaged one is worked out again
-		carried.Timeline = timeline
+	carried.Notes, carried.Timeline = unpack[json.RawMessage](u, listNotes), unpack[json.RawMessage](u, listTimeline)
+	if err := cmp.Or(u.err, s.checkSince(res.Run)); err != nil {
+		return nil, audit.Carried{}, err
 	}
 	s.mendBaseline(last, &carried)
 	return last, carried, nil
