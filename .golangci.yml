@@ -80,6 +80,7 @@ linters:
           list-mode: lax
           files:
             - "${config-path}/internal/cover/**"
+            - "${config-path}/internal/ledger/**"
             - "${config-path}/internal/notes/**"
             - "${config-path}/internal/place/**"
             - "${config-path}/internal/roster/**"
@@ -88,7 +89,9 @@ linters:
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/internal/cover$
+            - github.com/pageaudit/pageaudit/internal/ledger$
             - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/roster$
             - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/table$
             - github.com/pageaudit/pageaudit/internal/text$
@@ -120,6 +123,7 @@ linters:
             - github.com/pageaudit/pageaudit/audit/internal/collect$
             - github.com/pageaudit/pageaudit/internal/alike$
             - github.com/pageaudit/pageaudit/internal/cover$
+            - github.com/pageaudit/pageaudit/internal/ledger$
             - github.com/pageaudit/pageaudit/internal/notes$
             - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/roster$
@@ -179,6 +183,7 @@ linters:
             - github.com/pageaudit/pageaudit/audit$
             - github.com/pageaudit/pageaudit/internal/alert$
             - github.com/pageaudit/pageaudit/internal/exit$
+            - github.com/pageaudit/pageaudit/internal/notes$
             - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/roster$
             - github.com/pageaudit/pageaudit/internal/store$

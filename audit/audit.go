@@ -25,7 +25,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	}
 
 	// Read.
-	by := s.readRoster(pol).withAddresses(past.timeline)
+	by := s.readRoster(pol, past)
 	if err := s.begin(Run{Kind: KindAudit, Scope: scope}, by); err != nil {
 		return nil, err
 	}
@@ -34,10 +34,11 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 		return nil, err
 	}
 	s.notes.add(past.remarks, got.remarks, scopeProblems(scope, got), by.remarks)
-	sawAll := scope.IsZero() && s.notes.complete()
+	s.res.Run.ReadWhole, s.res.Run.Salvaged = s.notes.complete(), past.damaged
+	s.res.Run.PolicyChanged = past.policy != "" && past.policy != hashOf(pol)
 
 	// Judge.
-	run := currentRun{s.res.Run, by.pol, got, judge(by.pol, got.places, got.now)}
+	run := currentRun{s.res.Run, by, got, judge(by, got)}
 
 	// Compare.
 	compared := compare(past, previous, run)
@@ -45,14 +46,17 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	// Plan.
 	planner := s.planner(past, got, got.places)
 	planned := planner.planRemedies(compared)
-	s.notes.add(run.judged.remarks(), idleProtection(pol, got.businesses), planner.selves.remarks)
+	s.notes.add(compared.remarks, idleProtection(pol, got.businesses), planner.selves.remarks)
 
 	// Write.
 	err = s.write(ctx, planned, got)
 
 	// Record.
 	s.res.takeReading(got)
-	s.res.takeFindings(run, compared, sawAll)
+	s.res.takeFindings(run, compared)
+	if writes.Revoke && got.skew == 0 {
+		s.res.markDue(got.now)
+	}
 	s.res.Evidence.RenamedOwners = renamedOwners(s.res, planner.past.timeline)
 	if err != nil {
 		return s.abandon(err)
@@ -75,8 +79,10 @@ func (a *Auditor) Fail(scope Scope, cause error) (*Result, error) {
 // they can be (see Page.AlsoRead). A fault there leaves the Page's status
 // alone. Nor does a portfolio that cannot be read make the run partial.
 func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Result, error) {
-	everything := collect.Request{Businesses: businesses, Portfolio: true, Optional: true}
-	everything.Also = []policy.Kind{policy.Partner, policy.Direct, policy.AssetGroup}
+	kinds := []policy.Kind{policy.Partner, policy.Direct, policy.AssetGroup}
+	everything := collect.Request{Businesses: businesses, Extras: func(policy.ID) collect.Extras {
+		return collect.Extras{Kinds: kinds, Optional: kinds, Portfolio: true, OptionalPortfolio: true}
+	}}
 	s, err := a.open(request{Request: everything}, Writes{})
 	if err != nil {
 		return nil, err

@@ -1,13 +1,16 @@
 package audit
 
 import (
+	"cmp"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/cover"
+	"github.com/pageaudit/pageaudit/internal/ledger"
+	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
-	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -19,263 +22,327 @@ type comparison struct {
 	changes                                 []Change
 	dropped                                 []Dropped
 	unanswered                              []Unanswered
-	// first is set if there was no earlier reading to compare with.
-	first, policyChanged bool
 	// used holds the entries of accept that cover a finding.
 	used map[*policy.Acceptance]bool
-
-	// The rest is what the next run must still be told.
-	carriedPages    []Page
-	carriedFindings []Finding
-	cover           cover.Map
+	// dormant holds the findings that this run neither shows nor ends.
+	dormant []Finding
+	placeNews
 }
 
 // A currentRun is what one audit has to compare with the past.
 type currentRun struct {
 	Run
-	pol *policy.Policy
+	by grounds
 	reading
 	judged judgement
 }
 
-// A comparer is one call of compare.
+// A comparer is one call of compare. It puts each seat to the ledger, and files what that says.
 type comparer struct {
-	past     baseline
-	previous previousFindings
-	run      currentRun
-	// seen holds tonight's findings, and taken the previous ones whose place they take under another key.
-	seen   map[findingKey]*Finding
-	taken  map[findingKey]bool
-	clocks clockPool
+	past  baseline
+	run   currentRun
+	night ledger.Night
+	// limit, if not zero, is the time after which nothing stored can have happened.
+	limit time.Time
+	// leftOpen holds the findings that are dropped tonight, by the setting that they lack.
+	leftOpen map[droppedKey][]Finding
+	packer   findingPacker
+	clocks   clockPool
 	comparison
 }
 
-// compare gives tonight's findings their age, and tells what was resolved, dropped and changed. It does no I/O.
+type droppedKey struct {
+	at      place.Place
+	setting string
+}
+
+// compare tells what is new, open, unchecked, resolved, dropped and changed. It does no I/O.
 func compare(past baseline, previous previousFindings, run currentRun) comparison {
-	if limit, known := run.latest(); known {
-		previous = previous.notAfter(limit)
+	c := comparer{past: past, run: run, leftOpen: map[droppedKey][]Finding{}}
+	c.night = ledger.Night{
+		Run: int64(run.ID), Policy: run.by.pol, Started: run.Started.Add(run.skew), Now: run.now, ClockWrong: run.skew != 0,
 	}
-	c := comparer{past: past, previous: previous, run: run, taken: map[findingKey]bool{}}
-	c.unchecked, c.resolved, c.used = []Finding{}, []Finding{}, maps.Clone(run.judged.used)
-	c.policyChanged = past.policy != "" && past.policy != hashOf(run.pol)
-	c.raise()
-	c.cover = c.nextCover()
-	c.dropped = c.drop()
-	c.carriedFindings = slices.Clone(c.accepted)
-	for k := range previous {
-		if c.seen[k] == nil && !c.taken[k] {
-			c.endOrCarry(k)
+	if limit, known := run.latest(); known {
+		c.limit = limit
+	}
+	c.findings, c.unchecked, c.accepted, c.resolved = make([]Finding, 0, run.judged.size()), []Finding{}, []Finding{}, []Finding{}
+	c.used, c.placeNews = maps.Clone(run.judged.used), comparePlaces(past, previous, run)
+	for k := range run.judged.failed {
+		c.settle(k, previous[k])
+	}
+	for k := range run.judged.doubts {
+		if run.judged.failed[k] == nil {
+			c.settle(k, previous[k])
 		}
 	}
-	for _, list := range [][]Finding{c.resolved, c.unchecked, c.accepted, c.carriedFindings} {
+	for at := range c.gone {
+		if k := (timeline.Key{Place: at}); run.judged.failed[k] == nil && previous[k] == nil {
+			c.settle(k, nil)
+		}
+	}
+	for k, before := range previous {
+		if run.judged.failed[k] == nil && run.judged.doubts[k] == nil {
+			c.settle(k, before)
+		}
+	}
+	for _, list := range [][]Finding{c.findings, c.unchecked, c.accepted, c.resolved} {
 		sortFindings(list)
 	}
-	c.first = true
-	for _, p := range past.pages {
-		c.first = c.first && p.Status != Complete
-	}
-	c.changes, c.unanswered, c.carriedPages = past.changes(run.index), c.newlyUnanswered(), c.carryPages()
+	c.changes, c.dropped, c.unanswered = past.changes(run.index), c.listDropped(), c.newlyUnanswered()
 	return c.comparison
 }
 
-// before returns a previous finding, without its Page, or nil.
-func (c *comparer) before(k findingKey) *Finding {
-	if c.taken[k] {
-		return nil
+// settle puts one holder in one place, or one Page as a whole, to the ledger.
+func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
+	p := cmp.Or(c.run.index[k.Place], &Page{})
+	failed := slices.Clip(c.run.judged.failed[k])
+	if gone := c.gone[k.Place]; gone != nil && k.Holder == "" {
+		failed = append(failed, c.packer.pack(*gone))
+		c.used[c.run.by.pol.Accepts(gone.Rule, gone.Page, policy.Holder{}, c.run.now)] = true
 	}
-	return c.previous[k].Finding
-}
-
-// carried returns a previous finding as a later run shows it.
-func (c *comparer) carried(k findingKey) Finding {
-	f := c.previous[k].unpack()
-	f.State, f.Worse, f.Fixed = Open, false, false
-	return f
-}
-
-// raise sets and dates the findings that tonight shows, open or accepted.
-func (c *comparer) raise() {
-	gone := c.gonePages()
-	c.findings, c.accepted = unpackAll(c.run.judged.findings, len(gone)), unpackAll(c.run.judged.accepted, 0)
-	for _, f := range gone {
-		if c.accept(&f) {
-			c.accepted = append(c.accepted, f)
-		} else {
-			c.findings = append(c.findings, f)
+	seat := c.seatOf(k, p, previous, failed)
+	if doubts := seat.Undecided(c.run.judged.doubts[k]); doubts != nil {
+		f := c.packer.pack(p.undecided(k, doubts))
+		tonight, mayHaveLeft := f.forLedger(), func(d ledger.Doubt) bool { return d.MayHaveLeft && d.Check == string(policy.Leaver) }
+		tonight.NewDoubt = slices.ContainsFunc(doubts, mayHaveLeft) && !c.past.Leavers.HasAny(c.past.addressesOf(f.Finding)...)
+		failed, seat.Failed, c.used[doubts[0].Accepted] = append(failed, f), append(seat.Failed, tonight), true
+	}
+	for _, e := range c.night.Settle(nil, &seat) {
+		var f, before Finding
+		if e.Previous >= 0 {
+			before = previous[e.Previous].unpack()
+			f = before
 		}
-	}
-	c.seen = make(map[findingKey]*Finding, len(c.findings))
-	for i := range c.accepted {
-		f := &c.accepted[i]
-		before := c.takePrevious(f)
-		c.date(f, before)
-		if before != nil && !before.accepted() {
+		if e.Failed >= 0 {
+			f = failed[e.Failed].unpack()
+			c.goOnFrom(&f, &before, e.New, p)
+		}
+		f.State, f.Worse, f.Fixed, f.Overdue, f.Resolution, f.WhyUnchecked = Open, e.Worse, false, false, Resolution(e.Resolution), ""
+		f.FirstSeen, f.FirstRun, f.Since = e.FirstSeen, RunID(e.FirstRun), c.clocks.share(f.Holder, e.Since)
+		if e.New {
 			f.State = New
 		}
-		f.Worse, f.Since = false, nil
-		c.seen[f.identity()] = new(*f) // a copy, since the list is added to and sorted later
-	}
-	for i := range sortFindings(c.findings) {
-		f := &c.findings[i]
-		before := c.previousStillHeld(f.identity())
-		if before != nil && before.accepted() {
-			before = nil // its rest is over, so it is new again
-		}
-		c.date(f, before)
-		f.Belated = c.graceStartedLate(f, before)
-		c.seen[f.identity()] = f
-		if f.forbidsAllAccess() {
-			c.supersede(f)
-		}
+		c.file(f, &before, e)
 	}
 }
 
-// takePrevious returns the last run's version of an accepted finding. Accepting a
-// finding changes its key, so both keys are tried.
-func (c *comparer) takePrevious(f *Finding) *Finding {
-	if before := c.before(f.identity()); before != nil {
-		return before
+func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFinding) ledger.Seat {
+	seat := ledger.Seat{Place: k.Place, Lapsed: c.past.timeline.Track(k).Lapsed}
+	for _, f := range previous {
+		before := f.forLedger()
+		if !c.limit.IsZero() {
+			before.Age = before.NotAfter(c.limit)
+		}
+		seat.Previous = append(seat.Previous, before)
+		seat.JoinedWithFinding = seat.JoinedWithFinding || f.Rule == policy.Invitation && c.joinedWithFinding(p, f.Email)
 	}
-	open := c.before(f.keyIgnoringAcceptance())
-	if open == nil || open.Rule != f.Rule {
-		return nil
+	for _, f := range failed {
+		tonight := f.forLedger()
+		tonight.Remembered = f.remembered
+		seat.Failed, seat.Whole = append(seat.Failed, tonight), p.showsAll(f.Subject)
 	}
-	c.taken[f.keyIgnoringAcceptance()] = true
-	return open
+	if a := p.find(k); a != nil {
+		seat.Holder = new(a.holder())
+	} else if k.Holder == "" {
+		unknownAdmin := func(a Access) bool { return a.Kind == policy.UnknownKind && policy.IsAdmin(a.Tasks) }
+		seat.Admins, seat.KindsWereUnknown = p.countAdmins(), slices.ContainsFunc(c.past.page(k.Place).Access, unknownAdmin)
+	}
+	seat.Outcome = func(i int) ledger.Outcome { return c.outcome(new(previous[i].unpack()), c.run.index[k.Place]) }
+	return seat
 }
 
-// accept marks a finding that tonight's judging did not raise, and reports whether the policy's accept covers it.
-func (c *comparer) accept(f *Finding) bool {
+// joinedWithFinding reports whether a member of the portfolio has an address, and a finding.
+func (c *comparer) joinedWithFinding(portfolio *Page, address string) bool {
+	return address != "" && slices.ContainsFunc(portfolio.Access, func(a Access) bool {
+		return a.Kind.Assigned() && strings.EqualFold(a.Email, address) && c.run.judged.failed[portfolio.subject(&a).key()] != nil
+	})
+}
+
+// outcome says what tonight shows of a previous finding that it does not raise. p is nil if its place was not read.
+func (c *comparer) outcome(f *Finding, p *Page) ledger.Outcome {
+	gone := c.gone[f.place()]
+	outOfScope := p == nil && c.cover.Of(f.place()).Has(cover.Place) && (gone == nil || gone.accepted())
+	proves := p != nil && c.run.skew == 0 && c.sourcesWhole(f, p)
+	blocks := func(d ledger.Doubt) bool { return d.Blocks(new(f.forLedger())) }
+	switch {
+	case outOfScope:
+		return ledger.OutOfScope
+	case proves && f.Holder != "" && p.find(f.key()) == nil:
+		return ledger.Passed
+	case c.lacking(f) != 0:
+		return ledger.NotAsked
+	case proves && !slices.ContainsFunc(c.run.judged.doubts[f.key()], blocks) && !c.newWordFor(f, p):
+		return ledger.Passed
+	}
+	return ledger.Unknown
+}
+
+// sourcesWhole reports whether each list that f rests on was read whole.
+func (c *comparer) sourcesWhole(f *Finding, p *Page) bool {
+	switch {
+	case f.Rule == policy.PageGone:
+		return c.run.Scope.IsZero()
+	case f.Kind == policy.Invitee && !p.covers(policy.Person): // they may have joined
+		return false
+	}
+	return p.showsAll(f.Subject) && (len(f.Via) == 0 || p.withGroups())
+}
+
+// newWordFor reports whether a task that f rested on may still be there, under a name that nobody knows.
+func (c *comparer) newWordFor(f *Finding, p *Page) bool {
+	return !p.place().IsPortfolio() && slices.ContainsFunc(p.Access, func(a Access) bool {
+		had := place.Tasks(f.Held)
+		if f.Holder == "" {
+			had = c.past.page(p.place()).tasksOf(p.subject(&a).key())
+		}
+		unknown := func(t policy.Task) bool { return !c.run.by.pol.Knows(t) && !had.Has(t) }
+		return (f.Holder == "" || a.is(f.key())) && !had.Within(a.Tasks) && slices.ContainsFunc(a.Tasks, unknown)
+	})
+}
+
+// goOnFrom gives one of tonight's findings what only its previous version can tell.
+func (c *comparer) goOnFrom(f, before *Finding, isNew bool, p *Page) {
+	if isNew {
+		// Its grace period begins late if the access was there before the last audit, which did not read the Page whole.
+		hasGrace := f.revocable() && c.run.by.pol.Revoke.After > 0
+		f.Belated = hasGrace && c.past.Marks[f.place()].Missed && c.past.page(f.place()).tasksOf(f.key()).Overlaps(f.Tasks)
+		return
+	}
+	f.Belated, f.Due = before.Belated, before.Due
+	if len(before.Via) == 0 || p.withGroups() && p.showsAll(f.Subject) {
+		return
+	}
+	f.Via = before.Via // tonight cannot show that they have left the groups
+	if c.lost(c.past, f.place()).Has(cover.Groups) && !place.Tasks(before.Tasks).Within(f.Tasks) {
+		c.leaveOpen(*before, cover.Groups)
+	}
+}
+
+// file puts a finding into the list for its state.
+func (c *comparer) file(f Finding, before *Finding, e ledger.Entry) {
+	if e.State == ledger.Unchecked && e.Failed < 0 {
+		c.acceptAgain(&f)
+	}
+	switch {
+	case e.State == ledger.Ended && before.accepted(): // it was no news any more
+	case e.State == ledger.Ended:
+		c.resolved = append(c.resolved, f)
+	case e.State == ledger.Dropped:
+		c.drop(f, before.State == notes.Dropped)
+	case e.State == ledger.Carried:
+		f.State = before.State
+		c.dormant = append(c.dormant, f)
+	case f.accepted():
+		c.accepted = append(c.accepted, f)
+	case e.State == ledger.Unchecked:
+		f.WhyUnchecked = ledger.WhyUnchecked(c.run.judged.doubts[f.key()], new(f.forLedger()))
+		c.unchecked = append(c.unchecked, f)
+	default:
+		c.findings = append(c.findings, f)
+	}
+}
+
+// acceptAgain asks the policy's accept about a finding that tonight could not check. It is new if its rest begins or ends.
+func (c *comparer) acceptAgain(f *Finding) {
 	var h policy.Holder
 	if f.Holder != "" {
 		h = policy.Holder{ID: f.Holder, Kind: f.Kind, Email: c.past.timeline.Person(f.person()).Address()}
 	}
-	by := c.run.pol.Accepts(f.Rule, f.Page, h, c.run.now)
+	by, wasAccepted := c.run.by.pol.Accepts(f.Rule, f.Page, h, c.run.now), f.accepted()
+	if f.Rule == policy.Undecided && !wasAccepted && by != nil && len(by.Who) == 0 {
+		by = nil // they may have left
+	}
 	f.markAccepted(by)
-	if by != nil {
-		c.used[by] = true
+	c.used[by] = true
+	if f.accepted() != wasAccepted {
+		f.State = New
 	}
-	return by != nil
+	if wasAccepted && !f.accepted() {
+		f.FirstSeen, f.FirstRun = c.night.Started, c.run.ID
+	}
 }
 
-func goneKey(at place.Place) findingKey { return findingKey{timeline.Key{Place: at}, policy.PageGone} }
-
-// lost reports whether listings that were read to their end no longer name a discovered Page.
-func (r reading) lost(p *Page) bool {
-	b := r.businesses[p.Business]
-	return p.Discovered && b != nil && b.ListedWhole() && !b.Lists(p.ID)
+// lacking returns the settings that f needs and the policy no longer has.
+func (c *comparer) lacking(f *Finding) cover.Set {
+	has := c.cover.Of(f.place())
+	return f.needs()&^has | has.LacksForAll(f.Checks) | c.uncounted(f)
 }
 
-// gonePages returns a finding for each Page in scope that the listings have
-// lost, tonight or earlier, and do not name again.
-func (c *comparer) gonePages() (findings []Finding) {
-	const cause = "was discovered before and is no longer among the business's Pages"
-	severity := policy.Severity(rule.Of(policy.PageGone).Severity)
-	v := policy.Violation{Rule: policy.PageGone, Severity: severity, Holder: -1, Message: cause, Cause: cause}
+// uncounted returns the settings, lost tonight, by which some of too many admins came. Without them a lower count proves nothing.
+func (c *comparer) uncounted(f *Finding) (settings cover.Set) {
+	for _, a := range c.past.page(f.place()).Access {
+		if f.Rule == policy.TooManyAdmins && a.Kind == policy.Direct && policy.IsAdmin(a.Tasks) && !a.deactivated() {
+			settings |= cover.Direct
+		} else if f.Rule == policy.TooManyAdmins && policy.IsAdmin(a.grouped()) {
+			settings |= cover.Groups
+		}
+	}
+	return settings & c.lost(c.past, f.place())
+}
+
+// drop tells once of a finding that the policy no longer asks about, and keeps it for when it does again.
+func (c *comparer) drop(f Finding, told bool) {
+	// A look since the last audit may have shown it to be over. Other offending tasks in place of its own do not end it.
+	track := c.past.timeline.Track(f.key())
+	now, lapsed := track.Now(), f.aboutAccess() && len(f.Tasks) > 0 && place.Tasks(f.Tasks).Within(track.Lapsed(f.Tasks))
+	over := lapsed && (now.Gone || !f.forbidsAllAccess() && (f.place().IsPortfolio() || now.Tasks.Within(f.Allowed)))
+	if !told && !over && !f.accepted() {
+		c.leaveOpen(f, c.lacking(&f))
+	}
+	// To ignore a gone Page is its remedy.
+	p := c.run.index[f.place()]
+	if settled := f.Rule == policy.PageGone && p != nil && p.Status == Ignored; !settled && c.uncounted(&f) == 0 {
+		f.State = notes.Dropped
+		c.dormant = append(c.dormant, f)
+	}
+}
+
+func (c *comparer) leaveOpen(f Finding, lacking cover.Set) {
+	f.State, f.Worse, f.Fixed = Open, false, false
+	for _, setting := range lacking.Widest().Names() {
+		k := droppedKey{f.place(), setting}
+		c.leftOpen[k] = append(c.leftOpen[k], f)
+	}
+}
+
+// listDropped returns each setting that the cover has lost in each place, with the findings that it leaves open.
+func (c *comparer) listDropped() []Dropped {
+	dropped := []Dropped{}
 	for at, p := range c.past.pages {
-		b := c.run.businesses[at.Business]
-		stillGone := c.before(goneKey(at)) != nil && (b == nil || !b.Lists(at.Page))
-		if (stillGone || c.run.lost(p)) && at.WatchedBy(c.run.pol) && place.Scope(c.run.Scope).Selects(c.run.pol, at) {
-			findings = append(findings, p.finding(c.run.pol, v))
-		}
-	}
-	return findings
-}
-
-// previousStillHeld returns a previous finding without the tasks that were seen gone
-// since, or nil: access granted anew is news, with a grace period of its own.
-func (c *comparer) previousStillHeld(k findingKey) *Finding {
-	before := c.before(k)
-	if before == nil || !before.aboutAccess() {
-		return before
-	}
-	lapsed := c.past.timeline.Track(k.Key).Lapsed(before.Tasks)
-	if len(lapsed) == 0 {
-		return before
-	}
-	f := *before
-	if f.Tasks, f.Since = place.Tasks(f.Tasks).Without(lapsed), maps.Clone(f.Since); len(f.Tasks) == 0 {
-		return nil
-	}
-	for _, t := range lapsed {
-		delete(f.Since, t.Canonical())
-	}
-	return &f
-}
-
-// date gives f its age, going on from its previous version if there is one.
-func (c *comparer) date(f, before *Finding) {
-	f.State, f.FirstSeen, f.FirstRun = New, c.run.Started.Add(c.run.skew), c.run.ID
-	var running clocks
-	if before != nil {
-		f.State, f.FirstSeen, f.FirstRun, running = Open, before.FirstSeen, before.FirstRun, before.Since
-		f.Worse = f.worseThan(before)
-	}
-	f.Since = c.clocks.share(f.Holder, c.clocksOf(f, running))
-}
-
-// clocksOf gives each offending task a clock of its own. A finding that no write can
-// end starts none, a Page not read whole resets none, and a wrong time does neither.
-func (c *comparer) clocksOf(f *Finding, running clocks) clocks {
-	starts := f.revocable()
-	if c.run.skew != 0 || !starts && len(running) == 0 {
-		return running
-	}
-	since := clocks{}
-	if c.run.index[f.place()].Status != Complete {
-		maps.Copy(since, running)
-	}
-	for _, t := range f.Tasks {
-		if began := running[t.Canonical()]; !began.IsZero() {
-			since[t.Canonical()] = began
-		} else if starts {
-			since[t.Canonical()] = c.run.now.UTC().Truncate(time.Millisecond)
-		}
-	}
-	return since
-}
-
-// worseThan compares f with the same finding earlier. That one's clocks also
-// have the tasks which a Page not read whole did not show.
-func (f *Finding) worseThan(before *Finding) bool {
-	known, severity := slices.AppendSeq(slices.Clone(before.Tasks), maps.Keys(before.Since)), before.Severity
-	if policy.IsAdmin(known) {
-		severity = policy.Critical
-	}
-	gained := !place.Tasks(f.Tasks).Within(known)
-	if f.place().IsPortfolio() { // the one task is a role, and only that of an admin is a gain
-		gained = gained && place.Tasks(f.Tasks).Has("ADMIN")
-	}
-	identified := before.Rule == policy.IdentityUnknown && f.Rule != before.Rule
-	confirmed := before.EarlierAddress != "" && f.revocable()
-	granted := isRequest(before.Kind, before.Status) && !isRequest(f.Kind, f.Status)
-	return f.Severity > severity || gained || identified || confirmed || granted
-}
-
-// graceStartedLate reports whether the access was there before the last audit, which did not read its Page whole.
-func (c *comparer) graceStartedLate(f, before *Finding) bool {
-	if before != nil {
-		return before.Belated
-	}
-	hasGrace := f.revocable() && c.run.pol.Revoke.After > 0
-	return hasGrace && c.past.missed[f.place()] && c.past.page(f.place()).tasksOf(f.key()).Overlaps(f.Tasks)
-}
-
-// supersede takes the previous findings whose place f takes, since they are neither
-// resolved nor open beside it. The grace periods that they began run on.
-func (c *comparer) supersede(f *Finding) {
-	for _, k := range supersededKeys(f.key()) {
-		if k == f.identity() || c.before(k) == nil {
+		lost := c.lost(c.past, at).Widest() &^ cover.Listing
+		if lost == 0 && len(c.leftOpen) == 0 {
 			continue
 		}
-		if before := c.previousStillHeld(k); before != nil && f.Since != nil && !before.accepted() {
-			f.Since = maps.Clone(f.Since) // it is shared
-			for task, since := range before.Since {
-				if now, offends := f.Since[task]; offends {
-					f.Since[task] = earlier(now, since)
-				}
+		for _, setting := range cover.All.Names() {
+			d := Dropped{Business: p.Business, Page: p.ID, PageName: p.Name, What: setting}
+			d.Findings = sortFindings(append([]Finding{}, c.leftOpen[droppedKey{at, setting}]...))
+			if (cover.Place | cover.Listing).Has(cover.Named(setting)) {
+				d.What = strings.ToLower(at.Noun())
+			}
+			if lost.Has(cover.Named(setting)) || len(d.Findings) > 0 {
+				dropped = append(dropped, d)
 			}
 		}
-		c.taken[k] = true
 	}
+	slices.SortStableFunc(dropped, func(a, b Dropped) int { return a.place().Compare(b.place()) })
+	return dropped
+}
+
+// newlyUnanswered returns the checks that the directory answered at the last whole reading, and tonight does not.
+func (c *comparer) newlyUnanswered() []Unanswered {
+	list := []Unanswered{}
+	for k, doubts := range c.run.judged.doubts {
+		p, before := c.run.index[k.Place], c.past.page(k.Place).find(k)
+		if p.Status != Complete || before == nil {
+			continue
+		}
+		hadTwoFactor := before.TwoFactor == policy.TwoFactorOn || before.TwoFactor == policy.TwoFactorOff
+		for _, d := range doubts {
+			if r := policy.Rule(d.Check); r == policy.OutsideEmail && before.Email != "" || r == policy.NoTwoFactor && hadTwoFactor {
+				list = append(list, Unanswered{r, p.subject(p.find(k))})
+			}
+		}
+	}
+	slices.SortFunc(list, func(a, b Unanswered) int { return cmp.Or(a.key().Compare(b.key()), cmp.Compare(a.Rule, b.Rule)) })
+	return list
 }

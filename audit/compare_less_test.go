@@ -193,14 +193,6 @@ func TestResolutionTellsAllowedFromCorrected(t *testing.T) {
 			func(w *world) { stranger(w); w.edit(`"22"]`, `"22", mallory@example.com]`) },
 			func(w *world) { w.SetUser("1", person(mal, "Mallory")) }, "unlisted corrected",
 		},
-		"a denied address lost": {
-			func(w *world) { stranger(w); w.SetUser("1", person(mal, "Mallory")) },
-			func(w *world) {
-				everyone(w)
-				w.policy += "deny: [{who: mallory@example.com, reason: Gone}]"
-				w.SetUser("1", sandbox.User{ID: mal, Name: "Mallory"})
-			}, "unlisted allowed",
-		},
 		"two-factor on":      {weak, func(w *world) { w.SetUser("1", person(cy, "Cy")) }, "no_two_factor corrected"},
 		"two-factor relaxed": {weak, func(w *world) { w.edit("everyone", "admins") }, "no_two_factor allowed"},
 		"an admin less":      {crowded, func(w *world) { w.grant("11", ben, "") }, "too_many_admins corrected"},

@@ -88,7 +88,7 @@ func TestWhatTheDirectoryDoesNotSayIsNotAllClear(t *testing.T) {
 	w.SetUser("1", person(ada, "Ada"))
 	equal(t, "on", len(w.run().Resolved), 2)
 	w.SetUser("1", sandbox.User{ID: ben, Name: "Ben"})
-	equal(t, "verdict", w.run().Verdict(), "No findings on 2 Pages, but the directory left 2 checks undecided.")
+	equal(t, "verdict", w.run().Verdict(), "The audit of 2 Pages has 2 findings (2 medium).")
 }
 
 func TestAnUnknownIdentityResolvesNoUnknownTask(t *testing.T) {

@@ -43,7 +43,7 @@ func (a *Auditor) Diagnose(ctx context.Context, pol *policy.Policy) []Check {
 	if err != nil {
 		d.add("history", Broken, "%v", err)
 	}
-	if by := d.readRoster(pol); !by.complete() {
+	if by := d.readRoster(pol, past); !by.complete() {
 		d.add("roster", Broken, "%s", by.problems[0])
 	} else if r := by.roster; r != nil {
 		d.add("roster", Healthy, "%s has %d current, %d left and %d in doubt", r.Path, r.Current, r.Left, r.Doubtful)

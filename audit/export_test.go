@@ -25,17 +25,17 @@ func (a *Auditor) ChangedInputs(ctx context.Context, pol *policy.Policy) (change
 	s, _ := a.open(requestFor(pol, Scope{}), Writes{Revoke: true})
 	defer s.close()
 	recalled, previous, _ := recall(s.History, KindAudit)
-	by := s.readRoster(pol).withAddresses(recalled.timeline)
+	by := s.readRoster(pol, recalled)
 	_ = s.begin(Run{Kind: KindAudit}, by)
 	var (
-		run      = currentRun{Run: s.res.Run, pol: by.pol}
+		run      = currentRun{Run: s.res.Run, by: by}
 		past     baseline
 		compared comparison
 		planned  plan
 		tried    []Action
 	)
 	step("read", func() { run.reading, past, _ = s.settleAndRead(ctx, recalled) }, &recalled)
-	step("judge", func() { run.judged = judge(by.pol, run.places, run.now) }, run.places)
+	step("judge", func() { run.judged = judge(by, run.reading) }, run.places)
 	step("compare", func() { compared = compare(past, previous, run) }, &past, previous, run.places, &run.judged)
 	step("plan", func() { planned = s.planner(past, run.reading, run.places).planRemedies(compared) }, &past, run.places, &compared)
 	step("write", func() { tried, _, _ = s.writer().carryOut(ctx, planned, run.businesses) }, &past, run.places, planned.actions)

@@ -76,7 +76,7 @@ allow: [{who: ["90", "23"], tasks: MANAGE}, {who: "21", tasks: MANAGE, until: 20
 	w.revoke()
 	w.wait(3 * day)
 	w.grant("11", mal, "MANAGE")
-	equal(t, "actions", actions(w.revoke()), list("11 21 held min_admins", "11 24 held grace"))
+	equal(t, "actions", actions(w.revoke()), list("11 21 held min_admins", "11 24 held min_admins"))
 	w.edit("after: 3d", `after: 3d, protect: ["24"]`)
 	equal(t, "a protected one does", actions(w.revoke()), list("11 21 done", "11 24 held protect"))
 }

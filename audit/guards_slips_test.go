@@ -57,7 +57,7 @@ func TestUnknownIdentityKeepsNoClockOfALostTask(t *testing.T) {
 	w.run()
 	w.SetUser("1", sandbox.User{ID: mal, Name: "Mal"})
 	w.grant("11", mal, "ANALYZE")
-	equal(t, "findings", fmt.Sprint(findings(w.run().Findings)), "[11 24 identity_unknown open]")
+	equal(t, "findings", fmt.Sprint(findings(w.run().Unchecked)), "[11 24 unlisted open]")
 	w.wait(3 * day)
 	w.SetUser("1", person(mal, "Mal"))
 	w.grant("11", mal, "ADVERTISE ANALYZE")

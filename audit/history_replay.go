@@ -9,6 +9,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A journal holds writes in their latest state, oldest first.
@@ -194,14 +195,23 @@ func (p *Page) reading() *timeline.Reading {
 		for i := range p.Access {
 			a := &p.Access[i]
 			row := timeline.Row{ID: a.ID, Name: a.Name, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, Grouped: a.grouped()}
-			row.Request, row.Short = a.IsRequest(), a.Sources != nil && !a.Listed() && p.Status != Complete
+			row.Request, row.Keyless = a.IsRequest(), len(p.keylessGroups(p.subject(a).key())) > 0
+			row.Short = row.Keyless || a.Sources != nil && !a.Listed() && !p.covers(a.Kind)
 			if !yield(row) {
 				return
 			}
 		}
 	}
-	whole := p.Status == Complete
-	return &timeline.Reading{Place: p.place(), Name: p.Name, Whole: whole, Also: p.AlsoRead, Short: p.TasksMissing, Rows: rows}
+	r := &timeline.Reading{Place: p.place(), Name: p.Name, Whole: p.Status == Complete, Also: p.AlsoRead, Short: p.TasksMissing, Rows: rows}
+	for _, kind := range p.Proven {
+		if !kind.Assigned() || p.covers(policy.UnknownKind) {
+			r.Proven = append(r.Proven, timeline.EdgeOf(kind))
+		}
+	}
+	if len(p.Keyless) > 0 {
+		r.Only = func(k timeline.Key) bool { return len(p.keylessGroups(k)) == 0 }
+	}
+	return r
 }
 
 func (r *Run) sighting() timeline.Sighting {
@@ -219,7 +229,8 @@ func (r *Run) narrow(reading *timeline.Reading) *timeline.Reading {
 	}
 	narrowed := *reading
 	narrowed.Only = func(k timeline.Key) bool {
-		return slices.ContainsFunc(r.Holders, func(s Subject) bool { return s.person() == k.Person() })
+		theirs := slices.ContainsFunc(r.Holders, func(s Subject) bool { return s.person() == k.Person() })
+		return theirs && (reading.Only == nil || reading.Only(k))
 	}
 	return &narrowed
 }

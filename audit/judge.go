@@ -3,10 +3,11 @@ package audit
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/ledger"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -16,51 +17,78 @@ import (
 
 // A judgement is the policy's word on a set of places.
 type judgement struct {
-	findings, accepted []packedFinding
+	// failed holds the checks that failed, accepted or not, and doubts those that neither passed nor failed.
+	failed findingsBySeat
+	doubts map[timeline.Key][]ledger.Doubt
 	// allowedBy has, for each row of each place, the lines that allow any of its tasks.
 	allowedBy map[place.Place][][]int
-	// undecided holds the checks that the directory or the roster could not answer,
-	// and doubts what the roster says of each holder whom it cannot answer for.
-	undecided map[findingKey]bool
-	doubts    map[timeline.PersonKey]string
 	// matched holds the indexes of the policy's Grants that name somebody, and used the entries of accept that cover a finding.
 	matched map[int]bool
 	used    map[*policy.Acceptance]bool
 }
 
 // judge judges whatever was read of each place.
-func judge(pol *policy.Policy, places []Page, now time.Time) judgement {
+func judge(by grounds, got reading) judgement {
 	j := judgement{
-		allowedBy: map[place.Place][][]int{}, undecided: map[findingKey]bool{}, doubts: map[timeline.PersonKey]string{},
+		failed: findingsBySeat{}, doubts: map[timeline.Key][]ledger.Doubt{}, allowedBy: map[place.Place][][]int{},
 		matched: map[int]bool{}, used: map[*policy.Acceptance]bool{},
 	}
 	var packer findingPacker
-	for i := range places {
-		p := &places[i]
+	for i := range got.places {
+		p := &got.places[i]
 		if p.Status == Ignored {
 			continue
 		}
-		v := p.verdict(pol, now)
+		v := p.verdict(by.pol, got.now)
 		j.allowedBy[p.place()] = v.AllowedBy
 		for _, grant := range v.Matched {
 			j.matched[grant] = true
 		}
+		for _, violation := range append(v.Violations, v.Accepted...) {
+			f := p.finding(by.pol, violation)
+			packed := packer.pack(f)
+			packed.remembered, j.used[violation.Acceptance] = violation.Remembered, true
+			j.failed[f.key()] = append(j.failed[f.key()], packed)
+		}
+		directory := cmp.Or(got.businesses[p.Business], &collect.Business{}).Directory
+		failed := ledger.Failed{Directory: directory.Fault != nil, TwoFactor: directory.TwoFactorFault != nil, Roster: by.rosterFailed}
 		for _, u := range v.Undecided {
-			s := p.subject(&p.Access[u.Holder])
-			j.undecided[findingKey{s.key(), u.Rule}] = true
-			if u.Message != "" {
-				j.doubts[s.person()] = s.name() + ": " + u.Message
+			k := p.subject(&p.Access[u.Holder]).key()
+			j.doubts[k] = append(j.doubts[k], ledger.DoubtOf(u, failed))
+		}
+		for _, m := range p.Keyless {
+			k := timeline.Key{Place: p.place(), Holder: m.ID}
+			holder := p.member(k).holder()
+			accepted := by.pol.Accepts(policy.Undecided, p.ID, holder, got.now)
+			if j.doubts[k] = append(j.doubts[k], ledger.GroupDoubt(m.Group, accepted)); p.find(k) == nil {
+				v := k.Judge(by.pol, []policy.Holder{holder}, false, got.now)
+				j.doubts[k] = append(j.doubts[k], ledger.BanDoubts(v, accepted, failed)...)
 			}
-		}
-		for _, violation := range v.Violations {
-			j.findings = append(j.findings, packer.pack(p.finding(pol, violation)))
-		}
-		for _, violation := range v.Accepted {
-			j.accepted = append(j.accepted, packer.pack(p.finding(pol, violation)))
-			j.used[violation.Acceptance] = true
 		}
 	}
 	return j
+}
+
+// member returns a holder's row, or one without tasks for a keyless member who has none.
+func (p *Page) member(k timeline.Key) *Access {
+	if a := p.find(k); a != nil {
+		return a
+	}
+	i := slices.IndexFunc(p.Keyless, func(m KeylessMember) bool { return m.ID == k.Holder })
+	return &Access{ID: k.Holder, Name: p.Keyless[i].Name, Email: p.Keyless[i].Email, Kind: policy.UnknownKind, Tasks: []policy.Task{}}
+}
+
+// undecided returns the finding that a holder's doubts come to. It is accepted if they all are.
+func (p *Page) undecided(k timeline.Key, doubts []ledger.Doubt) Finding {
+	a := p.member(k)
+	told := ledger.Tell(doubts, p.place().IsAdmin(a.Tasks))
+	f := Finding{
+		Rule: policy.Undecided, Severity: told.Severity, Subject: p.subject(a), Email: a.Email, Checks: told.Checks,
+		Tasks: []policy.Task{}, Held: a.Tasks, Allowed: []policy.Task{}, Cause: told.Cause, Remedy: told.Remedy,
+	}
+	f.Message = f.name() + " " + f.Cause + "."
+	f.markAccepted(doubts[0].Accepted)
+	return f
 }
 
 func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
@@ -68,7 +96,7 @@ func (p *Page) verdict(pol *policy.Policy, now time.Time) policy.Verdict {
 	for i := range p.Access {
 		holders[i] = p.Access[i].holder()
 	}
-	return p.place().Judge(pol, holders, p.Status == Complete, now)
+	return p.place().Judge(pol, holders, p.showsAll(Subject{}), now)
 }
 
 // findingsOn returns the open findings of one place, without their age.
@@ -80,36 +108,15 @@ func findingsOn(pol *policy.Policy, p *Page, now time.Time) (findings []Finding)
 }
 
 // offending returns the tasks of one holder that no rule in the place allows.
-func offending(pol *policy.Policy, at place.Place, h policy.Holder, now time.Time) (tasks place.Tasks) {
-	for _, v := range at.Judge(pol, []policy.Holder{h}, false, now).Violations {
+func offending(pol *policy.Policy, at place.Place, h policy.Holder, now time.Time) place.Tasks {
+	return tasksIn(at.Judge(pol, []policy.Holder{h}, false, now).Violations)
+}
+
+func tasksIn(violations []policy.Violation) (tasks place.Tasks) {
+	for _, v := range violations {
 		tasks = append(tasks, v.Tasks...)
 	}
 	return tasks
-}
-
-// remarks warns of the checks that the directory or the roster could not answer.
-func (j judgement) remarks() (notes remarks) {
-	byRule, doubted := map[policy.Rule]int{}, 0
-	for k := range j.undecided {
-		byRule[k.rule]++
-		if k.rule == policy.Leaver && j.doubts[k.Person()] != "" {
-			doubted++
-		}
-	}
-	for check := range rule.All() {
-		if n := byRule[policy.Rule(check.Name)]; n > 0 && check.Needs != "" {
-			notes.warn("The directory gives no %s for %s, so %s is neither passed nor failed there. See the People sheet",
-				check.Needs, text.Count(n, "assignment"), check.Name)
-		}
-	}
-	if n := byRule[policy.Denied] + byRule[policy.Leaver] - doubted; n > 0 {
-		notes.warn("The directory gives no address for some holders, so %s of deny or the roster can neither pass nor fail. "+
-			"See the People sheet, and have Meta give those addresses", text.Count(n, "check"))
-	}
-	if doubts := slices.Sorted(maps.Values(j.doubts)); len(doubts) > 0 {
-		notes.warn("The roster cannot tell whether %s left. %s", text.Count(len(doubts), "holder"), text.Some(doubts, 3))
-	}
-	return notes
 }
 
 // finding words a violation on p.
@@ -121,9 +128,12 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 	}
 	what := v.Message
 	var groups []string
-	if v.Holder >= 0 {
+	if v.Holder < 0 && v.Rule != policy.PageGone {
+		f.Admins = p.countAdmins()
+	} else if v.Holder >= 0 {
 		a := &p.Access[v.Holder]
 		f.Subject, f.Held, f.Status = p.subject(a), a.Tasks, a.Status
+		f.Email, f.EmailLastSeen = cmp.Or(v.LastSeen, a.Email), v.LastSeen != ""
 		what, f.Cause = a.reword(v)
 		groups = p.groupsGiving(f.key(), f.Tasks)
 		if len(a.Via) > 0 {
@@ -132,8 +142,11 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 	}
 	f.Message, f.Remedy = f.name()+" "+what+".", f.remedy(groups)
 	f.markAccepted(v.Acceptance)
+	if v.Remembered {
+		f.Remedy += " If they are back, give them a current status or a later start there, or accept leaver for them."
+	}
 	if f.forbidsAllAccess() {
-		if lines := mentions(pol, f.Holder, p.Access[v.Holder].Email, v.Earlier); len(lines) > 0 {
+		if lines := mentions(pol, f.Holder, f.Email, v.Earlier); len(lines) > 0 {
 			f.Remedy += " The policy still names them on " + text.Lines(lines) + "."
 		}
 	}
@@ -190,4 +203,17 @@ func (f *Finding) remedy(groups []string) string {
 		do += " by hand"
 	}
 	return do + ", or " + r.Remedy + "."
+}
+
+// size is about the number of open findings that j comes to, since a list that grew in steps would need the room twice over.
+func (j judgement) size() (n int) {
+	for _, findings := range j.failed {
+		n += len(findings)
+	}
+	for _, doubts := range j.doubts {
+		if slices.ContainsFunc(doubts, func(d ledger.Doubt) bool { return !d.SourceFailed && d.Accepted == nil }) {
+			n++
+		}
+	}
+	return n
 }

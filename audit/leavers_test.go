@@ -52,7 +52,7 @@ func TestDoubtNeitherMakesNorClearsALeaver(t *testing.T) {
 	}{
 		"an unknown word":   {func(w *world) { w.staff("cy@example.com,Sabbatical?") }, audit.RunComplete, 2},
 		"no address":        {func(w *world) { w.SetUser("1", sandbox.User{ID: cy, Name: "Cy"}) }, audit.RunComplete, 2},
-		"a row that is not": {func(w *world) { w.staff() }, audit.RunComplete, 0},
+		"a row that is not": {func(w *world) { w.staff() }, audit.RunComplete, 2},
 		"no file":           {func(w *world) { must(w.t, os.Remove(w.auditor.Roster)) }, audit.RunPartial, 0},
 		"nobody current": {func(w *world) {
 			must(w.t, os.WriteFile(w.auditor.Roster, []byte("Email,Status\nada@example.com,Left\ncy@example.com,Left\n"), 0o600))
@@ -189,7 +189,7 @@ func TestBadExportLeavesNoLeaverAloneWithAPage(t *testing.T) {
 	must(t, os.WriteFile(w.auditor.Roster, []byte("Email,Status\nada@example.com,Left\ncy@example.com,Active\n"), 0o600))
 	w.run()
 	must(t, os.Remove(w.auditor.Roster))
-	equal(t, "by a run", actions(w.revoke()), list("11 24 held min_admins"))
+	equal(t, "by a run", actions(w.revoke()), list("11 24 held page_unread"))
 	equal(t, "by offboarding", actions(w.offboard("24", true)), list("11 24 held min_admins"))
 }
 

@@ -19,8 +19,11 @@ type demand struct {
 	ofPortfolio bool
 	// asked reports whether the policy makes it of a seat, and broken whether the truth then fails it.
 	asked, broken func(seat) bool
-	// hidden, if set, reports whether a command has no way to tell.
+	// hidden, if set, reports whether a command has no way to tell. That excuses not naming the finding, and nothing else.
 	hidden func(*command, seat) bool
+	// tasks, if set, are those that offend, and says is what Slack's line must match.
+	tasks func(seat) taskSet
+	says  string
 }
 
 // A breach is the identity of a finding.
@@ -33,9 +36,6 @@ func (b breach) String() string { return b.rule + " of " + b.seat.String() }
 
 func breachOf(f audit.Finding) breach {
 	s := seatOf(f.Subject)
-	if bars(f) {
-		return breach{s, "barred"}
-	}
 	if slices.Contains([]string{"unlisted", "expired", "excess_tasks", "identity_unknown", "portfolio_admin"}, string(f.Rule)) {
 		return breach{s, "access"}
 	}
@@ -46,9 +46,15 @@ func among(b breach, lists ...[]audit.Finding) bool {
 	return slices.ContainsFunc(slices.Concat(lists...), func(f audit.Finding) bool { return breachOf(f) == b })
 }
 
-// covered is among, where denied or leaver may take the place of a holder's other access finding.
+// standIns has the findings that may take another's place.
+var standIns = map[string][]string{
+	"leaver":    {"denied"},
+	"access":    {"denied", "leaver"},
+	"undecided": {"denied", "leaver", "access"},
+}
+
 func covered(b breach, lists ...[]audit.Finding) bool {
-	return among(b, lists...) || b.rule == "access" && among(breach{b.seat, "barred"}, lists...)
+	return among(b, lists...) || slices.ContainsFunc(standIns[b.rule], func(rule string) bool { return among(breach{b.seat, rule}, lists...) })
 }
 
 func (h *history) audit(c *command) { h.auditScope(c, audit.Scope{}) }
@@ -64,7 +70,7 @@ func (h *history) auditScope(c *command, scope audit.Scope) {
 
 func init() {
 	features = append(features, func(h *history) feature {
-		// open holds the findings that were told, and neither resolved nor dropped since.
+		// open holds the breaches that an audit has named, for as long as they last and the policy asks.
 		open := map[breach]bool{}
 		return feature{
 			steps: []step{
@@ -81,28 +87,21 @@ func init() {
 				}},
 			},
 			demands: []demand{{
-				rule:   "access",
-				asked:  func(s seat) bool { return h.audited(s.page) && (s.holder != partnerFirm || h.partners) },
+				rule: "access", tasks: h.offending, hidden: h.accessInDoubt,
+				asked:  func(s seat) bool { return h.asksAbout(s) && !h.isBarred(s.holder) },
 				broken: func(s seat) bool { return h.offending(s) != 0 },
 			}},
 			read: func(c *command) {
 				if c.judged() && !c.typo {
 					h.checkFindings(c, open)
 					h.checkResolved(c)
-					noteOpen(c.res, open)
-					for _, f := range c.res.Findings {
-						if bars(f) {
-							h.barredBy[seatOf(f.Subject)] = f.Rule
-						}
-					}
 				}
 			},
 			ended: func(c *command) {
-				h.checkExit(c, open)
-				// A review's write that was read back fixes a finding, as an audit's own does.
-				for _, w := range c.writes {
-					if c.kind == audit.KindReview && w.settled && w.found == w.meant && h.offending(w.seat) == 0 {
-						delete(open, breach{w.seat, "access"})
+				h.checkExit(c)
+				for _, v := range h.verdicts(&command{}) {
+					if !v.broken {
+						delete(open, v.breach)
 					}
 				}
 			},
@@ -110,19 +109,38 @@ func init() {
 	})
 }
 
-// breaches calls f for each demand that the truth fails in c's scope, whether or not the policy still makes it.
-func (h *history) breaches(c *command, f func(b breach, asked, hidden bool)) {
-	for _, page := range slices.DeleteFunc(slices.Clone(modelPlaces), func(p string) bool { return !c.covers(p) || h.passesForEmpty(c, p) }) {
+// A verdict is the truth's word on one demand of one seat.
+type verdict struct {
+	breach
+	demand                          demand
+	asked, accepted, broken, hidden bool
+}
+
+func (v verdict) fails() bool { return v.asked && v.broken && !v.accepted }
+
+// verdicts has one for each demand of each seat in c's scope, whether or not the policy still makes it.
+func (h *history) verdicts(c *command) (all []verdict) {
+	for _, page := range slices.DeleteFunc(slices.Clone(modelPlaces), func(p string) bool { return !c.covers(p) }) {
 		for _, s := range append(seatsOn(page), seat{page: page}) {
 			for _, feature := range h.features {
 				for _, d := range feature.demands {
-					if d.ofPortfolio == (page == thePortfolio) && d.broken(s) {
-						f(breach{s, d.rule}, d.asked(s) && !h.accepts(d.rule, s.holder), d.hidden != nil && d.hidden(c, s))
+					if d.ofPortfolio != (page == thePortfolio) {
+						continue
 					}
+					hidden := d.hidden != nil && d.hidden(c, s)
+					all = append(all, verdict{breach{s, d.rule}, d, d.asked(s), h.accepts(d.rule, s.holder), d.broken(s), hidden})
 				}
 			}
 		}
 	}
+	return all
+}
+
+// plain reports whether an audit had all that it takes to name a breach. What fails in a list with gaps is raised too,
+// but no earlier ban can end there, so that keeps its place.
+func (h *history) plain(c *command, v verdict) bool {
+	inPart := c.row(v.seat) != nil && !slices.Contains(c.ungrouped, v.page) && c.chaos == 0
+	return !v.hidden && (c.proved(v.seat) || v.rule == "page_gone" || inPart && (standIns[v.rule] == nil || !h.everBarred[v.holder]))
 }
 
 func (h *history) checkFindings(c *command, open map[breach]bool) {
@@ -131,81 +149,65 @@ func (h *history) checkFindings(c *command, open map[breach]bool) {
 	for _, d := range r.Dropped {
 		dropped = append(dropped, d.Findings...)
 	}
-	h.breaches(c, func(b breach, asked, hidden bool) {
+	for _, v := range h.verdicts(c) {
+		b := v.breach
+		named := covered(b, r.Findings, r.Unchecked)
 		switch {
-		case hidden && h.onlyDenyEnded(b) && (among(b, r.Resolved) || among(breach{b.seat, "access"}, r.Findings)):
+		case open[b] && h.shownGone(c, b.seat):
+			if c.news = append(c.news, debt{headings: findingHeadings, line: about(b.seat, "")}); !among(b, r.Resolved) {
+				h.t.Fatalf("%v is not resolved, though the holder is shown gone", b)
+			}
+		case !v.broken:
+		case among(b, r.Resolved) && b.rule == "denied" && v.hidden:
+			// It ends with its own entry in deny. Another entry has an address that Meta does not give.
 		case among(b, r.Resolved):
 			h.t.Fatalf("%v is called resolved, and is still there", b)
-		case asked && !hidden && (c.readWhole(b.page) || b.rule == "page_gone" || b.page == thePortfolio) && !covered(b, r.Findings):
+		case v.fails() && h.plain(c, v) && !covered(b, r.Findings) && (!named || !h.restsOnMemory(b.holder)):
 			h.t.Fatalf("%v is not found", b)
-		case asked && (!hidden || open[b]) && strings.Contains(r.Verdict(), "All clear"):
+		case v.fails() && strings.Contains(r.Verdict(), "All clear"):
 			h.t.Fatalf("all clear, in spite of %v", b)
-		case !h.audited(b.page) && b.page != thePortfolio && b.holder != "" && h.lastSeen(b.seat).held == 0:
-			// It was seen to end before its Page was dropped, and came back unseen.
-		case open[b] && c.pages == nil && !covered(b, r.Findings, r.Unchecked, r.Accepted, dropped):
+		case open[b] && c.pages == nil && !named && !covered(b, r.Accepted, dropped):
 			h.t.Fatalf("%v is still there, and no longer spoken of", b)
 		}
-	})
-	for _, page := range modelPages {
-		if c.covers(page) && h.audited(page) && !h.away[page] && !c.spoils(page) && c.listsSurely() && !c.readWhole(page) {
-			h.t.Fatalf("Page %s is not read whole, for no reason", page)
-		}
+		open[b] = v.fails() && among(b, r.Findings, r.Unchecked)
 	}
+}
+
+// shownGone leaves out an invitation, which may have been taken up, and whoever an unread group may still hold.
+func (h *history) shownGone(c *command, s seat) bool {
+	inGroup := slices.ContainsFunc(h.commands, func(c *command) bool { return c.row(s) != nil && len(c.row(s).Via) > 0 })
+	return s.holder != "" && s.holder != invitee && !h.isThere(s) && c.proved(s) && (h.groupsOn || !inGroup)
 }
 
 func (h *history) checkResolved(c *command) {
 	for _, f := range c.res.Resolved {
 		b := breachOf(f)
-		sameAddress := f.Rule != policy.IdentityUnknown && len(slices.Compact(h.everyAddress(b.holder))) == 1
+		stays := b.rule == "access" && b.page != thePortfolio && h.holds[b.seat]&setOf(f.Tasks) != 0
 		switch {
-		case !c.covers(b.page) || !h.audited(b.page) || h.away[b.page] && !h.passesForEmpty(c, b.page):
-			h.t.Fatalf("%v is called resolved, on a Page that is out of sight", b)
-		case b.rule == "access" && f.Resolution == audit.Corrected && b.page != thePortfolio && sameAddress && h.holds[b.seat]&setOf(f.Tasks) != 0:
-			h.t.Fatalf("%v is called corrected, and only the policy has changed", b)
-		}
-	}
-}
-
-func noteOpen(r *audit.Result, open map[breach]bool) {
-	// A barring finding that gives way to another is not resolved, and yet is over.
-	for _, f := range r.Findings {
-		if b := breachOf(f); b.rule == "access" && !among(breach{b.seat, "barred"}, r.Unchecked) {
-			delete(open, breach{b.seat, "barred"})
-		}
-	}
-	for _, f := range slices.Concat(r.Resolved, r.Accepted) {
-		delete(open, breachOf(f))
-	}
-	for _, d := range r.Dropped {
-		for b := range open {
-			if among(b, d.Findings) || (d.What == "page" || d.What == "portfolio") && b.page == string(d.Page) {
-				delete(open, b)
-			}
-		}
-	}
-	for _, f := range r.Findings {
-		if open[breachOf(f)] = !f.Fixed; bars(f) {
-			delete(open, breach{seatOf(f.Subject), "access"})
+		case !c.covers(b.page) || !h.audited(b.page) || !c.proved(b.seat) && (b.rule != "page_gone" || h.away[b.page]):
+			h.t.Fatalf("%v is called resolved, by a list that is out of sight", b)
+		case stays && f.Resolution == audit.Corrected && !h.accounts[b.holder].moved:
+			h.t.Fatalf("%v is called corrected, and neither the access nor the account has changed", b)
+		case b.rule == "undecided" && f.Resolution == audit.Corrected && h.isThere(b.seat):
+			h.t.Fatalf("%v is called corrected, and the access is not gone", b)
 		}
 	}
 }
 
 // checkExit goes by the truth after the writes.
-func (h *history) checkExit(c *command, open map[breach]bool) {
-	if c.kind != audit.KindAudit || c.killed {
+func (h *history) checkExit(c *command) {
+	if c.kind != audit.KindAudit || c.killed || c.exit != 0 {
 		return
 	}
-	h.breaches(c, func(b breach, asked, hidden bool) {
-		if c.exit == 0 && asked && (!hidden || open[b]) {
-			h.t.Fatalf("exit 0, in spite of %v", b)
+	for _, v := range h.verdicts(c) {
+		if v.fails() {
+			h.t.Fatalf("exit 0, in spite of %v", v.breach)
 		}
-	})
+	}
 	for _, page := range modelPlaces {
-		if c.exit == 0 && c.covers(page) && h.audited(page) {
+		if c.covers(page) && h.audited(page) {
 			h.checkWhole(c, page)
 		}
 	}
-	if c.exit == 0 {
-		h.played["exit 0"]++
-	}
+	h.played["exit 0"]++
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/job"
+	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
 	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/internal/store"
@@ -61,6 +62,9 @@ type command struct {
 	before  map[seat]taskSet
 	writes  []*sentWrite
 	journal []audit.Action
+	// places are those of res, and history is what `audit history` says afterwards.
+	places  []audit.Page
+	history []audit.Stretch
 	// news is what features want Slack to hear of, beyond findings and writes.
 	news []debt
 }
@@ -124,7 +128,6 @@ func (h *history) perform(c *command, call func(context.Context, *job.Job) error
 		}
 	}
 	h.must(os.WriteFile(j.PolicyPath, []byte(text), 0o600))
-	h.noteNamed(text)
 	c.trouble, c.before = h.trouble, h.holdsNow()
 	j.Writes.Revoke, j.DryRun, j.NoAlert = c.revoke, c.dry, c.noAlert
 	err := h.endure(c, j, call)
@@ -148,7 +151,7 @@ func (h *history) perform(c *command, call func(context.Context, *job.Job) error
 	}
 }
 
-// lookUp finds what the command left in the data folder, and verifies it.
+// lookUp finds what the command left in the data folder.
 func (h *history) lookUp(c *command, j *job.Job) {
 	st, err := store.Open(j.DataDir)
 	if errors.Is(err, store.ErrEmpty) && len(h.commands) == 0 {
@@ -165,17 +168,29 @@ func (h *history) lookUp(c *command, j *job.Job) {
 		if c.run, h.commands = run.ID, append(h.commands, c); run.Status != audit.RunInterrupted {
 			c.res, err = st.Result(run.ID)
 			h.must(err)
+			c.places = c.res.Places()
 		}
 	}
 	if c.dry && c.run != 0 || len(runs) != len(h.commands) {
 		h.t.Fatalf("the history has %d runs", len(runs))
 	}
-	// The oldest digest must still be in the chain.
+	// It may refuse until an audit has read a Page. From then on, checkHistory misses what it does not say.
+	if answer, err := j.Folder().History(query.HistoryFilter{}); err == nil {
+		c.history = answer.Access
+	}
+	if c.killed {
+		h.verify()
+	}
+}
+
+// verify checks the whole chain, which must still have the oldest digest. Records are only ever added, so once at the end
+// covers them all. Only a kill leaves a state that a later run mends.
+func (h *history) verify() {
 	digest := ""
 	if i := slices.IndexFunc(h.commands, func(c *command) bool { return c.res != nil }); i >= 0 {
 		digest = h.commands[i].res.Run.Digest
 	}
-	_, err = j.Folder().Verify(nil, digest)
+	_, err := h.job().Folder().Verify(nil, digest)
 	h.must(err)
 }
 

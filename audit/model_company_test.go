@@ -32,7 +32,7 @@ func init() {
 				}
 			}},
 			{"an address changes", 3, func() {
-				h.edit(h.anyPerson(), func(a *account) { a.address = otherDomain.Replace(a.address) })
+				h.edit(h.anyPerson(), func(a *account) { a.address, a.moved = otherDomain.Replace(a.address), true })
 			}},
 			{"the directory falls silent, or speaks", 2, func() {
 				h.edit(h.anyPerson(), func(a *account) { a.silent = !a.silent })
@@ -58,7 +58,7 @@ func (h *history) foundCompany() {
 	h.truth = truth{
 		now: time.Date(2026, 6, 1, 3, 0, 0, 0, time.UTC),
 		own: map[seat]taskSet{}, holds: map[seat]taskSet{}, accounts: map[string]account{}, away: map[string]bool{},
-		groups: map[string]assetGroup{}, staff: map[string][]string{},
+		groups: map[string]assetGroup{}, staff: map[string][]string{}, left: map[seat]string{},
 	}
 	var err error
 	h.box, err = sandbox.Start(sandbox.Company{Businesses: []sandbox.Business{{ID: "1", Self: tokenUser}}}, sandbox.Options{

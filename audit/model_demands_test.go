@@ -24,7 +24,7 @@ func gonePages(h *history) feature {
 				case !c.judged() || c.typo:
 				case !watched(seat{page: page}):
 					discovered[page] = false
-				case c.pages == nil && c.listsSurely() && !h.away[page]:
+				case (c.pages == nil || c.covers(page) && !h.listed[page]) && c.listsSurely() && !h.away[page]:
 					discovered[page] = true
 				}
 			}
@@ -33,8 +33,7 @@ func gonePages(h *history) feature {
 }
 
 func requirements(h *history) feature {
-	var twoFactor bool
-	set := func() { h.minAdmins, twoFactor = oneOf(h, "min_admins", 0, 0, 1, 2), h.oneIn(2, "two_factor") }
+	set := func() { h.minAdmins, h.twoFactor = oneOf(h, "min_admins", 0, 0, 1, 2), h.oneIn(2, "two_factor") }
 	set()
 	return feature{
 		steps: []step{
@@ -48,7 +47,7 @@ func requirements(h *history) feature {
 			if h.minAdmins > 0 {
 				keys = append(keys, fmt.Sprint("min_admins: ", h.minAdmins))
 			}
-			if twoFactor {
+			if h.twoFactor {
 				keys = append(keys, "two_factor: admins")
 			}
 			return "require: {" + strings.Join(keys, ", ") + "}\n"
@@ -58,12 +57,12 @@ func requirements(h *history) feature {
 			asked:  func(s seat) bool { return h.audited(s.page) },
 			broken: func(s seat) bool { return s.holder == "" && !h.away[s.page] && len(h.admins(s.page)) < h.minAdmins },
 		}, {
-			rule:  "no_two_factor",
-			asked: func(s seat) bool { return h.audited(s.page) && twoFactor },
+			rule: "no_two_factor", says: "two-factor",
+			asked: func(s seat) bool { return h.audited(s.page) && h.twoFactor },
 			broken: func(s seat) bool {
 				return isPerson(s.holder) && h.holds[s]&fullControl != 0 && !h.accounts[s.holder].twoFactor
 			},
-			hidden: func(c *command, s seat) bool { return h.accounts[s.holder].silent || c.noDirectory || c.chaos != 0 },
+			hidden: func(_ *command, s seat) bool { return !h.givesAddress(s.holder) },
 		}},
 	}
 }

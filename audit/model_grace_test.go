@@ -43,8 +43,6 @@ func (clocks taskClocks) since(s seat, then time.Time) (tasks taskSet) {
 func init() {
 	features = append(features, func(h *history) feature {
 		earliest, latest := taskClocks{}, taskClocks{}
-		// barred has the seats whose last finding was for a leaver or a denied holder. Doubt resets no clock of theirs.
-		barred := map[seat]bool{}
 		return feature{
 			saw: func(s seat, held taskSet, sure bool) {
 				if latest.reset(s, ^held); sure {
@@ -55,17 +53,6 @@ func init() {
 				if !c.judged() {
 					return
 				}
-				for _, f := range c.res.Resolved {
-					if bars(f) {
-						delete(barred, seatOf(f.Subject))
-					}
-				}
-				for _, f := range c.res.Findings {
-					if barred[seatOf(f.Subject)] && !bars(f) && f.State == audit.New && len(f.Since) > 0 {
-						latest.reset(seatOf(f.Subject), everyTask) // somebody who is no longer barred starts anew
-					}
-					barred[seatOf(f.Subject)] = barred[seatOf(f.Subject)] || bars(f)
-				}
 				// Only an offboarding may have read the groups. A task that the audit does not see is not one that it sees offend.
 				for _, s := range seatsOn(modelPages...) {
 					if c.readWhole(s.page) {
@@ -73,20 +60,25 @@ func init() {
 					}
 				}
 				for row := range c.res.Rows() {
-					s, whole := seat{string(row.Page.ID), string(row.Access.ID)}, row.Page.Status == audit.Complete
+					s := seat{string(row.Page.ID), string(row.Access.ID)}
 					allowed := h.allowed(s, row.Access.Email)
-					if latest.reset(s, allowed); barred[s] {
+					if h.mayBeBarred(s.holder) {
 						allowed = 0
-					} else if whole {
-						earliest.reset(s, allowed)
 					}
-					if earliest.start(s, h.holds[s]&^allowed, h.now); whole && row.Access.Email != "" && !barred[s] {
+					earliest.start(s, h.holds[s]&^allowed, h.now)
+					if !h.givesAddress(s.holder) || h.mayBeBarred(s.holder) {
+						latest.reset(s, everyTask)
+					} else if latest.reset(s, allowed); c.proved(s) {
+						earliest.reset(s, allowed)
 						latest.start(s, h.holds[s]&^allowed, h.now)
 					}
 				}
 				for _, a := range c.res.Actions {
 					if a.Guard == "grace" && latest.since(seatOf(a.Subject), h.now.Add(-h.grace))&setOf(a.Before) != 0 && !h.everRestored(seatOf(a.Subject)) {
 						h.t.Fatalf("%v is held for a grace period that is over", seatOf(a.Subject))
+					}
+					if a.Guard == "grace" && h.leavesTooFew(&sentWrite{seat: seatOf(a.Subject), before: setOf(a.Before), meant: setOf(a.After)}) != "" {
+						h.t.Fatalf("%v is held for a grace period, after which min_admins would hold it", seatOf(a.Subject))
 					}
 				}
 			},

@@ -136,7 +136,7 @@ func (h *history) beginWithGroups(c *command) {
 			sandbox.EdgeAssignedUsers:  h.groups["61"].pages[page] && !h.away[page],
 		}[c.noGroups]
 		if mightReach && c.needsGroups {
-			c.unreadable = append(slices.Clone(c.unreadable), page)
+			c.ungrouped = append(c.ungrouped, page)
 		}
 	}
 }

@@ -35,12 +35,22 @@ func (h *history) writable(page string) bool {
 	return !h.ignored[page] && (h.listed[page] || h.discover && h.discovered)
 }
 
-func (h *history) everyAddress(holder string) []string {
+// seenAddresses are today's, and those on the holder's rows so far.
+func (h *history) seenAddresses(holder string) []string {
 	return append(slices.Clone(h.addresses[holder]), h.accounts[holder].address)
 }
 
+// everyAddress also has those that no run may have seen.
+func (m *truth) everyAddress(holder string) []string {
+	a := m.accounts[holder]
+	if a.moved {
+		return []string{a.address, otherDomain.Replace(a.address)}
+	}
+	return []string{a.address}
+}
+
 func (h *history) everAllowed(s seat) (set taskSet) {
-	for _, address := range h.everyAddress(s.holder) {
+	for _, address := range h.seenAddresses(s.holder) {
 		set |= h.allowed(s, address)
 	}
 	return set
@@ -50,7 +60,7 @@ func (h *history) shields(holder string) string {
 	switch {
 	case holder == tokenUser || holder == partnerFirm || holder == botUser && !h.systemUsers:
 		return "the holder is the token's user, a partner or a system user"
-	case slices.ContainsFunc(h.everyAddress(holder), func(address string) bool { return h.protects(holder, address) }):
+	case slices.ContainsFunc(h.seenAddresses(holder), func(address string) bool { return h.protects(holder, address) }):
 		return "the holder is protected, by an earlier address at least"
 	}
 	return ""
@@ -73,12 +83,14 @@ func (h *history) passesACap(c *command) string {
 		if c.before[s] != 0 || len(h.spells[s]) > 0 {
 			rows++
 		}
-		if c.kind == audit.KindAudit && c.covers(s.page) && h.listed[s.page] && !h.ignored[s.page] && c.spoils(s.page) && h.surelyWanted(s) {
+		written := slices.ContainsFunc(c.writes, func(w *sentWrite) bool { return w.seat == s })
+		unseen := c.spoils(s.page) || h.accounts[s.holder].silent && c.before[s]&fullControl == 0 && !written && c.res != nil
+		if c.kind == audit.KindAudit && c.covers(s.page) && h.listed[s.page] && !h.ignored[s.page] && unseen && h.surelyWanted(s) {
 			changes++
 		}
 	}
 	if changes > h.maxChanges || changes > 1 && changes*100 > h.maxPercent*rows {
-		return "with those on unread Pages, the changes pass a cap"
+		return "with those on unread Pages and of holders without an address, the changes pass a cap"
 	}
 	return ""
 }
@@ -90,13 +102,9 @@ func (h *history) surelyWanted(s seat) bool {
 		if c.judged() && c.readWhole(s.page) {
 			plain := h.grace == 0 && len(h.addresses[s.holder]) > 0 && h.shields(s.holder) == "" && !c.noDirectory && c.chaos == 0
 			untouched := h.lastSeen(s).from <= c.run && !slices.ContainsFunc(h.sent, func(w *sentWrite) bool { return w.seat == s })
-			plain = plain && !h.everBarred(s.holder) && h.grouped[s] == 0 && h.given(s) == 0
-			return plain && untouched && len(slices.Compact(h.everyAddress(s.holder))) == 1 && c.before[s]&^h.everAllowed(s) != 0
+			plain = plain && !h.mayBeBarred(s.holder) && h.grouped[s] == 0 && h.given(s) == 0
+			return plain && untouched && !h.accounts[s.holder].moved && c.before[s]&^h.everAllowed(s) != 0
 		}
 	}
 	return false
-}
-
-func (c *command) readWhole(page string) bool {
-	return slices.ContainsFunc(c.res.Places(), func(p audit.Page) bool { return string(p.ID) == page && p.Status == audit.Complete })
 }

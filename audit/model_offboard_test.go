@@ -42,7 +42,7 @@ func init() {
 
 // concerns reports whether a holder is the person to offboard, or the one invitation if it ever went to an address of theirs.
 func (h *history) concerns(c *command, holder string) bool {
-	return holder == c.person || holder == invitee && slices.ContainsFunc(h.everyAddress(c.person), func(a string) bool { return h.invited[a] })
+	return holder == c.person || holder == invitee && slices.ContainsFunc(h.seenAddresses(c.person), func(a string) bool { return h.invited[a] })
 }
 
 func (h *history) inDirectory(who string) bool {

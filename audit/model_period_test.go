@@ -29,8 +29,8 @@ func (h *history) checkPeriod(c *command) {
 		b := breachOf(audit.Finding{Rule: f.Rule, Subject: f.Subject})
 		if f.How == "" {
 			rows[b]++
-		} else if f.Ended.Run == c.run && f.How == "not raised again" && !c.readWhole(b.page) {
-			h.t.Fatalf("%v ends on a Page that was not read whole", b)
+		} else if f.Ended.Run == c.run && f.How == "not raised again" && !c.proved(b.seat) && b.rule != "page_gone" {
+			h.t.Fatalf("%v ends by a list that was not read whole", b)
 		}
 	}
 	for _, f := range c.res.Findings {
@@ -39,7 +39,7 @@ func (h *history) checkPeriod(c *command) {
 		}
 	}
 	for _, f := range slices.Concat(c.res.Findings, c.res.Resolved) {
-		if b := breachOf(f); (f.Fixed || f.Resolution != "") && rows[b] != 0 && !among(b, c.res.Accepted) { // a leaver may rest where deny has ended
+		if b := breachOf(f); (f.Fixed || f.Resolution != "") && rows[b] != 0 {
 			h.t.Fatalf("%v has ended, and is open in the period", b)
 		}
 	}

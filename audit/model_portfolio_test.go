@@ -20,7 +20,7 @@ func init() {
 		anyRole := func() string { return oneOf(h, "role", "ADMIN", "ADMIN", "EMPLOYEE", "EMPLOYEE", "DEVELOPER") }
 		h.portfolioOn, h.portfolioAdmins = h.oneIn(2, "portfolio"), []string{tokenUser, h.nameFor("21")}
 		h.appoint("21", "ADMIN")
-		// last has each member's role at the last audit, if that read the portfolio whole.
+		// last has each member's role at the last audit, if that read the people and the system users whole.
 		var last map[string]string
 		return feature{
 			steps: []step{
@@ -41,13 +41,19 @@ func init() {
 				}},
 			},
 			demands: []demand{{
-				rule: "access", ofPortfolio: true, hidden: (*command).missesMember,
-				asked:  func(s seat) bool { return h.portfolioOn && !h.accepts("portfolio_admin", s.holder) },
+				rule: "access", ofPortfolio: true, hidden: h.accessInDoubt, tasks: func(s seat) taskSet { return h.holds[s] },
+				asked: func(s seat) bool {
+					return h.portfolioOn && !h.accepts("portfolio_admin", s.holder) && !h.isBarred(s.holder)
+				},
 				broken: func(s seat) bool { return s.holder != invitee && h.strangeAdmin(s.holder) },
 			}, {
-				rule: "invitation", ofPortfolio: true, hidden: (*command).missesMember,
-				asked:  func(seat) bool { return h.portfolioOn },
-				broken: func(s seat) bool { return s.holder == invitee && h.strangeAdmin(invitee) },
+				rule: "invitation", ofPortfolio: true, asked: h.asksAbout,
+				broken: func(s seat) bool {
+					return s.holder == invitee && h.isThere(s) && (h.strangeAdmin(invitee) || h.isBarred(invitee))
+				},
+				hidden: func(c *command, _ seat) bool {
+					return c.noRoster || !c.proved(seat{thePortfolio, modelPeople[0]}) || h.mayHaveLeft(invitee) && !h.isLeaver(invitee)
+				},
 			}},
 			read: func(c *command) {
 				if c.judged() && c.pages == nil {
@@ -60,19 +66,6 @@ func init() {
 
 func (m *truth) strangeAdmin(who string) bool {
 	return m.holds[seat{thePortfolio, who}] != 0 && !anyNames(m.portfolioAdmins, who, m.accounts[who].address)
-}
-
-// missesMember reports whether the list that has the member may have been refused.
-func (c *command) missesMember(s seat) bool {
-	switch {
-	case c.chaos != 0:
-		return true
-	case isPerson(s.holder):
-		return c.noDirectory
-	case s.holder == invitee:
-		return c.noMembers == sandbox.EdgePendingUsers
-	}
-	return c.noMembers == sandbox.EdgeSystemUsers
 }
 
 // admit makes a member of whoever is to be given something.
@@ -119,29 +112,27 @@ func (h *history) checkPortfolio(c *command, last map[string]string) (roles map[
 	for _, m := range c.res.Portfolios[0].Members {
 		roles[string(m.ID)] = m.Role
 	}
-	outsider := false
 	for _, s := range seatsOn(thePortfolio) {
 		role := h.accounts[s.holder].role
-		if roles[s.holder] != role && (roles[s.holder] != "" || !c.missesMember(s)) {
+		if roles[s.holder] != role && (roles[s.holder] != "" || !c.spoilsList(s) && c.chaos == 0) {
 			h.t.Fatalf("%v is read as %q, and is %q", s, roles[s.holder], role)
 		}
 		isNew := role == "ADMIN" && last[s.holder] != role && s.holder != invitee || s.holder == plantedUser && role != "" && last[s.holder] == ""
 		if isNew && last != nil && roles[s.holder] != "" {
-			c.news = append(c.news, debt{`[^*]+`, about(s)})
+			c.news = append(c.news, debt{headings: `[^*]+`, line: about(s, "")})
 		}
-		outsider = outsider || role == "" && s.holder != partnerFirm && h.holdsAnywhere(s.holder)
 	}
-	if c.readWhole(thePortfolio) {
+	if c.provedMembers(thePortfolio) {
 		return roles
-	}
-	if !c.spoils(thePortfolio) && c.chaos == 0 && !outsider {
-		h.t.Fatalf("the portfolio is not read whole, for no reason")
 	}
 	return nil
 }
 
-func (m *truth) holdsAnywhere(who string) bool {
-	return slices.ContainsFunc(modelPages, func(page string) bool { return m.holds[seat{page, who}] != 0 })
+// hasOutsider reports whether a Page lists somebody who is no member, as after a restore.
+func (m *truth) hasOutsider() bool {
+	return slices.ContainsFunc(seatsOn(modelPages...), func(s seat) bool {
+		return s.holder != partnerFirm && m.holds[s] != 0 && m.accounts[s.holder].role == ""
+	})
 }
 
 // toggled takes a name out of a list that has it, and adds it to one that does not.

@@ -3,10 +3,8 @@ package audit_test
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -15,10 +13,9 @@ type record struct {
 	spells map[seat][]spell
 	// addresses are all that each person was seen with.
 	addresses map[string][]string
-	// named are those that each had while the policy named them, which the directory may have told.
-	named map[string][]string
-	// barredBy is the rule of the last denied or leaver finding.
-	barredBy map[seat]policy.Rule
+	// everLeft has the addresses that a roster in use has called a leaver's.
+	// everBarred has the holders whom an earlier audit may have found barred.
+	everLeft, everBarred map[string]bool
 	// grouped is what groups gave when they were last read. A look without them never shows that as gone.
 	grouped map[seat]taskSet
 	// sent is every write so far, in the order of the journal.
@@ -32,7 +29,10 @@ type spell struct {
 }
 
 func newRecord() record {
-	return record{spells: map[seat][]spell{}, addresses: map[string][]string{}, named: map[string][]string{}, barredBy: map[seat]policy.Rule{}, grouped: map[seat]taskSet{}}
+	return record{
+		spells: map[seat][]spell{}, addresses: map[string][]string{}, grouped: map[seat]taskSet{},
+		everLeft: map[string]bool{}, everBarred: map[string]bool{},
+	}
 }
 
 func (r *record) lastSeen(s seat) spell {
@@ -44,14 +44,6 @@ func (r *record) lastSeen(s seat) spell {
 
 func (r *record) hadRows(page string) bool {
 	return slices.ContainsFunc(seatsOn(page), func(s seat) bool { return s.holder != partnerFirm && len(r.spells[s]) > 0 })
-}
-
-func (h *history) noteNamed(policyText string) {
-	for who, a := range h.accounts {
-		if a.address != "" && strings.Contains(policyText, a.address) {
-			h.named[who] = append(h.named[who], a.address)
-		}
-	}
 }
 
 // look notes that a run saw a seat as it is.
@@ -78,17 +70,6 @@ func (h *history) sight(run audit.RunID, s seat, sure bool) {
 	}
 }
 
-// passesForEmpty is the one case in which a Page that has left may count as read whole.
-func (h *history) passesForEmpty(c *command, page string) bool {
-	return h.away[page] && !c.listsSurely() && !h.hadRows(page)
-}
-
-func (h *history) checkWhole(c *command, page string) {
-	if c.spoils(page) || h.away[page] && !h.passesForEmpty(c, page) {
-		h.t.Fatalf("the %s takes a Page for read whole that cannot be", c.kind)
-	}
-}
-
 func seatOf(s audit.Subject) seat { return seat{string(s.Page), string(s.Holder)} }
 
 // noteSettled takes in the looks at the outcome of earlier writes.
@@ -101,7 +82,7 @@ func (h *history) noteSettled(c *command) {
 			continue
 		}
 		withoutGroups := *c // the look that settles a write does not need them
-		withoutGroups.unreadable = h.trouble.unreadable
+		withoutGroups.ungrouped = nil
 		h.checkWhole(&withoutGroups, w.page)
 		last := h.lastSeen(w.seat)
 		h.noteOutcome(c, w, c.journal[i])
@@ -121,7 +102,7 @@ func (h *history) noteOutcome(c *command, w *sentWrite, entry audit.Action) {
 
 // readAPage is false for a run in which no place listed its people. That is left out of the history, though it may have read a partner.
 func (c *command) readAPage() bool {
-	return slices.ContainsFunc(c.res.Places(), func(p audit.Page) bool { return p.Status == audit.Complete || p.Status == audit.Incomplete })
+	return slices.ContainsFunc(c.places, func(p audit.Page) bool { return p.Status == audit.Complete || p.Status == audit.Incomplete })
 }
 
 // noteReading checks each row that was read, and takes it in.
@@ -129,11 +110,9 @@ func (h *history) noteReading(c *command) {
 	if c.res == nil {
 		return
 	}
-	for _, p := range c.res.Places() {
+	h.checkLists(c)
+	for _, p := range c.places {
 		whole, rows := p.Status == audit.Complete, map[string]taskSet{}
-		if whole {
-			h.checkWhole(c, string(p.ID))
-		}
 		for _, row := range p.Access {
 			who := string(row.ID)
 			// Some groups may have been read, though not all.
@@ -151,25 +130,23 @@ func (h *history) noteReading(c *command) {
 			if c.person != "" && (!h.concerns(c, s.holder) || !theirs && (s.holder == invitee || c.mayBeRefused)) {
 				continue
 			}
-			covered, listed := whole, slices.ContainsFunc(p.Access, func(a audit.Access) bool { return string(a.ID) == s.holder })
-			if s.holder == partnerFirm {
-				covered = whole && slices.Contains(p.AlsoRead, policy.Partner)
-			}
-			if !listed && !covered {
+			// History cannot tell a person who has gone from a system user, so it needs both lists.
+			sure := c.proved(s) && (s.holder == partnerFirm || s.holder == invitee || c.provedMembers(s.page))
+			if !sure && c.row(s) == nil {
 				continue
 			}
 			if s.page != thePortfolio {
-				h.noteGroups(s, rows[s.holder], withGroups, whole)
+				h.noteGroups(s, rows[s.holder], withGroups, sure)
 			}
 			if rows[s.holder] != h.holds[s] {
 				h.t.Fatalf("%v is read as %v, and holds %v", s, rows[s.holder], h.holds[s])
 			}
 			read := h.holds[s]
-			if s.page != thePortfolio && !whole && read != 0 && h.shown(s) == 0 {
-				h.holds[s] |= h.lastSeen(s).held // a list with gaps cannot show that the holder's own tasks are gone
+			if !sure { // history may keep any task that was seen before
+				h.holds[s] |= h.lastSeen(s).held & c.historyOf(s)
 			}
 			if c.readAPage() {
-				h.look(c.run, s, whole)
+				h.look(c.run, s, sure)
 			}
 			h.holds[s] = read
 		}
@@ -204,18 +181,26 @@ func (h *history) noteWrite(c *command, w *sentWrite) {
 }
 
 func init() {
-	features = append(features, func(h *history) feature { return feature{ended: func(*command) { h.checkHistory() }} })
+	features = append(features, func(h *history) feature { return feature{ended: h.checkHistory} })
 }
 
-func (h *history) checkHistory() {
-	answer, err := h.job().Folder().History(query.HistoryFilter{})
-	if !slices.ContainsFunc(h.commands, func(c *command) bool { return c.judged() && c.readAPage() }) && err != nil {
+// historyOf returns the tasks that `audit history` says the command saw last in a seat.
+func (c *command) historyOf(s seat) (held taskSet) {
+	for _, told := range c.history {
+		if seatOf(told.Subject) == s && told.LastSeen.Run == c.run {
+			held = setOf(told.Tasks)
+		}
+	}
+	return held
+}
+
+func (h *history) checkHistory(c *command) {
+	if c.history == nil && !slices.ContainsFunc(h.commands, func(c *command) bool { return c.judged() && c.readAPage() }) {
 		return
 	}
-	h.must(err)
 	const line = "%v from run %d to %d, ended by %d"
 	told := map[seat][]string{}
-	for _, s := range answer.Access {
+	for _, s := range c.history {
 		if setOf(s.Tasks) == 0 {
 			continue // an employee
 		}

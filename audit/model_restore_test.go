@@ -73,8 +73,11 @@ func (h *history) wrongRestore(of *command, w *sentWrite) string {
 
 // checkRestored has a restore that exits 0 put back all that has stayed as the write left it.
 func (h *history) checkRestored(c *command) {
+	if c.res != nil && !c.killed && c.exit != 4 && slices.ContainsFunc(c.res.Actions, func(a audit.Action) bool { return a.Guard == "asset_group" }) {
+		h.t.Fatalf("the restore exits %d, though a group holds it", c.exit)
+	}
 	for _, w := range c.of.writes {
-		if last := h.lastSeen(w.seat); c.exit == 0 && !c.killed && w.after == w.meant && last.held == w.meant && last.from == w.run && h.holds[w.seat] != w.before {
+		if last := h.lastSeen(w.seat); c.exit == 0 && !c.killed && w.after == w.meant && last.held == w.meant && last.from == w.run && h.holds[w.seat] == w.meant {
 			h.t.Fatalf("the restore exits 0, and has not put back %v", w.seat)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 // The model test plays random histories against the sandbox through job.Job. Beside it runs an account of the truth
 // that shares no code with the product. It takes the product's word only for when it looked, and checks what it saw.
 //
-// Start at play below, then read model_truth_test.go and model_command_test.go. Each other file is a feature.
+// Start at play below, then read model_truth_test.go and model_command_test.go. Most other files are a feature.
 
 // A feature is the steps and rules of one part of the product. Its file adds it to features in init, and keeps its
 // state in that closure. Every field may be left out.
@@ -50,7 +50,7 @@ const (
 	historiesPerSeed = 10
 	// mainstay is the weight from which a step is in every history.
 	mainstay = 7
-	// mostRuns ends a history, since verifying it after each run costs ever more.
+	// mostRuns ends a history, since replaying it after each run costs ever more.
 	mostRuns = 40
 )
 
@@ -98,6 +98,7 @@ func play(t *rapid.T, played map[string]int) {
 	// Whatever was kept for Slack, or left unsettled, must come out on a calm night.
 	h.trouble = trouble{}
 	h.audit(&command{})
+	h.verify()
 }
 
 func (s step) GoString() string { return s.name }

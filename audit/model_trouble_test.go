@@ -21,6 +21,8 @@ type trouble struct {
 	// unreadable Pages do not answer, and miscounted ones give their rows with another total.
 	unreadable, miscounted  []string
 	noListings, noDirectory bool
+	// ungrouped are the Pages that a refused list of groups might reach.
+	ungrouped []string
 	// noMembers and noGroups are a list of the portfolio, and one about groups, that is refused.
 	noMembers, noGroups sandbox.Edge
 	// chaos is a seed for passing faults, or 0.
@@ -46,7 +48,22 @@ func (t trouble) spoils(page string) bool {
 	if page == thePortfolio {
 		return t.noDirectory || t.noMembers != ""
 	}
-	return slices.Contains(t.unreadable, page) || slices.Contains(t.miscounted, page)
+	return slices.Contains(t.unreadable, page) || slices.Contains(t.miscounted, page) || slices.Contains(t.ungrouped, page)
+}
+
+// spoilsList is spoils for the one list that has the seat.
+func (t trouble) spoilsList(s seat) bool {
+	switch {
+	case s.page != thePortfolio && s.holder == partnerFirm:
+		return slices.Contains(t.unreadable, s.page)
+	case s.page != thePortfolio || s.holder == "":
+		return t.spoils(s.page)
+	case isPerson(s.holder):
+		return t.noDirectory
+	case s.holder == invitee:
+		return t.noMembers == sandbox.EdgePendingUsers
+	}
+	return t.noMembers == sandbox.EdgeSystemUsers
 }
 
 func (t trouble) listsSurely() bool { return !t.noListings && t.chaos == 0 }

@@ -79,6 +79,8 @@ type account struct {
 	twoFactor bool
 	// silent is set while the directory gives neither of the two.
 	silent bool
+	// moved is set once the address has changed.
+	moved bool
 	// role is the one in the portfolio, and empty for somebody who is no member.
 	role string
 }
@@ -95,6 +97,8 @@ type truth struct {
 	groupsShow bool
 	// staff has the status in each of the roster's rows for an address.
 	staff map[string][]string
+	// left has the address of each seat that an audit found a leaver in, until it is empty or the roster calls them current.
+	left map[seat]string
 	wishes
 }
 
@@ -104,6 +108,7 @@ type wishes struct {
 	listed, ignored    map[string]bool
 	rules              []allowance
 	minAdmins          int
+	twoFactor          bool
 
 	portfolioOn, groupsOn, rosterOn bool
 	portfolioAdmins, deny           []string
@@ -160,6 +165,15 @@ func (m *truth) audited(page string) bool {
 		return m.portfolioOn
 	}
 	return !m.ignored[page] && (m.listed[page] || m.discover && !m.away[page])
+}
+
+func (m *truth) asksAbout(s seat) bool {
+	return m.audited(s.page) && (s.holder != partnerFirm || m.partners)
+}
+
+// isThere counts an employee of the portfolio too, who holds nothing.
+func (m *truth) isThere(s seat) bool {
+	return m.holds[s] != 0 || s.page == thePortfolio && m.accounts[s.holder].role != ""
 }
 
 func (m *truth) admins(page string) []seat {

@@ -3,9 +3,12 @@ package audit
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
@@ -38,8 +41,8 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	if err != nil {
 		return nil, err
 	}
-	by := s.readRoster(pol).withAddresses(past.timeline)
-	if err := s.begin(Run{Kind: KindOffboard, Holders: meant.subjects()}, by); err != nil {
+	by := s.readRoster(pol, past)
+	if err := s.begin(Run{Kind: KindOffboard, Holders: subjectsOf(meant)}, by); err != nil {
 		return nil, err
 	}
 	if len(past.journal.unsettled()) > 0 {
@@ -48,7 +51,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 		}
 	}
 	s.res.takeReading(got)
-	s.res.keepOnly(meant.has)
+	s.res.keepOnly(meant.Has)
 	planner := s.planner(past, got, s.res.Places())
 	// Here the roster only tells who counts as an admin who stays.
 	s.notes.add(past.remarks, remarks{warnings: by.problems}, got.remarks, scopeProblems(Scope{}, got), planner.selves.remarks)
@@ -56,16 +59,54 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 		return s.abandon(err)
 	}
 	var gaps []gap
-	s.res.Offboard, gaps = meant.account(s.History, past, got, s.res)
-	s.notes.add(warnOfGaps(gaps), s.res.Offboard.unconfirmed(got.index))
+	s.res.Offboard, gaps = leaver{meant}.account(s.History, past, got, s.res)
+	s.notes.warnings = text.AppendNew(s.notes.warnings, warnOfGaps(gaps).warnings...)
+	s.notes.add(s.res.Offboard.unconfirmed(got.index))
 	return s.record(nil)
+}
+
+// identify finds out who is meant.
+func identify(q who.Query, got reading, past baseline, toWrite bool) (who.Match, error) {
+	known, tonight := past.timeline.Clone(), make([]*timeline.Reading, len(got.places))
+	for _, p := range past.pages {
+		known.RecordIdentities(p.reading())
+	}
+	for i := range tonight {
+		tonight[i] = got.places[i].reading()
+	}
+	census := who.NewCensus(known, tonight)
+	for _, run := range past.runs {
+		var ids []timeline.PersonKey
+		for _, h := range run.Holders {
+			ids = append(ids, h.person())
+		}
+		census.Offboarded = append(census.Offboarded, ids)
+	}
+	meant, err := census.Identify(q, toWrite)
+	if errors.Is(err, who.ErrNeverSeen) && !got.complete() {
+		return meant, badInput("%w, but not everything could be read now: %s", err, got.problems[0])
+	} else if err != nil {
+		return meant, inputError{err}
+	}
+	return meant, nil
+}
+
+func subjectsOf(m who.Match) (subjects []Subject) {
+	for _, k := range slices.SortedFunc(maps.Keys(m.IDs), timeline.PersonKey.Compare) {
+		subjects = append(subjects, Subject{Business: k.Business, Holder: k.Holder, HolderName: m.IDs[k].Name(), Kind: k.Edge})
+	}
+	return subjects
 }
 
 // offboardRequest tries every way onto a Page, and insists on those that the policy audits.
 func offboardRequest(pol *policy.Policy, person who.Query) request {
 	req := requestFor(pol, Scope{})
-	req.Businesses, req.Also, req.Portfolio = pol.Businesses, []policy.Kind{policy.Direct, policy.AssetGroup}, true
-	req.Optional, req.Needed = true, pol.AlsoAudit
+	req.Businesses, req.Extras = pol.Businesses, func(business policy.ID) collect.Extras {
+		audited, portfolio := pol.AlsoAuditIn(business)
+		kinds := []policy.Kind{policy.Direct, policy.AssetGroup}
+		optional := slices.DeleteFunc(slices.Clone(kinds), func(k policy.Kind) bool { return slices.Contains(audited, k) })
+		return collect.Extras{Kinds: kinds, Optional: optional, Portfolio: true, OptionalPortfolio: !portfolio}
+	}
 	// Only the directory ties an address to an ID, and one business's ID to another's.
 	req.needDirectory = req.needDirectory || person.Address != "" || len(pol.Businesses) > 1
 	return req
@@ -86,7 +127,7 @@ func (r *Result) keepOnly(keep func(timeline.Key) bool) {
 }
 
 // planOffboarding plans to take the person off each Page.
-func (p planner) planOffboarding(meant leaver) plan {
+func (p planner) planOffboarding(meant who.Match) plan {
 	actions := []Action{}
 	if !p.pol.Revoke.Enabled {
 		return plan{actions: actions}
@@ -94,9 +135,9 @@ func (p planner) planOffboarding(meant leaver) plan {
 	p.offboarding = true
 	removals := func(page *Page) (actions []Action) {
 		for i := range page.Access {
-			if s := page.subject(&page.Access[i]); meant.has(s.key()) && s.writable() {
+			if s := page.subject(&page.Access[i]); meant.Has(s.key()) && s.writable() {
 				change := Change{Subject: s, Before: page.Access[i].Tasks, After: []policy.Task{}}
-				actions = append(actions, Action{Change: change, Status: Planned, Reason: "offboarding of " + meant.name})
+				actions = append(actions, Action{Change: change, Status: Planned, Reason: "offboarding of " + meant.Name})
 			}
 		}
 		return actions

@@ -13,11 +13,14 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
+// A leaver is the person whom an offboarding is about.
+type leaver struct{ who.Match }
+
 // account says what became of each thing that the person has held since the last
 // audit before they were first offboarded. res has tonight's reading and writes.
 func (l leaver) account(h History, past baseline, got reading, res *Result) (*Offboarding, []gap) {
-	t := &timeline.Timeline{Everyone: true, Only: l.has}
-	theirs := past.journal.where(func(w *Action) bool { return l.has(w.key()) })
+	t := &timeline.Timeline{Everyone: true, Only: l.Has}
+	theirs := past.journal.where(func(w *Action) bool { return l.Has(w.key()) })
 	// Tonight's run is among them only for the writes that it settled, since it has recorded no reading yet.
 	gaps := replay{history: h, runs: append(slices.Clip(past.runs), res.Run), journal: theirs, from: l.began(past.runs)}.into(t)
 	observePlaces(t, &res.Run, res.Places())
@@ -27,7 +30,7 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 	for i := range res.Actions {
 		actions[res.Actions[i].key()] = &res.Actions[i]
 	}
-	o := &Offboarding{Person: l.name, Holdings: []Holding{}, Unseen: l.unseen(got), PolicyLines: []int{}}
+	o := &Offboarding{Person: l.Name, Holdings: []Holding{}, Unseen: l.unseen(got), PolicyLines: []int{}}
 	for k, track := range t.Tracks() {
 		if holding, had := holdingOf(track, got.index[k.Place], actions[k], theirs); had {
 			o.Holdings = append(o.Holdings, holding)
@@ -35,7 +38,7 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 	}
 	rank := map[Outcome]int{Undecided: 1, Removed: 2}
 	slices.SortFunc(o.Holdings, func(a, b Holding) int { return cmp.Or(rank[a.Outcome]-rank[b.Outcome], a.key().Compare(b.key())) })
-	for k, p := range l.ids {
+	for k, p := range l.IDs {
 		o.PolicyLines = append(o.PolicyLines, mentions(got.req.pol, k.Holder, p.Addresses...)...)
 	}
 	slices.Sort(o.PolicyLines)
@@ -47,7 +50,7 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 func (l leaver) began(runs []Run) RunID {
 	from := RunID(1)
 	for _, r := range runs {
-		if slices.ContainsFunc(r.Holders, func(s Subject) bool { return l.has(s.key()) }) {
+		if slices.ContainsFunc(r.Holders, func(s Subject) bool { return l.Has(s.key()) }) {
 			break
 		}
 		if r.Kind == KindAudit && r.Scope.IsZero() && r.Complete {
@@ -113,15 +116,15 @@ func leftToDo(s Subject, row *Access, a *Action) string {
 func (l leaver) unseen(got reading) []string {
 	unseen := []string{}
 	add := func(format string, args ...any) { unseen = append(unseen, fmt.Sprintf(format, args...)) }
-	for _, p := range l.lookalikes {
+	for _, p := range l.Lookalikes {
 		what := "a member"
 		if p.Edge == policy.Direct {
 			what = "a direct role, for which Meta gives no address,"
 		}
 		add("%s is %s in business %s and may be the same person. If so, run: audit offboard %s", p, what, p.Business, p.Holder)
 	}
-	if len(l.unmatched) > 0 {
-		add("Meta gives no address for %s, so the person may be among them. If so, offboard that ID", who.List(l.unmatched))
+	if len(l.Unmatched) > 0 {
+		add("Meta gives no address for %s, so the person may be among them. If so, offboard that ID", who.List(l.Unmatched))
 	}
 	for _, p := range got.portfolios {
 		if p.Status != Complete {
@@ -130,6 +133,11 @@ func (l leaver) unseen(got reading) []string {
 	}
 	var ignored, direct []string
 	for _, p := range got.pages {
+		for _, m := range p.Keyless {
+			if l.Has(timeline.Key{Place: p.place(), Holder: m.ID}) {
+				add("Meta does not say what the asset group %s gives them on %s", m.Group, text.Named(p.Name, p.ID))
+			}
+		}
 		if p.Status == Ignored {
 			ignored = append(ignored, text.Named(p.Name, p.ID))
 		} else if p.Status == Complete && !p.covers(policy.Direct) {

@@ -63,7 +63,7 @@ type PeriodFinding struct {
 	Began    Sighting `json:"began"`
 	LastSeen Sighting `json:"last_seen"`
 	Ended    Sighting `json:"ended,omitzero"`
-	// How it ended: "corrected", "fixed by a write", "now allowed", "replaced", "gone
+	// How it ended: "corrected", "fixed by a write", "now allowed", "cleared", "replaced", "gone
 	// and back", "not raised again", or just "resolved" where the run did not record which.
 	How string `json:"how,omitempty"`
 	// Days counts the midnights up to Ended, or if it has not ended, up to the period's end or today.
@@ -169,12 +169,15 @@ func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
 
 // days gives each day its best audit, and of equally good ones the last. A day without one says why.
 func (c calendar) days(runs []Run) (days []PeriodDay) {
-	worstToBest := []string{string(RunRunning), string(RunInterrupted), string(RunFailed), "scoped", string(RunPartial), string(RunComplete)}
+	worstToBest := []string{string(RunRunning), string(RunInterrupted), string(RunFailed), "scoped",
+		string(RunPartial), string(RunComplete)}
 	best, first, today := map[string]PeriodDay{}, c.dayOf(c.now), c.dayOf(c.now)
 	for _, r := range runs {
 		d := PeriodDay{Day: c.dayOf(r.Started), Audit: string(r.Status), Run: r.ID}
 		if !r.Scope.IsZero() && r.HasReading() {
 			d.Audit = "scoped"
+		} else if r.ReadWhole {
+			d.Audit = string(RunComplete)
 		}
 		first = min(first, d.Day)
 		if r.Kind == KindAudit && slices.Index(worstToBest, d.Audit) >= slices.Index(worstToBest, best[d.Day].Audit) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/cover"
+	"github.com/pageaudit/pageaudit/internal/ledger"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -18,18 +19,19 @@ func (t *tracker) audit(r *Result) error {
 	for i := range r.Resolved {
 		t.resolve(&r.Resolved[i], at)
 	}
-	// successors holds each holder's open finding about tsuccessor access.
+	// successors holds each holder's open finding about their access, or else one that is new.
 	successors := map[timeline.Key]*episode{}
 	for i := range r.Findings {
-		if e := t.raise(&r.Findings[i], at); e.last.aboutAccess() {
-			successors[e.last.key()] = e
+		f := &r.Findings[i]
+		if e := t.raise(f, at); f.aboutAccess() || successors[f.key()] == nil && f.State == New {
+			successors[f.key()] = e
 		}
 	}
 	for i := range r.Accepted {
 		t.accept(&r.Accepted[i], at, read)
 	}
 	for _, f := range r.Unchecked {
-		if e := t.live[f.keyIgnoringAcceptance()]; e != nil && e.audit != at.Run {
+		if e := t.live[f.identity()]; e != nil && e.audit != at.Run {
 			e.audit = at.Run
 			t.setState(e, stateUnchecked, at)
 		}
@@ -45,13 +47,15 @@ func (t *tracker) audit(r *Result) error {
 		successor := successors[k.Key]
 		drop := slices.IndexFunc(dropped[k.Place], func(d Dropped) bool { return d.takes(&e.last) })
 		switch {
-		case successor != nil && successor.last.forbidsAllAccess() && slices.Contains(supersededKeys(k.Key), k):
+		case successor != nil && ledger.Displaces(successor.last.Rule, e.last.Rule):
 			t.replace(e, successor, at)
 		case drop >= 0:
 			t.note(e, at, "no longer audited (%s), which resolves nothing", dropped[k.Place][drop].What)
 			t.setState(e, stateDropped, at)
+		case e.state == stateDropped && k.Holder != "" && read.covers(&e.last) && !read.shows(&e.last):
+			t.end(e, endedCorrected, at)
 		case e.state == stateDropped:
-		case successor != nil && e.last.forbidsAllAccess() && read.covers(&e.last):
+		case successor != nil && read.covers(&e.last):
 			t.replace(e, successor, at)
 		case r.Run.ClockSkew == 0 && read.covers(&e.last):
 			t.note(e, at, "read whole, and the finding was not raised")
@@ -71,11 +75,13 @@ func (t *tracker) replace(e, successor *episode, at Sighting) {
 }
 
 func (t *tracker) resolve(f *Finding, at Sighting) {
-	e := t.live[f.keyIgnoringAcceptance()]
+	e := t.live[f.identity()]
 	switch {
 	case e == nil: // a write has ended it already
 	case f.Resolution == Corrected:
 		t.end(e, endedCorrected, at)
+	case f.Resolution == Cleared:
+		t.end(e, endedCleared, at)
 	case f.Resolution == Allowed:
 		t.end(e, endedAllowed, at)
 	default:
@@ -85,14 +91,14 @@ func (t *tracker) resolve(f *Finding, at Sighting) {
 }
 
 func (t *tracker) raise(f *Finding, at Sighting) *episode {
-	e := t.live[f.keyIgnoringAcceptance()]
+	e := t.live[f.identity()]
 	switch {
 	case e == nil:
 	case e.last.accepted():
 		t.note(e, at, "no longer accepted")
 	case e.state == stateDropped:
 		t.note(e, at, "audited again")
-	case f.State == New && e.audit != 0 && f.aboutAccess():
+	case f.State == New && e.audit != 0 && f.aboutAccess() && !t.current.Run.Salvaged:
 		t.note(e, at, "the access was seen gone since the audit before and is back, in a row of its own")
 		t.end(e, endedForAWhile, at)
 		e = nil
@@ -108,7 +114,7 @@ func (t *tracker) raise(f *Finding, at Sighting) *episode {
 
 // accept has to look at the reading, since an audit also lists accepted findings that it could not see.
 func (t *tracker) accept(f *Finding, at Sighting, read *lazyPages) {
-	e, shown := t.live[f.keyIgnoringAcceptance()], f.Rule == policy.PageGone || read.shows(f)
+	e, shown := t.live[f.identity()], f.Rule == policy.PageGone || read.shows(f)
 	if e == nil && shown {
 		e = t.begin(f, at)
 	}
@@ -127,7 +133,7 @@ func (t *tracker) accept(f *Finding, at Sighting, read *lazyPages) {
 
 // takes reports whether f is no longer audited with d, which does not list accepted findings.
 func (d Dropped) takes(f *Finding) bool {
-	same := func(o Finding) bool { return o.keyIgnoringAcceptance() == f.keyIgnoringAcceptance() }
+	same := func(o Finding) bool { return o.identity() == f.identity() }
 	return f.needs().Has(cover.Named(d.What)) || slices.ContainsFunc(d.Findings, same)
 }
 
@@ -153,7 +159,7 @@ func (z *lazyPages) of(f *Finding) *Page {
 
 func (z *lazyPages) covers(f *Finding) bool {
 	p := z.of(f)
-	return p.covers(f.key().Edge) && (len(f.Via) == 0 || p.withGroups())
+	return p.showsAll(f.Subject) && (len(f.Via) == 0 || p.withGroups())
 }
 
 func (z *lazyPages) shows(f *Finding) bool {

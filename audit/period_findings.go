@@ -17,6 +17,7 @@ const (
 
 	endedCorrected = "corrected"
 	endedAllowed   = "now allowed"
+	endedCleared   = "cleared"
 	endedResolved  = "resolved"
 	endedByWrite   = "fixed by a write"
 	endedReplaced  = "replaced"
@@ -84,7 +85,7 @@ func (t *tracker) enterRun(run Run) {
 
 func (t *tracker) begin(f *Finding, at Sighting) *episode {
 	e := &episode{PeriodFinding: PeriodFinding{Began: at, Course: []string{}}}
-	t.all, t.live[f.keyIgnoringAcceptance()] = append(t.all, e), e
+	t.all, t.live[f.identity()] = append(t.all, e), e
 	return e
 }
 
@@ -114,7 +115,7 @@ func (t *tracker) setState(e *episode, state string, at Sighting) {
 func (t *tracker) end(e *episode, how string, at Sighting) {
 	e.Ended, e.How = at, how
 	t.setState(e, how, at)
-	delete(t.live, e.last.keyIgnoringAcceptance())
+	delete(t.live, e.last.identity())
 }
 
 func (t *tracker) note(e *episode, at Sighting, format string, args ...any) {
@@ -147,7 +148,7 @@ func (t *tracker) intent(w *Action, run Run) {
 	at := Sighting{Run: w.Run, Time: w.Sent}
 	open := func(f Finding, state, why string) {
 		f.Until = ""
-		if t.live[f.keyIgnoringAcceptance()] == nil {
+		if t.live[f.identity()] == nil {
 			e := t.begin(&f, at)
 			t.see(e, &f, at)
 			t.setState(e, state, at)
@@ -193,7 +194,7 @@ func (t *tracker) outcome(w *Action) {
 // endFixed ends what else an audit's writes were judged to have ended, such as too many admins.
 func (t *tracker) endFixed(r *Result) {
 	for _, f := range r.Findings {
-		e := t.live[f.keyIgnoringAcceptance()]
+		e := t.live[f.identity()]
 		if !f.Fixed || e == nil {
 			continue
 		}

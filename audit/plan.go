@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -13,7 +14,7 @@ import (
 
 // A planner decides which wanted changes may be made. It does no I/O.
 type planner struct {
-	pol *policy.Policy
+	grounds
 	// past has a timeline that has seen got.
 	past baseline
 	got  reading
@@ -24,15 +25,20 @@ type planner struct {
 	clocks    map[timeline.Key]clocks
 	lateGrace map[timeline.Key]bool
 	caps      caps
+	// unseenProtected holds the addresses in revoke.protect that no run has seen.
+	unseenProtected []string
+	// isAudit is set where nobody but the policy has asked for the changes.
+	isAudit bool
 	// offboarding is set where somebody has named the one person to remove. The guards
 	// discovered and restored then do not hold.
 	offboarding bool
 }
 
 // newPlanner returns one for the Pages that were just read. salt keeps a token's mark from being compared across data folders.
-func newPlanner(pol *policy.Policy, past baseline, got reading, salt string, maxChanges *int) planner {
-	p := planner{pol: pol, past: past, got: got, tokenMarks: map[policy.ID]string{}, selves: checkSelves(pol, past.TokenOwners, got, salt)}
-	p.caps = caps{limits: pol.Revoke, once: maxChanges, assignments: countAssigned(got.pages...)}
+func newPlanner(by grounds, past baseline, got reading, salt string, maxChanges *int) planner {
+	p := planner{grounds: by, past: past, got: got, tokenMarks: map[policy.ID]string{}}
+	p.selves, p.unseenProtected = checkSelves(by.pol, past.TokenOwners, got, salt), unseenProtected(by.pol, past.timeline, got)
+	p.caps = caps{limits: by.pol.Revoke, once: maxChanges, assignments: countAssigned(got.pages...)}
 	for id, b := range got.businesses {
 		p.tokenMarks[id] = b.TokenMark(salt)
 	}
@@ -42,6 +48,8 @@ func newPlanner(pol *policy.Policy, past baseline, got reading, salt string, max
 // A plan is the actions of a run, each planned or held.
 type plan struct {
 	actions []Action
+	// overCap is that of the Run.
+	overCap bool
 	// recheck asks the guards again, of the Page as it is just before a write.
 	// Of the run's writes, those that are still to come are planned, a among them.
 	recheck func(a *Action, fresh *Page, writes []Action) hold
@@ -52,7 +60,8 @@ func (p planner) planRemedies(compared comparison) plan {
 	if !p.pol.Revoke.Enabled {
 		return plan{actions: []Action{}}
 	}
-	p.clocks, p.lateGrace = clocksOf(p.pol, compared.carriedFindings, compared.findings), map[timeline.Key]bool{}
+	p.isAudit, p.lateGrace = true, map[timeline.Key]bool{}
+	p.clocks = clocksOf(p.pol, compared.dormant, compared.unchecked, compared.findings)
 	var gone []Page // those that are in scope only by their page_gone finding
 	for i := range compared.findings {
 		f := &compared.findings[i]
@@ -66,6 +75,11 @@ func (p planner) planRemedies(compared comparison) plan {
 	wanted := func(last *Page) []Action { return remedies(findingsOn(p.pol, last, p.got.now)) }
 	p.countUnread(p.got.pages, wanted)
 	p.countUnread(gone, wanted)
+	for _, a := range remedies(compared.unchecked) {
+		if page := p.got.index[a.place()]; page != nil && page.find(a.key()) != nil && !p.pageGuards(page).holds() {
+			p.countUnseen(page, []Action{a})
+		}
+	}
 	return p.plan(remedies(compared.findings))
 }
 
@@ -120,24 +134,57 @@ func holdAll(actions []*Action, h hold) {
 // guards that look at one action come first, since the others count only what is left.
 func (p planner) plan(actions []Action) plan {
 	var pool actionPool
-	demotions := map[*Page][]*Action{}
+	// now holds those that demote an admin tonight, and later those that will when their wait is over.
+	now, later := map[*Page][]*Action{}, map[*Page][]*Action{}
 	for _, a := range pendingOf(actions) {
 		page := p.got.index[a.place()]
 		a.TokenEnv = p.got.businesses[a.Business].TokenEnv
+		demotes := page != nil && p.demotes(a, page)
 		p.spareWaiting(a)
-		a.hold(p.objection(a, page))
+		h := p.objection(a, page)
+		if h.transient {
+			p.countUnseen(page, []Action{*a})
+		}
+		a.hold(h)
 		pool.share(a)
-		if a.Status == Planned && a.demotes(page) {
-			demotions[page] = append(demotions[page], a)
+		if a.Status == Planned && p.demotes(a, page) {
+			now[page] = append(now[page], a)
+		} else if demotes && !a.Due.IsZero() {
+			later[page] = append(later[page], a)
 		}
 	}
-	for page, together := range demotions {
-		holdAll(together, p.adminFloor(page, together))
+	for page, together := range now {
+		h := p.adminFloor(page, together)
+		if holdAll(together, h); h.transient {
+			p.caps.count(len(together), page.subject(nil))
+		}
 	}
+	for page, waiting := range later {
+		p.holdDoomedDemotions(page, now[page], waiting)
+	}
+	p.caps.withdrawDates(actions, &pool)
 	p.countLateGrace(actions)
 	planned := pendingOf(actions)
-	holdAll(planned, p.caps.check(len(planned)))
-	return plan{actions, p.recheck}
+	capped := p.caps.check(len(planned))
+	holdAll(planned, capped)
+	return plan{actions, capped.holds(), p.recheck}
+}
+
+// holdDoomedDemotions gives no date for a demotion that would leave too few admins when its time comes.
+func (p planner) holdDoomedDemotions(page *Page, tonight, waiting []*Action) {
+	slices.SortStableFunc(waiting, func(a, b *Action) int { return a.Due.Compare(b.Due) })
+	before := slices.DeleteFunc(slices.Clone(tonight), func(a *Action) bool { return a.Status != Planned })
+	for i, a := range waiting {
+		until := i + 1
+		for until < len(waiting) && waiting[until].Due.Equal(a.Due) {
+			until++
+		}
+		if h := p.adminFloor(page, slices.Concat(before, waiting[:until])); h.holds() && a.Status == Held {
+			a.hold(h)
+		} else if h.holds() {
+			a.Due = time.Time{}
+		}
+	}
 }
 
 func pendingOf(actions []Action) []*Action {
@@ -151,45 +198,70 @@ func pendingOf(actions []Action) []*Action {
 }
 
 func (p planner) recheck(a *Action, fresh *Page, writes []Action) hold {
-	if h := p.objection(a, fresh); h.holds() || !a.demotes(fresh) {
+	if h := p.objection(a, fresh); h.holds() || !p.demotes(a, fresh) {
 		return h
 	}
-	return p.adminFloor(fresh, slices.DeleteFunc(pendingOf(writes), func(o *Action) bool { return o.place() != fresh.place() }))
+	return p.adminFloor(fresh, slices.DeleteFunc(pendingOf(writes), func(o *Action) bool {
+		return o.place() != fresh.place() || !p.demotes(o, fresh)
+	}))
+}
+
+// mayBeAdmin takes a task that nobody knows for one that may make an admin.
+func (p planner) mayBeAdmin(tasks []policy.Task) bool {
+	return slices.ContainsFunc(tasks, func(t policy.Task) bool { return t.Admin() || !p.pol.Knows(t) })
 }
 
 // demotes reports whether a takes full control from someone who is, or may be, a person.
-func (a *Action) demotes(page *Page) bool {
+func (p planner) demotes(a *Action, page *Page) bool {
 	holder := page.find(a.key())
-	return holder != nil && holder.Kind != policy.SystemUser && policy.IsAdmin(holder.Tasks) && !policy.IsAdmin(a.After)
+	return holder != nil && holder.Kind != policy.SystemUser && p.mayBeAdmin(holder.Tasks) && !p.mayBeAdmin(a.After)
 }
 
-// adminFloor objects if the actions together leave too few people as admins.
+// adminFloor objects if the demotions together leave too few people as admins.
 // All of them are held then: choosing who stays is not for a program.
 func (p planner) adminFloor(page *Page, together []*Action) hold {
-	left := 0
+	left, inDoubt := 0, 0
 	for i := range page.Access {
 		holder := &page.Access[i]
-		demoted := slices.ContainsFunc(together, func(a *Action) bool { return a.Holder == holder.ID && a.demotes(page) })
-		if holder.Kind == policy.Person && policy.IsAdmin(holder.Tasks) && !demoted && p.rightfulAdmin(page, holder) {
+		demoted := slices.ContainsFunc(together, func(a *Action) bool { return holder.is(a.key()) })
+		if !holder.Kind.Assigned() || holder.Kind == policy.SystemUser || !p.mayBeAdmin(holder.Tasks) || demoted {
+			continue
+		}
+		if may, sure := p.rightfulAdmin(page, holder); sure && holder.Kind == policy.Person && policy.IsAdmin(holder.Tasks) {
 			left++
+		} else if may {
+			inDoubt++
 		}
 	}
-	if floor := max(p.pol.MinAdmins(page.Business, page.ID), 1); left < floor {
-		return holdBy(guardMinAdmins, "this run's changes would leave the Page with %s whom the policy allows or protects, "+
-			"and it needs %d. Give an allowed person full control first", text.Count(left, "admin"), floor)
+	floor := max(p.pol.MinAdmins(page.Business, page.ID), 1)
+	if left >= floor {
+		return hold{}
 	}
-	return hold{}
+	h := holdBy(guardMinAdmins, "this run's changes would leave the Page with %s whom the policy allows or protects, "+
+		"and it needs %d. Give an allowed person full control first", text.Count(left, "admin"), floor)
+	if inDoubt > 0 {
+		h.reason += fmt.Sprintf(". That leaves out %d in doubt, who would count if revoke.protect named them by ID", inDoubt)
+	}
+	h.transient = left+inDoubt >= floor
+	return h
 }
 
-// rightfulAdmin reports whether an admin counts as staying. One who is only not
-// removed yet may be the intruder, and must not be left alone with the Page.
-func (p planner) rightfulAdmin(page *Page, holder *Access) bool {
-	protected, _ := p.pol.Protects(holder.holder(), nil)
-	// Doubt clears nobody: a bad export must not leave a leaver alone with the Page.
-	e, _ := p.pol.Employment(holder.Email)
-	unclear := holder.Email == "" || p.pol.Roster != nil && (!e.Listed || e.Doubt != "")
-	if p.past.banned[page.subject(holder).person()] && unclear {
-		return protected
+// rightfulAdmin reports whether an admin may count as staying, and surely does. One who is
+// only not removed yet may be the intruder, and must not be left alone with the Page.
+func (p planner) rightfulAdmin(page *Page, holder *Access) (may, sure bool) {
+	if protected, _ := p.pol.Protects(holder.holder(), nil); protected {
+		return true, true
 	}
-	return protected || policy.IsAdmin(place.Tasks(holder.Tasks).Without(offending(p.pol, page.place(), holder.holder(), p.got.now)))
+	v := p.verdictOn(page, holder)
+	may = p.mayBeAdmin(place.Tasks(holder.Tasks).Without(tasksIn(v.Violations)))
+	// An offboarding cannot wait for a roster that had no doubt of this admin.
+	trusted := p.rosterFailed && p.offboarding && !p.past.Leavers.HasAny(holder.Email)
+	inDoubt := slices.ContainsFunc(v.Undecided, func(u policy.Violation) bool {
+		return rule.Of(u.Rule).AboutAccess() && u.Acceptance == nil && (u.Rule != policy.Leaver || !trusted)
+	})
+	return may, may && !inDoubt
+}
+
+func (p planner) verdictOn(page *Page, holder *Access) policy.Verdict {
+	return page.place().Judge(p.pol, []policy.Holder{holder.holder()}, false, p.got.now)
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
@@ -17,10 +19,38 @@ type caps struct {
 	once *int
 	// assignments is what max_percent is a share of.
 	assignments int
-	// unseen counts the changes that are wanted on Pages unread tonight, and where
-	// names those Pages. Without them, a bad night would let a slip through in parts.
+	// unseen counts the changes that are wanted and cannot be decided tonight, and where
+	// names their Pages. Without them, a bad night would let a slip through in parts.
 	unseen int
 	where  []string
+}
+
+func (c *caps) count(unseen int, on Subject) {
+	if name := text.Named(on.PageName, on.Page); unseen > 0 && (len(c.where) == 0 || c.where[len(c.where)-1] != name) {
+		c.where = append(c.where, name)
+	}
+	c.unseen += unseen
+}
+
+// withdrawDates gives no date for the actions that a cap would hold when their time comes.
+func (c caps) withdrawDates(actions []Action, pool *actionPool) {
+	together, stuck := map[time.Time]int{}, len(pendingOf(actions))
+	if !c.check(stuck).holds() {
+		stuck = 0
+	}
+	for i := range actions {
+		together[actions[i].Due]++
+	}
+	capped := map[time.Time]bool{}
+	for due, n := range together {
+		capped[due] = !due.IsZero() && c.check(stuck+n).holds()
+	}
+	for i := range actions {
+		if a := &actions[i]; capped[a.Due] {
+			a.Due, a.Reason = time.Time{}, strings.TrimSuffix(a.Reason, ".")+". As things stand, a cap would hold it then"
+			pool.share(a)
+		}
+	}
 }
 
 func (c caps) check(planned int) hold {
@@ -28,7 +58,7 @@ func (c caps) check(planned int) hold {
 	changes := text.Count(n, "change")
 	cure := fmt.Sprintf(", so none is made. Check the policy; if all are meant, run once with --max-changes %d", n)
 	if c.unseen > 0 {
-		cure += fmt.Sprintf(". That counts %d on what could not be read whole: %s", c.unseen, text.Some(c.where, 30))
+		cure += fmt.Sprintf(". That counts %d on what could not be read whole or decided: %s", c.unseen, text.Some(c.where, 30))
 	}
 	switch {
 	case c.once != nil && n > *c.once:
@@ -45,8 +75,7 @@ func (c caps) check(planned int) hold {
 
 // unread reports whether only tonight's reading keeps the Page from being written to.
 func (p planner) unread(page *Page) bool {
-	_, listed := p.pol.Page(page.Business, page.ID)
-	return page.Status != Ignored && (listed || p.writesDiscovered()) && p.pageGuards(page).guard == guardPageUnread
+	return page.Status != Ignored && !p.discoveredGuard(page).holds() && p.pageGuards(page).guard == guardPageUnread
 }
 
 // countUnread has the caps count what is wanted on each unread Page as it was last known.
@@ -63,15 +92,11 @@ func (p *planner) countUnread(pages []Page, wanted func(*Page) []Action) {
 
 // countUnseen has the caps count those of the actions that no guard would hold if the Page were as given.
 func (p *planner) countUnseen(page *Page, actions []Action) {
-	before := p.caps.unseen
 	for i := range actions {
 		p.spareWaiting(&actions[i])
 		if !slices.ContainsFunc(p.holderGuards(&actions[i], page), func(h hold) bool { return h.holds() && !h.transient }) {
-			p.caps.unseen++
+			p.caps.count(1, page.subject(nil))
 		}
-	}
-	if p.caps.unseen > before {
-		p.caps.where = append(p.caps.where, text.Named(page.Name, page.ID))
 	}
 }
 
@@ -102,8 +127,7 @@ func (b baseline) lastKnown(tonight *Page) Page {
 func (p *planner) countLateGrace(actions []Action) {
 	for i := range actions {
 		if a := &actions[i]; a.Guard == guardGrace && p.lateGrace[a.key()] {
-			p.caps.unseen++
-			p.caps.where = slices.Compact(append(p.caps.where, text.Named(a.PageName, a.Page)))
+			p.caps.count(1, a.Subject)
 		}
 	}
 }

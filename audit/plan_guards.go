@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -41,15 +42,31 @@ func (p planner) pageGuards(page *Page) hold {
 		return holdBy(guardPageUnread, "the Page was not read whole: %s", page.Problem)
 	case b.Directory.Fault != nil && p.pol.NeedsDirectory():
 		return holdBy(guardPageUnread, "the policy needs the business's directory, which was not read whole. Cure that and run again")
-	case !listed && !p.writesDiscovered():
-		return holdBy(guardDiscovered, "the Page is only discovered. List it under pages, or set revoke.discovered")
+	case p.rosterFailed && p.isAudit:
+		return holdBy(guardPageUnread, "the policy needs the roster, which could not be read. Cure that and run again")
+	case p.discoveredGuard(page).holds():
+		return p.discoveredGuard(page)
 	case !listed && b.ListingFault != nil:
 		return holdBy(guardPageUnread, "the listing that discovered the Page was not read whole. Cure that and run again")
 	}
 	return hold{}
 }
 
-func (p planner) writesDiscovered() bool { return p.pol.Revoke.Discovered || p.offboarding }
+// discoveredGuard holds the writes to a Page that the policy does not list for its business.
+func (p planner) discoveredGuard(page *Page) hold {
+	if _, listed := p.pol.Page(page.Business, page.ID); listed || p.offboarding {
+		return hold{}
+	} else if !p.pol.Revoke.Discovered {
+		return holdBy(guardDiscovered, "the Page is only discovered. List it under pages, or set revoke.discovered")
+	}
+	for _, other := range p.pol.Businesses {
+		if _, listed := p.pol.Page(other.ID, page.ID); listed {
+			return holdBy(guardDiscovered, "the policy has the Page only under business %s, so its rules do not apply here. "+
+				"List it under this business too", other.ID)
+		}
+	}
+	return hold{}
+}
 
 // holderGuards returns the word of each guard that looks at one holder. A new one goes into
 // this list, and has its name among the constants in result_actions.go.
@@ -60,8 +77,9 @@ func (p planner) holderGuards(a *Action, page *Page) []hold {
 		first, second = second, first
 	}
 	return []hold{
-		groupGuard(b, a, holder), p.protectGuard(b, a, holder), first, second,
-		p.leaverGuard(a), p.addressGuard(a, holder), p.writeGuards(a), p.waitingGuard(a),
+		groupGuard(b, a, holder), keylessGuard(cmp.Or(p.got.index[a.place()], page), a), p.protectGuard(b, a, page, holder), first, second,
+		p.leaverGuard(a, page, holder), p.unconfirmedGuard(a, page, holder), p.addressGuard(a, holder),
+		p.writeGuards(a), p.waitingGuard(a),
 	}
 }
 
@@ -73,15 +91,34 @@ func (p planner) kindGuard(holder *Access) hold {
 			"Make the change by hand, or set revoke.system_users")
 	case holder.Kind == policy.UnknownKind:
 		return holdBy(guardSystemUsers, "Meta does not say whether the holder is a person or a system user. "+
-			"Make the change by hand, or set revoke.system_users")
+			"Make the change by hand, or set revoke.system_users").forNow()
 	}
 	return hold{}
 }
 
-func (p planner) leaverGuard(a *Action) hold {
-	if a.Rule == policy.Leaver && !p.pol.Revoke.Leavers {
+// leaverGuard holds the remedy of a finding for a holder who has left, or may have.
+func (p planner) leaverGuard(a *Action, page *Page, holder *Access) hold {
+	if p.pol.Revoke.Leavers || p.pol.Roster == nil || a.Rule == "" || a.Rule == policy.Denied {
+		return hold{}
+	} else if a.Rule == policy.Leaver {
 		return holdBy(guardLeavers, "the roster says that the holder has left, but revoke.leavers is off. "+
 			"Run audit offboard for them, or set it")
+	}
+	mayHaveLeft := func(u policy.Violation) bool {
+		return u.Rule == policy.Leaver && (u.Acceptance == nil || u.Acceptance.Rule != policy.Leaver)
+	}
+	if !p.rosterFailed && slices.ContainsFunc(p.verdictOn(page, holder).Undecided, mayHaveLeft) {
+		return holdBy(guardLeavers, "the roster cannot tell whether the holder has left, and revoke.leavers is off. "+
+			"Settle that, make the change by hand, or set it").forNow()
+	}
+	return hold{}
+}
+
+// keylessGuard takes the Page as the run first read it.
+func keylessGuard(page *Page, a *Action) hold {
+	if groups := page.keylessGroups(a.key()); len(groups) > 0 {
+		return holdBy(guardAssetGroup, "Meta does not say what the holder has here through %s. "+
+			"Make the change by hand, or take them out of it", text.Groups(groups)).forNow()
 	}
 	return hold{}
 }

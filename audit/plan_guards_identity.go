@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/ledger"
 	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
@@ -74,7 +75,7 @@ func (p planner) selfGuard(b *collect.Business, page *Page, holder *Access) hold
 		return holdBy(guardSelf, "this is the token's own user, without whom the audit would go blind. Allow it in the policy")
 	case holder.ID == b.Self:
 		return holdBy(guardSelf, "this may still be the token's own user: %s", stale)
-	case !policy.IsAdmin(holder.Tasks) || showsSelf(b, self, page):
+	case !p.mayBeAdmin(holder.Tasks) || showsSelf(b, self, page):
 		return hold{}
 	}
 	const unknown = "the token's own user cannot be identified on this Page, and might be this admin"
@@ -104,7 +105,7 @@ func addressNow(holder *Access) string {
 	return "it is now " + holder.Email
 }
 
-func (p planner) protectGuard(b *collect.Business, a *Action, holder *Access) hold {
+func (p planner) protectGuard(b *collect.Business, a *Action, page *Page, holder *Access) hold {
 	protected, maybe := p.pol.Protects(holder.holder(), b.Directory.Has)
 	if protected {
 		return holdBy(guardProtect, "the holder is in revoke.protect. Make the change by hand, or allow the access")
@@ -119,6 +120,44 @@ func (p planner) protectGuard(b *collect.Business, a *Action, holder *Access) ho
 		return holdBy(guardProtect, "the holder might be in revoke.protect, because an address there is not in the directory. "+
 			"Name that person by ID").forNow()
 	}
+	if len(p.unseenProtected) > 0 && p.demotes(a, page) {
+		return holdBy(guardProtect, "revoke.protect names %s, which no run has seen, so it might be this admin's earlier address. "+
+			"Correct it, or name that person by ID", text.Some(p.unseenProtected, 3)).forNow()
+	}
+	return hold{}
+}
+
+// unseenProtected returns the addresses in revoke.protect that are in no directory, and that nobody is known to have had.
+func unseenProtected(pol *policy.Policy, t *timeline.Timeline, got reading) []string {
+	unseen := pol.ProtectedAddresses()
+	for _, b := range got.businesses {
+		unseen = slices.DeleteFunc(unseen, b.Directory.Has)
+	}
+	for _, person := range t.People() {
+		for _, address := range person.Addresses {
+			unseen = slices.DeleteFunc(unseen, func(protected string) bool { return strings.EqualFold(protected, address) })
+		}
+	}
+	return unseen
+}
+
+// unconfirmedGuard holds the remedy of a finding that rests on what only an earlier night has shown.
+func (p planner) unconfirmedGuard(a *Action, page *Page, holder *Access) hold {
+	if a.Rule == "" || a.Rule != policy.Leaver && holder.Email != "" {
+		return hold{}
+	}
+	for _, v := range p.verdictOn(page, holder).Violations {
+		switch {
+		case !ledger.SameFinding(v.Rule, a.Rule):
+		case v.LastSeen != "":
+			return holdBy(guardEarlierAddress, "Meta gives no address for the holder now, and the finding rests on %s, "+
+				"which it gave last. "+
+				"Name them by ID in the policy, or make the change by hand", v.LastSeen).forNow()
+		case v.Remembered:
+			return holdBy(guardLeavers, "only an earlier roster said that the holder has left. "+
+				"Have the roster say so again, or run audit offboard for them").forNow()
+		}
+	}
 	return hold{}
 }
 
@@ -128,7 +167,8 @@ func (p planner) addressGuard(a *Action, holder *Access) hold {
 		return hold{} // the removal does not rest on what the policy allows
 	}
 	for then := range p.underEarlierAddresses(a, holder) {
-		if !a.taken().Within(offending(p.pol, a.place(), then, p.got.now)) {
+		then.Tasks = a.taken() // and only the rules are asked, since a ban of that address backs no write
+		if len(a.place().Judge(p.pol, []policy.Holder{then}, false, p.got.now).AllowedBy[0]) > 0 {
 			return holdBy(guardEarlierAddress, "the policy allows this access to %s, which was the holder's address; %s. "+
 				"Correct the address in the policy, or take the earlier one out", then.Email, addressNow(holder))
 		}

@@ -103,7 +103,11 @@ func TestPortfolioNotReadWhole(t *testing.T) {
 			r := w.revoke()
 			equal(t, "statuses", fmt.Sprint(r.Run.Status, " ", r.Portfolios[0].Status), "partial incomplete")
 			contains(t, r.Run.Problems[0], c.says)
-			equal(t, "the finding stays open", findings(r.Unchecked), list("24 portfolio_admin open"))
+			if peopleWhole := slices.Contains(list("refused invitations", "refused system users", "uncounted"), name); peopleWhole {
+				equal(t, "each list is whole by itself", findings(r.Resolved), list("24 portfolio_admin open"))
+			} else {
+				equal(t, "the finding stays open", findings(r.Unchecked), list("24 portfolio_admin open"))
+			}
 			equal(t, "no Page write is held", actions(r), list("11 24 done"))
 		})
 	}
@@ -159,10 +163,10 @@ func TestNewMembersShowWhileInvitationsAreRefused(t *testing.T) {
 	equal(t, "first reading", changes(w.run()), nil)
 	w.SetUser("1", sandbox.User{ID: "92", Name: "Planted", System: true})
 	w.RemoveUser("1", mal)
-	equal(t, "who came, but not who went", changes(w.run()), list("92 [] [EMPLOYEE]"))
+	equal(t, "who came and went", changes(w.run()), list("24 [EMPLOYEE] []", "92 [] [EMPLOYEE]"))
 	equal(t, "once", changes(w.run()), nil)
 	w.ClearFaults()
-	equal(t, "read whole", changes(w.run()), list("24 [EMPLOYEE] []"))
+	equal(t, "read whole", changes(w.run()), nil)
 }
 
 func TestDemotionIsNotWorse(t *testing.T) {

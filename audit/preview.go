@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -32,17 +33,16 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	var places []Page
 	places, view.Dropped, view.Unread = r.placesUnder(pol)
 
-	past, previous := baselineOf(r, Carried{Findings: r.Accepted})
-	past.Cover.Usual, past.policy = cover.All, ""
-	for _, f := range slices.Concat(r.Findings, r.Accepted) {
-		if f.EarlierAddress != "" {
-			past.timeline.SetPerson(f.person(), timeline.Person{Addresses: []string{f.EarlierAddress}})
+	past, previous := baselineOf(r, Carried{Findings: slices.Concat(r.Accepted, r.Unchecked)})
+	past.Cover.Usual = cover.All
+	for _, f := range slices.Concat(r.Findings, r.Accepted, r.Unchecked) {
+		if f.EarlierAddress != "" || f.EmailLastSeen {
+			past.timeline.SetPerson(f.person(), timeline.Person{Addresses: []string{cmp.Or(f.EarlierAddress, f.Email)}})
 		}
 	}
 	past = past.withReading(r.Run, r.Places())
-	pol = grounds{pol: pol}.withAddresses(past.timeline).pol
-	got := reading{now: now, index: indexPages(places)}
-	compared := compare(past, previous, currentRun{Run{ID: r.Run.ID, Started: stamp(now)}, pol, got, judge(pol, places, now)})
+	by, got := past.inform(pol), reading{now: now, places: places, index: indexPages(places)}
+	compared := compare(past, previous, currentRun{Run{ID: r.Run.ID, Started: stamp(now)}, by, got, judge(by, got)})
 
 	for _, f := range compared.findings {
 		if f.State == New || f.Worse {
@@ -58,17 +58,16 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 // that pol would not audit, and those that it would but r did not read whole.
 func (r *Result) placesUnder(pol *policy.Policy) (places []Page, dropped, unread []Subject) {
 	dropped, unread = []Subject{}, []Subject{}
-	unaudited := func(k policy.Kind) bool {
-		return !k.Assigned() && k != policy.Invitee && !slices.Contains(pol.AlsoAudit, k)
-	}
 	for _, p := range r.Places() {
+		also, _ := pol.AlsoAuditIn(p.Business)
+		unaudited := func(k policy.Kind) bool { return !k.Assigned() && k != policy.Invitee && !slices.Contains(also, k) }
 		if !p.place().AuditedBy(pol) {
 			if p.Status != Ignored {
 				dropped = append(dropped, p.subject(nil))
 			}
 			continue
 		}
-		lacksKinds := !p.place().IsPortfolio() && slices.ContainsFunc(pol.AlsoAudit, func(k policy.Kind) bool { return !p.covers(k) })
+		lacksKinds := !p.place().IsPortfolio() && slices.ContainsFunc(also, func(k policy.Kind) bool { return !p.covers(k) })
 		if p.Status != Complete || lacksKinds {
 			unread = append(unread, p.subject(nil))
 		}
@@ -81,7 +80,7 @@ func (r *Result) placesUnder(pol *policy.Policy) (places []Page, dropped, unread
 	}
 	read := indexPages(r.Places())
 	for _, b := range pol.Businesses {
-		if pol.Portfolio && read[place.PortfolioOf(b.ID)] == nil {
+		if at := place.PortfolioOf(b.ID); at.AuditedBy(pol) && read[at] == nil {
 			unread = append(unread, Subject{Business: b.ID, PageName: portfolioName(b)})
 		}
 	}

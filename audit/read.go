@@ -24,24 +24,28 @@ type request struct {
 }
 
 // emptyRequest reads what the policy needs of each Page, but has no Pages yet.
-func emptyRequest(pol *policy.Policy) request {
+func emptyRequest(pol *policy.Policy, withPortfolios bool) request {
 	return request{pol: pol, needDirectory: pol.NeedsDirectory(), Request: collect.Request{
-		Listed: map[policy.ID][]policy.Page{}, Sought: map[policy.ID][]policy.ID{}, Also: pol.AlsoAudit, Self: pol.Revoke.Enabled,
+		Listed: map[policy.ID][]policy.Page{}, Sought: map[policy.ID][]policy.ID{}, Self: pol.Revoke.Enabled,
+		Extras: func(business policy.ID) collect.Extras {
+			kinds, portfolio := pol.AlsoAuditIn(business)
+			return collect.Extras{Kinds: kinds, Portfolio: portfolio && withPortfolios}
+		},
 		// A sought Page that could be written to must really be discovered.
 		Confirm: pol.Revoke.Enabled && pol.Revoke.Discovered,
 	}}
 }
 
 func requestFor(pol *policy.Policy, scope Scope) request {
-	req := emptyRequest(pol)
-	req.idleTags, req.Portfolio = slices.Clone(scope.Tags), pol.Portfolio && len(scope.Pages)+len(scope.Tags) == 0
+	req := emptyRequest(pol, len(scope.Pages)+len(scope.Tags) == 0)
+	req.idleTags = slices.Clone(scope.Tags)
 	for _, p := range place.Scope(scope).Listed(pol) {
 		req.Listed[p.Business] = append(req.Listed[p.Business], p)
 		req.idleTags = slices.DeleteFunc(req.idleTags, func(tag string) bool { return place.HasTag(p, tag) })
 	}
 	for _, b := range pol.Businesses {
 		b.Discover, req.Sought[b.ID] = place.Scope(scope).Discovery(pol, b)
-		wanted := b.Discover || req.Portfolio || len(req.Listed[b.ID])+len(req.Sought[b.ID]) > 0
+		wanted := b.Discover || req.ExtrasOf(b.ID).Portfolio || len(req.Listed[b.ID])+len(req.Sought[b.ID]) > 0
 		if wanted && place.Filter(scope.Businesses).Admits(b.ID) {
 			req.Businesses = append(req.Businesses, b)
 		}
@@ -128,6 +132,13 @@ func (r *reading) takePages(b *collect.Business, past baseline, faults map[place
 		before, entry := past.page(p.place()), cmp.Or(listed[p.ID], &policy.Page{})
 		p.Name, p.Owner = cmp.Or(p.Name, before.Name, entry.Name), cmp.Or(entry.Owner, b.Owner)
 		p.Discovered = b.Lists(p.ID) || before.Discovered && !b.ListedWhole()
+		// Where the others in its group have a key, a member without one has no tasks, unless they had some before.
+		for _, m := range from.Keyless {
+			row := before.find(timeline.Key{Holder: m.ID})
+			if m.Everyone || row != nil && slices.Contains(row.Via, m.Group) {
+				p.Keyless = append(p.Keyless, KeylessMember{m.ID, m.Name, m.Email, m.Group})
+			}
+		}
 		if from.Fault != nil {
 			faults[p.place()] = from.Fault
 		}
@@ -141,8 +152,8 @@ func (r *reading) takePages(b *collect.Business, past baseline, faults map[place
 	}
 	// The known Pages that a broken listing did not reach are unreadable, not gone.
 	unlisted := b.ListingFault.Within("the business's Pages could not be listed")
-	for at, before := range past.pages {
-		if at.Business == b.ID && before.Discovered && !taken[at.Page] {
+	for at := range past.pages {
+		if at.Business == b.ID && past.discovered(at) && !taken[at.Page] {
 			take(&collect.Page{ID: at.Page, Fault: unlisted})
 		}
 	}
@@ -156,8 +167,7 @@ func (r *reading) takePortfolio(b *collect.Business) {
 	page := pageFrom(b.ID, &b.Portfolio.Page)
 	page.Name = portfolioName(b.Business)
 	r.portfolios = append(r.portfolios, portfolioOf(page, cmp.Or(b.Portfolio.TwoFactor, "unknown")))
-	needed := !r.req.Optional || r.req.pol != nil && r.req.pol.Portfolio
-	if f := b.Portfolio.Fault; f != nil && needed {
+	if f := b.Portfolio.Fault; f != nil && !b.Extras.OptionalPortfolio {
 		r.fault("portfolio", b.ID, f, "The "+page.Name+" could not be read whole")
 	}
 }
@@ -184,6 +194,7 @@ func pageFrom(business policy.ID, from *collect.Page) Page {
 		p.Status, p.Problem = Ignored, from.Ignore
 	case from.Fault != nil && from.Answered:
 		p.Status, p.Problem, p.TasksMissing = Incomplete, from.Fault.Error(), from.Fault.TasksMissing()
+		p.Proven = from.Proven
 	case from.Fault != nil:
 		p.Status, p.Problem = Unreadable, from.Fault.Error()
 	}
@@ -203,7 +214,7 @@ func (r reading) needsTwoFactor(business policy.ID) bool {
 	// A sample may have left listed Pages out.
 	onListed := func(p policy.Page) bool { return p.Ignore == "" && needs(place.Of(business, p.ID)) }
 	onRead := func(p Page) bool { return p.Status != Ignored && needs(p.place()) }
-	return r.req.Portfolio && needs(place.PortfolioOf(business)) ||
+	return r.req.ExtrasOf(business).Portfolio && needs(place.PortfolioOf(business)) ||
 		slices.ContainsFunc(r.req.Listed[business], onListed) || slices.ContainsFunc(r.pages, onRead)
 }
 
@@ -222,28 +233,34 @@ func (r reading) latest() (limit time.Time, known bool) {
 
 // grounds are what a run judges by.
 type grounds struct {
-	// pol knows the roster and the holders' earlier addresses. It is nil for a run that judges nothing.
+	// pol knows the roster, earlier leavers and the holders' earlier addresses. It is nil for a run that judges nothing.
 	pol    *policy.Policy
 	roster *roster.Roster
+	// rosterFailed is set if the policy has a roster that cannot be trusted. Nobody is then a new leaver, and none is cleared.
+	rosterFailed bool
 	remarks
 }
 
-// readRoster adds its staff list to a policy. Without a list that can be trusted nobody is a leaver, and none is cleared.
-func (c *connection) readRoster(pol *policy.Policy) (g grounds) {
-	var err error
-	if g.roster, err = roster.Of(pol, c.Roster, c.now()); err != nil {
+// readRoster adds to a policy its staff list, and what the past knows of people.
+func (c *connection) readRoster(pol *policy.Policy, past baseline) grounds {
+	staff, err := roster.Of(pol, c.Roster, past.Roster, c.now())
+	g := past.inform(staff.Inform(pol))
+	switch g.roster = staff; {
+	case err != nil:
 		g.problem("roster", "Leavers were not looked for: %v", err)
-	} else if c.Roster != "" && pol.Roster == nil {
+	case c.Roster != "" && pol.Roster == nil:
 		g.warn("AUDIT_ROSTER is set, but the policy has no roster, so leavers are not looked for. Add `roster: {}` to it")
+	case staff != nil && past.Roster.Leavers && !staff.Shape.Leavers:
+		g.notice("The roster showed leavers when it was last read, and now shows none. Check that the export still has those who have left")
 	}
-	g.pol = g.roster.Inform(pol)
 	return g
 }
 
-// withAddresses returns g with the addresses that each holder is known to have had.
-func (g grounds) withAddresses(t *timeline.Timeline) grounds {
-	g.pol = g.pol.WithAddresses(func(business, holder policy.ID) []string {
-		return t.Person(timeline.PersonKey{Business: business, Holder: holder}).Addresses
+// inform adds to a policy who had left, and the addresses that each holder has had.
+func (b baseline) inform(pol *policy.Policy) grounds {
+	_, hasRoster := pol.Employment("@")
+	informed := b.Leavers.Inform(pol).WithAddresses(func(business, holder policy.ID) []string {
+		return b.timeline.Person(timeline.PersonKey{Business: business, Holder: holder}).Addresses
 	})
-	return g
+	return grounds{pol: informed, rosterFailed: pol.Roster != nil && !hasRoster}
 }

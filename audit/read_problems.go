@@ -152,13 +152,7 @@ func clockPhrase(skew time.Duration) string {
 	if skew < 0 {
 		side = "ahead of"
 	}
-	gap := text.Count(int(skew.Abs().Round(time.Minute)/time.Minute), "minute")
-	if hours := int(skew.Abs().Round(time.Hour) / time.Hour); hours >= 48 {
-		gap = text.Count((hours+12)/24, "day")
-	} else if hours >= 3 {
-		gap = text.Count(hours, "hour")
-	}
-	return fmt.Sprintf("this machine's clock is %s %s Meta's", gap, side)
+	return fmt.Sprintf("this machine's clock is %s %s Meta's", text.Gap(skew.Abs()), side)
 }
 
 // clockProblems makes a run partial whose clock could end or revive rules and grace periods.
@@ -181,20 +175,32 @@ func versionWarning(asked, served string) string {
 // blindSpots says what the reading has not seen.
 func (r reading) blindSpots() []string {
 	req, spots := r.req, []string{"A partner's own staff are probably not visible."}
-	lacksGroups := func(p Page) bool { return p.Status != Ignored && !p.withGroups() }
-	if !slices.Contains(req.Also, policy.AssetGroup) || slices.ContainsFunc(r.pages, lacksGroups) {
+	lacksGroups := func(p Page) bool { return p.Status != Ignored && (!p.withGroups() || len(p.Keyless) > 0) }
+	lacking := func(kind policy.Kind) (ids []policy.ID) {
+		for _, b := range req.Businesses {
+			if !req.ExtrasOf(b.ID).Has(kind) {
+				ids = append(ids, b.ID)
+			}
+		}
+		return ids
+	}
+	if lacking(policy.AssetGroup) != nil || slices.ContainsFunc(r.pages, lacksGroups) {
 		spots = append(spots, "Access that comes through a business asset group may not be visible.")
 	}
-	if !req.Portfolio || slices.ContainsFunc(r.portfolios, func(p Portfolio) bool { return p.Status != Complete }) {
+	unreadPortfolio := slices.ContainsFunc(r.portfolios, func(p Portfolio) bool { return p.Status != Complete })
+	if unreadPortfolio || len(r.portfolios) < len(req.Businesses) {
 		spots = append(spots, "Admins of the business portfolio can assign themselves any Page at any time.")
 	}
 	spots = append(spots, "Access that was granted and taken away between two runs leaves no trace.")
-	if !slices.Contains(req.Also, policy.Partner) {
-		spots = append(spots, "Partner businesses were not read: also_audit lacks partners.")
+	unread := func(kind policy.Kind, what, key string) {
+		if ids := lacking(kind); len(ids) == len(req.Businesses) {
+			spots = append(spots, what+" were not read: also_audit lacks "+key+".")
+		} else if ids != nil {
+			spots = append(spots, what+" were not read in business "+text.Join(ids)+": its also_audit lacks "+key+".")
+		}
 	}
-	if !slices.Contains(req.Also, policy.Direct) {
-		spots = append(spots, "Direct roles of people outside the business were not read: also_audit lacks direct.")
-	}
+	unread(policy.Partner, "Partner businesses", "partners")
+	unread(policy.Direct, "Direct roles of people outside the business", "direct")
 	for _, b := range req.Businesses {
 		if !b.Discover {
 			spots = append(spots, "Pages of business "+string(b.ID)+" were not discovered: only those named were read.")

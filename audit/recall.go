@@ -3,7 +3,6 @@ package audit
 import (
 	"cmp"
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
@@ -15,11 +14,7 @@ import (
 // A baseline is what the runs so far know, apart from their findings.
 type baseline struct {
 	// pages has each place's last complete reading, or just its name if it never had one.
-	pages map[place.Place]*Page
-	// missed holds those of them that the last audit did not read whole.
-	missed map[place.Place]bool
-	// banned holds those who were leavers or denied when that could last be told.
-	banned   map[timeline.PersonKey]bool
+	pages    map[place.Place]*Page
 	timeline *timeline.Timeline
 	journal  journal
 	runs     []Run
@@ -33,7 +28,7 @@ type baseline struct {
 
 // previousFindings are those that had not ended by the last audit. They can be
 // very many, and are apart from the baseline so that they are freed once compared.
-type previousFindings map[findingKey]packedFinding
+type previousFindings findingsBySeat
 
 // recall goes on from what the last audit carried, with the runs since. Only
 // where that is not to be had does it replay them all. kind is that of the run that asks.
@@ -69,9 +64,9 @@ func recall(h History, kind RunKind) (baseline, previousFindings, error) {
 	}
 	// A review or a restore may have seen a finding's access gone, which ends its grace period.
 	if slices.ContainsFunc(since.runs, func(r Run) bool { return r.ID >= since.from && r.Kind != KindAudit }) {
-		for k, f := range previous {
-			if f.aboutAccess() {
-				past.timeline.Follow(k.Key)
+		for k := range previous {
+			if k.Holder != "" {
+				past.timeline.Follow(k)
 			}
 		}
 	}
@@ -87,15 +82,11 @@ func recall(h History, kind RunKind) (baseline, previousFindings, error) {
 // baselineOf returns what one audit left, with an empty timeline.
 func baselineOf(last *Result, carried Carried) (baseline, previousFindings) {
 	past := baseline{
-		pages: indexPages(carried.Pages), missed: map[place.Place]bool{}, banned: map[timeline.PersonKey]bool{},
-		timeline: &timeline.Timeline{}, Notes: notes.Decode(carried.Notes),
+		pages: indexPages(carried.Pages), timeline: &timeline.Timeline{}, Notes: notes.Decode(carried.Notes),
 		policy: last.Evidence.PolicySHA256, database: last.Evidence.Database,
 	}
-	for at := range past.pages {
-		past.missed[at] = true
-	}
 	for _, p := range last.Places() {
-		if p.Status == Complete {
+		if p.Status == Complete && past.pages[p.place()] == nil {
 			past.pages[p.place()] = &p
 		}
 	}
@@ -104,10 +95,8 @@ func baselineOf(last *Result, carried Carried) (baseline, previousFindings) {
 	for _, list := range [][]Finding{carried.Findings, last.Findings} {
 		for i := range list {
 			f := &list[i]
-			previous[f.identity()] = packer.pack(*f)
-			if f.forbidsAllAccess() && !f.accepted() {
-				past.banned[f.person()] = true
-			}
+			previous[f.key()] = append(previous[f.key()], packer.pack(*f))
+			past.Leavers.Add(f.forLedger())
 		}
 	}
 	return past, previous
@@ -115,6 +104,14 @@ func baselineOf(last *Result, carried Carried) (baseline, previousFindings) {
 
 // page returns the zero Page for one never seen.
 func (b baseline) page(at place.Place) *Page { return cmp.Or(b.pages[at], &Page{}) }
+
+// addressesOf returns each address that a finding's holder has had.
+func (b baseline) addressesOf(f *Finding) []string {
+	return append(slices.Clip(b.timeline.Person(f.person()).Addresses), f.Email)
+}
+
+// discovered reports whether the business was last known to have a Page, by its listings or by a run that sought it.
+func (b baseline) discovered(at place.Place) bool { return b.page(at).Discovered || b.Marks[at].Sought }
 
 // withOutcomes returns b with the outcomes of earlier writes that a run has settled.
 func (b baseline) withOutcomes(run Run, settled journal) baseline {
@@ -145,37 +142,4 @@ func (b baseline) withReading(run Run, places []Page) baseline {
 	b.timeline = b.timeline.Clone()
 	observePlaces(b.timeline, &run, places)
 	return b
-}
-
-// notAfter returns the findings with each time that lies after the limit set back to it.
-func (previous previousFindings) notAfter(limit time.Time) previousFindings {
-	mended := previousFindings{}
-	for k, before := range previous {
-		late := before.FirstSeen.After(limit)
-		for _, since := range before.Since {
-			late = late || since.After(limit)
-		}
-		if !late {
-			continue
-		}
-		f := *before.Finding
-		f.FirstSeen, f.Since = earlier(f.FirstSeen, limit), maps.Clone(f.Since)
-		for task, since := range f.Since {
-			f.Since[task] = earlier(since, limit)
-		}
-		mended[k] = packedFinding{&f, before.page}
-	}
-	if len(mended) == 0 {
-		return previous
-	}
-	all := maps.Clone(previous)
-	maps.Copy(all, mended)
-	return all
-}
-
-func earlier(a, b time.Time) time.Time {
-	if b.Before(a) {
-		return b
-	}
-	return a
 }

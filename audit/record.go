@@ -9,6 +9,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -22,15 +23,15 @@ func (r *Result) takeReading(got reading) {
 
 // takeActions puts a plan's actions into r, with those that were tried as they turned out.
 func (r *Result) takeActions(p plan, tried []Action) {
-	r.Actions = p.actions
+	r.Actions, r.Run.OverCap = p.actions, p.overCap
 	for i, a := range pendingOf(r.Actions)[:len(tried)] {
 		*a = tried[i]
 	}
 }
 
 // takeFindings puts what an audit concluded into r, which has its reading and its actions.
-// sawAll says that it read all of the policy whole.
-func (r *Result) takeFindings(run currentRun, compared comparison, sawAll bool) {
+func (r *Result) takeFindings(run currentRun, compared comparison) {
+	sawAll := run.Scope.IsZero() && run.ReadWhole
 	for i := range r.Pages {
 		for j, lines := range run.judged.allowedBy[r.Pages[i].place()] {
 			r.Pages[i].Access[j].AllowedBy = lines
@@ -38,7 +39,14 @@ func (r *Result) takeFindings(run currentRun, compared comparison, sawAll bool) 
 	}
 	r.Findings, r.Unchecked, r.Accepted, r.Resolved = compared.findings, compared.unchecked, compared.accepted, compared.resolved
 	r.Changes, r.Dropped, r.Unanswered = compared.changes, compared.dropped, compared.unanswered
-	r.Run.Baseline, r.Run.PolicyChanged, r.Run.Counts.Undecided = compared.first, compared.policyChanged, len(run.judged.undecided)
+	r.Run.Baseline = compared.first
+	for _, doubts := range run.judged.doubts {
+		for _, d := range doubts {
+			if !run.by.rosterFailed || rule.Of(d.Check).Sources&rule.Roster == 0 { // without a roster, its checks are not made
+				r.Run.Counts.Undecided++
+			}
+		}
+	}
 	r.Exceptions = append(run.endingGrants(sawAll), run.acceptances(compared.used, sawAll)...)
 	const never = "9999-99-99"
 	slices.SortStableFunc(r.Exceptions, func(a, b Exception) int { return cmp.Compare(cmp.Or(a.Until, never), cmp.Or(b.Until, never)) })
@@ -48,7 +56,7 @@ func (r *Result) takeFindings(run currentRun, compared comparison, sawAll bool) 
 // endingGrants lists the allow rules that end or match nobody. One for all Pages is called unused only if sawAll.
 func (run currentRun) endingGrants(sawAll bool) []Exception {
 	list := []Exception{}
-	for i, g := range run.pol.Grants {
+	for i, g := range run.by.pol.Grants {
 		e := Exception{Line: g.Line, Business: g.Business, Page: g.Page, Reason: g.Reason, Until: g.Until}
 		sawItsPages := sawAll
 		if !place.PagesOf(g).AdmitsAny() {
@@ -68,14 +76,14 @@ func (run currentRun) endingGrants(sawAll bool) []Exception {
 
 // acceptances lists the entries of accept, but for those about a Page that is not in scope.
 func (run currentRun) acceptances(used map[*policy.Acceptance]bool, sawAll bool) (list []Exception) {
-	for i := range run.pol.Acceptances {
-		a := &run.pol.Acceptances[i]
+	for i := range run.by.pol.Acceptances {
+		a := &run.by.pol.Acceptances[i]
 		e := Exception{
 			Line: a.Line, Accepts: a.Rule, Page: a.Page, Who: append([]string{}, a.Who...), Tasks: []policy.Task{},
 			Reason: a.Reason, Until: a.Until, Ends: a.Ends(run.now.Location()).UTC(), Unused: sawAll && !used[a],
 		}
 		inScope := place.PagesOf(a.Grant).AdmitsAny()
-		for _, b := range run.pol.Businesses {
+		for _, b := range run.by.pol.Businesses {
 			if p := run.index[place.Of(b.ID, a.Page)]; p != nil && !inScope {
 				e.Business, e.PageName, inScope = b.ID, p.Name, true
 			}
@@ -98,13 +106,39 @@ func (r *Result) markFixed(run currentRun) {
 	}
 	left := map[findingKey]bool{}
 	for _, p := range changed {
-		for _, f := range findingsOn(run.pol, p, run.now) {
+		for _, f := range findingsOn(run.by.pol, p, run.now) {
 			left[f.identity()] = true
 		}
 	}
 	for i := range r.Findings {
 		f := &r.Findings[i]
-		f.Fixed = changed[f.place()] != nil && f.Rule != policy.PageGone && !left[f.identity()]
+		// A read-back shows nothing of what a group gives, and a doubt is only over when its holder is gone.
+		p := changed[f.place()]
+		f.Fixed = p != nil && f.Rule != policy.PageGone && len(f.Via) == 0 && !left[f.identity()]
+		if f.Rule == policy.Undecided {
+			f.Fixed = f.Fixed && p.find(f.key()) == nil && p.showsAll(f.Subject)
+		}
+	}
+}
+
+// markDue gives each finding the date of its action, and marks those whose date has passed in vain. It is for a run that revokes.
+func (r *Result) markDue(now time.Time) {
+	due, tried := map[timeline.Key]time.Time{}, map[timeline.Key]bool{}
+	for i := range r.Actions {
+		if a := &r.Actions[i]; !a.Due.IsZero() {
+			due[a.key()] = a.Due
+		} else if a.sent() {
+			tried[a.key()] = true
+		}
+	}
+	for _, list := range [][]Finding{r.Findings, r.Unchecked} {
+		for i := range list {
+			if f := &list[i]; f.revocable() && !due[f.key()].IsZero() {
+				f.Due = due[f.key()]
+			} else if !f.Due.IsZero() && !now.Before(f.Due) {
+				f.Due, f.Overdue = time.Time{}, !tried[f.key()]
+			}
+		}
 	}
 }
 
@@ -117,10 +151,24 @@ func carry(r *Result, compared comparison, p planner) *Carried {
 		named := &collect.Page{Rows: b.Directory.Where(func(address string) bool { return len(p.pol.Mentions(address)) > 0 })}
 		t.RecordIdentities(new(pageFrom(b.ID, named)).reading())
 	}
-	return &Carried{
-		Pages: compared.carriedPages, Findings: compared.carriedFindings, Timeline: t.Carry(),
-		Notes: notes.Notes{Cover: compared.cover, TokenOwners: p.selves.tokenOwners}.Encode(),
+	n := notes.Notes{Cover: compared.cover, Marks: compared.marks, TokenOwners: p.selves.tokenOwners}
+	if p.roster != nil {
+		n.Roster = p.roster.Shape
+	} else if p.rosterFailed {
+		n.Roster = p.past.Roster
 	}
+	findings := sortFindings(slices.Concat(compared.dormant, r.Unchecked, r.Accepted))
+	var addresses []string
+	seen := map[timeline.PersonKey]bool{}
+	for _, list := range [][]Finding{r.Findings, findings} {
+		for i := range list {
+			if f := &list[i]; !seen[f.person()] {
+				seen[f.person()], addresses = true, append(addresses, p.past.addressesOf(f)...)
+			}
+		}
+	}
+	n.Leavers = p.past.Leavers.Next(p.pol, addresses, r.Run.Started)
+	return &Carried{Pages: compared.carriedPages, Findings: findings, Timeline: t.Carry(), Notes: n.Encode()}
 }
 
 // conclude sets the totals and the status.
@@ -130,7 +178,8 @@ func (r *Result) conclude(notes remarks) {
 	}
 	r.count()
 	r.Run.Problems, r.Run.Warnings = append([]string{}, notes.problems...), append([]string{}, notes.warnings...)
-	r.Run.CauseID, r.Run.Complete = notes.causeID(), notes.complete()
+	r.Run.Notices, r.Run.CauseID, r.Run.Complete = notes.notices, notes.causeID(), notes.complete()
+	r.Run.ReadWhole = r.Run.ReadWhole && !r.Run.Complete
 	switch {
 	case r.Run.Complete:
 		r.Run.Status = RunComplete
@@ -148,10 +197,18 @@ func namesOwners(pol *policy.Policy) bool {
 
 // renamedOwners is kept with the run, so that its rows are shared out the same way for good.
 func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
-	known := ownerAddresses(r)
+	known, anonymous := ownerAddresses(r), map[timeline.PersonKey]bool{}
+	if len(known) == 0 {
+		return nil
+	}
+	for _, p := range r.Places() {
+		for i := range p.Access {
+			anonymous[p.subject(&p.Access[i]).person()] = p.Access[i].Email == ""
+		}
+	}
 	for k, p := range t.People() {
 		for _, address := range p.Addresses {
-			if _, owns := known[strings.ToLower(address)]; owns && address != p.Address() && k.Edge == "" {
+			if _, owns := known[strings.ToLower(address)]; owns && (address != p.Address() || anonymous[k]) && k.Edge == "" {
 				list = append(list, RenamedOwner{k.Business, k.Holder, strings.ToLower(address)})
 			}
 		}

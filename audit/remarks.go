@@ -16,6 +16,8 @@ import (
 // night to night, for alerts.
 type remarks struct {
 	problems, causes, warnings []string
+	// notices are the warnings that are given once.
+	notices []string
 	// faults are Meta's answers behind the problems.
 	faults []*collect.Fault
 }
@@ -34,10 +36,16 @@ func (r *remarks) warn(format string, args ...any) {
 	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }
 
+func (r *remarks) notice(format string, args ...any) {
+	r.warn(format, args...)
+	r.notices = append(r.notices, fmt.Sprintf(format, args...))
+}
+
 func (r *remarks) add(others ...remarks) {
 	for _, o := range others {
 		r.problems, r.causes = append(r.problems, o.problems...), append(r.causes, o.causes...)
 		r.warnings, r.faults = append(r.warnings, o.warnings...), append(r.faults, o.faults...)
+		r.notices = append(r.notices, o.notices...)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -40,7 +41,8 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	}
 	req := requestOfWrites(writes)
 	if undo.concernsGroups(history.runs) {
-		req.Also, req.Optional = []policy.Kind{policy.AssetGroup}, true
+		groups := []policy.Kind{policy.AssetGroup}
+		req.Extras = func(policy.ID) collect.Extras { return collect.Extras{Kinds: groups, Optional: groups} }
 	}
 	s, err := a.open(req, Writes{Revoke: undo.Confirmed})
 	if err != nil {
@@ -159,7 +161,7 @@ func newestWriter(writes journal) string {
 
 // plan has an action for each write that is not undone yet, newest first. No guard is asked again before a write.
 func (u Undo) plan(past baseline, got reading) (p plan, notes remarks) {
-	p = plan{[]Action{}, func(*Action, *Page, []Action) hold { return hold{} }}
+	p = plan{actions: []Action{}, recheck: func(*Action, *Page, []Action) hold { return hold{} }}
 	for _, w := range slices.Backward(past.journal.where(u.chooses)) {
 		page := got.index[w.place()]
 		now := page.tasksOf(w.key())
@@ -174,11 +176,16 @@ func (u Undo) plan(past baseline, got reading) (p plan, notes remarks) {
 			a.hold(holdBy(guardPageUnread, "the Page could not be read whole: %s", page.Problem))
 			notes.problem(fmt.Sprint("restore", w.key()), "%s cannot be restored yet, because the Page could not be read whole: %s",
 				who, page.Problem)
+		case !page.showsAll(w.Subject):
+			a.hold(holdBy(guardAssetGroup, "Meta does not say what %s gives them. Make the change by hand in the Page's settings",
+				text.Groups(page.keylessGroups(w.key()))))
+			notes.problem(fmt.Sprint("restore", w.key()), "%s is not restored: %s", who, a.Reason)
 		case now.Equal(w.Before):
 			notes.warn("%s already has the prior tasks", who)
 			continue
 		case len(page.groupsGiving(w.key(), now)) > 0:
 			a.hold(groupGuard(got.businesses[w.Business], &a, page.find(w.key())))
+			notes.problem(fmt.Sprint("restore", w.key()), "%s is not restored: %s", who, a.Reason)
 		case !w.explains(now) || w.overtaken(past):
 			a.hold(changedSince(fmt.Sprintf("run %d", w.Run), now))
 		}

@@ -23,8 +23,8 @@ type Result struct {
 	Findings []Finding `json:"findings"`
 	// Portfolios holds one for each business, where the policy audits them and the scope is not some Pages.
 	Portfolios []Portfolio `json:"portfolios"`
-	// Unchecked holds earlier findings on this run's Pages that it could neither
-	// confirm nor resolve. They are still open.
+	// Unchecked holds earlier findings on this run's Pages that it could neither confirm nor resolve.
+	// They are still open. One is New if its acceptance has ended.
 	Unchecked []Finding `json:"unchecked"`
 	// Accepted holds the findings that accept lets rest. They are not open. One is
 	// New on the night on which it is first accepted.
@@ -84,6 +84,10 @@ type Run struct {
 	Started  time.Time `json:"started"`
 	Finished time.Time `json:"finished,omitzero"`
 	Complete bool      `json:"complete"`
+	// ReadWhole is set on an audit that is partial only because of its writes.
+	ReadWhole bool `json:"read_whole,omitempty"`
+	// Salvaged is set on an audit that went on from a damaged history. It may tell an old finding as new.
+	Salvaged bool `json:"salvaged,omitempty"`
 	// Problems says why the run is not complete, each with its cure.
 	Problems []string `json:"problems"`
 	// CauseID is equal for two runs whose problems have the same causes,
@@ -91,7 +95,11 @@ type Run struct {
 	CauseID string `json:"cause_id,omitempty"`
 	// Warnings deserve attention but leave the run complete.
 	Warnings []string `json:"warnings"`
-	Scope    Scope    `json:"scope,omitzero"`
+	// Notices are those of them that this run is the first and the last to give.
+	Notices []string `json:"notices,omitempty"`
+	// OverCap is set if more changes are wanted than a cap allows, with those that cannot be decided tonight.
+	OverCap bool  `json:"over_cap,omitempty"`
+	Scope   Scope `json:"scope,omitzero"`
 	// Baseline is set when there was no earlier reading to compare with.
 	Baseline bool `json:"baseline"`
 	// PolicyChanged is set when the policy's text differs from that of the audit before.
@@ -140,7 +148,8 @@ type Counts struct {
 	Findings    map[policy.Severity]int `json:"findings"`
 	New         int                     `json:"new"`
 	Resolved    int                     `json:"resolved"`
-	// NowAllowed counts those of the resolved findings that only the policy ended.
+	// NowAllowed and Cleared count the resolved findings with those resolutions.
+	Cleared           int                     `json:"cleared,omitempty"`
 	NowAllowed        int                     `json:"now_allowed"`
 	Unchecked         int                     `json:"unchecked"`
 	UncheckedFindings map[policy.Severity]int `json:"unchecked_findings,omitempty"`
@@ -204,7 +213,7 @@ type Evidence struct {
 	PolicySHA256 string     `json:"policy_sha256"`
 	// NamesOwners is set if the policy has an owner anywhere, be it outside the run's scope.
 	NamesOwners bool `json:"names_owners,omitempty"`
-	// RenamedOwners are the holders whose address was an owner's, and is now another.
+	// RenamedOwners are the holders whose address was an owner's, and is now another, or none.
 	RenamedOwners []RenamedOwner `json:"renamed_owners,omitempty"`
 	// Roster is the staff list that was used, and RosterRows the number of its rows with an address.
 	Roster       string   `json:"roster,omitempty"`

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/cover"
+	"github.com/pageaudit/pageaudit/internal/ledger"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -29,7 +30,15 @@ type Finding struct {
 	Tasks   []policy.Task `json:"tasks"` // the offending ones
 	Held    []policy.Task `json:"held"`
 	Allowed []policy.Task `json:"allowed"`
-	// Status and Via are those of the holder's Access.
+	// Email is the address by which the holder was judged. EmailLastSeen is set if Meta gave none that
+	// night, and the finding rests on the last one that it gave. No write follows from such a finding.
+	Email         string `json:"email,omitempty"`
+	EmailLastSeen bool   `json:"email_last_seen,omitempty"`
+	// Checks are those that an undecided finding is about: the names of rules, or "asset_groups".
+	Checks []string `json:"checks,omitempty"`
+	// Admins counts the Page's admins of every kind but partners, for a finding about their number.
+	Admins int `json:"admins,omitempty"`
+	// Status is that of the holder's Access, and Via their asset groups when those were last read.
 	Status string   `json:"status,omitempty"`
 	Via    []string `json:"via,omitempty"`
 	// Message is a whole sentence that names the holder or the Page.
@@ -48,11 +57,16 @@ type Finding struct {
 	Worse bool `json:"worse,omitempty"`
 	// Belated is set if the access was there before the last audit, which could not judge it.
 	Belated bool `json:"belated,omitempty"`
+	// Due is when a run that revokes is to take it away. Overdue is set by the first such run after that which does not.
+	Due     time.Time `json:"due,omitzero"`
+	Overdue bool      `json:"overdue,omitempty"`
 	// Fixed is set when a write of this run was read back to have ended it.
 	Fixed bool `json:"fixed,omitempty"`
 	// EarlierAddress is set if deny or the roster names only that address of the
 	// holder. No write follows from such a finding.
 	EarlierAddress string `json:"earlier_address,omitempty"`
+	// WhyUnchecked is the cause and cure of an unchecked finding, unless the run's problems say all.
+	WhyUnchecked string `json:"why_unchecked,omitempty"`
 	// WouldBe is the rule that an invitation would break if it were accepted.
 	WouldBe policy.Rule `json:"would_be,omitempty"`
 	// Until and Reason are set on an accepted finding: its last day of rest, and why.
@@ -69,6 +83,7 @@ type Resolution string
 const (
 	Corrected Resolution = "corrected" // the access or the account changed
 	Allowed   Resolution = "allowed"   // only the policy did
+	Cleared   Resolution = "cleared"   // neither: a source answers again, or the roster says otherwise
 )
 
 // Dropped is something that is no longer audited on one Page or portfolio.
@@ -95,6 +110,8 @@ type Change struct {
 	After  []policy.Task `json:"after"`
 	// Via names the holder's asset groups, where they give or gave a task that changed.
 	Via []string `json:"via,omitempty"`
+	// MadeBy is the run whose write made the change, if one did.
+	MadeBy RunID `json:"made_by,omitempty"`
 	// RevokedBy is set on access that is back: it is the run that took it away
 	// since the last audit.
 	RevokedBy RunID `json:"revoked_by,omitempty"`
@@ -129,34 +146,28 @@ func (f *Finding) needs() cover.Set { return cover.Needed(f.Rule, f.WouldBe, f.K
 // A findingKey is a finding's identity across runs.
 type findingKey struct {
 	timeline.Key
-	// rule is empty for a holder's open finding of the class rule.Access, which can move between rules.
+	// rule is empty for a holder's finding of the class rule.Access, which can move between rules.
 	rule policy.Rule
 }
 
 func (f *Finding) identity() findingKey {
-	if f.accepted() {
-		return findingKey{f.key(), f.Rule}
-	}
-	return f.keyIgnoringAcceptance()
-}
-
-// keyIgnoringAcceptance is the identity that f has while it is open.
-func (f *Finding) keyIgnoringAcceptance() findingKey {
 	if rule.Of(f.Rule).Class == rule.Access {
 		return findingKey{Key: f.key()}
 	}
 	return findingKey{f.key(), f.Rule}
 }
 
-// supersededKeys returns the keys of the holder's findings whose place a denied or leaver finding takes.
-func supersededKeys(k timeline.Key) []findingKey {
-	keys := []findingKey{{Key: k}}
-	for r := range rule.All() {
-		if r.Class == rule.Vocabulary || r.Class == rule.Ban {
-			keys = append(keys, findingKey{k, policy.Rule(r.Name)})
-		}
+// forLedger returns what the ledger needs to know of f.
+func (f *Finding) forLedger() ledger.Finding {
+	return ledger.Finding{
+		Rule: f.Rule, Severity: f.Severity, Tasks: f.Tasks, Held: f.Held, Checks: f.Checks,
+		Accepted: f.accepted(), Writable: f.revocable(), Request: isRequest(f.Kind, f.Status),
+		Grounds: ledger.Grounds{
+			Email: f.Email, LastSeen: f.EmailLastSeen, EarlierAddress: f.EarlierAddress, WouldBe: f.WouldBe, Admins: f.Admins,
+			KindUnknown: f.Kind == policy.UnknownKind,
+		},
+		Age: ledger.Age{FirstSeen: f.FirstSeen, FirstRun: int64(f.FirstRun), Since: f.Since},
 	}
-	return keys
 }
 
 func sortFindings(findings []Finding) []Finding {

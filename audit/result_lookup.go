@@ -72,9 +72,43 @@ func (p *Page) find(k timeline.Key) *Access {
 	return nil
 }
 
-// covers reports whether p proves who is, and who is not, on the given edge.
-func (p *Page) covers(edge policy.Kind) bool {
-	return p.Status == Complete && (edge == "" || slices.Contains(p.AlsoRead, edge))
+// covers reports whether p proves who is there of a kind of holder, and who is not.
+func (p *Page) covers(kind policy.Kind) bool {
+	switch {
+	case p.Status == Complete:
+		return kind.Assigned() || slices.Contains(p.AlsoRead, kind)
+	case kind == policy.UnknownKind:
+		return p.covers(policy.Person) && p.covers(policy.SystemUser)
+	}
+	return slices.Contains(p.Proven, kind)
+}
+
+// showsAll reports whether p proves all that one holder has there, or that they have nothing.
+func (p *Page) showsAll(s Subject) bool {
+	if s.Holder == "" {
+		return p.Status == Complete && len(p.Keyless) == 0
+	}
+	return p.covers(s.Kind) && len(p.keylessGroups(s.key())) == 0
+}
+
+// keylessGroups returns the groups that do not say what they give a holder.
+func (p *Page) keylessGroups(k timeline.Key) (groups []string) {
+	for _, m := range p.Keyless {
+		if m.ID == k.Holder && k.Edge == "" {
+			groups = append(groups, m.Group)
+		}
+	}
+	return groups
+}
+
+// countAdmins counts the active admins of every kind but partners.
+func (p *Page) countAdmins() (n int) {
+	for i := range p.Access {
+		if a := &p.Access[i]; policy.IsAdmin(a.Tasks) && a.Kind != policy.Partner && !a.deactivated() {
+			n++
+		}
+	}
+	return n
 }
 
 // tasksOf is empty, not nil, for a holder who is not on the Page.
@@ -135,6 +169,7 @@ func (p *Page) withGroups() bool { return slices.Contains(p.AlsoRead, policy.Ass
 // withoutGroups returns a copy of p as a run that does not read asset groups would have it.
 func (p *Page) withoutGroups() *Page {
 	bare := *p
+	bare.Keyless = nil
 	bare.AlsoRead = slices.DeleteFunc(slices.Clone(p.AlsoRead), func(k policy.Kind) bool { return k == policy.AssetGroup })
 	bare.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool { return a.Sources != nil && !a.Listed() })
 	for i := range bare.Access {

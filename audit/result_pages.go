@@ -35,10 +35,22 @@ type Page struct {
 	Discovered bool `json:"discovered"`
 	// AlsoRead holds policy.Partner, policy.Direct and policy.AssetGroup where those were read whole.
 	AlsoRead []policy.Kind `json:"also_read"`
+	// Proven holds, on an incomplete Page, the kinds of holder whose list was read whole.
+	Proven []policy.Kind `json:"proven,omitempty"`
+	// Keyless holds the members of its asset groups of whom Meta does not say which tasks they have. Access may lack them.
+	Keyless []KeylessMember `json:"keyless,omitempty"`
 	// WithDeactivated is set where the direct roles include those of deactivated
 	// accounts.
 	WithDeactivated bool     `json:"with_deactivated,omitempty"`
 	Access          []Access `json:"access"`
+}
+
+// A KeylessMember is in an asset group, and came without any key for tasks.
+type KeylessMember struct {
+	ID    policy.ID `json:"id"`
+	Name  string    `json:"name"`
+	Email string    `json:"email"`
+	Group string    `json:"group"`
 }
 
 // Access is what one holder can do on one Page.
@@ -90,7 +102,9 @@ type Portfolio struct {
 	// TwoFactorRequired is Meta's two_factor_type (none, admin_required or all_required), or "unknown".
 	TwoFactorRequired string `json:"two_factor_required"`
 	// Whole holds the kinds of member whose list was read whole.
-	Whole   []policy.Kind `json:"whole"`
+	Whole []policy.Kind `json:"whole"`
+	// Proven holds, on an incomplete portfolio, those of them that nothing shows to hide members.
+	Proven  []policy.Kind `json:"proven,omitempty"`
 	Members []Member      `json:"members"`
 }
 
@@ -122,7 +136,7 @@ func (r *Result) Places() []Page {
 }
 
 func (p *Portfolio) asPage() Page {
-	page := Page{Name: p.Name, Business: p.Business, Status: p.Status, Problem: p.Problem, AlsoRead: p.Whole}
+	page := Page{Name: p.Name, Business: p.Business, Status: p.Status, Problem: p.Problem, AlsoRead: p.Whole, Proven: p.Proven}
 	page.Access = make([]Access, len(p.Members))
 	for i, m := range p.Members {
 		page.Access[i] = Access{
@@ -140,7 +154,7 @@ func (p *Portfolio) asPage() Page {
 func portfolioOf(page Page, twoFactor string) Portfolio {
 	p := Portfolio{
 		Business: page.Business, Name: page.Name, Status: page.Status, Problem: page.Problem,
-		TwoFactorRequired: twoFactor, Whole: page.AlsoRead, Members: make([]Member, len(page.Access)),
+		TwoFactorRequired: twoFactor, Whole: page.AlsoRead, Proven: page.Proven, Members: make([]Member, len(page.Access)),
 	}
 	for i, a := range page.Access {
 		p.Members[i] = Member{a.ID, a.Name, a.Kind, a.Email, text.Join(a.Tasks), a.TwoFactor, a.TwoFactorStatus}

@@ -87,7 +87,8 @@ func runOfRef(ref string) RunID {
 
 // recommend never advises leaving access in place while a finding that may forbid it is unchecked.
 func (r *Row) recommend() (word string, remaining []policy.Task) {
-	i := slices.IndexFunc(r.Findings, func(f *Finding) bool { return f.revocable() || f.Rule == policy.PortfolioAdmin })
+	forbids := func(f *Finding) bool { return (f.revocable() || f.Rule == policy.PortfolioAdmin) && !f.EmailLastSeen }
+	i := slices.IndexFunc(r.Findings, forbids)
 	if i < 0 && len(r.Findings)+len(r.Unchecked) == 0 {
 		return "keep", nil
 	} else if i < 0 {
@@ -102,7 +103,7 @@ func (r *Row) recommend() (word string, remaining []policy.Task) {
 	switch {
 	case len(remaining) == 0:
 		return "revoke", nil
-	case slices.ContainsFunc(r.Unchecked, (*Finding).forbidsAllAccess):
+	case slices.ContainsFunc(slices.Concat(r.Findings, r.Unchecked), (*Finding).forbidsAllAccess):
 		return "check", nil
 	}
 	return "trim", remaining

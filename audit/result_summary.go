@@ -57,10 +57,12 @@ func (r *Result) count() {
 			c.New++
 		}
 	}
-	c.NowAllowed, c.UncheckedFindings, c.Back, c.Overtaken = 0, nil, 0, 0
+	c.NowAllowed, c.Cleared, c.UncheckedFindings, c.Back, c.Overtaken = 0, 0, nil, 0, 0
 	for i := range r.Resolved {
-		if r.Resolved[i].Resolution == Allowed {
+		if how := r.Resolved[i].Resolution; how == Allowed {
 			c.NowAllowed++
+		} else if how == Cleared {
+			c.Cleared++
 		}
 	}
 	for i := range r.Unchecked {
@@ -110,9 +112,9 @@ func (r *Result) Verdict() string {
 	}
 	switch {
 	case !r.Run.Complete:
-		return fmt.Sprintf("The audit is partial: %s read whole, with %s in what was read.", read, r.findingsPhrase())
+		return fmt.Sprintf("The audit is partial: %s read whole, with %s in what was read.", read, r.findingsPhrase()) + r.worseUnchecked()
 	case len(r.Findings) > 0:
-		return fmt.Sprintf("The audit of %s has %s.", pages, r.findingsPhrase())
+		return fmt.Sprintf("The audit of %s has %s.", pages, r.findingsPhrase()) + r.worseUnchecked()
 	case c.Unchecked > 0:
 		return fmt.Sprintf("No findings on %s, but %s could not be checked again.", pages, text.Count(c.Unchecked, "earlier finding"))
 	case c.Undecided > 0 && r.Evidence.Roster != "":
@@ -124,6 +126,16 @@ func (r *Result) Verdict() string {
 			pages, text.Count(c.Accepted, "finding"))
 	}
 	return fmt.Sprintf("All clear: access to %s matches the policy.", pages)
+}
+
+// worseUnchecked keeps a verdict from sounding better for what could not be checked.
+func (r *Result) worseUnchecked() string {
+	for s := policy.Critical; s >= policy.High && r.Run.Counts.Findings[s] == 0; s-- {
+		if n := r.Run.Counts.UncheckedFindings[s]; n > 0 {
+			return fmt.Sprintf(" %s could not be checked again.", text.Count(n, "earlier "+s.String()+" finding"))
+		}
+	}
+	return ""
 }
 
 func (r *Result) findingsPhrase() string {

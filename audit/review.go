@@ -9,6 +9,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -46,15 +47,14 @@ func (a *Auditor) ReviewFiles(
 		return nil, nil, err
 	}
 	// A review does not rest on the roster. That only tells where the policy disagrees, and who counts as an admin.
-	by := c.readRoster(pol)
-	off.fill(reviewed, by.pol, c.now())
+	off.fill(reviewed, c.readRoster(pol, baseline{timeline: &timeline.Timeline{}}).pol, c.now())
 	spent, err := off.prove(c.History)
 	if err != nil {
 		return nil, nil, err
 	}
 	var removal *Result
 	if refused := refusalsOf(off, reviewed, inHand, spent); writes.Revoke && len(refused.rows) > 0 {
-		if removal, err = a.carryOutRefusals(ctx, by, refused, writes); err != nil && removal == nil {
+		if removal, err = a.carryOutRefusals(ctx, pol, refused, writes); err != nil && removal == nil {
 			return nil, nil, fmt.Errorf("the decisions are recorded, but nothing was removed: %w", err)
 		} else if err != nil {
 			return nil, removal, err

@@ -104,7 +104,7 @@ func reviewersOf(decisions []Decision) string {
 }
 
 // reviewerKey is the same however a name was spaced or capitalised.
-func reviewerKey(name string) string { return strings.ToLower(squeeze(name)) }
+func reviewerKey(name string) string { return strings.ToLower(text.Squeeze(name)) }
 
 // key is the same for one reviewer's decisions on one row.
 func (d Decision) key() [2]string { return [2]string{d.Ref, reviewerKey(d.Reviewer)} }

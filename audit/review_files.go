@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 )
@@ -120,11 +119,11 @@ func (c checker) decisions(f *Returned) (decisions []Decision, errs []error) {
 
 func (c checker) decision(f *Returned, a Answer) (d Decision, faults []string) {
 	d = Decision{Ref: tidyRef(a.Ref), Reviewer: c.reviewer, Comment: strings.TrimSpace(a.Comment)}
-	if squeeze(a.Reviewer) != "" {
+	if text.Squeeze(a.Reviewer) != "" {
 		d.Reviewer = a.Reviewer
 	}
 	d.Reviewer = strings.Join(strings.Fields(d.Reviewer), " ")
-	recommendation, decided := c.recommended[d.Ref], squeeze(a.Decision) != ""
+	recommendation, decided := c.recommended[d.Ref], text.Squeeze(a.Decision) != ""
 	switch {
 	case d.Ref == "" && decided:
 		faults = append(faults, "a decision without a Ref; copy the row's Ref from the original workbook")
@@ -197,7 +196,7 @@ var choices = map[Choice][]string{
 
 // choiceOf reads a Decision cell on a row with that recommendation, which is empty for an unknown row.
 func choiceOf(cell, recommendation string) (Choice, error) {
-	word := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(squeeze(cell)), "."), "access")
+	word := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(text.Squeeze(cell)), "."), "access")
 	for choice, words := range choices {
 		if !slices.Contains(words, word) {
 			continue
@@ -220,14 +219,4 @@ var noTrim = map[string]string{
 	"check":  "the run named no tasks to take away",
 }
 
-// squeeze drops what cannot be seen in a cell, so that it cannot matter.
-func squeeze(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) {
-			return -1
-		}
-		return r
-	}, s)
-}
-
-func tidyRef(s string) string { return strings.ToUpper(squeeze(s)) }
+func tidyRef(s string) string { return strings.ToUpper(text.Squeeze(s)) }

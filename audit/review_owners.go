@@ -10,6 +10,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -72,30 +73,14 @@ func (o owners) holds(owner string, row Row) bool {
 // isHolder reports whether a reviewer goes by the holder's name, address or ID.
 func (o owners) isHolder(reviewer string, row Row) bool {
 	a := row.Access
-	return goesBy(reviewer, a.Name, a.Email, string(a.ID)) || goesBy(reviewer, o.renamed[row.key().Person()]...)
+	return who.GoesBy(reviewer, a.Name, a.Email, string(a.ID)) || who.GoesBy(reviewer, o.renamed[row.key().Person()]...)
 }
 
-// goesBy reports whether who is the owner: by address, by the name that the run
+// goesBy reports whether somebody is the owner: by address, by the name that the run
 // has for it, or by the name that it spells, as ada.moss@example.com does.
-func (o owners) goesBy(owner, who string) bool {
+func (o owners) goesBy(owner, name string) bool {
 	mailbox, _, _ := strings.Cut(owner, "@")
-	return goesBy(who, owner, strings.NewReplacer(".", " ", "_", " ").Replace(mailbox)) || goesBy(who, o.names[owner]...)
-}
-
-// goesBy reports whether a name, an address or "Name <address>" is one of a person's own.
-func goesBy(who string, own ...string) bool {
-	// "Moss, Ada" is Ada Moss.
-	words := func(s string) string {
-		list := strings.Fields(strings.ReplaceAll(strings.ToLower(s), ",", " "))
-		slices.Sort(list)
-		return squeeze(strings.Join(list, ""))
-	}
-	name, address, _ := strings.Cut(strings.TrimRight(who, ">"), "<")
-	name, address = words(name), words(address)
-	return slices.ContainsFunc(own, func(s string) bool {
-		s = words(s)
-		return s != "" && (s == name || s == address)
-	})
+	return who.GoesBy(name, owner, strings.NewReplacer(".", " ", "_", " ").Replace(mailbox)) || who.GoesBy(name, o.names[owner]...)
 }
 
 // A Worklist is what one owner reviews of a run.

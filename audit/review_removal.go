@@ -34,8 +34,8 @@ func refusalsOf(off *SignOff, reviewed *Result, files []Submission, spent map[ti
 }
 
 // carryOutRefusals makes their removals and trims, as a run of their own.
-func (a *Auditor) carryOutRefusals(ctx context.Context, by grounds, refused refusals, writes Writes) (*Result, error) {
-	s, err := a.open(removalRequest(by.pol, refused.rows), writes)
+func (a *Auditor) carryOutRefusals(ctx context.Context, pol *policy.Policy, refused refusals, writes Writes) (*Result, error) {
+	s, err := a.open(removalRequest(pol, refused.rows), writes)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func (a *Auditor) carryOutRefusals(ctx context.Context, by grounds, refused refu
 	if err != nil {
 		return nil, err
 	}
-	if err := s.begin(Run{Kind: KindReview, Of: refused.reviewed.Run.ID}, by.withAddresses(past.timeline)); err != nil {
+	if err := s.begin(Run{Kind: KindReview, Of: refused.reviewed.Run.ID}, s.readRoster(pol, past)); err != nil {
 		return nil, err
 	}
 	got, past, err := s.settleAndRead(ctx, past)
@@ -53,7 +53,7 @@ func (a *Auditor) carryOutRefusals(ctx context.Context, by grounds, refused refu
 	}
 	s.res.takeReading(got)
 	planner := s.planner(past, got, got.places)
-	s.notes.add(past.remarks, got.remarks, planner.selves.remarks)
+	s.notes.add(past.remarks, remarks{warnings: s.by.problems}, got.remarks, planner.selves.remarks)
 	if err := s.write(ctx, planner.planRefusals(refused), got); err != nil {
 		return s.abandon(err)
 	}
@@ -87,7 +87,7 @@ func (p planner) planRefusals(refused refusals) plan {
 
 // removalRequest reads just the rows' Pages, as far as the policy still audits them.
 func removalRequest(pol *policy.Policy, rows []*ReviewRow) request {
-	req := emptyRequest(pol)
+	req := emptyRequest(pol, false)
 	seen := map[place.Place]bool{}
 	for _, r := range rows {
 		if k := r.place(); !seen[k] && k.AuditedBy(pol) {
@@ -120,6 +120,8 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 	case len(r.Via) > 0 && !page.withGroups():
 		a.hold(holdBy(guardAssetGroup, "the holder had tasks here through %s, and groups are no longer read. "+
 			"Put asset_groups back into also_audit", text.Groups(r.Via)))
+	case len(page.keylessGroups(r.key())) > 0:
+		a.hold(keylessGuard(page, &a))
 	case page.find(r.key()) == nil, r.Choice == Trim && page.tasksOf(r.key()).Within(r.Remaining):
 		return a, false
 	case !page.tasksOf(r.key()).Equal(r.Tasks):

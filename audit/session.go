@@ -4,8 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"net/url"
-
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A session is the skeleton of every command that records a run: an audit, a review's
@@ -18,7 +16,7 @@ type session struct {
 	// writes.Revoke says that the command may write, be it a restore.
 	writes Writes
 	// These are set by begin. notes gathers what the steps have to say.
-	pol   *policy.Policy
+	by    grounds
 	res   *Result
 	notes remarks
 }
@@ -41,7 +39,7 @@ func (s *session) begin(run Run, by grounds) error {
 	if _, unrecorded := s.History.(noHistory); !unrecorded {
 		run.Mark = rand.Text()[:8]
 	}
-	s.pol, s.res = by.pol, NewResult(run)
+	s.by, s.res = by, NewResult(run)
 	e := &s.res.Evidence
 	e.Tool, e.APIVersion, e.Timezone = s.Tool, s.GraphVersion, s.Zone.String()
 	if u, err := url.Parse(s.GraphURL); err == nil {
@@ -60,10 +58,10 @@ func (s *session) begin(run Run, by grounds) error {
 }
 
 func (s *session) policyText() []byte {
-	if s.pol == nil {
+	if s.by.pol == nil {
 		return nil
 	}
-	return s.pol.Source
+	return s.by.pol.Source
 }
 
 func (s *session) writer() writer { return writer{s.connection, s.res.Run.ID, s.res.Evidence.Database} }
@@ -72,8 +70,8 @@ func (s *session) writer() writer { return writer{s.connection, s.res.Run.ID, s.
 // It returns the past with those outcomes, and with no time that lies in the future.
 func (s *session) settleAndRead(ctx context.Context, past baseline) (reading, baseline, error) {
 	current := s.req.Businesses
-	if s.pol != nil {
-		current = s.pol.Businesses
+	if s.by.pol != nil {
+		current = s.by.pol.Businesses
 	}
 	open := s.writer().lookAgain(ctx, past, current)
 	got := s.look(ctx, s.req, past)
@@ -89,7 +87,7 @@ func (s *session) settleAndRead(ctx context.Context, past baseline) (reading, ba
 
 // planner returns one that has seen these places of the reading.
 func (s *session) planner(past baseline, got reading, places []Page) planner {
-	return newPlanner(s.pol, past.withReading(s.res.Run, places), got, s.res.Evidence.Database, s.writes.MaxChanges)
+	return newPlanner(s.by, past.withReading(s.res.Run, places), got, s.res.Evidence.Database, s.writes.MaxChanges)
 }
 
 // write carries a plan out if the command may write, and puts its actions into the Result.

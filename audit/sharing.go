@@ -8,6 +8,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/alike"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -20,7 +21,12 @@ type packedFinding struct {
 	// Finding lacks its Page.
 	*Finding
 	page *namedPage
+	// remembered is that of the policy.Violation.
+	remembered bool
 }
+
+// findingsBySeat holds the findings about each holder in each place, and about each Page as a whole.
+type findingsBySeat map[timeline.Key][]packedFinding
 
 type namedPage struct {
 	id   policy.ID
@@ -32,14 +38,6 @@ func (p packedFinding) unpack() Finding {
 	f := *p.Finding
 	f.Page, f.PageName = p.page.id, p.page.name
 	return f
-}
-
-func unpackAll(packed []packedFinding, room int) []Finding {
-	findings := make([]Finding, len(packed), len(packed)+room)
-	for i, p := range packed {
-		findings[i] = p.unpack()
-	}
-	return findings
 }
 
 // A findingPacker is ready as its zero value.
@@ -55,7 +53,7 @@ func (p *findingPacker) pack(f Finding) packedFinding {
 	}
 	p.scratch = f
 	p.scratch.Page, p.scratch.PageName = "", ""
-	return packedFinding{p.shapes.Share(f.Message, &p.scratch), p.lastPage}
+	return packedFinding{Finding: p.shapes.Share(f.Message, &p.scratch), page: p.lastPage}
 }
 
 // clocks tell, by canonical name, since when each of a holder's tasks has offended.

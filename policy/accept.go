@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -18,14 +19,15 @@ type Acceptance struct {
 // Accepts returns the entry that lets a finding rest today, or nil. Of several
 // it is the last to end. For a finding about a Page as a whole, h is the zero Holder.
 func (p *Policy) Accepts(rule Rule, page ID, h Holder, now time.Time) *Acceptance {
-	return p.accepts(rule, page, dayOf(now), h)
+	return (&judge{policy: p, page: page, today: dayOf(now)}).accepts(rule, false, h)
 }
 
-func (p *Policy) accepts(rule Rule, page ID, today day, guises ...Holder) (found *Acceptance) {
-	for i := range p.Acceptances {
-		a := &p.Acceptances[i]
-		named := len(a.Who) == 0 || slices.ContainsFunc(guises, func(h Holder) bool { return p.names(a.subjects, h) })
-		applies := a.Rule == rule && a.last >= today && a.reaches(page) && named
+// accepts takes only an entry with who if byName is set. guises are the holder under each address that counts.
+func (j *judge) accepts(rule Rule, byName bool, guises ...Holder) (found *Acceptance) {
+	for i := range j.policy.Acceptances {
+		a := &j.policy.Acceptances[i]
+		named := len(a.Who) == 0 && !byName || slices.ContainsFunc(guises, func(h Holder) bool { return j.policy.names(a.subjects, h) })
+		applies := a.Rule == rule && a.last >= j.today && a.reaches(j.page) && named
 		if applies && (found == nil || a.last > found.last) {
 			found = a
 		}
@@ -37,11 +39,26 @@ func (p *Policy) accepts(rule Rule, page ID, today day, guises ...Holder) (found
 func (a *Acceptance) reaches(page ID) bool { return a.Page == "" || a.Page == page }
 
 // raise adds a violation to the verdict, and reports false if accept covers it.
-func (j *judge) raise(v Violation, guises ...Holder) bool {
-	if v.Acceptance = j.policy.accepts(v.Rule, j.page, j.today, guises...); v.Acceptance != nil {
-		j.verdict.Accepted = append(j.verdict.Accepted, v)
-		return false
+func (j *judge) raise(v Violation, s standing) bool {
+	earlier := Holder{Kind: s.Kind, Email: v.Earlier}
+	if v.Acceptance = j.accepts(v.Rule, false, s.Holder, earlier); v.Acceptance == nil {
+		j.verdict.Violations = append(j.verdict.Violations, v)
+		return true
 	}
-	j.verdict.Violations = append(j.verdict.Violations, v)
-	return true
+	j.verdict.Accepted = append(j.verdict.Accepted, v)
+	if s.lastSeen && j.accepts(v.Rule, false, s.asGiven()) == nil {
+		j.undecided(IdentityUnknown, s, "")
+	}
+	return false
+}
+
+// undecided notes that a check can neither pass nor fail. doubt is the roster's, which may mean that the holder has left.
+func (j *judge) undecided(rule Rule, s standing, doubt string) {
+	noted := func(v Violation) bool { return v.Holder == s.index && v.Rule == rule }
+	const mostOfAHolder = 8
+	if slices.ContainsFunc(j.verdict.Undecided[max(0, len(j.verdict.Undecided)-mostOfAHolder):], noted) {
+		return
+	}
+	accepted := cmp.Or(j.accepts(rule, false, s.asGiven()), j.accepts(Undecided, doubt != "", s.Holder))
+	j.verdict.Undecided = append(j.verdict.Undecided, Violation{Rule: rule, Holder: s.index, Message: doubt, Acceptance: accepted})
 }

@@ -23,7 +23,7 @@ func (p *Policy) Judge(business, page ID, holders []Holder, whole bool, now time
 	j.verdict.AllowedBy = make([][]int, len(holders))
 	j.verdict.Matched = make([]int, 0, 2*len(holders))
 	for i, h := range holders {
-		s := j.standing(i, h)
+		s := j.standing(j.identify(i, h))
 		j.verdict.AllowedBy[i] = j.allowedBy(s)
 		if !j.checkBarred(s) {
 			j.checkAccess(s)
@@ -50,19 +50,41 @@ type judge struct {
 // standing is what the rules on a Page say of one holder.
 type standing struct {
 	Holder
-	index         int
+	index int
+	// lastSeen is set if Meta gives no address now, and Email is the last one that it gave.
+	lastSeen      bool
 	grants        []int // the rules that name them, live or expired
 	live, expired taskSet
 }
 
-func (j *judge) standing(index int, h Holder) standing {
+// identify gives a holder without an address the one that they were last seen with.
+func (j *judge) identify(index int, h Holder) standing {
+	s := standing{Holder: h, index: index}
+	if h.anonymous() && j.policy.addresses != nil {
+		if had := j.policy.addresses(j.business, h.ID); len(had) > 0 {
+			s.Email, s.lastSeen = had[len(had)-1], true
+		}
+	}
+	return s
+}
+
+// asGiven returns the holder as Meta gives them now.
+func (s standing) asGiven() Holder {
+	if s.lastSeen {
+		s.Email = ""
+	}
+	return s.Holder
+}
+
+// standing adds to s what the rules on the Page say.
+func (j *judge) standing(s standing) standing {
 	first := len(j.verdict.Matched)
-	for _, subjects := range j.policy.subjectsOf(h) {
+	for _, subjects := range j.policy.subjectsOf(s.Holder) {
 		for _, rules := range j.scopes {
 			j.verdict.Matched = rules.naming(j.verdict.Matched, subjects)
 		}
 	}
-	s := standing{Holder: h, index: index, grants: j.verdict.Matched[first:]}
+	s.grants = j.verdict.Matched[first:]
 	for _, g := range s.grants {
 		if t := j.policy.terms[g]; t.last >= j.today {
 			s.live.addAll(t.tasks)
@@ -100,6 +122,8 @@ func (j *judge) checkAccess(s standing) {
 	}
 	if len(excess) > 0 {
 		j.overreach(s, sortedSet(excess))
+	} else if j.allowedByLastSeen(s) {
+		j.undecided(IdentityUnknown, s, "")
 	}
 	if len(unknown) > 0 {
 		unknown = sortedSet(unknown)
@@ -110,8 +134,8 @@ func (j *judge) checkAccess(s standing) {
 func (j *judge) unlisted(s standing) {
 	tasks := sortedSet(append([]Task{}, s.Tasks...))
 	v := violationOf(Unlisted, tasks, " but is named by no rule")
-	if s.anonymous() && j.someAddressRule(func(taskSet) bool { return true }) {
-		v = v.unidentified()
+	if s.asGiven().anonymous() && j.someAddressRule(func(taskSet) bool { return true }) {
+		v = v.unidentified(s)
 	}
 	j.offend(s, v)
 }
@@ -123,10 +147,21 @@ func (j *judge) overreach(s standing, tasks []Task) {
 	if !slices.ContainsFunc(tasks, func(t Task) bool { return !table.allows(s.expired, t) }) {
 		v = violationOf(Expired, tasks, " under a rule that ended on "+j.lastEnded(s, tasks))
 	}
-	if s.anonymous() && j.someAddressRule(func(allowed taskSet) bool { return table.allowsAny(allowed, tasks) }) {
-		v = v.unidentified()
+	mayAllow := func(allowed taskSet) bool { return table.allowsAny(allowed, tasks) }
+	if s.asGiven().anonymous() && (j.someAddressRule(mayAllow) || j.allowedByLastSeen(s)) {
+		v = v.unidentified(s)
 	}
 	j.offend(s, v)
+}
+
+// allowedByLastSeen reports whether some of the holder's access is allowed only to the address that they were last seen with.
+func (j *judge) allowedByLastSeen(s standing) bool {
+	if !s.lastSeen {
+		return false
+	}
+	byID, table := j.standing(standing{Holder: s.asGiven()}), &j.policy.tasks
+	onlyByAddress := func(t Task) bool { return table.allows(s.live, t) && !table.allows(byID.live, t) }
+	return len(byID.grants) == 0 || slices.ContainsFunc(s.Tasks, onlyByAddress)
 }
 
 // violationOf starts a violation about some tasks. why follows their names in its message.
@@ -135,7 +170,11 @@ func violationOf(r Rule, tasks []Task, why string) Violation {
 }
 
 // unidentified returns v for a holder whom an address might clear. It is as severe as v would be.
-func (v Violation) unidentified() Violation {
+func (v Violation) unidentified(s standing) Violation {
+	if s.lastSeen {
+		v.LastSeen = s.Email
+		return v
+	}
 	v.Rule = IdentityUnknown
 	v.Message = holds(v.Tasks) + " and may be allowed by e-mail address, but the directory gives no address for them"
 	return v
@@ -175,7 +214,7 @@ func (j *judge) offend(s standing, v Violation) {
 		lines[i] = j.policy.Grants[g].Line
 	}
 	v.Holder, v.Allowed, v.Lines = s.index, j.policy.tasks.list(s.live), sortedSet(lines)
-	j.raise(v, s.Holder)
+	j.raise(v, s)
 }
 
 // holds starts a message: "holds ADVERTISE, ANALYZE and MODERATE".

@@ -112,11 +112,11 @@ func TestJudgeGivesItsReasons(t *testing.T) {
 		AllowedBy: [][]int{{17}, {19}, {}, {}},
 		Matched:   []int{0, 2, 3},
 		Violations: []Violation{
-			{NoTwoFactor, Medium, 0, []Task{}, []Task{"ANALYZE", "MANAGE"}, []int{23}, "has two-factor authentication off; the policy requires it of admins", "has two-factor authentication off; the policy requires it of admins", "", "", nil},
-			{OutsideEmail, Medium, 0, []Task{}, []Task{"ANALYZE", "MANAGE"}, []int{24}, "has an address at example.org, which is not an allowed domain", "has an address at example.org, which is not an allowed domain", "", "", nil},
-			{Expired, High, 1, []Task{"ADVERTISE", "MODERATE"}, []Task{"ANALYZE"}, []int{19, 32}, "holds ADVERTISE and MODERATE under a rule that ended on 2027-01-31", "", "", "", nil},
-			{ExcessTasks, Medium, 2, []Task{"ADVERTISE"}, []Task{"ANALYZE"}, []int{19}, "holds ADVERTISE, which no rule allows", "", "", "", nil},
-			{Unlisted, High, 3, []Task{}, []Task{}, []int{}, "has access without tasks but is named by no rule", "", "", "", nil},
+			{NoTwoFactor, Medium, 0, []Task{}, []Task{"ANALYZE", "MANAGE"}, []int{23}, "has two-factor authentication off; the policy requires it of admins", "has two-factor authentication off; the policy requires it of admins", "", "", false, "", nil},
+			{OutsideEmail, Medium, 0, []Task{}, []Task{"ANALYZE", "MANAGE"}, []int{24}, "has an address at example.org, which is not an allowed domain", "has an address at example.org, which is not an allowed domain", "", "", false, "", nil},
+			{Expired, High, 1, []Task{"ADVERTISE", "MODERATE"}, []Task{"ANALYZE"}, []int{19, 32}, "holds ADVERTISE and MODERATE under a rule that ended on 2027-01-31", "", "", "", false, "", nil},
+			{ExcessTasks, Medium, 2, []Task{"ADVERTISE"}, []Task{"ANALYZE"}, []int{19}, "holds ADVERTISE, which no rule allows", "", "", "", false, "", nil},
+			{Unlisted, High, 3, []Task{}, []Task{}, []int{}, "has access without tasks but is named by no rule", "", "", "", false, "", nil},
 		},
 	}
 	if diff := cmp.Diff(want, mustParse(t, fullSample(t)).Judge("100200300", "200300400", holders, true, today)); diff != "" {

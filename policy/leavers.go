@@ -12,8 +12,8 @@ type Roster struct {
 	MaxAge time.Duration // 0 for any age
 	// Domains are those in which every address must be on the roster, sorted.
 	Domains []string
-	// Email, Status and LastDay are headers, where the policy gives them.
-	Email, Status, LastDay string
+	// These are headers, where the policy gives them.
+	Email, Status, LastDay, Start string
 	// Active and Left are more words for the status column.
 	Active, Left []string
 }
@@ -24,6 +24,12 @@ type Employment struct {
 	// Left quotes the row of someone who has left, and Doubt says why the list
 	// cannot tell. Both are empty for current staff.
 	Left, Doubt string
+	// Blank is set if they are current only because nothing says otherwise. Started is
+	// their latest start, as 2006-01-02, if the list has one.
+	Blank   bool
+	Started string
+	// Remembered is set if Left or Doubt is from an earlier list, which this one does not contradict.
+	Remembered bool
 }
 
 // WithRoster returns a copy of p that judges by a staff list. Without one, nobody is a leaver.
@@ -34,7 +40,7 @@ func (p *Policy) WithRoster(lookup func(address string) Employment) *Policy {
 }
 
 // WithAddresses returns a copy of p for which deny and the roster also match
-// the addresses that a holder has had.
+// the addresses that a holder has had, oldest first. The last stands in for a holder who now has none.
 func (p *Policy) WithAddresses(had func(business, holder ID) []string) *Policy {
 	informed := *p
 	informed.addresses = had
@@ -65,43 +71,63 @@ type denial struct {
 	reason   string
 }
 
-// checkBarred reports whether deny or the roster bars the holder. That takes the
-// place of any other finding about their access.
+// checkBarred reports whether deny or the roster bars the holder. That takes the place
+// of any other finding about their access, unless it is only an earlier address that is barred.
 func (j *judge) checkBarred(s standing) bool {
 	if len(j.policy.denials) == 0 && j.policy.employment == nil {
 		return false
 	}
-	guises := []Holder{s.Holder}
-	// Without today's address, an earlier one would be a guess.
-	if j.policy.addresses != nil && s.address() != "" {
-		for _, address := range slices.Backward(j.policy.addresses(j.business, s.ID)) {
-			if then := (Holder{Kind: s.Kind, Email: address}); then.address() != s.address() {
-				guises = append(guises, then)
-			}
-		}
+	earlier := j.earlierAddresses(s)
+	j.checkListed(s, earlier)
+	if j.checkDenied(s, s.Holder) {
+		return true
 	}
-	j.checkListed(s)
-	for _, h := range guises {
-		if j.checkDenied(s, h) || j.checkLeaver(s, h) {
-			return true
-		}
+	if s.asGiven().anonymous() && j.policy.deniesAddress {
+		j.undecided(Denied, s, "")
 	}
-	if s.anonymous() && j.policy.deniesAddress {
-		j.undecided(Denied, s.index)
+	if j.checkLeaver(s, s.Holder) {
+		return true
+	}
+	today, _ := j.policy.Employment(s.address())
+	current := today.Listed && today.Left == "" && today.Doubt == ""
+	for _, then := range earlier {
+		if j.checkDenied(s, then) || !current && j.checkLeaver(s, then) {
+			break
+		}
 	}
 	return false
 }
 
+// earlierAddresses returns the holder under each address that they no longer have, newest first.
+func (j *judge) earlierAddresses(s standing) (earlier []Holder) {
+	if j.policy.addresses == nil || s.address() == "" {
+		return nil
+	}
+	for _, address := range slices.Backward(j.policy.addresses(j.business, s.ID)) {
+		if then := (Holder{Kind: s.Kind, Email: address}); then.address() != s.address() {
+			earlier = append(earlier, then)
+		}
+	}
+	return earlier
+}
+
 func (j *judge) checkDenied(s standing, as Holder) bool {
-	i := slices.IndexFunc(j.policy.denials, func(d denial) bool { return j.policy.names(d.subjects, as) })
+	naming := func(h Holder) int {
+		return slices.IndexFunc(j.policy.denials, func(d denial) bool { return j.policy.names(d.subjects, h) })
+	}
+	i := naming(as)
 	if i < 0 {
 		return false
 	}
-	why := "is denied by the policy"
+	v := Violation{Rule: Denied, Cause: "is denied by the policy", Lines: []int{j.policy.denials[i].line}}
 	if reason := j.policy.denials[i].reason; reason != "" {
-		why += " (" + reason + ")"
+		v.Cause += " (" + reason + ")"
 	}
-	return j.bar(s, as, Denied, why, j.policy.denials[i].line)
+	if s.lastSeen && naming(s.asGiven()) < 0 {
+		v.LastSeen = s.Email
+		j.undecided(Denied, s, "")
+	}
+	return j.bar(s, as, v)
 }
 
 func (j *judge) checkLeaver(s standing, as Holder) bool {
@@ -109,23 +135,25 @@ func (j *judge) checkLeaver(s standing, as Holder) bool {
 	if j.policy.employment == nil || !s.Kind.inDirectory() || slices.ContainsFunc(j.verdict.Accepted, accepted) {
 		return false
 	}
-	switch e, asked := j.policy.Employment(as.address()); {
-	case e.Left != "":
-		return j.bar(s, as, Leaver, "has left: "+e.Left)
-	case !asked || e.Doubt != "":
-		j.verdict.Undecided = append(j.verdict.Undecided, Violation{Rule: Leaver, Holder: s.index, Message: e.Doubt})
+	e, _ := j.policy.Employment(as.address())
+	if e.Remembered && e.Doubt == "" {
+		e.Doubt = "only a current status, a later start or a last day still to come shows that they are back; or accept leaver for them"
 	}
-	return false
+	if e.Doubt != "" || s.asGiven().anonymous() {
+		j.undecided(Leaver, s, e.Doubt)
+	}
+	v := Violation{Rule: Leaver, Cause: "has left: " + e.Left, Remembered: e.Remembered}
+	if s.lastSeen {
+		v.LastSeen = s.Email
+	}
+	return e.Left != "" && j.bar(s, as, v)
 }
 
-// bar raises a finding against all of the holder's access, and reports false if accept covers it.
-func (j *judge) bar(s standing, as Holder, r Rule, cause string, lines ...int) bool {
-	v := Violation{
-		Rule: r, Severity: r.severity(), Holder: s.index, Cause: cause,
-		Tasks: sortedSet(append([]Task{}, s.Tasks...)), Allowed: []Task{}, Lines: lines,
-	}
+// bar raises v against all of the holder's access, and reports false if accept covers it.
+func (j *judge) bar(s standing, as Holder, v Violation) bool {
+	v.Severity, v.Holder, v.Tasks, v.Allowed = v.Rule.severity(), s.index, sortedSet(append([]Task{}, s.Tasks...)), []Task{}
 	if as.Email != s.Email {
-		v.Earlier, v.Cause = as.Email, "had the address "+as.Email+", which "+cause
+		v.Earlier, v.Cause = as.Email, "had the address "+as.Email+", which "+v.Cause
 	}
 	v.Message = v.Cause + ", but " + holds(v.Tasks)
 	if j.inPortfolio {
@@ -134,20 +162,34 @@ func (j *judge) bar(s standing, as Holder, r Rule, cause string, lines ...int) b
 	if IsAdmin(s.Tasks) || j.inPortfolio && IsPortfolioAdmin(s.Tasks) {
 		v.Severity = Critical
 	}
-	return j.raise(v, s.Holder, as)
+	return j.raise(v, s)
 }
 
-// checkListed wants a row for each address in the roster's domains.
-func (j *judge) checkListed(s standing) {
-	if j.policy.Roster == nil {
+// checkListed wants a row for each address in the roster's domains. A change of
+// address does not settle that, until the roster has one of the holder's addresses.
+func (j *judge) checkListed(s standing, earlier []Holder) {
+	if j.policy.Roster == nil || len(j.policy.Roster.Domains) == 0 || j.policy.employment == nil || !s.Kind.inDirectory() {
 		return
 	}
-	address := s.address()
-	if e, asked := j.policy.Employment(address); asked && !e.Listed && s.Kind.inDirectory() && inDomains(address, j.policy.Roster.Domains) {
-		cause := "has the address " + address + ", which the roster lacks"
-		j.raise(Violation{
-			Rule: NotInRoster, Severity: NotInRoster.severity(), Holder: s.index, Tasks: []Task{}, Allowed: j.policy.tasks.list(s.live),
-			Message: cause, Cause: cause,
-		}, s.Holder)
+	listed := func(h Holder) bool {
+		e, _ := j.policy.Employment(h.address())
+		return e.Listed
+	}
+	lacking := func(h Holder) bool { return inDomains(h.address(), j.policy.Roster.Domains) && !listed(h) }
+	v := Violation{Rule: NotInRoster, Severity: NotInRoster.severity(), Holder: s.index, Tasks: []Task{}}
+	if i := slices.IndexFunc(earlier, lacking); lacking(s.Holder) {
+		v.Cause = "has the address " + s.address() + ", which the roster lacks"
+	} else if i >= 0 && !listed(s.Holder) && !slices.ContainsFunc(earlier, listed) {
+		v.Earlier, v.Cause = earlier[i].Email, "had the address "+earlier[i].address()+", which the roster lacks"
+	}
+	if s.lastSeen {
+		v.LastSeen = s.Email
+	}
+	switch e, _ := j.policy.Employment(s.address()); {
+	case v.Cause != "" && (e.Doubt == "" || e.Remembered && e.Left == ""):
+		v.Message, v.Allowed = v.Cause, j.policy.tasks.list(s.live)
+		j.raise(v, s)
+	case v.Cause != "", s.asGiven().anonymous():
+		j.undecided(NotInRoster, s, "")
 	}
 }

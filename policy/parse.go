@@ -103,7 +103,8 @@ func (p *parser) readPolicy(root *yamldoc.Node) {
 	if !p.readVersion(f.Get("version")) {
 		return
 	}
-	p.readAlsoAudit(f.Get("also_audit"))
+	also := p.readAlsoAudit(f.Get("also_audit"))
+	p.policy.AlsoAudit, p.policy.Portfolio, p.policy.ownAlsoAudit = also.kinds, also.portfolio, map[ID]alsoAudit{}
 	p.readExtraTasks(f.Get("extra_tasks"))
 	p.readRoles(f.Get("roles"))
 	p.readGroups(f.Get("groups"))

@@ -18,7 +18,7 @@ var (
 		Name: "roster", Example: "file: staff.csv",
 		Keys: []string{"file", "max_age", "domains", "columns", "active", "left"},
 	}
-	columnsShape = yamldoc.Shape{Name: "columns", Example: "email: Work email", Keys: []string{"email", "status", "last_day"}}
+	columnsShape = yamldoc.Shape{Name: "columns", Example: "email: Work email", Keys: []string{"email", "status", "last_day", "start"}}
 	acceptShape  = yamldoc.Shape{
 		Name: "an entry of accept", Example: `{rule: no_two_factor, who: "1004", until: 2027-01-31, reason: Phone lost}`,
 		Keys: []string{"rule", "who", "page", "until", "reason"}, Required: []string{"rule", "until", "reason"},
@@ -58,6 +58,7 @@ func (p *parser) readRoster(n *yamldoc.Node) {
 	r.Email, _ = p.doc.Word(columns.Get("email"))
 	r.Status, _ = p.doc.Word(columns.Get("status"))
 	r.LastDay, _ = p.doc.Word(columns.Get("last_day"))
+	r.Start, _ = p.doc.Word(columns.Get("start"))
 	for _, word := range p.doc.Words(f.Get("active")) {
 		r.Active = append(r.Active, word)
 	}

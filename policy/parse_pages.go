@@ -11,7 +11,7 @@ import (
 var (
 	businessShape = yamldoc.Shape{
 		Name: "a business", Example: `id: "100200300"`,
-		Keys: []string{"id", "name", "discover", "token_env", "self", "admins", "owner"}, Required: []string{"id"},
+		Keys: []string{"id", "name", "discover", "token_env", "self", "admins", "owner", "also_audit"}, Required: []string{"id"},
 	}
 	pageShape = yamldoc.Shape{
 		Name: "a Page", Example: `id: "200300400"`,
@@ -38,6 +38,9 @@ func (p *parser) readBusinesses(n *yamldoc.Node) {
 		}
 		if admins := f.Get("admins"); admins != nil {
 			p.readAdmins(b.ID, admins)
+		}
+		if also := f.Get("also_audit"); also != nil {
+			p.policy.ownAlsoAudit[b.ID] = p.readAlsoAudit(also)
 		}
 		p.businesses[b.ID] = item.Line
 		p.policy.Businesses = append(p.policy.Businesses, b)

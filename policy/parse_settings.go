@@ -24,20 +24,27 @@ var (
 	}
 )
 
-func (p *parser) readAlsoAudit(n *yamldoc.Node) {
+// alsoAudit is one list of also_audit.
+type alsoAudit struct {
+	kinds     []Kind
+	portfolio bool
+}
+
+func (p *parser) readAlsoAudit(n *yamldoc.Node) (list alsoAudit) {
 	asked := map[string]bool{}
 	for where, word := range p.doc.Words(n) {
 		asked[p.doc.Choice(where, word, "partners", "direct", "portfolio", "asset_groups")] = true
 	}
-	p.policy.Portfolio = asked["portfolio"]
+	list.portfolio = asked["portfolio"]
 	for _, also := range []struct {
 		key  string
 		kind Kind
 	}{{"partners", Partner}, {"direct", Direct}, {"asset_groups", AssetGroup}} {
 		if asked[also.key] {
-			p.policy.AlsoAudit = append(p.policy.AlsoAudit, also.kind)
+			list.kinds = append(list.kinds, also.kind)
 		}
 	}
+	return list
 }
 
 // readRequire returns inherited with the keys of n laid over it.

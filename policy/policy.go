@@ -19,7 +19,7 @@ type Policy struct {
 	Source      []byte // the file's bytes, as read
 	Businesses  []Business
 	Pages       []Page
-	AlsoAudit   []Kind  // any of Partner, Direct and AssetGroup
+	AlsoAudit   []Kind  // any of Partner, Direct and AssetGroup; see AlsoAuditIn
 	Portfolio   bool    // also audit the members of each business's portfolio
 	Grants      []Grant // every allow rule: the global ones, then each Page's
 	Roster      *Roster // nil if the policy has none
@@ -35,6 +35,7 @@ type Policy struct {
 	listed         map[pageKey]*listedPage
 	require        *requirements
 	admins         map[ID]adminList
+	ownAlsoAudit   map[ID]alsoAudit
 	protected      []subject // sorted
 	protectedMail  []string  // the addresses among them, through groups too
 	denials        []denial
@@ -140,6 +141,14 @@ func (p *Policy) Page(business, page ID) (Page, bool) {
 		return p.Pages[l.index], true
 	}
 	return Page{}, false
+}
+
+// AlsoAuditIn returns AlsoAudit and Portfolio as they hold for a business, whose own also_audit replaces them.
+func (p *Policy) AlsoAuditIn(business ID) (kinds []Kind, portfolio bool) {
+	if own, has := p.ownAlsoAudit[business]; has {
+		return own.kinds, own.portfolio
+	}
+	return p.AlsoAudit, p.Portfolio
 }
 
 // NeedsDirectory reports whether the policy depends on addresses or two-factor

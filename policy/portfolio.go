@@ -43,7 +43,7 @@ func (p *Policy) JudgePortfolio(business ID, members []Holder, now time.Time) Ve
 		if m.Kind == Invitee {
 			j.checkInvitation(standing{Holder: m, index: i})
 		} else {
-			j.checkMember(standing{Holder: m, index: i})
+			j.checkMember(j.identify(i, m))
 		}
 	}
 	return j.verdict
@@ -56,12 +56,17 @@ func (j *judge) checkMember(s standing) {
 	}
 	if admins := j.policy.admins[j.business]; j.policy.names(admins.subjects, s.Holder) {
 		j.verdict.AllowedBy[s.index] = []int{admins.line}
+		if !barred && !j.policy.names(admins.subjects, s.asGiven()) {
+			j.undecided(IdentityUnknown, s, "")
+		}
 	} else if !barred {
 		v := Violation{Rule: PortfolioAdmin, Severity: PortfolioAdmin.severity(), Tasks: s.Tasks}
 		if s.Tasks[0].Canonical() != adminRole {
 			v.Severity = Medium
 		}
-		if s.anonymous() && admins.byAddress {
+		if s.lastSeen && admins.byAddress {
+			v.LastSeen = s.Email
+		} else if s.anonymous() && admins.byAddress {
 			v.Rule = IdentityUnknown
 		}
 		v.Message = v.aboutMember()
@@ -80,6 +85,11 @@ func (j *judge) checkInvitation(s standing) {
 	trial.verdict = Verdict{AllowedBy: [][]int{{}}}
 	trial.checkMember(standing{Holder: s.Holder})
 	j.verdict.AllowedBy[s.index] = trial.verdict.AllowedBy[0]
+	for _, unknown := range trial.verdict.Undecided {
+		if unknown.Rule != NotInRoster {
+			j.undecided(unknown.Rule, s, unknown.Message)
+		}
+	}
 	would := slices.DeleteFunc(trial.verdict.Violations, func(v Violation) bool { return v.Rule == NotInRoster })
 	if len(would) == 0 {
 		return
@@ -87,8 +97,8 @@ func (j *judge) checkInvitation(s standing) {
 	worst := slices.MaxFunc(would, func(a, b Violation) int { return int(a.Severity - b.Severity) })
 	v := Violation{
 		Rule: Invitation, WouldBe: worst.Rule, Severity: worst.Severity, Holder: s.index, Tasks: s.Tasks, Allowed: []Task{},
-		Cause: cmp.Or(worst.Cause, "that address is not among the policy's admins"),
+		Remembered: worst.Remembered, Cause: cmp.Or(worst.Cause, "that address is not among the policy's admins"),
 	}
 	v.Message = v.aboutMember()
-	j.raise(v, s.Holder)
+	j.raise(v, s)
 }

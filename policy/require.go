@@ -55,7 +55,7 @@ func (j *judge) needTwoFactor(s standing) {
 	case s.TwoFactor == TwoFactorOff:
 		j.unmet(NoTwoFactor, s, required.line, "has two-factor authentication off; the policy requires it of "+required.value)
 	default:
-		j.undecided(NoTwoFactor, s.index)
+		j.undecided(NoTwoFactor, s, "")
 	}
 }
 
@@ -64,9 +64,9 @@ func (j *judge) checkAddress(s standing) {
 	if len(domains.value) == 0 || !s.Kind.inDirectory() {
 		return
 	}
-	address := s.address()
+	address := s.asGiven().address()
 	if address == "" {
-		j.undecided(OutsideEmail, s.index)
+		j.undecided(OutsideEmail, s, "")
 		return
 	}
 	if !inDomains(address, domains.value) {
@@ -125,9 +125,5 @@ func (j *judge) unmet(r Rule, s standing, line int, cause string) {
 	j.raise(Violation{
 		Rule: r, Severity: r.severity(), Holder: s.index, Tasks: []Task{},
 		Allowed: j.policy.tasks.list(s.live), Lines: []int{line}, Message: cause, Cause: cause,
-	}, s.Holder)
-}
-
-func (j *judge) undecided(rule Rule, holder int) {
-	j.verdict.Undecided = append(j.verdict.Undecided, Violation{Rule: rule, Holder: holder})
+	}, s)
 }

@@ -23,6 +23,7 @@ const (
 	Denied          Rule = "denied"           // deny names the holder
 	Leaver          Rule = "leaver"           // the roster says that the holder has left
 	NotInRoster     Rule = "not_in_roster"    // roster.domains has the holder's address, and the roster does not
+	Undecided       Rule = "undecided"        // a check is unknown; an audit makes it of [Verdict.Undecided]
 )
 
 func (r Rule) severity() Severity { return Severity(rule.Of(r).Severity) }
@@ -39,9 +40,10 @@ type Verdict struct {
 	Violations []Violation
 	// Accepted has those that accept lets rest.
 	Accepted []Violation
-	// Undecided has the [NoTwoFactor], [OutsideEmail], [Denied] and [Leaver] checks
-	// that the directory or the roster cannot answer. They have neither passed nor
-	// failed. Only Rule and Holder are set, and Message for a doubt of the roster.
+	// Undecided has the checks that the directory or the roster cannot answer. They have neither
+	// passed nor failed. Only Rule and Holder are set, Message for a doubt of the roster, and
+	// Acceptance if accept covers that rule, or else [Undecided]. The Rule is
+	// [IdentityUnknown] for access that only the holder's last seen address allows.
 	Undecided []Violation
 }
 
@@ -61,6 +63,10 @@ type Violation struct {
 	Cause string
 	// Earlier is set if deny or the roster names only this earlier address of the holder.
 	Earlier string
+	// LastSeen is set if it rests on the address that the holder was last seen with, since they now have none.
+	LastSeen string
+	// Remembered is that of the [Employment] that it rests on.
+	Remembered bool
 	// WouldBe is the rule that an [Invitation] would break if it were accepted.
 	WouldBe Rule
 	// Acceptance is set on those in [Verdict.Accepted].

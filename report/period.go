@@ -64,8 +64,10 @@ var (
 		"not yet":            {"no audit so far, and the day is not over", warning},
 		"to come":            {"still to come", notice},
 	}
-	openStates   = []string{"open", "unchecked", "dropped", "accepted"}
-	endedStates  = []string{"corrected", "fixed by a write", "now allowed", "replaced", "gone and back", "not raised again", "resolved"}
+	openStates  = []string{"open", "unchecked", "dropped", "accepted"}
+	endedStates = []string{
+		"corrected", "fixed by a write", "now allowed", "cleared", "replaced", "gone and back", "not raised again", "resolved",
+	}
 	findingWords = map[string]legend{
 		"open":             {"Not ended. It was there when a run last looked.", bad},
 		"unchecked":        {"Not ended. It could not be checked again.", bad},
@@ -74,6 +76,7 @@ var (
 		"corrected":        {"An audit read that the access or the account had changed.", neutral},
 		"fixed by a write": {"A write of this program was read back to have ended it.", neutral},
 		"now allowed":      {"Only the policy changed. The access stayed.", warning},
+		"cleared":          {"A source answered again, or the roster said otherwise. The access stayed.", notice},
 		"replaced":         {"The access stayed, and goes on as another finding, such as denied or leaver.", warning},
 		"gone and back":    {"Gone between two audits, then back as a new finding.", warning},
 		"not raised again": {"An audit read the place whole and did not raise it. It did not record why.", notice},

@@ -107,10 +107,17 @@ func undoCommand(run *audit.Run, actions []audit.Action) string {
 }
 
 func resolvedPhrase(c audit.Counts) string {
-	if c.NowAllowed == 0 {
+	if c.NowAllowed+c.Cleared == 0 {
 		return fmt.Sprintf("%d resolved", c.Resolved)
 	}
-	return fmt.Sprintf("%d corrected, %d now allowed", c.Resolved-c.NowAllowed, c.NowAllowed)
+	phrase := fmt.Sprintf("%d corrected", c.Resolved-c.NowAllowed-c.Cleared)
+	if c.NowAllowed > 0 {
+		phrase += fmt.Sprintf(", %d now allowed", c.NowAllowed)
+	}
+	if c.Cleared > 0 {
+		phrase += fmt.Sprintf(", %d cleared", c.Cleared)
+	}
+	return phrase
 }
 
 const policyPhrase = "The policy has changed since the audit before."

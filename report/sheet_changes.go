@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -33,15 +34,18 @@ func changesTable(r *audit.Result) *xlsx.Table {
 	earlier := func(what xlsx.Cell) func([]xlsx.Cell, *audit.Finding) []xlsx.Cell {
 		return func(row []xlsx.Cell, f *audit.Finding) []xlsx.Cell {
 			business, page, holder := ids(f.Subject)
+			says := strings.TrimSpace(fmt.Sprintf("%s (%s): %s %s", f.Rule, f.Severity, f.Message, f.WhyUnchecked))
 			return append(row, what, name(f.PageName, f.Page), name(f.HolderName, f.Holder),
-				xlsx.Cell{}, xlsx.Cell{}, xlsx.Text(fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, f.Message)), xlsx.Time(f.FirstSeen),
+				xlsx.Cell{}, xlsx.Cell{}, xlsx.Text(says), xlsx.Time(f.FirstSeen),
 				business, page, holder)
 		}
 	}
 	isAllowed := func(f *audit.Finding) bool { return f.Resolution == audit.Allowed }
-	isCorrected := func(f *audit.Finding) bool { return !isAllowed(f) }
+	isCleared := func(f *audit.Finding) bool { return f.Resolution == audit.Cleared }
+	isCorrected := func(f *audit.Finding) bool { return !isAllowed(f) && !isCleared(f) }
 	resolved := chain(
 		xlsx.Rows(each(r.Resolved, isAllowed), earlier(xlsx.Text("finding now allowed by the policy").In(warning))),
+		xlsx.Rows(each(r.Resolved, isCleared), earlier(xlsx.Text("finding cleared by Meta or the roster").In(notice))),
 		xlsx.Rows(each(r.Resolved, isCorrected), earlier(xlsx.Text("finding resolved").In(notice))),
 	)
 	dropped := func(yield func([]xlsx.Cell) bool) {

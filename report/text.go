@@ -88,7 +88,7 @@ func (t *terminal) findings(title string, findings []audit.Finding) {
 		if f.Fixed || f.Worse || f.State == audit.New {
 			l = l.Noting(capital(statePhrase(f)) + ".")
 		}
-		folder.Add(l)
+		folder.Add(l.Noting(text.Line(f.WhyUnchecked)))
 	}
 	lines := folder.Lines()
 	shown := 0

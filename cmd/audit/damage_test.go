@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/query"
@@ -122,6 +123,19 @@ func TestAnAuditGoesOnFromADamagedList(t *testing.T) {
 			s.exits(1, "verify")
 		})
 	}
+}
+
+func TestAFindingThatIsToldAgainForDamageWasNeverGone(t *testing.T) {
+	s := damageSite(t)
+	s.exits(3, "run")
+	s.exits(3, "run", "--page", "11")
+	s.flip("carried_findings", `"rule":"u`)
+	r := s.result(4, "run")
+	if !r.Run.Salvaged || r.Run.Counts.New == 0 {
+		t.Fatalf("the run is %+v", r.Run)
+	}
+	day := func(n int) string { return r.Run.Started.AddDate(0, 0, n).Format(time.DateOnly) }
+	s.says(s.exits(0, "report", "--from", day(-1), "--to", day(1), "--format", "json"), "gone and back", 0)
 }
 
 func TestDamageToWhatNoAuditBuildsOnHoldsNothing(t *testing.T) {

@@ -48,7 +48,7 @@ func (filter newsFilter) wants(c audit.Change) bool {
 
 // toldOtherwise knows the changes that Slack hears of as a finding, or as our own write.
 func toldOtherwise(r *audit.Result, filter newsFilter) func(audit.Change) bool {
-	findings, writes := map[string]*audit.Finding{}, map[string]audit.Action{}
+	findings := map[string]*audit.Finding{}
 	for _, list := range [][]audit.Finding{r.Resolved, r.Findings} {
 		for i := range list {
 			f := &list[i]
@@ -58,17 +58,9 @@ func toldOtherwise(r *audit.Result, filter newsFilter) func(audit.Change) bool {
 			}
 		}
 	}
-	for _, w := range filter.journal {
-		if w.Run < r.Run.ID {
-			writes[accessKey(w.Subject)] = w
-		}
-	}
 	return func(c audit.Change) bool {
-		f, w := findings[accessKey(c.Subject)], writes[accessKey(c.Subject)]
-		before, after := place.Tasks(c.Before), place.Tasks(c.After)
 		// An allowed task that came along with the finding's own is news all the same.
-		asFinding := f != nil && after.Without(before).Within(f.Tasks)
-		asWrite := w.Status == audit.Done && before.Equal(w.Before) && after.Equal(w.After)
-		return asFinding || asWrite
+		f := findings[accessKey(c.Subject)]
+		return c.MadeBy != 0 || f != nil && place.Tasks(c.After).Without(c.Before).Within(f.Tasks)
 	}
 }

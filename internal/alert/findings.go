@@ -1,9 +1,10 @@
 package alert
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
-	"time"
+	"sync"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/brief"
@@ -49,6 +50,30 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 	}
 }
 
+// considerOverdue adds the findings that were due for revocation, and have not been revoked.
+func (p *pending) considerOverdue(r *audit.Result, least policy.Severity) {
+	overdue, address := p.Overdue.update(), brief.Addresses(r)
+	reasons := sync.OnceValue(func() map[string]string {
+		held := map[string]string{}
+		for i := range r.Actions {
+			held[accessKey(r.Actions[i].Subject)] = r.Actions[i].Reason
+		}
+		return held
+	})
+	for _, list := range [][]audit.Finding{r.Findings, r.Unchecked} {
+		for i := range list {
+			if f := &list[i]; f.Overdue && f.Severity >= least {
+				it := findingItem(*f, address)
+				why := cmp.Or(reasons()[accessKey(f.Subject)], "it could not be checked again")
+				it.Text = fmt.Sprintf("Run %d held it: %s.", r.Run.ID, strings.TrimSuffix(slack.Clip(why, maxSentence), "."))
+				it.Text = strings.TrimSpace(it.Text + " " + slack.Clip(f.WhyUnchecked, maxSentence))
+				overdue.add(it)
+			}
+		}
+	}
+	overdue.done()
+}
+
 // raise words anew what waits about an open finding, or adds it if it is news.
 func (u findingsUpdate) raise(f audit.Finding, describe func(audit.Finding) item) {
 	key := findingKey(f)
@@ -68,7 +93,7 @@ func (u findingsUpdate) raise(f audit.Finding, describe func(audit.Finding) item
 		if was, _ := u.resolved.withdraw(key); len(was.Tasks) > 0 || was.Missed || was.cameAndWent {
 			it = it.withWorst(was)
 		}
-		if was, _ := u.allowed.withdraw(key); len(was.Tasks) > 0 {
+		if was, _ := u.allowed.withdraw(key); len(was.Tasks) > 0 || was.Missed {
 			it = it.withWorst(was)
 		}
 		if it.Severity >= u.least {
@@ -101,7 +126,7 @@ func (u findingsUpdate) end(f audit.Finding) (it item, news bool) {
 	return it, true
 }
 
-// resolve tells of a finding that was corrected, or that the policy now allows.
+// resolve tells of a finding that was corrected or cleared, or that the policy now allows.
 func (u findingsUpdate) resolve(f audit.Finding) {
 	it, news := u.end(f)
 	if !news {
@@ -115,8 +140,10 @@ func (u findingsUpdate) resolve(f audit.Finding) {
 	if it.Missed {
 		it.Text = came + it.Text
 	}
-	if f.Resolution == audit.Allowed && f.Rule == policy.Leaver {
+	if f.Rule == policy.Leaver && (f.Resolution == audit.Cleared || f.Resolution == audit.Allowed) {
 		it.Text = " The roster now lists them as current." + it.Text
+	} else if f.Resolution == audit.Cleared {
+		it.Text = " The access has not changed: Meta or the roster now settles it." + it.Text
 	}
 	into.add(it)
 }
@@ -164,8 +191,9 @@ func (it item) withWorst(unsent item) item {
 func (p *pending) unheard(f audit.Finding) bool { return p.From > 0 && f.FirstRun >= p.From }
 
 // findingKey stays the same while a finding moves between the rules about access.
+// One that only an earlier address supports can stand beside such a finding.
 func findingKey(f audit.Finding) string {
-	if rule.Of(f.Rule).AboutAccess() {
+	if rule.Of(f.Rule).AboutAccess() && f.EarlierAddress == "" {
 		return accessKey(f.Subject)
 	}
 	return accessKey(f.Subject) + "/" + string(f.Rule)
@@ -173,18 +201,16 @@ func findingKey(f audit.Finding) string {
 
 // describer returns a function that words a finding of r with its fate.
 func describer(r *audit.Result) func(audit.Finding) item {
-	due, address := map[string]time.Time{}, brief.Addresses(r)
-	for i := range r.Actions {
-		if a := &r.Actions[i]; !a.Due.IsZero() {
-			due[accessKey(a.Subject)] = a.Due
-		}
-	}
+	address := brief.Addresses(r)
 	return func(f audit.Finding) item {
 		it := findingItem(f, address)
-		if f.Fixed {
+		switch {
+		case f.Fixed:
 			it.Text += fmt.Sprintf(" Revoked by run %d.", r.Run.ID)
-		} else if when, ok := due[accessKey(f.Subject)]; ok && it.Key == accessKey(f.Subject) {
-			it.Text += " Due for revocation after " + stamp(when) + "."
+		case !f.Due.IsZero():
+			it.Text += " Due for revocation after " + stamp(f.Due) + "."
+		case f.Rule == policy.Undecided:
+			it.Text += " " + slack.Clip(f.Remedy, maxSentence)
 		}
 		return it
 	}

@@ -73,9 +73,7 @@ func (st *state) advance(h health, r *audit.Result) health {
 		p.Capped.push(item{Run: run.ID, Text: fmt.Sprintf("%s wrote nothing and held %s. %s",
 			runName(run), text.Count(len(held), "change"), slack.Clip(held[0].Reason, maxSentence))})
 	}
-	// A run that did not read everything cannot show that the cap has let go.
-	capLifted := run.Status == audit.RunComplete || run.Counts.Actions[audit.Done] > 0
-	h.Capped = len(held) > 0 || h.Capped && !capLifted
+	h.Capped = len(held) > 0 || h.Capped && (run.OverCap || auditedNothing(run))
 	return h
 }
 
@@ -136,12 +134,20 @@ func (p *pending) considerDropped(r *audit.Result) {
 	dropped.done()
 }
 
-// considerUnanswered adds the checks for which Meta has stopped giving what they need.
-func (p *pending) considerUnanswered(r *audit.Result) {
+// considerUnanswered adds the checks for which Meta has stopped giving what they need, unless a finding tells of that.
+func (p *pending) considerUnanswered(r *audit.Result, least policy.Severity) {
+	told := map[string]bool{}
+	for i := range r.Findings {
+		if f := &r.Findings[i]; f.Rule == policy.Undecided && f.Severity >= least {
+			for _, check := range f.Checks {
+				told[accessKey(f.Subject)+check] = true
+			}
+		}
+	}
 	for check := range rule.All() {
 		var who []string
 		for _, u := range r.Unanswered {
-			if string(u.Rule) == check.Name {
+			if string(u.Rule) == check.Name && !told[accessKey(u.Subject)+check.Name] {
 				who = append(who, named(u.HolderName, u.Holder))
 			}
 		}

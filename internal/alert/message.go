@@ -58,6 +58,8 @@ func compose(r *audit.Result, n news) slack.Message {
 			n.Recovered.section("Recovered", fewLines).Section,
 			earlier.section("Earlier trouble", fewLines).Section,
 			n.Capped.section("Revocation held by a cap", fewLines).Section,
+			n.Notices.section("Look into this", fewLines).Section,
+			n.Overdue.section("Was due for revocation, and is still there", someLines).Section,
 			fresh.Section, worse.Section, back.Section,
 			n.writes.section(),
 			n.Dropped.section("No longer audited", someLines).Section,
@@ -89,6 +91,10 @@ func title(run audit.Run, n news) string {
 		return "🔔" + name + "removed access is back"
 	case n.writes.count > 0:
 		return "🔑" + name + text.Count(n.writes.count, "write") + " to Meta"
+	case n.Overdue.Count > 0:
+		return "⚠️" + name + text.Count(n.Overdue.Count, "revocation") + " not made"
+	case n.Notices.Count > 0:
+		return "⚠️" + name + "something to look into"
 	case n.Dropped.Count > 0:
 		return "⚠️" + name + "the policy now covers less"
 	case n.Unanswered.Count > 0:

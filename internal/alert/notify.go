@@ -59,7 +59,7 @@ func Notify(ctx context.Context, h History, to *slack.Client, r *audit.Result, r
 	if r.Evidence.PolicySHA256 != "" { // a run without a policy may have to tell of an audit that was killed
 		st.Changes = rules.Changes
 	}
-	if err := st.catchUp(h, r, newsFilter{rules.MinSeverity, st.Changes, journal}); err != nil {
+	if err := st.catchUp(h, r, newsFilter{rules.MinSeverity, st.Changes}); err != nil {
 		return Kept, err
 	}
 	n := news{pending: st.Pending, writes: unheardWrites(journal, st.Journal), notices: st.notices(r, rules, now)}
@@ -128,7 +128,6 @@ func (st *state) keepPause(h History, to *slack.Client) error {
 type newsFilter struct {
 	least   policy.Severity
 	changes policy.Changes
-	journal []audit.Action
 }
 
 // news is all that one message has to tell.
@@ -186,7 +185,11 @@ func (st *state) consider(r *audit.Result, filter newsFilter) {
 		st.Pending.considerFindings(r, filter.least)
 		st.Pending.considerChanges(r, filter)
 		st.Pending.considerDropped(r)
-		st.Pending.considerUnanswered(r)
+		st.Pending.considerUnanswered(r, filter.least)
+		st.Pending.considerOverdue(r, filter.least)
+		for _, notice := range r.Run.Notices {
+			st.Pending.Notices.push(item{Text: slack.Clip(notice, maxProblem) + "."})
+		}
 	}
 }
 

@@ -216,6 +216,11 @@ func held(guard audit.Guard, due time.Time) edit {
 		r.Actions = append(r.Actions, audit.Action{
 			Change: audit.Change{Subject: holder(1)}, Status: audit.Held, Guard: guard, Due: due, Reason: string(guard) + ": use --max-changes.",
 		})
+		for i := range r.Findings {
+			if f := &r.Findings[i]; f.Subject == holder(1) && guard == "grace" {
+				f.Due = due
+			}
+		}
 	}
 }
 

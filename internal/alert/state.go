@@ -63,10 +63,15 @@ type pending struct {
 	Trouble    list        `json:"trouble,omitzero"`
 	Recovered  list        `json:"recovered,omitzero"`
 	Capped     list        `json:"capped,omitzero"`
+	Overdue    list        `json:"overdue,omitzero"`
+	Notices    list        `json:"notices,omitzero"`
 }
 
 func (p pending) empty() bool {
-	lists := []list{p.New, p.Worse, p.Back, p.Resolved, p.Allowed, p.Changed, p.Dropped, p.Unanswered, p.Trouble, p.Recovered, p.Capped}
+	lists := []list{
+		p.New, p.Worse, p.Back, p.Resolved, p.Allowed, p.Changed, p.Dropped, p.Unanswered,
+		p.Trouble, p.Recovered, p.Capped, p.Overdue, p.Notices,
+	}
 	return !slices.ContainsFunc(lists, func(l list) bool { return l.Count > 0 })
 }
 

@@ -29,7 +29,7 @@ func TestReadsFirstFormat(t *testing.T) {
 		t.Fatal(err)
 	}
 	resolveLast := func(r *audit.Result) { r.Resolved, r.Findings = r.Findings[2:], r.Findings[:2] }
-	g.sent(append(standing, partial("a"), resolveLast)...).
+	g.sent(append(standing, partial("a"), resolveLast, func(r *audit.Result) { r.Run.OverCap = true })...).
 		has("*New findings* (1)\n• High · Person 3", "*Findings that got worse* (1)\n• Critical · Person 2", "*Resolved* (2)",
 			"*Earlier trouble* (2)", "*Revocation held by a cap* (1)", "*Writes to Meta* (1)\n• Done · Person 8", "news since run 2").
 		lacks("Last day", "Tokens")

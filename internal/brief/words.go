@@ -65,6 +65,9 @@ func OfFinding(f *audit.Finding, address string) Line {
 	if strings.Contains(says, theTasks) {
 		l.Tasks = f.Tasks
 	}
+	if f.Rule == policy.Undecided && f.Resolution == "" && text.IsFullControl(f.Held) {
+		l = l.Noting("They have full control.")
+	}
 	if f.Kind == policy.Direct && f.Status != "" {
 		l = l.Noting("The account is deactivated.")
 	}

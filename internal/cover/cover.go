@@ -70,6 +70,29 @@ func (s Set) Names() (settings []string) {
 // Has reports whether all of other is in s.
 func (s Set) Has(other Set) bool { return s&other == other }
 
+// Widest returns s without the settings that are part of another in it.
+func (s Set) Widest() Set {
+	if s.Has(Place) {
+		return Place
+	} else if s.Has(Roster) {
+		return s &^ Domains
+	}
+	return s
+}
+
+// LacksForAll returns what s lacks for some checks, or nothing if it has all for one of them.
+// A check is named after its rule or its setting.
+func (s Set) LacksForAll(checks []string) (lacks Set) {
+	for _, check := range checks {
+		needs := Named(check) | Named(rule.Of(check).Settings...)
+		if s.Has(needs) {
+			return 0
+		}
+		lacks |= needs &^ s
+	}
+	return lacks
+}
+
 // By returns what a policy asks of a place that it audits.
 func By(pol *policy.Policy, at place.Place) Set {
 	set := Place
@@ -88,7 +111,8 @@ func By(pol *policy.Policy, at place.Place) Set {
 	if at.IsPortfolio() {
 		return set
 	}
-	for _, kind := range pol.AlsoAudit {
+	kinds, _ := pol.AlsoAuditIn(at.Business)
+	for _, kind := range kinds {
 		set |= alsoAudit[kind]
 	}
 	if at.WatchedBy(pol) {

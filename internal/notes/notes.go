@@ -8,16 +8,41 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/cover"
+	"github.com/pageaudit/pageaudit/internal/ledger"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/roster"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
+// version is raised when a night needs something of the last audit that earlier releases did not store.
+const version = 2
+
+// Dropped is the state of a carried finding of which a run has told that the policy no longer asks for its check.
+const Dropped = "dropped"
+
 // Notes are all of them.
 type Notes struct {
+	// Older is set on decoded notes of an earlier version.
+	Older bool
 	// Cover is what the policy asked of each known place when it was last in scope.
 	Cover cover.Map
 	// TokenOwners has one for each business with a self.
 	TokenOwners map[policy.ID]TokenOwner
+	// Marks has the places that have any.
+	Marks map[place.Place]Marks
+	// Roster is the shape of the last roster that was read whole.
+	Roster  roster.Shape
+	Leavers ledger.Leavers
+}
+
+// Marks are what a place's last reading does not tell.
+type Marks struct {
+	// Missed is set if the last audit that was to read it did not read it whole.
+	Missed bool `json:"missed,omitempty"`
+	// Sought is set if only a run with --page has found it to be the business's.
+	Sought bool `json:"sought,omitempty"`
+	// Gone is set from when the listings lose a discovered Page until they name it again.
+	Gone bool `json:"gone,omitempty"`
 }
 
 // A TokenOwner ties a business's self to the token that it was written for.
@@ -29,22 +54,32 @@ type TokenOwner struct {
 	Token string `json:"token,omitempty"`
 }
 
-// A note is one stored value. The first has the usual cover. They are a released
+// A note is one stored value. The first has the version, the usual cover and the roster. They are a released
 // format: fields may be added, never renamed.
 type note struct {
+	Version int          `json:"version,omitempty"`
+	Roster  roster.Shape `json:"roster,omitzero"`
 	place.Place
-	Checks []string    `json:"checks,omitempty"`
-	Self   *TokenOwner `json:"self,omitempty"`
+	Marks   Marks          `json:"marks,omitzero"`
+	Checks  []string       `json:"checks,omitempty"`
+	Self    *TokenOwner    `json:"self,omitempty"`
+	Leavers ledger.Leavers `json:"leavers,omitempty"`
 }
 
 // Encode returns small values, most of which stay the same from night to night.
 func (n Notes) Encode() []json.RawMessage {
-	list := []note{{Checks: n.Cover.Usual.Names()}}
+	list := []note{{Version: version, Roster: n.Roster, Checks: n.Cover.Usual.Names()}}
 	for _, at := range slices.SortedFunc(maps.Keys(n.Cover.Other), place.Place.Compare) {
 		list = append(list, note{Place: at, Checks: n.Cover.Other[at].Names()})
 	}
 	for _, business := range slices.Sorted(maps.Keys(n.TokenOwners)) {
 		list = append(list, note{Place: place.PortfolioOf(business), Self: new(n.TokenOwners[business])})
+	}
+	for _, at := range slices.SortedFunc(maps.Keys(n.Marks), place.Place.Compare) {
+		list = append(list, note{Place: at, Marks: n.Marks[at]})
+	}
+	for _, address := range slices.Sorted(maps.Keys(n.Leavers)) {
+		list = append(list, note{Leavers: ledger.Leavers{address: n.Leavers[address]}})
 	}
 	values := make([]json.RawMessage, len(list))
 	for i := range list {
@@ -55,15 +90,20 @@ func (n Notes) Encode() []json.RawMessage {
 
 // Decode skips a value that it cannot read.
 func Decode(values []json.RawMessage) Notes {
-	all := Notes{Cover: cover.Map{Other: map[place.Place]cover.Set{}}, TokenOwners: map[policy.ID]TokenOwner{}}
+	all := Notes{Older: true, TokenOwners: map[policy.ID]TokenOwner{}, Marks: map[place.Place]Marks{}, Leavers: ledger.Leavers{}}
+	all.Cover.Other = map[place.Place]cover.Set{}
 	for _, value := range values {
 		var n note
 		switch {
 		case json.Unmarshal(value, &n) != nil:
+		case n.Leavers != nil:
+			maps.Copy(all.Leavers, n.Leavers)
 		case n.Self != nil:
 			all.TokenOwners[n.Business] = *n.Self
+		case n.Marks != Marks{}:
+			all.Marks[n.Place] = n.Marks
 		case n.Kind() == place.Nowhere:
-			all.Cover.Usual = cover.Named(n.Checks...)
+			all.Older, all.Cover.Usual, all.Roster = n.Version < version, cover.Named(n.Checks...), n.Roster
 		default:
 			all.Cover.Other[n.Place] = cover.Named(n.Checks...)
 		}

@@ -86,7 +86,8 @@ var kinds = [...]traits{
 		},
 		audited: func(p Place, pol *policy.Policy) bool {
 			_, named := BusinessIn(pol, p.Business)
-			return pol.Portfolio && named
+			_, asked := pol.AlsoAuditIn(p.Business)
+			return asked && named
 		},
 		judge: func(p Place, pol *policy.Policy, members []policy.Holder, _ bool, now time.Time) policy.Verdict {
 			return pol.JudgePortfolio(p.Business, members, now)

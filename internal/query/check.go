@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/roster"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -40,7 +41,8 @@ type Mention struct {
 // ReadRoster returns pol with its roster, and nil for a policy without one.
 // path, if given, is read in place of the policy's file.
 func (f Folder) ReadRoster(pol *policy.Policy, path string) (*policy.Policy, *RosterReading, error) {
-	r, err := roster.Of(pol, path, f.localNow())
+	addresses, before, unknown := f.lastAudit()
+	r, err := roster.Of(pol, path, before, f.localNow())
 	if r == nil {
 		return pol, nil, exit.BadInput(err)
 	}
@@ -50,8 +52,7 @@ func (f Folder) ReadRoster(pol *policy.Policy, path string) (*policy.Policy, *Ro
 		UnknownWords: append([]string{}, r.UnknownWords...), Notes: append([]string{}, r.Notes...),
 		StillNamed: []Mention{},
 	}
-	addresses, err := f.addressesByID()
-	if err != nil {
+	if unknown != nil {
 		reading.Notes = append(reading.Notes, "leavers whom the policy names by ID cannot be listed until a run has read their addresses")
 	}
 	for _, name := range pol.Mentioned() {
@@ -64,11 +65,11 @@ func (f Folder) ReadRoster(pol *policy.Policy, path string) (*policy.Policy, *Ro
 	return r.Inform(pol), reading, nil
 }
 
-// addressesByID returns the last address of everyone whom an audit has seen.
-func (f Folder) addressesByID() (map[policy.ID]string, error) {
+// lastAudit returns the last address of everyone whom an audit has seen, and the shape of the last roster.
+func (f Folder) lastAudit() (map[policy.ID]string, roster.Shape, error) {
 	st, err := store.Open(f.Dir)
 	if err != nil {
-		return nil, err
+		return nil, roster.Shape{}, err
 	}
 	defer st.Close()
 	last, carried, err := st.Recall()
@@ -79,7 +80,7 @@ func (f Folder) addressesByID() (map[policy.ID]string, error) {
 		}
 	}
 	if last == nil {
-		return nil, cmp.Or(err, errors.New("no audit yet"))
+		return nil, roster.Shape{}, cmp.Or(err, errors.New("no audit yet"))
 	}
 	addresses := map[policy.ID]string{}
 	t := timeline.Remains(carried.Timeline) // without one, the Pages still have their addresses
@@ -93,5 +94,5 @@ func (f Folder) addressesByID() (map[policy.ID]string, error) {
 			addresses[a.ID] = cmp.Or(a.Email, addresses[a.ID])
 		}
 	}
-	return addresses, nil
+	return addresses, notes.Decode(carried.Notes).Roster, nil
 }

@@ -105,6 +105,18 @@ func (h headers) pick(role, key, name string, known *regexp.Regexp) (column, err
 	return column{}, nil
 }
 
+// starts returns the columns for the start, of which there can be several unless the policy names one.
+func (h headers) starts(name string) (headers, error) {
+	if name == "" {
+		return h.where(startHeader.MatchString), nil
+	}
+	c, err := h.pick("start", "start", name, startHeader)
+	if c.number == 0 {
+		return nil, err
+	}
+	return headers{c}, nil
+}
+
 // A layout is what a header row says of the rows below.
 type layout struct {
 	headers headers
@@ -134,12 +146,16 @@ func newLayout(h headers, spec Spec, own vocabulary) (l layout, err error) {
 	if l.lastDay, err = h.pick("last day", "last_day", spec.LastDay, lastDayHeader); err != nil {
 		return l, err
 	}
-	if l.lastDay.number > 0 && slices.Contains(h.where(startHeader.MatchString), l.lastDay) {
+	starts, err := h.starts(spec.Start)
+	if err != nil {
+		return l, err
+	}
+	if l.lastDay.number > 0 && slices.Contains(slices.Concat(h.where(startHeader.MatchString), starts), l.lastDay) {
 		return l, fmt.Errorf("%s is the day on which people start, so everyone would have left; correct roster.columns.last_day",
 			quote(l.lastDay.header))
 	}
 	if l.tellsWhoLeft() {
-		l.starts = h.where(startHeader.MatchString)
+		l.starts = starts
 	}
 	l.recogniseFormat()
 	if switchHeader.MatchString(l.status.key) {

@@ -15,6 +15,30 @@ type verdict struct {
 	row         *row
 }
 
+// blank reports whether the row is current only because nothing in it says otherwise.
+func (v verdict) blank() bool {
+	return v.state == Current && v.row.status.meaning == noColumn && v.row.lastDay.none
+}
+
+// beats reports whether v counts for more than another row of the same address.
+func (v verdict) beats(other verdict) bool {
+	weight := [...]int{Left: 1, Doubtful: 2, Current: 3}
+	if v.state == Current && other.blank() {
+		return !v.blank() || v.row.started().After(other.row.started())
+	}
+	return weight[v.state] > weight[other.state]
+}
+
+// started returns the row's latest start, or the zero time.
+func (r *row) started() (latest time.Time) {
+	for _, start := range r.starts {
+		if len(start.days) > 0 && start.earliest().After(latest) {
+			latest = start.earliest()
+		}
+	}
+	return latest
+}
+
 const writeInFull = "write it as year-month-day, such as 2027-01-31"
 
 func (r *row) doubt(cure, cause string, args ...any) verdict {
@@ -97,7 +121,6 @@ func (l *list) judge(today time.Time) map[string]verdict {
 	for _, c := range l.startDates {
 		c.settle()
 	}
-	weight := [...]int{Left: 1, Doubtful: 2, Current: 3}
 	found, usual := make(map[string]verdict, len(l.rows)), l.usualFields()
 	for _, r := range l.rows {
 		if r.fields > usual {
@@ -105,7 +128,7 @@ func (l *list) judge(today time.Time) map[string]verdict {
 		}
 		v := r.judge(today)
 		for _, address := range r.addresses {
-			if weight[v.state] > weight[found[address].state] {
+			if v.beats(found[address]) {
 				found[address] = v
 			}
 		}
@@ -117,7 +140,7 @@ func (l *list) judge(today time.Time) map[string]verdict {
 // as its sheet may be last month's, or a phone list.
 func joinVerdicts(a, b verdict) verdict {
 	switch {
-	case a.state == Absent, b.state == Doubtful && a.state != Doubtful:
+	case a.state == Absent, a.blank() && b.beats(a), b.state == Doubtful && a.state != Doubtful:
 		return b
 	case a.state == Left && b.state == Current:
 		return a.row.doubt("correct one of them, or hide the sheet that is out of date",
@@ -139,6 +162,7 @@ func (r *Roster) judge(lists []*list, now time.Time) error {
 	for _, v := range r.index {
 		*counts[v.state]++
 	}
+	r.Shape = shapeOf(lists, r.Left)
 	readWith := "It was read with " + text.Join(lists[0].roles())
 	if len(r.index) == 0 {
 		return errors.New("no row has an e-mail address; export the whole list, and check roster.columns.email. " + readWith)

@@ -10,7 +10,7 @@ import (
 )
 
 // Of reads the roster that a policy names, or the file that replaces it. It returns nil for a policy without one.
-func Of(pol *policy.Policy, instead string, now time.Time) (*Roster, error) {
+func Of(pol *policy.Policy, instead string, before Shape, now time.Time) (*Roster, error) {
 	r := pol.Roster
 	if r == nil {
 		return nil, nil
@@ -27,8 +27,10 @@ func Of(pol *policy.Policy, instead string, now time.Time) (*Roster, error) {
 	default:
 		path = filepath.Join(filepath.Dir(pol.Name), r.File)
 	}
-	spec := Spec{Path: path, MaxAge: r.MaxAge, Email: r.Email, Status: r.Status, LastDay: r.LastDay, Active: r.Active, Left: r.Left}
-	return Load(spec, now)
+	return Load(Spec{
+		Path: path, MaxAge: r.MaxAge, Email: r.Email, Status: r.Status, LastDay: r.LastDay, Start: r.Start,
+		Active: r.Active, Left: r.Left, Before: before,
+	}, now)
 }
 
 // Inform returns a copy of pol that judges by r, or pol itself if r is nil.
@@ -43,7 +45,7 @@ func (r *Roster) Inform(pol *policy.Policy) *policy.Policy {
 		case Doubtful:
 			return policy.Employment{Listed: true, Doubt: e.Why}
 		default:
-			return policy.Employment{Listed: e.State == Current}
+			return policy.Employment{Listed: e.State == Current, Blank: e.Blank, Started: e.Started}
 		}
 	})
 }

@@ -147,29 +147,20 @@ func (in *reader) describe(r *Roster) {
 	r.Skipped, r.Notes = in.skipped, in.notes
 	for _, l := range in.lists {
 		r.Rows += len(l.rows)
-		formats = appendNew(formats, l.format)
-		r.Columns = appendNew(r.Columns, l.roles()...)
+		formats = text.AppendNew(formats, l.format)
+		r.Columns = text.AppendNew(r.Columns, l.roles()...)
 		if !l.tellsWhoLeft() {
 			where := "the list"
 			if l.sheet.Name != "" {
 				where = "sheet " + quote(l.sheet.Name)
 			}
-			r.Notes = appendNew(r.Notes, where+" has no status and no last day, so it makes nobody a leaver")
+			r.Notes = text.AppendNew(r.Notes, where+" has no status and no last day, so it makes nobody a leaver")
 		} else if unused := l.headers.where(likeLastDay); l.lastDay.number == 0 && in.spec.LastDay == "" && len(unused) > 0 {
 			note := fmt.Sprintf("the column %s is not read; if it is the last day, name it as roster.columns.last_day", unused[:1])
-			r.Notes = appendNew(r.Notes, note)
+			r.Notes = text.AppendNew(r.Notes, note)
 		}
 	}
 	r.Format, r.UnknownWords = text.Join(formats), unknownWords(in.lists, 1)
-}
-
-func appendNew(list []string, items ...string) []string {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
 }
 
 // unknownWords returns those that occur at least so often, the commonest first.

@@ -30,11 +30,13 @@ var limits = table.Limits{
 type Spec struct {
 	Path   string
 	MaxAge time.Duration // by the file's modification time; 0 for any age
-	// Email, Status and LastDay are headers, needed only where they are not
-	// recognised. For Status and LastDay, "none" says that there is no such column.
-	Email, Status, LastDay string
+	// These are headers, needed only where they are not recognised. For all
+	// but Email, "none" says that there is no such column.
+	Email, Status, LastDay, Start string
 	// Active and Left are more words for the status column. They beat the built-in ones.
 	Active, Left []string
+	// Before is the shape of the last roster that was read whole.
+	Before Shape
 }
 
 // A Roster is a staff list as it stood at the time given to [Load]. Its texts
@@ -53,6 +55,7 @@ type Roster struct {
 	Skipped      int // rows without an address
 	// Notes say what else shaped the reading, such as a sheet that was left out.
 	Notes []string
+	Shape Shape
 
 	name  string
 	index map[string]verdict
@@ -77,6 +80,9 @@ type Entry struct {
 	// Why quotes the row for Left, to follow "has left: ". For Doubtful it gives
 	// the cause, the place and the cure.
 	Why string
+	// Blank and Started are those of a policy.Employment.
+	Blank   bool
+	Started string
 }
 
 // Lookup takes an address in any spelling that a policy would.
@@ -84,13 +90,17 @@ func (r *Roster) Lookup(address string) Entry {
 	address, _ = oneAddress(address)
 	v := r.index[address]
 	if v.state == Absent || v.state == Current {
-		return Entry{State: v.state}
+		e := Entry{State: v.state, Blank: v.blank()}
+		if e.Blank && !v.row.started().IsZero() {
+			e.Started = v.row.started().Format(time.DateOnly)
+		}
+		return e
 	}
 	why := fmt.Sprintf("%s (%s, %s)", v.cause, r.name, v.row.place())
 	if v.cure != "" {
 		why += "; " + v.cure
 	}
-	return Entry{v.state, text.Line(why)}
+	return Entry{State: v.state, Why: text.Line(why)}
 }
 
 // Load reads a roster. A last day ends at midnight in the zone of now.
@@ -163,5 +173,5 @@ func parse(data []byte, spec Spec, now time.Time) (*Roster, error) {
 		return nil, err
 	}
 	in.describe(r)
-	return r, nil
+	return r, r.Shape.lost(spec)
 }

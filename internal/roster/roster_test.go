@@ -86,6 +86,8 @@ func TestExports(t *testing.T) {
 			must(t, err)
 			r := read(t, string(data), Spec{})
 			test.want.Path, test.want.SHA256 = r.Path, fmt.Sprintf("%x", sha256.Sum256(data))
+			dated := file == "hr.csv"
+			test.want.Shape = Shape{Email: true, Status: true, LastDay: dated, Start: dated, Dated: dated, Leavers: true}
 			if diff := cmp.Diff(test.want, *r, cmpopts.IgnoreUnexported(Roster{})); diff != "" {
 				t.Error(diff)
 			}

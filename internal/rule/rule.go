@@ -22,7 +22,9 @@ type Rule struct {
 	// Settings are the keys of the policy that switch it on, as a dropped check names them.
 	// Without any, it is asked of every place that is audited.
 	Settings []string
-	Accept   Accept
+	// Sources are what its check needs besides the list that has the holder.
+	Sources Source
+	Accept  Accept
 
 	// Written is set if taking tasks away ends it, which a write can do.
 	Written bool
@@ -58,6 +60,16 @@ const (
 	Vocabulary
 	// Ban rules forbid all access, and take the place of Access and Vocabulary findings.
 	Ban
+)
+
+// A Source is a set of what a check can rest on.
+type Source uint8
+
+// The sources. The first two come from the directory.
+const (
+	Address Source = 1 << iota
+	TwoFactor
+	Roster
 )
 
 // Accept says what an entry of the policy's accept must name.

@@ -35,7 +35,7 @@ var table = []Rule{
 	},
 	{
 		// Its check gives it the severity that the finding would have if no address allowed the tasks.
-		Name: "identity_unknown", Severity: High, Class: Access, Accept: AllowInstead,
+		Name: "identity_unknown", Severity: High, Class: Access, Sources: Address, Accept: AllowInstead,
 		Remedy: "Find out who this is, then name them by ID in the policy or remove them by hand.",
 		Words: Words{
 			OnPage:      "has $tasks on $place, and Meta gives no address to match the policy by",
@@ -44,22 +44,24 @@ var table = []Rule{
 		},
 	},
 	{
-		Name: "denied", Severity: High, Class: Ban, Accept: UndenyInstead,
+		Name: "denied", Severity: High, Class: Ban, Sources: Address, Accept: UndenyInstead,
 		Written: true, Remedy: "take them out of deny",
 		Words: Words{OnPage: "has $tasks on $place, but $cause", InPortfolio: "$cause, but $isMember", Owner: "barred from all Pages"},
 	},
 	{
-		Name: "no_two_factor", Severity: Medium, Class: Requirement, Settings: []string{"two_factor"}, Accept: WhoOrPage,
+		Name:     "no_two_factor",
+		Severity: Medium, Class: Requirement, Settings: []string{"two_factor"}, Sources: TwoFactor, Accept: WhoOrPage,
 		Remedy: "Have them turn on two-factor authentication.",
 		Words:  Words{Owner: "no two-factor authentication", Needs: "two-factor state"},
 	},
 	{
-		Name: "outside_email", Severity: Medium, Class: Requirement, Settings: []string{"email_domains"}, Accept: WhoOrPage,
+		Name:     "outside_email",
+		Severity: Medium, Class: Requirement, Settings: []string{"email_domains"}, Sources: Address, Accept: WhoOrPage,
 		Remedy: "Have them use a company address, or remove them by hand.",
 		Words:  Words{Owner: "an address outside the company", Needs: "address"},
 	},
 	{
-		Name: "leaver", Severity: High, Class: Ban, Settings: []string{"roster"}, Accept: Who,
+		Name: "leaver", Severity: High, Class: Ban, Settings: []string{"roster"}, Sources: Address | Roster, Accept: Who,
 		Written: true, Remedy: "correct the roster",
 		Words: Words{
 			OnPage:      "has $tasks on $place, but $cause",
@@ -68,9 +70,16 @@ var table = []Rule{
 		},
 	},
 	{
-		Name: "not_in_roster", Severity: Medium, Class: Requirement, Settings: []string{"roster", "domains"}, Accept: WhoOrPage,
+		Name: "not_in_roster", Severity: Medium, Class: Requirement, Settings: []string{"roster", "domains"},
+		Sources: Address | Roster, Accept: WhoOrPage,
 		Remedy: "Find out who this is, then add them to the roster or remove them by hand.",
 		Words:  Words{Owner: "not on the staff list"},
+	},
+	{
+		// It is medium for an admin, or where the roster may mean that they left. Its remedy is that of each open check.
+		Name: "undecided", Severity: Low, Class: Requirement, Accept: WhoOrPage,
+		Remedy: "If that cannot be done, accept undecided for them.",
+		Words:  Words{OnPage: "has access to $place, and $cause", Owner: "could not be fully checked"},
 	},
 	{
 		// Its check makes it medium for a role that only may be an admin's.

@@ -74,11 +74,11 @@ func (s *Server) groupEdge(c *call, b *business, g *Group) reply {
 	from := fromSlice(typeGroupMember, g.Members, func(a Assignment) ID { return a.User }, func(a Assignment) node {
 		n := node{ID: a.User, Name: b.users[a.User].Name}
 		switch {
-		case len(a.Tasks) == 0, s.options.GroupsOmitTasks:
+		case s.options.GroupsOmitTasks:
 		case s.options.GroupsSayPageRoles:
-			n.PageRoles = s.spoken(a.Tasks)
+			n.PageRoles = append([]Task{}, s.spoken(a.Tasks)...)
 		default:
-			n.PageTasks = s.spoken(a.Tasks)
+			n.PageTasks = append([]Task{}, s.spoken(a.Tasks)...)
 		}
 		return n
 	})

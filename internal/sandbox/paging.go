@@ -165,6 +165,7 @@ func (l *listing) damage(kind Kind) {
 		l.Data[last].ID = ""
 	case kind == RowWithoutTasks && last >= 0:
 		row := &l.Data[last]
+		row.PageTasks, row.PageRoles = nil, nil
 		if row.Tasks == nil {
 			row.PermittedTasks = nil // On agencies, this is what is held.
 		}

@@ -6,11 +6,13 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/cover"
 	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -35,7 +37,9 @@ func causeIn(f *audit.Finding) string {
 			name = cmp.Or(f.PageName, "Page "+string(f.Page))
 		}
 		rest := strings.TrimSuffix(strings.TrimPrefix(f.Message, name+" "), ".")
-		rest, _, _ = strings.Cut(rest, ", with access through ")
+		if i := strings.LastIndex(rest, ", with access through "); i >= 0 && len(f.Via) > 0 {
+			return rest[:i]
+		}
 		return rest
 	}
 	switch f.Rule {
@@ -92,11 +96,74 @@ func (s *Store) mendWrite(w *audit.Action) {
 // left out what reviews and restores read, and auditors hold what it printed.
 func (s *Store) InHistory(run audit.Run) bool { return run.Kind == audit.KindAudit || run.Mark != "" }
 
-// mendBaseline brings up to date what the first release left for the next run to build on.
+// withGrounds gives findings the Email and Admins that the first two releases kept only in the reading.
+func withGrounds(findings []audit.Finding, places []audit.Page) {
+	index := sync.OnceValue(func() map[place.Place]*audit.Page {
+		all := map[place.Place]*audit.Page{}
+		for i := range places {
+			all[place.Of(places[i].Business, places[i].ID)] = &places[i]
+		}
+		return all
+	})
+	for i := range findings {
+		f := &findings[i]
+		countsAdmins := (f.Rule == policy.TooManyAdmins || f.Rule == policy.TooFewAdmins) && f.Admins == 0
+		hasAddress := f.Holder != "" && f.Email == "" && f.Rule != policy.IdentityUnknown
+		if !countsAdmins && !hasAddress {
+			continue
+		}
+		for _, a := range cmp.Or(index()[place.Of(f.Business, f.Page)], &audit.Page{}).Access {
+			if hasAddress && a.ID == f.Holder && timeline.EdgeOf(a.Kind) == timeline.EdgeOf(f.Kind) {
+				f.Email = a.Email
+			} else if countsAdmins && policy.IsAdmin(a.Tasks) && a.Kind != policy.Partner && a.Status == "" {
+				f.Admins++
+			}
+		}
+	}
+}
+
+// mendBaseline brings up to date what an earlier release left for the next run to build on.
 func (s *Store) mendBaseline(last *audit.Result, carried *audit.Carried) {
-	if len(carried.Notes) > 0 {
+	if !notes.Decode(carried.Notes).Older {
 		return
 	}
+	if len(carried.Notes) == 0 {
+		s.mendFirstBaseline(last, carried)
+	}
+	n := notes.Decode(carried.Notes)
+	withGrounds(last.Findings, last.Places())
+	withGrounds(carried.Findings, slices.Concat(last.Places(), carried.Pages))
+	people, _ := timeline.Resume(carried.Timeline)
+	for i := range carried.Findings {
+		f := &carried.Findings[i]
+		if f.Rule == policy.Leaver && f.Email == "" {
+			f.Email, f.EmailLastSeen = people.Person(timeline.Subject(f.Subject).Key().Person()).Address(), true
+		}
+		if !n.Cover.Of(place.Of(f.Business, f.Page)).Has(cover.Needed(f.Rule, f.WouldBe, f.Kind, len(f.Via) > 0)) {
+			f.State = notes.Dropped
+		}
+	}
+	// They took each carried Page for one that the last audit had failed to read.
+	for _, p := range carried.Pages {
+		if at := place.Of(p.Business, p.ID); len(last.Run.Scope.Tags) == 0 && place.Scope(last.Run.Scope).Has(at) {
+			n.Marks[at] = notes.Marks{Missed: true}
+		}
+	}
+	// They kept the page_gone of a Page that was ignored since.
+	carried.Findings = slices.DeleteFunc(carried.Findings, func(f audit.Finding) bool {
+		at := place.Of(f.Business, f.Page)
+		ignored := func(p audit.Page) bool { return placeOf(&p) == at && p.Status == audit.Ignored }
+		if f.Rule != policy.PageGone || !slices.ContainsFunc(last.Pages, ignored) {
+			return false
+		}
+		n.Marks[at] = notes.Marks{Gone: true}
+		return true
+	})
+	carried.Notes = n.Encode()
+}
+
+// mendFirstBaseline adds what the second release stored and the first did not.
+func (s *Store) mendFirstBaseline(last *audit.Result, carried *audit.Carried) {
 	pages := slices.Concat(carried.Pages, last.Pages)
 	mend := func(findings []audit.Finding) []audit.Finding {
 		// It raised page_gone for one run only, and took a business for its own partner.
@@ -191,4 +258,12 @@ func coverOf(pol *policy.Policy, pages []audit.Page) cover.Map {
 		}
 	}
 	return cover.MapOf(all)
+}
+
+// mendRun gives a run the ReadWhole that the first two releases left to be inferred: each of its problems is that of a write.
+func mendRun(run *audit.Run) {
+	writes := run.Counts.Actions[audit.Failed] + run.Counts.Actions[audit.Unverified]
+	if run.Kind == audit.KindAudit && run.Status == audit.RunPartial && len(run.Problems) == writes {
+		run.ReadWhole = true
+	}
 }

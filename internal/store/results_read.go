@@ -75,6 +75,7 @@ func (s *Store) Result(id audit.RunID) (*audit.Result, error) {
 	for i := range r.Actions {
 		r.Actions[i].Run = id
 	}
+	withGrounds(r.Findings, r.Places())
 	return r, u.err
 }
 

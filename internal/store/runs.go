@@ -46,6 +46,7 @@ func (s *Store) summary(id audit.RunID) audit.Run {
 	if r.result != nil {
 		run := r.result.body.Run
 		run.Digest, run.Report = r.result.Hash, r.report
+		mendRun(&run)
 		return run
 	}
 	began := r.start.body

@@ -40,3 +40,13 @@ func Unquote(s string) string {
 		return unicode.IsSpace(r) || unicode.Is(unicode.Quotation_Mark, r)
 	})
 }
+
+// Squeeze drops what cannot be seen in a cell, so that it cannot matter.
+func Squeeze(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, s)
+}

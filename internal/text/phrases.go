@@ -2,8 +2,10 @@ package text
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Count returns "1 Page" or "2 Pages" for nouns that take an s.
@@ -72,4 +74,25 @@ func Lines(numbers []int) string {
 		return "line " + words[0]
 	}
 	return "lines " + Some(words, 20)
+}
+
+// Gap returns a length of time in minutes, hours or days, whichever reads best.
+func Gap(d time.Duration) string {
+	switch hours := int(d.Round(time.Hour) / time.Hour); {
+	case hours >= 48:
+		return Count((hours+12)/24, "day")
+	case hours >= 3:
+		return Count(hours, "hour")
+	}
+	return Count(int(d.Round(time.Minute)/time.Minute), "minute")
+}
+
+// AppendNew appends those of the items that are neither empty nor in the list.
+func AppendNew(list []string, items ...string) []string {
+	for _, item := range items {
+		if item != "" && !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
 }

@@ -15,6 +15,8 @@ type Reading struct {
 	// Whole is set if Rows are all the people and system users, and all holders of the kinds in Also.
 	Whole bool
 	Also  []policy.Kind
+	// Proven has the edges of which Rows are all, though the reading is not whole.
+	Proven []policy.Kind
 	// Short is set if a row may lack some of its holder's tasks.
 	Short bool
 	// Only, if set, says which holders the reading was about. The others are not in Rows, but may well be there.
@@ -34,13 +36,15 @@ type Row struct {
 	Grouped place.Tasks
 	// Short is set if this row may lack some of its holder's tasks.
 	Short bool
+	// Keyless is set if some group does not say what it gives the holder.
+	Keyless bool
 	// Request is set if the tasks are only asked for.
 	Request bool
 }
 
 // covers reports whether r proves who is, and who is not, on an edge.
 func (r *Reading) covers(edge policy.Kind) bool {
-	return r.Whole && (edge == "" || slices.Contains(r.Also, edge))
+	return r.Whole && (edge == "" || slices.Contains(r.Also, edge)) || slices.Contains(r.Proven, edge)
 }
 
 func (r *Reading) subject(row Row) Subject {

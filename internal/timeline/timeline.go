@@ -139,8 +139,8 @@ func (p *page) apply(at Sighting, r *Reading) {
 				row.Tasks = append(slices.Clip(row.Tasks), track.Now().Tasks.Without(row.Tasks)...)
 			}
 			seen := Stretch{Subject: s, Email: row.Email, Tasks: row.Tasks, Grouped: row.Grouped, Request: row.Request}
-			seen.withGroups = withGroups
-			track.read(at, seen, r.Whole)
+			seen.withGroups = withGroups && !row.Keyless
+			track.read(at, seen, r.Whole || r.covers(EdgeOf(row.Kind)))
 		}
 	}
 	for k, track := range p.tracks {

@@ -118,6 +118,14 @@ func (t *Track) Lapsed(tasks place.Tasks) (lapsed place.Tasks) {
 	return lapsed
 }
 
+// MadeBy returns the run whose write, since the last audit, took the holder from one set of tasks to the other, or 0.
+func (t *Track) MadeBy(before, after place.Tasks) Run {
+	if now := t.Now(); now.Cause != nil && len(t.Stretches) > t.Audited && now.Cause.Before.Equal(before) && now.Tasks.Equal(after) {
+		return now.Cause.Run
+	}
+	return 0
+}
+
 // CameBack returns the Stretch that a revocation began since the last audit, if
 // a holder who now has these tasks has that access again other than by a restore.
 func (t *Track) CameBack(tasks place.Tasks) (revoked Stretch, ok bool) {

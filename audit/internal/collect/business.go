@@ -14,6 +14,8 @@ import (
 // A Business is what came back for one business.
 type Business struct {
 	policy.Business
+	// Extras is what was asked of it.
+	Extras    Extras
 	Identity  Identity
 	Directory Directory
 	// Portfolio and Groups are nil unless they were asked for.
@@ -38,7 +40,7 @@ type Business struct {
 
 func newBusiness(asked policy.Business, c *graph.Client, req *Request, progress *meter) *Business {
 	b := &Business{
-		Business: asked, client: c, req: req, progress: progress,
+		Business: asked, Extras: req.ExtrasOf(asked.ID), client: c, req: req, progress: progress,
 		pages: map[policy.ID]*Page{}, tokens: map[policy.ID]graph.Token{}, inListing: map[policy.ID]bool{},
 	}
 	for _, p := range req.Listed[b.ID] {
@@ -74,8 +76,8 @@ func (b *Business) LacksToken(page policy.ID) bool { return b.client.Owns(b.toke
 // Reread reads a Page's people and system users again, with the token and the asset groups that Read found.
 func (b *Business) Reread(ctx context.Context, page policy.ID) *Page {
 	p := &Page{ID: page}
-	p.fill(b.client.Read(ctx, graph.ID(b.ID), []graph.Page{b.withToken(page)}, graph.Edges{})[0], graph.Edges{}, b.req.optional)
-	b.Groups.extend(p, b.req.optional(policy.AssetGroup))
+	p.fill(b.client.Read(ctx, graph.ID(b.ID), []graph.Page{b.withToken(page)}, graph.Edges{})[0], graph.Edges{}, b.Extras.optional)
+	b.Groups.extend(p, b.Extras.optional(policy.AssetGroup))
 	b.Directory.describe(p)
 	return p
 }
@@ -169,13 +171,13 @@ func (b *Business) flush(ctx context.Context) {
 }
 
 func (b *Business) read(ctx context.Context, batch []graph.Page) {
-	readings := b.client.Read(ctx, graph.ID(b.ID), batch, b.req.edges())
+	readings := b.client.Read(ctx, graph.ID(b.ID), batch, b.Extras.edges())
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for _, r := range readings {
 		p := b.pages[policy.ID(r.Page.ID)]
 		b.tokens[p.ID] = r.Page.Token
-		p.fill(r, b.req.edges(), b.req.optional)
+		p.fill(r, b.Extras.edges(), b.Extras.optional)
 		for i := range p.Rows {
 			row := &p.Rows[i]
 			row.ID, row.Name, row.Tasks = text.Pooled(&b.names, row.ID), text.Pooled(&b.names, row.Name), b.names.List(row.Tasks)
@@ -189,12 +191,12 @@ func (b *Business) finish() {
 		if b.Identity.ID != "" {
 			p.Fault = p.Fault.DespiteValidToken()
 		}
-		b.Groups.extend(p, b.req.optional(policy.AssetGroup))
+		b.Groups.extend(p, b.Extras.optional(policy.AssetGroup))
 		b.Directory.describe(p)
 	}
 	if p := b.Portfolio; p != nil {
 		b.Directory.describe(&p.Page)
-		p.Fault = cmp.Or(p.Fault, p.doubt(b.pages))
+		p.checkMembers(b.pages)
 	}
 }
 

@@ -73,13 +73,8 @@ type Request struct {
 	// Sample, if set, is the most Pages to read of each business, listed ones first.
 	Sample int
 
-	// Also holds policy.Partner, policy.Direct and policy.AssetGroup, where they are to be read.
-	Also []policy.Kind
-	// Optional keeps a fault on those from counting against the Page, unless they are Needed.
-	Optional bool
-	Needed   []policy.Kind
-	// Portfolio reads each business's members too.
-	Portfolio bool
+	// Extras, if set, says what to read of a business besides its Pages' own lists.
+	Extras func(business policy.ID) Extras
 	// Bare reads no directory and no portfolio, and nothing about the token.
 	Bare bool
 	// Self asks which ID the token's user has in each business.
@@ -99,11 +94,32 @@ type Known struct {
 	HadRows bool
 }
 
-func (r *Request) edges() graph.Edges {
-	return graph.Edges{Partners: slices.Contains(r.Also, policy.Partner), Direct: slices.Contains(r.Also, policy.Direct)}
+// Extras are the ways onto a Page besides its own list.
+type Extras struct {
+	// Kinds holds policy.Partner, policy.Direct and policy.AssetGroup, where they are to be read.
+	Kinds []policy.Kind
+	// Optional holds those of them whose faults do not count against the Page.
+	Optional []policy.Kind
+	// Portfolio reads the business's members too. OptionalPortfolio is for the caller, who decides what its fault means.
+	Portfolio, OptionalPortfolio bool
 }
 
-func (r *Request) optional(k policy.Kind) bool { return r.Optional && !slices.Contains(r.Needed, k) }
+// ExtrasOf returns what is asked of a business.
+func (r *Request) ExtrasOf(business policy.ID) Extras {
+	if r.Extras == nil {
+		return Extras{}
+	}
+	return r.Extras(business)
+}
+
+// Has reports whether a kind is to be read.
+func (e Extras) Has(k policy.Kind) bool { return slices.Contains(e.Kinds, k) }
+
+func (e Extras) edges() graph.Edges {
+	return graph.Edges{Partners: e.Has(policy.Partner), Direct: e.Has(policy.Direct)}
+}
+
+func (e Extras) optional(k policy.Kind) bool { return slices.Contains(e.Optional, k) }
 
 func (r *Request) known(business, page policy.ID) Known {
 	if r.Known == nil {
@@ -114,14 +130,19 @@ func (r *Request) known(business, page policy.ID) Known {
 
 // Calls describes the calls that the Request makes, for the evidence.
 func (r *Request) Calls() []string {
-	calls := append(r.edges().Requests(), graph.DirectoryRequest)
+	var all Extras
+	for _, b := range r.Businesses {
+		own := r.ExtrasOf(b.ID)
+		all.Kinds, all.Portfolio = append(all.Kinds, own.Kinds...), all.Portfolio || own.Portfolio
+	}
+	calls := append(all.edges().Requests(), graph.DirectoryRequest)
 	if slices.ContainsFunc(r.Businesses, func(b policy.Business) bool { return b.Discover }) {
 		calls = append(calls, graph.OwnedPages.Request(), graph.ClientPages.Request())
 	}
-	if slices.Contains(r.Also, policy.AssetGroup) {
+	if all.Has(policy.AssetGroup) {
 		calls = append(calls, graph.AssetGroupRequests()...)
 	}
-	if r.Portfolio {
+	if all.Portfolio {
 		calls = append(calls, graph.PortfolioRequests()...)
 	}
 	return calls
@@ -143,7 +164,7 @@ func (m *Meta) Read(ctx context.Context, req Request) []*Business {
 		named := slices.DeleteFunc(slices.Clone(group), func(b *Business) bool { return b.ID == "" })
 		wg.Go(func() { readPages(ctx, client, named) })
 		for _, b := range named {
-			if slices.Contains(req.Also, policy.AssetGroup) {
+			if b.Extras.Has(policy.AssetGroup) {
 				wg.Go(func() { b.Groups = readGroups(ctx, client, b.ID) })
 			}
 		}
@@ -158,7 +179,7 @@ func (m *Meta) Read(ctx context.Context, req Request) []*Business {
 		})
 		for _, b := range named {
 			wg.Go(func() { b.Directory = readDirectory(ctx, client, b.ID) })
-			if req.Portfolio {
+			if b.Extras.Portfolio {
 				wg.Go(func() { b.Portfolio = portfolioFrom(client.Portfolio(ctx, graph.ID(b.ID))) })
 			}
 		}

@@ -40,6 +40,9 @@ func readDirectory(ctx context.Context, c *graph.Client, business policy.ID) Dir
 
 // describe adds kinds, addresses and two-factor states to p's people.
 func (d Directory) describe(p *Page) {
+	for i := range p.Keyless {
+		p.Keyless[i].Email = d.people[p.Keyless[i].ID].Email
+	}
 	for i := range p.Rows {
 		a := &p.Rows[i]
 		user, known := d.people[a.ID]

@@ -55,8 +55,12 @@ func (b *Business) consultListings(ctx context.Context) {
 	}
 	// A Page that has moved to another business answers with no rows, and no error.
 	for _, id := range b.empty() {
-		switch p := b.pages[id]; {
-		case named(id):
+		p := b.pages[id]
+		if !named(id) {
+			p.Proven = nil
+		}
+		switch {
+		case named(id), p.Fault != nil:
 		case fault == nil:
 			p.Fault = &Fault{
 				Cause: graph.Mismatch, What: "Meta lists nobody of the business on it, and it is not among the business's Pages",
@@ -68,10 +72,10 @@ func (b *Business) consultListings(ctx context.Context) {
 	}
 }
 
-// empty returns the Pages that were read whole and have no person or system user.
+// empty returns the Pages whose own list was read whole and has no person or system user.
 func (b *Business) empty() (ids []policy.ID) {
 	for id, p := range b.pages {
-		if p.Answered && p.Fault == nil && !p.hasHolders() {
+		if p.Answered && slices.Contains(p.Proven, policy.Person) && !p.hasHolders() {
 			ids = append(ids, id)
 		}
 	}

@@ -17,6 +17,15 @@ type Group struct {
 	// Pages counts those that it holds, audited or not.
 	Pages   int
 	members []Row
+	keyless []Keyless
+}
+
+// Keyless is a member of a group who came without any key for tasks. Meta may do that for one who has none.
+type Keyless struct {
+	ID                 policy.ID
+	Name, Email, Group string
+	// Everyone is set if all members of the group came so.
+	Everyone bool
 }
 
 // Groups is what came back about a business's asset groups.
@@ -58,12 +67,16 @@ func readGroups(ctx context.Context, c *graph.Client, business policy.ID) *Group
 // add indexes a group by Page. If its Pages were not read, every Page is in doubt; if its members were not, only its own.
 func (gs *Groups) add(from *graph.AssetGroup) {
 	g, label := &Group{Name: cmp.Or(from.Name, string(from.ID))}, text.Named(from.Name, from.ID)
+	everyone := !slices.ContainsFunc(from.Members.Rows, func(m graph.GroupMember) bool { return !m.Keyless })
 	for _, m := range from.Members.Rows {
+		if m.Keyless {
+			g.keyless = append(g.keyless, Keyless{ID: policy.ID(m.ID), Name: m.Name, Group: g.Name, Everyone: everyone})
+		}
 		if tasks := slices.DeleteFunc(convert[policy.Task](m.Tasks), func(t policy.Task) bool { return t == "" }); len(tasks) > 0 {
 			g.members = append(g.members, Row{ID: policy.ID(m.ID), Name: m.Name, Kind: policy.UnknownKind, Tasks: union(nil, tasks)})
 		}
 	}
-	if len(g.members) == 0 && from.Members.Fault == nil {
+	if len(g.members)+len(g.keyless) == 0 && from.Members.Fault == nil {
 		return // it gives nothing, wherever it reaches
 	}
 	if f := from.Pages.Fault; f != nil && gs.faultOnAll == nil {
@@ -108,9 +121,10 @@ func (gs *Groups) extend(p *Page, optional bool) {
 	if f := cmp.Or(gs.faultOnAll, gs.faults[p.ID]); f == nil {
 		p.AlsoRead = append(p.AlsoRead, policy.AssetGroup)
 	} else {
-		p.Fault = cmp.Or(p.Fault, f)
+		p.Fault, p.Proven = cmp.Or(p.Fault, f), slices.DeleteFunc(p.Proven, policy.Kind.Assigned)
 	}
 	for _, g := range gs.byPage[p.ID] {
+		p.Keyless = append(p.Keyless, g.keyless...)
 		for _, m := range g.members {
 			i, listed := slices.BinarySearchFunc(p.Rows, m, func(r, m Row) int {
 				if !r.Kind.Assigned() {

@@ -24,10 +24,13 @@ type Page struct {
 	Answered bool
 	// Total is Meta's own count of people and system users.
 	Total *int
-	// AlsoRead holds those of Request.Also that were read whole.
+	// AlsoRead holds those of Extras.Kinds that were read whole.
 	AlsoRead []policy.Kind
+	// Proven holds the kinds of holder of which Rows are all, with all their tasks.
+	Proven []policy.Kind
 	// Rows are ordered by edge and ID.
-	Rows []Row
+	Rows    []Row
+	Keyless []Keyless
 }
 
 // A Row is one holder.
@@ -54,6 +57,9 @@ func (p *Page) fill(r graph.Reading, edges graph.Edges, optional func(policy.Kin
 	p.Name, p.Total, p.Answered, p.Fault = cmp.Or(r.Page.Name, p.Name), r.Assigned.Total, r.Assigned.Answered, r.Assigned.Fault
 	p.Rows, p.AlsoRead = make([]Row, 0, len(r.Assigned.Rows)+len(r.Partners.Rows)+len(r.Direct.Rows)), nil
 	p.add(r.Assigned.Rows, "")
+	if p.Proven = nil; p.Fault == nil {
+		p.Proven = []policy.Kind{policy.Person, policy.SystemUser}
+	}
 	for _, also := range []struct {
 		asked bool
 		kind  policy.Kind
@@ -66,10 +72,13 @@ func (p *Page) fill(r graph.Reading, edges graph.Edges, optional func(policy.Kin
 		}
 		p.add(also.got.Rows, also.kind)
 		if f == nil {
-			p.AlsoRead = append(p.AlsoRead, also.kind)
+			p.AlsoRead, p.Proven = append(p.AlsoRead, also.kind), append(p.Proven, also.kind)
 		} else if p.Fault == nil {
 			p.Fault = f.Within("its " + also.name + " could not be read")
 		}
+	}
+	if r.Assigned.Fault != nil && !p.hasHolders() { // the Page may have left the business, and then every list is empty
+		p.Proven = nil
 	}
 }
 

@@ -43,7 +43,7 @@ func portfolioFrom(got graph.Portfolio) *Portfolio {
 			p.Rows = append(p.Rows, row)
 		}
 		if f == nil {
-			p.AlsoRead = append(p.AlsoRead, list.kind)
+			p.AlsoRead, p.Proven = append(p.AlsoRead, list.kind), append(p.Proven, list.kind)
 		}
 		p.Answered = p.Answered || list.got.Answered
 		if f != nil && p.Fault == nil {
@@ -62,8 +62,12 @@ func (r Row) compare(o Row) int {
 const cureAdminToken = "Meta may show this token only part of the portfolio. " +
 	"Use the token of an admin of the business, or take portfolio out of also_audit"
 
-// doubt returns what shows that the lists are not the whole portfolio, though their counts agree.
-func (p *Portfolio) doubt(pages map[policy.ID]*Page) *Fault {
+// checkMembers looks for what shows that a list is not whole, though its count agrees.
+func (p *Portfolio) checkMembers(pages map[policy.ID]*Page) {
+	doubt := func(what string, kinds ...policy.Kind) {
+		p.Fault = cmp.Or(p.Fault, &Fault{Cause: graph.Mismatch, What: what, Cure: cureAdminToken})
+		p.Proven = slices.DeleteFunc(p.Proven, func(k policy.Kind) bool { return slices.Contains(kinds, k) })
+	}
 	members, admin := map[policy.ID]bool{}, false
 	for _, m := range p.Rows {
 		if m.Kind != policy.Invitee {
@@ -71,21 +75,22 @@ func (p *Portfolio) doubt(pages map[policy.ID]*Page) *Fault {
 		}
 	}
 	if !admin {
-		return &Fault{Cause: graph.Mismatch, What: "it shows no admin, though every portfolio has one", Cure: cureAdminToken}
+		doubt("it shows no admin, though every portfolio has one", policy.Person, policy.SystemUser)
 	}
 	var missing []string
+	var short []policy.Kind
 	for _, page := range pages {
 		for _, r := range page.Rows {
 			if r.Kind.Assigned() && !members[r.ID] {
-				members[r.ID], missing = true, append(missing, text.Named(r.Name, r.ID))
+				members[r.ID], missing, short = true, append(missing, text.Named(r.Name, r.ID)), append(short, r.Kind)
 			}
 		}
 	}
+	if slices.Contains(short, policy.UnknownKind) {
+		short = []policy.Kind{policy.Person, policy.SystemUser}
+	}
 	slices.Sort(missing)
 	if len(missing) > 0 {
-		return &Fault{
-			Cause: graph.Mismatch, What: fmt.Sprintf("it lacks %s, whom its Pages list", text.Some(missing, 3)), Cure: cureAdminToken,
-		}
+		doubt(fmt.Sprintf("it lacks %s, whom its Pages list", text.Some(missing, 3)), short...)
 	}
-	return nil
 }

@@ -21,12 +21,15 @@ type GroupMember struct {
 	// Meta's SDK and its guide name the tasks differently. Tasks has both.
 	Tasks []Task `json:"page_tasks"`
 	Roles []Task `json:"page_roles"`
+	// Keyless is set if the row had neither.
+	Keyless bool `json:"-"`
 }
 
 func (m *GroupMember) id() ID { return m.ID }
 
 func (m *GroupMember) scrub(s scrubber) {
 	m.ID, m.Name = ID(s.field(string(m.ID))), s.field(m.Name)
+	m.Keyless = m.Tasks == nil && m.Roles == nil
 	m.Tasks, m.Roles = slices.Concat(m.Tasks, m.Roles), nil
 	for i, t := range m.Tasks {
 		m.Tasks[i] = Task(s.field(string(t)))

@@ -169,10 +169,13 @@ func tidy(tasks []Task) []Task {
 
 func (r *edgeRead) reconcile() *Fault {
 	const cure = "Compare the list with the Page's settings by hand, or run again"
+	// One holder may have nothing, but a list in which nobody has anything could not have been read.
+	hasTasks := func(h Holder) bool { return len(h.Tasks) > 0 }
+	allEmpty := r.edge == assignedUsers && len(r.got.Rows) > 1 && !slices.ContainsFunc(r.got.Rows, hasTasks)
 	switch f := r.trouble(); {
 	case f != nil:
 		return f
-	case r.taskless:
+	case r.taskless, allEmpty:
 		return &Fault{Cause: Malformed, What: "a row had no tasks", Cure: cure, tasksMissing: true}
 	case r.edge != assignedUsers:
 		return r.moved(r.conflict, cure)

@@ -1,0 +1,42 @@
+package audit_test
+
+import (
+	"testing"
+
+	"github.com/pageaudit/pageaudit/internal/sandbox"
+)
+
+// Faults that TestModel found, each without the rest of its history.
+
+func TestAPageThatMovedAndIsMiscountedEndsNoPartnersFinding(t *testing.T) {
+	w := newWorld(t, basePolicy+"also_audit: [partners]\n")
+	w.SetAgencies("1", "11", []sandbox.Agency{{ID: "70", Name: "Agency", Tasks: tasks("MANAGE")}})
+	w.run()
+	w.SetAgencies("1", "11", nil)
+	w.MovePage("1", "11")
+	w.breakPage("11", sandbox.Fault{Kind: sandbox.WrongTotal})
+	r := w.run()
+	equal(t, "resolved", findings(r.Resolved), nil)
+	equal(t, "unchecked", findings(r.Unchecked), list("11 70 unlisted open"))
+}
+
+func TestUndecidedIsNotResolvedByAnUnknownIdentity(t *testing.T) {
+	w := newWorld(t, basePolicy+"deny: [{who: gone@example.com, reason: Left}]\n")
+	w.SetUser("1", sandbox.User{ID: mal, Name: "Mal"})
+	w.grant("11", mal, "ANALYZE")
+	equal(t, "findings", findings(w.run().Findings), list("11 24 unlisted new", "11 24 undecided new"))
+	w.edit(`who: "23"`, `who: cy@example.com`)
+	r := w.run()
+	equal(t, "findings", findings(r.Findings), list("11 24 identity_unknown open"))
+	equal(t, "resolved", findings(r.Resolved), nil)
+}
+
+func TestABanOfAnEarlierAddressBacksNoWrite(t *testing.T) {
+	w := newWorld(t, basePolicy+"  - {who: mal@example.com, tasks: MODERATE}\nroster: {}\n"+revokeOn)
+	w.staff("mal@example.com,Active")
+	w.grant("11", mal, "MODERATE")
+	w.run()
+	w.staff("mal@example.com,Terminated")
+	w.SetUser("1", sandbox.User{ID: mal, Name: "Mal", Email: "mal@example.org"})
+	equal(t, "actions", actions(w.revoke()), list("11 24 held earlier_address"))
+}

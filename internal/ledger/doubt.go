@@ -1,0 +1,153 @@
+package ledger
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/rule"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// GroupTasks is the one check that is no rule: what an asset group gives a member.
+const GroupTasks = "asset_groups"
+
+// A Doubt is a check of one holder that neither passed nor failed.
+type Doubt struct {
+	// Check is the name of a rule, or GroupTasks.
+	Check string
+	// SourceFailed is set if the cause is one that makes the run partial.
+	SourceFailed bool
+	// Why says what is not known, and Cure what would settle it.
+	Why, Cure string
+	// MayHaveLeft is set if the roster may mean that.
+	MayHaveLeft bool
+	// Accepted is the entry of accept that covers the check, or its being undecided.
+	Accepted *policy.Acceptance
+}
+
+// Failed says which sources have failed tonight. TwoFactor is a directory that gave all but that.
+type Failed struct{ Directory, TwoFactor, Roster bool }
+
+// DoubtOf says why the directory or the roster left one of a verdict's checks undecided.
+func DoubtOf(v policy.Violation, failed Failed) Doubt {
+	const advancedAccess = "Get Advanced Access for the app, since Meta lists everybody only then."
+	d, sources := Doubt{Check: string(v.Rule), Accepted: v.Acceptance, SourceFailed: failed.Directory}, rule.Of(v.Rule).Sources
+	switch {
+	case sources&rule.Roster != 0 && failed.Roster:
+		d.Why, d.SourceFailed = "the roster could not be read", true
+	case v.Message != "":
+		d.Why, d.Cure = "the roster cannot tell whether they have left: "+v.Message, "Correct the roster."
+		d.MayHaveLeft, d.SourceFailed = true, false
+	case sources&rule.TwoFactor != 0:
+		d.Why, d.Cure, d.SourceFailed = "Meta gives no two-factor state for them", advancedAccess, failed.Directory || failed.TwoFactor
+	case v.Rule == policy.IdentityUnknown:
+		d.Why, d.Cure = "the policy names them only by an address that Meta no longer gives", "Name them by ID in the policy."
+	default:
+		d.Why, d.Cure = "Meta gives no address for them", advancedAccess
+	}
+	return d
+}
+
+// GroupDoubt is about a member whom an asset group lists without any key for tasks.
+func GroupDoubt(group string, accepted *policy.Acceptance) Doubt {
+	why := "Meta does not say what the asset group " + group + " gives them"
+	return Doubt{Check: GroupTasks, Why: why, Cure: "Look at the group in Business Settings.", Accepted: accepted}
+}
+
+// BanDoubts is for such a member who has no other access, and so no finding. v is the verdict
+// on them without tasks, and accepted is as for GroupDoubt. It counts here only if it names them.
+func BanDoubts(v policy.Verdict, accepted *policy.Acceptance, failed Failed) (doubts []Doubt) {
+	if accepted != nil && len(accepted.Who) == 0 {
+		accepted = nil
+	}
+	for _, ban := range v.Violations {
+		if rule.Of(ban.Rule).ForbidsAllAccess() {
+			d := Doubt{Check: string(ban.Rule), Why: "this member " + ban.Cause, Cure: "Take them out of the group.", Accepted: accepted}
+			d.MayHaveLeft = true
+			doubts = append(doubts, d)
+		}
+	}
+	for _, unknown := range v.Undecided {
+		if unknown.Message != "" {
+			doubts = append(doubts, DoubtOf(unknown, failed))
+		}
+	}
+	return doubts
+}
+
+// Told is what an undecided finding says.
+type Told struct {
+	Checks        []string
+	Severity      policy.Severity
+	Cause, Remedy string
+}
+
+// Tell words one holder's doubts.
+func Tell(doubts []Doubt, isAdmin bool) Told {
+	r := rule.Of(policy.Undecided)
+	t := Told{Severity: policy.Severity(r.Severity)}
+	var whys, cures []string
+	for _, d := range doubts {
+		t.Checks, whys, cures = text.AppendNew(t.Checks, d.Check), text.AppendNew(whys, d.Why), text.AppendNew(cures, d.Cure)
+		if d.MayHaveLeft || isAdmin {
+			t.Severity = policy.Medium
+		}
+	}
+	t.Cause = "could not be checked for " + text.Join(t.Checks) + ", because " + strings.Join(whys, ", and ")
+	t.Remedy = strings.Join(append(cures, r.Remedy), " ")
+	return t
+}
+
+// Blocks reports whether d keeps a previous finding from ending. A denied finding
+// that is not raised has lost its own entry in deny, whatever other entries might say.
+func (d Doubt) Blocks(f *Finding) bool {
+	about := SameFinding(policy.Rule(d.Check), cmp.Or(f.WouldBe, f.Rule)) && (f.Rule != policy.Denied || d.SourceFailed)
+	return about || slices.Contains(f.Checks, d.Check) && d.SourceFailed
+}
+
+// WhyUnchecked says what keeps f from being checked, and the cure. It is empty where the run's problems say all.
+func WhyUnchecked(doubts []Doubt, f *Finding) string {
+	for _, d := range doubts {
+		if !d.SourceFailed && (d.Blocks(f) || d.Check == GroupTasks) {
+			return "It is not checked because " + d.Why + ". " + d.Cure
+		}
+	}
+	if f.LastSeen {
+		return "It is not checked because it rests on " + f.Email + ", an address that Meta did not give in this run. " +
+			"Name them by ID in the policy, or make the change by hand."
+	}
+	return ""
+}
+
+// Undecided returns the doubts that are a finding of their own. An open finding
+// already stands for its check, and a failed source is told by the run being partial.
+func (s *Seat) Undecided(doubts []Doubt) (undecided []Doubt) {
+	if slices.ContainsFunc(s.Failed, func(f Finding) bool { return f.Rule == policy.IdentityUnknown }) {
+		return nil
+	}
+	answered := false
+	for _, d := range doubts {
+		failsTonight := func(f Finding) bool {
+			return !f.Accepted && SameFinding(policy.Rule(d.Check), cmp.Or(f.WouldBe, f.Rule))
+		}
+		leftOpen := func(f Finding) bool {
+			return f.Rule != policy.Undecided && !f.Accepted && d.Blocks(&f) && s.stillHeld(&f).Rule != ""
+		}
+		wasUndecided := func(f Finding) bool { return slices.Contains(f.Checks, d.Check) }
+		switch {
+		case d.Accepted != nil && d.Accepted.Rule != policy.Undecided:
+		case slices.ContainsFunc(s.Failed, failsTonight), slices.ContainsFunc(s.Previous, leftOpen):
+		case !d.SourceFailed, slices.ContainsFunc(s.Previous, wasUndecided):
+			undecided, answered = append(undecided, d), answered || !d.SourceFailed
+		}
+	}
+	if !answered {
+		return nil
+	}
+	if open := slices.DeleteFunc(slices.Clone(undecided), func(d Doubt) bool { return d.Accepted != nil }); len(open) > 0 {
+		return open
+	}
+	return undecided
+}
