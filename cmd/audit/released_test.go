@@ -57,12 +57,17 @@ func decoded[T any](tb testing.TB, text string) (value T) {
 //
 // format1-wide is from the second release, which added to the format. Its runs are an audit with spread
 // lists, a portfolio, a group and a roster; a review's trim; an offboarding; and an audit whose news was kept.
+//
+// format1-doubt is from the third. Its runs are an audit with a leaver, an unknown status and promised writes; one that
+// has lost a Page, an address, a group's tasks and the leaver's status; one that ignores that Page and is refused
+// another's partners; and one with --page.
 func TestReleasedDataFoldersTellTheSameStory(t *testing.T) {
 	t.Parallel()
 	for folder, written := range map[string][]string{
 		"format1":        {"11/23", "11/24", "12/24"},
 		"format1-nights": {"11/23", "11/24", "12/23", "12/24"},
 		"format1-wide":   nil,
+		"format1-doubt":  nil,
 	} {
 		released := printedFor(t, folder)
 		t.Run(folder, func(t *testing.T) {
@@ -198,7 +203,9 @@ func TestARunBuildsOnTheSecondRelease(t *testing.T) {
 	s.SetUser("1", sandbox.User{ID: "23", Name: "Cy", Email: "cy.stone@example.com"})
 	s.SetTasks("1", shop(3), "500", []sandbox.Task{"MANAGE"})
 	r := decoded[audit.Result](t, s.exits(3, "run", "--format", "json"))
-	if len(r.Findings) != 1000 || r.Run.Counts.New+len(r.Changes)+len(r.Resolved) > 0 || r.Findings[999].FirstRun != 1 {
+	// The only news is the admin whose two-factor state that release left undecided.
+	news := r.Run.Counts.New + len(r.Changes) + len(r.Resolved)
+	if len(r.Findings) != 1001 || news != 1 || r.Findings[999].FirstRun != 1 || r.Findings[1000].Rule != "undecided" {
 		t.Errorf("the run is now %+v", r.Run)
 	}
 	if !s.slackSays("(500) has full control of Shop 3") {
@@ -206,4 +213,38 @@ func TestARunBuildsOnTheSecondRelease(t *testing.T) {
 	}
 	s.says(s.exits(0, "review", "review.csv"), "1 trimmed", 1)
 	s.says(s.exits(0, "restore", "3", "--yes"), "Restore of run 3: 1 done", 1)
+}
+
+// doubtCompany is what format1-doubt first read: smallCompany with a stranger, a group and a third Page.
+func doubtCompany() sandbox.Company {
+	c := smallCompany()
+	b := &c.Businesses[0]
+	b.Users = append(b.Users, sandbox.User{ID: "25", Name: "Eve", Email: "eve@example.com"})
+	b.Pages = append(b.Pages, sandbox.Page{ID: "13", Name: "Acme FR", Assigned: slices.Clone(b.Pages[0].Assigned[:2])})
+	b.Pages[1].Assigned = append(b.Pages[1].Assigned, sandbox.Assignment{User: "24", Tasks: []sandbox.Task{"ANALYZE"}})
+	b.Groups = []sandbox.Group{{ID: "71", Name: "Europe", Pages: []sandbox.ID{"11"}, Members: []sandbox.Assignment{{User: "25", Tasks: []sandbox.Task{"MANAGE"}}}}}
+	return c
+}
+
+func TestARunBuildsOnTheThirdRelease(t *testing.T) {
+	t.Parallel()
+	s := copyInto(newSite(t, doubtCompany(), ""), "format1-doubt")
+	s.SetUser("1", sandbox.User{ID: "23", Name: "Cy"})
+	s.Configure(func(o *sandbox.Options) { o.GroupsOmitTasks = true })
+	s.write("staff.csv", "Email\nada@example.com\ncy@example.com\n")
+	r := s.result(4, "run")
+	s.wantIn(fmt.Sprint(r.Run.Problems), "set roster.columns.status")
+	s.wantIn(fmt.Sprint(r.Run.Notices), "Acme FR")
+	s.findingOn(r, "14", "page_gone")
+	var unchecked []string
+	for _, f := range r.Unchecked {
+		unchecked = append(unchecked, fmt.Sprint(f.Page, " ", f.Holder, " ", f.Rule, " ", f.FirstRun))
+	}
+	want := []string{
+		"11 25 unlisted 1", "11 23 leaver 1", "12 23 leaver 1", "11  too_many_admins 1",
+		"11 21 undecided 1", "12 21 undecided 1", "14 21 undecided 4",
+	}
+	if diff := cmp.Diff(want, unchecked); diff != "" || r.Run.Counts.New != 1 || len(r.Resolved) > 0 {
+		t.Errorf("unchecked: %s\nin %+v", diff, r)
+	}
 }
