@@ -228,7 +228,7 @@ func TestARosterThatLosesAnyOtherColumnHasFailedToo(t *testing.T) {
 	for _, tc := range []struct{ key, cure, before, after string }{
 		{"start", "none", "Email,Status,Last_day,Rehire_date" + ada + " cy@example.com,Active,2025-03-31,2026-02-01",
 			"Email,Status,Last_day,Office" + ada + " cy@example.com,Active,2025-03-31,"},
-		{"last_day", "Last_day", "Email,Status,Last_day,Office" + ada + " cy@example.com,Left,2099-03-31,",
+		{"last_day", "Last_day", "Email,Status,Last_day,Office" + ada + " cy@example.com,Left,2099-03-31, zed@example.com,Left,2025-01-31,",
 			"Email,Status,Last_day,Office" + ada + " cy@example.com,Left,,"},
 		{"email", "userPrincipalName", "userPrincipalName,accountEnabled,mail a@example.net,True,ada@example.com c@example.net,True,cy@example.com",
 			"userPrincipalName,accountEnabled ada@example.com,True cy@example.com,False"},
@@ -247,6 +247,15 @@ func TestARosterThatLosesAnyOtherColumnHasFailedToo(t *testing.T) {
 			equal(t, "the way out", story(w.run()), list("11 23 leaver new"))
 		})
 	}
+}
+
+func TestTheOnlyLastDayMayGoWithARehire(t *testing.T) {
+	w := onePage(t, basePolicy+"roster: {}\n")
+	w.roster("Email,Status,Last_day zed@example.com,Left, ada@example.com,Active, cy@example.com,Left,2026-01-31")
+	w.run()
+	w.roster("Email,Status,Last_day zed@example.com,Left, ada@example.com,Active, cy@example.com,Active,")
+	r := w.run()
+	equal(t, "findings and problems", append(story(r), r.Run.Problems...), list("11 23 leaver cleared"))
 }
 
 func TestDeletingARowInDoubtSettlesNothing(t *testing.T) {

@@ -87,7 +87,10 @@ func TestExports(t *testing.T) {
 			r := read(t, string(data), Spec{})
 			test.want.Path, test.want.SHA256 = r.Path, fmt.Sprintf("%x", sha256.Sum256(data))
 			dated := file == "hr.csv"
-			test.want.Shape = Shape{Email: true, Status: true, LastDay: dated, Start: dated, Dated: dated, Leavers: true}
+			test.want.Shape = Shape{Email: true, Status: true, LastDay: dated, Start: dated, Leavers: true}
+			if dated {
+				test.want.Shape.Dated = 4
+			}
 			if diff := cmp.Diff(test.want, *r, cmpopts.IgnoreUnexported(Roster{})); diff != "" {
 				t.Error(diff)
 			}

@@ -12,8 +12,8 @@ type Shape struct {
 	Status  bool `json:"status,omitempty"`
 	LastDay bool `json:"last_day,omitempty"`
 	Start   bool `json:"start,omitempty"`
-	// Dated is set if some row has a last day, and Leavers if somebody in it has left.
-	Dated   bool `json:"dated,omitempty"`
+	// Dated counts the rows with a last day. Leavers is set if somebody in it has left.
+	Dated   int  `json:"dated,omitempty"`
 	Leavers bool `json:"leavers,omitempty"`
 }
 
@@ -23,7 +23,9 @@ func shapeOf(lists []*list, leavers int) Shape {
 		s.Email, s.Status = s.Email || l.email.number > 0, s.Status || l.status.number > 0
 		s.LastDay, s.Start = s.LastDay || l.lastDay.number > 0, s.Start || len(l.starts) > 0
 		for _, r := range l.rows {
-			s.Dated = s.Dated || !r.lastDay.none
+			if !r.lastDay.none {
+				s.Dated++
+			}
 		}
 	}
 	return s
@@ -42,7 +44,8 @@ func (s Shape) lost(spec Spec) error {
 		return fmt.Errorf(gone, "last day", "last_day", newHeader)
 	case before.Start && !s.Start && spec.Start == "" && (s.Status || s.LastDay):
 		return fmt.Errorf(gone, "start", "start", newHeader)
-	case before.Dated && !s.Dated && s.Leavers && spec.LastDay == "": // without leavers, their rows have just been purged
+	// One last day goes with any rehire, and all go with the leavers' rows.
+	case before.Dated > 1 && s.Dated == 0 && s.Leavers && spec.LastDay == "":
 		return errors.New("it had last days when it was last read, and now has none, even for those who have left; " +
 			"export it again with them, or set roster.columns.last_day to that column's header or to none")
 	}
