@@ -79,7 +79,7 @@ var table = []Rule{
 		// It is medium for an admin, or where the roster may mean that they left. Its remedy is that of each open check.
 		Name: "undecided", Severity: Low, Class: Requirement, Accept: WhoOrPage,
 		Remedy: "If that cannot be done, accept undecided for them.",
-		Words:  Words{OnPage: "has access to $place, and $cause", Owner: "could not be fully checked"},
+		Words:  Words{OnPage: "$cause. That is on $place", InPortfolio: "$cause. That is in $place", Owner: "could not be fully checked"},
 	},
 	{
 		// Its check makes it medium for a role that only may be an admin's.
