@@ -38,10 +38,11 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	s.res.Run.PolicyChanged = past.policy != "" && past.policy != hashOf(pol)
 
 	// Judge.
-	run := currentRun{s.res.Run, by, got, judge(by, got)}
+	judged, failed := judge(by, got)
+	run := currentRun{s.res.Run, by, got, judged}
 
 	// Compare.
-	compared := compare(past, previous, run)
+	compared := compare(past, previous, failed, run)
 
 	// Plan.
 	planner := s.planner(past, got, got.places)

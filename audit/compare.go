@@ -39,9 +39,10 @@ type currentRun struct {
 
 // A comparer is one call of compare. It puts each seat to the ledger, and files what that says.
 type comparer struct {
-	past  baseline
-	run   currentRun
-	night ledger.Night
+	past   baseline
+	run    currentRun
+	failed failedChecks
+	night  ledger.Night
 	// limit, if not zero, is the time after which nothing stored can have happened.
 	limit time.Time
 	// leftOpen holds the findings that are dropped tonight, by the setting that they lack.
@@ -57,31 +58,31 @@ type droppedKey struct {
 }
 
 // compare tells what is new, open, unchecked, resolved, dropped and changed. It does no I/O.
-func compare(past baseline, previous previousFindings, run currentRun) comparison {
-	c := comparer{past: past, run: run, leftOpen: map[droppedKey][]Finding{}}
+func compare(past baseline, previous previousFindings, failed failedChecks, run currentRun) comparison {
+	c := comparer{past: past, run: run, failed: failed, leftOpen: map[droppedKey][]Finding{}}
 	c.night = ledger.Night{
 		Run: int64(run.ID), Policy: run.by.pol, Started: run.Started.Add(run.skew), Now: run.now, ClockWrong: run.skew != 0,
 	}
 	if limit, known := run.latest(); known {
 		c.limit = limit
 	}
-	c.findings, c.unchecked, c.accepted, c.resolved = make([]Finding, 0, run.judged.size()), []Finding{}, []Finding{}, []Finding{}
+	c.findings, c.unchecked, c.accepted, c.resolved = make([]Finding, 0, run.judged.size(failed)), []Finding{}, []Finding{}, []Finding{}
 	c.used, c.placeNews = maps.Clone(run.judged.used), comparePlaces(past, previous, run)
-	for k := range run.judged.failed {
+	for k := range failed {
 		c.settle(k, previous[k])
 	}
 	for k := range run.judged.doubts {
-		if run.judged.failed[k] == nil {
+		if failed[k] == nil {
 			c.settle(k, previous[k])
 		}
 	}
 	for at := range c.gone {
-		if k := (timeline.Key{Place: at}); run.judged.failed[k] == nil && previous[k] == nil {
+		if k := (timeline.Key{Place: at}); failed[k] == nil && previous[k] == nil {
 			c.settle(k, nil)
 		}
 	}
 	for k, before := range previous {
-		if run.judged.failed[k] == nil && run.judged.doubts[k] == nil {
+		if failed[k] == nil && run.judged.doubts[k] == nil {
 			c.settle(k, before)
 		}
 	}
@@ -95,7 +96,7 @@ func compare(past baseline, previous previousFindings, run currentRun) compariso
 // settle puts one holder in one place, or one Page as a whole, to the ledger.
 func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 	p := cmp.Or(c.run.index[k.Place], &Page{})
-	failed := slices.Clip(c.run.judged.failed[k])
+	failed := slices.Clip(c.failed[k])
 	if gone := c.gone[k.Place]; gone != nil && k.Holder == "" {
 		failed = append(failed, c.packer.pack(*gone))
 		c.used[c.run.by.pol.Accepts(gone.Rule, gone.Page, policy.Holder{}, c.run.now)] = true
@@ -154,7 +155,7 @@ func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFind
 // joinedWithFinding reports whether a member of the portfolio has an address, and a finding.
 func (c *comparer) joinedWithFinding(portfolio *Page, address string) bool {
 	return address != "" && slices.ContainsFunc(portfolio.Access, func(a Access) bool {
-		return a.Kind.Assigned() && strings.EqualFold(a.Email, address) && c.run.judged.failed[portfolio.subject(&a).key()] != nil
+		return a.Kind.Assigned() && strings.EqualFold(a.Email, address) && c.failed[portfolio.subject(&a).key()] != nil
 	})
 }
 

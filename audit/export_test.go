@@ -30,13 +30,14 @@ func (a *Auditor) ChangedInputs(ctx context.Context, pol *policy.Policy) (change
 	var (
 		run      = currentRun{Run: s.res.Run, by: by}
 		past     baseline
+		failed   failedChecks
 		compared comparison
 		planned  plan
 		tried    []Action
 	)
 	step("read", func() { run.reading, past, _ = s.settleAndRead(ctx, recalled) }, &recalled)
-	step("judge", func() { run.judged = judge(by, run.reading) }, run.places)
-	step("compare", func() { compared = compare(past, previous, run) }, &past, previous, run.places, &run.judged)
+	step("judge", func() { run.judged, failed = judge(by, run.reading) }, run.places)
+	step("compare", func() { compared = compare(past, previous, failed, run) }, &past, previous, failed, run.places, &run.judged)
 	step("plan", func() { planned = s.planner(past, run.reading, run.places).planRemedies(compared) }, &past, run.places, &compared)
 	step("write", func() { tried, _, _ = s.writer().carryOut(ctx, planned, run.businesses) }, &past, run.places, planned.actions)
 	return changed, len(tried)

@@ -17,8 +17,7 @@ import (
 
 // A judgement is the policy's word on a set of places.
 type judgement struct {
-	// failed holds the checks that failed, accepted or not, and doubts those that neither passed nor failed.
-	failed findingsBySeat
+	// doubts holds the checks that neither passed nor failed.
 	doubts map[timeline.Key][]ledger.Doubt
 	// allowedBy has, for each row of each place, the lines that allow any of its tasks.
 	allowedBy map[place.Place][][]int
@@ -27,10 +26,14 @@ type judgement struct {
 	used    map[*policy.Acceptance]bool
 }
 
+// failedChecks are tonight's, accepted or not. Like previousFindings, they stand apart so that they are freed once compared.
+type failedChecks findingsBySeat
+
 // judge judges whatever was read of each place.
-func judge(by grounds, got reading) judgement {
+func judge(by grounds, got reading) (judgement, failedChecks) {
+	failures := failedChecks{}
 	j := judgement{
-		failed: findingsBySeat{}, doubts: map[timeline.Key][]ledger.Doubt{}, allowedBy: map[place.Place][][]int{},
+		doubts: map[timeline.Key][]ledger.Doubt{}, allowedBy: map[place.Place][][]int{},
 		matched: map[int]bool{}, used: map[*policy.Acceptance]bool{},
 	}
 	var packer findingPacker
@@ -48,7 +51,7 @@ func judge(by grounds, got reading) judgement {
 			f := p.finding(by.pol, violation)
 			packed := packer.pack(f)
 			packed.remembered, j.used[violation.Acceptance] = violation.Remembered, true
-			j.failed[f.key()] = append(j.failed[f.key()], packed)
+			failures[f.key()] = append(failures[f.key()], packed)
 		}
 		directory := cmp.Or(got.businesses[p.Business], &collect.Business{}).Directory
 		failed := ledger.Failed{Directory: directory.Fault != nil, TwoFactor: directory.TwoFactorFault != nil, Roster: by.rosterFailed}
@@ -66,7 +69,7 @@ func judge(by grounds, got reading) judgement {
 			}
 		}
 	}
-	return j
+	return j, failures
 }
 
 // member returns a holder's row, or one without tasks for a keyless member who has none.
@@ -206,8 +209,8 @@ func (f *Finding) remedy(groups []string) string {
 }
 
 // size is about the number of open findings that j comes to, since a list that grew in steps would need the room twice over.
-func (j judgement) size() (n int) {
-	for _, findings := range j.failed {
+func (j judgement) size(failed failedChecks) (n int) {
+	for _, findings := range failed {
 		n += len(findings)
 	}
 	for _, doubts := range j.doubts {

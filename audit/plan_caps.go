@@ -94,7 +94,8 @@ func (p *planner) countUnread(pages []Page, wanted func(*Page) []Action) {
 func (p *planner) countUnseen(page *Page, actions []Action) {
 	for i := range actions {
 		p.spareWaiting(&actions[i])
-		if !slices.ContainsFunc(p.holderGuards(&actions[i], page), func(h hold) bool { return h.holds() && !h.transient }) {
+		holds := p.holderGuards(&actions[i], page)
+		if !slices.ContainsFunc(holds[:], func(h hold) bool { return h.holds() && !h.transient }) {
 			p.caps.count(1, page.subject(nil))
 		}
 	}

@@ -69,14 +69,14 @@ func (p planner) discoveredGuard(page *Page) hold {
 }
 
 // holderGuards returns the word of each guard that looks at one holder. A new one goes into
-// this list, and has its name among the constants in result_actions.go.
-func (p planner) holderGuards(a *Action, page *Page) []hold {
+// this list, and has its name among the constants in result_actions.go. An array makes no garbage.
+func (p planner) holderGuards(a *Action, page *Page) [10]hold {
 	b, holder := p.got.businesses[a.Business], page.find(a.key())
 	first, second := p.selfGuard(b, page, holder), p.kindGuard(holder)
 	if first.transient { // what is certain of the holder comes before what cannot be told
 		first, second = second, first
 	}
-	return []hold{
+	return [...]hold{
 		groupGuard(b, a, holder), keylessGuard(cmp.Or(p.got.index[a.place()], page), a), p.protectGuard(b, a, page, holder), first, second,
 		p.leaverGuard(a, page, holder), p.unconfirmedGuard(a, page, holder), p.addressGuard(a, holder),
 		p.writeGuards(a), p.waitingGuard(a),

@@ -42,7 +42,8 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	}
 	past = past.withReading(r.Run, r.Places())
 	by, got := past.inform(pol), reading{now: now, places: places, index: indexPages(places)}
-	compared := compare(past, previous, currentRun{Run{ID: r.Run.ID, Started: stamp(now)}, by, got, judge(by, got)})
+	judged, failed := judge(by, got)
+	compared := compare(past, previous, failed, currentRun{Run{ID: r.Run.ID, Started: stamp(now)}, by, got, judged})
 
 	for _, f := range compared.findings {
 		if f.State == New || f.Worse {

@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"time"
 
@@ -95,6 +96,7 @@ func (c *connection) look(ctx context.Context, req request, past baseline) readi
 		return collect.Known{Discovered: past.page(at).Discovered, HadRows: past.timeline != nil && past.timeline.HadRows(at)}
 	}
 	answers := c.meta.Read(ctx, req.Request)
+	req.Known = nil // or the reading would keep all of the past in memory
 	got := reading{req: req, businesses: businesses{}, readers: []Business{}, pages: []Page{}, portfolios: []Portfolio{}}
 	got.now, got.skew = c.now(), c.skew()
 	faults := map[place.Place]*collect.Fault{}
@@ -144,6 +146,7 @@ func (r *reading) takePages(b *collect.Business, past baseline, faults map[place
 		}
 		r.pages, taken[p.ID] = append(r.pages, p), true
 	}
+	r.pages = slices.Grow(r.pages, b.Count())
 	for p := range b.TakePages() {
 		take(p)
 	}
@@ -259,8 +262,9 @@ func (c *connection) readRoster(pol *policy.Policy, past baseline) grounds {
 // inform adds to a policy who had left, and the addresses that each holder has had.
 func (b baseline) inform(pol *policy.Policy) grounds {
 	_, hasRoster := pol.Employment("@")
+	people := maps.Collect(b.timeline.People()) // the policy outlives the rest of b
 	informed := b.Leavers.Inform(pol).WithAddresses(func(business, holder policy.ID) []string {
-		return b.timeline.Person(timeline.PersonKey{Business: business, Holder: holder}).Addresses
+		return people[timeline.PersonKey{Business: business, Holder: holder}].Addresses
 	})
 	return grounds{pol: informed, rosterFailed: pol.Roster != nil && !hasRoster}
 }

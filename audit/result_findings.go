@@ -30,10 +30,8 @@ type Finding struct {
 	Tasks   []policy.Task `json:"tasks"` // the offending ones
 	Held    []policy.Task `json:"held"`
 	Allowed []policy.Task `json:"allowed"`
-	// Email is the address by which the holder was judged. EmailLastSeen is set if Meta gave none that
-	// night, and the finding rests on the last one that it gave. No write follows from such a finding.
-	Email         string `json:"email,omitempty"`
-	EmailLastSeen bool   `json:"email_last_seen,omitempty"`
+	// Email is the address by which the holder was judged.
+	Email string `json:"email,omitempty"`
 	// Checks are those that an undecided finding is about: the names of rules, or "asset_groups".
 	Checks []string `json:"checks,omitempty"`
 	// Admins counts the Page's admins of every kind but partners, for a finding about their number.
@@ -57,11 +55,13 @@ type Finding struct {
 	Worse bool `json:"worse,omitempty"`
 	// Belated is set if the access was there before the last audit, which could not judge it.
 	Belated bool `json:"belated,omitempty"`
-	// Due is when a run that revokes is to take it away. Overdue is set by the first such run after that which does not.
-	Due     time.Time `json:"due,omitzero"`
-	Overdue bool      `json:"overdue,omitempty"`
 	// Fixed is set when a write of this run was read back to have ended it.
 	Fixed bool `json:"fixed,omitempty"`
+	// EmailLastSeen is set if Meta gave no address that night, and Email is the last that it gave. No write follows then.
+	EmailLastSeen bool `json:"email_last_seen,omitempty"`
+	// Due is when a run that revokes is to take it away. Overdue is set by the first such run after that which does not.
+	Overdue bool      `json:"overdue,omitempty"`
+	Due     time.Time `json:"due,omitzero"`
 	// EarlierAddress is set if deny or the roster names only that address of the
 	// holder. No write follows from such a finding.
 	EarlierAddress string `json:"earlier_address,omitempty"`

@@ -64,6 +64,9 @@ func (b *Business) TakePages() iter.Seq[*Page] {
 	}
 }
 
+// Count is the number of Pages that TakePages has yet to yield.
+func (b *Business) Count() int { return len(b.pages) }
+
 // Lists reports whether the listings, as far as they were read, name the Page.
 func (b *Business) Lists(page policy.ID) bool { return b.inListing[page] }
 

@@ -188,6 +188,7 @@ func (m *Meta) Read(ctx context.Context, req Request) []*Business {
 	for _, b := range all {
 		b.finish()
 	}
+	req.Known = nil // the answers keep req, and must not keep the caller's past in memory
 	return all
 }
 
