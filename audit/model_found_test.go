@@ -40,3 +40,19 @@ func TestABanOfAnEarlierAddressBacksNoWrite(t *testing.T) {
 	w.SetUser("1", sandbox.User{ID: mal, Name: "Mal", Email: "mal@example.org"})
 	equal(t, "actions", actions(w.revoke()), list("11 24 held earlier_address"))
 }
+
+func TestAnUncheckedLeaverResolvesNothingThatItDisplaces(t *testing.T) {
+	const withRoster = basePolicy + "roster: {}\n"
+	w := newWorld(t, withRoster)
+	w.staff("cy@example.com,Active", "mal@example.com,Terminated")
+	w.grant("11", mal, "MANAGE")
+	w.run()
+	w.policy = basePolicy
+	equal(t, "without the roster", findings(w.run().Findings), list("11 24 unlisted new"))
+	w.policy = withRoster
+	w.staff("cy@example.com,Active", "mal@example.com,Active")
+	w.SetUser("1", sandbox.User{ID: mal, Name: "Mal"})
+	r := w.run()
+	equal(t, "resolved", findings(r.Resolved), nil)
+	equal(t, "unchecked", findings(r.Unchecked), list("11 24 leaver open", "11 24 unlisted open"))
+}

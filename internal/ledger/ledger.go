@@ -116,7 +116,11 @@ func (n Night) Settle(entries []Entry, s *Seat) []Entry {
 		e := Entry{Failed: -1, Previous: i, Age: before.Age}
 		// The timeline tells of tasks that were seen gone only once, whether or not this audit can judge them.
 		e.Since = s.stillHeld(before).Since
-		switch s.Outcome(i) {
+		outcome := s.Outcome(i)
+		if outcome == Passed && slices.ContainsFunc(s.Failed, func(f Finding) bool { return SameFinding(f.Rule, before.Rule) }) {
+			outcome = Unknown // it still fails, behind an unchecked ban
+		}
+		switch outcome {
 		case Passed:
 			e.State, e.Resolution = Ended, n.resolution(s, before)
 			if s.givesWay(before, e.Resolution, raised) {
