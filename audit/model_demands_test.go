@@ -54,7 +54,7 @@ func requirements(h *history) feature {
 		},
 		demands: []demand{{
 			rule:   "too_few_admins",
-			asked:  func(s seat) bool { return h.audited(s.page) },
+			asked:  func(s seat) bool { return h.audited(s.page) && h.minAdmins > 0 },
 			broken: func(s seat) bool { return s.holder == "" && !h.away[s.page] && len(h.admins(s.page)) < h.minAdmins },
 		}, {
 			rule: "no_two_factor", says: "two-factor",
