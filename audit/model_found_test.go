@@ -56,3 +56,15 @@ func TestAnUncheckedLeaverResolvesNothingThatItDisplaces(t *testing.T) {
 	equal(t, "resolved", findings(r.Resolved), nil)
 	equal(t, "unchecked", findings(r.Unchecked), list("11 24 leaver open", "11 24 unlisted open"))
 }
+
+func TestALeaverIsNotClearedByDenyingTheirEarlierAddress(t *testing.T) {
+	w := newWorld(t, basePolicy+"roster: {}\n")
+	w.staff("cy@example.com,Terminated")
+	w.run()
+	w.SetUser("1", sandbox.User{ID: cy, Name: "Cy", Email: "cy@example.org"})
+	w.run()
+	w.policy += "deny: [{who: cy@example.com}]\n"
+	r := w.run()
+	equal(t, "findings", findings(r.Findings), list("11 23 denied new", "12 23 denied new"))
+	equal(t, "resolved", findings(r.Resolved), nil)
+}

@@ -6,8 +6,10 @@
 package ledger
 
 import (
+	"cmp"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/place"
@@ -273,6 +275,10 @@ func (s *Seat) givesWay(before *Finding, how Resolution, raised []Entry) bool {
 	return slices.ContainsFunc(raised, func(e Entry) bool {
 		f := &s.Failed[e.Failed]
 		if before.Rule == policy.Undecided && f.Rule == policy.IdentityUnknown { // it stands for the same doubt
+			return true
+		}
+		sameAddress := strings.EqualFold(f.EarlierAddress, cmp.Or(before.EarlierAddress, before.Email))
+		if before.Rule == policy.Leaver && f.Rule == policy.Denied && sameAddress { // the roster is not asked about a denied address
 			return true
 		}
 		if f.Accepted || !e.New && !e.Worse {
