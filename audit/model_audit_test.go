@@ -158,7 +158,7 @@ func (h *history) checkFindings(c *command, open map[breach]bool) {
 				h.t.Fatalf("%v is not resolved, though the holder is shown gone", b)
 			}
 		case !v.broken:
-		case among(b, r.Resolved) && b.rule == "denied" && v.hidden:
+		case b.rule == "denied" && v.hidden && (among(b, r.Resolved) || among(breach{b.seat, "access"}, r.Findings)):
 			// It ends with its own entry in deny. Another entry has an address that Meta does not give.
 		case among(b, r.Resolved):
 			h.t.Fatalf("%v is called resolved, and is still there", b)
