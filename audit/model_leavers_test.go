@@ -74,7 +74,7 @@ func (h *history) surelyBarred(holder string) bool {
 
 // mayHaveLeft reports whether a roster has said so of any address of theirs, and tonight's does not surely call them current.
 func (h *history) mayHaveLeft(holder string) bool {
-	current := h.readsRoster() && h.knowsAddress(holder) && h.standing(h.accounts[holder].address) == stillHere
+	current := h.readsRoster() && h.givesAddress(holder) && h.standing(h.accounts[holder].address) == stillHere
 	return !current && slices.ContainsFunc(h.everyAddress(holder), func(address string) bool { return h.everLeft[address] })
 }
 
