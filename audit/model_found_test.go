@@ -68,3 +68,14 @@ func TestALeaverIsNotClearedByDenyingTheirEarlierAddress(t *testing.T) {
 	equal(t, "findings", findings(r.Findings), list("11 23 denied new", "12 23 denied new"))
 	equal(t, "resolved", findings(r.Resolved), nil)
 }
+
+func TestUndecidedIsNotAllowedByADenial(t *testing.T) {
+	w := newWorld(t, basePolicy+"roster: {}\n")
+	w.staff()
+	w.SetUser("1", sandbox.User{ID: cy, Name: "Cy"})
+	w.run()
+	w.policy += "deny: [{who: \"23\"}]\n"
+	r := w.run()
+	equal(t, "findings", findings(r.Findings), list("11 23 denied new", "12 23 denied new"))
+	equal(t, "resolved", findings(r.Resolved), nil)
+}

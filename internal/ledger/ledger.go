@@ -286,7 +286,8 @@ func (s *Seat) givesWay(before *Finding, how Resolution, raised []Entry) bool {
 		}
 		sameAccess := rule.Of(before.Rule).ForbidsAllAccess() && rule.Of(f.Rule).Class == rule.Access
 		noBetter := f.Severity > before.Severity || f.Rule == policy.Undecided || before.Rule == policy.Undecided
-		return sameAccess || how == Cleared && noBetter
+		nowBarred := before.Rule == policy.Undecided && rule.Of(f.Rule).ForbidsAllAccess()
+		return sameAccess || nowBarred || how == Cleared && noBetter
 	})
 }
 
