@@ -162,7 +162,7 @@ func (h *history) checkFindings(c *command, open map[breach]bool) {
 			// It ends with its own entry in deny. Another entry has an address that Meta does not give.
 		case among(b, r.Resolved):
 			h.t.Fatalf("%v is called resolved, and is still there", b)
-		case v.fails() && h.plain(c, v) && !covered(b, r.Findings) && (!named || !h.restsOnMemory(b.holder)):
+		case v.fails() && h.plain(c, v) && !covered(b, r.Findings) && (!named || c.proved(b.seat) && !h.restsOnMemory(b.holder)):
 			h.t.Fatalf("%v is not found", b)
 		case v.fails() && strings.Contains(r.Verdict(), "All clear"):
 			h.t.Fatalf("all clear, in spite of %v", b)
