@@ -183,7 +183,7 @@ func (h *history) bans(ofPortfolio bool) []demand {
 		},
 		hidden: func(c *command, s seat) bool {
 			a := h.accounts[s.holder]
-			mayRestOnOldRow := a.moved && !h.inDoubt(s.holder)
+			mayRestOnOldRow := !h.inDoubt(s.holder) && h.isThere(s) && (a.moved || h.standing(a.address) == "")
 			return c.noRoster || c.noDirectory || c.chaos != 0 || a.role == "" || h.mayBeBarred(s.holder) || mayRestOnOldRow
 		},
 	}}
