@@ -224,6 +224,9 @@ func (c *comparer) file(f Finding, before *Finding, e ledger.Entry) {
 	if e.State == ledger.Unchecked && e.Failed < 0 {
 		c.acceptAgain(&f)
 	}
+	if e.State != ledger.Ended && e.Failed < 0 {
+		f.Held = c.stillHeld(&f)
+	}
 	switch {
 	case e.State == ledger.Ended && before.accepted(): // it was no news any more
 	case e.State == ledger.Ended:
@@ -241,6 +244,19 @@ func (c *comparer) file(f Finding, before *Finding, e ledger.Entry) {
 	default:
 		c.findings = append(c.findings, f)
 	}
+}
+
+// stillHeld is for a finding that tonight does not judge. It takes the offending tasks that were seen gone out of Held, so
+// that a new grant is news however much later it is judged.
+func (c *comparer) stillHeld(f *Finding) []policy.Task {
+	gone := c.past.timeline.Track(f.key()).Lapsed(f.Tasks)
+	if p := c.run.index[f.place()]; p != nil && c.sourcesWhole(f, p) && !c.newWordFor(f, p) {
+		gone = gone.With(place.Tasks(f.Tasks).Without(p.tasksOf(f.key())))
+	}
+	if len(gone) == 0 || !f.aboutAccess() {
+		return f.Held
+	}
+	return append([]policy.Task{}, place.Tasks(f.Held).Without(gone)...)
 }
 
 // acceptAgain asks the policy's accept about a finding that tonight could not check. It is new if its rest begins or ends.

@@ -156,6 +156,20 @@ func TestAReviewKnowsOfAGroupThatOnlyAnOffboardingRead(t *testing.T) {
 	})
 }
 
+func TestAReviewKnowsOfAGroupThatALaterAuditMissed(t *testing.T) {
+	w := newWorld(t, basePolicy+groupsOn)
+	w.group(cy, "ANALYZE")
+	w.run()
+	w.breakPage("11", sandbox.Fault{Code: 10})
+	w.run()
+	w.ClearFaults()
+	w.edit(groupsOn, "")
+	file := returned(w.run(), "11 23 revoke Ben")
+	w.grant("11", cy, "")
+	w.run()
+	equal(t, "unassigned, but still in the group", outcomes(w.review(file, false)), list("11 23 outstanding"))
+}
+
 func TestRestoreKnowsOfGroups(t *testing.T) {
 	eitherAnswer(t, basePolicy+groupsOn+revokeOn, func(t *testing.T, w *world) {
 		t.Helper()

@@ -79,3 +79,30 @@ func TestUndecidedIsNotAllowedByADenial(t *testing.T) {
 	equal(t, "findings", findings(r.Findings), list("11 23 denied new", "12 23 denied new"))
 	equal(t, "resolved", findings(r.Resolved), nil)
 }
+
+func TestATaskThatGoesAndComesBackWhileItsFindingIsUncheckedIsNew(t *testing.T) {
+	w := onePage(t, byAddress)
+	w.grant("11", cy, "ANALYZE ADVERTISE")
+	w.run()
+	w.hideAddress(cy)
+	w.grant("11", cy, "ANALYZE")
+	equal(t, "trimmed", severities(w.run().Unchecked), list("11 23 excess_tasks medium"))
+	w.run()
+	w.readdress(cy, "cy@example.com")
+	w.grant("11", cy, "ANALYZE ADVERTISE")
+	equal(t, "granted again", story(w.run())[:1], list("11 23 excess_tasks new"))
+}
+
+func TestATaskThatGoesAndComesBackWhileItsFindingIsDroppedIsNews(t *testing.T) {
+	w := onePage(t, basePolicy+"roster: {}\n")
+	w.staff("cy@example.com,Left")
+	w.grant("11", cy, "ANALYZE ADVERTISE")
+	w.run()
+	w.edit("roster: {}\n", "")
+	w.grant("11", cy, "ANALYZE")
+	w.run()
+	w.run()
+	w.policy += "roster: {}\n"
+	w.grant("11", cy, "ANALYZE ADVERTISE")
+	equal(t, "granted again", story(w.run()), list("11 23 leaver worse"))
+}

@@ -75,7 +75,9 @@ func groupsKnownFrom(runs []Run, run RunID) RunID {
 		if r.ID > run || r.Counts.WithGroups == 0 {
 			continue
 		}
-		if from = r.ID; r.Kind == KindAudit && (r.ID == run || r.Scope.IsZero()) {
+		pages := r.Counts.Pages
+		missedNone := r.Counts.WithGroups == pages[Complete]+pages[Incomplete]+pages[Unreadable]+pages[Ignored]
+		if from = r.ID; r.Kind == KindAudit && (r.ID == run || r.Scope.IsZero()) && missedNone {
 			break
 		}
 	}

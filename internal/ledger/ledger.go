@@ -183,7 +183,7 @@ func (s *Seat) stillHeld(before *Finding) Finding {
 	if !rule.Of(f.Rule).AboutAccess() {
 		return f
 	}
-	lapsed := s.Lapsed(f.Tasks)
+	lapsed := s.Lapsed(f.Tasks).With(f.Tasks.Without(f.Held)) // these went while it was not judged
 	if len(lapsed) == 0 {
 		return f
 	}
