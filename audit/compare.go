@@ -41,7 +41,7 @@ type currentRun struct {
 type comparer struct {
 	past   baseline
 	run    currentRun
-	failed failedChecks
+	failed findingsBySeat
 	night  ledger.Night
 	// limit, if not zero, is the time after which nothing stored can have happened.
 	limit time.Time
@@ -58,7 +58,7 @@ type droppedKey struct {
 }
 
 // compare tells what is new, open, unchecked, resolved, dropped and changed. It does no I/O.
-func compare(past baseline, previous previousFindings, failed failedChecks, run currentRun) comparison {
+func compare(past baseline, previous, failed findingsBySeat, run currentRun) comparison {
 	c := comparer{past: past, run: run, failed: failed, leftOpen: map[droppedKey][]Finding{}}
 	c.night = ledger.Night{
 		Run: int64(run.ID), Policy: run.by.pol, Started: run.Started.Add(run.skew), Now: run.now, ClockWrong: run.skew != 0,
@@ -68,22 +68,22 @@ func compare(past baseline, previous previousFindings, failed failedChecks, run 
 	}
 	c.findings, c.unchecked, c.accepted, c.resolved = make([]Finding, 0, run.judged.size(failed)), []Finding{}, []Finding{}, []Finding{}
 	c.used, c.placeNews = maps.Clone(run.judged.used), comparePlaces(past, previous, run)
-	for k := range failed {
-		c.settle(k, previous[k])
+	for k := range failed.seats {
+		c.settle(k, previous.of(k))
 	}
 	for k := range run.judged.doubts {
-		if failed[k] == nil {
-			c.settle(k, previous[k])
+		if !failed.has(k) {
+			c.settle(k, previous.of(k))
 		}
 	}
 	for at := range c.gone {
-		if k := (timeline.Key{Place: at}); failed[k] == nil && previous[k] == nil {
+		if k := (timeline.Key{Place: at}); !failed.has(k) && !previous.has(k) {
 			c.settle(k, nil)
 		}
 	}
-	for k, before := range previous {
-		if failed[k] == nil && run.judged.doubts[k] == nil {
-			c.settle(k, before)
+	for k := range previous.seats {
+		if !failed.has(k) && run.judged.doubts[k] == nil {
+			c.settle(k, previous.of(k))
 		}
 	}
 	for _, list := range [][]Finding{c.findings, c.unchecked, c.accepted, c.resolved} {
@@ -96,7 +96,7 @@ func compare(past baseline, previous previousFindings, failed failedChecks, run 
 // settle puts one holder in one place, or one Page as a whole, to the ledger.
 func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 	p := cmp.Or(c.run.index[k.Place], &Page{})
-	failed := slices.Clip(c.failed[k])
+	failed := c.failed.of(k)
 	if gone := c.gone[k.Place]; gone != nil && k.Holder == "" {
 		failed = append(failed, c.packer.pack(*gone))
 		c.used[c.run.by.pol.Accepts(gone.Rule, gone.Page, policy.Holder{}, c.run.now)] = true
@@ -155,7 +155,7 @@ func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFind
 // joinedWithFinding reports whether a member of the portfolio has an address, and a finding.
 func (c *comparer) joinedWithFinding(portfolio *Page, address string) bool {
 	return address != "" && slices.ContainsFunc(portfolio.Access, func(a Access) bool {
-		return a.Kind.Assigned() && strings.EqualFold(a.Email, address) && c.failed[portfolio.subject(&a).key()] != nil
+		return a.Kind.Assigned() && strings.EqualFold(a.Email, address) && c.failed.has(portfolio.subject(&a).key())
 	})
 }
 

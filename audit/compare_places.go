@@ -137,7 +137,7 @@ type placeNews struct {
 	remarks
 }
 
-func comparePlaces(past baseline, previous previousFindings, run currentRun) placeNews {
+func comparePlaces(past baseline, previous findingsBySeat, run currentRun) placeNews {
 	n := placeNews{first: true, gone: map[place.Place]*Finding{}, marks: map[place.Place]notes.Marks{}}
 	covers, pol := map[place.Place]cover.Set{}, run.by.pol
 	all := slices.AppendSeq(slices.Collect(maps.Keys(past.pages)), maps.Keys(run.index))
@@ -145,7 +145,7 @@ func comparePlaces(past baseline, previous previousFindings, run currentRun) pla
 	saysGone := func(f packedFinding) bool { return f.Rule == policy.PageGone }
 	for _, at := range slices.Compact(all) {
 		tonight, b := run.index[at], cmp.Or(run.businesses[at.Business], &collect.Business{})
-		hasGoneFinding := slices.ContainsFunc(previous[timeline.Key{Place: at}], saysGone)
+		hasGoneFinding := slices.ContainsFunc(previous.of(timeline.Key{Place: at}), saysGone)
 		lost := past.discovered(at) && b.ListedWhole() && !b.Lists(at.Page)
 		isGone := lost || hasGoneFinding && !b.Lists(at.Page)
 		inScope := place.Scope(run.Scope).Selects(pol, at)

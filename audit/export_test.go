@@ -30,7 +30,7 @@ func (a *Auditor) ChangedInputs(ctx context.Context, pol *policy.Policy) (change
 	var (
 		run      = currentRun{Run: s.res.Run, by: by}
 		past     baseline
-		failed   failedChecks
+		failed   findingsBySeat
 		compared comparison
 		planned  plan
 		tried    []Action

@@ -26,12 +26,10 @@ type judgement struct {
 	used    map[*policy.Acceptance]bool
 }
 
-// failedChecks are tonight's, accepted or not. Like previousFindings, they stand apart so that they are freed once compared.
-type failedChecks findingsBySeat
-
-// judge judges whatever was read of each place.
-func judge(by grounds, got reading) (judgement, failedChecks) {
-	failures := failedChecks{}
+// judge judges whatever was read of each place. The checks that failed, accepted or
+// not, can be very many. They are apart from the judgement, so that they are freed once compared.
+func judge(by grounds, got reading) (judgement, findingsBySeat) {
+	failures := findingsBySeat{}
 	j := judgement{
 		doubts: map[timeline.Key][]ledger.Doubt{}, allowedBy: map[place.Place][][]int{},
 		matched: map[int]bool{}, used: map[*policy.Acceptance]bool{},
@@ -51,7 +49,7 @@ func judge(by grounds, got reading) (judgement, failedChecks) {
 			f := p.finding(by.pol, violation)
 			packed := packer.pack(f)
 			packed.remembered, j.used[violation.Acceptance] = violation.Remembered, true
-			failures[f.key()] = append(failures[f.key()], packed)
+			failures.add(f.key(), packed)
 		}
 		directory := cmp.Or(got.businesses[p.Business], &collect.Business{}).Directory
 		failed := ledger.Failed{Directory: directory.Fault != nil, TwoFactor: directory.TwoFactorFault != nil, Roster: by.rosterFailed}
@@ -209,7 +207,7 @@ func (f *Finding) remedy(groups []string) string {
 }
 
 // size is about the number of open findings that j comes to, since a list that grew in steps would need the room twice over.
-func (j judgement) size(failed failedChecks) (n int) {
+func (j judgement) size(failed findingsBySeat) (n int) {
 	for _, findings := range failed {
 		n += len(findings)
 	}

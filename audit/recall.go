@@ -26,13 +26,10 @@ type baseline struct {
 	remarks
 }
 
-// previousFindings are those that had not ended by the last audit. They can be
-// very many, and are apart from the baseline so that they are freed once compared.
-type previousFindings findingsBySeat
-
 // recall goes on from what the last audit carried, with the runs since. Only
 // where that is not to be had does it replay them all. kind is that of the run that asks.
-func recall(h History, kind RunKind) (baseline, previousFindings, error) {
+// The findings that had not ended are apart from the baseline, so that they are freed once compared.
+func recall(h History, kind RunKind) (baseline, findingsBySeat, error) {
 	last, carried, err := h.Recall()
 	var damage string
 	if stored, ok := h.(archive); ok && err != nil {
@@ -64,7 +61,7 @@ func recall(h History, kind RunKind) (baseline, previousFindings, error) {
 	}
 	// A review or a restore may have seen a finding's access gone, which ends its grace period.
 	if slices.ContainsFunc(since.runs, func(r Run) bool { return r.ID >= since.from && r.Kind != KindAudit }) {
-		for k := range previous {
+		for k := range previous.seats {
 			if k.Holder != "" {
 				past.timeline.Follow(k)
 			}
@@ -80,7 +77,7 @@ func recall(h History, kind RunKind) (baseline, previousFindings, error) {
 }
 
 // baselineOf returns what one audit left, with an empty timeline.
-func baselineOf(last *Result, carried Carried) (baseline, previousFindings) {
+func baselineOf(last *Result, carried Carried) (baseline, findingsBySeat) {
 	past := baseline{
 		pages: indexPages(carried.Pages), timeline: &timeline.Timeline{}, Notes: notes.Decode(carried.Notes),
 		policy: last.Evidence.PolicySHA256, database: last.Evidence.Database,
@@ -90,12 +87,12 @@ func baselineOf(last *Result, carried Carried) (baseline, previousFindings) {
 			past.pages[p.place()] = &p
 		}
 	}
-	previous := make(previousFindings, len(last.Findings))
+	previous := findingsBySeat{}
 	var packer findingPacker
 	for _, list := range [][]Finding{carried.Findings, last.Findings} {
 		for i := range list {
 			f := &list[i]
-			previous[f.key()] = append(previous[f.key()], packer.pack(*f))
+			previous.add(f.key(), packer.pack(*f))
 			past.Leavers.Add(f.forLedger())
 		}
 	}

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -26,7 +27,46 @@ type packedFinding struct {
 }
 
 // findingsBySeat holds the findings about each holder in each place, and about each Page as a whole.
-type findingsBySeat map[timeline.Key][]packedFinding
+// Those of a place are sorted by holder, which takes a fifth of the room of a map by seat.
+type findingsBySeat map[place.Place][]packedFinding
+
+func (p packedFinding) compareSeat(k timeline.Key) int {
+	return cmp.Or(cmp.Compare(p.Holder, k.Holder), cmp.Compare(timeline.EdgeOf(p.Kind), k.Edge))
+}
+
+// span returns where a seat's findings begin and end among those of its place.
+func (m findingsBySeat) span(k timeline.Key) (all []packedFinding, from, to int) {
+	all = m[k.Place]
+	from, _ = slices.BinarySearchFunc(all, k, packedFinding.compareSeat)
+	for to = from; to < len(all) && all[to].compareSeat(k) == 0; {
+		to++
+	}
+	return all, from, to
+}
+
+func (m findingsBySeat) add(k timeline.Key, f packedFinding) {
+	all, _, to := m.span(k)
+	m[k.Place] = slices.Insert(all, to, f)
+}
+
+func (m findingsBySeat) of(k timeline.Key) []packedFinding {
+	all, from, to := m.span(k)
+	return all[from:to:to]
+}
+
+func (m findingsBySeat) has(k timeline.Key) bool { return len(m.of(k)) > 0 }
+
+// seats yields each that has a finding, once.
+func (m findingsBySeat) seats(yield func(timeline.Key) bool) {
+	for at, all := range m {
+		for i, f := range all {
+			k := timeline.Key{Place: at, Holder: f.Holder, Edge: timeline.EdgeOf(f.Kind)}
+			if (i == 0 || all[i-1].compareSeat(k) != 0) && !yield(k) {
+				return
+			}
+		}
+	}
+}
 
 type namedPage struct {
 	id   policy.ID
