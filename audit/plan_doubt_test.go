@@ -73,6 +73,18 @@ func TestARosterThatFailsDoesNotClearAnAdminForAnOffboarding(t *testing.T) {
 	equal(t, "beside one who was current", actions(w.offboard("21", true)), list("11 21 done"))
 }
 
+func TestAReviewRemovesNoAdminWhileTheRosterFails(t *testing.T) {
+	w := onePage(t, basePolicy+removeLeavers)
+	w.roster("Email,Status ada@example.com,Active ben@example.com,Active cy@example.com,Active")
+	file := returned(w.run(), "11 22 revoke Ada")
+	w.roster("")
+	off := w.review(file, true)
+	equal(t, "without the roster", outcomes(off), list("11 22 outstanding"))
+	contains(t, decided(off)[0].Proof, "min_admins")
+	w.roster("Email,Status ada@example.com,Active ben@example.com,Active cy@example.com,Active")
+	equal(t, "with it", outcomes(w.review(file, true)), list("11 22 removed"))
+}
+
 func TestAPageThatIsListedUnderAnotherBusinessIsHeld(t *testing.T) {
 	t.Parallel()
 	for _, entry := range list("tags: emea", "ignore: Being sold") {
