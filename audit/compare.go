@@ -108,7 +108,7 @@ func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 		tonight.NewDoubt = slices.ContainsFunc(doubts, mayHaveLeft) && !c.past.Leavers.HasAny(c.past.addressesOf(f.Finding)...)
 		failed, seat.Failed, c.used[doubts[0].Accepted] = append(failed, f), append(seat.Failed, tonight), true
 	}
-	for _, e := range c.night.Settle(nil, &seat) {
+	for _, e := range c.night.Settle(&seat) {
 		var f, before Finding
 		if e.Previous >= 0 {
 			before = previous[e.Previous].unpack()
@@ -287,10 +287,13 @@ func (c *comparer) lacking(f *Finding) cover.Set {
 
 // uncounted returns the settings, lost tonight, by which some of too many admins came. Without them a lower count proves nothing.
 func (c *comparer) uncounted(f *Finding) (settings cover.Set) {
+	if f.Rule != policy.TooManyAdmins {
+		return 0
+	}
 	for _, a := range c.past.page(f.place()).Access {
-		if f.Rule == policy.TooManyAdmins && a.Kind == policy.Direct && policy.IsAdmin(a.Tasks) && !a.deactivated() {
+		if a.Kind == policy.Direct && policy.IsAdmin(a.Tasks) && !a.deactivated() {
 			settings |= cover.Direct
-		} else if f.Rule == policy.TooManyAdmins && policy.IsAdmin(a.grouped()) {
+		} else if policy.IsAdmin(a.grouped()) {
 			settings |= cover.Groups
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/roster"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -108,9 +109,7 @@ func (c *connection) look(ctx context.Context, req request, past baseline) readi
 		})
 		got.takePages(b, past, faults)
 		got.takePortfolio(b)
-		if warning := expiry(b, got.now); warning != "" && !slices.Contains(got.warnings, warning) {
-			got.warn("%s", warning)
-		}
+		got.warnings = text.AppendNew(got.warnings, expiry(b, got.now))
 		got.add(businessProblems(b, req.needDirectory), twoFactorProblems(b, got.needsTwoFactor(b.ID)))
 	}
 	slices.SortFunc(got.pages, func(a, b Page) int { return a.place().Compare(b.place()) })

@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -100,10 +99,12 @@ func Tell(doubts []Doubt, isAdmin bool) Told {
 	return t
 }
 
+func (d Doubt) isAbout(f *Finding) bool { return SameFinding(policy.Rule(d.Check), f.breaks()) }
+
 // Blocks reports whether d keeps a previous finding from ending. A denied finding
 // that is not raised has lost its own entry in deny, whatever other entries might say.
 func (d Doubt) Blocks(f *Finding) bool {
-	about := SameFinding(policy.Rule(d.Check), cmp.Or(f.WouldBe, f.Rule)) && (f.Rule != policy.Denied || d.SourceFailed)
+	about := d.isAbout(f) && (f.Rule != policy.Denied || d.SourceFailed)
 	return about || slices.Contains(f.Checks, d.Check) && d.SourceFailed
 }
 
@@ -129,9 +130,7 @@ func (s *Seat) Undecided(doubts []Doubt) (undecided []Doubt) {
 	}
 	answered := false
 	for _, d := range doubts {
-		failsTonight := func(f Finding) bool {
-			return !f.Accepted && SameFinding(policy.Rule(d.Check), cmp.Or(f.WouldBe, f.Rule))
-		}
+		failsTonight := func(f Finding) bool { return !f.Accepted && d.isAbout(&f) }
 		leftOpen := func(f Finding) bool {
 			return f.Rule != policy.Undecided && !f.Accepted && d.Blocks(&f) && s.stillHeld(&f).Rule != ""
 		}

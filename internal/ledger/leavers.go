@@ -22,7 +22,7 @@ func (l Leaver) hasLeft() bool { return !l.Since.IsZero() }
 
 // Add takes in a finding that has not ended, in case the notes that should have them are damaged or of an earlier release.
 func (l Leavers) Add(f Finding) {
-	if cmp.Or(f.WouldBe, f.Rule) != policy.Leaver {
+	if f.breaks() != policy.Leaver {
 		return
 	}
 	address := text.Fold(cmp.Or(f.EarlierAddress, f.Email))

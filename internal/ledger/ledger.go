@@ -35,6 +35,9 @@ type Finding struct {
 	Age
 }
 
+// breaks returns f's rule or, for an invitation, the one that it would break.
+func (f *Finding) breaks() policy.Rule { return cmp.Or(f.WouldBe, f.Rule) }
+
 // Age is how long a finding has been open.
 type Age struct {
 	FirstSeen time.Time
@@ -100,15 +103,15 @@ type Night struct {
 	ClockWrong bool
 }
 
-// Settle appends an Entry for each finding of a seat.
-func (n Night) Settle(entries []Entry, s *Seat) []Entry {
-	first, hidden := len(entries), s.uncheckedBan()
+// Settle returns an Entry for each finding of a seat.
+func (n Night) Settle(s *Seat) (entries []Entry) {
+	hidden := s.uncheckedBan()
 	for i := range s.Failed {
 		if e := n.raise(s, i); (hidden == nil || !hidden.displaces(&s.Failed[i])) && !s.showsPartOf(e) {
 			entries = append(entries, e)
 		}
 	}
-	raised := entries[first:]
+	raised := entries
 	for i := range s.Previous {
 		before := &s.Previous[i]
 		goesOn := func(e Entry) bool { return e.Previous == i || s.Failed[e.Failed].displaces(before) }

@@ -88,7 +88,7 @@ func (s *Seat) adminsResolution(f *Finding) Resolution {
 // restsOn reports whether f, or a check that it is about, needs a source.
 func (f *Finding) restsOn(source rule.Source) bool {
 	needs := func(name string) bool { return rule.Of(name).Sources&source != 0 }
-	return needs(string(cmp.Or(f.WouldBe, f.Rule))) || slices.ContainsFunc(f.Checks, needs)
+	return needs(string(f.breaks())) || slices.ContainsFunc(f.Checks, needs)
 }
 
 // holderThen returns tonight's holder with the account that f rested on.
