@@ -54,6 +54,7 @@ linters:
         formats:
           list-mode: lax
           files:
+            - "${config-path}/internal/identity/**"
             - "${config-path}/internal/slack/**"
             - "${config-path}/internal/table/**"
             - "${config-path}/internal/yamldoc/**"
@@ -63,13 +64,26 @@ linters:
             - github.com/pageaudit/pageaudit/internal/text$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: a file format or a service knows nothing of audits
+              desc: these know nothing of audits, nor of the policy
+        amend:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/amend/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/yamldoc$
+            - github.com/pageaudit/pageaudit/policy$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: amend edits a policy, and knows nothing of runs
         policy:
           list-mode: lax
           files:
             - "${config-path}/policy/**"
             - "!$test"
           allow:
+            - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/yamldoc$
@@ -85,10 +99,10 @@ linters:
             - "${config-path}/internal/place/**"
             - "${config-path}/internal/roster/**"
             - "${config-path}/internal/timeline/**"
-            - "${config-path}/internal/who/**"
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/internal/cover$
+            - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/internal/ledger$
             - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/roster$
@@ -130,7 +144,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$
-            - github.com/pageaudit/pageaudit/internal/who$
+            - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
@@ -150,6 +164,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/alike$
             - github.com/pageaudit/pageaudit/internal/brief$
             - github.com/pageaudit/pageaudit/internal/cover$
+            - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/internal/notes$
             - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/rule$
@@ -189,7 +204,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/store$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$
-            - github.com/pageaudit/pageaudit/internal/who$
+            - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
@@ -201,6 +216,7 @@ linters:
             - "!$test"
           allow:
             - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/amend$
             - github.com/pageaudit/pageaudit/internal/brief$
             - github.com/pageaudit/pageaudit/internal/draft$
             - github.com/pageaudit/pageaudit/internal/exit$
@@ -210,7 +226,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/sandbox$
             - github.com/pageaudit/pageaudit/internal/settings$
             - github.com/pageaudit/pageaudit/internal/text$
-            - github.com/pageaudit/pageaudit/internal/who$
+            - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/policy$
             - github.com/pageaudit/pageaudit/report$
           deny:

@@ -125,7 +125,7 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 	f := Finding{
 		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
 		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
-		Cause: v.Cause, EarlierAddress: v.Earlier, WouldBe: v.WouldBe,
+		Cause: v.Cause, EarlierAddress: v.Earlier, WouldBe: v.WouldBe, LastDay: v.LastDay,
 	}
 	what := v.Message
 	var groups []string

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -19,7 +19,7 @@ import (
 // address or, if nothing is to be written, part of a name. The Result's Pages and
 // Portfolios have that person's rows only. Errors are as for [Auditor.Run].
 func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person string, writes Writes) (*Result, error) {
-	query, err := who.Parse(person)
+	query, err := identity.Parse(person)
 	if err != nil {
 		return nil, badInput("the person to offboard: %w", err)
 	}
@@ -51,7 +51,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 		}
 	}
 	s.res.takeReading(got)
-	s.res.keepOnly(meant.Has)
+	s.res.keepOnly(leaver{meant}.Has)
 	planner := s.planner(past, got, s.res.Places())
 	// Here the roster only tells who counts as an admin who stays.
 	s.notes.add(past.remarks, remarks{warnings: by.problems}, got.remarks, scopeProblems(Scope{}, got), planner.selves.remarks)
@@ -66,24 +66,28 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 }
 
 // identify finds out who is meant.
-func identify(q who.Query, got reading, past baseline, toWrite bool) (who.Match, error) {
-	known, tonight := past.timeline.Clone(), make([]*timeline.Reading, len(got.places))
+func identify(q identity.Query, got reading, past baseline, toWrite bool) (identity.Match, error) {
+	known := past.timeline.Clone()
 	for _, p := range past.pages {
 		known.RecordIdentities(p.reading())
 	}
-	for i := range tonight {
-		tonight[i] = got.places[i].reading()
+	var tonight []identity.Sighting
+	for _, p := range got.places {
+		known.RecordIdentities(p.reading())
+		for _, a := range p.Access {
+			tonight = append(tonight, identity.Sighting{Key: p.subject(&a).person(), Address: a.Email, SystemUser: a.Kind == policy.SystemUser})
+		}
 	}
-	census := who.NewCensus(known, tonight)
+	census := identity.NewCensus(known.People(), tonight)
 	for _, run := range past.runs {
-		var ids []timeline.PersonKey
+		var ids []identity.Key
 		for _, h := range run.Holders {
 			ids = append(ids, h.person())
 		}
 		census.Offboarded = append(census.Offboarded, ids)
 	}
 	meant, err := census.Identify(q, toWrite)
-	if errors.Is(err, who.ErrNeverSeen) && !got.complete() {
+	if errors.Is(err, identity.ErrNeverSeen) && !got.complete() {
 		return meant, badInput("%w, but not everything could be read now: %s", err, got.problems[0])
 	} else if err != nil {
 		return meant, inputError{err}
@@ -91,15 +95,17 @@ func identify(q who.Query, got reading, past baseline, toWrite bool) (who.Match,
 	return meant, nil
 }
 
-func subjectsOf(m who.Match) (subjects []Subject) {
-	for _, k := range slices.SortedFunc(maps.Keys(m.IDs), timeline.PersonKey.Compare) {
-		subjects = append(subjects, Subject{Business: k.Business, Holder: k.Holder, HolderName: m.IDs[k].Name(), Kind: k.Edge})
+func subjectsOf(m identity.Match) (subjects []Subject) {
+	for _, k := range slices.SortedFunc(maps.Keys(m.IDs), identity.Key.Compare) {
+		subjects = append(subjects, Subject{
+			Business: policy.ID(k.Business), Holder: policy.ID(k.Holder), HolderName: m.IDs[k].Name(), Kind: policy.Kind(k.Edge),
+		})
 	}
 	return subjects
 }
 
 // offboardRequest tries every way onto a Page, and insists on those that the policy audits.
-func offboardRequest(pol *policy.Policy, person who.Query) request {
+func offboardRequest(pol *policy.Policy, person identity.Query) request {
 	req := requestFor(pol, Scope{})
 	req.Businesses, req.Extras = pol.Businesses, func(business policy.ID) collect.Extras {
 		audited, portfolio := pol.AlsoAuditIn(business)
@@ -127,7 +133,7 @@ func (r *Result) keepOnly(keep func(timeline.Key) bool) {
 }
 
 // planOffboarding plans to take the person off each Page.
-func (p planner) planOffboarding(meant who.Match) plan {
+func (p planner) planOffboarding(meant identity.Match) plan {
 	actions := []Action{}
 	if !p.pol.Revoke.Enabled {
 		return plan{actions: actions}
@@ -135,7 +141,7 @@ func (p planner) planOffboarding(meant who.Match) plan {
 	p.offboarding = true
 	removals := func(page *Page) (actions []Action) {
 		for i := range page.Access {
-			if s := page.subject(&page.Access[i]); meant.Has(s.key()) && s.writable() {
+			if s := page.subject(&page.Access[i]); meant.Has(s.person()) && s.writable() {
 				change := Change{Subject: s, Before: page.Access[i].Tasks, After: []policy.Task{}}
 				actions = append(actions, Action{Change: change, Status: Planned, Reason: "offboarding of " + meant.Name})
 			}

@@ -6,15 +6,17 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A leaver is the person whom an offboarding is about.
-type leaver struct{ who.Match }
+type leaver struct{ identity.Match }
+
+func (l leaver) Has(k timeline.Key) bool { return l.Match.Has(k.Person()) }
 
 // account says what became of each thing that the person has held since the last
 // audit before they were first offboarded. res has tonight's reading and writes.
@@ -39,7 +41,7 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 	rank := map[Outcome]int{Undecided: 1, Removed: 2}
 	slices.SortFunc(o.Holdings, func(a, b Holding) int { return cmp.Or(rank[a.Outcome]-rank[b.Outcome], a.key().Compare(b.key())) })
 	for k, p := range l.IDs {
-		o.PolicyLines = append(o.PolicyLines, mentions(got.req.pol, k.Holder, p.Addresses...)...)
+		o.PolicyLines = append(o.PolicyLines, mentions(got.req.pol, policy.ID(k.Holder), p.Addresses...)...)
 	}
 	slices.Sort(o.PolicyLines)
 	o.PolicyLines = slices.Compact(o.PolicyLines)
@@ -118,13 +120,13 @@ func (l leaver) unseen(got reading) []string {
 	add := func(format string, args ...any) { unseen = append(unseen, fmt.Sprintf(format, args...)) }
 	for _, p := range l.Lookalikes {
 		what := "a member"
-		if p.Edge == policy.Direct {
+		if p.Edge == identity.Direct {
 			what = "a direct role, for which Meta gives no address,"
 		}
 		add("%s is %s in business %s and may be the same person. If so, run: audit offboard %s", p, what, p.Business, p.Holder)
 	}
 	if len(l.Unmatched) > 0 {
-		add("Meta gives no address for %s, so the person may be among them. If so, offboard that ID", who.List(l.Unmatched))
+		add("Meta gives no address for %s, so the person may be among them. If so, offboard that ID", identity.List(l.Unmatched))
 	}
 	for _, p := range got.portfolios {
 		if p.Status != Complete {

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/cover"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -37,7 +37,7 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	past.Cover.Usual = cover.All
 	for _, f := range slices.Concat(r.Findings, r.Accepted, r.Unchecked) {
 		if f.EarlierAddress != "" || f.EmailLastSeen {
-			past.timeline.SetPerson(f.person(), timeline.Person{Addresses: []string{cmp.Or(f.EarlierAddress, f.Email)}})
+			past.timeline.SetPerson(f.person(), identity.Past{Addresses: []string{cmp.Or(f.EarlierAddress, f.Email)}})
 		}
 	}
 	past = past.withReading(r.Run, r.Places())

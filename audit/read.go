@@ -263,7 +263,7 @@ func (b baseline) inform(pol *policy.Policy) grounds {
 	_, hasRoster := pol.Employment("@")
 	people := maps.Collect(b.timeline.People()) // the policy outlives the rest of b
 	informed := b.Leavers.Inform(pol).WithAddresses(func(business, holder policy.ID) []string {
-		return people[timeline.PersonKey{Business: business, Holder: holder}].Addresses
+		return people[timeline.PersonOf(business, holder, policy.Person)].Addresses
 	})
 	return grounds{pol: informed, rosterFailed: pol.Roster != nil && !hasRoster}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
@@ -159,7 +160,7 @@ func carry(r *Result, compared comparison, p planner) *Carried {
 	}
 	findings := sortFindings(slices.Concat(compared.dormant, r.Unchecked, r.Accepted))
 	var addresses []string
-	seen := map[timeline.PersonKey]bool{}
+	seen := map[identity.Key]bool{}
 	for _, list := range [][]Finding{r.Findings, findings} {
 		for i := range list {
 			if f := &list[i]; !seen[f.person()] {
@@ -197,7 +198,7 @@ func namesOwners(pol *policy.Policy) bool {
 
 // renamedOwners is kept with the run, so that its rows are shared out the same way for good.
 func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
-	known, anonymous := ownerAddresses(r), map[timeline.PersonKey]bool{}
+	known, anonymous := ownerAddresses(r), map[identity.Key]bool{}
 	if len(known) == 0 {
 		return nil
 	}
@@ -209,7 +210,7 @@ func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
 	for k, p := range t.People() {
 		for _, address := range p.Addresses {
 			if _, owns := known[strings.ToLower(address)]; owns && (address != p.Address() || anonymous[k]) && k.Edge == "" {
-				list = append(list, RenamedOwner{k.Business, k.Holder, strings.ToLower(address)})
+				list = append(list, RenamedOwner{policy.ID(k.Business), policy.ID(k.Holder), strings.ToLower(address)})
 			}
 		}
 	}
@@ -217,7 +218,7 @@ func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
 	return list
 }
 
-func (o RenamedOwner) key() timeline.PersonKey {
+func (o RenamedOwner) key() identity.Key {
 	return Subject{Business: o.Business, Holder: o.Holder}.key().Person()
 }
 

@@ -32,6 +32,10 @@ type Finding struct {
 	Allowed []policy.Task `json:"allowed"`
 	// Email is the address by which the holder was judged.
 	Email string `json:"email,omitempty"`
+	// LinkedEmail is their address in the policy's people, unless it is Email that deny or the roster bars.
+	LinkedEmail string `json:"linked_email,omitempty"`
+	// LastDay is a leaver's, as 2006-01-02, where the roster gives one.
+	LastDay string `json:"last_day,omitempty"`
 	// Checks are those that an undecided finding is about: the names of rules, or "asset_groups".
 	Checks []string `json:"checks,omitempty"`
 	// Admins counts the Page's admins of every kind but partners, for a finding about their number.

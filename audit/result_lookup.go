@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -17,7 +18,7 @@ func (s Subject) place() place.Place { return place.Of(s.Business, s.Page) }
 
 func (s Subject) key() timeline.Key { return timeline.Subject(s).Key() }
 
-func (s Subject) person() timeline.PersonKey { return s.key().Person() }
+func (s Subject) person() identity.Key { return s.key().Person() }
 
 // writable reports whether a write can change the holder's access.
 func (s Subject) writable() bool { return s.place().Writable(s.Kind) }

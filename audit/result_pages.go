@@ -55,11 +55,13 @@ type KeylessMember struct {
 
 // Access is what one holder can do on one Page.
 type Access struct {
-	ID        policy.ID        `json:"id"`
-	Name      string           `json:"name"`
-	Kind      policy.Kind      `json:"kind"`
-	Email     string           `json:"email"`
-	TwoFactor policy.TwoFactor `json:"two_factor,omitempty"`
+	ID    policy.ID   `json:"id"`
+	Name  string      `json:"name"`
+	Kind  policy.Kind `json:"kind"`
+	Email string      `json:"email"`
+	// LinkedEmail is the address that the policy's people gives them. Email is always Meta's.
+	LinkedEmail string           `json:"linked_email,omitempty"`
+	TwoFactor   policy.TwoFactor `json:"two_factor,omitempty"`
 	// TwoFactorStatus is Meta's own two_fac_status, where that counts as off.
 	TwoFactorStatus string `json:"two_factor_status,omitempty"`
 	// Status is "inactive" for such a direct role, and Meta's access_status for a partner.
@@ -116,7 +118,8 @@ type Member struct {
 	Email string      `json:"email"`
 	// Role is in Meta's own words, and empty if it gave none.
 	Role string `json:"role"`
-	// TwoFactor and TwoFactorStatus are as in Access.
+	// These are as in Access.
+	LinkedEmail     string           `json:"linked_email,omitempty"`
 	TwoFactor       policy.TwoFactor `json:"two_factor,omitempty"`
 	TwoFactorStatus string           `json:"two_factor_status,omitempty"`
 }
@@ -141,7 +144,7 @@ func (p *Portfolio) asPage() Page {
 	for i, m := range p.Members {
 		page.Access[i] = Access{
 			ID: m.ID, Name: m.Name, Kind: m.Kind, Email: m.Email, TwoFactor: m.TwoFactor, TwoFactorStatus: m.TwoFactorStatus,
-			Tasks: []policy.Task{}, AllowedBy: []int{}, Via: []string{},
+			Tasks: []policy.Task{}, AllowedBy: []int{}, Via: []string{}, LinkedEmail: m.LinkedEmail,
 		}
 		if m.Role != "" {
 			page.Access[i].Tasks = []policy.Task{policy.Task(m.Role)}
@@ -157,7 +160,7 @@ func portfolioOf(page Page, twoFactor string) Portfolio {
 		TwoFactorRequired: twoFactor, Whole: page.AlsoRead, Proven: page.Proven, Members: make([]Member, len(page.Access)),
 	}
 	for i, a := range page.Access {
-		p.Members[i] = Member{a.ID, a.Name, a.Kind, a.Email, text.Join(a.Tasks), a.TwoFactor, a.TwoFactorStatus}
+		p.Members[i] = Member{a.ID, a.Name, a.Kind, a.Email, text.Join(a.Tasks), a.LinkedEmail, a.TwoFactor, a.TwoFactorStatus}
 	}
 	return p
 }

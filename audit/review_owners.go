@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -20,14 +20,14 @@ type owners struct {
 	// names holds, by address, what the run calls each owner.
 	names map[string][]string
 	// renamed holds the owners' addresses that a holder had earlier.
-	renamed map[timeline.PersonKey][]string
+	renamed map[identity.Key][]string
 }
 
 func ownersOf(r *Result) owners {
 	if !r.Evidence.NamesOwners {
 		return owners{}
 	}
-	o := owners{map[policy.ID]string{}, ownerAddresses(r), map[timeline.PersonKey][]string{}}
+	o := owners{map[policy.ID]string{}, ownerAddresses(r), map[identity.Key][]string{}}
 	for _, b := range r.Evidence.Businesses {
 		o.business[b.ID] = b.Owner
 	}
@@ -73,14 +73,14 @@ func (o owners) holds(owner string, row Row) bool {
 // isHolder reports whether a reviewer goes by the holder's name, address or ID.
 func (o owners) isHolder(reviewer string, row Row) bool {
 	a := row.Access
-	return who.GoesBy(reviewer, a.Name, a.Email, string(a.ID)) || who.GoesBy(reviewer, o.renamed[row.key().Person()]...)
+	return identity.GoesBy(reviewer, a.Name, a.Email, string(a.ID)) || identity.GoesBy(reviewer, o.renamed[row.key().Person()]...)
 }
 
 // goesBy reports whether somebody is the owner: by address, by the name that the run
 // has for it, or by the name that it spells, as ada.moss@example.com does.
 func (o owners) goesBy(owner, name string) bool {
 	mailbox, _, _ := strings.Cut(owner, "@")
-	return who.GoesBy(name, owner, strings.NewReplacer(".", " ", "_", " ").Replace(mailbox)) || who.GoesBy(name, o.names[owner]...)
+	return identity.GoesBy(name, owner, strings.NewReplacer(".", " ", "_", " ").Replace(mailbox)) || identity.GoesBy(name, o.names[owner]...)
 }
 
 // A Worklist is what one owner reviews of a run.

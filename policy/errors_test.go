@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
@@ -183,7 +184,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		for _, page := range p.Pages {
-			if !isDigits(string(page.ID)) || !isDigits(string(page.Business)) {
+			if !text.IsDigits(string(page.ID)) || !text.IsDigits(string(page.Business)) {
 				t.Fatalf("accepted %+v", page)
 			}
 			v := p.Judge(page.Business, page.ID, []Holder{{ID: "x", Kind: Partner}, person("1001", "MANAGE")}, true, time.Time{})

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/width"
-
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -23,12 +21,8 @@ var roundedNumber = regexp.MustCompile(`^[0-9]+([.,][0-9]+)?[eE][+-]?[0-9]+$`)
 // characters, and the spaces and quotes around the digits. It keeps leading
 // zeros, and refuses a number that a spreadsheet has rounded.
 func ParseID(s string) (ID, error) {
-	if isDigits(s) {
-		return ID(s), nil
-	}
-	s = text.Unquote(width.Fold.String(text.Clean(s)))
-	switch {
-	case isDigits(s):
+	switch s, isID := text.Digits(s); {
+	case isID:
 		return ID(s), nil
 	case s == "":
 		return "", errors.New("the ID is empty; copy its digits from Meta's Business Settings")
@@ -60,13 +54,4 @@ func linkError(s string) error {
 		return errors.New("this is a link, not an ID; copy the digits from Meta's Business Settings")
 	}
 	return fmt.Errorf("this is a link, not an ID; give the digits alone. In it, %s", strings.Join(found, " and "))
-}
-
-func isDigits(s string) bool {
-	for i := range len(s) {
-		if s[i] < '0' || s[i] > '9' {
-			return false
-		}
-	}
-	return s != ""
 }

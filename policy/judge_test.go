@@ -112,11 +112,11 @@ func TestJudgeGivesItsReasons(t *testing.T) {
 		AllowedBy: [][]int{{17}, {19}, {}, {}},
 		Matched:   []int{0, 2, 3},
 		Violations: []Violation{
-			{NoTwoFactor, Medium, 0, []Task{}, []Task{"ANALYZE", "MANAGE"}, []int{23}, "has two-factor authentication off; the policy requires it of admins", "has two-factor authentication off; the policy requires it of admins", "", "", false, "", nil},
-			{OutsideEmail, Medium, 0, []Task{}, []Task{"ANALYZE", "MANAGE"}, []int{24}, "has an address at example.org, which is not an allowed domain", "has an address at example.org, which is not an allowed domain", "", "", false, "", nil},
-			{Expired, High, 1, []Task{"ADVERTISE", "MODERATE"}, []Task{"ANALYZE"}, []int{19, 32}, "holds ADVERTISE and MODERATE under a rule that ended on 2027-01-31", "", "", "", false, "", nil},
-			{ExcessTasks, Medium, 2, []Task{"ADVERTISE"}, []Task{"ANALYZE"}, []int{19}, "holds ADVERTISE, which no rule allows", "", "", "", false, "", nil},
-			{Unlisted, High, 3, []Task{}, []Task{}, []int{}, "has access without tasks but is named by no rule", "", "", "", false, "", nil},
+			{Rule: NoTwoFactor, Severity: Medium, Holder: 0, Tasks: []Task{}, Allowed: []Task{"ANALYZE", "MANAGE"}, Lines: []int{23}, Message: "has two-factor authentication off; the policy requires it of admins", Cause: "has two-factor authentication off; the policy requires it of admins"},
+			{Rule: OutsideEmail, Severity: Medium, Holder: 0, Tasks: []Task{}, Allowed: []Task{"ANALYZE", "MANAGE"}, Lines: []int{24}, Message: "has an address at example.org, which is not an allowed domain", Cause: "has an address at example.org, which is not an allowed domain"},
+			{Rule: Expired, Severity: High, Holder: 1, Tasks: []Task{"ADVERTISE", "MODERATE"}, Allowed: []Task{"ANALYZE"}, Lines: []int{19, 32}, Message: "holds ADVERTISE and MODERATE under a rule that ended on 2027-01-31"},
+			{Rule: ExcessTasks, Severity: Medium, Holder: 2, Tasks: []Task{"ADVERTISE"}, Allowed: []Task{"ANALYZE"}, Lines: []int{19}, Message: "holds ADVERTISE, which no rule allows"},
+			{Rule: Unlisted, Severity: High, Holder: 3, Tasks: []Task{}, Allowed: []Task{}, Lines: []int{}, Message: "has access without tasks but is named by no rule"},
 		},
 	}
 	if diff := cmp.Diff(want, mustParse(t, fullSample(t)).Judge("100200300", "200300400", holders, true, today)); diff != "" {

@@ -24,6 +24,8 @@ type Employment struct {
 	// Left quotes the row of someone who has left, and Doubt says why the list
 	// cannot tell. Both are empty for current staff.
 	Left, Doubt string
+	// LastDay is that of someone who has left, as 2006-01-02, if the list has one.
+	LastDay string
 	// Blank is set if they are current only because nothing says otherwise. Started is
 	// their latest start, as 2006-01-02, if the list has one.
 	Blank   bool
@@ -142,7 +144,7 @@ func (j *judge) checkLeaver(s standing, as Holder) bool {
 	if e.Doubt != "" || s.asGiven().anonymous() {
 		j.undecided(Leaver, s, e.Doubt)
 	}
-	v := Violation{Rule: Leaver, Cause: "has left: " + e.Left, Remembered: e.Remembered}
+	v := Violation{Rule: Leaver, Cause: "has left: " + e.Left, Remembered: e.Remembered, LastDay: e.LastDay}
 	if s.lastSeen {
 		v.LastSeen = s.Email
 	}

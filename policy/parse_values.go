@@ -37,7 +37,7 @@ func numeral(s string) string {
 func parseCount(s string) (int, error) {
 	digits := strings.TrimSuffix(numeral(s), ".0")
 	n, err := strconv.ParseInt(digits, 10, 32)
-	if err != nil || !isDigits(digits) {
+	if err != nil || !text.IsDigits(digits) {
 		return 0, fmt.Errorf("expected a whole number from 0 to 2147483647, in digits only, not %s", text.Quote(s))
 	}
 	return int(n), nil

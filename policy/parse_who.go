@@ -76,7 +76,7 @@ func (p *parser) lookUp(where *yamldoc.Node, word string) (subject, bool) {
 	}
 	var err error
 	switch {
-	case name == everyone, isDigits(name):
+	case name == everyone, text.IsDigits(name):
 	case strings.Contains(name, "@"):
 		name, err = parseAddress(word)
 	case numberLike.MatchString(name):

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // subject numbers something that `who` can name: an ID, an address, a group or
@@ -72,7 +74,7 @@ func (s *scope) naming(grants []int, subjects []subject) []int {
 
 // subjectsOf returns what names the holder by ID, by address and as everyone.
 func (p *Policy) subjectsOf(h Holder) (subjects [3][]subject) {
-	if isDigits(string(h.ID)) {
+	if text.IsDigits(string(h.ID)) {
 		subjects[0] = p.subjects[string(h.ID)]
 	}
 	if h.Kind.Assigned() {

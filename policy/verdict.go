@@ -65,8 +65,9 @@ type Violation struct {
 	Earlier string
 	// LastSeen is set if it rests on the address that the holder was last seen with, since they now have none.
 	LastSeen string
-	// Remembered is that of the [Employment] that it rests on.
+	// Remembered and LastDay are those of the [Employment] that it rests on.
 	Remembered bool
+	LastDay    string
 	// WouldBe is the rule that an [Invitation] would break if it were accepted.
 	WouldBe Rule
 	// Acceptance is set on those in [Verdict.Accepted].

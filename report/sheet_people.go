@@ -5,15 +5,13 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
 // personOf returns the key of a holder within a business.
-func personOf(business, holder policy.ID, k policy.Kind) timeline.PersonKey {
-	return timeline.PersonKey{Business: business, Holder: holder, Edge: timeline.EdgeOf(k)}
-}
 
 type person struct {
 	business               policy.ID
@@ -26,10 +24,10 @@ type person struct {
 // those with the most power.
 func people(places []audit.Page, findings []audit.Finding) []*person {
 	var all []*person
-	byKey := map[timeline.PersonKey]*person{}
+	byKey := map[identity.Key]*person{}
 	for p := range each(places, nil) {
 		for a := range each(p.Access, nil) {
-			key := personOf(p.Business, a.ID, a.Kind)
+			key := timeline.PersonOf(p.Business, a.ID, a.Kind)
 			who := byKey[key]
 			if who == nil {
 				who = &person{business: p.Business, access: a}
@@ -49,7 +47,7 @@ func people(places []audit.Page, findings []audit.Finding) []*person {
 		}
 	}
 	for f := range each(findings, nil) {
-		if who := byKey[personOf(f.Business, f.Holder, f.Kind)]; who != nil {
+		if who := byKey[timeline.PersonOf(f.Business, f.Holder, f.Kind)]; who != nil {
 			who.findings++
 			who.worst = max(who.worst, f.Severity)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -19,9 +20,9 @@ func portfolioTable(r *audit.Result) *xlsx.Table {
 		rules  []policy.Rule
 		worst  policy.Severity
 	}
-	about := map[timeline.PersonKey][]*audit.Finding{}
+	about := map[identity.Key][]*audit.Finding{}
 	for f := range each(r.Findings, func(f *audit.Finding) bool { return place.Of(f.Business, f.Page).IsPortfolio() }) {
-		k := personOf(f.Business, f.Holder, f.Kind)
+		k := timeline.PersonOf(f.Business, f.Holder, f.Kind)
 		about[k] = append(about[k], f)
 	}
 	var entries []entry
@@ -31,7 +32,7 @@ func portfolioTable(r *audit.Result) *xlsx.Table {
 		}
 		for _, m := range p.Members {
 			e := entry{in: p, member: m}
-			for _, f := range about[personOf(p.Business, m.ID, m.Kind)] {
+			for _, f := range about[timeline.PersonOf(p.Business, m.ID, m.Kind)] {
 				e.rules, e.worst = append(e.rules, f.Rule), max(e.worst, f.Severity)
 			}
 			entries = append(entries, e)

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -63,9 +63,9 @@ func idsFlag(cmd *cobra.Command, into *[]policy.ID, name, usage string) {
 }
 
 // usersFlag takes people as package who reads them.
-func usersFlag(cmd *cobra.Command, into *[]who.Query, usage string) {
+func usersFlag(cmd *cobra.Command, into *[]identity.Query, usage string) {
 	cmd.Flags().Var(flagFunc{"WHO", "", func(text string) error {
-		named, err := who.ParseList(text)
+		named, err := identity.ParseList(text)
 		*into = append(*into, named...)
 		return err
 	}}, "user", usage+" (repeatable)")

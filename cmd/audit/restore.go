@@ -7,12 +7,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/who"
+	"github.com/pageaudit/pageaudit/internal/identity"
 )
 
 func (a *app) restoreCommand() *cobra.Command {
 	var undo audit.Undo
-	var users []who.Query
+	var users []identity.Query
 	cmd := &cobra.Command{
 		Use:   "restore RUN",
 		Short: "Undo a run's writes",

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -156,14 +157,14 @@ func OfAction(a *audit.Action) Line {
 
 // Addresses returns a function that gives the address of a holder in r. It reads r at its first call.
 func Addresses(r *audit.Result) func(audit.Subject) string {
-	var known map[timeline.PersonKey]string
+	var known map[identity.Key]string
 	return func(s audit.Subject) string {
 		if known == nil {
-			known = map[timeline.PersonKey]string{}
+			known = map[identity.Key]string{}
 			for _, p := range r.Places() {
 				for i := range p.Access {
 					if a := &p.Access[i]; a.Email != "" {
-						known[timeline.PersonKey{Business: p.Business, Holder: a.ID, Edge: timeline.EdgeOf(a.Kind)}] = a.Email
+						known[timeline.PersonOf(p.Business, a.ID, a.Kind)] = a.Email
 					}
 				}
 			}

@@ -6,15 +6,15 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // Restore undoes the writes of the named run, or shows how it would.
-func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users []who.Query) (res *audit.Result, err error) {
+func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users []identity.Query) (res *audit.Result, err error) {
 	open := store.Open
 	if undo.Confirmed {
 		open = store.LockExisting
@@ -44,31 +44,31 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users [
 }
 
 // writtenTo returns the holders whom the queries name among a run's writes.
-func writtenTo(st *store.Store, run audit.RunID, users []who.Query) ([]policy.ID, error) {
+func writtenTo(st *store.Store, run audit.RunID, users []identity.Query) ([]policy.ID, error) {
 	journal, err := st.Journal()
 	if err != nil {
 		return nil, err
 	}
-	var people []who.Person
+	var people []identity.Person
 	for _, w := range journal {
 		if w.Run == run {
-			knownAs := timeline.Person{Names: []string{w.HolderName}, Addresses: []string{w.Email}}
-			people = append(people, who.Person{PersonKey: timeline.Subject(w.Subject).Key().Person(), Person: knownAs})
+			knownAs := identity.Past{Names: []string{w.HolderName}, Addresses: []string{w.Email}}
+			people = append(people, identity.Person{Key: timeline.Subject(w.Subject).Key().Person(), Past: knownAs})
 		}
 	}
 	var ids []policy.ID
 	for _, q := range users {
 		switch found := q.Find(people); {
 		case q.IsBareID():
-			ids = append(ids, q.ID)
+			ids = append(ids, policy.ID(q.ID))
 		case len(found) == 0:
 			return nil, exit.BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)
-		case slices.ContainsFunc(found, func(p who.Person) bool { return !q.Is(p.Holder, p.Address()) }):
+		case slices.ContainsFunc(found, func(p identity.Person) bool { return !q.Is(p.Holder, p.Address()) }):
 			return nil, exit.BadInputf("a name is not enough to change anybody's access; nothing was changed. "+
-				"Give the ID or address of one of: %s", who.List(found))
+				"Give the ID or address of one of: %s", identity.List(found))
 		default:
 			for _, p := range found {
-				ids = append(ids, p.Holder)
+				ids = append(ids, policy.ID(p.Holder))
 			}
 		}
 	}

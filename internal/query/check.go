@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/roster"
 	"github.com/pageaudit/pageaudit/internal/store"
@@ -85,8 +86,8 @@ func (f Folder) lastAudit() (map[policy.ID]string, roster.Shape, error) {
 	addresses := map[policy.ID]string{}
 	t := timeline.Remains(carried.Timeline) // without one, the Pages still have their addresses
 	for k, p := range t.People() {
-		if k.Edge == timeline.EdgeOf(policy.Person) {
-			addresses[k.Holder] = p.Address()
+		if k.Edge == identity.Member {
+			addresses[policy.ID(k.Holder)] = p.Address()
 		}
 	}
 	for _, p := range last.Pages {

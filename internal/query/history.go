@@ -8,11 +8,11 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/internal/who"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -34,7 +34,7 @@ type AccessHistory struct {
 
 // A HistoryFilter narrows audit history. An empty list is no filter.
 type HistoryFilter struct {
-	Users             []who.Query
+	Users             []identity.Query
 	Pages, Businesses []policy.ID
 	At                time.Time
 }
@@ -128,24 +128,24 @@ func (q HistoryFilter) answer(st *store.Store, runs []audit.Run) (AccessHistory,
 	return r, err
 }
 
-func holderOf(s audit.Stretch) timeline.PersonKey {
+func holderOf(s audit.Stretch) identity.Key {
 	return timeline.Subject(s.Subject).Key().Person()
 }
 
 // find returns the holders whom any of the queries names, and notes in r.misses each that names nobody.
-func (r *AccessHistory) find(users []who.Query) map[timeline.PersonKey]bool {
-	var people []who.Person
-	seen, named := map[timeline.PersonKey]bool{}, map[timeline.PersonKey]bool{}
+func (r *AccessHistory) find(users []identity.Query) map[identity.Key]bool {
+	var people []identity.Person
+	seen, named := map[identity.Key]bool{}, map[identity.Key]bool{}
 	for _, s := range r.Access {
 		if !seen[holderOf(s)] {
 			seen[holderOf(s)] = true
-			people = append(people, who.Person{PersonKey: holderOf(s), Person: timeline.Person{Names: s.Names, Addresses: s.Addresses}})
+			people = append(people, identity.Person{Key: holderOf(s), Past: identity.Past{Names: s.Names, Addresses: s.Addresses}})
 		}
 	}
 	for _, q := range users {
 		found := q.Find(people)
 		for _, p := range found {
-			named[p.PersonKey] = true
+			named[p.Key] = true
 		}
 		if len(found) == 0 {
 			r.misses = append(r.misses, q.Nobody(people))

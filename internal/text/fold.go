@@ -50,3 +50,22 @@ func Squeeze(s string) string {
 		return r
 	}, s)
 }
+
+// Digits reads a number as people type or paste it: without invisible characters, and the spaces and
+// quotes around it. It reports whether what is left is digits alone.
+func Digits(s string) (string, bool) {
+	if !IsDigits(s) {
+		s = Unquote(width.Fold.String(Clean(s)))
+	}
+	return s, IsDigits(s)
+}
+
+// IsDigits reports whether s is one or more of the digits 0 to 9.
+func IsDigits(s string) bool {
+	for i := range len(s) {
+		if s[i] < '0' || s[i] > '9' {
+			return false
+		}
+	}
+	return s != ""
+}

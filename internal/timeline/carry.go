@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -16,11 +17,11 @@ const version = 1
 type note struct {
 	Version int `json:"version,omitempty"`
 	place.Place
-	Holder  policy.ID   `json:"holder,omitempty"`
-	Edge    policy.Kind `json:"edge,omitempty"`
-	Track   *Track      `json:"track,omitempty"`
-	Person  *Person     `json:"person,omitempty"`
-	HadRows bool        `json:"had_rows,omitempty"`
+	Holder  policy.ID      `json:"holder,omitempty"`
+	Edge    policy.Kind    `json:"edge,omitempty"`
+	Track   *Track         `json:"track,omitempty"`
+	Person  *identity.Past `json:"person,omitempty"`
+	HadRows bool           `json:"had_rows,omitempty"`
 }
 
 // Carry returns what a later night can still ask about, as small JSON values
@@ -29,7 +30,8 @@ func (t *Timeline) Carry() []json.RawMessage {
 	var notes []note
 	for k, p := range t.people {
 		if len(p.Addresses) > 0 {
-			notes = append(notes, note{Place: k.stored().Place, Holder: k.Holder, Edge: k.Edge, Person: p})
+			business := place.Place{Business: policy.ID(k.Business)}
+			notes = append(notes, note{Place: business, Holder: policy.ID(k.Holder), Edge: policy.Kind(k.Edge), Person: &p})
 		}
 	}
 	for k, p := range t.pages {

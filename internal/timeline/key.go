@@ -3,6 +3,7 @@ package timeline
 import (
 	"cmp"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -37,23 +38,13 @@ type Subject struct {
 // Key returns what stays the same when names change.
 func (s Subject) Key() Key { return Key{place.Of(s.Business, s.Page), s.Holder, EdgeOf(s.Kind)} }
 
-// A PersonKey is one holder within their business, in whatever place.
-type PersonKey struct {
-	Business, Holder policy.ID
-	Edge             policy.Kind
-}
-
 // Person returns who k is about.
-func (k Key) Person() PersonKey { return PersonKey{k.Business, k.Holder, k.Edge} }
+func (k Key) Person() identity.Key { return PersonOf(k.Business, k.Holder, k.Edge) }
 
-// stored is how the released formats write a person: as a Key without a Page.
-func (k PersonKey) stored() Key { return Key{place.Place{Business: k.Business}, k.Holder, k.Edge} }
-
-// String is a released format, like that of a Key.
-func (k PersonKey) String() string { return k.stored().String() }
-
-// Compare orders people by business, edge and ID.
-func (k PersonKey) Compare(o PersonKey) int { return k.stored().Compare(o.stored()) }
+// PersonOf returns the key of a holder within their business, in whatever place.
+func PersonOf(business, holder policy.ID, kind policy.Kind) identity.Key {
+	return identity.Key{Business: identity.ID(business), Holder: identity.ID(holder), Edge: identity.Edge(EdgeOf(kind))}
+}
 
 // String is a released format: Slack's kept news is filed under it.
 func (k Key) String() string {

@@ -9,9 +9,11 @@ package timeline
 
 import (
 	"iter"
+	"maps"
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -49,7 +51,7 @@ type Timeline struct {
 	Only func(Key) bool
 
 	pages  map[place.Place]*page
-	people map[PersonKey]*Person
+	people map[identity.Key]identity.Past
 }
 
 type page struct {
@@ -79,10 +81,7 @@ func (t *Timeline) page(k place.Place) *page {
 // Clone returns a Timeline that can be told more without changing t.
 func (t *Timeline) Clone() *Timeline {
 	c := *t
-	c.pages, c.people = make(map[place.Place]*page, len(t.pages)), make(map[PersonKey]*Person, len(t.people))
-	for k, p := range t.people {
-		c.people[k] = new(*p) // its lists are replaced, never changed
-	}
+	c.pages, c.people = make(map[place.Place]*page, len(t.pages)), maps.Clone(t.people) // their lists are replaced, never changed
 	for at, p := range t.pages {
 		own := *p
 		own.tracks = nil

@@ -1,15 +1,12 @@
-package who
+package identity
 
 import (
 	"strings"
 	"testing"
-
-	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
-func person(id policy.ID, name string, addresses ...string) Person {
-	return Person{timeline.PersonKey{Holder: id}, timeline.Person{Names: []string{name}, Addresses: addresses}}
+func person(id ID, name string, addresses ...string) Person {
+	return Person{Key{Holder: id}, Past{Names: []string{name}, Addresses: addresses}}
 }
 
 var people = []Person{

@@ -1,66 +1,67 @@
-package who
+package identity
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A Census is everyone whom tonight's reading or the history knows. It finds the one person whom an offboarding is about.
 type Census struct {
 	// Offboarded holds, for each earlier offboarding, the IDs that it found to be one person's.
-	Offboarded [][]timeline.PersonKey
+	Offboarded [][]Key
 
 	people []Person
 	// present has the address that Meta gives now, or "", for each who holds anything.
-	present map[timeline.PersonKey]string
+	present map[Key]string
 	// silent holds the people in a business of whom some row has no address.
-	silent map[timeline.PersonKey]bool
+	silent map[Key]bool
 }
 
 // ErrNeverSeen ends the error for a query that names nobody.
 var ErrNeverSeen = errors.New("No run has seen that person") //nolint:staticcheck // It is a sentence of its own.
 
-// NewCensus adds tonight's readings to the people whom a timeline knows, and to that timeline.
-func NewCensus(known *timeline.Timeline, tonight []*timeline.Reading) *Census {
-	c := &Census{present: map[timeline.PersonKey]string{}, silent: map[timeline.PersonKey]bool{}}
-	for _, r := range tonight {
-		known.RecordIdentities(r)
-		for row := range r.Rows {
-			k := timeline.PersonKey{Business: r.Business, Holder: row.ID, Edge: timeline.EdgeOf(row.Kind)}
-			c.present[k] = cmp.Or(text.Fold(row.Email), c.present[k])
-			c.silent[k] = c.silent[k] || row.Email == "" && k.Edge == "" && row.Kind != policy.SystemUser
-		}
+// A Sighting is one of tonight's rows.
+type Sighting struct {
+	Key
+	Address    string
+	SystemUser bool
+}
+
+// NewCensus takes everyone who is known, tonight's holders among them.
+func NewCensus(known iter.Seq2[Key, Past], tonight []Sighting) *Census {
+	c := &Census{present: map[Key]string{}, silent: map[Key]bool{}}
+	for _, row := range tonight {
+		k := row.Key
+		c.present[k] = cmp.Or(text.Fold(row.Address), c.present[k])
+		c.silent[k] = c.silent[k] || row.Address == "" && k.Edge == Member && !row.SystemUser
 	}
-	for k, p := range known.People() {
-		if k.Edge != policy.Partner {
+	for k, p := range known {
+		if k.Edge != Partner {
 			c.people = append(c.people, Person{k, p})
 		}
 	}
-	slices.SortFunc(c.people, func(a, b Person) int { return a.Compare(b.PersonKey) })
+	slices.SortFunc(c.people, func(a, b Person) int { return a.Compare(b.Key) })
 	return c
 }
 
 // A Match is one person, who has an ID of their own in each business.
 type Match struct {
 	Name string
-	IDs  map[timeline.PersonKey]Person
+	IDs  map[Key]Person
 	// Lookalikes may be the same person, but nothing proves it.
 	Lookalikes []Person
 	// Unmatched have no address at Meta, in a business where the person was not found.
 	Unmatched []Person
 }
 
-// Has reports whether a holder in any place is the person.
-func (m Match) Has(k timeline.Key) bool { return m.is(k.Person()) }
-
-func (m Match) is(k timeline.PersonKey) bool {
+// Has reports whether a holder is the person.
+func (m Match) Has(k Key) bool {
 	_, is := m.IDs[k]
 	return is
 }
@@ -89,7 +90,7 @@ func (c *Census) Identify(q Query, toWrite bool) (Match, error) {
 	}
 	first := max(slices.IndexFunc(found, c.holds), 0)
 	m := c.match(c.withOthersOf(found[first : first+1]))
-	if slices.ContainsFunc(found, func(p Person) bool { return !m.is(p.PersonKey) }) {
+	if slices.ContainsFunc(found, func(p Person) bool { return !m.Has(p.Key) }) {
 		return Match{}, fmt.Errorf("%.80q fits several people. Give the ID or address of one of: %s", q.Text, List(found))
 	}
 	return m, nil
@@ -106,9 +107,9 @@ func sharing(people []Person) bool {
 // withOthersOf adds the same person's other IDs: those that an earlier offboarding
 // found, and those with the same address in another business or on an invitation.
 func (c *Census) withOthersOf(sure []Person) []Person {
-	known := map[timeline.PersonKey]bool{}
+	known := map[Key]bool{}
 	for _, ids := range c.Offboarded {
-		if slices.ContainsFunc(sure, func(s Person) bool { return slices.Contains(ids, s.PersonKey) }) {
+		if slices.ContainsFunc(sure, func(s Person) bool { return slices.Contains(ids, s.Key) }) {
 			for _, id := range ids {
 				known[id] = true
 			}
@@ -118,7 +119,7 @@ func (c *Census) withOthersOf(sure []Person) []Person {
 		return slices.ContainsFunc(sure, func(s Person) bool {
 			// The address of somebody who is gone may have been given to somebody else.
 			goneNamesake := text.Fold(s.Name()) == text.Fold(p.Name()) && !c.holds(p)
-			vouched := c.holds(s) && c.holds(p) || goneNamesake || p.Edge == policy.Invitee
+			vouched := c.holds(s) && c.holds(p) || goneNamesake || p.Edge == Invitation
 			sameAddress := c.address(s) != "" && c.address(s) == c.address(p)
 			return vouched && sameAddress && (p.Business != s.Business || p.Edge != s.Edge)
 		})
@@ -126,13 +127,13 @@ func (c *Census) withOthersOf(sure []Person) []Person {
 	unique := only(same, func(p Person) bool {
 		return !sharing(only(same, func(o Person) bool { return o.Business == p.Business && c.holds(o) }))
 	})
-	return slices.Concat(sure, unique, only(c.people, func(p Person) bool { return known[p.PersonKey] }))
+	return slices.Concat(sure, unique, only(c.people, func(p Person) bool { return known[p.Key] }))
 }
 
 func (c *Census) match(sure []Person) Match {
-	m := Match{IDs: map[timeline.PersonKey]Person{}}
+	m := Match{IDs: map[Key]Person{}}
 	for _, p := range sure {
-		m.IDs[p.PersonKey] = p
+		m.IDs[p.Key] = p
 	}
 	first := slices.MinFunc(sure, func(a, b Person) int { return cmp.Compare(a.Edge, b.Edge) })
 	m.Name = strings.TrimSuffix(first.String(), " ("+string(first.Holder)+")")
@@ -144,9 +145,9 @@ func (c *Census) match(sure []Person) Match {
 				})
 		}
 		foundThere := slices.ContainsFunc(sure, func(s Person) bool { return s.Business == p.Business && s.Edge == "" })
-		if c.holds(p) && !m.is(p.PersonKey) && slices.ContainsFunc(sure, alike) {
+		if c.holds(p) && !m.Has(p.Key) && slices.ContainsFunc(sure, alike) {
 			m.Lookalikes = append(m.Lookalikes, p)
-		} else if c.silent[p.PersonKey] && c.address(p) == "" && !foundThere {
+		} else if c.silent[p.Key] && c.address(p) == "" && !foundThere {
 			m.Unmatched = append(m.Unmatched, p)
 		}
 	}
@@ -155,7 +156,7 @@ func (c *Census) match(sure []Person) Match {
 
 // address is the one that Meta gives now or, for somebody who holds nothing any more, gave last.
 func (c *Census) address(p Person) string {
-	if now, present := c.present[p.PersonKey]; present {
+	if now, present := c.present[p.Key]; present {
 		return now
 	}
 	return text.Fold(p.Address())
@@ -166,6 +167,6 @@ func only(people []Person, keep func(Person) bool) []Person {
 }
 
 func (c *Census) holds(p Person) bool {
-	_, present := c.present[p.PersonKey]
+	_, present := c.present[p.Key]
 	return present
 }

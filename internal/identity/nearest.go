@@ -1,4 +1,4 @@
-package who
+package identity
 
 import (
 	"cmp"
@@ -43,7 +43,7 @@ func (q Query) Nobody(people []Person) string {
 			nearest = append(nearest, near{p, d})
 		}
 	}
-	slices.SortFunc(nearest, func(a, b near) int { return cmp.Or(a.distance-b.distance, a.Compare(b.PersonKey)) })
+	slices.SortFunc(nearest, func(a, b near) int { return cmp.Or(a.distance-b.distance, a.Compare(b.Key)) })
 	var named []Person
 	for _, n := range nearest[:min(len(nearest), most)] {
 		named = append(named, n.Person)

@@ -1,8 +1,4 @@
-// Package who finds the people whom somebody names on a command line, in one
-// way for every command: by ID, by address, as "Name <address>", or by part of a name.
-//
-// Start at [Parse] and [Query.Find].
-package who
+package identity
 
 import (
 	"errors"
@@ -14,23 +10,15 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A Query names people by exactly one of an ID, an address and a name.
 type Query struct {
 	Text    string
-	ID      policy.ID
+	ID      ID
 	Address string // folded
 	// label is the name before an ID in brackets, which may as well be part of a name.
 	label string
-}
-
-// A Person is one holder in one business, with all that they have been called.
-type Person struct {
-	timeline.PersonKey
-	timeline.Person
 }
 
 var (
@@ -42,8 +30,8 @@ var (
 // Parse reads one person's ID, address or name.
 func Parse(s string) (Query, error) {
 	q, folded := Query{Text: strings.TrimSpace(s)}, strings.Trim(text.Fold(s), `"'“”‘’ `)
-	if id, err := policy.ParseID(s); err == nil {
-		q.ID = id
+	if digits, ok := text.Digits(s); ok {
+		q.ID = ID(digits)
 		return q, nil
 	}
 	address := withAddress.FindStringSubmatch(folded)
@@ -53,11 +41,11 @@ func Parse(s string) (Query, error) {
 	case address != nil && strings.Contains(strings.ReplaceAll(folded, address[1], ""), "@"):
 		return q, errors.New("it names several people; give one at a time")
 	case id != nil && address != nil: // two people can share an address
-		q.ID = policy.ID(id[1])
+		q.ID = ID(id[1])
 	case address != nil:
 		q.Address = address[1]
 	case id != nil:
-		q.ID, q.label = policy.ID(id[1]), strings.TrimSuffix(folded, id[0])
+		q.ID, q.label = ID(id[1]), strings.TrimSuffix(folded, id[0])
 	case strings.Index(folded, "@") > 0 && !strings.ContainsAny(folded, " ,"):
 		q.Address = strings.TrimPrefix(folded, "mailto:")
 	}
@@ -94,7 +82,7 @@ func (q Query) IsName() bool { return q.ID == "" && q.Address == "" }
 func (q Query) IsBareID() bool { return q.ID != "" && !strings.Contains(q.Text, "(") }
 
 // Is reports whether q is this ID or this address.
-func (q Query) Is(id policy.ID, address string) bool {
+func (q Query) Is(id ID, address string) bool {
 	return q.ID != "" && q.ID == id || q.Address != "" && q.Address == text.Fold(address)
 }
 
