@@ -57,3 +57,31 @@ func isAddress(cell string) bool {
 	_, ok := oneAddress(cell)
 	return ok
 }
+
+// scheme matches what stands before each of Microsoft's proxy addresses, which a plus sign joins.
+var scheme = regexp.MustCompile(`(?i)(^|\+)(smtp|sip):`)
+
+// ownAddresses returns the folded addresses in a cell of aliases.
+func ownAddresses(cell string) []string {
+	if one, ok := oneAddress(cell); ok {
+		return []string{guestAddress(one)}
+	}
+	if !strings.ContainsAny(cell, "@＠") {
+		return nil
+	}
+	const longest = 20 * longestAddress
+	found := addressLike.FindAllString(text.Fold(scheme.ReplaceAllString(text.Shorten(cell, longest), " ")), -1)
+	for i := range found {
+		found[i] = guestAddress(found[i])
+	}
+	return found
+}
+
+// guestAddress turns Microsoft's ada_example.com#ext#@tenant.example into ada@example.com.
+func guestAddress(address string) string {
+	home, _, isGuest := strings.Cut(address, "#ext#@")
+	if at := strings.LastIndexByte(home, '_'); isGuest && at > 0 && isAddress(home[:at]+"@"+home[at+1:]) {
+		return home[:at] + "@" + home[at+1:]
+	}
+	return address
+}

@@ -125,6 +125,8 @@ type layout struct {
 	email, login, status, lastDay column
 	starts                        headers
 	words                         vocabulary
+	// others hold a person's other addresses.
+	others, fullNames, firstNames, lastNames headers
 }
 
 // tellsWhoLeft reports whether there is a column for the status or for the last day.
@@ -137,6 +139,11 @@ func newLayout(h headers, spec Spec, own vocabulary) (l layout, err error) {
 	if l.email, err = h.pick("address", "email", spec.Email, emailHeader); err != nil {
 		return l, err
 	}
+	l.others = h.where(func(key string) bool {
+		return key != l.email.key && (otherHeader.MatchString(key) || emailHeader.MatchString(key))
+	})
+	l.fullNames = h.where(fullNameHeader.MatchString)
+	l.firstNames, l.lastNames = h.where(firstNameHeader.MatchString), h.where(lastNameHeader.MatchString)
 	if logins := h.where(loginHeader.MatchString); spec.Email == "" && len(logins) > 0 {
 		l.login = logins[0]
 	}

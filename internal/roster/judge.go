@@ -3,6 +3,7 @@ package roster
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -122,11 +123,12 @@ func (l *list) judge(today time.Time) map[string]verdict {
 		c.settle()
 	}
 	found, usual := make(map[string]verdict, len(l.rows)), l.usualFields()
-	for _, r := range l.rows {
+	for _, r := range slices.Concat(l.rows, l.unlisted) {
 		if r.fields > usual {
 			r.flaw = slid
 		}
 		v := r.judge(today)
+		r.state = v.state
 		for _, address := range r.addresses {
 			if v.beats(found[address]) {
 				found[address] = v
@@ -158,6 +160,7 @@ func (r *Roster) judge(lists []*list, now time.Time) error {
 			r.index[address] = joinVerdicts(r.index[address], v)
 		}
 	}
+	r.gather(lists)
 	counts := [...]*int{Current: &r.Current, Left: &r.Left, Doubtful: &r.Doubtful}
 	for _, v := range r.index {
 		*counts[v.state]++

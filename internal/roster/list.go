@@ -17,6 +17,8 @@ type list struct {
 	layout
 	sheet table.Sheet
 	rows  []*row
+	// unlisted are the rows that have no main address, but another.
+	unlisted []*row
 
 	statuses   map[string]*status
 	lastDays   *dateColumn
@@ -39,6 +41,9 @@ type row struct {
 	number    int // the line, in a text file
 	fields    int
 	addresses []string
+	others    []string
+	name      string
+	state     State
 	status    *status
 	lastDay   *date
 	starts    []*date
@@ -93,14 +98,16 @@ func (l *list) add(from table.Row, former bool) bool {
 		address = cell(l.login)
 	}
 	if one, ok := oneAddress(address.Text); ok {
-		r.addresses = []string{one}
+		r.addresses = []string{strings.Clone(guestAddress(one))}
 	} else if r.addresses = addressesIn(address.Text); r.addresses != nil {
 		r.flaw = notAlone
 	} else if r.addresses = l.slidAddresses(from); r.addresses != nil {
 		r.flaw = slid
-	} else {
+	}
+	if r.others = l.othersIn(from, r.addresses); r.addresses == nil && r.others == nil {
 		return false
 	}
+	r.name = l.nameIn(from)
 	r.status = l.statusOf(cell(l.status).Text)
 	lastDay := cell(l.lastDay)
 	r.lastDay = l.lastDays.add(lastDay)
@@ -112,6 +119,10 @@ func (l *list) add(from table.Row, former bool) bool {
 		r.flaw = slid
 	case from.Unended && l.lastDay.number == from.Fields && cutShort.MatchString(lastDay.Text):
 		r.flaw = cutDate
+	}
+	if r.addresses == nil {
+		l.unlisted = append(l.unlisted, r)
+		return false
 	}
 	l.measure(from)
 	l.rows = append(l.rows, r)

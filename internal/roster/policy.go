@@ -41,7 +41,7 @@ func (r *Roster) Inform(pol *policy.Policy) *policy.Policy {
 	return pol.WithRoster(func(address string) policy.Employment {
 		switch e := r.Lookup(address); e.State {
 		case Left:
-			return policy.Employment{Listed: true, Left: e.Why}
+			return policy.Employment{Listed: true, Left: e.Why, LastDay: e.LastDay}
 		case Doubtful:
 			return policy.Employment{Listed: true, Doubt: e.Why}
 		default:

@@ -59,6 +59,9 @@ type Roster struct {
 
 	name  string
 	index map[string]verdict
+	// unlisted has the rows without a main address, by their first other one.
+	unlisted map[string]verdict
+	order    []string
 }
 
 // A State is what the roster says of an address.
@@ -80,9 +83,9 @@ type Entry struct {
 	// Why quotes the row for Left, to follow "has left: ". For Doubtful it gives
 	// the cause, the place and the cure.
 	Why string
-	// Blank and Started are those of a policy.Employment.
-	Blank   bool
-	Started string
+	// Blank, Started and LastDay are those of a policy.Employment.
+	Blank            bool
+	Started, LastDay string
 }
 
 // Lookup takes an address in any spelling that a policy would.
@@ -100,7 +103,11 @@ func (r *Roster) Lookup(address string) Entry {
 	if v.cure != "" {
 		why += "; " + v.cure
 	}
-	return Entry{State: v.state, Why: text.Line(why)}
+	e := Entry{State: v.state, Why: text.Line(why)}
+	if last := v.row.lastDay; v.state == Left && len(last.days) > 0 && last.earliest().Equal(last.latest()) {
+		e.LastDay = last.String()
+	}
+	return e
 }
 
 // Load reads a roster. A last day ends at midnight in the zone of now.
