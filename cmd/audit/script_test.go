@@ -78,7 +78,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits, "meta": meta, "portfolio": portfolio, "slack": slack, "append": appendLine, "capture": capture,
-			"sheet": sheet, "decide": decide, "nosecrets": noSecrets, "steady": steady, "swap": swap,
+			"sheet": sheet, "decide": decide, "nosecrets": noSecrets, "steady": steady, "swap": swap, "directory": directory,
 		},
 	})
 }

@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"cmp"
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/hex"
@@ -22,6 +23,13 @@ type grant struct {
 	account *account
 	page    ID   // set for a Page token
 	isApp   bool // the token is APP_ID|APP_SECRET
+}
+
+func (g grant) kind() TokenKind {
+	if g.page != "" {
+		return PageToken
+	}
+	return BusinessToken
 }
 
 // credentials are what a call presents.
@@ -106,6 +114,17 @@ func (s *Server) mayUse(g grant, p *page) *graphError {
 		return refuse(codeToken, "The user must be an administrator of the Page").sub(492)
 	}
 	return nil
+}
+
+// mayWrite says whether a token may change a Page's assignments.
+func (s *Server) mayWrite(g grant, p *page) *graphError {
+	switch needed := s.options.WritesNeed; {
+	case needed != 0 && needed != g.kind():
+		return refuse(cmp.Or(s.options.WriteRefusal, codePermission), "Permissions error")
+	case needed == BusinessToken:
+		g.page = p.ID // It stands in for the Page's own.
+	}
+	return s.mayUse(g, p)
 }
 
 // AddToken returns a further token of the business's own user.

@@ -46,11 +46,9 @@ func (b *business) describe() Business {
 	for _, u := range slices.Concat(b.people.rows, b.systemUsers.rows) {
 		out.Users = append(out.Users, *u)
 	}
-	for id, u := range b.users {
-		if b.people.get(id) == nil && b.systemUsers.get(id) == nil {
-			unlisted := *u
-			unlisted.Unlisted = true
-			out.Users = append(out.Users, unlisted)
+	for _, u := range b.users {
+		if u.Unlisted || u.Removed {
+			out.Users = append(out.Users, *u)
 		}
 	}
 	for _, p := range b.pages.rows {

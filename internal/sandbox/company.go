@@ -44,7 +44,8 @@ type User struct {
 	TwoFactor TwoFactor
 	Role      string // in the portfolio; EMPLOYEE if empty
 	System    bool
-	Unlisted  bool // missing from the directory
+	Unlisted  bool // hidden from the directory, though Pages and groups list them
+	Removed   bool // no longer in the business, so neither listed nor counted
 }
 
 // Page is a Page as one business sees it. Another business may have the same ID with other assignments.

@@ -44,36 +44,59 @@ func (s *Server) businessEdge(c *call, b *business) reply {
 	if refusal := s.mayReadBusiness(c); refusal != nil {
 		return refusal.reply()
 	}
-	listed := func(p *page) node { return s.pageNode(p, s.options.OmitBusinessTokens) }
 	switch c.Edge {
 	case EdgeOwnedPages:
-		return s.list(c, fromTable(typePage, &b.owned, listed))
+		return s.list(c, s.listing(&b.owned))
 	case EdgeClientPages:
-		return s.list(c, fromTable(typePage, &b.clients, listed))
+		return s.list(c, s.listing(&b.clients))
 	case EdgeBusinessUsers:
-		return s.directory(c, typeBusinessUser, b, &b.people)
+		return s.list(c, s.directory(b, false))
 	case EdgeSystemUsers:
-		return s.directory(c, typeSystemUser, b, &b.systemUsers)
+		return s.list(c, s.directory(b, true))
 	case EdgePendingUsers:
 		return s.list(c, s.invitations(b))
 	case EdgeAssetGroups:
-		from := fromTable(typeNamed, &b.groups, func(g *Group) node { return node{ID: g.ID, Name: g.Name} })
-		from.noSummary = true
-		return s.list(c, from)
+		return s.list(c, fromTable(typeNamed, &b.groups, func(g *Group) node { return node{ID: g.ID, Name: g.Name} }))
 	default:
 		return c.show(typeBusiness, node{ID: b.id, Name: b.name, TwoFactorType: b.twoFactor})
 	}
 }
 
-func (s *Server) directory(c *call, kind nodeType, b *business, users *table[*User]) reply {
-	if s.options.EmptyDirectory {
-		users = &table[*User]{}
+func (s *Server) listing(pages *table[*page]) source {
+	if s.options.ListOnlyAssigned {
+		assigned := &table[*page]{}
+		for _, p := range pages.rows {
+			if p.tasks(p.business.self) != nil {
+				assigned.add(p.ID, p)
+			}
+		}
+		pages = assigned
 	}
-	return s.list(c, fromTable(kind, users, func(u *User) node {
+	return fromTable(typePage, pages, func(p *page) node { return s.pageNode(p, s.options.OmitBusinessTokens) })
+}
+
+// directory gives the business's people, or its system users.
+func (s *Server) directory(b *business, system bool) source {
+	kind, shown := typeBusinessUser, &b.people
+	if system {
+		kind, shown = typeSystemUser, &b.systemUsers
+	}
+	if s.options.EmptyDirectory || s.options.HidePeople && !system {
+		shown = &table[*User]{}
+	}
+	from := fromTable(kind, shown, func(u *User) node {
 		n := b.userNode(u)
 		n.Role = s.role(u.Role)
 		return n
-	}))
+	})
+	if s.options.CountHidden {
+		for id, u := range b.users {
+			if u.System == system && !u.Removed && shown.get(id) == nil {
+				from.hidden++
+			}
+		}
+	}
+	return from
 }
 
 func (b *business) node() *node { return &node{ID: b.id, Name: b.name} }
@@ -122,6 +145,10 @@ func (s *Server) agencies(p *page) source {
 
 func (s *Server) roles(p *page, deactivated bool) source {
 	shown := slices.DeleteFunc(slices.Clone(p.Roles), func(r Role) bool { return r.Inactive && !deactivated })
+	if s.options.RolesShowOnlyOwner {
+		owner := s.tokenOwner(p.business.account)
+		shown = []Role{{ID: owner.ID, Name: owner.Name, Tasks: adminTasks}}
+	}
 	from := fromSlice(typeRole, shown, func(r Role) ID { return r.ID }, func(r Role) node {
 		return node{ID: r.ID, Name: r.Name, Tasks: s.spoken(r.Tasks), Active: new(!r.Inactive)}
 	})
@@ -131,16 +158,13 @@ func (s *Server) roles(p *page, deactivated bool) source {
 
 func (s *Server) assignedUsers(c *call) reply {
 	p, refusal := s.pageWithin(c)
-	if refusal == nil {
-		refusal = s.mayUse(c.grant, p)
-	}
 	if refusal != nil {
 		return refusal.reply()
 	}
 	if c.IsWrite() {
 		return s.write(c, p)
 	}
-	if refusal := s.need(ScopeMetadata, codeDenied); refusal != nil {
+	if refusal := cmp.Or(s.mayUse(c.grant, p), s.need(ScopeMetadata, codeDenied)); refusal != nil {
 		return refusal.reply()
 	}
 	owner, permitted := p.business.node(), s.spoken(adminTasks)

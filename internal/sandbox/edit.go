@@ -33,11 +33,30 @@ func (s *Server) SetRoles(business, page ID, roles []Role) {
 func (s *Server) SetUser(business ID, user User) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	b := s.mustBusiness(business)
+	s.mustBusiness(business).setUser(user)
+}
+
+// SetUnlisted hides users from the directory, or shows them again, and changes nothing else about them.
+func (s *Server) SetUnlisted(business ID, unlisted bool, users ...ID) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, id := range users {
+		s.mustBusiness(business).editUser(id, func(u *User) { u.Unlisted = unlisted })
+	}
+}
+
+func (b *business) setUser(user User) {
 	delete(b.users, user.ID)
 	b.people.remove(user.ID)
 	b.systemUsers.remove(user.ID)
 	b.addUser(user)
+}
+
+func (b *business) editUser(id ID, edit func(*User)) {
+	if u := b.users[id]; u != nil {
+		edit(u)
+		b.setUser(*u)
+	}
 }
 
 // AddPage gives a business another Page. It panics if the business has it already.

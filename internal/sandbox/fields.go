@@ -45,8 +45,6 @@ var (
 	typeBusiness     = nodeType{"Business", []string{"two_factor_type"}}
 	typeInvitation   = nodeType{"BusinessRoleRequest", []string{"email", "role", "status", "expiration_time"}}
 	typeNamed        = nodeType{"Object", nil}
-	// A group's members come with their tasks, but neither name for those can be asked for.
-	typeGroupMember  = nodeType{"GroupMember", nil}
 	typeBusinessUser = nodeType{"BusinessUser", []string{"business", "email", "role", "two_fac_status"}}
 	typeSystemUser   = nodeType{"SystemUser", []string{"role"}}
 	typeUser         = nodeType{"User", []string{"business_users"}}
@@ -63,9 +61,6 @@ func (t nodeType) unknown(field string) *graphError {
 
 func (t nodeType) choose(fields string) (selection, *graphError) {
 	chosen := selection{}
-	if fields == "" && t.name == typeGroupMember.name {
-		chosen["page_tasks"] = nil
-	}
 	for _, field := range splitFields(cmp.Or(fields, "name")) {
 		name, inner, expanded := strings.Cut(strings.TrimSpace(field), "{")
 		if name != "id" && name != "name" && !slices.Contains(t.fields, name) {
@@ -136,7 +131,9 @@ func (chosen selection) of(n node) node {
 		case "expiration_time":
 			out.Expires = n.Expires
 		case "page_tasks":
-			out.PageTasks, out.PageRoles = n.PageTasks, n.PageRoles
+			out.PageTasks = n.PageTasks
+		case "page_roles":
+			out.PageRoles = n.PageRoles
 		case "is_active":
 			out.Active = n.Active
 		case "business":

@@ -71,19 +71,31 @@ func (s *Server) groupEdge(c *call, b *business, g *Group) reply {
 	case ID(c.Params.Get("business")) != b.id:
 		return refuse(codeParameter, "The parameter business is required").reply()
 	}
-	from := fromSlice(typeGroupMember, g.Members, func(a Assignment) ID { return a.User }, func(a Assignment) node {
+	return s.list(c, s.groupMembers(b, g))
+}
+
+func (s *Server) groupMembers(b *business, g *Group) source {
+	key := "page_tasks"
+	if s.options.GroupsSayPageRoles {
+		key = "page_roles"
+	}
+	kind := nodeType{"GroupMember", []string{key}}
+	if s.options.GroupsRefuseNames {
+		kind.fields = nil
+	}
+	from := fromSlice(kind, g.Members, func(a Assignment) ID { return a.User }, func(a Assignment) node {
 		n := node{ID: a.User, Name: b.users[a.User].Name}
-		switch {
-		case s.options.GroupsOmitTasks:
-		case s.options.GroupsSayPageRoles:
-			n.PageRoles = append([]Task{}, s.spoken(a.Tasks)...)
-		default:
+		if !s.options.GroupsOmitTasks {
 			n.PageTasks = append([]Task{}, s.spoken(a.Tasks)...)
+			n.PageRoles = n.PageTasks // Only the one that key names can be chosen.
 		}
 		return n
 	})
 	from.noSummary = true
-	return s.list(c, from)
+	if !s.options.GroupTasksByName {
+		from.unasked = key
+	}
+	return from
 }
 
 // AddGeneratedGroups divides a generated company's Pages among asset groups. Their members are

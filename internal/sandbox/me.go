@@ -25,11 +25,7 @@ func (s *Server) me(c *call) reply {
 	if c.Edge == EdgeAccounts {
 		return s.accounts(c)
 	}
-	first := owner.businesses[0]
-	kind, n := typeUser, node{ID: first.self, Name: first.users[first.self].Name}
-	if s.isPerson() {
-		n.ID = "77" + n.ID // App-scoped, so it matches no assignment.
-	}
+	kind, n := typeUser, s.tokenOwner(owner)
 	if s.options.Me == MeSystemUserStrict {
 		kind = typeSystemUser
 	}
@@ -40,6 +36,15 @@ func (s *Server) me(c *call) reply {
 		}
 	}
 	return c.show(kind, n)
+}
+
+func (s *Server) tokenOwner(a *account) node {
+	first := a.businesses[0]
+	n := node{ID: first.self, Name: first.users[first.self].Name}
+	if s.isPerson() {
+		n.ID = "77" + n.ID // App-scoped, so it matches no assignment.
+	}
+	return n
 }
 
 func (s *Server) isPerson() bool { return s.options.Me == MePerson || s.options.Me == MeUnmappable }

@@ -36,6 +36,7 @@ type source struct {
 	size      int
 	hidden    int
 	noSummary bool
+	unasked   string // a field that comes beside id and name when none is asked for
 	index     func(ID) int
 	row       func(int) node
 }
@@ -59,6 +60,9 @@ func (s *Server) list(c *call, from source) reply {
 	start, badCursor := c.start(from)
 	if refusal := cmp.Or(badField, badLimit, badCursor); refusal != nil {
 		return refusal.reply()
+	}
+	if from.unasked != "" && c.Params.Get("fields") == "" {
+		chosen[from.unasked] = nil
 	}
 	end := min(from.size, start+min(limit, cmp.Or(s.options.LimitCap, defaultLimitCap)))
 	if c.fault.Kind == EmptyPage {

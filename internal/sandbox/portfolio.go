@@ -27,8 +27,7 @@ func (s *Server) RemoveUser(business, user ID) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	b := s.mustBusiness(business)
-	b.people.remove(user)
-	b.systemUsers.remove(user)
+	b.editUser(user, func(u *User) { u.Removed = true })
 	for _, p := range b.pages.rows {
 		p.assign(user, nil)
 	}

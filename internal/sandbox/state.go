@@ -71,7 +71,7 @@ func (b *business) addUser(u User) bool {
 	}
 	b.users[u.ID] = &u
 	switch {
-	case u.Unlisted:
+	case u.Unlisted, u.Removed:
 	case u.System:
 		b.systemUsers.add(u.ID, &u)
 	default:

@@ -1,9 +1,11 @@
 package sandbox
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"slices"
+	"strconv"
 )
 
 // Write is a well-formed POST or DELETE that reached a Page, whether or not it changed anything. Its lists are sorted.
@@ -22,8 +24,8 @@ func (s *Server) Writes() []Write {
 }
 
 func (s *Server) write(c *call, p *page) reply {
-	w, refusal := s.readWrite(c, p)
-	if refusal != nil {
+	w, malformed := s.readWrite(c, p)
+	if refusal := cmp.Or(s.mayWrite(c.grant, p), malformed); refusal != nil {
 		return refusal.reply()
 	}
 	if p.reducesGroup(w) {
@@ -39,6 +41,9 @@ func (s *Server) write(c *call, p *page) reply {
 	}
 	if w.Method == http.MethodDelete && s.options.DeleteRefused {
 		return refuse(codePermission, "This app may not remove users from a Page").reply()
+	}
+	if s.options.SuccessAsText {
+		return reply{body: map[string]string{"success": strconv.FormatBool(!s.options.SuccessFalse)}}
 	}
 	return reply{body: map[string]bool{"success": !s.options.SuccessFalse}}
 }
