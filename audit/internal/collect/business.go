@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"maps"
+	"slices"
 	"sync"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
@@ -18,6 +20,9 @@ type Business struct {
 	Extras    Extras
 	Identity  Identity
 	Directory Directory
+	// Hidden holds the people whom its Pages or asset groups list, and its directory lacks though it answered
+	// without a fault. A holder of unknown kind counts. They are sorted by ID, and have no tasks.
+	Hidden []Row
 	// Portfolio and Groups are nil unless they were asked for.
 	Portfolio *Portfolio
 	Groups    *Groups
@@ -197,10 +202,33 @@ func (b *Business) finish() {
 		b.Groups.extend(p, b.Extras.optional(policy.AssetGroup))
 		b.Directory.describe(p)
 	}
+	holders := b.holders()
+	b.Hidden = b.Directory.hides(holders)
 	if p := b.Portfolio; p != nil {
 		b.Directory.describe(&p.Page)
 		p.checkMembers(b.pages)
 	}
+}
+
+// holders returns everyone of the business whom a Page or an asset group lists: once each, sorted, without tasks.
+func (b *Business) holders() []Row {
+	byID := map[policy.ID]Row{}
+	take := func(rows []Row) {
+		for i := range rows {
+			if r := &rows[i]; r.Kind.Assigned() {
+				if known, seen := byID[r.ID]; !seen || known.Kind == policy.UnknownKind {
+					byID[r.ID] = Row{ID: r.ID, Name: cmp.Or(r.Name, known.Name), Kind: r.Kind}
+				}
+			}
+		}
+	}
+	for _, p := range b.pages {
+		take(p.Rows)
+	}
+	if b.Groups != nil {
+		take(b.Groups.members)
+	}
+	return slices.SortedFunc(maps.Values(byID), Row.compare)
 }
 
 // A Writer changes assignments on the Pages of a business, with the tokens that read them.

@@ -3,6 +3,7 @@ package collect
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/graph"
@@ -87,3 +88,17 @@ func (d Directory) People() int { return len(d.people) }
 
 // Has reports whether somebody has the address, which is in lower case.
 func (d Directory) Has(address string) bool { return d.addresses[address] }
+
+// Lists reports whether the ID is among the people or the system users that were read.
+func (d Directory) Lists(id policy.ID) bool {
+	_, person := d.people[id]
+	return person || d.system[id]
+}
+
+// hides returns those of the holders who may be people and are not listed. One that failed, or was not asked for, hides nobody.
+func (d Directory) hides(holders []Row) []Row {
+	if d.people == nil || d.Fault != nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(holders), func(r Row) bool { return r.Kind == policy.SystemUser || d.Lists(r.ID) })
+}

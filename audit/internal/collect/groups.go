@@ -36,6 +36,8 @@ type Groups struct {
 	Fault *Fault
 
 	byPage map[policy.ID][]*Group
+	// members holds those of every group, whatever it gives them, without tasks.
+	members []Row
 	// faultOnAll is why any Page may be reached by a group unseen, and faults why one is.
 	faultOnAll *Fault
 	faults     map[policy.ID]*Fault
@@ -69,6 +71,7 @@ func (gs *Groups) add(from *graph.AssetGroup) {
 	g, label := &Group{Name: cmp.Or(from.Name, string(from.ID))}, text.Named(from.Name, from.ID)
 	everyone := !slices.ContainsFunc(from.Members.Rows, func(m graph.GroupMember) bool { return !m.Keyless })
 	for _, m := range from.Members.Rows {
+		gs.members = append(gs.members, Row{ID: policy.ID(m.ID), Name: m.Name, Kind: policy.UnknownKind})
 		if m.Keyless {
 			g.keyless = append(g.keyless, Keyless{ID: policy.ID(m.ID), Name: m.Name, Group: g.Name, Everyone: everyone})
 		}
