@@ -105,7 +105,8 @@ func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 	if doubts := seat.Undecided(c.run.judged.doubts[k]); doubts != nil {
 		f := c.packer.pack(p.undecided(k, doubts))
 		tonight, mayHaveLeft := f.forLedger(), func(d ledger.Doubt) bool { return d.MayHaveLeft && d.Check == string(policy.Leaver) }
-		tonight.NewDoubt = slices.ContainsFunc(doubts, mayHaveLeft) && !c.past.Leavers.HasAny(c.past.addressesOf(f.Finding)...)
+		who, _ := c.run.by.pol.Identify(k.Business, f.holder())
+		tonight.NewDoubt = slices.ContainsFunc(doubts, mayHaveLeft) && !c.past.Doubted(who)
 		failed, seat.Failed, c.used[doubts[0].Accepted] = append(failed, f), append(seat.Failed, tonight), true
 	}
 	for _, e := range c.night.Settle(&seat) {
@@ -155,7 +156,8 @@ func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFind
 // joinedWithFinding reports whether a member of the portfolio has an address, and a finding.
 func (c *comparer) joinedWithFinding(portfolio *Page, address string) bool {
 	return address != "" && slices.ContainsFunc(portfolio.Access, func(a Access) bool {
-		return a.Kind.Assigned() && strings.EqualFold(a.Email, address) && c.failed.has(portfolio.subject(&a).key())
+		return a.Kind.Assigned() && (strings.EqualFold(a.Email, address) || strings.EqualFold(a.LinkedEmail, address)) &&
+			c.failed.has(portfolio.subject(&a).key())
 	})
 }
 

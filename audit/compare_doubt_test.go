@@ -327,7 +327,7 @@ func TestAnUncheckedFindingOfACompleteRunNamesItsWayOut(t *testing.T) {
 	w.roster("Email,Last_day ada@example.com, cy@example.com,")
 	r := w.run()
 	equal(t, "unchecked", severities(r.Unchecked), list("11 24 unlisted critical", "11 23 leaver high"))
-	contains(t, r.Unchecked[0].WhyUnchecked, "Name them by ID")
+	contains(t, r.Unchecked[0].WhyUnchecked, "Link their ID")
 	contains(t, r.Unchecked[1].WhyUnchecked, "accept leaver for them")
 }
 

@@ -85,7 +85,7 @@ func (p *Page) undecided(k timeline.Key, doubts []ledger.Doubt) Finding {
 	told := ledger.Tell(doubts, p.place().IsAdmin(a.Tasks))
 	f := Finding{
 		Rule: policy.Undecided, Severity: told.Severity, Subject: p.subject(a), Email: a.Email, Checks: told.Checks,
-		Tasks: []policy.Task{}, Held: a.Tasks, Allowed: []policy.Task{}, Cause: told.Cause, Remedy: told.Remedy,
+		Tasks: []policy.Task{}, Held: a.Tasks, Allowed: []policy.Task{}, LinkedEmail: a.LinkedEmail, Cause: told.Cause, Remedy: told.Remedy,
 	}
 	f.Message = f.name() + " " + f.Cause + "."
 	f.markAccepted(doubts[0].Accepted)
@@ -133,7 +133,7 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 		f.Admins = p.countAdmins()
 	} else if v.Holder >= 0 {
 		a := &p.Access[v.Holder]
-		f.Subject, f.Held, f.Status = p.subject(a), a.Tasks, a.Status
+		f.Subject, f.Held, f.Status, f.LinkedEmail = p.subject(a), a.Tasks, a.Status, a.LinkedEmail
 		f.Email, f.EmailLastSeen = cmp.Or(v.LastSeen, a.Email), v.LastSeen != ""
 		what, f.Cause = a.reword(v)
 		groups = p.groupsGiving(f.key(), f.Tasks)
@@ -147,21 +147,11 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 		f.Remedy += " If they are back, give them a current status or a later start there, or accept leaver for them."
 	}
 	if f.forbidsAllAccess() {
-		if lines := mentions(pol, f.Holder, f.Email, v.Earlier); len(lines) > 0 {
+		if lines := pol.MentionsOf(string(f.Holder), f.Email, f.LinkedEmail, v.Earlier); len(lines) > 0 {
 			f.Remedy += " The policy still names them on " + text.Lines(lines) + "."
 		}
 	}
 	return f
-}
-
-// mentions returns the lines of the policy that give a holder anything, by ID or one of the addresses.
-func mentions(pol *policy.Policy, holder policy.ID, addresses ...string) []int {
-	lines := pol.Mentions(string(holder))
-	for _, address := range addresses {
-		lines = append(lines, pol.Mentions(address)...)
-	}
-	slices.Sort(lines)
-	return slices.Compact(lines)
 }
 
 // reword adds to a violation what Meta says of the holder, which the policy does not know.

@@ -3,13 +3,11 @@ package audit
 import (
 	"context"
 	"errors"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/identity"
-	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -42,7 +40,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 		return nil, err
 	}
 	by := s.readRoster(pol, past)
-	if err := s.begin(Run{Kind: KindOffboard, Holders: subjectsOf(meant)}, by); err != nil {
+	if err := s.begin(Run{Kind: KindOffboard, Holders: meant.subjects()}, by); err != nil {
 		return nil, err
 	}
 	if len(past.journal.unsettled()) > 0 {
@@ -51,57 +49,60 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 		}
 	}
 	s.res.takeReading(got)
-	s.res.keepOnly(leaver{meant}.Has)
+	s.res.keepOnly(meant.has)
 	planner := s.planner(past, got, s.res.Places())
 	// Here the roster only tells who counts as an admin who stays.
 	s.notes.add(past.remarks, remarks{warnings: by.problems}, got.remarks, scopeProblems(Scope{}, got), planner.selves.remarks)
 	if err := s.write(ctx, planner.planOffboarding(meant), got); err != nil {
 		return s.abandon(err)
 	}
-	var gaps []gap
-	s.res.Offboard, gaps = leaver{meant}.account(s.History, past, got, s.res)
-	s.notes.warnings = text.AppendNew(s.notes.warnings, warnOfGaps(gaps).warnings...)
-	s.notes.add(s.res.Offboard.unconfirmed(got.index))
+	var doubts remarks
+	s.res.Offboard, doubts = meant.account(s.History, past, got, s.res)
+	doubts.warnings = slices.DeleteFunc(doubts.warnings, func(w string) bool { return slices.Contains(s.notes.warnings, w) })
+	s.notes.add(doubts)
 	return s.record(nil)
 }
 
-// identify finds out who is meant.
-func identify(q identity.Query, got reading, past baseline, toWrite bool) (identity.Match, error) {
-	known := past.timeline.Clone()
-	for _, p := range past.pages {
-		known.RecordIdentities(p.reading())
-	}
-	var tonight []identity.Sighting
-	for _, p := range got.places {
-		known.RecordIdentities(p.reading())
-		for _, a := range p.Access {
-			tonight = append(tonight, identity.Sighting{Key: p.subject(&a).person(), Address: a.Email, SystemUser: a.Kind == policy.SystemUser})
-		}
-	}
-	census := identity.NewCensus(known.People(), tonight)
-	for _, run := range past.runs {
-		var ids []identity.Key
-		for _, h := range run.Holders {
-			ids = append(ids, h.person())
-		}
-		census.Offboarded = append(census.Offboarded, ids)
-	}
-	meant, err := census.Identify(q, toWrite)
-	if errors.Is(err, identity.ErrNeverSeen) && !got.complete() {
-		return meant, badInput("%w, but not everything could be read now: %s", err, got.problems[0])
-	} else if err != nil {
-		return meant, inputError{err}
-	}
-	return meant, nil
+// A leaver is the person whom an offboarding is about, and everyone among whom they were found.
+type leaver struct {
+	identity.Match
+	among identity.Census
 }
 
-func subjectsOf(m identity.Match) (subjects []Subject) {
-	for _, k := range slices.SortedFunc(maps.Keys(m.IDs), identity.Key.Compare) {
+func (l leaver) has(k timeline.Key) bool { return l.Has(k.Person()) }
+
+func (l leaver) subjects() (subjects []Subject) {
+	for _, p := range l.IDs {
 		subjects = append(subjects, Subject{
-			Business: policy.ID(k.Business), Holder: policy.ID(k.Holder), HolderName: m.IDs[k].Name(), Kind: policy.Kind(k.Edge),
+			Business: policy.ID(p.Business), Holder: policy.ID(p.Holder), HolderName: p.Name(), Kind: policy.Kind(p.Edge),
 		})
 	}
 	return subjects
+}
+
+// identify finds out who is meant. An address that Meta may hide is no mistake, but an offboarding without proof.
+func identify(q identity.Query, got reading, past baseline, toWrite bool) (l leaver, err error) {
+	var earlier, tonight []*timeline.Reading
+	for _, p := range past.pages {
+		earlier = append(earlier, p.reading())
+	}
+	for i := range got.places {
+		tonight = append(tonight, got.places[i].reading())
+	}
+	hiding := false
+	for _, b := range got.businesses {
+		listed := &collect.Page{Rows: b.Directory.Where(func(string) bool { return true })}
+		tonight, hiding = append(tonight, new(pageFrom(b.ID, listed)).reading()), hiding || b.HidesPeople()
+	}
+	l.among = past.timeline.Census(got.req.pol, earlier, tonight)
+	l.Match, err = l.among.Identify(q, toWrite)
+	switch unknown := errors.Is(err, identity.ErrNeverSeen); {
+	case err == nil, unknown && q.Address != "" && (hiding || len(l.Unmatched) > 0):
+		return l, nil
+	case unknown && !got.complete():
+		return l, badInput("%w, but not everything could be read now: %s", err, got.problems[0])
+	}
+	return l, inputError{err}
 }
 
 // offboardRequest tries every way onto a Page, and insists on those that the policy audits.
@@ -133,7 +134,7 @@ func (r *Result) keepOnly(keep func(timeline.Key) bool) {
 }
 
 // planOffboarding plans to take the person off each Page.
-func (p planner) planOffboarding(meant identity.Match) plan {
+func (p planner) planOffboarding(meant leaver) plan {
 	actions := []Action{}
 	if !p.pol.Revoke.Enabled {
 		return plan{actions: actions}
@@ -141,7 +142,7 @@ func (p planner) planOffboarding(meant identity.Match) plan {
 	p.offboarding = true
 	removals := func(page *Page) (actions []Action) {
 		for i := range page.Access {
-			if s := page.subject(&page.Access[i]); meant.Has(s.person()) && s.writable() {
+			if s := page.subject(&page.Access[i]); meant.Sure[s.person()] && s.writable() {
 				change := Change{Subject: s, Before: page.Access[i].Tasks, After: []policy.Task{}}
 				actions = append(actions, Action{Change: change, Status: Planned, Reason: "offboarding of " + meant.Name})
 			}

@@ -13,18 +13,14 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// A leaver is the person whom an offboarding is about.
-type leaver struct{ identity.Match }
-
-func (l leaver) Has(k timeline.Key) bool { return l.Match.Has(k.Person()) }
-
 // account says what became of each thing that the person has held since the last
 // audit before they were first offboarded. res has tonight's reading and writes.
-func (l leaver) account(h History, past baseline, got reading, res *Result) (*Offboarding, []gap) {
-	t := &timeline.Timeline{Everyone: true, Only: l.Has}
-	theirs := past.journal.where(func(w *Action) bool { return l.Has(w.key()) })
+func (l leaver) account(h History, past baseline, got reading, res *Result) (*Offboarding, remarks) {
+	t := &timeline.Timeline{Everyone: true, Only: l.has}
+	theirs := past.journal.where(func(w *Action) bool { return l.has(w.key()) })
 	// Tonight's run is among them only for the writes that it settled, since it has recorded no reading yet.
-	gaps := replay{history: h, runs: append(slices.Clip(past.runs), res.Run), journal: theirs, from: l.began(past.runs)}.into(t)
+	from := l.began(past.runs)
+	gaps := replay{history: h, runs: append(slices.Clip(past.runs), res.Run), journal: theirs, from: from}.into(t)
 	observePlaces(t, &res.Run, res.Places())
 	observeActions(t, res.Run, res.Actions)
 	theirs = append(theirs, journal(res.Actions).where((*Action).sent)...)
@@ -32,27 +28,69 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 	for i := range res.Actions {
 		actions[res.Actions[i].key()] = &res.Actions[i]
 	}
-	o := &Offboarding{Person: l.Name, Holdings: []Holding{}, Unseen: l.unseen(got), PolicyLines: []int{}}
+	o := &Offboarding{Person: l.Name, Holdings: []Holding{}, PolicyLines: []int{}, NotFound: !l.Found()}
+	l.addUnread(t, past, got)
 	for k, track := range t.Tracks() {
-		if holding, had := holdingOf(track, got.index[k.Place], actions[k], theirs); had {
+		if holding, had := l.holdingOf(track, got.index[k.Place], actions[k], theirs); had {
 			o.Holdings = append(o.Holdings, holding)
 		}
 	}
 	rank := map[Outcome]int{Undecided: 1, Removed: 2}
 	slices.SortFunc(o.Holdings, func(a, b Holding) int { return cmp.Or(rank[a.Outcome]-rank[b.Outcome], a.key().Compare(b.key())) })
-	for k, p := range l.IDs {
-		o.PolicyLines = append(o.PolicyLines, mentions(got.req.pol, policy.ID(k.Holder), p.Addresses...)...)
+	var names []string
+	for _, p := range l.IDs {
+		names = append(append(names, string(p.Holder)), p.All()...)
 	}
-	slices.Sort(o.PolicyLines)
-	o.PolicyLines = slices.Compact(o.PolicyLines)
-	return o, gaps
+	o.PolicyLines = append(o.PolicyLines, got.req.pol.MentionsOf(names...)...)
+	notes := warnOfGaps(gaps)
+	for _, doubt := range l.among.Doubts(l.Match, directories(o, got, h, from)) {
+		notes.problem(doubt, "%s", doubt)
+	}
+	o.Unseen = append(append([]string{}, notes.problems...), l.Remarks()...)
+	notes.add(l.unseen(o, got))
+	return o, notes
+}
+
+// addUnread adds the places that have not been read since before the replay, and last showed the person.
+func (l leaver) addUnread(t *timeline.Timeline, past baseline, got reading) {
+	for at, p := range past.pages {
+		for i := range p.Access {
+			k := p.subject(&p.Access[i]).key()
+			if l.has(k) && len(t.Track(k).Stretches) == 0 && !cmp.Or(got.index[at], &Page{}).covers(p.Access[i].Kind) && !past.Marks[at].Gone {
+				t.Read(timeline.Sighting{Source: timeline.Review}, p.reading())
+			}
+		}
+	}
+}
+
+// directories says how far each business can show who its members are. since is the run from which the holdings are told.
+func directories(o *Offboarding, got reading, h History, since RunID) (list []identity.Directory) {
+	for _, reader := range got.readers {
+		b := got.businesses[reader.ID]
+		d := identity.Directory{Business: identity.ID(b.ID), Name: text.Named(b.Name, b.ID), Knew: map[identity.Key]bool{}}
+		d.Answered, d.Hides = b.Directory.Fault == nil, b.HidesPeople()
+		d.Lists = func(id identity.ID) bool { return b.Directory.Lists(policy.ID(id)) }
+		for _, held := range o.Holdings {
+			d.Showed = d.Showed || held.place() == place.PortfolioOf(b.ID) && held.Kind != policy.Invitee
+			if held.Business == b.ID && held.Kind == policy.Invitee {
+				places, _ := pagesLoader(h)(since) // without them, anybody may be new
+				for _, p := range places {
+					for i := range p.Access {
+						d.Knew[p.subject(&p.Access[i]).person()] = true
+					}
+				}
+			}
+		}
+		list = append(list, d)
+	}
+	return list
 }
 
 // began returns the last audit of the whole policy before the person's first offboarding, or else the first run.
 func (l leaver) began(runs []Run) RunID {
 	from := RunID(1)
 	for _, r := range runs {
-		if slices.ContainsFunc(r.Holders, func(s Subject) bool { return l.Has(s.key()) }) {
+		if slices.ContainsFunc(r.Holders, func(s Subject) bool { return l.has(s.key()) }) {
 			break
 		}
 		if r.Kind == KindAudit && r.Scope.IsZero() && r.Complete {
@@ -63,7 +101,7 @@ func (l leaver) began(runs []Run) RunID {
 }
 
 // holdingOf goes by a holder's track on one place, which is nil if it was not read tonight.
-func holdingOf(track *timeline.Track, page *Page, action *Action, writes journal) (h Holding, had bool) {
+func (l leaver) holdingOf(track *timeline.Track, page *Page, action *Action, writes journal) (h Holding, had bool) {
 	now := track.Now()
 	held := now
 	if now.Gone {
@@ -89,17 +127,20 @@ func holdingOf(track *timeline.Track, page *Page, action *Action, writes journal
 			now.From.Run, h.Gone.Format(time.RFC3339))
 	case row == nil:
 		h.Outcome = Undecided
-		h.Proof = fmt.Sprintf("Run %d was the last to see this, and it could not be read again now. Look at it by hand.", now.Last.Run)
+		h.Proof = "They were last seen with this, and it could not be read again now. Look at it by hand."
 	default:
-		h.Via, h.Proof = row.Via, leftToDo(h.Subject, row, action)
+		h.Via, h.Proof = row.Via, l.leftToDo(h.Subject, row, action)
 	}
 	return h, true
 }
 
-func leftToDo(s Subject, row *Access, a *Action) string {
+func (l leaver) leftToDo(s Subject, row *Access, a *Action) string {
 	switch {
 	case s.Kind == policy.Invitee:
 		return "Cancel the invitation by hand."
+	case !l.Sure[s.person()]:
+		return fmt.Sprintf("Only an address that was seen earlier makes %s the person. If that is right, run: audit offboard %s",
+			text.Named(s.HolderName, s.Holder), s.Holder)
 	case s.place().IsPortfolio():
 		return removeMember
 	case s.Kind == policy.Direct:
@@ -114,65 +155,46 @@ func leftToDo(s Subject, row *Access, a *Action) string {
 	return fmt.Sprintf("The removal is %s: %s", a.Status, a.Reason)
 }
 
-// unseen lists what may hold more of the person's access, beyond the run's problems.
-func (l leaver) unseen(got reading) []string {
-	unseen := []string{}
-	add := func(format string, args ...any) { unseen = append(unseen, fmt.Sprintf(format, args...)) }
-	for _, p := range l.Lookalikes {
-		what := "a member"
-		if p.Edge == identity.Direct {
-			what = "a direct role, for which Meta gives no address,"
-		}
-		add("%s is %s in business %s and may be the same person. If so, run: audit offboard %s", p, what, p.Business, p.Holder)
-	}
-	if len(l.Unmatched) > 0 {
-		add("Meta gives no address for %s, so the person may be among them. If so, offboard that ID", identity.List(l.Unmatched))
-	}
-	for _, p := range got.portfolios {
-		if p.Status != Complete {
-			add("The %s could not be read whole: %s", p.Name, p.Problem)
-		}
-	}
-	var ignored, direct []string
+// unseen lists in o what else may hold more of the person's access. It is a problem if a
+// passing fault hid it, or if they were last seen there.
+func (l leaver) unseen(o *Offboarding, got reading) (notes remarks) {
+	add := func(format string, args ...any) { o.Unseen = append(o.Unseen, fmt.Sprintf(format, args...)) }
+	var ignored []string
 	for _, p := range got.pages {
 		for _, m := range p.Keyless {
-			if l.Has(timeline.Key{Place: p.place(), Holder: m.ID}) {
-				add("Meta does not say what the asset group %s gives them on %s", m.Group, text.Named(p.Name, p.ID))
+			if l.has(timeline.Key{Place: p.place(), Holder: m.ID}) {
+				notes.problem("keyless "+m.Group, "Meta does not say what the asset group %s gives them on %s. Take them out of it by hand",
+					m.Group, text.Named(p.Name, p.ID))
 			}
 		}
 		if p.Status == Ignored {
 			ignored = append(ignored, text.Named(p.Name, p.ID))
-		} else if p.Status == Complete && !p.covers(policy.Direct) {
-			direct = append(direct, text.Named(p.Name, p.ID))
 		}
-	}
-	if len(direct) > 0 {
-		add("The direct roles on %s could not be read: %s", text.Count(len(direct), "Page"), text.Some(direct, 5))
 	}
 	if len(ignored) > 0 {
 		add("The policy ignores %s, not read here either: %s", text.Count(len(ignored), "Page"), text.Some(ignored, 5))
 	}
 	for _, reader := range got.readers {
 		b, name := got.businesses[reader.ID], text.Named(reader.Name, reader.ID)
-		if b.Groups.Fault != nil {
-			add("The asset groups of business %s could not be read whole: %v", name, b.Groups.Fault)
+		lasting, transient := b.Unread()
+		o.PagesOnly = o.PagesOnly || len(lasting)+len(transient) > 0 || b.HidesPeople()
+		for _, f := range lasting {
+			add("In business %s, %v", name, f)
 		}
-		if b.Directory.Fault != nil {
-			add("The addresses in business %s could not be read, so the person may be there under another ID", name)
+		for _, f := range transient {
+			if !slices.ContainsFunc(got.faults, f.Repeats) {
+				notes.problem(fmt.Sprint("unread", b.ID, f.Cause), "In business %s, %v", name, f)
+			}
 		}
 		if !b.Discover {
 			add("Only the listed Pages of business %s were read. Set discover to read all", name)
 		}
 	}
-	return unseen
-}
-
-// unconfirmed makes the run partial where it tried a place in which the person was last seen, and could not tell.
-func (o *Offboarding) unconfirmed(tried map[place.Place]*Page) (notes remarks) {
 	for _, h := range o.Holdings {
-		if p := tried[h.place()]; h.Outcome == Undecided && p != nil && (h.place().IsPortfolio() || p.Status == Complete) {
+		p := cmp.Or(got.index[h.place()], &Page{})
+		if told := !h.place().IsPortfolio() && (p.Status == Unreadable || p.Status == Incomplete); h.Outcome == Undecided && !told {
 			notes.problem(fmt.Sprint("holding", h.key()), "Whether they still have access to %s could not be read. "+
-				"Cure what is listed as not seen, and run this again", text.Named(p.Name, p.ID))
+				"Cure what is listed as not seen, or list that Page in the policy, and run this again", text.Named(h.PageName, h.Page))
 		}
 	}
 	return notes

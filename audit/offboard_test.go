@@ -70,9 +70,10 @@ func twoBusinesses(t *testing.T) *world {
 	t.Helper()
 	t.Parallel()
 	c := company()
+	c.Businesses[0].Users[2].Role = "ADMIN"
 	c.Businesses[0].Pages[0].Roles = []sandbox.Role{{ID: "71", Name: "cy", Tasks: tasks("MODERATE")}}
 	c.Businesses = append(c.Businesses, sandbox.Business{
-		ID: "2", Self: "290", Users: []sandbox.User{person("223", "Cy"), person("221", "Ada"), {ID: "224", Name: "Cyrus", Email: "cyrus@example.com"}},
+		ID: "2", Self: "290", Users: []sandbox.User{person("223", "Cy"), {ID: "221", Name: "Ada", Email: "ada@example.com", Role: "ADMIN"}, {ID: "224", Name: "Cyrus", Email: "cyrus@example.com"}},
 		Pages: []sandbox.Page{{ID: "15", Assigned: []sandbox.Assignment{{User: "221", Tasks: tasks("MANAGE")}, {User: "223", Tasks: tasks("ANALYZE")}, {User: "224", Tasks: tasks("ANALYZE")}}}},
 	})
 	w := startWorld(t, c, `
@@ -99,15 +100,36 @@ func TestOffboardTakesNoAddressForAPerson(t *testing.T) {
 	contains(t, strings.Join(r.Offboard.Unseen, " "), "Cyrus <cy@example.com> (224)")
 }
 
-func TestOffboardRemembersWhoWasMeant(t *testing.T) {
+func TestAnIDThatIsGoneListsItsAddressElsewhereButRemovesNobody(t *testing.T) {
 	w := twoBusinesses(t)
+	w.policy += "people: {71: cy.lund@example.com}\n"
 	w.offboard("23", false)
 	w.RemoveUser("1", cy)
-	w.SetUser("2", sandbox.User{ID: "223", Name: "Cy", Email: "cy@example.org"})
-	equal(t, "still there", w.offboard("23", false).Offboard.Count(audit.Outstanding), 2)
+	r := w.offboard("23", true)
+	equal(t, "listed", fmt.Sprint(r.Run.Status, r.Offboard.Count(audit.Outstanding), actions(r)), "complete2 []")
+	contains(t, r.Offboard.Holdings[1].Proof, "run: audit offboard 223")
+	equal(t, "by their address", actions(w.offboard("cy@example.com", true)), list("15 223 done"))
 	w.RemoveUser("2", "223")
+	equal(t, "both gone", fmt.Sprint(w.offboard("23", false).Verdict()), "Cy <cy@example.com> holds nothing in what was read; it is shown to be gone from 5 places.")
 	w.Inject(sandbox.Fault{Object: "2", Edge: sandbox.EdgeBusinessUsers, Field: "role", Code: 200})
-	equal(t, "membership unread", w.offboard("23", false).Run.Status, audit.RunPartial)
+	equal(t, "membership, once seen gone, need not be read again", w.offboard("23", false).Verdict(), "Cy <cy@example.com> is on no Page that was read; it is shown to be gone from 5 places.")
+}
+
+func TestALookTiesNobodyForGood(t *testing.T) {
+	w := twoBusinesses(t)
+	w.offboard("23", false)
+	w.SetUser("2", sandbox.User{ID: "223", Name: "Dee", Email: "dee@example.com"})
+	r := w.offboard("23", true)
+	equal(t, "the mailbox is no longer shared", actions(r), list("11 23 done", "12 23 done"))
+	contains(t, strings.Join(r.Offboard.Unseen, " "), "Dee <dee@example.com> (223) is in business 2 and may be the same person")
+}
+
+func TestOffboardNeedsThePlacesWhereTheyWereLastSeen(t *testing.T) {
+	w := twoBusinesses(t)
+	w.offboard("224", false)
+	w.RemoveUser("2", "224")
+	w.Inject(sandbox.Fault{Object: "2", Edge: sandbox.EdgeBusinessUsers, Field: "role", Code: 200})
+	equal(t, "membership unread", w.offboard("224", false).Run.Status, audit.RunPartial)
 }
 
 func TestOffboardFindsThePersonInEveryBusiness(t *testing.T) {
@@ -139,4 +161,135 @@ func TestAnInvitationDoesNotPassForAPersonWithoutAnAddress(t *testing.T) {
 	w.SetInvitations("1", sandbox.Invitation{ID: "81", Email: "cy@example.com", Role: "EMPLOYEE", Status: "PENDING"})
 	contains(t, w.offboard("cy@example.com", false).Offboard.Unseen[0], "Meta gives no address for Cy Lund (23)")
 	equal(t, "somebody who was found is in doubt", strings.Contains(fmt.Sprint(w.offboard("ada@example.com", false).Offboard.Unseen), "no address"), false)
+}
+
+// stands is an offboarding's exit code.
+func stands(r *audit.Result) int {
+	switch {
+	case !r.Run.Complete:
+		return 4
+	case r.Offboard.Count(audit.Outstanding) > 0:
+		return 3
+	}
+	return 0
+}
+
+// staffed is a company whose portfolio has an admin, after its first audit.
+func staffed(t *testing.T, policyText string) *world {
+	t.Helper()
+	t.Parallel()
+	c := company()
+	c.Businesses[0].Users[2].Role = "ADMIN"
+	w := startWorld(t, c, policyText)
+	w.run()
+	return w
+}
+
+func TestAnInvitationIsNeverThePerson(t *testing.T) {
+	const audited = "also_audit: portfolio\n" + revokeOn
+	invite := func(w *world) {
+		w.SetInvitations("1", sandbox.Invitation{ID: "81", Email: "eve@example.com", Role: "EMPLOYEE", Status: "PENDING"})
+		w.run()
+		equal(w.t, "open", stands(w.offboard("eve@example.com", true)), 3)
+		w.SetInvitations("1")
+	}
+	t.Run("joined with another address", func(t *testing.T) {
+		w := staffed(t, discovering+audited)
+		invite(w)
+		w.SetUser("1", sandbox.User{ID: "25", Name: "Eve", Email: "eve@mail.example"})
+		w.grant("11", "25", "ANALYZE")
+		for range 2 {
+			r := w.offboard("eve@example.com", true)
+			equal(t, "outcome", fmt.Sprint(stands(r), actions(r)), "4 []")
+			contains(t, r.Verdict(), "No holder is known to be eve@example.com")
+			contains(t, r.Run.Problems[0], "one of Eve <eve@mail.example> (25), link")
+			w.run()
+		}
+		w.policy += "people: {25: eve@example.com}\n"
+		equal(t, "linked", actions(w.offboard("eve@example.com", true)), list("11 25 done"))
+	})
+	t.Run("cancelled", func(t *testing.T) {
+		w := staffed(t, discovering+audited)
+		invite(w)
+		equal(t, "nobody has joined", stands(w.offboard("eve@example.com", true)), 0)
+	})
+	t.Run("dead before the first look", func(t *testing.T) {
+		w := staffed(t, discovering+audited)
+		w.SetInvitations("1", sandbox.Invitation{ID: "81", Email: "eve@example.com", Role: "EMPLOYEE", Status: "PENDING"})
+		w.run()
+		w.SetInvitations("1")
+		w.SetUser("1", sandbox.User{ID: "25", Name: "Eve", Email: "eve@mail.example"})
+		w.run()
+		equal(t, "no proof", stands(w.offboard("eve@example.com", true)), 4)
+	})
+}
+
+func TestOffboardExitsZeroOnlyOnProof(t *testing.T) {
+	const nothing, noPage = "Cy <cy@example.com> holds nothing", "Cy <cy@example.com> is on no Page"
+	fault := func(edge sandbox.Edge, code int) func(*world) {
+		return func(w *world) { w.Inject(sandbox.Fault{Edge: edge, Code: code}) }
+	}
+	for name, c := range map[string]struct {
+		spoil   func(*world)
+		exit    int
+		verdict string
+	}{
+		"all is read":                  {func(*world) {}, 0, nothing},
+		"direct roles are refused":     {fault(sandbox.EdgeRoles, 200), 0, noPage},
+		"direct roles fail":            {fault(sandbox.EdgeRoles, 2), 4, noPage},
+		"groups are refused":           {fault(sandbox.EdgeAssetGroups, 200), 0, noPage},
+		"groups fail":                  {fault(sandbox.EdgeAssetGroups, 2), 4, noPage},
+		"invitations are refused":      {fault(sandbox.EdgePendingUsers, 200), 0, noPage},
+		"invitations fail":             {fault(sandbox.EdgePendingUsers, 2), 4, noPage},
+		"the directory is refused":     {fault(sandbox.EdgeBusinessUsers, 200), 0, noPage},
+		"the directory fails":          {fault(sandbox.EdgeBusinessUsers, 2), 4, noPage},
+		"the directory hides somebody": {func(w *world) { w.SetUnlisted("1", true, ben) }, 4, noPage},
+		"their Page is ignored": {func(w *world) {
+			w.policy = strings.Replace(w.policy, `{id: "12"}`, `{id: "12", ignore: Being sold}`, 1)
+		}, 4, nothing},
+		"their Page was ignored long ago": {func(w *world) {
+			w.policy = strings.Replace(w.policy, `{id: "12"}`, `{id: "12", ignore: Being sold}`, 1)
+			w.run()
+		}, 4, nothing},
+		"a direct role has their name": {func(w *world) { w.SetRoles("1", "11", []sandbox.Role{{ID: "71", Name: "CY", Tasks: tasks("MODERATE")}}) }, 4, nothing},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := staffed(t, discovering+revokeOn)
+			w.RemoveUser("1", cy)
+			c.spoil(w)
+			r := w.offboard("23", false)
+			equal(t, fmt.Sprint("exit, with ", r.Run.Problems), stands(r), c.exit)
+			contains(t, r.Verdict(), c.verdict)
+		})
+	}
+}
+
+func TestOffboardWhereTheDirectoryHidesPeople(t *testing.T) {
+	w := staffed(t, discovering+revokeOn)
+	w.SetUser("1", sandbox.User{ID: "25", Name: "Eve", Email: "eve@example.com", Unlisted: true})
+	w.grant("11", "25", "ANALYZE")
+	r := w.offboard("eve@example.com", true)
+	equal(t, "an address that it may hide", fmt.Sprint(stands(r), actions(r), r.Offboard.NotFound), "4 [] true")
+	contains(t, r.Run.Problems[0], "Meta gives no address for Eve (25)")
+	equal(t, "somebody whom it lists", stands(w.offboard("cy@example.com", false)), 3)
+
+	r = w.offboard("25", true)
+	equal(t, "by ID", fmt.Sprint(stands(r), actions(r)), "4 [11 25 done]")
+	equal(t, "she was the only one whom it hid", stands(w.offboard("25", true)), 4)
+
+	w.SetUnlisted("1", true, cy)
+	r = w.offboard("cy@example.com", true)
+	equal(t, "the last address seen backs no write", fmt.Sprint(stands(r), actions(r), r.Offboard.Count(audit.Outstanding)), "4 [] 2")
+}
+
+func TestARehireIsOnePerson(t *testing.T) {
+	w := staffed(t, discovering+revokeOn)
+	w.RemoveUser("1", cy)
+	w.SetUser("1", person("33", "Cy"))
+	w.grant("11", "33", "ANALYZE")
+	equal(t, "by the old ID", stands(w.offboard("23", true)), 3)
+	equal(t, "by name", stands(w.offboard("Cy", false)), 3)
+	equal(t, "by address", actions(w.offboard("cy@example.com", true)), list("11 33 done"))
+	w.RemoveUser("1", "33")
+	equal(t, "both gone", stands(w.offboard("cy@example.com", true)), 0)
 }

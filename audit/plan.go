@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -138,7 +139,7 @@ func (p planner) plan(actions []Action) plan {
 	now, later := map[*Page][]*Action{}, map[*Page][]*Action{}
 	for _, a := range pendingOf(actions) {
 		page := p.got.index[a.place()]
-		a.TokenEnv = p.got.businesses[a.Business].TokenEnv
+		a.TokenEnv, a.LinkedEmail = p.got.businesses[a.Business].TokenEnv, p.pol.Link(a.Holder)
 		demotes := page != nil && p.demotes(a, page)
 		p.spareWaiting(a)
 		h := p.objection(a, page)
@@ -255,7 +256,7 @@ func (p planner) rightfulAdmin(page *Page, holder *Access) (may, sure bool) {
 	v := p.verdictOn(page, holder)
 	may = p.mayBeAdmin(place.Tasks(holder.Tasks).Without(tasksIn(v.Violations)))
 	// An offboarding cannot wait for a roster that had no doubt of this admin.
-	trusted := p.rosterFailed && p.offboarding && !p.past.Leavers.HasAny(holder.Email)
+	trusted := p.rosterFailed && p.offboarding && !p.past.Doubted(p.identify(page.Business, holder))
 	inDoubt := slices.ContainsFunc(v.Undecided, func(u policy.Violation) bool {
 		return rule.Of(u.Rule).AboutAccess() && u.Acceptance == nil && (u.Rule != policy.Leaver || !trusted)
 	})
@@ -264,4 +265,9 @@ func (p planner) rightfulAdmin(page *Page, holder *Access) (may, sure bool) {
 
 func (p planner) verdictOn(page *Page, holder *Access) policy.Verdict {
 	return page.place().Judge(p.pol, []policy.Holder{holder.holder()}, false, p.got.now)
+}
+
+func (p planner) identify(business policy.ID, holder *Access) identity.Person {
+	who, _ := p.pol.Identify(business, holder.holder())
+	return who
 }

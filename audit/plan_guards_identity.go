@@ -3,7 +3,6 @@ package audit
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 
@@ -85,17 +84,13 @@ func (p planner) selfGuard(b *collect.Business, page *Page, holder *Access) hold
 	return holdBy(guardSelf, "%s. Set self on the business in the policy", unknown).forNow()
 }
 
-// underEarlierAddresses yields the holder as they were under each address that they no longer have.
-func (p planner) underEarlierAddresses(a *Action, holder *Access) iter.Seq[policy.Holder] {
-	return func(yield func(policy.Holder) bool) {
-		for _, address := range slices.Backward(p.past.timeline.Person(a.person()).Addresses) {
-			h := holder.holder()
-			h.Email = address
-			if !strings.EqualFold(address, holder.Email) && !yield(h) {
-				return
-			}
-		}
+// underEarlierAddresses returns the holder as they were under each address that Meta no longer gives.
+func (p planner) underEarlierAddresses(a *Action, holder *Access) (earlier []policy.Holder) {
+	who, then := p.identify(a.Business, holder), holder.holder()
+	for _, then.Email = range append(text.AppendNew(nil, who.LastSeen()), who.Earlier()...) {
+		earlier = append(earlier, then)
 	}
+	return earlier
 }
 
 func addressNow(holder *Access) string {
@@ -106,11 +101,14 @@ func addressNow(holder *Access) string {
 }
 
 func (p planner) protectGuard(b *collect.Business, a *Action, page *Page, holder *Access) hold {
-	protected, maybe := p.pol.Protects(holder.holder(), b.Directory.Has)
+	inBusiness := func(id policy.ID) bool { return p.past.timeline.Knows(timeline.PersonOf(b.ID, id, policy.Person)) }
+	protected, maybe := p.pol.Protects(holder.holder(), func(address string) bool {
+		return b.Directory.Has(address) || slices.ContainsFunc(p.pol.Linked(address), inBusiness)
+	})
 	if protected {
 		return holdBy(guardProtect, "the holder is in revoke.protect. Make the change by hand, or allow the access")
 	}
-	for then := range p.underEarlierAddresses(a, holder) {
+	for _, then := range p.underEarlierAddresses(a, holder) {
 		if protected, _ := p.pol.Protects(then, nil); protected {
 			return holdBy(guardProtect, "revoke.protect names %s, which was the holder's address; %s. "+
 				"Name them by ID, or take the earlier address out", then.Email, addressNow(holder))
@@ -118,18 +116,18 @@ func (p planner) protectGuard(b *collect.Business, a *Action, page *Page, holder
 	}
 	if maybe {
 		return holdBy(guardProtect, "the holder might be in revoke.protect, because an address there is not in the directory. "+
-			"Name that person by ID").forNow()
+			"Link that person's ID under people").forNow()
 	}
 	if len(p.unseenProtected) > 0 && p.demotes(a, page) {
 		return holdBy(guardProtect, "revoke.protect names %s, which no run has seen, so it might be this admin's earlier address. "+
-			"Correct it, or name that person by ID", text.Some(p.unseenProtected, 3)).forNow()
+			"Correct it, or link that person's ID under people", text.Some(p.unseenProtected, 3)).forNow()
 	}
 	return hold{}
 }
 
-// unseenProtected returns the addresses in revoke.protect that are in no directory, and that nobody is known to have had.
+// unseenProtected returns the addresses in revoke.protect that are in no directory or link, and that nobody is known to have had.
 func unseenProtected(pol *policy.Policy, t *timeline.Timeline, got reading) []string {
-	unseen := pol.ProtectedAddresses()
+	unseen := slices.DeleteFunc(pol.ProtectedAddresses(), func(address string) bool { return pol.Linked(address) != nil })
 	for _, b := range got.businesses {
 		unseen = slices.DeleteFunc(unseen, b.Directory.Has)
 	}
@@ -151,8 +149,7 @@ func (p planner) unconfirmedGuard(a *Action, page *Page, holder *Access) hold {
 		case !ledger.SameFinding(v.Rule, a.Rule):
 		case v.LastSeen != "":
 			return holdBy(guardEarlierAddress, "Meta gives no address for the holder now, and the finding rests on %s, "+
-				"which it gave last. "+
-				"Name them by ID in the policy, or make the change by hand", v.LastSeen).forNow()
+				"which it gave last. Link their ID to it under people, or make the change by hand", v.LastSeen).forNow()
 		case v.Remembered:
 			return holdBy(guardLeavers, "only an earlier roster said that the holder has left. "+
 				"Have the roster say so again, or run audit offboard for them").forNow()
@@ -166,7 +163,7 @@ func (p planner) addressGuard(a *Action, holder *Access) hold {
 	if a.Rule == "" || rule.Of(a.Rule).ForbidsAllAccess() {
 		return hold{} // the removal does not rest on what the policy allows
 	}
-	for then := range p.underEarlierAddresses(a, holder) {
+	for _, then := range p.underEarlierAddresses(a, holder) {
 		then.Tasks = a.taken() // and only the rules are asked, since a ban of that address backs no write
 		if len(a.place().Judge(p.pol, []policy.Holder{then}, false, p.got.now).AllowedBy[0]) > 0 {
 			return holdBy(guardEarlierAddress, "the policy allows this access to %s, which was the holder's address; %s. "+

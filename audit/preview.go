@@ -8,6 +8,8 @@ import (
 	"github.com/pageaudit/pageaudit/internal/cover"
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -35,13 +37,9 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 
 	past, previous := baselineOf(r, Carried{Findings: slices.Concat(r.Accepted, r.Unchecked)})
 	past.Cover.Usual = cover.All
-	for _, f := range slices.Concat(r.Findings, r.Accepted, r.Unchecked) {
-		if f.EarlierAddress != "" || f.EmailLastSeen {
-			past.timeline.SetPerson(f.person(), identity.Past{Addresses: []string{cmp.Or(f.EarlierAddress, f.Email)}})
-		}
-	}
-	past = past.withReading(r.Run, r.Places())
-	by, got := past.inform(pol), reading{now: now, places: places, index: indexPages(places)}
+	by, got := grounds{pol: past.Leavers.Inform(r.recollect(pol))}, reading{now: now, places: places, index: indexPages(places)}
+	_, hasRoster := pol.Employment("@")
+	by.rosterFailed, past = pol.Roster != nil && !hasRoster, past.withReading(r.Run, r.Places())
 	judged, failed := judge(by, got)
 	compared := compare(past, previous, failed, currentRun{Run{ID: r.Run.ID, Started: stamp(now)}, by, got, judged})
 
@@ -53,6 +51,22 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	view.Resolved, view.Accepted = compared.resolved, compared.accepted
 	view.LeftOpen = slices.DeleteFunc(compared.dropped, func(d Dropped) bool { return len(d.Findings) == 0 })
 	return view
+}
+
+// recollect adds to what pol knows of holders the addresses that r's findings show them to have had.
+func (r *Result) recollect(pol *policy.Policy) *policy.Policy {
+	had := map[identity.Key]string{}
+	for _, f := range slices.Concat(r.Findings, r.Accepted, r.Unchecked) {
+		if f.EarlierAddress != "" || f.EmailLastSeen {
+			had[f.person()] = cmp.Or(f.EarlierAddress, f.Email)
+		}
+	}
+	return pol.WithAddresses(func(business, holder policy.ID) []string {
+		if who, _ := pol.Identify(business, policy.Holder{ID: holder, Kind: policy.Person}); len(who.Addresses) > 0 {
+			return who.Addresses
+		}
+		return text.AppendNew(nil, had[timeline.PersonOf(business, holder, policy.Person)])
+	})
 }
 
 // placesUnder returns r's places as an audit by pol would have read them, with those
@@ -77,6 +91,7 @@ func (r *Result) placesUnder(pol *policy.Policy) (places []Page, dropped, unread
 		}
 		p.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool { return unaudited(a.Kind) })
 		p.AlsoRead = slices.DeleteFunc(slices.Clone(p.AlsoRead), unaudited)
+		p.link(pol)
 		places = append(places, p)
 	}
 	read := indexPages(r.Places())

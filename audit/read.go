@@ -3,7 +3,6 @@ package audit
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -130,6 +129,7 @@ func (r *reading) takePages(b *collect.Business, past baseline, faults map[place
 	}
 	take := func(from *collect.Page) {
 		p := pageFrom(b.ID, from)
+		p.link(r.req.pol)
 		before, entry := past.page(p.place()), cmp.Or(listed[p.ID], &policy.Page{})
 		p.Name, p.Owner = cmp.Or(p.Name, before.Name, entry.Name), cmp.Or(entry.Owner, b.Owner)
 		p.Discovered = b.Lists(p.ID) || before.Discovered && !b.ListedWhole()
@@ -168,6 +168,7 @@ func (r *reading) takePortfolio(b *collect.Business) {
 	}
 	page := pageFrom(b.ID, &b.Portfolio.Page)
 	page.Name = portfolioName(b.Business)
+	page.link(r.req.pol)
 	r.portfolios = append(r.portfolios, portfolioOf(page, cmp.Or(b.Portfolio.TwoFactor, "unknown")))
 	if f := b.Portfolio.Fault; f != nil && !b.Extras.OptionalPortfolio {
 		r.fault("portfolio", b.ID, f, "The "+page.Name+" could not be read whole")
@@ -201,6 +202,15 @@ func pageFrom(business policy.ID, from *collect.Page) Page {
 		p.Status, p.Problem = Unreadable, from.Fault.Error()
 	}
 	return p
+}
+
+// link gives each row its address in the policy's people. pol may be nil.
+func (p *Page) link(pol *policy.Policy) {
+	for i := range p.Access {
+		if a := &p.Access[i]; pol != nil && a.mayBePerson() && a.Kind != policy.Invitee {
+			a.LinkedEmail = pol.Link(a.ID)
+		}
+	}
 }
 
 // reread returns the Page's people and system users as they are now.
@@ -246,8 +256,8 @@ type grounds struct {
 // readRoster adds to a policy its staff list, and what the past knows of people.
 func (c *connection) readRoster(pol *policy.Policy, past baseline) grounds {
 	staff, err := roster.Of(pol, c.Roster, past.Roster, c.now())
-	g := past.inform(staff.Inform(pol))
-	switch g.roster = staff; {
+	g := grounds{pol: past.Inform(pol, staff, past.timeline), roster: staff, rosterFailed: err != nil}
+	switch {
 	case err != nil:
 		g.problem("roster", "Leavers were not looked for: %v", err)
 	case c.Roster != "" && pol.Roster == nil:
@@ -256,14 +266,4 @@ func (c *connection) readRoster(pol *policy.Policy, past baseline) grounds {
 		g.notice("The roster showed leavers when it was last read, and now shows none. Check that the export still has those who have left")
 	}
 	return g
-}
-
-// inform adds to a policy who had left, and the addresses that each holder has had.
-func (b baseline) inform(pol *policy.Policy) grounds {
-	_, hasRoster := pol.Employment("@")
-	people := maps.Collect(b.timeline.People()) // the policy outlives the rest of b
-	informed := b.Leavers.Inform(pol).WithAddresses(func(business, holder policy.ID) []string {
-		return people[timeline.PersonOf(business, holder, policy.Person)].Addresses
-	})
-	return grounds{pol: informed, rosterFailed: pol.Roster != nil && !hasRoster}
 }

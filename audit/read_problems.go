@@ -132,7 +132,7 @@ func scopeProblems(scope Scope, got reading) (notes remarks) {
 // idleProtection warns of addresses in revoke.protect that shield nobody. It
 // takes every business's directory to tell.
 func idleProtection(pol *policy.Policy, found businesses) (notes remarks) {
-	idle := pol.ProtectedAddresses()
+	idle := slices.DeleteFunc(pol.ProtectedAddresses(), func(address string) bool { return pol.Linked(address) != nil })
 	for _, asked := range pol.Businesses {
 		b := found[asked.ID]
 		if b == nil || b.Directory.Fault != nil {

@@ -102,11 +102,6 @@ func baselineOf(last *Result, carried Carried) (baseline, findingsBySeat) {
 // page returns the zero Page for one never seen.
 func (b baseline) page(at place.Place) *Page { return cmp.Or(b.pages[at], &Page{}) }
 
-// addressesOf returns each address that a finding's holder has had.
-func (b baseline) addressesOf(f *Finding) []string {
-	return append(slices.Clip(b.timeline.Person(f.person()).Addresses), f.Email)
-}
-
 // discovered reports whether the business was last known to have a Page, by its listings or by a run that sought it.
 func (b baseline) discovered(at place.Place) bool { return b.page(at).Discovered || b.Marks[at].Sought }
 

@@ -159,16 +159,15 @@ func carry(r *Result, compared comparison, p planner) *Carried {
 		n.Roster = p.past.Roster
 	}
 	findings := sortFindings(slices.Concat(compared.dormant, r.Unchecked, r.Accepted))
-	var addresses []string
 	seen := map[identity.Key]bool{}
 	for _, list := range [][]Finding{r.Findings, findings} {
 		for i := range list {
 			if f := &list[i]; !seen[f.person()] {
-				seen[f.person()], addresses = true, append(addresses, p.past.addressesOf(f)...)
+				seen[f.person()] = true
+				n.KeepPerson(p.past.Notes, p.pol, f.Business, f.holder(), r.Run.Started)
 			}
 		}
 	}
-	n.Leavers = p.past.Leavers.Next(p.pol, addresses, r.Run.Started)
 	return &Carried{Pages: compared.carriedPages, Findings: findings, Timeline: t.Carry(), Notes: n.Encode()}
 }
 

@@ -51,6 +51,8 @@ type Action struct {
 	// Why is the finding, decision, offboarding or undo for which it was sent, and Email the holder's address then.
 	Why   string `json:"why,omitempty"`
 	Email string `json:"email,omitempty"`
+	// LinkedEmail is the holder's address in the policy's people.
+	LinkedEmail string `json:"linked_email,omitempty"`
 	// SettledBy is the later run that read the outcome, if its own did not.
 	SettledBy RunID `json:"settled_by,omitempty"`
 	// Observed is what the holder held at ReadBack; nil if the Page could not be read.

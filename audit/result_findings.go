@@ -32,7 +32,7 @@ type Finding struct {
 	Allowed []policy.Task `json:"allowed"`
 	// Email is the address by which the holder was judged.
 	Email string `json:"email,omitempty"`
-	// LinkedEmail is their address in the policy's people, unless it is Email that deny or the roster bars.
+	// LinkedEmail is their address in the policy's people.
 	LinkedEmail string `json:"linked_email,omitempty"`
 	// LastDay is a leaver's, as 2006-01-02, where the roster gives one.
 	LastDay string `json:"last_day,omitempty"`
@@ -132,6 +132,11 @@ func (f *Finding) markAccepted(by *policy.Acceptance) {
 	}
 }
 
+// holder returns who f is about, with the address that they were judged by.
+func (f *Finding) holder() policy.Holder {
+	return policy.Holder{ID: f.Holder, Kind: f.Kind, Name: f.HolderName, Email: f.Email}
+}
+
 func (f *Finding) aboutAccess() bool { return rule.Of(f.Rule).AboutAccess() }
 
 func (f *Finding) forbidsAllAccess() bool { return rule.Of(f.Rule).ForbidsAllAccess() }
@@ -168,7 +173,7 @@ func (f *Finding) forLedger() ledger.Finding {
 		Accepted: f.accepted(), Writable: f.revocable(), Request: isRequest(f.Kind, f.Status),
 		Grounds: ledger.Grounds{
 			Email: f.Email, LastSeen: f.EmailLastSeen, EarlierAddress: f.EarlierAddress, WouldBe: f.WouldBe, Admins: f.Admins,
-			KindUnknown: f.Kind == policy.UnknownKind,
+			Link: f.LinkedEmail, KindUnknown: f.Kind == policy.UnknownKind,
 		},
 		Age: ledger.Age{FirstSeen: f.FirstSeen, FirstRun: int64(f.FirstRun), Since: f.Since},
 	}

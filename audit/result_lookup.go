@@ -32,7 +32,9 @@ func (s Subject) name() string {
 }
 
 func (a *Access) holder() policy.Holder {
-	return policy.Holder{ID: a.ID, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.deactivated()}
+	return policy.Holder{
+		ID: a.ID, Kind: a.Kind, Name: a.Name, Email: a.Email, Tasks: a.Tasks, TwoFactor: a.TwoFactor, Inactive: a.deactivated(),
+	}
 }
 
 func (a *Access) mayBePerson() bool { return a.Kind != policy.SystemUser && a.Kind != policy.Partner }

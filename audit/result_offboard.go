@@ -18,6 +18,10 @@ type Offboarding struct {
 	Unseen []string `json:"unseen"`
 	// PolicyLines still give them something.
 	PolicyLines []int `json:"policy_lines"`
+	// NotFound is set if no holder is known to be the person, who may still be there under another address.
+	NotFound bool `json:"not_found,omitempty"`
+	// PagesOnly is set if Meta did not show all the other ways in: members, asset groups or direct roles.
+	PagesOnly bool `json:"pages_only,omitempty"`
 }
 
 // A Holding is one person's access to one Page, or their place in a portfolio.
@@ -49,8 +53,13 @@ func (o *Offboarding) Count(outcome Outcome) (n int) {
 func (o *Offboarding) verdict(complete bool) string {
 	left, removed := o.Count(Outstanding), o.Count(Removed)
 	verdict := o.Person + " holds nothing in what was read"
-	if left > 0 {
+	switch {
+	case left > 0:
 		verdict = fmt.Sprintf("%s still has access in %s", o.Person, text.Count(left, "place"))
+	case o.NotFound:
+		verdict = "No holder is known to be " + o.Person
+	case o.PagesOnly:
+		verdict = o.Person + " is on no Page that was read"
 	}
 	if removed > 0 {
 		verdict += fmt.Sprintf("; it is shown to be gone from %s", text.Count(removed, "place"))

@@ -15,8 +15,10 @@ import (
 // began before From and, if it ended, did so between LastSeen and Until.
 type Stretch struct {
 	Subject
-	Email string        `json:"email"`
-	Tasks []policy.Task `json:"tasks"`
+	Email string `json:"email"`
+	// LinkedEmail is the holder's address in the policy's people, when they were last read.
+	LinkedEmail string        `json:"linked_email,omitempty"`
+	Tasks       []policy.Task `json:"tasks"`
 	// Grouped are those of them that asset groups give. Only a run that reads groups sees them begin or end.
 	Grouped  []policy.Task `json:"grouped,omitempty"`
 	From     Sighting      `json:"from"`
@@ -71,7 +73,7 @@ func stretchesOf(t *timeline.Timeline) []Stretch {
 				continue
 			}
 			held := Stretch{
-				Subject: Subject(s.Subject), Email: s.Email, Tasks: s.Tasks, Grouped: s.Grouped,
+				Subject: Subject(s.Subject), Email: s.Email, LinkedEmail: t.Link(k.Person()), Tasks: s.Tasks, Grouped: s.Grouped,
 				From: public(s.From), LastSeen: public(s.Last), Names: person.Names, Addresses: person.Addresses,
 			}
 			if i+1 < len(track.Stretches) {

@@ -41,24 +41,28 @@ func (a *Acceptance) reaches(page ID) bool { return a.Page == "" || a.Page == pa
 // raise adds a violation to the verdict, and reports false if accept covers it.
 func (j *judge) raise(v Violation, s standing) bool {
 	earlier := Holder{Kind: s.Kind, Email: v.Earlier}
-	if v.Acceptance = j.accepts(v.Rule, false, s.Holder, earlier); v.Acceptance == nil {
+	if v.Acceptance = j.accepts(v.Rule, false, s.orLastSeen(), earlier); v.Acceptance == nil {
 		j.verdict.Violations = append(j.verdict.Violations, v)
 		return true
 	}
 	j.verdict.Accepted = append(j.verdict.Accepted, v)
-	if s.lastSeen && j.accepts(v.Rule, false, s.asGiven()) == nil {
-		j.undecided(IdentityUnknown, s, "")
+	if s.who.LastSeen() != "" && j.accepts(v.Rule, false, s.Holder) == nil {
+		j.undecided(IdentityUnknown, s, doubt{})
 	}
 	return false
 }
 
-// undecided notes that a check can neither pass nor fail. doubt is the roster's, which may mean that the holder has left.
-func (j *judge) undecided(rule Rule, s standing, doubt string) {
+// A doubt is why the roster may mean that a holder has left, and what would settle it.
+type doubt struct{ why, cure string }
+
+// undecided notes that a check can neither pass nor fail. Its doubt is zero where Meta gives too little.
+func (j *judge) undecided(rule Rule, s standing, d doubt) {
 	noted := func(v Violation) bool { return v.Holder == s.index && v.Rule == rule }
 	const mostOfAHolder = 8
 	if slices.ContainsFunc(j.verdict.Undecided[max(0, len(j.verdict.Undecided)-mostOfAHolder):], noted) {
 		return
 	}
-	accepted := cmp.Or(j.accepts(rule, false, s.asGiven()), j.accepts(Undecided, doubt != "", s.Holder))
-	j.verdict.Undecided = append(j.verdict.Undecided, Violation{Rule: rule, Holder: s.index, Message: doubt, Acceptance: accepted})
+	accepted := cmp.Or(j.accepts(rule, false, s.Holder), j.accepts(Undecided, d.why != "", s.orLastSeen()))
+	v := Violation{Rule: rule, Holder: s.index, Message: d.why, Remedy: d.cure, Acceptance: accepted}
+	j.verdict.Undecided = append(j.verdict.Undecided, v)
 }

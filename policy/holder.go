@@ -6,6 +6,7 @@ import "strings"
 type Holder struct {
 	ID        ID
 	Kind      Kind
+	Name      string // it never allows or bars anybody, but can raise doubt
 	Email     string // from the business's directory; empty where it gives none
 	Tasks     []Task // Meta's raw names
 	TwoFactor TwoFactor
@@ -19,11 +20,6 @@ func (h Holder) address() string {
 		return ""
 	}
 	return fold(h.Email)
-}
-
-// anonymous reports whether an address might name the holder without our knowing.
-func (h Holder) anonymous() bool {
-	return h.Kind.inDirectory() && h.address() == ""
 }
 
 // Kind tells how a holder comes by their access.
@@ -49,6 +45,9 @@ func (k Kind) Assigned() bool {
 func (k Kind) inDirectory() bool {
 	return k == Person || k == UnknownKind
 }
+
+// mayBePerson reports whether a link or the roster can be about the holder.
+func (k Kind) mayBePerson() bool { return k.inDirectory() || k == Direct }
 
 // TwoFactor is what the directory says of a person's two-factor
 // authentication. It is empty for a holder who is not a person.

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/pageaudit/pageaudit/internal/identity"
 )
 
 // Judge holds the holders of one Page within a business against the policy.
@@ -49,37 +51,29 @@ type judge struct {
 
 // standing is what the rules on a Page say of one holder.
 type standing struct {
+	// Holder is as Meta gives them tonight.
 	Holder
-	index int
-	// lastSeen is set if Meta gives no address now, and Email is the last one that it gave.
-	lastSeen      bool
+	who           identity.Person
+	index         int
 	grants        []int // the rules that name them, live or expired
 	live, expired taskSet
 }
 
-// identify gives a holder without an address the one that they were last seen with.
 func (j *judge) identify(index int, h Holder) standing {
-	s := standing{Holder: h, index: index}
-	if h.anonymous() && j.policy.addresses != nil {
-		if had := j.policy.addresses(j.business, h.ID); len(had) > 0 {
-			s.Email, s.lastSeen = had[len(had)-1], true
-		}
-	}
-	return s
+	return standing{Holder: h, who: j.policy.identify(j.business, h), index: index}
 }
 
-// asGiven returns the holder as Meta gives them now.
-func (s standing) asGiven() Holder {
-	if s.lastSeen {
-		s.Email = ""
-	}
-	return s.Holder
+// orLastSeen returns the holder with the address that they were last seen with, if Meta gives none tonight.
+func (s *standing) orLastSeen() Holder {
+	h := s.Holder
+	h.Email = s.who.AtMeta()
+	return h
 }
 
 // standing adds to s what the rules on the Page say.
 func (j *judge) standing(s standing) standing {
 	first := len(j.verdict.Matched)
-	for _, subjects := range j.policy.subjectsOf(s.Holder) {
+	for _, subjects := range j.policy.subjectsOf(s.orLastSeen()) {
 		for _, rules := range j.scopes {
 			j.verdict.Matched = rules.naming(j.verdict.Matched, subjects)
 		}
@@ -123,7 +117,7 @@ func (j *judge) checkAccess(s standing) {
 	if len(excess) > 0 {
 		j.overreach(s, sortedSet(excess))
 	} else if j.allowedByLastSeen(s) {
-		j.undecided(IdentityUnknown, s, "")
+		j.undecided(IdentityUnknown, s, doubt{})
 	}
 	if len(unknown) > 0 {
 		unknown = sortedSet(unknown)
@@ -134,7 +128,7 @@ func (j *judge) checkAccess(s standing) {
 func (j *judge) unlisted(s standing) {
 	tasks := sortedSet(append([]Task{}, s.Tasks...))
 	v := violationOf(Unlisted, tasks, " but is named by no rule")
-	if s.asGiven().anonymous() && j.someAddressRule(func(taskSet) bool { return true }) {
+	if j.policy.anonymous(s.Holder) && j.someAddressRule(func(taskSet) bool { return true }) {
 		v = v.unidentified(s)
 	}
 	j.offend(s, v)
@@ -148,7 +142,7 @@ func (j *judge) overreach(s standing, tasks []Task) {
 		v = violationOf(Expired, tasks, " under a rule that ended on "+j.lastEnded(s, tasks))
 	}
 	mayAllow := func(allowed taskSet) bool { return table.allowsAny(allowed, tasks) }
-	if s.asGiven().anonymous() && (j.someAddressRule(mayAllow) || j.allowedByLastSeen(s)) {
+	if j.policy.anonymous(s.Holder) && j.someAddressRule(mayAllow) || j.allowedByLastSeen(s) {
 		v = v.unidentified(s)
 	}
 	j.offend(s, v)
@@ -156,12 +150,12 @@ func (j *judge) overreach(s standing, tasks []Task) {
 
 // allowedByLastSeen reports whether some of the holder's access is allowed only to the address that they were last seen with.
 func (j *judge) allowedByLastSeen(s standing) bool {
-	if !s.lastSeen {
+	if s.who.LastSeen() == "" {
 		return false
 	}
-	byID, table := j.standing(standing{Holder: s.asGiven()}), &j.policy.tasks
-	onlyByAddress := func(t Task) bool { return table.allows(s.live, t) && !table.allows(byID.live, t) }
-	return len(byID.grants) == 0 || slices.ContainsFunc(s.Tasks, onlyByAddress)
+	confirmed, table := j.standing(standing{Holder: s.Holder}), &j.policy.tasks
+	onlyByAddress := func(t Task) bool { return table.allows(s.live, t) && !table.allows(confirmed.live, t) }
+	return len(confirmed.grants) == 0 || slices.ContainsFunc(s.Tasks, onlyByAddress)
 }
 
 // violationOf starts a violation about some tasks. why follows their names in its message.
@@ -171,8 +165,7 @@ func violationOf(r Rule, tasks []Task, why string) Violation {
 
 // unidentified returns v for a holder whom an address might clear. It is as severe as v would be.
 func (v Violation) unidentified(s standing) Violation {
-	if s.lastSeen {
-		v.LastSeen = s.Email
+	if v.LastSeen = s.who.LastSeen(); v.LastSeen != "" {
 		return v
 	}
 	v.Rule = IdentityUnknown

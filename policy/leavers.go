@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -41,14 +42,6 @@ func (p *Policy) WithRoster(lookup func(address string) Employment) *Policy {
 	return &informed
 }
 
-// WithAddresses returns a copy of p for which deny and the roster also match
-// the addresses that a holder has had, oldest first. The last stands in for a holder who now has none.
-func (p *Policy) WithAddresses(had func(business, holder ID) []string) *Policy {
-	informed := *p
-	informed.addresses = had
-	return &informed
-}
-
 // Employment asks the staff list. It reports false if p has none, or there is no address to ask about.
 func (p *Policy) Employment(address string) (Employment, bool) {
 	if p.employment == nil || !strings.Contains(address, "@") {
@@ -59,7 +52,15 @@ func (p *Policy) Employment(address string) (Employment, bool) {
 
 // Mentions returns the lines that give an ID or address anything, by name or
 // as the member of a group. Those in deny and accept do not count.
-func (p *Policy) Mentions(name string) []int { return sortedSet(slices.Clone(p.mentions[fold(name)])) }
+func (p *Policy) Mentions(name string) []int { return p.MentionsOf(name) }
+
+// MentionsOf is Mentions for all of one holder's IDs and addresses.
+func (p *Policy) MentionsOf(names ...string) (lines []int) {
+	for _, name := range names {
+		lines = append(lines, p.mentions[fold(name)]...)
+	}
+	return sortedSet(lines)
+}
 
 // Mentioned returns, sorted, each ID and address for which Mentions has a line.
 func (p *Policy) Mentioned() []string {
@@ -73,47 +74,42 @@ type denial struct {
 	reason   string
 }
 
+// current reports whether the roster calls them so, without a doubt.
+func (e Employment) current() bool { return e.Listed && e.Left == "" && e.Doubt == "" }
+
+// rosterOn is the zero Employment without a roster or an address.
+func (p *Policy) rosterOn(address string) Employment {
+	e, _ := p.Employment(address)
+	return e
+}
+
 // checkBarred reports whether deny or the roster bars the holder. That takes the place
 // of any other finding about their access, unless it is only an earlier address that is barred.
 func (j *judge) checkBarred(s standing) bool {
 	if len(j.policy.denials) == 0 && j.policy.employment == nil {
 		return false
 	}
-	earlier := j.earlierAddresses(s)
-	j.checkListed(s, earlier)
-	if j.checkDenied(s, s.Holder) {
+	j.checkListed(s)
+	if j.checkDenied(s, s.orLastSeen(), "") {
 		return true
 	}
-	if s.asGiven().anonymous() && j.policy.deniesAddress {
-		j.undecided(Denied, s, "")
+	if j.policy.anonymous(s.Holder) && j.policy.deniesAddress {
+		j.undecided(Denied, s, doubt{})
 	}
-	if j.checkLeaver(s, s.Holder) {
+	if j.checkLeaver(s) {
 		return true
 	}
-	today, _ := j.policy.Employment(s.address())
-	current := today.Listed && today.Left == "" && today.Doubt == ""
-	for _, then := range earlier {
-		if j.checkDenied(s, then) || !current && j.checkLeaver(s, then) {
+	for _, then := range s.who.Earlier() {
+		current := j.policy.rosterOn(s.who.Link).current() || j.policy.rosterOn(s.who.AtMeta()).current()
+		if j.checkDenied(s, Holder{Kind: s.Kind, Email: then}, then) || !current && j.checkRow(s, then) {
 			break
 		}
 	}
 	return false
 }
 
-// earlierAddresses returns the holder under each address that they no longer have, newest first.
-func (j *judge) earlierAddresses(s standing) (earlier []Holder) {
-	if j.policy.addresses == nil || s.address() == "" {
-		return nil
-	}
-	for _, address := range slices.Backward(j.policy.addresses(j.business, s.ID)) {
-		if then := (Holder{Kind: s.Kind, Email: address}); then.address() != s.address() {
-			earlier = append(earlier, then)
-		}
-	}
-	return earlier
-}
-
-func (j *judge) checkDenied(s standing, as Holder) bool {
+// checkDenied asks about the holder as they are known tonight, or as they were under an earlier address.
+func (j *judge) checkDenied(s standing, as Holder, earlier string) bool {
 	naming := func(h Holder) int {
 		return slices.IndexFunc(j.policy.denials, func(d denial) bool { return j.policy.names(d.subjects, h) })
 	}
@@ -121,41 +117,77 @@ func (j *judge) checkDenied(s standing, as Holder) bool {
 	if i < 0 {
 		return false
 	}
-	v := Violation{Rule: Denied, Cause: "is denied by the policy", Lines: []int{j.policy.denials[i].line}}
+	v := Violation{Rule: Denied, Cause: "is denied by the policy", Lines: []int{j.policy.denials[i].line}, Earlier: earlier}
 	if reason := j.policy.denials[i].reason; reason != "" {
 		v.Cause += " (" + reason + ")"
 	}
-	if s.lastSeen && naming(s.asGiven()) < 0 {
-		v.LastSeen = s.Email
-		j.undecided(Denied, s, "")
+	if s.who.LastSeen() != "" && naming(s.Holder) < 0 {
+		v.LastSeen = s.who.LastSeen()
+		j.undecided(Denied, s, doubt{})
 	}
-	return j.bar(s, as, v)
+	return j.bar(s, v)
 }
 
-func (j *judge) checkLeaver(s standing, as Holder) bool {
-	accepted := func(v Violation) bool { return v.Holder == s.index && v.Rule == Leaver }
-	if j.policy.employment == nil || !s.Kind.inDirectory() || slices.ContainsFunc(j.verdict.Accepted, accepted) {
+// checkLeaver asks the roster about the holder's link, their address at Meta, and whoever they resemble.
+func (j *judge) checkLeaver(s standing) bool {
+	if j.policy.employment == nil || !s.Kind.mayBePerson() {
 		return false
 	}
-	e, _ := j.policy.Employment(as.address())
+	addresses := s.who.Counted()
+	if len(addresses) == 2 {
+		if j.policy.rosterOn(addresses[0]).Left == "" {
+			slices.Reverse(addresses)
+		}
+		one, other := j.policy.rosterOn(addresses[0]), j.policy.rosterOn(addresses[1])
+		if one.Left != "" && other.Left == "" && (other.Listed || other.Doubt != "") {
+			why := fmt.Sprintf("they are known as both %s and %s, and it says so only of the first: %s", addresses[0], addresses[1], one.Left)
+			j.undecided(Leaver, s, doubt{why, "Correct the link under people, their address at Meta or the roster."})
+			return false
+		}
+	}
+	if slices.ContainsFunc(addresses, func(address string) bool { return j.checkRow(s, address) }) {
+		return true
+	}
+	if like := j.policy.resemblance(s.who, s.Holder); like.Address != "" {
+		why := fmt.Sprintf("they may be %s, who is not current there, since %s", like.Address, like.How)
+		j.undecided(Leaver, s, doubt{why, "Link their ID to the right address under people."})
+	}
+	if j.policy.anonymous(s.Holder) {
+		j.undecided(Leaver, s, doubt{})
+	}
+	return false
+}
+
+// checkRow reports whether the roster says that somebody with one of the holder's addresses has left.
+func (j *judge) checkRow(s standing, address string) bool {
+	accepted := func(v Violation) bool { return v.Holder == s.index && v.Rule == Leaver }
+	e := j.policy.rosterOn(address)
+	if e.Left == "" && e.Doubt == "" || !s.Kind.mayBePerson() || slices.ContainsFunc(j.verdict.Accepted, accepted) {
+		return false
+	}
 	if e.Remembered && e.Doubt == "" {
 		e.Doubt = "only a current status, a later start or a last day still to come shows that they are back; or accept leaver for them"
 	}
-	if e.Doubt != "" || s.asGiven().anonymous() {
-		j.undecided(Leaver, s, e.Doubt)
-	}
 	v := Violation{Rule: Leaver, Cause: "has left: " + e.Left, Remembered: e.Remembered, LastDay: e.LastDay}
-	if s.lastSeen {
-		v.LastSeen = s.Email
+	if !slices.Contains(s.who.Counted(), address) {
+		v.Earlier = address
 	}
-	return e.Left != "" && j.bar(s, as, v)
+	if address != s.who.Link {
+		v.LastSeen = s.who.LastSeen()
+	}
+	if e.Doubt != "" {
+		j.undecided(Leaver, s, doubt{e.Doubt, "Correct the roster."})
+	} else if v.LastSeen != "" {
+		j.undecided(Leaver, s, doubt{})
+	}
+	return e.Left != "" && j.bar(s, v)
 }
 
 // bar raises v against all of the holder's access, and reports false if accept covers it.
-func (j *judge) bar(s standing, as Holder, v Violation) bool {
+func (j *judge) bar(s standing, v Violation) bool {
 	v.Severity, v.Holder, v.Tasks, v.Allowed = v.Rule.severity(), s.index, sortedSet(append([]Task{}, s.Tasks...)), []Task{}
-	if as.Email != s.Email {
-		v.Earlier, v.Cause = as.Email, "had the address "+as.Email+", which "+v.Cause
+	if v.Earlier != "" {
+		v.Cause = "had the address " + v.Earlier + ", which " + v.Cause
 	}
 	v.Message = v.Cause + ", but " + holds(v.Tasks)
 	if j.inPortfolio {
@@ -167,31 +199,31 @@ func (j *judge) bar(s standing, as Holder, v Violation) bool {
 	return j.raise(v, s)
 }
 
-// checkListed wants a row for each address in the roster's domains. A change of
+// checkListed wants a row for each holder with an address in the roster's domains. A change of
 // address does not settle that, until the roster has one of the holder's addresses.
-func (j *judge) checkListed(s standing, earlier []Holder) {
-	if j.policy.Roster == nil || len(j.policy.Roster.Domains) == 0 || j.policy.employment == nil || !s.Kind.inDirectory() {
+func (j *judge) checkListed(s standing) {
+	if j.policy.Roster == nil || len(j.policy.Roster.Domains) == 0 || j.policy.employment == nil || !s.Kind.mayBePerson() {
 		return
 	}
-	listed := func(h Holder) bool {
-		e, _ := j.policy.Employment(h.address())
-		return e.Listed
+	listed := func(address string) bool { return j.policy.rosterOn(address).Listed }
+	wanted := func(address string) bool { return inDomains(address, j.policy.Roster.Domains) }
+	counted, earlier := s.who.Counted(), s.who.Earlier()
+	v, address := Violation{Rule: NotInRoster, Severity: NotInRoster.severity(), Holder: s.index, Tasks: []Task{}}, ""
+	switch now, then := slices.IndexFunc(counted, wanted), slices.IndexFunc(earlier, wanted); {
+	case slices.ContainsFunc(counted, listed):
+	case now >= 0:
+		address, v.Cause = counted[now], "has the address "+counted[now]+", which the roster lacks"
+	case then >= 0 && !slices.ContainsFunc(earlier, listed):
+		address, v.Earlier, v.Cause = counted[0], earlier[then], "had the address "+earlier[then]+", which the roster lacks"
 	}
-	lacking := func(h Holder) bool { return inDomains(h.address(), j.policy.Roster.Domains) && !listed(h) }
-	v := Violation{Rule: NotInRoster, Severity: NotInRoster.severity(), Holder: s.index, Tasks: []Task{}}
-	if i := slices.IndexFunc(earlier, lacking); lacking(s.Holder) {
-		v.Cause = "has the address " + s.address() + ", which the roster lacks"
-	} else if i >= 0 && !listed(s.Holder) && !slices.ContainsFunc(earlier, listed) {
-		v.Earlier, v.Cause = earlier[i].Email, "had the address "+earlier[i].address()+", which the roster lacks"
+	if address != s.who.Link {
+		v.LastSeen = s.who.LastSeen()
 	}
-	if s.lastSeen {
-		v.LastSeen = s.Email
-	}
-	switch e, _ := j.policy.Employment(s.address()); {
+	switch e := j.policy.rosterOn(address); {
 	case v.Cause != "" && (e.Doubt == "" || e.Remembered && e.Left == ""):
 		v.Message, v.Allowed = v.Cause, j.policy.tasks.list(s.live)
 		j.raise(v, s)
-	case v.Cause != "", s.asGiven().anonymous():
-		j.undecided(NotInRoster, s, "")
+	case v.Cause != "", j.policy.anonymous(s.Holder):
+		j.undecided(NotInRoster, s, doubt{})
 	}
 }

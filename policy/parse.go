@@ -26,7 +26,7 @@ var policyFile = yamldoc.Kind{
 var policyShape = yamldoc.Shape{
 	Name: "the policy", Example: `businesses: [{id: "100200300", discover: true}]`,
 	Keys: []string{
-		"version", "businesses", "also_audit", "roles", "groups", "allow", "deny", "roster", "accept",
+		"version", "businesses", "also_audit", "roles", "people", "groups", "allow", "deny", "roster", "accept",
 		"require", "pages", "extra_tasks", "revoke", "alerts",
 	},
 	Required: []string{"businesses"},
@@ -60,6 +60,7 @@ func Parse(name string, src []byte) (*Policy, error) {
 			listed:   map[pageKey]*listedPage{},
 			mentions: map[string][]int{},
 			admins:   map[ID]adminList{},
+			links:    map[ID]string{},
 		},
 		granting:   true,
 		businesses: map[ID]int{},
@@ -107,6 +108,7 @@ func (p *parser) readPolicy(root *yamldoc.Node) {
 	p.policy.AlsoAudit, p.policy.Portfolio, p.policy.ownAlsoAudit = also.kinds, also.portfolio, map[ID]alsoAudit{}
 	p.readExtraTasks(f.Get("extra_tasks"))
 	p.readRoles(f.Get("roles"))
+	p.readPeople(f.Get("people"))
 	p.readGroups(f.Get("groups"))
 	p.readBusinesses(f.Get("businesses"))
 	p.policy.require = p.readRequire(f.Get("require"), &requirements{})

@@ -9,6 +9,8 @@ package policy
 import (
 	"slices"
 	"time"
+
+	"github.com/pageaudit/pageaudit/internal/identity"
 )
 
 // Policy is a valid policy file, made by [Load] or [Parse]. Its methods are
@@ -42,7 +44,8 @@ type Policy struct {
 	deniesAddress  bool
 	mentions       map[string][]int
 	employment     func(address string) Employment
-	addresses      func(business, holder ID) []string
+	links          map[ID]string
+	known          identity.Registry
 	namesAddress   bool
 	needsDirectory bool
 	warnings       []string
@@ -181,14 +184,14 @@ func (p *Policy) Knows(t Task) bool {
 }
 
 // Protects reports whether revoke.protect names the holder. If it does not,
-// they still might be protected: when they could be a person, have no address,
+// they still might be protected: when they could be a person, have no address or link,
 // and some protected address belongs to nobody known. Resolved is asked about
 // each such address, in lower case.
 func (p *Policy) Protects(h Holder, resolved func(address string) bool) (is, might bool) {
 	if p.names(p.protected, h) {
 		return true, false
 	}
-	return false, h.anonymous() && slices.ContainsFunc(p.protectedMail, func(address string) bool {
+	return false, p.anonymous(h) && slices.ContainsFunc(p.protectedMail, func(address string) bool {
 		return resolved == nil || !resolved(address)
 	})
 }

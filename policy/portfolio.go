@@ -41,7 +41,7 @@ func (p *Policy) JudgePortfolio(business ID, members []Holder, now time.Time) Ve
 	for i, m := range members {
 		j.verdict.AllowedBy[i] = []int{}
 		if m.Kind == Invitee {
-			j.checkInvitation(standing{Holder: m, index: i})
+			j.checkInvitation(i, m)
 		} else {
 			j.checkMember(j.identify(i, m))
 		}
@@ -54,20 +54,18 @@ func (j *judge) checkMember(s standing) {
 	if !IsPortfolioAdmin(s.Tasks) {
 		return
 	}
-	if admins := j.policy.admins[j.business]; j.policy.names(admins.subjects, s.Holder) {
+	if admins := j.policy.admins[j.business]; j.policy.names(admins.subjects, s.orLastSeen()) {
 		j.verdict.AllowedBy[s.index] = []int{admins.line}
-		if !barred && !j.policy.names(admins.subjects, s.asGiven()) {
-			j.undecided(IdentityUnknown, s, "")
+		if !barred && !j.policy.names(admins.subjects, s.Holder) {
+			j.undecided(IdentityUnknown, s, doubt{})
 		}
 	} else if !barred {
 		v := Violation{Rule: PortfolioAdmin, Severity: PortfolioAdmin.severity(), Tasks: s.Tasks}
 		if s.Tasks[0].Canonical() != adminRole {
 			v.Severity = Medium
 		}
-		if s.lastSeen && admins.byAddress {
-			v.LastSeen = s.Email
-		} else if s.anonymous() && admins.byAddress {
-			v.Rule = IdentityUnknown
+		if admins.byAddress && j.policy.anonymous(s.Holder) {
+			v = v.unidentified(s)
 		}
 		v.Message = v.aboutMember()
 		j.offend(s, v)
@@ -79,15 +77,16 @@ func (j *judge) checkMember(s standing) {
 }
 
 // checkInvitation raises the worst finding that the invited person would have.
-func (j *judge) checkInvitation(s standing) {
-	s.ID, s.Kind, s.TwoFactor = "", Person, TwoFactorOn // an invitation's ID is nobody's
+func (j *judge) checkInvitation(index int, invited Holder) {
+	invited = Holder{Kind: Person, Email: invited.Email, Tasks: invited.Tasks, TwoFactor: TwoFactorOn} // an invitation's ID is nobody's
+	s := j.identify(index, invited)
 	trial := *j
 	trial.verdict = Verdict{AllowedBy: [][]int{{}}}
-	trial.checkMember(standing{Holder: s.Holder})
+	trial.checkMember(j.identify(0, invited))
 	j.verdict.AllowedBy[s.index] = trial.verdict.AllowedBy[0]
 	for _, unknown := range trial.verdict.Undecided {
 		if unknown.Rule != NotInRoster {
-			j.undecided(unknown.Rule, s, unknown.Message)
+			j.undecided(unknown.Rule, s, doubt{unknown.Message, unknown.Remedy})
 		}
 	}
 	would := slices.DeleteFunc(trial.verdict.Violations, func(v Violation) bool { return v.Rule == NotInRoster })
@@ -97,7 +96,8 @@ func (j *judge) checkInvitation(s standing) {
 	worst := slices.MaxFunc(would, func(a, b Violation) int { return int(a.Severity - b.Severity) })
 	v := Violation{
 		Rule: Invitation, WouldBe: worst.Rule, Severity: worst.Severity, Holder: s.index, Tasks: s.Tasks, Allowed: []Task{},
-		Remembered: worst.Remembered, Cause: cmp.Or(worst.Cause, "that address is not among the policy's admins"),
+		Remembered: worst.Remembered, LastDay: worst.LastDay,
+		Cause: cmp.Or(worst.Cause, "that address is not among the policy's admins"),
 	}
 	v.Message = v.aboutMember()
 	j.raise(v, s)

@@ -55,7 +55,7 @@ func (j *judge) needTwoFactor(s standing) {
 	case s.TwoFactor == TwoFactorOff:
 		j.unmet(NoTwoFactor, s, required.line, "has two-factor authentication off; the policy requires it of "+required.value)
 	default:
-		j.undecided(NoTwoFactor, s, "")
+		j.undecided(NoTwoFactor, s, doubt{})
 	}
 }
 
@@ -64,9 +64,9 @@ func (j *judge) checkAddress(s standing) {
 	if len(domains.value) == 0 || !s.Kind.inDirectory() {
 		return
 	}
-	address := s.asGiven().address()
+	address := s.address()
 	if address == "" {
-		j.undecided(OutsideEmail, s, "")
+		j.undecided(OutsideEmail, s, doubt{})
 		return
 	}
 	if !inDomains(address, domains.value) {

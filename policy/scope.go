@@ -72,16 +72,16 @@ func (s *scope) naming(grants []int, subjects []subject) []int {
 	return grants
 }
 
-// subjectsOf returns what names the holder by ID, by address and as everyone.
-func (p *Policy) subjectsOf(h Holder) (subjects [3][]subject) {
+// subjectsOf returns what names the holder by ID, as everyone, by Meta's address and by their link.
+func (p *Policy) subjectsOf(h Holder) (subjects [4][]subject) {
 	if text.IsDigits(string(h.ID)) {
 		subjects[0] = p.subjects[string(h.ID)]
 	}
 	if h.Kind.Assigned() {
-		subjects[2] = p.subjects[everyone]
+		subjects[1] = p.subjects[everyone]
 	}
 	if p.namesAddress {
-		subjects[1] = p.subjects[h.address()]
+		subjects[2], subjects[3] = p.subjects[h.address()], p.subjects[p.linkOf(h)]
 	}
 	return subjects
 }

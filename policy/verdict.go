@@ -41,8 +41,8 @@ type Verdict struct {
 	// Accepted has those that accept lets rest.
 	Accepted []Violation
 	// Undecided has the checks that the directory or the roster cannot answer. They have neither
-	// passed nor failed. Only Rule and Holder are set, Message for a doubt of the roster, and
-	// Acceptance if accept covers that rule, or else [Undecided]. The Rule is
+	// passed nor failed. Only Rule and Holder are set, Message and Remedy for a doubt of the
+	// roster, and Acceptance if accept covers that rule, or else [Undecided]. The Rule is
 	// [IdentityUnknown] for access that only the holder's last seen address allows.
 	Undecided []Violation
 }
@@ -58,6 +58,8 @@ type Violation struct {
 	// Message follows the holder's or Page's name in a sentence: "holds
 	// ADVERTISE, which no rule allows".
 	Message string
+	// Remedy is a sentence that says what would settle a doubt.
+	Remedy string
 	// Cause is the part of Message that the other fields cannot tell, such as "is
 	// denied by the policy (Left in May)". It is empty where they tell it all.
 	Cause string

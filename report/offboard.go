@@ -35,11 +35,16 @@ func offboardCover(r *audit.Result) *cover {
 		left = append(left, text.Named(h.PageName, h.Page)+": "+h.Proof)
 	}
 	c.list("Left to do", bad, left, "on the Holdings sheet")
-	c.list("Not seen or not matched", warning, o.Unseen, "in the JSON of this run")
+	c.list("Not seen or not matched", warning, unseen(r), "in the JSON of this run")
 	c.list("Warnings", warning, r.Run.Warnings, "on the Evidence sheet")
 	c.list("The policy", neutral, policyLinesPhrase(r), "")
 	c.undo(r)
 	return c
+}
+
+// unseen leaves out what the run's problems say.
+func unseen(r *audit.Result) []string {
+	return slices.DeleteFunc(slices.Clone(r.Offboard.Unseen), func(s string) bool { return slices.Contains(r.Run.Problems, s) })
 }
 
 func policyLinesPhrase(r *audit.Result) []string {
@@ -90,6 +95,6 @@ func (t *terminal) offboarding(r *audit.Result) {
 		}
 		t.rest(len(held) - mostRows)
 	}
-	t.list(warning, "Not seen or not matched", o.Unseen)
+	t.list(warning, "Not seen or not matched", unseen(r))
 	t.list(neutral, "The policy", policyLinesPhrase(r))
 }

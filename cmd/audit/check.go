@@ -45,7 +45,7 @@ today, given the access that a run read.`,
 		pol, err := a.LoadPolicy()
 		var roster *query.RosterReading
 		if err == nil {
-			pol, roster, err = a.Folder().ReadRoster(pol, a.RosterPath)
+			pol, roster, err = a.Folder().Inform(pol, a.RosterPath)
 		}
 		if err != nil {
 			invalid := checked{Policy: a.PolicyPath, Errors: strings.Split(err.Error(), "\n"), Warnings: []string{}}

@@ -93,7 +93,7 @@ func (a *app) historyCSV(r query.AccessHistory) error {
 		if s.Until.Run != 0 {
 			state = "ended"
 		}
-		access := []string{s.Email, text.Join(s.Tasks), text.Join(s.Grouped)}
+		access := []string{cmp.Or(s.Email, s.LinkedEmail), text.Join(s.Tasks), text.Join(s.Grouped)}
 		t.add(state, s.Subject, slices.Concat(access, seen(s.From), seen(s.LastSeen), seen(s.Until))...)
 	}
 	return a.printCSV(t, "unread", r.Unread)

@@ -14,7 +14,7 @@ PERSON is an ID, an address, "Name <address>" or part of a name. With --revoke
 it must be an ID or a current address.
 
 Exit codes: 0 they hold nothing, 2 never seen, 3 they still hold something,
-4 a Page was not read.`,
+4 there is no proof, since something was not read or Meta may hide them.`,
 		Example: `  audit offboard "Sam Lee"
   audit offboard sam@example.com --revoke`,
 		Args: oneArg(`name one person, in quotes if the name has a space: audit offboard "Sam Lee"`),

@@ -150,7 +150,7 @@ func OfAction(a *audit.Action) Line {
 	case len(a.After) == 0:
 		says = removed + " removed from " + thePages + ", losing " + theTasks
 	}
-	l := about(a.Subject, a.Email, strconv.Itoa(int(a.Run))+string(a.Status)+string(a.Guard)+says)
+	l := about(a.Subject, cmp.Or(a.Email, a.LinkedEmail), strconv.Itoa(int(a.Run))+string(a.Status)+string(a.Guard)+says)
 	l.Label, l.Says, l.Tasks = string(a.Status), says, tasks
 	return l
 }
@@ -163,8 +163,8 @@ func Addresses(r *audit.Result) func(audit.Subject) string {
 			known = map[identity.Key]string{}
 			for _, p := range r.Places() {
 				for i := range p.Access {
-					if a := &p.Access[i]; a.Email != "" {
-						known[timeline.PersonOf(p.Business, a.ID, a.Kind)] = a.Email
+					if a := &p.Access[i]; a.Email+a.LinkedEmail != "" {
+						known[timeline.PersonOf(p.Business, a.ID, a.Kind)] = cmp.Or(a.Email, a.LinkedEmail)
 					}
 				}
 			}

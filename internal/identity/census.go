@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 
@@ -13,160 +12,163 @@ import (
 
 // A Census is everyone whom tonight's reading or the history knows. It finds the one person whom an offboarding is about.
 type Census struct {
-	// Offboarded holds, for each earlier offboarding, the IDs that it found to be one person's.
-	Offboarded [][]Key
-
-	people []Person
-	// present has the address that Meta gives now, or "", for each who holds anything.
-	present map[Key]string
-	// silent holds the people in a business of whom some row has no address.
-	silent map[Key]bool
+	// People are in the order of their keys.
+	People []Person
+	// Present has those who hold anything tonight, and Programs those of them who are system users.
+	Present, Programs map[Key]bool
 }
 
 // ErrNeverSeen ends the error for a query that names nobody.
 var ErrNeverSeen = errors.New("No run has seen that person") //nolint:staticcheck // It is a sentence of its own.
 
-// A Sighting is one of tonight's rows.
-type Sighting struct {
-	Key
-	Address    string
-	SystemUser bool
-}
-
-// NewCensus takes everyone who is known, tonight's holders among them.
-func NewCensus(known iter.Seq2[Key, Past], tonight []Sighting) *Census {
-	c := &Census{present: map[Key]string{}, silent: map[Key]bool{}}
-	for _, row := range tonight {
-		k := row.Key
-		c.present[k] = cmp.Or(text.Fold(row.Address), c.present[k])
-		c.silent[k] = c.silent[k] || row.Address == "" && k.Edge == Member && !row.SystemUser
-	}
-	for k, p := range known {
-		if k.Edge != Partner {
-			c.people = append(c.people, Person{k, p})
-		}
-	}
-	slices.SortFunc(c.people, func(a, b Person) int { return a.Compare(b.Key) })
-	return c
-}
-
 // A Match is one person, who has an ID of their own in each business.
 type Match struct {
 	Name string
-	IDs  map[Key]Person
+	// IDs are all that is listed as theirs, with the invitations to their address.
+	IDs []Person
+	// Sure has those of them that a write may go by: the ID that was asked for, and who has its address tonight.
+	Sure map[Key]bool
 	// Lookalikes may be the same person, but nothing proves it.
 	Lookalikes []Person
-	// Unmatched have no address at Meta, in a business where the person was not found.
+	// Unmatched have neither an address nor a link, in a business where the person was not found.
 	Unmatched []Person
 }
 
-// Has reports whether a holder is the person.
+// Has reports whether a holder is listed as the person.
 func (m Match) Has(k Key) bool {
-	_, is := m.IDs[k]
-	return is
+	_, has := slices.BinarySearchFunc(m.IDs, k, func(p Person, k Key) int { return p.Compare(k) })
+	return has
 }
 
-// Identify finds out who is meant. A write takes nothing but an ID or a current address.
-func (c *Census) Identify(q Query, toWrite bool) (Match, error) {
-	found := q.Find(c.people)
-	if len(found) == 0 {
-		return Match{}, fmt.Errorf("%s. %w", q.Nobody(c.people), ErrNeverSeen)
-	}
-	sure := only(found, func(p Person) bool { return q.Is(p.Holder, c.address(p)) })
-	if here := only(sure, c.holds); len(here) > 0 {
-		sure = here // an address is theirs who has it now
-	}
+// Found reports whether anybody but an invitation is listed, since an invitation is never the person.
+func (m Match) Found() bool { return slices.ContainsFunc(m.IDs, isHolder) }
+
+func isHolder(p Person) bool { return p.Edge != Invitation }
+
+// Identify finds out who is meant. A write takes nothing but an ID or an address that still counts.
+// With ErrNeverSeen comes the Match of somebody whom Meta hides.
+func (c Census) Identify(q Query, toWrite bool) (Match, error) {
+	found := q.Find(c.People)
+	holders := only(found, isHolder)
+	named := only(holders, func(p Person) bool { return q.Is(p.Holder, p.Counted()...) })
 	switch {
-	case sharing(sure):
-		return Match{}, fmt.Errorf("several people have that address; nothing was changed. Give the ID of one of: %s", List(sure))
-	case len(sure) > 0:
-		return c.match(c.withOthersOf(sure)), nil
+	case len(found) == 0:
+		return c.match(q, nil, nil), fmt.Errorf("%s. %w", q.Nobody(c.People), ErrNeverSeen)
+	case len(holders) == 0:
+		return c.match(q, nil, found), nil
+	case c.shared(q.Address):
+		return Match{}, fmt.Errorf("several people have that address; nothing was changed. Give the ID of one of: %s", List(named))
+	case len(named) > 0:
+		return c.match(q, c.likeliest(q, named), nil), nil
 	case toWrite && q.Address == "":
 		return Match{}, fmt.Errorf("a name is not enough to remove anybody; nothing was changed. Give the ID or address of one of: %s",
-			List(found))
+			List(holders))
 	case toWrite:
 		return Match{}, fmt.Errorf("nobody has that address at Meta now; nothing was changed. "+
-			"Give the ID of one of those who had it: %s", List(found))
+			"Give the ID of one of those who had it: %s", List(holders))
 	}
-	first := max(slices.IndexFunc(found, c.holds), 0)
-	m := c.match(c.withOthersOf(found[first : first+1]))
-	if slices.ContainsFunc(found, func(p Person) bool { return !m.Has(p.Key) }) {
-		return Match{}, fmt.Errorf("%.80q fits several people. Give the ID or address of one of: %s", q.Text, List(found))
+	first := holders[max(slices.IndexFunc(holders, c.holds), 0)]
+	m := c.match(Query{ID: first.Holder}, []Person{first}, nil)
+	if slices.ContainsFunc(holders, func(p Person) bool { return !m.Has(p.Key) }) {
+		return Match{}, fmt.Errorf("%.80q fits several people. Give the ID or address of one of: %s", q.Text, List(holders))
 	}
 	return m, nil
 }
 
-// sharing reports whether two of the people are members of one business, and so are not one person.
-// They must be in the order of their businesses.
-func sharing(people []Person) bool {
-	members := only(people, func(p Person) bool { return p.Edge == "" })
-	onePerBusiness := slices.CompactFunc(members, func(a, b Person) bool { return a.Business == b.Business })
-	return len(onePerBusiness) < len(members)
+// likeliest leaves out those who were only last seen with an address that somebody has tonight.
+func (c Census) likeliest(q Query, named []Person) []Person {
+	if tonight := only(named, func(p Person) bool { return c.hasTonight(p, q.Address) }); len(tonight) > 0 {
+		return tonight
+	}
+	return named
 }
 
-// withOthersOf adds the same person's other IDs: those that an earlier offboarding
-// found, and those with the same address in another business or on an invitation.
-func (c *Census) withOthersOf(sure []Person) []Person {
-	known := map[Key]bool{}
-	for _, ids := range c.Offboarded {
-		if slices.ContainsFunc(sure, func(s Person) bool { return slices.Contains(ids, s.Key) }) {
-			for _, id := range ids {
-				known[id] = true
-			}
-		}
-	}
-	same := only(c.people, func(p Person) bool {
-		return slices.ContainsFunc(sure, func(s Person) bool {
-			// The address of somebody who is gone may have been given to somebody else.
-			goneNamesake := text.Fold(s.Name()) == text.Fold(p.Name()) && !c.holds(p)
-			vouched := c.holds(s) && c.holds(p) || goneNamesake || p.Edge == Invitation
-			sameAddress := c.address(s) != "" && c.address(s) == c.address(p)
-			return vouched && sameAddress && (p.Business != s.Business || p.Edge != s.Edge)
-		})
-	})
-	unique := only(same, func(p Person) bool {
-		return !sharing(only(same, func(o Person) bool { return o.Business == p.Business && c.holds(o) }))
-	})
-	return slices.Concat(sure, unique, only(c.people, func(p Person) bool { return known[p.Key] }))
+// hasTonight reports whether p is there, with one of the addresses by Meta's word or the policy's.
+func (c Census) hasTonight(p Person, addresses ...string) bool {
+	return c.holds(p) && overlap(p.Confirmed(), addresses)
 }
 
-func (c *Census) match(sure []Person) Match {
-	m := Match{IDs: map[Key]Person{}}
-	for _, p := range sure {
-		m.IDs[p.Key] = p
-	}
-	first := slices.MinFunc(sure, func(a, b Person) int { return cmp.Compare(a.Edge, b.Edge) })
-	m.Name = strings.TrimSuffix(first.String(), " ("+string(first.Holder)+")")
-	for _, p := range c.people {
-		alike := func(s Person) bool {
-			return p.Name() != "" && text.Fold(p.Name()) == text.Fold(s.Name()) ||
-				slices.ContainsFunc(p.Addresses, func(a string) bool {
-					return slices.ContainsFunc(s.Addresses, func(b string) bool { return strings.EqualFold(a, b) })
-				})
-		}
-		foundThere := slices.ContainsFunc(sure, func(s Person) bool { return s.Business == p.Business && s.Edge == "" })
-		if c.holds(p) && !m.Has(p.Key) && slices.ContainsFunc(sure, alike) {
-			m.Lookalikes = append(m.Lookalikes, p)
-		} else if c.silent[p.Key] && c.address(p) == "" && !foundThere {
-			m.Unmatched = append(m.Unmatched, p)
+// shared reports whether Meta gives an address to two members of one business, who are then not one person.
+func (c Census) shared(address string) bool {
+	members := only(c.People, func(p Person) bool { return address != "" && p.Given == address && p.Edge == Member })
+	return len(slices.CompactFunc(members, func(a, b Person) bool { return a.Business == b.Business })) < len(members)
+}
+
+// match goes from those whom q names to their other IDs. Nothing is kept of it, so only tonight ties two holders for a write.
+func (c Census) match(q Query, named, invitations []Person) Match {
+	m := Match{Name: q.Text, Sure: map[Key]bool{}}
+	confirmed, counted := text.AppendNew(nil, q.Address), text.AppendNew(nil, q.Address)
+	for _, p := range named {
+		m.Sure[p.Key] = q.ID != "" || c.hasTonight(p, q.Address)
+		if counted = append(counted, p.Counted()...); m.Sure[p.Key] && c.holds(p) {
+			confirmed = append(confirmed, p.Confirmed()...)
 		}
 	}
+	confirmed, counted = slices.DeleteFunc(confirmed, c.shared), slices.DeleteFunc(counted, c.shared)
+	for _, p := range c.People {
+		_, isNamed := m.Sure[p.Key]
+		if isHolder(p) && c.hasTonight(p, confirmed...) {
+			m.Sure[p.Key] = true
+		}
+		invited := slices.ContainsFunc(invitations, func(i Person) bool { return i.Key == p.Key })
+		if isNamed || invited || m.Sure[p.Key] || overlap(p.Counted(), counted) && !c.besideNamed(p, named) {
+			m.IDs = append(m.IDs, p)
+		}
+	}
+	if len(named) > 0 {
+		first := slices.MinFunc(named, func(a, b Person) int { return cmp.Compare(a.Edge, b.Edge) })
+		m.Name = strings.TrimSuffix(first.String(), " ("+string(first.Holder)+")")
+	}
+	c.addOthers(&m, q)
 	return m
 }
 
-// address is the one that Meta gives now or, for somebody who holds nothing any more, gave last.
-func (c *Census) address(p Person) string {
-	if now, present := c.present[p.Key]; present {
-		return now
+// besideNamed reports whether p is another member, by another name, of a business in which the person was found.
+func (c Census) besideNamed(p Person, named []Person) bool {
+	return p.Edge == Member && c.holds(p) && slices.ContainsFunc(named, func(n Person) bool {
+		return n.Business == p.Business && n.Edge == Member && !sameName(n, p)
+	})
+}
+
+// addOthers fills in those who are not listed as the person, but may be.
+func (c Census) addOthers(m *Match, q Query) {
+	theirs := only(m.IDs, isHolder)
+	for _, p := range only(c.People, func(p Person) bool { return c.holds(p) && !m.Has(p.Key) && !c.Programs[p.Key] }) {
+		alike := func(s Person) bool { return sameName(s, p) || overlap(mailboxes(p.All()), mailboxes(s.All())) }
+		foundThere := func(s Person) bool {
+			return s.Business == p.Business && s.Edge == Member && (s.Holder == q.ID || m.Sure[s.Key] && c.holds(s))
+		}
+		if slices.ContainsFunc(theirs, alike) || slices.Contains(mailboxes(p.All()), mailbox(q.Address)) {
+			m.Lookalikes = append(m.Lookalikes, p)
+		}
+		if p.Edge == Member && p.Anonymous() && !slices.ContainsFunc(theirs, foundThere) {
+			m.Unmatched = append(m.Unmatched, p)
+		}
 	}
-	return text.Fold(p.Address())
 }
 
-func only(people []Person, keep func(Person) bool) []Person {
-	return slices.DeleteFunc(slices.Clone(people), func(p Person) bool { return !keep(p) })
+func sameName(a, b Person) bool {
+	return fullName(a.Name()) != "" && fullName(a.Name()) == fullName(b.Name())
 }
 
-func (c *Census) holds(p Person) bool {
-	_, present := c.present[p.Key]
-	return present
+func mailboxes(addresses []string) (list []string) {
+	for _, address := range addresses {
+		list = append(list, mailbox(address))
+	}
+	return list
 }
+
+func overlap(a, b []string) bool {
+	return slices.ContainsFunc(a, func(s string) bool { return slices.Contains(b, s) })
+}
+
+func only(people []Person, keep func(Person) bool) (kept []Person) {
+	for _, p := range people {
+		if keep(p) {
+			kept = append(kept, p)
+		}
+	}
+	return kept
+}
+
+func (c Census) holds(p Person) bool { return c.Present[p.Key] }

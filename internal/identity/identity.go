@@ -73,9 +73,3 @@ func renamed(names []string, newest string) []string {
 	}
 	return append(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return strings.EqualFold(name, newest) }), newest)
 }
-
-// A Person is one holder in one business, with all that is known of who they are.
-type Person struct {
-	Key
-	Past
-}

@@ -14,7 +14,7 @@ import (
 // String shows a person as "Name <address> (ID)", which [Parse] reads again.
 func (p Person) String() string {
 	name := p.Name()
-	if address := p.Address(); address != "" && address != name {
+	if address := cmp.Or(p.Link, p.Address()); address != "" && address != name {
 		name = strings.TrimSpace(name + " <" + address + ">")
 	}
 	return text.Named(name, p.Holder)
@@ -61,7 +61,7 @@ func (q Query) distance(p Person) (least int, isNear bool) {
 	if q.ID != "" {
 		typed, own = []string{string(q.ID)}, []string{string(p.Holder)}
 	} else if q.Address != "" {
-		typed, own = []string{q.Address}, words(strings.Join(p.Addresses, " "))
+		typed, own = []string{q.Address}, words(strings.Join(p.All(), " "))
 	}
 	for _, t := range typed {
 		best := len(t)

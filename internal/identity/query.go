@@ -81,16 +81,16 @@ func (q Query) IsName() bool { return q.ID == "" && q.Address == "" }
 // IsBareID reports whether q is an ID with no name before it, which could belong to somebody else.
 func (q Query) IsBareID() bool { return q.ID != "" && !strings.Contains(q.Text, "(") }
 
-// Is reports whether q is this ID or this address.
-func (q Query) Is(id ID, address string) bool {
-	return q.ID != "" && q.ID == id || q.Address != "" && q.Address == text.Fold(address)
+// Is reports whether q is this ID or one of these folded addresses.
+func (q Query) Is(id ID, addresses ...string) bool {
+	return q.ID != "" && q.ID == id || slices.Contains(addresses, q.Address)
 }
 
 // Find returns those whom q names now, or did earlier.
 func (q Query) Find(people []Person) (found []Person) {
 	for _, p := range people {
-		byAddress := slices.ContainsFunc(p.Addresses, func(a string) bool { return q.Is("", a) })
-		byID := q.Is(p.Holder, "") && (q.label == "" || p.called(q.label))
+		byAddress := slices.Contains(p.All(), q.Address)
+		byID := q.Is(p.Holder) && (q.label == "" || p.called(q.label))
 		mayBeName := q.IsName() || q.label != ""
 		if byID || byAddress || mayBeName && p.called(q.Text) {
 			found = append(found, p)

@@ -6,7 +6,7 @@ import (
 )
 
 func person(id ID, name string, addresses ...string) Person {
-	return Person{Key{Holder: id}, Past{Names: []string{name}, Addresses: addresses}}
+	return Person{Key: Key{Holder: id}, Past: Past{Names: []string{name}, Addresses: addresses}}
 }
 
 var people = []Person{

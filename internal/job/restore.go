@@ -53,7 +53,7 @@ func writtenTo(st *store.Store, run audit.RunID, users []identity.Query) ([]poli
 	for _, w := range journal {
 		if w.Run == run {
 			knownAs := identity.Past{Names: []string{w.HolderName}, Addresses: []string{w.Email}}
-			people = append(people, identity.Person{Key: timeline.Subject(w.Subject).Key().Person(), Past: knownAs})
+			people = append(people, identity.Person{Key: timeline.Subject(w.Subject).Key().Person(), Past: knownAs, Link: w.LinkedEmail})
 		}
 	}
 	var ids []policy.ID
@@ -63,7 +63,7 @@ func writtenTo(st *store.Store, run audit.RunID, users []identity.Query) ([]poli
 			ids = append(ids, policy.ID(q.ID))
 		case len(found) == 0:
 			return nil, exit.BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)
-		case slices.ContainsFunc(found, func(p identity.Person) bool { return !q.Is(p.Holder, p.Address()) }):
+		case slices.ContainsFunc(found, func(p identity.Person) bool { return !q.Is(p.Holder, p.Counted()...) }):
 			return nil, exit.BadInputf("a name is not enough to change anybody's access; nothing was changed. "+
 				"Give the ID or address of one of: %s", identity.List(found))
 		default:

@@ -31,20 +31,25 @@ type Failed struct{ Directory, TwoFactor, Roster bool }
 
 // DoubtOf says why the directory or the roster left one of a verdict's checks undecided.
 func DoubtOf(v policy.Violation, failed Failed) Doubt {
-	const advancedAccess = "Get Advanced Access for the app, since Meta lists everybody only then."
+	const (
+		advancedAccess = "Get Advanced Access for the app, since Meta lists everybody only then."
+		link           = "Link their ID to their address under people in the policy"
+	)
 	d, sources := Doubt{Check: string(v.Rule), Accepted: v.Acceptance, SourceFailed: failed.Directory}, rule.Of(v.Rule).Sources
 	switch {
 	case sources&rule.Roster != 0 && failed.Roster:
 		d.Why, d.SourceFailed = "the roster could not be read", true
 	case v.Message != "":
-		d.Why, d.Cure = "the roster cannot tell whether they have left: "+v.Message, "Correct the roster."
+		d.Why, d.Cure = "the roster cannot tell whether they have left: "+v.Message, v.Remedy
 		d.MayHaveLeft, d.SourceFailed = true, false
 	case sources&rule.TwoFactor != 0:
 		d.Why, d.Cure, d.SourceFailed = "Meta gives no two-factor state for them", advancedAccess, failed.Directory || failed.TwoFactor
 	case v.Rule == policy.IdentityUnknown:
-		d.Why, d.Cure = "the policy names them only by an address that Meta no longer gives", "Name them by ID in the policy."
-	default:
+		d.Why, d.Cure = "the policy names them only by an address that Meta no longer gives", link+"."
+	case v.Rule == policy.OutsideEmail: // it judges only what Meta gives
 		d.Why, d.Cure = "Meta gives no address for them", advancedAccess
+	default:
+		d.Why, d.Cure = "Meta gives no address for them", link+", or get Advanced Access for the app."
 	}
 	return d
 }
@@ -117,7 +122,7 @@ func WhyUnchecked(doubts []Doubt, f *Finding) string {
 	}
 	if f.LastSeen {
 		return "It is not checked because it rests on " + f.Email + ", an address that Meta did not give in this run. " +
-			"Name them by ID in the policy, or make the change by hand."
+			"Link their ID to it under people in the policy, or make the change by hand."
 	}
 	return ""
 }

@@ -22,10 +22,11 @@ func (l Leaver) hasLeft() bool { return !l.Since.IsZero() }
 
 // Add takes in a finding that has not ended, in case the notes that should have them are damaged or of an earlier release.
 func (l Leavers) Add(f Finding) {
-	if f.breaks() != policy.Leaver {
+	eitherAddress := f.EarlierAddress == "" && f.Email != "" && f.Link != ""
+	if f.breaks() != policy.Leaver || eitherAddress {
 		return
 	}
-	address := text.Fold(cmp.Or(f.EarlierAddress, f.Email))
+	address := text.Fold(cmp.Or(f.EarlierAddress, f.Email, f.Link))
 	if known := l[address]; !known.hasLeft() || f.FirstSeen.Before(known.Since) {
 		l[address] = Leaver{f.FirstSeen}
 	}
@@ -62,19 +63,23 @@ func (l Leavers) Inform(pol *policy.Policy) *policy.Policy {
 	})
 }
 
-// Next returns what the next night must know of these addresses. pol is the one that Inform gave.
-func (l Leavers) Next(pol *policy.Policy, addresses []string, now time.Time) Leavers {
-	next := Leavers{}
+// Keep adds to l what the next night must know of one person's addresses. pol is the one that last night's Inform gave.
+func (l Leavers) Keep(before Leavers, pol *policy.Policy, addresses []string, now time.Time) {
+	// A current row that outweighs their other address must not just vanish.
+	outweighs := slices.ContainsFunc(addresses, func(address string) bool {
+		e, _ := pol.Employment(address)
+		return e.Left != ""
+	})
 	for _, address := range addresses {
-		address = text.Fold(address)
 		e, asked := pol.Employment(address)
-		was, known := l[address]
+		was, known := before[address]
 		switch {
 		case e.Left != "" && !was.hasLeft():
-			next[address] = Leaver{now}
+			l[address] = Leaver{now}
 		case e.Left != "", e.Doubt != "" && (known || e.Listed), known && !asked:
-			next[address] = was
+			l[address] = was
+		case e.Listed && outweighs:
+			l[address] = Leaver{}
 		}
 	}
-	return next
 }

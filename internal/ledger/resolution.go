@@ -25,6 +25,8 @@ type Grounds struct {
 	// Email is the holder's address. LastSeen is set if Meta did not give it that night.
 	Email    string
 	LastSeen bool
+	// Link is the address that the policy's people gave them.
+	Link string
 	// EarlierAddress is set if the finding is about that one instead.
 	EarlierAddress string
 	// Remembered is set if the roster did not say that night that they had left, but had before.
@@ -69,7 +71,7 @@ func (n Night) resolution(s *Seat, f *Finding) Resolution {
 	switch objects := n.objects(s, f, then); {
 	case objects && f.Rule != policy.Undecided && (newAddress || secured || otherTasks):
 		return Corrected
-	case objects, n.rosterSpeaks(f, then):
+	case objects, f.Link == n.Policy.Link(then.ID) && n.rosterSpeaks(f, then):
 		return Cleared
 	}
 	return Allowed
@@ -116,8 +118,10 @@ func (n Night) objects(s *Seat, f *Finding, h policy.Holder) bool {
 	return slices.Contains(f.Checks, GroupTasks) || slices.ContainsFunc(v.Violations, fails) || slices.ContainsFunc(v.Undecided, unknown)
 }
 
-// rosterSpeaks reports whether f rested on the roster, which lists the holder.
+// rosterSpeaks reports whether f rested on the roster, which has a word on the holder. That of a resemblance is not kept.
 func (n Night) rosterSpeaks(f *Finding, h policy.Holder) bool {
-	e, _ := n.Policy.Employment(h.Email)
-	return f.restsOn(rule.Roster) && e.Listed
+	byMeta, _ := n.Policy.Employment(h.Email)
+	byLink, hasRoster := n.Policy.Employment(cmp.Or(f.Link, "@"))
+	onlyResembled := f.Rule == policy.Undecided && hasRoster && slices.Contains(f.Checks, string(policy.Leaver))
+	return f.restsOn(rule.Roster) && (byMeta.Listed || byLink.Listed || onlyResembled)
 }

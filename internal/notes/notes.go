@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/cover"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/ledger"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/roster"
@@ -33,6 +34,8 @@ type Notes struct {
 	// Roster is the shape of the last roster that was read whole.
 	Roster  roster.Shape
 	Leavers ledger.Leavers
+	// Resembled has, for each holder with a finding who resembled a leaver, the address of that row.
+	Resembled map[identity.Key]string
 }
 
 // Marks are what a place's last reading does not tell.
@@ -60,10 +63,13 @@ type note struct {
 	Version int          `json:"version,omitempty"`
 	Roster  roster.Shape `json:"roster,omitzero"`
 	place.Place
-	Marks   Marks          `json:"marks,omitzero"`
-	Checks  []string       `json:"checks,omitempty"`
-	Self    *TokenOwner    `json:"self,omitempty"`
-	Leavers ledger.Leavers `json:"leavers,omitempty"`
+	Marks     Marks          `json:"marks,omitzero"`
+	Checks    []string       `json:"checks,omitempty"`
+	Self      *TokenOwner    `json:"self,omitempty"`
+	Leavers   ledger.Leavers `json:"leavers,omitempty"`
+	Holder    identity.ID    `json:"holder,omitempty"`
+	Edge      identity.Edge  `json:"edge,omitempty"`
+	Resembled string         `json:"resembled,omitempty"`
 }
 
 // Encode returns small values, most of which stay the same from night to night.
@@ -81,6 +87,9 @@ func (n Notes) Encode() []json.RawMessage {
 	for _, address := range slices.Sorted(maps.Keys(n.Leavers)) {
 		list = append(list, note{Leavers: ledger.Leavers{address: n.Leavers[address]}})
 	}
+	for _, k := range slices.SortedFunc(maps.Keys(n.Resembled), identity.Key.Compare) {
+		list = append(list, note{Place: place.Place{Business: policy.ID(k.Business)}, Holder: k.Holder, Edge: k.Edge, Resembled: n.Resembled[k]})
+	}
 	values := make([]json.RawMessage, len(list))
 	for i := range list {
 		values[i], _ = json.Marshal(list[i]) // strings always encode
@@ -91,13 +100,15 @@ func (n Notes) Encode() []json.RawMessage {
 // Decode skips a value that it cannot read.
 func Decode(values []json.RawMessage) Notes {
 	all := Notes{Older: true, TokenOwners: map[policy.ID]TokenOwner{}, Marks: map[place.Place]Marks{}, Leavers: ledger.Leavers{}}
-	all.Cover.Other = map[place.Place]cover.Set{}
+	all.Cover.Other, all.Resembled = map[place.Place]cover.Set{}, map[identity.Key]string{}
 	for _, value := range values {
 		var n note
 		switch {
 		case json.Unmarshal(value, &n) != nil:
 		case n.Leavers != nil:
 			maps.Copy(all.Leavers, n.Leavers)
+		case n.Resembled != "":
+			all.Resembled[identity.Key{Business: identity.ID(n.Business), Holder: n.Holder, Edge: n.Edge}] = n.Resembled
 		case n.Self != nil:
 			all.TokenOwners[n.Business] = *n.Self
 		case n.Marks != Marks{}:

@@ -10,6 +10,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/roster"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -39,13 +40,14 @@ type Mention struct {
 	Left    string `json:"left"`
 }
 
-// ReadRoster returns pol with its roster, and nil for a policy without one.
-// path, if given, is read in place of the policy's file.
-func (f Folder) ReadRoster(pol *policy.Policy, path string) (*policy.Policy, *RosterReading, error) {
-	addresses, before, unknown := f.lastAudit()
-	r, err := roster.Of(pol, path, before, f.localNow())
+// Inform returns pol with its roster and what the last audit knew of people, as the next audit would judge by it.
+// The reading is nil for a policy without a roster. path, if given, is read in place of the policy's file.
+func (f Folder) Inform(pol *policy.Policy, path string) (*policy.Policy, *RosterReading, error) {
+	people, last, unknown := f.lastAudit()
+	r, err := roster.Of(pol, path, last.Roster, f.localNow())
+	informed := last.Inform(pol, r, people)
 	if r == nil {
-		return pol, nil, exit.BadInput(err)
+		return informed, nil, exit.BadInput(err)
 	}
 	reading := &RosterReading{
 		File: r.Path, Format: r.Format, SHA256: r.SHA256, Columns: r.Columns,
@@ -56,21 +58,28 @@ func (f Folder) ReadRoster(pol *policy.Policy, path string) (*policy.Policy, *Ro
 	if unknown != nil {
 		reading.Notes = append(reading.Notes, "leavers whom the policy names by ID cannot be listed until a run has read their addresses")
 	}
+	atMeta := map[string]string{}
+	for k, p := range people.People() {
+		if k.Edge == identity.Member {
+			atMeta[string(k.Holder)] = p.Address()
+		}
+	}
 	for _, name := range pol.Mentioned() {
-		address := cmp.Or(addresses[policy.ID(name)], name)
-		if e := r.Lookup(address); e.State == roster.Left {
-			reading.StillNamed = append(reading.StillNamed, Mention{name, address, pol.Mentions(name), e.Why})
+		addresses := text.AppendNew(nil, pol.Link(policy.ID(name)), atMeta[name], name)
+		left := slices.IndexFunc(addresses, func(a string) bool { return r.Lookup(a).State == roster.Left })
+		if left >= 0 && !slices.ContainsFunc(addresses, func(a string) bool { return r.Lookup(a).State == roster.Current }) {
+			reading.StillNamed = append(reading.StillNamed, Mention{name, addresses[left], pol.Mentions(name), r.Lookup(addresses[left]).Why})
 		}
 	}
 	slices.SortStableFunc(reading.StillNamed, func(a, b Mention) int { return a.Lines[0] - b.Lines[0] })
-	return r.Inform(pol), reading, nil
+	return informed, reading, nil
 }
 
-// lastAudit returns the last address of everyone whom an audit has seen, and the shape of the last roster.
-func (f Folder) lastAudit() (map[policy.ID]string, roster.Shape, error) {
+// lastAudit returns the people whom audits have seen, and the last one's notes. With an error, both are empty.
+func (f Folder) lastAudit() (*timeline.Timeline, notes.Notes, error) {
 	st, err := store.Open(f.Dir)
 	if err != nil {
-		return nil, roster.Shape{}, err
+		return &timeline.Timeline{}, notes.Notes{}, err
 	}
 	defer st.Close()
 	last, carried, err := st.Recall()
@@ -81,19 +90,14 @@ func (f Folder) lastAudit() (map[policy.ID]string, roster.Shape, error) {
 		}
 	}
 	if last == nil {
-		return nil, roster.Shape{}, cmp.Or(err, errors.New("no audit yet"))
+		return &timeline.Timeline{}, notes.Notes{}, cmp.Or(err, errors.New("no audit yet"))
 	}
-	addresses := map[policy.ID]string{}
 	t := timeline.Remains(carried.Timeline) // without one, the Pages still have their addresses
-	for k, p := range t.People() {
-		if k.Edge == identity.Member {
-			addresses[policy.ID(k.Holder)] = p.Address()
-		}
-	}
 	for _, p := range last.Pages {
 		for _, a := range p.Access {
-			addresses[a.ID] = cmp.Or(a.Email, addresses[a.ID])
+			k := timeline.PersonOf(p.Business, a.ID, a.Kind)
+			t.SetPerson(k, t.Person(k).With(a.Name, a.Email))
 		}
 	}
-	return addresses, notes.Decode(carried.Notes).Roster, nil
+	return t, notes.Decode(carried.Notes), nil
 }

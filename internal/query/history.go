@@ -139,7 +139,8 @@ func (r *AccessHistory) find(users []identity.Query) map[identity.Key]bool {
 	for _, s := range r.Access {
 		if !seen[holderOf(s)] {
 			seen[holderOf(s)] = true
-			people = append(people, identity.Person{Key: holderOf(s), Past: identity.Past{Names: s.Names, Addresses: s.Addresses}})
+			past := identity.Past{Names: s.Names, Addresses: s.Addresses}
+			people = append(people, identity.Person{Key: holderOf(s), Past: past, Link: s.LinkedEmail})
 		}
 	}
 	for _, q := range users {

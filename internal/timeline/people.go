@@ -1,10 +1,14 @@
 package timeline
 
 import (
+	"cmp"
 	"iter"
 	"maps"
+	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/identity"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // Person returns what is known of a holder's names and addresses. Unlike tracks, these are kept for everyone.
@@ -25,3 +29,47 @@ func (t *Timeline) recordIdentity(s Subject, address string) {
 
 // People yields each holder who was ever seen, in no order.
 func (t *Timeline) People() iter.Seq2[identity.Key, identity.Past] { return maps.All(t.people) }
+
+// recordLink lets only an audit end a link, since a restore reads without a policy.
+func (t *Timeline) recordLink(at Sighting, k identity.Key, link string) {
+	if t.links == nil {
+		t.links = map[identity.Key]string{}
+	}
+	if link != "" || at.Source == Audit {
+		t.links[k] = link
+	}
+}
+
+// Link returns the address that the policy gave a holder when they were last read. It needs Everyone.
+func (t *Timeline) Link(k identity.Key) string { return t.links[k] }
+
+// Knows reports whether a holder was ever seen.
+func (t *Timeline) Knows(k identity.Key) bool {
+	_, seen := t.people[k]
+	return seen
+}
+
+// Census returns everyone whom t or the readings know, with the policy's links. It leaves t as it is.
+func (t *Timeline) Census(pol *policy.Policy, earlier, tonight []*Reading) identity.Census {
+	all := &Timeline{people: maps.Clone(t.people)}
+	c, given := identity.Census{Present: map[identity.Key]bool{}, Programs: map[identity.Key]bool{}}, map[identity.Key]string{}
+	for i, r := range slices.Concat(earlier, tonight) {
+		all.RecordIdentities(r)
+		for row := range r.Rows {
+			k := r.subject(row).Key().Person()
+			if c.Programs[k] = row.Kind == policy.SystemUser; i >= len(earlier) {
+				c.Present[k], given[k] = true, cmp.Or(text.Fold(row.Email), given[k])
+			}
+		}
+	}
+	for _, k := range slices.SortedFunc(maps.Keys(all.people), identity.Key.Compare) {
+		p := identity.Person{Key: k, Past: all.people[k], Given: given[k]}
+		if k.Edge != identity.Invitation && !c.Programs[k] {
+			p.Link = pol.Link(policy.ID(k.Holder))
+		}
+		if k.Edge != identity.Partner {
+			c.People = append(c.People, p)
+		}
+	}
+	return c
+}

@@ -31,6 +31,8 @@ type Row struct {
 	Name  string
 	Kind  policy.Kind
 	Email string
+	// Link is the address that the policy gave them.
+	Link  string
 	Tasks place.Tasks
 	// Grouped are those of them that asset groups give.
 	Grouped place.Tasks

@@ -52,6 +52,8 @@ type Timeline struct {
 
 	pages  map[place.Place]*page
 	people map[identity.Key]identity.Past
+	// links has each holder's link at their last reading, where Everyone is set.
+	links map[identity.Key]string
 }
 
 type page struct {
@@ -82,6 +84,7 @@ func (t *Timeline) page(k place.Place) *page {
 func (t *Timeline) Clone() *Timeline {
 	c := *t
 	c.pages, c.people = make(map[place.Place]*page, len(t.pages)), maps.Clone(t.people) // their lists are replaced, never changed
+	c.links = maps.Clone(t.links)
 	for at, p := range t.pages {
 		own := *p
 		own.tracks = nil
@@ -110,6 +113,7 @@ func (t *Timeline) Read(at Sighting, r *Reading) {
 		t.recordIdentity(s, row.Email)
 		if t.Everyone && (t.Only == nil || t.Only(s.Key())) {
 			p.follow(s.Key())
+			t.recordLink(at, s.Key().Person(), row.Link)
 		}
 		hasHolders = hasHolders || EdgeOf(row.Kind) == ""
 	}

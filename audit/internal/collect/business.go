@@ -40,6 +40,7 @@ type Business struct {
 	claimed   int
 	tokens    map[policy.ID]graph.Token
 	inListing map[policy.ID]bool
+	skipped   map[graph.Cause]*Fault
 	names     text.Pool[policy.Task]
 }
 
@@ -186,6 +187,7 @@ func (b *Business) read(ctx context.Context, batch []graph.Page) {
 		p := b.pages[policy.ID(r.Page.ID)]
 		b.tokens[p.ID] = r.Page.Token
 		p.fill(r, b.Extras.edges(), b.Extras.optional)
+		b.noteSkipped(r)
 		for i := range p.Rows {
 			row := &p.Rows[i]
 			row.ID, row.Name, row.Tasks = text.Pooled(&b.names, row.ID), text.Pooled(&b.names, row.Name), b.names.List(row.Tasks)

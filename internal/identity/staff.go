@@ -1,0 +1,95 @@
+package identity
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// A Row is one person on the roster. Its addresses are folded.
+type Row struct {
+	Address string
+	// Others are their other addresses, such as a login or a private one.
+	Others []string
+	Name   string
+	// Current is not set for one who has left, or may have.
+	Current bool
+}
+
+// Staff finds the rows of a roster that a holder resembles.
+type Staff struct {
+	current map[string]bool
+	// These lead from a mailbox or a name to the address of a row that is not current.
+	byMailbox, byName map[string]string
+}
+
+// StaffOf indexes a roster. Of several rows that look alike it keeps the first in the alphabet, so that every night tells of the same.
+func StaffOf(rows iter.Seq[Row]) *Staff {
+	s := &Staff{map[string]bool{}, map[string]string{}, map[string]string{}}
+	enter := func(index map[string]string, key, address string) {
+		if key != "" {
+			index[key] = min(cmp.Or(index[key], address), address)
+		}
+	}
+	for row := range rows {
+		for _, address := range append([]string{row.Address}, row.Others...) {
+			if row.Current {
+				s.current[address] = true
+			} else {
+				enter(s.byMailbox, mailbox(address), row.Address)
+			}
+		}
+		if !row.Current {
+			enter(s.byName, fullName(row.Name), row.Address)
+		}
+	}
+	return s
+}
+
+// mailbox returns an address without its +tag.
+func mailbox(address string) string {
+	local, domain, _ := strings.Cut(address, "@")
+	if untagged, _, tagged := strings.Cut(local, "+"); tagged {
+		return untagged + "@" + domain
+	}
+	return address
+}
+
+// fullName is equal for "Zoë Müller-Lang" and "MULLER LANG, Zoe".
+func fullName(name string) string {
+	parts := strings.FieldsFunc(plain(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) })
+	slices.Sort(parts)
+	return strings.Join(parts, " ")
+}
+
+// A Resemblance is a reason to think that a holder is somebody who has left. The zero value is none.
+type Resemblance struct {
+	// Address is that of the row, and How completes "they may be that person, since".
+	Address, How string
+}
+
+// Resemblance returns the row, left or in doubt, that p may be. name is what Meta calls them tonight.
+// Once seen, a resemblance lasts until a current row has their address or that row's.
+// So it does not end with a lost column, a purged row or a change of name.
+func (r Registry) Resemblance(p Person, name string) Resemblance {
+	s := cmp.Or(r.Staff, &Staff{})
+	if s.current[p.Link] || s.current[p.AtMeta()] {
+		return Resemblance{}
+	}
+	for _, address := range p.Counted() {
+		if row := s.byMailbox[mailbox(address)]; row != "" && !s.current[mailbox(address)] {
+			return Resemblance{row, "their address " + address + " belongs to that row too"}
+		}
+	}
+	if len(s.byName) > 0 {
+		if row := s.byName[fullName(name)]; row != "" {
+			return Resemblance{row, "they have the same name"}
+		}
+	}
+	if row := r.Resembled[p.Key]; row != "" && !s.current[row] {
+		return Resemblance{row, "an earlier roster showed the same name or address"}
+	}
+	return Resemblance{}
+}
