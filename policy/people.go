@@ -83,13 +83,9 @@ func (p *parser) readPeople(n *yamldoc.Node) {
 	for _, e := range entries {
 		var id ID
 		var address string
-		switch {
-		case strings.Contains(e.Name, "@"):
+		if strings.Contains(e.Name, "@") {
 			p.doc.Errorf(e.Key, "under people the ID comes first, as in `%s`", example)
-		case !yamldoc.Read(p.doc, e.Key, &id, ParseID), !yamldoc.Read(p.doc, p.doc.ValueOf(e), &address, parseLink):
-		case p.policy.links[id] != "":
-			p.doc.Errorf(e.Key, "the ID %s is under people twice; keep one of them", id)
-		default:
+		} else if yamldoc.Read(p.doc, e.Key, &id, ParseID) && yamldoc.Read(p.doc, p.doc.ValueOf(e), &address, parseLink) {
 			p.policy.links[id] = address
 		}
 	}
