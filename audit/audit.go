@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -97,8 +98,13 @@ func (a *Auditor) Survey(ctx context.Context, businesses []policy.Business) (*Re
 	s.res.takeReading(got)
 	s.notes.add(got.remarks, scopeProblems(Scope{}, got))
 	for i, b := range s.res.Evidence.Businesses {
+		told, from := &s.res.Evidence.Businesses[i], got.businesses[b.ID]
 		if b.Name == "" && b.TokenID != "" {
-			s.res.Evidence.Businesses[i].Name = got.businesses[b.ID].AskName(ctx)
+			told.Name = from.AskName(ctx)
+		}
+		told.Unlistable = from.ListingFault != nil && !from.ListingFault.Passing()
+		if hiding := from.Hiding(nil); hiding != "" {
+			s.notes.warn("The directory of business %s %s", text.Named(told.Name, b.ID), hiding)
 		}
 	}
 	return s.record(nil)

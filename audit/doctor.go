@@ -193,17 +193,24 @@ func (v *visit) permissions() {
 }
 
 func (v *visit) directory() {
-	switch dir := v.b.Directory; {
+	dir, hiding := v.b.Directory, v.b.Hiding(v.pol)
+	listed := text.Count(dir.People(), "business user")
+	switch {
 	case dir.Fault != nil:
 		v.add("directory", brokenIf(v.reading.req.needDirectory), "%v", dir.Fault)
 	case dir.TwoFactorFault != nil:
 		v.add("directory", brokenIf(v.reading.needsTwoFactor(v.b.ID)), "it gives addresses, but no two-factor states: %v",
 			dir.TwoFactorFault)
+	case hiding != "": // which is told beside any of the above
+	case len(v.b.Hidden) > 0:
+		v.add("directory", Healthy, "%s listed, and the policy links the %d found hidden", listed, len(v.b.Hidden))
 	case dir.People() == 0:
-		v.add("directory", Doubt, "it is empty, so addresses and two-factor states are unknown. "+
-			"Name people by ID, or make the token's user an admin of the business")
+		v.add("directory", Doubt, "it is empty, so it hides everybody. %s", v.b.CureForHidden())
 	default:
-		v.add("directory", Healthy, "%s listed", text.Count(dir.People(), "business user"))
+		v.add("directory", Healthy, "%s listed", listed)
+	}
+	if hiding != "" {
+		v.add("directory", Doubt, "it lists %s, but %s", listed, hiding)
 	}
 }
 

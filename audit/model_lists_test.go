@@ -55,6 +55,7 @@ func (h *history) checkLists(c *command) {
 		sound := c.listsSurely() && !h.away[s.page] && !c.spoilsList(s)
 		if s.page == thePortfolio && s.holder != invitee { // its people and system users vouch for each other
 			sound = sound && s.holder != partnerFirm && !c.noDirectory && c.noMembers != sandbox.EdgeSystemUsers && !h.hasOutsider()
+			sound = sound && (s.holder != "" && !isPerson(s.holder) || h.somePersonIsAdmin())
 		}
 		switch {
 		case c.proved(s) && (c.spoilsList(s) || h.away[s.page] && !h.passesForEmpty(c, s.page)):

@@ -135,6 +135,10 @@ func (m *truth) hasOutsider() bool {
 	})
 }
 
+func (m *truth) somePersonIsAdmin() bool {
+	return slices.ContainsFunc(modelPeople, func(who string) bool { return m.accounts[who].role == "ADMIN" })
+}
+
 // toggled takes a name out of a list that has it, and adds it to one that does not.
 func toggled(names []string, who string) []string {
 	if i := slices.Index(names, who); i >= 0 {

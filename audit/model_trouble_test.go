@@ -27,7 +27,8 @@ type trouble struct {
 	noMembers, noGroups sandbox.Edge
 	// chaos is a seed for passing faults, or 0.
 	chaos uint64
-	// writesGo is "refused", "failing", "unanswered", "ineffective" or "unread" (the Page breaks after it); or "".
+	// writesGo is "refused", "denied" (to the Page's token alone), "failing", "unanswered", "ineffective" or "unread"
+	// (the Page breaks after it); or "".
 	writesGo string
 	// The process dies at its nth look at the clock after its first "read" or "write"; or is told to "stop" at its first write.
 	diesAfter string
@@ -78,7 +79,7 @@ func init() {
 			{"the directory is refused", 1, func() { t.noDirectory = true }},
 			{"passing faults", 2, func() { t.chaos = oneOf[uint64](h, "seed", 1, 2, 3, 4, 5, 6, 7, 8) }},
 			{"writes go wrong", 3, func() {
-				t.writesGo = oneOf(h, "how", "refused", "failing", "unanswered", "ineffective", "unread", "unread")
+				t.writesGo = oneOf(h, "how", "refused", "denied", "failing", "unanswered", "ineffective", "unread", "unread")
 			}},
 			{"a kill", 4, func() {
 				t.diesAfter, t.diesAt = oneOf(h, "after", "read", "write", "write", "stop"), oneOf(h, "at", 1, 1, 1, 2, 3, 4, 5)
@@ -115,6 +116,7 @@ func (h *history) inject(t trouble) {
 	}
 	h.box.Configure(func(o *sandbox.Options) {
 		o.PostAdds, o.DeleteIneffective = t.writesGo == "ineffective", t.writesGo == "ineffective"
+		o.WritesNeed = map[string]sandbox.TokenKind{"denied": sandbox.BusinessToken}[t.writesGo]
 	})
 	if t.chaos != 0 {
 		h.box.Chaos(t.chaos, 0.2)
@@ -146,6 +148,7 @@ func (h *history) endure(c *command, j *job.Job, call func(context.Context, *job
 	defer stop()
 	var mu sync.Mutex
 	doomed, looks := false, 0
+	var denied *sentWrite // the last request, if it may have a second try
 	h.box.OnCall(func(x sandbox.Call) {
 		mu.Lock()
 		defer mu.Unlock()
@@ -157,7 +160,12 @@ func (h *history) endure(c *command, j *job.Job, call func(context.Context, *job
 		_ = json.Unmarshal([]byte(x.Params.Get("tasks")), &meant) // A removal has none.
 		user := x.Params.Get("user")
 		after := h.box.Snapshot()[sandbox.Holding{Business: "1", Page: x.Object, User: sandbox.ID(user)}]
-		c.writes = append(c.writes, &sentWrite{seat: seat{string(x.Object), user}, meant: setOf(meant), own: setOf(after)})
+		sent := &sentWrite{seat: seat{string(x.Object), user}, meant: setOf(meant), own: setOf(after)}
+		if denied != nil && denied.seat == sent.seat && denied.meant == sent.meant {
+			*denied, denied = *sent, nil
+		} else if c.writes = append(c.writes, sent); c.writesGo == "refused" || c.writesGo == "denied" {
+			denied = sent
+		}
 		if c.writesGo == "unread" {
 			h.refuse(string(x.Object), sandbox.EdgeAssignedUsers)
 		}

@@ -38,7 +38,7 @@ func TestPortfolioIsJudgedByAdmins(t *testing.T) {
 	equal(t, "verdict", r.Verdict(), "All clear: access to 2 Pages and 1 portfolio matches the policy.")
 	equal(t, "members", len(r.Portfolios[0].Members), 6)
 	equal(t, "two-factor", r.Portfolios[0].TwoFactorRequired, "none")
-	equal(t, "blind spots", slices.ContainsFunc(r.Evidence.BlindSpots, func(s string) bool { return strings.Contains(s, "portfolio") }), false)
+	equal(t, "blind spots", slices.ContainsFunc(r.Evidence.BlindSpots, func(s string) bool { return strings.Contains(s, "Admins of the business portfolio") }), false)
 
 	w.setRole(mal, "Mal", "ADMIN")
 	w.setRole(cy, "Cy", "DEVELOPER")

@@ -174,37 +174,7 @@ func versionWarning(asked, served string) string {
 
 // blindSpots says what the reading has not seen.
 func (r reading) blindSpots() []string {
-	req, spots := r.req, []string{"A partner's own staff are probably not visible."}
 	lacksGroups := func(p Page) bool { return p.Status != Ignored && (!p.withGroups() || len(p.Keyless) > 0) }
-	lacking := func(kind policy.Kind) (ids []policy.ID) {
-		for _, b := range req.Businesses {
-			if !req.ExtrasOf(b.ID).Has(kind) {
-				ids = append(ids, b.ID)
-			}
-		}
-		return ids
-	}
-	if lacking(policy.AssetGroup) != nil || slices.ContainsFunc(r.pages, lacksGroups) {
-		spots = append(spots, "Access that comes through a business asset group may not be visible.")
-	}
-	unreadPortfolio := slices.ContainsFunc(r.portfolios, func(p Portfolio) bool { return p.Status != Complete })
-	if unreadPortfolio || len(r.portfolios) < len(req.Businesses) {
-		spots = append(spots, "Admins of the business portfolio can assign themselves any Page at any time.")
-	}
-	spots = append(spots, "Access that was granted and taken away between two runs leaves no trace.")
-	unread := func(kind policy.Kind, what, key string) {
-		if ids := lacking(kind); len(ids) == len(req.Businesses) {
-			spots = append(spots, what+" were not read: also_audit lacks "+key+".")
-		} else if ids != nil {
-			spots = append(spots, what+" were not read in business "+text.Join(ids)+": its also_audit lacks "+key+".")
-		}
-	}
-	unread(policy.Partner, "Partner businesses", "partners")
-	unread(policy.Direct, "Direct roles of people outside the business", "direct")
-	for _, b := range req.Businesses {
-		if !b.Discover {
-			spots = append(spots, "Pages of business "+string(b.ID)+" were not discovered: only those named were read.")
-		}
-	}
-	return spots
+	incomplete := func(p Portfolio) bool { return p.Status != Complete }
+	return r.req.BlindSpots(slices.ContainsFunc(r.pages, lacksGroups), slices.ContainsFunc(r.portfolios, incomplete))
 }

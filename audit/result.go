@@ -234,6 +234,8 @@ type Business struct {
 	Owner string `json:"owner,omitempty"`
 	// TokenExpires is zero if the token never expires or Meta does not tell.
 	TokenExpires time.Time `json:"token_expires,omitzero"`
+	// Unlistable is set by a Survey if the business's Pages cannot be listed whole until something is cured.
+	Unlistable bool `json:"-"`
 }
 
 // A RenamedOwner is a holder whom the policy names as an owner by an address that they had earlier.

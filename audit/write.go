@@ -4,18 +4,22 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // Limits of one write, in seconds. Sending and reading back together stay
-// within the 30 seconds that Kubernetes allows after SIGTERM.
+// within the 30 seconds that Kubernetes allows after SIGTERM. A second try
+// is part of the sending, and starts within retryLimit or not at all.
 const (
 	sendLimit     = 12
+	retryLimit    = 8
 	readBackWait  = 10
 	readBackLimit = 14
 )
@@ -116,10 +120,12 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 		return err
 	}
 
-	// From here on, the write is seen through even if the run is told to stop.
+	// From here on, the write is seen through even if the run is told to stop, but it gets no second try then.
+	retrying, cancelRetry := context.WithTimeout(ctx, retryLimit*time.Second)
+	defer cancelRetry()
 	ctx = context.WithoutCancel(ctx)
 	sending, cancel := context.WithTimeout(ctx, sendLimit*time.Second)
-	answer := collect.NewWriter(b).Set(sending, a.Page, a.Holder, a.After)
+	answer := collect.NewWriter(b).Set(sending, a.Page, a.Holder, a.After, func() bool { return w.mayRetry(retrying, b, fresh) })
 	cancel()
 	patience := readBackWait * w.second
 	if a.Refused = answer != nil && answer.Refused(); a.Refused {
@@ -135,6 +141,14 @@ func (w writer) write(ctx context.Context, b *collect.Business, a *Action, check
 	}
 	w.Log.DebugContext(ctx, "write", "page", a.Page, "holder", a.Holder, "status", a.Status)
 	return w.note(a)
+}
+
+// mayRetry reports whether a write that Meta denied may be sent with the business's token.
+// All of the Page must be as it was, since the guards look at its other holders too.
+func (w writer) mayRetry(ctx context.Context, b *collect.Business, checked *Page) bool {
+	page := reread(ctx, b, checked.ID)
+	same := func(x, y Access) bool { return x.ID == y.ID && x.Kind == y.Kind && place.Tasks(x.Tasks).Equal(y.Tasks) }
+	return page.Status == Complete && slices.EqualFunc(page.Access, checked.Access, same) && !w.mustStop(ctx).holds()
 }
 
 func changedSince(when string, now []policy.Task) hold {

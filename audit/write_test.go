@@ -83,7 +83,7 @@ func TestWhatComesOfAWrite(t *testing.T) {
 			r := w.revoke()
 			equal(t, "status", r.Actions[0].Status, c.status)
 			contains(t, r.Actions[0].Reason, c.says)
-			equal(t, "sent once", w.Stats().WriteCalls, 1)
+			equal(t, "sent once, or once with each token", w.Stats().WriteCalls, map[bool]int{false: 1, true: 2}[c.options.DeleteRefused])
 			equal(t, "complete", r.Run.Complete, c.status == audit.Done)
 			equal(t, "fixed", r.Findings[0].Fixed, c.status == audit.Done)
 			equal(t, "next run", actions(w.revoke()), c.next)

@@ -34,6 +34,7 @@ type Business struct {
 	progress *meter
 	queue    []graph.Page // guarded by the token pool
 	reads    graph.Group
+	members  *graph.Portfolio // until finish has held them against the Pages
 
 	mu        sync.Mutex
 	pages     map[policy.ID]*Page
@@ -206,9 +207,14 @@ func (b *Business) finish() {
 	}
 	holders := b.holders()
 	b.Hidden = b.Directory.hides(holders)
-	if p := b.Portfolio; p != nil {
-		b.Directory.describe(&p.Page)
-		p.checkMembers(b.pages)
+	if b.members != nil {
+		cure := b.fullerLists()
+		if !b.Extras.OptionalPortfolio {
+			cure += ", or take portfolio out of also_audit"
+		}
+		b.Portfolio = portfolioFrom(b.members, holders, cure)
+		b.Directory.describe(&b.Portfolio.Page)
+		b.members = nil
 	}
 }
 
@@ -240,7 +246,9 @@ type Writer struct{ b *Business }
 func NewWriter(b *Business) Writer { return Writer{b} }
 
 // Set gives the holder exactly these tasks, or removes them if there are none.
-// It sends one request. Unless the fault is Refused, only a read can tell what happened.
-func (w Writer) Set(ctx context.Context, page, holder policy.ID, tasks []policy.Task) *Fault {
-	return graph.NewWriter(w.b.client).Set(ctx, graph.ID(w.b.ID), w.b.withToken(page), graph.ID(holder), convert[graph.Task](tasks))
+// If Meta denies the Page's token and mayRetry agrees, it tries once with the business's.
+// Unless the fault is Refused, only a read can tell what happened.
+func (w Writer) Set(ctx context.Context, page, holder policy.ID, tasks []policy.Task, mayRetry func() bool) *Fault {
+	b := w.b
+	return graph.NewWriter(b.client).Set(ctx, graph.ID(b.ID), b.withToken(page), graph.ID(holder), convert[graph.Task](tasks), mayRetry)
 }

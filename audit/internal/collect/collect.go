@@ -40,7 +40,7 @@ func (m *Meta) Connect(variable string) error {
 	}
 	token, secret, err := m.credential(variable)
 	if err == nil {
-		m.clients[variable] = m.api.Client(graph.Token(token), secret)
+		m.clients[variable] = m.api.Client(variable, graph.Token(token), secret)
 	}
 	return err
 }
@@ -128,26 +128,6 @@ func (r *Request) known(business, page policy.ID) Known {
 	return r.Known(business, page)
 }
 
-// Calls describes the calls that the Request makes, for the evidence.
-func (r *Request) Calls() []string {
-	var all Extras
-	for _, b := range r.Businesses {
-		own := r.ExtrasOf(b.ID)
-		all.Kinds, all.Portfolio = append(all.Kinds, own.Kinds...), all.Portfolio || own.Portfolio
-	}
-	calls := append(all.edges().Requests(), graph.DirectoryRequest)
-	if slices.ContainsFunc(r.Businesses, func(b policy.Business) bool { return b.Discover }) {
-		calls = append(calls, graph.OwnedPages.Request(), graph.ClientPages.Request())
-	}
-	if all.Has(policy.AssetGroup) {
-		calls = append(calls, graph.AssetGroupRequests()...)
-	}
-	if all.Portfolio {
-		calls = append(calls, graph.PortfolioRequests()...)
-	}
-	return calls
-}
-
 // Read returns what came back for each business of the Request, in order. Each
 // token must have been connected. Listings, directories and Pages are all read
 // at once. Of a business without an ID, only the token is asked about.
@@ -180,7 +160,7 @@ func (m *Meta) Read(ctx context.Context, req Request) []*Business {
 		for _, b := range named {
 			wg.Go(func() { b.Directory = readDirectory(ctx, client, b.ID) })
 			if b.Extras.Portfolio {
-				wg.Go(func() { b.Portfolio = portfolioFrom(client.Portfolio(ctx, graph.ID(b.ID))) })
+				wg.Go(func() { b.members = new(client.Portfolio(ctx, graph.ID(b.ID))) })
 			}
 		}
 	}

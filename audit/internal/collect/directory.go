@@ -15,6 +15,9 @@ type Directory struct {
 	people    map[policy.ID]graph.User
 	system    map[policy.ID]bool
 	addresses map[string]bool // lower case
+	// employees are the system users who are no admins. systemDenied is set if their list was denied.
+	employees    []policy.ID
+	systemDenied bool
 	// Fault is why it was not read whole, and TwoFactorFault why just the two-factor states were not.
 	Fault, TwoFactorFault *Fault
 }
@@ -23,9 +26,14 @@ func readDirectory(ctx context.Context, c *graph.Client, business policy.ID) Dir
 	d := Directory{people: map[policy.ID]graph.User{}, system: map[policy.ID]bool{}, addresses: map[string]bool{}}
 	var wg graph.Group
 	wg.Go(func() {
-		// These only tell the kind of a row without user_type, which otherwise stays unknown.
-		for _, u := range c.SystemUsers(ctx, graph.ID(business)) {
+		// These tell the kind of a row without user_type, which otherwise stays unknown, and whether the token is an admin's.
+		var users []graph.User
+		users, d.systemDenied = c.SystemUsers(ctx, graph.ID(business))
+		for _, u := range users {
 			d.system[policy.ID(u.ID)] = true
+			if strings.EqualFold(u.Role, "EMPLOYEE") {
+				d.employees = append(d.employees, policy.ID(u.ID))
+			}
 		}
 	})
 	got := c.People(ctx, graph.ID(business))

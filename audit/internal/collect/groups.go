@@ -18,6 +18,7 @@ type Group struct {
 	Pages   int
 	members []Row
 	keyless []Keyless
+	failed  bool // its members were not read whole
 }
 
 // Keyless is a member of a group who came without any key for tasks. Meta may do that for one who has none.
@@ -69,7 +70,8 @@ func readGroups(ctx context.Context, c *graph.Client, business policy.ID) *Group
 // add indexes a group by Page. If its Pages were not read, every Page is in doubt; if its members were not, only its own.
 func (gs *Groups) add(from *graph.AssetGroup) {
 	g, label := &Group{Name: cmp.Or(from.Name, string(from.ID))}, text.Named(from.Name, from.ID)
-	everyone := !slices.ContainsFunc(from.Members.Rows, func(m graph.GroupMember) bool { return !m.Keyless })
+	g.failed = from.Members.Fault != nil
+	everyone := from.AllKeyless()
 	for _, m := range from.Members.Rows {
 		gs.members = append(gs.members, Row{ID: policy.ID(m.ID), Name: m.Name, Kind: policy.UnknownKind})
 		if m.Keyless {
@@ -116,18 +118,22 @@ func (gs *Groups) Giving(page, holder policy.ID) []*Group {
 }
 
 // extend adds to p what groups give, whether or not assigned_users shows that too.
-// Optional groups that were not read whole are left out without a fault.
+// Optional groups that were not read whole count as far as they were read, and give the Page no fault.
 func (gs *Groups) extend(p *Page, optional bool) {
-	if gs == nil || !p.Answered || optional && gs.Fault != nil {
+	if gs == nil || !p.Answered {
 		return
 	}
-	if f := cmp.Or(gs.faultOnAll, gs.faults[p.ID]); f == nil {
+	switch f := cmp.Or(gs.faultOnAll, gs.faults[p.ID]); {
+	case optional && gs.Fault != nil:
+	case f == nil:
 		p.AlsoRead = append(p.AlsoRead, policy.AssetGroup)
-	} else {
+	default:
 		p.Fault, p.Proven = cmp.Or(p.Fault, f), slices.DeleteFunc(p.Proven, policy.Kind.Assigned)
 	}
 	for _, g := range gs.byPage[p.ID] {
-		p.Keyless = append(p.Keyless, g.keyless...)
+		if optional || !g.failed { // or the Page's fault says it all
+			p.Keyless = append(p.Keyless, g.keyless...)
+		}
 		for _, m := range g.members {
 			i, listed := slices.BinarySearchFunc(p.Rows, m, func(r, m Row) int {
 				if !r.Kind.Assigned() {

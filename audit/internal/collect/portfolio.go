@@ -21,7 +21,8 @@ type Portfolio struct {
 	TwoFactor string
 }
 
-func portfolioFrom(got graph.Portfolio) *Portfolio {
+// portfolioFrom holds the lists against the holders whom the business is known to have. cure is for lists that hide something.
+func portfolioFrom(got *graph.Portfolio, holders []Row, cure string) *Portfolio {
 	p := &Portfolio{TwoFactor: got.TwoFactor}
 	for _, list := range []struct {
 		kind policy.Kind
@@ -33,12 +34,15 @@ func portfolioFrom(got graph.Portfolio) *Portfolio {
 		{policy.Invitee, "invitations", got.Invitations},
 	} {
 		f := list.got.Fault
+		if total := list.got.Total; f != nil && f.Cause == graph.Mismatch && total != nil && *total > len(list.got.Rows) {
+			f = &Fault{Cause: f.Cause, What: f.What, Cure: cure}
+		}
 		for _, m := range list.got.Rows {
 			row := Row{ID: policy.ID(m.ID), Name: cmp.Or(m.Name, m.Email), Kind: list.kind, Email: m.Email, Tasks: []policy.Task{}}
 			if m.Role != "" {
 				row.Tasks = []policy.Task{policy.Task(m.Role)}
 			} else if f == nil {
-				f = &Fault{Cause: graph.Malformed, What: "a row had no role", Cure: cureAdminToken}
+				f = &Fault{Cause: graph.Malformed, What: "a row had no role", Cure: cure}
 			}
 			p.Rows = append(p.Rows, row)
 		}
@@ -52,6 +56,7 @@ func portfolioFrom(got graph.Portfolio) *Portfolio {
 	}
 	slices.SortStableFunc(p.Rows, Row.compare)
 	p.Rows = slices.CompactFunc(p.Rows, func(a, b Row) bool { return a.compare(b) == 0 && slices.Equal(a.Tasks, b.Tasks) })
+	p.checkMembers(holders, cure)
 	return p
 }
 
@@ -59,31 +64,23 @@ func (r Row) compare(o Row) int {
 	return cmp.Or(cmp.Compare(timeline.EdgeOf(r.Kind), timeline.EdgeOf(o.Kind)), place.CompareIDs(r.ID, o.ID))
 }
 
-const cureAdminToken = "Meta may show this token only part of the portfolio. " +
-	"Use the token of an admin of the business, or take portfolio out of also_audit"
-
 // checkMembers looks for what shows that a list is not whole, though its count agrees.
-func (p *Portfolio) checkMembers(pages map[policy.ID]*Page) {
+func (p *Portfolio) checkMembers(holders []Row, cure string) {
 	doubt := func(what string, kinds ...policy.Kind) {
-		p.Fault = cmp.Or(p.Fault, &Fault{Cause: graph.Mismatch, What: what, Cure: cureAdminToken})
+		p.Fault = cmp.Or(p.Fault, &Fault{Cause: graph.Mismatch, What: what, Cure: cure})
 		p.Proven = slices.DeleteFunc(p.Proven, func(k policy.Kind) bool { return slices.Contains(kinds, k) })
 	}
-	members, admin := map[policy.ID]bool{}, false
+	members, hasAdmin := map[policy.ID]bool{}, map[policy.Kind]bool{}
 	for _, m := range p.Rows {
 		if m.Kind != policy.Invitee {
-			members[m.ID], admin = true, admin || strings.EqualFold(text.Join(m.Tasks), "ADMIN")
+			members[m.ID], hasAdmin[m.Kind] = true, hasAdmin[m.Kind] || strings.EqualFold(text.Join(m.Tasks), "ADMIN")
 		}
-	}
-	if !admin {
-		doubt("it shows no admin, though every portfolio has one", policy.Person, policy.SystemUser)
 	}
 	var missing []string
 	var short []policy.Kind
-	for _, page := range pages {
-		for _, r := range page.Rows {
-			if r.Kind.Assigned() && !members[r.ID] {
-				members[r.ID], missing, short = true, append(missing, text.Named(r.Name, r.ID)), append(short, r.Kind)
-			}
+	for _, r := range holders {
+		if !members[r.ID] {
+			missing, short = append(missing, text.Named(r.Name, r.ID)), append(short, r.Kind)
 		}
 	}
 	if slices.Contains(short, policy.UnknownKind) {
@@ -91,6 +88,13 @@ func (p *Portfolio) checkMembers(pages map[policy.ID]*Page) {
 	}
 	slices.Sort(missing)
 	if len(missing) > 0 {
-		doubt(fmt.Sprintf("it lacks %s, whom its Pages list", text.Some(missing, 3)), short...)
+		doubt(fmt.Sprintf("it lacks %s, whom its Pages or asset groups list", text.Some(missing, 3)), short...)
+	}
+	switch {
+	case hasAdmin[policy.Person]:
+	case hasAdmin[policy.SystemUser]:
+		doubt("it shows no person among its admins, though every portfolio has one", policy.Person)
+	default:
+		doubt("it shows no admin, though every portfolio has one", policy.Person, policy.SystemUser)
 	}
 }

@@ -29,7 +29,7 @@ func (b *Business) Unread() (lasting, transient []*Fault) {
 	}
 	add(b.Directory.Fault, "the addresses could not be read, so a person may be there under another ID")
 	if b.Groups != nil {
-		add(b.Groups.Fault, "the asset groups could not be read whole")
+		add(b.Groups.Fault, "the asset groups could not be read whole", graph.Mismatch)
 	}
 	for _, cause := range slices.Sorted(maps.Keys(b.skipped)) {
 		add(b.skipped[cause], "the direct roles of some Pages could not be read")

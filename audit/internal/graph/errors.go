@@ -33,6 +33,8 @@ type Fault struct {
 	What, Cure string
 
 	refused bool
+	// denied is set for code 10 and 200 to 299.
+	denied bool
 	// askLess is set when a smaller page of rows may succeed.
 	askLess bool
 	// hidden is set when another token might see what this one does not.
@@ -124,6 +126,23 @@ func (f *Fault) forWantOfToken(first *Fault) *Fault {
 	return &both
 }
 
+// afterDenial returns the fault f of a write with the configured token, which was sent because the Page's was denied.
+// Another refusal leaves the denial as the cause: it may be curable, whatever the second token was told.
+func (f *Fault) afterDenial(denial *Fault) *Fault {
+	if f == nil {
+		return nil
+	}
+	both := *f
+	if f.refused && f.is(Permission, Rejected, BadToken) && !f.renew {
+		both = *denial
+	}
+	both.What, both.parts = "with the Page's token, "+denial.What+"; with the business's, "+f.What, []*Fault{denial, f}
+	if f.What == denial.What {
+		both.What = "with the Page's token and with the business's, " + f.What
+	}
+	return &both
+}
+
 // DespiteValidToken returns f as it reads when Meta has accepted the configured token elsewhere.
 func (f *Fault) DespiteValidToken() *Fault {
 	if f == nil || !f.renew {
@@ -137,6 +156,9 @@ func (f *Fault) DespiteValidToken() *Fault {
 
 // CutOff reports whether the clock or the quota ended the call, which says nothing about what was asked.
 func (f *Fault) CutOff() bool { return f.is(Stopped, Throttled) }
+
+// Passing reports whether the same request may succeed later, with nothing cured.
+func (f *Fault) Passing() bool { return f.is(Stopped, Throttled, Unavailable) }
 
 // Interrupted reports whether the run's time limit or a signal ended the call.
 func (f *Fault) Interrupted() bool { return f.is(Stopped) }

@@ -22,7 +22,7 @@ type wireError struct {
 
 // faultIn returns the fault that an answer reports, or nil. Meta's code comes
 // before the HTTP status: throttling arrives as 400, a bad parameter as 500.
-func faultIn(status int, body []byte, edge string, scrub func(string) string) *Fault {
+func (c *Client) faultIn(status int, body []byte, edge string, scrub func(string) string) *Fault {
 	var answer struct {
 		Error *wireError `json:"error"`
 	}
@@ -33,7 +33,7 @@ func faultIn(status int, body []byte, edge string, scrub func(string) string) *F
 	}
 	switch e := answer.Error; {
 	case e != nil && (e.Code != 0 || e.Transient):
-		return e.fault(edge, e.words(scrub))
+		return e.fault(c, edge, e.words(scrub))
 	case e != nil && status == http.StatusOK:
 		return unavailable("the answer was an error without a code (%s)", e.words(scrub))
 	case status == http.StatusOK:
@@ -72,7 +72,7 @@ var (
 )
 
 // fault states only what Meta's code or words establish. Whatever else a cure rests on, it calls probable.
-func (e *wireError) fault(edge, words string) *Fault {
+func (e *wireError) fault(c *Client, edge, words string) *Fault {
 	f := &Fault{hidden: e.Code == 100 && e.Subcode == 33}
 	permissions := slices.Compact(slices.Sorted(slices.Values(permissionName.FindAllString(words, -1))))
 	named := strings.Join(permissions, " or ")
@@ -85,13 +85,13 @@ func (e *wireError) fault(edge, words string) *Fault {
 		f.Cause, f.What = Blocked, "Meta has blocked the app or its user as abusive"
 		f.Cure = "Check the account's standing in Business Settings before you run again"
 	case code == 102, code == 190:
-		f = e.tokenFault(words, named)
+		f = e.tokenFault(c.variable, words, named)
 	case code == 1, code == 2, e.Transient:
 		f.Cause, f.What, f.Cure, f.askLess = Unavailable, "Meta could not answer", cureLater, code == 1
 	case named != "":
 		f.Cause = Permission
 		f.What, f.Cure = lacking(named)
-	case code == 10, code >= 200 && code <= 299:
+	case e.denies():
 		f.Cause, f.What, permissions = Permission, "Meta denied the request", usualPermissions(edge)
 		f.Cure = "Probably the token lacks " + strings.Join(permissions, " or ") +
 			", or its user lacks full control. Check both, then the app's access tier"
@@ -100,15 +100,17 @@ func (e *wireError) fault(edge, words string) *Fault {
 		f.Cure = "Check the ID, and that the token's user has access to it"
 	case proofComplaint.MatchString(words):
 		f.Cause, f.What = Rejected, "Meta wants a valid appsecret_proof"
-		f.Cure = "Set AUDIT_META_APP_SECRET to the secret of the app that issued the token"
+		f.Cure = "Set " + c.secretVariable() + " to the secret of the app that issued the token"
 	default:
 		f.Cause, f.What = Rejected, "Meta rejected the request"
 		f.Cure = "No cure is known for this: go by Meta's words, or look its code up"
 	}
-	f.refused, f.permissions = f.Cause != Unavailable, permissions
+	f.refused, f.denied, f.permissions = f.Cause != Unavailable, f.Cause == Permission && e.denies(), permissions
 	f.What += fmt.Sprintf(" (%s: %s)", e.codes(), words)
 	return f
 }
+
+func (e *wireError) denies() bool { return e.Code == 10 || e.Code >= 200 && e.Code <= 299 }
 
 func (e *wireError) codes() string {
 	if e.Subcode == 0 {
@@ -117,11 +119,9 @@ func (e *wireError) codes() string {
 	return fmt.Sprintf("code %d, subcode %d", e.Code, e.Subcode)
 }
 
-func (e *wireError) tokenFault(words, named string) *Fault {
+func (e *wireError) tokenFault(variable, words, named string) *Fault {
 	renew := func(what string) *Fault {
-		return &Fault{
-			Cause: BadToken, What: what, Cure: "Make a new token and put it in AUDIT_META_TOKEN (or the business's token_env)", renew: true,
-		}
+		return &Fault{Cause: BadToken, What: what, Cure: "Make a new token and put it in " + variable, renew: true}
 	}
 	f := &Fault{Cause: BadToken}
 	switch {

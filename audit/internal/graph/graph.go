@@ -23,6 +23,8 @@ const (
 
 	requestLimit = 30 * time.Second
 	maxResponse  = 32 << 20
+
+	tokenVariable = "AUDIT_META_TOKEN"
 )
 
 // A Token is an access token. It never prints.
@@ -120,14 +122,21 @@ type Client struct {
 	api    *API
 	token  Token
 	secret string
-	gate   *gate
+	// variable holds the token. Cures name it.
+	variable string
+	gate     *gate
 	// denied is why a listing would give no Page tokens.
 	denied atomic.Pointer[Fault]
 }
 
-// Client returns a client for token. With an app secret, each token is sent with its proof.
-func (a *API) Client(token Token, appSecret string) *Client {
-	return &Client{api: a, token: token, secret: appSecret, gate: newGate(a.slots, a.cfg.Second)}
+// Client returns a client for the token in a variable. With an app secret, each token is sent with its proof.
+func (a *API) Client(variable string, token Token, appSecret string) *Client {
+	return &Client{api: a, token: token, secret: appSecret, variable: cmp.Or(variable, tokenVariable), gate: newGate(a.slots, a.cfg.Second)}
+}
+
+// secretVariable is the token's own. Any other may hold the secret of another business's app.
+func (c *Client) secretVariable() string {
+	return "AUDIT_META_APP_SECRET" + strings.TrimPrefix(c.variable, tokenVariable)
 }
 
 // Owns reports whether t is the configured token itself.

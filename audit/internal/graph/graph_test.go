@@ -31,7 +31,7 @@ func (serve transport) RoundTrip(r *http.Request) (*http.Response, error) {
 func clientOf(second time.Duration, serve transport) *Client {
 	api := New(Config{URL: "http://127.0.0.1", Version: "v26.0", Concurrency: 2, Second: second})
 	api.http.Transport = serve
-	return api.Client(testToken, "made-up-secret")
+	return api.Client("", testToken, "made-up-secret")
 }
 
 func answering(body string) *Client {

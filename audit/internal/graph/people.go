@@ -10,6 +10,7 @@ type User struct {
 	Name      string `json:"name"`
 	Email     string `json:"email"`
 	TwoFactor string `json:"two_fac_status"`
+	Role      string `json:"role"`
 }
 
 func (u *User) id() ID { return u.ID }
@@ -52,10 +53,14 @@ func (c *Client) People(ctx context.Context, business ID) (d Directory) {
 	return d
 }
 
-// SystemUsers returns the IDs of as many of the business's system users as could be read.
-func (c *Client) SystemUsers(ctx context.Context, business ID) []User {
-	users, _ := c.users(ctx, business, "system_users", "id")
-	return users
+// SystemUsers returns the IDs and roles of as many of the business's system users as could be read.
+// Meta denies that list to a token that is no admin's.
+func (c *Client) SystemUsers(ctx context.Context, business ID) (users []User, denied bool) {
+	users, f := c.users(ctx, business, "system_users", "id,role")
+	if f.is(Rejected) { // the kinds matter more than the roles
+		users, f = c.users(ctx, business, "system_users", "id")
+	}
+	return users, f.is(Permission)
 }
 
 func (c *Client) users(ctx context.Context, business ID, edge, names string) ([]User, *Fault) {

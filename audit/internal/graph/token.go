@@ -23,7 +23,8 @@ func (c *Client) Inspect(ctx context.Context) (TokenInfo, *Fault) {
 	if c.secret == "" {
 		info, f := c.inspectWith(ctx, c.token)
 		if f.is(Permission, Rejected) {
-			f = &Fault{Cause: f.Cause, What: f.What, Cure: "Set AUDIT_META_APP_SECRET: Meta tells of a system user's token only to its app"}
+			cure := "Set " + c.secretVariable() + ": Meta tells of a system user's token only to its app"
+			f = &Fault{Cause: f.Cause, What: f.What, Cure: cure}
 		}
 		return info, f
 	}

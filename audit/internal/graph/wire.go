@@ -28,14 +28,14 @@ func (c *Client) send(ctx context.Context, calls []*call) []answer {
 	}
 	scrub := func(text string) string { return c.scrubber(calls...).message(text) }
 	outer := c.request(ctx, http.MethodPost, "", c.batchForm(calls), c.token, scrub)
-	return splitBatch(outer, calls, scrub)
+	return c.splitBatch(outer, calls, scrub)
 }
 
 func (c *Client) single(ctx context.Context, method string, k *call) answer {
 	scrub := func(text string) string { return c.scrubber(k).message(text) }
 	r := c.request(ctx, method, k.path(), k.params(c.proof(k.token)), k.token, scrub)
 	if r.fault == nil {
-		r.fault = faultIn(r.status, r.body, k.edge, scrub)
+		r.fault = c.faultIn(r.status, r.body, k.edge, scrub)
 	}
 	return r.answer
 }
@@ -68,10 +68,10 @@ type batchItem struct {
 	} `json:"headers"`
 }
 
-func splitBatch(outer response, calls []*call, scrub func(string) string) []answer {
+func (c *Client) splitBatch(outer response, calls []*call, scrub func(string) string) []answer {
 	var items []*batchItem
 	if outer.fault == nil {
-		outer.fault = faultIn(outer.status, outer.body, calls[0].edge, scrub)
+		outer.fault = c.faultIn(outer.status, outer.body, calls[0].edge, scrub)
 	}
 	// Answers are matched by position, so a list of another length is worthless.
 	if outer.fault == nil && (json.Unmarshal(outer.body, &items) != nil || len(items) != len(calls)) {
@@ -91,7 +91,7 @@ func splitBatch(outer response, calls []*call, scrub func(string) string) []answ
 				a.usage.read(h.Name, h.Value)
 			}
 			a.body = []byte(items[i].Body)
-			a.fault = faultIn(items[i].Code, a.body, calls[i].edge, scrub)
+			a.fault = c.faultIn(items[i].Code, a.body, calls[i].edge, scrub)
 		}
 	}
 	return answers

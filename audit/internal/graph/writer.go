@@ -15,10 +15,21 @@ type Writer struct{ c *Client }
 func NewWriter(c *Client) Writer { return Writer{c} }
 
 // Set gives the user exactly these tasks, or removes them if there are none.
-// The page comes from a Reading. Set sends one request and never repeats it:
-// unless the fault is Refused, only a read can tell what happened. Nor does a
-// nil fault prove a change.
-func (w Writer) Set(ctx context.Context, business ID, page Page, user ID, tasks []Task) *Fault {
+// The page comes from a Reading. Unless the fault is Refused, only a read can
+// tell what happened. Nor does a nil fault prove a change.
+//
+// Nobody knows whether a Page's token may write. So if Meta denies it, and
+// mayRetry then agrees, the configured token gets one try. Nothing else is repeated.
+func (w Writer) Set(ctx context.Context, business ID, page Page, user ID, tasks []Task, mayRetry func() bool) *Fault {
+	f := w.send(ctx, business, page, user, tasks)
+	if f == nil || !f.denied || w.c.Owns(page.Token) || !mayRetry() {
+		return f
+	}
+	page.Token = w.c.token
+	return w.send(ctx, business, page, user, tasks).afterDenial(f)
+}
+
+func (w Writer) send(ctx context.Context, business ID, page Page, user ID, tasks []Task) *Fault {
 	c := w.c
 	k := &call{
 		object: page.ID, edge: assignedUsers, token: page.Token,
@@ -43,15 +54,16 @@ func (w Writer) Set(ctx context.Context, business ID, page Page, user ID, tasks 
 		return a.fault
 	}
 	var result struct {
-		Success *bool `json:"success"`
+		Success json.RawMessage `json:"success"`
 	}
-	switch {
-	case json.Unmarshal(a.body, &result) != nil || result.Success == nil:
-		return unavailable("the answer did not say whether the write succeeded")
-	case !*result.Success:
+	_ = json.Unmarshal(a.body, &result) // an answer of another shape says neither
+	switch string(result.Success) {
+	case `true`, `"true"`:
+		return nil
+	case `false`, `"false"`:
 		return &Fault{
 			Cause: Rejected, What: "Meta answered success: false", Cure: "Make the change by hand in the Page's settings", refused: true,
 		}
 	}
-	return nil
+	return unavailable("the answer did not say whether the write succeeded")
 }
