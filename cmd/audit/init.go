@@ -68,26 +68,13 @@ func (a *app) writeDraft(res *audit.Result, out string) error {
 	if err != nil {
 		return err
 	}
-	for _, line := range slices.Concat(res.Run.Problems, res.Run.Warnings) {
+	for _, line := range slices.Concat(res.Run.Problems, res.Run.Warnings, draft.Omissions(res)) {
 		a.tell(slog.LevelWarn, line)
-	}
-	pages := res.Run.Counts.Pages
-	if unread := pages[audit.Incomplete] + pages[audit.Unreadable]; unread > 0 {
-		a.tell(slog.LevelWarn, "the policy has "+text.Count(unread, "unread Page")+
-			" under ignore, each with its cause, and will not audit them until you remove that")
-	}
-	if slices.ContainsFunc(res.Pages, hasRequest) {
-		a.tell(slog.LevelWarn, "a partner's pending request is not access, so the policy does not allow it "+
-			"and an audit will report it. See \"Worth a look\" at the policy's top")
 	}
 	a.tell(slog.LevelInfo, fmt.Sprintf("the policy allows today's access to %s, right or wrong. "+
 		"Read it, take out what should not be, then: audit run --policy %s",
-		text.Count(pages[audit.Complete], "Page"), cmp.Or(out, "FILE")))
+		text.Count(res.Run.Counts.Pages[audit.Complete], "Page"), cmp.Or(out, "FILE")))
 	return nil
-}
-
-func hasRequest(p audit.Page) bool {
-	return p.Status == audit.Complete && slices.ContainsFunc(p.Access, func(a audit.Access) bool { return a.IsRequest() })
 }
 
 // writeNew leaves no half of a policy behind, which might load and allow too little.

@@ -16,7 +16,7 @@ import (
 
 // Policy writes a policy that allows the access in r and no more. Pages that
 // were not read whole are listed as ignored, and give nobody a rule. Nor does
-// a partner's request.
+// a partner's request. Nothing is turned on that would keep each run partial.
 //
 // A Page's Status must speak of assigned_users alone: partners, direct
 // roles and asset groups count only if every complete Page has them in AlsoRead.
@@ -35,6 +35,7 @@ func Policy(w io.Writer, r *audit.Result, now time.Time) error {
 // A company is today's access, arranged as the policy will state it.
 type company struct {
 	businesses []*business
+	pageless   []audit.Business // left out, since they show no Page
 	problems   []string
 	edges      []policy.Kind // those of optionalEdges that every complete Page gave
 	portfolio  bool          // every business's was read whole
@@ -92,10 +93,14 @@ func survey(r *audit.Result) *company {
 			switch p := &r.Pages[i]; {
 			case p.Business != b.ID:
 			case p.Status == audit.Complete:
-				b.pages = append(b.pages, &page{Page: p})
+				b.pages = append(b.pages, &page{Page: c.asAudited(p)})
 			default:
 				b.unread = append(b.unread, p)
 			}
+		}
+		if len(b.pages)+len(b.unread) == 0 && len(r.Pages) > 0 {
+			c.pageless = append(c.pageless, known)
+			continue
 		}
 		b.teams = c.teams(b.pages)
 		c.businesses = append(c.businesses, b)
@@ -118,6 +123,21 @@ func readEdges(pages []audit.Page) []policy.Kind {
 		}
 	}
 	return kinds
+}
+
+// asAudited returns p without what asset groups give, unless the policy will audit those.
+func (c *company) asAudited(p *audit.Page) *audit.Page {
+	if slices.Contains(c.edges, policy.AssetGroup) {
+		return p
+	}
+	own := *p
+	own.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a audit.Access) bool { return a.Sources != nil && !a.Listed() })
+	for i := range own.Access {
+		if a := &own.Access[i]; a.Sources != nil {
+			a.Tasks = a.Sources.AssignedUsers
+		}
+	}
+	return &own
 }
 
 // audited reports whether the policy will judge the holder.

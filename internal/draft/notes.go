@@ -38,6 +38,9 @@ var holderChecks = []struct {
 	{"Admins whose two-factor state Meta does not tell", func(a *audit.Access) bool {
 		return policy.IsAdmin(a.Tasks) && a.TwoFactor == policy.TwoFactorUnknown
 	}},
+	{`People whose address Meta does not give. Link each to one under "people", or get Advanced Access`, func(a *audit.Access) bool {
+		return a.Email == "" && (a.Kind == policy.Person || a.Kind == policy.UnknownKind)
+	}},
 	{"System users with full control", func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) && a.Kind == policy.SystemUser }},
 	{"Partners, who choose their own staff", func(a *audit.Access) bool { return a.Kind == policy.Partner && !a.IsRequest() }},
 	{"Partners with a pending request, which this policy does not allow", (*audit.Access).IsRequest},
@@ -128,4 +131,39 @@ func describe(a *audit.Access) string {
 		text += " (direct role)"
 	}
 	return strings.TrimSpace(text)
+}
+
+// Omissions says, a sentence each, what the policy for r does not audit though it exists, and what it does not allow.
+func Omissions(r *audit.Result) (lines []string) {
+	c := survey(r)
+	for _, b := range c.pageless {
+		lines = append(lines, "the policy leaves out business "+text.Named(b.Name, b.ID)+", which showed no Page")
+	}
+	unread, requests := 0, false
+	for _, b := range c.businesses {
+		name := text.Named(b.Name, b.ID)
+		if b.Unlistable {
+			lines = append(lines, "the policy has discover off for business "+name+", so it audits only the Pages that it names")
+		}
+		if b.portfolio.Status != audit.Complete {
+			lines = append(lines, "the policy leaves out portfolio, since that of business "+name+" could not be read whole: "+
+				b.portfolio.Problem)
+		}
+		unread += len(b.unread)
+		requests = requests || len(c.holdersWhere(b.pages, (*audit.Access).IsRequest)) > 0
+	}
+	for _, edge := range optionalEdges {
+		if !slices.Contains(c.edges, edge.kind) {
+			lines = append(lines, "the policy leaves out "+edge.key+", which could not be read on every Page")
+		}
+	}
+	if unread > 0 {
+		lines = append(lines, "the policy has "+text.Count(unread, "unread Page")+
+			" under ignore, each with its cause, and will not audit them until you remove that")
+	}
+	if requests {
+		lines = append(lines, "a partner's pending request is not access, so the policy does not allow it "+
+			"and an audit will report it. See \"Worth a look\" at the policy's top")
+	}
+	return lines
 }

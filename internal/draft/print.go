@@ -88,8 +88,16 @@ func (p printer) printBusinesses() {
 		if b.TokenEnv != "" && b.TokenEnv != defaultTokenEnv {
 			p.line("    token_env: %s", quote(b.TokenEnv))
 		}
-		p.line("    discover: true # New Pages are audited too; their access is a finding until a rule allows it.")
+		if b.Unlistable {
+			p.line("    discover: false # Its Pages could not be listed whole, so only those below are audited. Cure that first.")
+		} else {
+			p.line("    discover: true # New Pages are audited too; their access is a finding until a rule allows it.")
+		}
 		p.printAdmins(b)
+	}
+	for _, b := range p.pageless {
+		p.line(`  # Business %s showed no Page, so it is left out. Cure that, and run "audit init" again.`,
+			harmless(text.Named(b.Name, b.ID)))
 	}
 }
 
