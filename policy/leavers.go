@@ -15,6 +15,8 @@ type Roster struct {
 	Domains []string
 	// These are headers, where the policy gives them.
 	Email, Status, LastDay, Start string
+	// Ignore has the headers of columns that are not to be read.
+	Ignore []string
 	// Active and Left are more words for the status column.
 	Active, Left []string
 }

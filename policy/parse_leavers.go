@@ -18,7 +18,7 @@ var (
 		Name: "roster", Example: "file: staff.csv",
 		Keys: []string{"file", "max_age", "domains", "columns", "active", "left"},
 	}
-	columnsShape = yamldoc.Shape{Name: "columns", Example: "email: Work email", Keys: []string{"email", "status", "last_day", "start"}}
+	columnsShape = yamldoc.Shape{Name: "columns", Example: "email: Work email", Keys: []string{"email", "status", "last_day", "start", "ignore"}}
 	acceptShape  = yamldoc.Shape{
 		Name: "an entry of accept", Example: `{rule: no_two_factor, who: "1004", until: 2027-01-31, reason: Phone lost}`,
 		Keys: []string{"rule", "who", "page", "until", "reason"}, Required: []string{"rule", "until", "reason"},
@@ -59,6 +59,9 @@ func (p *parser) readRoster(n *yamldoc.Node) {
 	r.Status, _ = p.doc.Word(columns.Get("status"))
 	r.LastDay, _ = p.doc.Word(columns.Get("last_day"))
 	r.Start, _ = p.doc.Word(columns.Get("start"))
+	for _, header := range p.doc.Words(columns.Get("ignore")) {
+		r.Ignore = append(r.Ignore, header)
+	}
 	for _, word := range p.doc.Words(f.Get("active")) {
 		r.Active = append(r.Active, word)
 	}

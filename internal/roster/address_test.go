@@ -17,7 +17,7 @@ func TestAddressSpellings(t *testing.T) {
 			t.Errorf("%q, asked as %q, is %+v", cell, asked, got)
 		}
 		for _, other := range []string{"", "sam", "sam+fb@example.com", "zoe@example.com", "sam@example.co"} {
-			if got := r.Lookup(other); got != (Entry{}) {
+			if got := r.Lookup(other); got.State != Absent {
 				t.Errorf("%q is %+v beside %q", other, got, cell)
 			}
 		}

@@ -29,9 +29,27 @@ var (
 		`(leaving|termination|term|exit|separation|departure|(employment)?end)date|` +
 		`dateof(leaving|termination|exit)|date(left|terminated)|(left|terminated)on`)
 	startHeader = whole(`(latest|last|mostrecent)?(re)?(hire|start|joining)date|dateof(hire|rehire|joining)|hirerehiredate`)
+	otherHeader = whole(`(personal|private|home|recovery|alternate|alternative|other|(work|home)?secondary|second)e?mails?(address(es)?)?|` +
+		`(e?mail)?alias(es)?\d*|proxyaddresses|upn|username`)
+
+	// Outside an export that is known, these flags only raise doubt: whoever is suspended may still be employed.
+	leftFlag    = whole(`(is|has)?(terminated|left|leaver)`)
+	closedFlag  = whole(`(is)?(suspended|archived|inactive|deactivated|deleted)`)
+	onLeaveFlag = whole(`(is|currently)?onleave`)
+
 	// leavingHeader gives away a column about leaving that is none of the above.
 	leavingHeader = regexp.MustCompile(`terminat|leaving|leaver|^(employee)?leavedate|^(has)?left|^exit|departure|resign|offboard|` +
 		`^lastday|contractend|^(is)?(suspended|archived|inactive|deleted)`)
+)
+
+// The better header comes first.
+var (
+	fullNameHeaders   = []string{"fullname", "namefullname", "userfullname", "name", "employeename", "displayname", "profiledisplayname"}
+	firstNameHeader   = whole(`(user|profile|name|legal)?(first|given)name(required|legal)?`)
+	lastNameHeader    = whole(`(user|profile|name|legal)?(last|family|sur)name(required|legal)?`)
+	departmentHeaders = []string{
+		"department", "departmentname", "dept", "team", "orgunitpath", "orgunitpathrequired", "orgunit", "division", "businessunit",
+	}
 )
 
 var aboutDays = regexp.MustCompile(`date|day|end$`)
@@ -50,10 +68,16 @@ func headerKey(header string) string {
 	}, text.Fold(text.Shorten(header, longestAddress)))
 }
 
-// A column is absent where its number is 0.
 type column struct {
 	number      int
 	header, key string
+}
+
+func (c column) String() string {
+	if c.header == "" {
+		return fmt.Sprint("number ", c.number)
+	}
+	return quote(c.header)
 }
 
 type headers []column
@@ -61,7 +85,7 @@ type headers []column
 func headersOf(r table.Row) (all headers) {
 	for _, c := range r.Cells {
 		if !table.Blank(c.Text) {
-			all = append(all, column{c.Column, c.Text, headerKey(c.Text)})
+			all = append(all, column{c.Column, strings.Clone(c.Text), headerKey(c.Text)})
 		}
 	}
 	return all
@@ -71,156 +95,70 @@ func (h headers) where(keep func(key string) bool) headers {
 	return slices.DeleteFunc(slices.Clone(h), func(c column) bool { return !keep(c.key) })
 }
 
+// like returns the columns that match any of the patterns, which may be nil.
+func (h headers) like(patterns ...*regexp.Regexp) headers {
+	return h.where(func(key string) bool {
+		return slices.ContainsFunc(patterns, func(p *regexp.Regexp) bool { return matches(p, key) })
+	})
+}
+
+func matches(p *regexp.Regexp, key string) bool { return p != nil && p.MatchString(key) }
+
+func (h headers) without(others headers) headers {
+	return slices.DeleteFunc(slices.Clone(h), func(c column) bool { return slices.Contains(others, c) })
+}
+
+// at returns the column with a number, even if it has no header.
+func (h headers) at(number int) column {
+	if i := slices.IndexFunc(h, func(c column) bool { return c.number == number }); i >= 0 {
+		return h[i]
+	}
+	return column{number: number}
+}
+
 func (h headers) named(name string) headers {
 	want := headerKey(name)
 	return h.where(func(key string) bool { return key == want })
+}
+
+// inOrder returns the columns with these keys, in their order.
+func (h headers) inOrder(keys []string) (found headers) {
+	for _, key := range keys {
+		found = append(found, h.named(key)...)
+	}
+	return found
 }
 
 func (h headers) String() string {
 	const most = 40
 	names := make([]string, len(h))
 	for i, c := range h {
-		names[i] = quote(c.header)
+		names[i] = c.String()
 	}
 	return text.Some(names, most)
 }
 
-// pick returns the one column for a key of roster.columns, if there is any.
-func (h headers) pick(role, key, name string, known *regexp.Regexp) (column, error) {
-	found := h.where(known.MatchString)
-	if name != "" {
-		found = h.named(name)
-	}
-	switch {
-	case len(found) == 1:
-		return found[0], nil
-	case len(found) > 1 && len(found.named(found[0].header)) == len(found):
-		return column{}, fmt.Errorf("%d columns are called %s, and each could be the %s; rename or delete all but one",
-			len(found), quote(found[0].header), role)
-	case len(found) > 1:
-		return column{}, fmt.Errorf("the columns %s could each be the %s; name the right one as roster.columns.%s", found, role, key)
-	case name != "" && headerKey(name) != "none":
-		return column{}, fmt.Errorf("no column is called %s; correct roster.columns.%s. The headers are %s", quote(name), key, h)
-	}
-	return column{}, nil
-}
-
-// starts returns the columns for the start, of which there can be several unless the policy names one.
-func (h headers) starts(name string) (headers, error) {
+// pick returns the column that a key of the policy names, if it names any.
+func (h headers) pick(key, name string) (headers, error) {
 	if name == "" {
-		return h.where(startHeader.MatchString), nil
+		return nil, nil
 	}
-	c, err := h.pick("start", "start", name, startHeader)
-	if c.number == 0 {
-		return nil, err
+	found := h.named(name)
+	if len(found) == 0 && !isNone(name) {
+		return nil, fmt.Errorf("no column is called %s; correct roster.columns.%s. The headers are %s", quote(name), key, h)
 	}
-	return headers{c}, nil
+	return found, found.distinct()
 }
 
-// A layout is what a header row says of the rows below.
-type layout struct {
-	headers headers
-	format  string
-	// login stands in where email is empty.
-	email, login, status, lastDay column
-	starts                        headers
-	words                         vocabulary
-	// others hold a person's other addresses.
-	others, fullNames, firstNames, lastNames headers
-}
+func isNone(name string) bool { return headerKey(name) == "none" }
 
-// tellsWhoLeft reports whether there is a column for the status or for the last day.
-func (l *layout) tellsWhoLeft() bool { return l.status.number > 0 || l.lastDay.number > 0 }
-
-const plainList = "staff list"
-
-func newLayout(h headers, spec Spec, own vocabulary) (l layout, err error) {
-	l = layout{headers: h, format: plainList, words: commonWords}
-	if l.email, err = h.pick("address", "email", spec.Email, emailHeader); err != nil {
-		return l, err
-	}
-	l.others = h.where(func(key string) bool {
-		return key != l.email.key && (otherHeader.MatchString(key) || emailHeader.MatchString(key))
-	})
-	l.fullNames = h.where(fullNameHeader.MatchString)
-	l.firstNames, l.lastNames = h.where(firstNameHeader.MatchString), h.where(lastNameHeader.MatchString)
-	if logins := h.where(loginHeader.MatchString); spec.Email == "" && len(logins) > 0 {
-		l.login = logins[0]
-	}
-	if l.status, err = h.pick("status", "status", spec.Status, statusHeader); err != nil {
-		return l, err
-	}
-	if l.lastDay, err = h.pick("last day", "last_day", spec.LastDay, lastDayHeader); err != nil {
-		return l, err
-	}
-	starts, err := h.starts(spec.Start)
-	if err != nil {
-		return l, err
-	}
-	if l.lastDay.number > 0 && slices.Contains(slices.Concat(h.where(startHeader.MatchString), starts), l.lastDay) {
-		return l, fmt.Errorf("%s is the day on which people start, so everyone would have left; correct roster.columns.last_day",
-			quote(l.lastDay.header))
-	}
-	if l.tellsWhoLeft() {
-		l.starts = starts
-	}
-	l.recogniseFormat()
-	if switchHeader.MatchString(l.status.key) {
-		l.words = join(l.words, switchWords)
-	}
-	l.words = join(l.words, own)
-	if l.tellsWhoLeft() || spec.Status != "" {
-		return l, nil
-	}
-	if l.format != plainList {
-		return l, fmt.Errorf("this export from %s has no status column, so nobody could be found to have left; "+
-			"export it with that column, or %s. The headers are %s", l.format, nameStatus, h)
-	}
-	if leaving := h.where(leavingHeader.MatchString); len(leaving) > 0 {
-		return l, fmt.Errorf("the column %s may say who has left, but is not recognised; name it as roster.columns.last_day, or %s",
-			leaving[:1], nameStatus)
-	}
-	return l, nil
-}
-
-const nameStatus = `name the status column as roster.columns.status, or write "none" there if the list has none`
-
-func (l *layout) recogniseFormat() {
-	has := func(name string) bool { return len(l.headers.named(name)) > 0 }
-	oktaHeaders := (has("Login") || has("user.login")) && (has("Status") || has("user.status"))
-	hasDates := l.lastDay.number > 0 || len(l.starts) > 0
-	switch {
-	case has("Email Address [Required]"):
-		l.format, l.words = "Google Workspace", join(l.words, directoryWords)
-	case has("userPrincipalName"):
-		l.format = "Microsoft Entra"
-	// An HR sheet can have a login too, but Okta knows no dates of employment.
-	case oktaHeaders && !hasDates:
-		l.format, l.words = "Okta", join(l.words, directoryWords)
-	default:
-		if l.email.number > 0 {
-			l.login = column{} // elsewhere a login need not be the person's own address
+func (h headers) distinct() error {
+	seen := map[string]bool{}
+	for _, c := range h {
+		if seen[c.key] {
+			return fmt.Errorf("%d columns are called %s; rename or delete all but one", len(h.named(c.header)), quote(h.named(c.header)[0].header))
 		}
+		seen[c.key] = true
 	}
-}
-
-// roles lists the columns in use.
-func (l *layout) roles() (roles []string) {
-	add := func(role string, c column) {
-		if c.number > 0 {
-			roles = append(roles, role+": "+quote(c.header))
-		}
-	}
-	add("address", l.email)
-	if l.email.number > 0 {
-		add("address where that is empty", l.login)
-	} else {
-		add("address", l.login)
-	}
-	add("status", l.status)
-	add("last day", l.lastDay)
-	for _, c := range l.starts {
-		add("start, to tell a rehire", c)
-	}
-	return roles
+	return nil
 }

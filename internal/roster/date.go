@@ -13,6 +13,7 @@ import (
 
 // A date is one spelling in a column. With neither none nor days it is unreadable.
 type date struct {
+	column *dateColumn
 	text   string
 	none   bool // empty, or a placeholder
 	stored bool // a date cell of a workbook
@@ -110,8 +111,11 @@ func dayOf(t time.Time) time.Time {
 
 // A dateColumn reads each spelling once, and lets them settle each other's order.
 type dateColumn struct {
-	now   time.Time
-	dates map[spelling]*date
+	column
+	// second is set if it can raise doubt, but makes no leaver.
+	second bool
+	now    time.Time
+	dates  map[spelling]*date
 }
 
 type spelling struct {
@@ -119,13 +123,18 @@ type spelling struct {
 	stored bool
 }
 
-func newDateColumn(now time.Time) *dateColumn { return &dateColumn{now, map[spelling]*date{}} }
+func dateColumns(h headers, second bool, now time.Time) (all []*dateColumn) {
+	for _, c := range h {
+		all = append(all, &dateColumn{c, second, now, map[spelling]*date{}})
+	}
+	return all
+}
 
 func (c *dateColumn) add(cell table.Cell) *date {
 	d := c.dates[spelling{cell.Text, cell.Date}]
 	if d == nil {
 		d = new(parseDate(strings.Clone(cell.Text), c.now))
-		d.stored = cell.Date
+		d.column, d.stored = c, cell.Date
 		c.dates[spelling{d.text, d.stored}] = d
 	}
 	return d
@@ -179,9 +188,15 @@ func separator(s string) rune {
 func (d *date) earliest() time.Time { return d.days[0] }
 func (d *date) latest() time.Time   { return d.days[len(d.days)-1] }
 
+// ended and toCome report whether every reading is so.
+func (d *date) ended(today time.Time) bool  { return len(d.days) > 0 && d.latest().Before(today) }
+func (d *date) toCome(today time.Time) bool { return len(d.days) > 0 && !d.earliest().Before(today) }
+
+func (d *date) exact() bool { return len(d.days) > 0 && d.earliest().Equal(d.latest()) }
+
 // String is the day where there is only one, and otherwise what the cell says.
 func (d *date) String() string {
-	if len(d.days) > 0 && d.earliest().Equal(d.latest()) {
+	if d.exact() {
 		return d.latest().Format(time.DateOnly)
 	}
 	return quote(d.text)

@@ -36,7 +36,9 @@ func TestUntidyFiles(t *testing.T) {
 		"names in cp1251":     {top + "\xc8\xe2\xe0\xed,sam@example.com,Left,,\n", "left"},
 		"harmless":            {top + "Sam,sam@example.com,\x1b[2J,,\n", "doubtful: the status \"\ufffd[2J\""},
 	} {
-		t.Run(name, func(t *testing.T) { expect(t, read(t, test.content, Spec{}), map[string]string{"sam": test.sam}) })
+		t.Run(name, func(t *testing.T) {
+			expect(t, read(t, test.content, Spec{AllowPlain: true}), map[string]string{"sam": test.sam})
+		})
 	}
 }
 
@@ -57,9 +59,11 @@ func TestRefusals(t *testing.T) {
 		{"Sam Lee,Sales\nKim Dahl,Sales\n", Spec{}, "no header row was found"},
 		{"Name,Email,Status," + sam, Spec{Email: "Mailbox"}, `no column is called "Mailbox"; correct roster.columns.email. The headers are "Name"`},
 		{"Name,Email,Status," + sam, Spec{LastDay: "Until"}, `no column is called "Until"; correct roster.columns.last_day`},
-		{"Name,Email,Status,Employment status" + sam, Spec{}, `"Status", "Employment status" could each be the status; name the right one as roster.columns.status`},
+		{"Name,Email,Team," + sam, Spec{}, `no column says who has left, so nobody could ever be found; if it lists only current staff, set roster.domains`},
+		{"Name,Email,Last day," + sam, Spec{LastDay: "none"}, "may say who has left"},
+		{"Name,Email,Status,status" + sam, Spec{}, `2 columns are called "Status"`},
+		{"Name,Email,Status," + sam, Spec{Ignore: []string{"Email"}}, "no column is left for the address"},
 		{"Name,Email,Work email," + sam, Spec{}, "could each be the address"},
-		{"Name,Email,End date,Last day" + sam, Spec{}, "could each be the last day"},
 		{"Name,Email,Status,status" + sam, Spec{Status: "Status"}, `2 columns are called "Status"`},
 		{"Name,Email,Status,Hire date" + sam, Spec{LastDay: "Hire date"}, "the day on which people start"},
 		{"Name,Email Address [Required],New Status [UPLOAD ONLY]," + sam, Spec{}, "this export from Google Workspace has no status column"},

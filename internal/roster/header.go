@@ -24,7 +24,7 @@ func (in *reader) isHeader(r table.Row) bool {
 		if in.spec.Email != "" {
 			return key != "" && key == headerKey(in.spec.Email)
 		}
-		return emailHeader.MatchString(key) || loginHeader.MatchString(key)
+		return emailHeader.MatchString(key) || loginHeader.MatchString(key) || exportAddressHeader.MatchString(key)
 	})
 }
 

@@ -22,15 +22,17 @@ func TestOneRow(t *testing.T) {
 		"Left?;;":                          "doubtful",
 		"FALSE;;":                          "doubtful",
 		"#N/A;;":                           `doubtful: the cell under "Status" shows an error, not a value (staff.csv, line 3); mend`,
-		"Active;2026-12-08;":               "left: last day 2026-12-08 (staff.csv, line 3)",
-		"Active;2026-11-09;":               "left",
-		"Active;2026-11-08;":               `left: last day 2026-11-08`,
+		"Active;2026-12-08;":               `doubtful: "Status" is "Active", but the last day was 2026-12-08 (staff.csv, line 3); correct`,
+		"Active;2016-11-09;":               "doubtful",
+		";2026-12-08;":                     "left: last day 2026-12-08 (staff.csv, line 3)",
 		"Active;2026-12-01;2026-12-02":     "current",
-		"Active;2026-12-01;2026-12-01":     "left",
+		"Active;2026-12-01;2026-12-01":     "doubtful",
 		"Active;2026-12-01;soon":           `doubtful: the start "soon" may be a rehire`,
 		"On leave;2026-12-01;":             "doubtful",
 		"Onboarding;2026-12-01;":           "doubtful",
-		"Resigned;2026-12-01;":             `doubtful: the status "Resigned" is not known`,
+		"Resigned;2026-12-01;":             `left: status "Resigned"`,
+		"Resigned;;":                       `doubtful: the status "Resigned" does not say whether they have left yet`,
+		"Seconded;2026-12-01;":             `doubtful: the status "Seconded" is not known`,
 		"Resigned;2027-01-15;":             "current",
 		";;":                               "doubtful: the status is empty",
 		";2020-01-15;":                     "left",
@@ -105,12 +107,87 @@ func TestLastDayEndsInTheZoneOfNow(t *testing.T) {
 
 func TestOwnColumnsAndWords(t *testing.T) {
 	const content = "Courriel,Email,État,Status,Fin,End date\n" +
-		"ada@example.com,kim@example.com,En poste,Left,,2020-01-15\n" +
-		"sam@example.com,,PARTI,Active,,\n" +
-		"lou@example.com,,Inactive,Left,,\n" +
-		"rae@example.com,,en poste,Active,2026-12-01,\n"
+		"ada@example.com,kim@example.com,En poste,Gold,,2020-01-15\n" +
+		"sam@example.com,,PARTI,Silver,,\n" +
+		"lou@example.com,,Inactive,,,\n" +
+		"rae@example.com,,,,2026-12-01,\n"
 	spec := Spec{Email: "courriel", Status: "ÉTAT", LastDay: "Fin", Active: []string{"En poste", "Inactive"}, Left: []string{"Parti"}}
 	expect(t, read(t, content, spec), map[string]string{"ada": "current", "kim": "absent", "sam": "left", "lou": "current", "rae": "left"})
 	spec.LastDay = "none"
-	expect(t, read(t, content, spec), map[string]string{"ada": "current", "rae": "current"})
+	expect(t, read(t, content, spec), map[string]string{"ada": "current", "rae": "doubtful: the status is empty"})
+}
+
+// Each case is a header, a row that is current, and sam's row, all after the address.
+func TestEveryColumnMustAgree(t *testing.T) {
+	named := Spec{Status: "Status"}
+	for _, test := range []struct {
+		rows string
+		spec Spec
+		want string
+	}{
+		{"Status,Employment status|Active,|Inactive,Terminated", Spec{}, "left"},
+		{"Status,Employment status|Active,Full-time|Inactive,Full-time", Spec{}, "left"},
+		{"Status,Employment status|Active,|,Terminated", Spec{}, "left"},
+		{"Status,Employment status|Active,|Inactive,Seconded", Spec{}, `doubtful: the status "Seconded" is not known`},
+		{"Status,Employment status|Active,|Active,Terminated", Spec{}, `doubtful: "Employment status" is "Terminated", but "Status" is "Active"`},
+		{"Status,Enabled|Active,True|Terminated,True", Spec{}, "doubtful"},
+		{"Status,Enabled|Active,True|Active,False", Spec{}, "doubtful"},
+		{"Active,Enabled|Yes,True|Yes,False", Spec{}, "left"},
+		{"Suspended,Archived|False,False|False,True", Spec{}, `left: "True" under "Archived"`},
+		{"Status,Leave type|Active,|Inactive,Parental leave", Spec{}, `doubtful: the row has status "Inactive", but the cell under "Leave type" says "parental leave"`},
+		{"Status,Notes|Active,|Inactive,On sick leave for her back", Spec{}, `doubtful: the row has status "Inactive", but the cell under "Notes" says "on sick leave" (`},
+		{"Status,Leave type|Active,|Active,Parental leave", Spec{}, "current"},
+		{"Status,Leave type|Active,|Inactive,Parental leave", Spec{Ignore: []string{"leave type"}}, "left"},
+		{"Last day,Absence|,|2026-05-29,Sabbatical", Spec{}, "doubtful"},
+		{"Status|Active|Garden leave", Spec{Left: []string{"Garden leave"}}, "left"},
+		{"Status,On leave|Active,No|Inactive,Yes", Spec{}, "doubtful"},
+		{"Status,On leave|Active,No|Inactive,No", Spec{}, "left"},
+		{"Status,Terminated|Active,No|Inactive,No", Spec{}, "doubtful"},
+		{"Status,Archived|Active,No|Terminated,No", Spec{}, "left"},
+		{"Status,Archived|Active,No|Active,Yes", Spec{}, "doubtful"},
+		{"Status,Termination effective date|Active,|Terminated,2027-01-31", Spec{}, "doubtful"},
+		{"Status,Termination effective date|Active,|Terminated,2026-01-31", Spec{}, "left"},
+		{"End date,Last day|,|2026-05-29,2026-05-15", Spec{}, "left: last day 2026-05-29"},
+		{"End date,Last day|,|2027-05-29,2026-05-15", Spec{}, "doubtful"},
+		{"End date,Last day|,|2027-05-29,2026-05-15", Spec{LastDay: "Last day"}, "doubtful"},
+		{"End date,Last day|,|2026-05-29,", Spec{LastDay: "Last day"}, "current"},
+
+		{"Status,Account status|Active,|Terminated,Active", named, "doubtful"},
+		{"Status,Account status|Active,|Active,Deactivated", named, "doubtful"},
+		{"Status,Account status|Active,|,Deactivated", named, "doubtful"},
+		{"Status,Account status|Active,|Resigned,Deactivated", named, "doubtful"},
+		{"Status,Account status|Active,|Terminated,#N/A", named, "doubtful"},
+		{"Status,Account status|Active,#N/A|Terminated,Gold", named, "left"},
+		{"Status,Account status|Active,|Terminated,Active", Spec{Status: "Status", Ignore: []string{"Account status"}}, "left"},
+		{"Status,Lifecycle status|Active,|Inactive,Terminated", named, "left"},
+		{"Status,Last day|Active,|,2026-05-29", named, "doubtful"},
+		{"Status,Last day|Active,|Active,2026-05-29", Spec{Status: "none"}, "left"},
+		{"Status|Active|Terminated", Spec{Status: "none"}, "current"},
+		{"Suspended,Archived|False,False|True,False", Spec{Status: "Suspended"}, "left"},
+		{"Suspended,Archived|False,False|False,True", Spec{Status: "Suspended"}, "doubtful"},
+		{"Enabled,AccountExpirationDate|True,|True,2026-05-29", Spec{Status: "Enabled"}, "doubtful"},
+		{"Locked,Enabled|False,True|True,False", Spec{Status: "Locked", Active: []string{"False"}, Left: []string{"True"}}, "left"},
+	} {
+		t.Run(test.rows, func(t *testing.T) {
+			rows := strings.Split(test.rows, "|")
+			r := read(t, fmt.Sprintf("Email,%s\nada@example.com,%s\nsam@example.com,%s\n", rows[0], rows[1], rows[2]), test.spec)
+			expect(t, r, map[string]string{"ada": "current", "sam": test.want})
+		})
+	}
+}
+
+func TestTwoAccounts(t *testing.T) {
+	const top = "displayName,mail,userPrincipalName,alternateEmailAddress,Manager email,accountEnabled\n" +
+		"Ada Moss,ada@example.com,,,sam@example.com,True\n"
+	for rows, want := range map[string]string{
+		"Sam Lee,sam@example.com,old@example.com,,,False\nSam Lee,s.lee@example.com,sam@example.com,,,True": "doubtful: the row has status " +
+			`"False", but an address of it also stands under "userPrincipalName" in line 4, which has not left (staff.csv, line 3); take`,
+		"Sam Lee,sam@example.com,,,,False\nSam Lee,,,sam@example.com,,True":                      "doubtful",
+		"Sam Lee,sam@example.com,,,,False\nSam Lee,new@example.com,,sam@example.com,,":           "doubtful",
+		"Sam Lee (old),sam@example.com,,new@example.com,,False\nSam Lee,new@example.com,,,,True": "doubtful",
+		"Sam Lee,sam@example.com,,,,False\nSam Lee,new@example.com,sam@example.com,,,False":      "left",
+		"Sam Lee,sam@example.com,,ada@example.com,,False":                                        "left",
+	} {
+		expect(t, read(t, top+rows+"\n", Spec{}), map[string]string{"sam": want})
+	}
 }

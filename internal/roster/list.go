@@ -6,10 +6,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"github.com/pageaudit/pageaudit/internal/table"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // A list is the rows under one header.
@@ -19,10 +19,11 @@ type list struct {
 	rows  []*row
 	// unlisted are the rows that have no main address, but another.
 	unlisted []*row
-
-	statuses   map[string]*status
-	lastDays   *dateColumn
-	startDates []*dateColumn
+	// filled counts, by column number, the rows that say something there.
+	filled   map[int]int
+	profiles map[string]*profile
+	// doubting are the other columns that kept somebody from being a leaver.
+	doubting headers
 
 	// These count fields, which only a text file has.
 	fields int         // of the header
@@ -30,25 +31,32 @@ type list struct {
 	last   table.Row
 }
 
-type status struct {
-	text    string
-	meaning meaning
-}
-
 // A row keeps what is needed of one person's row.
 type row struct {
 	list      *list
 	number    int // the line, in a text file
 	fields    int
-	addresses []string
-	others    []string
+	addresses []string // the main one; there are several only with a flaw
+	others    []otherAddress
 	name      string
-	state     State
-	status    *status
-	lastDay   *date
-	starts    []*date
-	former    bool  // it stands under a title such as Leavers
-	flaw      *flaw // keeps the row from saying anything
+	profile   *profile
+	statuses  []*status
+	dates     []*date // as in layout.dates
+	former    bool    // it stands under a title such as Leavers
+	flaw      *flaw   // keeps the row from saying anything
+	// objection is a cell elsewhere that speaks against having left.
+	objection *objection
+	verdict   verdict
+}
+
+type otherAddress struct {
+	address string
+	column  *column
+}
+
+type objection struct {
+	column column
+	says   string // continues "the cell under Notes ..."
 }
 
 type flaw struct{ cause, cure string }
@@ -66,59 +74,37 @@ func (r *row) place() string {
 	return r.list.sheet.Place(r.number)
 }
 
-func newList(layout layout, s table.Sheet, fields int, now time.Time) *list {
-	l := &list{
+func newList(layout layout, s table.Sheet, fields int) *list {
+	return &list{
 		layout: layout, sheet: table.Sheet{Name: s.Name}, fields: fields,
-		statuses: map[string]*status{}, widths: map[int]int{}, lastDays: newDateColumn(now),
+		widths: map[int]int{}, filled: map[int]int{}, profiles: map[string]*profile{},
 	}
-	for range l.starts {
-		l.startDates = append(l.startDates, newDateColumn(now))
-	}
-	return l
 }
+
+func (r *row) lastDays() []*date { return r.dates[:len(r.list.lastDays)] }
+func (r *row) starts() []*date   { return r.dates[len(r.list.lastDays):][:len(r.list.starts)] }
+func (r *row) expiries() []*date { return r.dates[len(r.dates)-len(r.list.expiries):] }
 
 // cutShort matches 2026-12-2 for the 25th, and 25/12/20 for 2026.
 var cutShort = regexp.MustCompile(`^\d{4}\D\d\d?\D[0-3]$|[^\d:]20$`)
 
-// add reports whether the row has an address.
+// add reports whether the row has a main address.
 func (l *list) add(from table.Row, former bool) bool {
 	r := &row{list: l, number: cmp.Or(from.Line, from.Number), fields: from.Fields, former: former}
-	cell := func(c column) table.Cell {
-		if c.number == 0 {
-			return table.Cell{}
-		}
-		found := from.Cell(c.number)
-		if found.Doubt != nil && r.flaw == nil {
-			r.flaw = &flaw{fmt.Sprintf("the cell under %s %s", quote(c.header), found.Doubt.Cause), found.Doubt.Cure}
-		}
-		return found
-	}
-	address := cell(l.email)
-	if address.Blank() && l.login.number > 0 {
-		address = cell(l.login)
-	}
-	if one, ok := oneAddress(address.Text); ok {
-		r.addresses = []string{strings.Clone(guestAddress(one))}
-	} else if r.addresses = addressesIn(address.Text); r.addresses != nil {
-		r.flaw = notAlone
-	} else if r.addresses = l.slidAddresses(from); r.addresses != nil {
-		r.flaw = slid
-	}
-	if r.others = l.othersIn(from, r.addresses); r.addresses == nil && r.others == nil {
+	r.readAddresses(from)
+	if r.addresses == nil && r.others == nil {
 		return false
 	}
-	r.name = l.nameIn(from)
-	r.status = l.statusOf(cell(l.status).Text)
-	lastDay := cell(l.lastDay)
-	r.lastDay = l.lastDays.add(lastDay)
-	for i, c := range l.starts {
-		r.starts = append(r.starts, l.startDates[i].add(from.Cell(c.number)))
-	}
-	switch end := from.Cells[len(from.Cells)-1]; {
-	case l.fields > 0 && end.Column > l.fields && !end.Blank():
+	r.name, r.profile = l.nameIn(from), l.profileOf(from)
+	r.readEmployment(from)
+	if end := from.Cells[len(from.Cells)-1]; l.fields > 0 && end.Column > l.fields && !end.Blank() {
 		r.flaw = slid
-	case from.Unended && l.lastDay.number == from.Fields && cutShort.MatchString(lastDay.Text):
-		r.flaw = cutDate
+	}
+	for _, c := range from.Cells {
+		isNoDate := func(d *date) bool { return d.none && d.column.number == c.Column }
+		if !table.Blank(c.Text) && !slices.ContainsFunc(r.dates, isNoDate) {
+			l.filled[c.Column]++
+		}
 	}
 	if r.addresses == nil {
 		l.unlisted = append(l.unlisted, r)
@@ -129,27 +115,105 @@ func (l *list) add(from table.Row, former bool) bool {
 	return true
 }
 
+// cell returns what the row has in a column, and takes note if that cannot be relied on.
+func (r *row) cell(from table.Row, c column, second bool) table.Cell {
+	found := from.Cell(c.number)
+	switch {
+	case found.Doubt == nil:
+	case second:
+		r.objection = &objection{c, found.Doubt.Cause}
+	case r.flaw == nil:
+		r.flaw = &flaw{fmt.Sprintf("the cell under %s %s", c, found.Doubt.Cause), found.Doubt.Cure}
+	}
+	return found
+}
+
+func (r *row) readAddresses(from table.Row) {
+	l := r.list
+	var main table.Cell
+	for _, c := range l.addresses {
+		if main = r.cell(from, c, false); !main.Blank() {
+			break
+		}
+	}
+	if one, ok := oneAddress(main.Text); ok {
+		r.addresses = []string{strings.Clone(guestAddress(one))}
+	} else if r.addresses = addressesIn(main.Text); r.addresses != nil {
+		r.flaw = notAlone
+	} else if r.addresses = l.slidAddresses(from); r.addresses != nil {
+		r.flaw = slid
+	}
+	for i, c := range l.others {
+		for _, address := range ownAddresses(from.Cell(c.number).Text) {
+			known := func(o otherAddress) bool { return o.address == address }
+			if len(r.others) < mostOthers && !slices.Contains(r.addresses, address) && !slices.ContainsFunc(r.others, known) {
+				r.others = append(r.others, otherAddress{strings.Clone(address), &l.others[i]})
+			}
+		}
+	}
+}
+
+func (r *row) readEmployment(from table.Row) {
+	l, mayHaveLeft := r.list, false
+	r.statuses, r.dates = make([]*status, len(l.statuses)), make([]*date, len(l.dates))
+	for i, c := range l.statuses {
+		r.statuses[i] = c.add(r.cell(from, c.column, c.second).Text)
+		mayHaveLeft = mayHaveLeft || r.statuses[i].meaning >= leaving
+	}
+	for i, c := range l.dates {
+		if slices.Contains(l.starts, c) {
+			r.dates[i] = c.add(from.Cell(c.number))
+			continue
+		}
+		r.dates[i] = c.add(r.cell(from, c.column, c.second))
+		mayHaveLeft = mayHaveLeft || !r.dates[i].none
+		if from.Unended && c.number == from.Fields && cutShort.MatchString(r.dates[i].text) {
+			r.flaw = cutDate
+		}
+	}
+	if mayHaveLeft {
+		r.objection = cmp.Or(l.leaveIn(from), r.objection)
+	}
+}
+
+// leaveIn finds a cell that says Parental leave or the like, under whatever header.
+func (l *list) leaveIn(r table.Row) *objection {
+	for _, c := range r.Cells {
+		said := leaveWords(c.Text)
+		if said != "" && l.words[wordKey(c.Text)] != gone && !slices.Contains(l.ignored, l.headers.at(c.Column)) {
+			return &objection{l.headers.at(c.Column), "says " + quote(said)} // and no more, since a note can be private
+		}
+	}
+	return nil
+}
+
+// nameIn returns the full name, or its two parts where there is none, or one such as "Moss, Ada".
+func (l *list) nameIn(r table.Row) string {
+	in := func(h headers) string {
+		for _, c := range h {
+			if cell := r.Cell(c.number).Text; !table.Blank(cell) && !strings.Contains(cell, "@") {
+				return cell
+			}
+		}
+		return ""
+	}
+	name := in(l.fullNames)
+	if first, last := in(l.firstNames), in(l.lastNames); (name == "" || strings.Contains(name, ",")) && first != "" && last != "" {
+		name = first + " " + last
+	}
+	const longest = 200
+	return strings.Clone(text.Shorten(text.Line(strings.Join(strings.Fields(name), " ")), longest))
+}
+
 // slidAddresses looks as far to the right as stray separators can have pushed the address.
 func (l *list) slidAddresses(r table.Row) (found []string) {
-	home := cmp.Or(l.email.number, l.login.number)
+	home := l.addresses[0].number
 	for _, c := range r.Cells {
 		if c.Column > home && c.Column <= home+r.Fields-l.fields {
 			found = append(found, addressesIn(c.Text)...)
 		}
 	}
 	return found
-}
-
-func (l *list) statusOf(word string) *status {
-	s := l.statuses[word]
-	if s == nil {
-		s = &status{strings.Clone(word), noColumn}
-		if l.status.number > 0 {
-			s.meaning = l.words[wordKey(word)]
-		}
-		l.statuses[s.text] = s
-	}
-	return s
 }
 
 func (l *list) measure(r table.Row) {
@@ -193,9 +257,7 @@ func (l *list) checkEnd() error {
 // checkStatusless keeps a status under an unknown header from passing for a list
 // of current staff. Beside a last day, such a word is only the reason for leaving.
 func (l *list) checkStatusless(r table.Row, spec Spec) error {
-	statusSettled := l.status.number > 0 || spec.Status != ""
-	hasLastDay := !l.rows[len(l.rows)-1].lastDay.none
-	if statusSettled || hasLastDay {
+	if l.hasStatus() || spec.Status != "" || l.rows[len(l.rows)-1].hasLastDay() {
 		return nil
 	}
 	for _, c := range r.Cells {
@@ -205,14 +267,9 @@ func (l *list) checkStatusless(r table.Row, spec Spec) error {
 		if key := wordKey(c.Text); leavingWords[key] != gone && l.words[key] != gone {
 			continue
 		}
-		name := fmt.Sprint("number ", c.Column)
-		for _, h := range l.headers {
-			if h.number == c.Column {
-				name = quote(h.header)
-			}
+		if at := l.headers.at(c.Column); !slices.Contains(l.ignored, at) {
+			return fmt.Errorf("the column %s seems to say who has left, but is not recognised; %s. The headers are %s", at, nameStatus, l.headers)
 		}
-		return fmt.Errorf("the column %s seems to say who has left, but is not recognised; %s. The headers are %s",
-			name, nameStatus, l.headers)
 	}
 	return nil
 }
@@ -221,9 +278,11 @@ func (l *list) checkStatusless(r table.Row, spec Spec) error {
 func (l *list) beyondASCII() bool {
 	beyond := func(s string) bool { return utf8.RuneCountInString(s) < len(s) }
 	inRow := func(r *row) bool {
-		return slices.ContainsFunc(r.addresses, beyond) || beyond(r.status.text) || beyond(r.lastDay.text) || r.flaw == notAlone
+		return r.flaw == notAlone || slices.ContainsFunc(r.addresses, beyond) || slices.ContainsFunc(r.profile.cells, beyond) ||
+			slices.ContainsFunc(r.statuses, func(s *status) bool { return !s.column.second && beyond(s.text) }) ||
+			slices.ContainsFunc(r.lastDays(), func(d *date) bool { return !d.column.second && beyond(d.text) })
 	}
 	// A garbled header may be the status that seems to be missing.
-	inHeader := !l.tellsWhoLeft() && slices.ContainsFunc(l.headers, func(c column) bool { return beyond(c.header) })
+	inHeader := !l.speaksOfLeaving() && slices.ContainsFunc(l.headers, func(c column) bool { return beyond(c.header) })
 	return inHeader || slices.ContainsFunc(l.rows, inRow)
 }

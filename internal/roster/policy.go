@@ -29,7 +29,7 @@ func Of(pol *policy.Policy, instead string, before Shape, now time.Time) (*Roste
 	}
 	return Load(Spec{
 		Path: path, MaxAge: r.MaxAge, Email: r.Email, Status: r.Status, LastDay: r.LastDay, Start: r.Start,
-		Active: r.Active, Left: r.Left, Before: before,
+		Active: r.Active, Left: r.Left, Ignore: r.Ignore, AllowPlain: len(r.Domains) > 0, Before: before,
 	}, now)
 }
 

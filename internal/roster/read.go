@@ -15,9 +15,10 @@ import (
 // A reader gathers the lists in a file. Nothing is judged until all is read,
 // since the last row can settle how the first is meant.
 type reader struct {
-	spec Spec
-	own  vocabulary
-	now  time.Time
+	spec   Spec
+	own    vocabulary
+	groups []group
+	now    time.Time
 
 	lists         []*list
 	seen, skipped int
@@ -27,7 +28,11 @@ type reader struct {
 
 func newReader(spec Spec, now time.Time) (*reader, error) {
 	own, err := ownWords(spec)
-	return &reader{spec: spec, own: own, now: now}, err
+	if err != nil {
+		return nil, err
+	}
+	groups, err := newGroups(spec.Groups)
+	return &reader{spec: spec, own: own, groups: groups, now: now}, err
 }
 
 func (in *reader) read(data []byte) error {
@@ -81,13 +86,16 @@ func (in *reader) readSheet(s table.Sheet) error {
 		case len(h) == 0, len(h) == 1 && h[0].key == "": // a ruled line
 		case len(h) == 1 && formerTitle.MatchString(h[0].key):
 			former = true
+		case l != nil && in.isLabelRow(l, r):
+			in.lists = in.lists[:len(in.lists)-1]
+			l, err = in.startList(s, l.fields, l.headers, true)
 		case l != nil && slices.Equal(h, l.headers): // repeated on each printed page
 		case in.isHeader(r) && (l == nil || len(h) > 1 && !slices.ContainsFunc(h, isValue)):
 			if l != nil && !in.hasSeveralKnownHeaders(h) {
 				in.skipped++
 				return nil
 			}
-			l, err = in.startList(s, r, h)
+			l, err = in.startList(s, r.Fields, h, false)
 		case l != nil:
 			in.skipped++
 			l.measure(r)
@@ -114,6 +122,12 @@ func (in *reader) readSheet(s table.Sheet) error {
 	return nil
 }
 
+// isLabelRow knows the second header row of an export that has two.
+func (in *reader) isLabelRow(l *list, r table.Row) bool {
+	underAddress := table.Row{Cells: []table.Cell{r.Cell(l.addresses[0].number)}}
+	return len(l.rows) == 0 && in.isHeader(underAddress) && recognise(l.headers, true).labelled
+}
+
 // hasSeveralKnownHeaders tells a second header from the row of somebody who has no address
 // and works in a department called Email.
 func (in *reader) hasSeveralKnownHeaders(h headers) bool {
@@ -125,18 +139,20 @@ func (in *reader) hasSeveralKnownHeaders(h headers) bool {
 	return len(known) > 1
 }
 
-func (in *reader) startList(s table.Sheet, r table.Row, h headers) (*list, error) {
+func (in *reader) startList(s table.Sheet, fields int, h headers, labelled bool) (*list, error) {
 	if len(in.lists) == mostLists {
 		return nil, fmt.Errorf("the file has more than %d header rows; export one list", mostLists)
 	}
-	layout, err := newLayout(h, in.spec, in.own)
+	// Without its labels it is still the same export, in which Inactive may mean leave.
+	labelled = labelled || recognise(h, true).name == in.spec.Before.Format
+	layout, err := in.newLayout(h, recognise(h, labelled))
 	if err != nil {
 		if s.Name != "" {
 			err = fmt.Errorf("sheet %s: %w", quote(s.Name), err)
 		}
 		return nil, err
 	}
-	l := newList(layout, s, r.Fields, in.now)
+	l := newList(layout, s, fields)
 	in.lists = append(in.lists, l)
 	return l, nil
 }
@@ -147,16 +163,17 @@ func (in *reader) describe(r *Roster) {
 	r.Skipped, r.Notes = in.skipped, in.notes
 	for _, l := range in.lists {
 		r.Rows += len(l.rows)
-		formats = text.AppendNew(formats, l.format)
+		formats = text.AppendNew(formats, l.export.name)
 		r.Columns = text.AppendNew(r.Columns, l.roles()...)
-		if !l.tellsWhoLeft() {
+		r.SpeaksOfLeaving = r.SpeaksOfLeaving || l.speaksOfLeaving()
+		if !l.speaksOfLeaving() {
 			where := "the list"
 			if l.sheet.Name != "" {
 				where = "sheet " + quote(l.sheet.Name)
 			}
 			r.Notes = text.AppendNew(r.Notes, where+" has no status and no last day, so it makes nobody a leaver")
-		} else if unused := l.headers.where(likeLastDay); l.lastDay.number == 0 && in.spec.LastDay == "" && len(unused) > 0 {
-			note := fmt.Sprintf("the column %s is not read; if it is the last day, name it as roster.columns.last_day", unused[:1])
+		} else if len(l.lastDays) > 0 && l.lastDays[0].second {
+			note := fmt.Sprintf("the column %s makes nobody a leaver; if it is the last day, name it as roster.columns.last_day", l.lastDays[0])
 			r.Notes = text.AppendNew(r.Notes, note)
 		}
 	}
@@ -169,10 +186,12 @@ func unknownWords(lists []*list, least int) (found []string) {
 	counts, spellings := map[string]int{}, map[string]string{}
 	for _, l := range lists {
 		for _, r := range l.rows {
-			if r.status.meaning == unknownWord && r.flaw == nil {
-				key := wordKey(r.status.text)
-				counts[key]++
-				spellings[key] = cmp.Or(spellings[key], r.status.text)
+			for _, s := range r.statuses {
+				if s.meaning == unknownWord && !s.column.second && r.flaw == nil {
+					key := wordKey(s.text)
+					counts[key]++
+					spellings[key] = cmp.Or(spellings[key], s.text)
+				}
 			}
 		}
 	}

@@ -6,6 +6,7 @@
 package roster
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -35,6 +36,14 @@ type Spec struct {
 	Email, Status, LastDay, Start string
 	// Active and Left are more words for the status column. They beat the built-in ones.
 	Active, Left []string
+	// Ignore has the headers of columns that say nothing of leaving, whatever they seem to.
+	Ignore []string
+	// AllowPlain admits a list in which no column speaks of leaving, for a caller to whom it matters who is missing from it.
+	AllowPlain bool
+	// Groups are those that an [Entry] tells of.
+	Groups []Group
+	// Department is the header of the column for [Person.Department], or [AnyDepartment]. If it is empty, none is read.
+	Department string
 	// Before is the shape of the last roster that was read whole.
 	Before Shape
 }
@@ -56,12 +65,14 @@ type Roster struct {
 	// Notes say what else shaped the reading, such as a sheet that was left out.
 	Notes []string
 	Shape Shape
+	// SpeaksOfLeaving is set if it has a status or a last day.
+	SpeaksOfLeaving bool
+	// DepartmentColumn is the header, as written, under which [Person.Department] stands. It is empty if there is none.
+	DepartmentColumn string
 
-	name  string
-	index map[string]verdict
-	// unlisted has the rows without a main address, by their first other one.
-	unlisted map[string]verdict
-	order    []string
+	name    string
+	records []*record          // in the order of the file
+	index   map[string]*record // by main address
 }
 
 // A State is what the roster says of an address.
@@ -86,26 +97,32 @@ type Entry struct {
 	// Blank, Started and LastDay are those of a policy.Employment.
 	Blank            bool
 	Started, LastDay string
+	// Groups are those that the address is in. For those of MayBeIn, a cell that would tell is blank.
+	// Both are sorted, and must not be changed.
+	Groups, MayBeIn []string
 }
 
-// Lookup takes an address in any spelling that a policy would.
+// Lookup takes a main address, in any spelling that a policy would.
 func (r *Roster) Lookup(address string) Entry {
 	address, _ = oneAddress(address)
-	v := r.index[address]
-	if v.state == Absent || v.state == Current {
-		e := Entry{State: v.state, Blank: v.blank()}
-		if e.Blank && !v.row.started().IsZero() {
-			e.Started = v.row.started().Format(time.DateOnly)
-		}
-		return e
+	rec := r.index[guestAddress(address)]
+	if rec == nil {
+		return Entry{}
 	}
-	why := fmt.Sprintf("%s (%s, %s)", v.cause, r.name, v.row.place())
-	if v.cure != "" {
-		why += "; " + v.cure
+	v := rec.verdict
+	e := Entry{State: v.state, Blank: v.blank()}
+	e.Groups, e.MayBeIn = rec.groups()
+	if e.Blank && !v.row.started().IsZero() {
+		e.Started = v.row.started().Format(time.DateOnly)
 	}
-	e := Entry{State: v.state, Why: text.Line(why)}
-	if last := v.row.lastDay; v.state == Left && len(last.days) > 0 && last.earliest().Equal(last.latest()) {
+	if last := v.row.lastDay(); v.state == Left && last != nil && last.exact() {
 		e.LastDay = last.String()
+	}
+	if v.state != Current {
+		e.Why = text.Line(fmt.Sprintf("%s (%s, %s)", v.cause, r.name, v.row.place()))
+	}
+	if v.cure != "" {
+		e.Why += "; " + text.Line(v.cure)
 	}
 	return e
 }
@@ -176,9 +193,46 @@ func parse(data []byte, spec Spec, now time.Time) (*Roster, error) {
 	}
 	sum := sha256.Sum256(data)
 	r := &Roster{SHA256: hex.EncodeToString(sum[:]), name: filepath.Base(spec.Path)}
-	if err := r.judge(in.lists, now); err != nil {
+	r.judge(in.lists, dayOf(now))
+	in.describe(r)
+	r.Shape = shapeOf(r, in.lists, spec)
+	// What it has lost is told before what follows from that.
+	if err := cmp.Or(r.checkAddresses(in.lists), r.Shape.lost(in.lists, spec), r.checkUsable(in.lists, spec)); err != nil {
 		return nil, err
 	}
-	in.describe(r)
-	return r, r.Shape.lost(spec)
+	if r.DepartmentColumn, err = in.chooseDepartment(); err != nil {
+		return nil, err
+	}
+	return r, in.checkGroups()
+}
+
+func readWith(lists []*list) string { return "It was read with " + text.Join(lists[0].roles()) }
+
+func (r *Roster) checkAddresses(lists []*list) error {
+	if len(r.index) == 0 {
+		return errors.New("no row has an e-mail address; export the whole list, and check roster.columns.email. " + readWith(lists))
+	}
+	return nil
+}
+
+// checkUsable refuses a roster that could find nobody, or would spare nobody.
+func (r *Roster) checkUsable(lists []*list, spec Spec) error {
+	if !r.SpeaksOfLeaving && !spec.AllowPlain && spec.Status == "" {
+		return fmt.Errorf("no column says who has left, so nobody could ever be found; if it lists only current staff, set roster.domains; "+
+			"otherwise %s. The headers are %s", nameStatus, lists[0].headers)
+	}
+	if r.Current > 0 {
+		return nil
+	}
+	cure := "export all staff, and check roster.columns. " + readWith(lists)
+	// A word that only one row has may be a name, in a column that is no status.
+	if unknown := unknownWords(lists, 2); len(unknown) > 0 {
+		cure = "list the status words under roster.active and roster.left: " + text.Join(unknown)
+		if len(lists[0].statuses) > 1 {
+			cure += "; or name the one column to go by as roster.columns.status. " + readWith(lists)
+		}
+	} else if len(r.UnknownWords) > 0 {
+		cure = "list the status words under roster.active and roster.left, or " + cure
+	}
+	return fmt.Errorf("nobody in it is current (%d left, %d in doubt), so it cannot be the whole staff; %s", r.Left, r.Doubtful, cure)
 }

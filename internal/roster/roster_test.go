@@ -71,12 +71,12 @@ func TestExports(t *testing.T) {
 		},
 		"hr.csv": {
 			Roster{
-				Format: "staff list", Rows: 9, Skipped: 1, Current: 5, Left: 2, Doubtful: 1, UnknownWords: []string{"Suspended"},
+				Format: "staff list", Rows: 9, Skipped: 1, Current: 5, Left: 1, Doubtful: 2, UnknownWords: []string{"Suspended"},
 				Columns: []string{`address: "Work email"`, `status: "Employment status"`, `last day: "Termination date"`, `start, to tell a rehire: "Hire date"`},
 			},
 			map[string]string{
 				"ada": "current", "zoe": "current", "rae": "current", "noor": "current", "boss": "absent",
-				"sam": `left: status "Terminated" (staff.csv, line 3)`, "kim": "left: last day 2026-11-30 (staff.csv, line 4)",
+				"sam": `left: status "Terminated" (staff.csv, line 3)`, "kim": `doubtful: "Employment status" is "Active", but the last day was 2026-11-30`,
 				"lou": `doubtful: the status "Suspended" is not known (staff.csv, line 9); add it to roster.active or roster.left`,
 			},
 		},
@@ -87,11 +87,12 @@ func TestExports(t *testing.T) {
 			r := read(t, string(data), Spec{})
 			test.want.Path, test.want.SHA256 = r.Path, fmt.Sprintf("%x", sha256.Sum256(data))
 			dated := file == "hr.csv"
-			test.want.Shape = Shape{Email: true, Status: true, LastDay: dated, Start: dated, Leavers: true}
+			test.want.Shape = Shape{Email: true, Status: true, LastDay: dated, Start: dated, Leavers: true, Format: test.want.Format, Rows: test.want.Rows, Left: test.want.Left}
+			test.want.SpeaksOfLeaving = true
 			if dated {
 				test.want.Shape.Dated = 4
 			}
-			if diff := cmp.Diff(test.want, *r, cmpopts.IgnoreUnexported(Roster{})); diff != "" {
+			if diff := cmp.Diff(test.want, *r, cmpopts.IgnoreUnexported(Roster{}), cmpopts.IgnoreFields(Shape{}, "Columns")); diff != "" {
 				t.Error(diff)
 			}
 			expect(t, r, test.people)

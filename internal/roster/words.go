@@ -3,6 +3,7 @@ package roster
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -14,12 +15,10 @@ type meaning uint8
 
 const (
 	unknownWord meaning = iota
-	noWord              // the cell is empty
-	noColumn
+	noWord              // the cell is empty, or says nothing of leaving
 	working
-	// away is current, with a reason to have a last day in the past: the last one
-	// worked before a leave, or that of an earlier employment.
-	away
+	// leaving has left only beside a last day that has ended. They may be working their notice, or on leave.
+	leaving
 	gone
 )
 
@@ -43,23 +42,42 @@ func join(parts ...vocabulary) vocabulary {
 }
 
 var (
-	// Resigned, Leaver and the like are missing on purpose: they may be working their notice.
 	commonWords = join(
 		words(noWord, ""),
-		words(working, "Active", "Current", "Probation",
-			"Recovery", "Password reset", "Password expired", "Locked out"),
-		words(away, "On leave", "Leave of absence", "Parental leave", "Maternity leave", "Paternity leave", "Sabbatical",
-			"Onboarding", "Pre-hire", "Rehired", "Staged", "Provisioned", "Pending user action"),
-		words(gone, "Terminated", "Inactive", "Left", "Deprovisioned", "Deactivated"),
+		words(working, "Active", "Current", "Probation", "Onboarding", "Pre-hire", "Future start", "Rehired",
+			"Leave", "On leave", "Leave of absence", "Parental leave", "Maternity leave", "Paternity leave", "Garden leave", "Sabbatical",
+			"Recovery", "Password reset", "Password expired", "Locked out", "Staged", "Provisioned", "Pending user action"),
+		words(leaving, "Resigned"),
+		words(gone, "Terminated", "Voluntarily terminated", "Involuntarily terminated", "Terminated for cause", "Retired",
+			"Inactive", "Left", "Deprovisioned", "Deactivated"),
 	)
-	// In an HR system, someone who is suspended is still employed.
-	directoryWords = words(gone, "Suspended", "Archived")
-	// switchWords mean something only under a header such as Active.
-	switchWords = join(words(working, "True", "Yes", "Y", "1"), words(gone, "False", "No", "N", "0"))
+	// contractWords are what a second column, such as Employment status, often holds.
+	contractWords = words(noWord, "Full-time", "Part-time", "Permanent", "Temporary", "Fixed-term", "Casual", "Contractor", "Intern")
+	// onLeave matches a folded cell in any column.
+	onLeave = regexp.MustCompile(`^(on )?((parental|maternity|paternity|adoption|family|sick|medical|military|unpaid|paid|garden(ing)?)` +
+		`[ _-]?leave|leave[ _-]of[ _-]absence|sabbatical|furlough(ed)?)\b|^on[ _-]leave\b|^(parental|maternity|paternity)$`)
 	// leavingWords give away a status column whose header is not known.
 	leavingWords = words(gone, "Terminated", "Inactive", "Left", "Deprovisioned", "Deactivated", "Suspended", "Archived",
 		"Resigned", "Dismissed", "Retired", "Leaver", "Former", "Alumni", "Offboarded", "Disabled")
 )
+
+// leaveWords returns the words with which a cell says that somebody is on leave, if it does.
+func leaveWords(cell string) string {
+	const longest = 500
+	cell = text.Fold(cell[:min(len(cell), longest)])
+	// This spares nearly every cell the pattern, which would double the time for a file.
+	for _, part := range [...]string{"leave", "parental", "ernity", "sabbatical", "furlough"} {
+		if strings.Contains(cell, part) {
+			return onLeave.FindString(strings.Join(strings.Fields(cell), " "))
+		}
+	}
+	return ""
+}
+
+// switchWords mean something only under a header such as Active.
+func switchWords(yes, no meaning) vocabulary {
+	return join(words(yes, "True", "Yes", "Y", "1"), words(no, "False", "No", "N", "0"))
+}
 
 // wordKey keeps punctuation but for a full stop, since "Left?" is not "Left".
 func wordKey(word string) string {
@@ -76,11 +94,6 @@ func ownWords(spec Spec) (vocabulary, error) {
 	for _, word := range spec.Left {
 		if active[wordKey(word)] == working {
 			return nil, fmt.Errorf("%s is under both roster.active and roster.left; take it out of one", quote(word))
-		}
-	}
-	for key := range active {
-		if commonWords[key] == away {
-			active[key] = away
 		}
 	}
 	return join(active, words(gone, spec.Left...)), nil
