@@ -6,7 +6,6 @@ import (
 )
 
 func TestLosingTheColumnThatRaisedDoubtRemovesNobody(t *testing.T) {
-	t.Parallel()
 	w := onePage(t, basePolicy+removeLeavers)
 	w.roster("Email,Status,Absence ada@example.com,Active, cy@example.com,Inactive,Sabbatical")
 	r := w.revoke()
@@ -24,16 +23,17 @@ func TestLosingTheColumnThatRaisedDoubtRemovesNobody(t *testing.T) {
 func TestARosterThatCanFindNobodyIsRefused(t *testing.T) {
 	t.Parallel()
 	for _, wayOut := range list("domains: example.com", "columns: {status: none}") {
-		w := onePage(t, basePolicy+"roster: {}\n")
-		w.roster("Email ada@example.com cy@example.com")
-		contains(t, fmt.Sprint(w.run().Run.Problems), "no column says who has left")
-		w.edit("roster: {}", "roster: {"+wayOut+"}")
-		equal(t, wayOut, len(w.run().Run.Problems), 0)
+		t.Run(wayOut, func(t *testing.T) {
+			w := onePage(t, basePolicy+"roster: {}\n")
+			w.roster("Email ada@example.com cy@example.com")
+			contains(t, fmt.Sprint(w.run().Run.Problems), "no column says who has left")
+			w.edit("roster: {}", "roster: {"+wayOut+"}")
+			equal(t, wayOut, len(w.run().Run.Problems), 0)
+		})
 	}
 }
 
 func TestALeaverHasTheirLastDay(t *testing.T) {
-	t.Parallel()
 	w := onePage(t, basePolicy+"roster: {}\n")
 	w.roster("Email,Status,Last_day ada@example.com,Active, cy@example.com,Left,31.01.2026")
 	equal(t, "last day", w.run().Findings[0].LastDay, "2026-01-31")

@@ -116,11 +116,13 @@ func (r *row) byStatuses(today time.Time) verdict {
 		return r.byStatus(first[leaving], today)
 	case first[leaving] != nil:
 		return r.doubt("give the row a last day, or add the word to roster.active or roster.left",
-			"the status %s does not say whether they have left yet", quote(first[leaving].text))
+			"the status %s is not known to mean that they have gone yet", quote(first[leaving].text))
 	case last != nil:
 		return r.byLastDay(last, stays)
 	case out != nil:
 		return r.doubt("give the row a status or a last day"+orIgnore, "only %s is %s", out.column, quote(out.text))
+	case r.emptyFlag() != nil:
+		return r.doubt("fill it in", "the cell under %s is empty", r.emptyFlag())
 	case first[working] != nil:
 	case first[noWord] != nil:
 		return r.doubt("fill it in", "the status is empty")
@@ -128,6 +130,16 @@ func (r *row) byStatuses(today time.Time) verdict {
 		return r.doubt("give the row a status or a last day", "the row stands among those who have left, but does not say so itself")
 	}
 	return r.current()
+}
+
+// emptyFlag returns one of several flags that other rows have, and that might have closed this account.
+func (r *row) emptyFlag() *statusColumn {
+	for _, s := range r.statuses {
+		if c := s.column; len(r.statuses) > 1 && c.flag && !c.second && s.meaning == noWord && r.list.filled[c.number] > 0 {
+			return c
+		}
+	}
+	return nil
 }
 
 // byStatus judges a row whose status says that the person has left.

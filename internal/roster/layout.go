@@ -136,7 +136,7 @@ func (l *layout) findStatuses(h headers, in *reader) error {
 		case switchHeader.MatchString(c.key):
 			s.flag, s.words, takesOwnWords = true, join(s.words, switchWords(working, gone)), !s.second
 		case matches(e.flags, c.key), isNamed && closedFlag.MatchString(c.key):
-			s.flag, s.words = true, join(s.words, switchWords(gone, working))
+			s.flag, s.words = true, join(s.words, in.own, switchWords(gone, working))
 		case leftFlag.MatchString(c.key):
 			s.words = join(s.words, switchWords(gone, working))
 		case closedFlag.MatchString(c.key):

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 )
 
 // A Shape is what a roster tells of leaving, for the next one to be held against. Its JSON is a released format.
@@ -43,6 +42,10 @@ const (
 	startRole   = "start"
 	doubtRole   = "doubt"
 )
+
+var roleNouns = map[string]string{
+	emailRole: "address column", statusRole: "status column", lastDayRole: "last day column", startRole: "start column", doubtRole: "column",
+}
 
 func (s Spec) setting(role string) string {
 	return headerKey(map[string]string{emailRole: s.Email, statusRole: s.Status, lastDayRole: s.LastDay, startRole: s.Start}[role])
@@ -148,17 +151,21 @@ func (s Shape) lost(lists []*list, spec Spec) error {
 		}
 		// One cell can be emptied by hand, and the last days go with the leavers' rows.
 		explained := was.Filled == 1 && s.Left <= before.Left || was.Role == lastDayRole && s.Left == 0 && s.Rows < before.Rows
+		noun, header := roleNouns[was.Role], ""
+		if was.Header != "" {
+			header = " (" + quote(was.Header) + ")"
+		}
 		switch {
 		case !found:
-			return fmt.Errorf("%s that it had when it was last read is gone; export it again with that column, or %s",
-				was, was.wayOut(before, "its new header or to none"))
+			return fmt.Errorf("the %s that it had when it was last read is gone%s; export it again with that column, or %s",
+				noun, header, was.wayOut(before, "its new header or to none"))
 		case now.Filled == 0 && was.Filled > 0 && !explained:
 			to := "that column's header or to none"
 			if was.Setting != "" {
 				to = "none while it is empty"
 			}
-			return fmt.Errorf("%s was filled in when it was last read, and is now empty; export it again with its cells, or %s",
-				was, was.wayOut(before, to))
+			return fmt.Errorf("the %s%s was filled in when it was last read, and is now empty; export it again with its cells, or %s",
+				noun, header, was.wayOut(before, to))
 		}
 	}
 	return nil
@@ -185,14 +192,6 @@ func (s Shape) successor(was ShapeColumn, before Shape) (ShapeColumn, bool) {
 		return ShapeColumn{}, false
 	}
 	return s.Columns[i], true
-}
-
-func (c ShapeColumn) String() string {
-	role := strings.NewReplacer(emailRole, "address ", doubtRole, "", lastDayRole, "last day ", statusRole, "status ", startRole, "start ")
-	if c.Header == "" {
-		return "the " + role.Replace(c.Role) + "column"
-	}
-	return "the " + role.Replace(c.Role) + "column " + quote(c.Header)
 }
 
 func (c ShapeColumn) wayOut(before Shape, to string) string {

@@ -68,12 +68,12 @@ func TestLostColumns(t *testing.T) {
 		spec, wayOut        Spec
 	}{
 		{
-			twoStatuses, "Status|Active|Terminated|Terminated", `the status column "Account status" that it had when it was last read is gone; ` +
+			twoStatuses, "Status|Active|Terminated|Terminated", `the status column that it had when it was last read is gone ("Account status"); ` +
 				"export it again with that column, or list it under roster.columns.ignore", Spec{}, Spec{Ignore: []string{"Account status"}},
 		},
 		{twoStatuses, "Status|Active|Terminated|Terminated", "roster.columns.ignore", Spec{Status: "Status"}, ignore("Account status")},
 		{twoStatuses, "Status,Account status|Active,|Terminated,|Terminated,", "is now empty", Spec{}, ignore("Account status")},
-		{withLeave, "Status|Active|Inactive", `the column "Leave type" that it had`, Spec{}, ignore("Leave type")},
+		{withLeave, "Status|Active|Inactive", `is gone ("Leave type")`, Spec{}, ignore("Leave type")},
 		{withLeave, "Status,Leave type|Active,|Inactive,", "is now empty", Spec{}, ignore("Leave type")},
 		{"Status,Alias|Active,b@example.com|Left,", "Status|Active|Left", `"Alias"`, Spec{}, ignore("Alias")},
 		{"Status,Last day|Active,|Left,2027-01-31", "Status,Last day|Active,|Left,", "is now empty", Spec{}, Spec{LastDay: "Last day"}},

@@ -54,8 +54,8 @@ var (
 	// contractWords are what a second column, such as Employment status, often holds.
 	contractWords = words(noWord, "Full-time", "Part-time", "Permanent", "Temporary", "Fixed-term", "Casual", "Contractor", "Intern")
 	// onLeave matches a folded cell in any column.
-	onLeave = regexp.MustCompile(`^(on )?((parental|maternity|paternity|adoption|family|sick|medical|military|unpaid|paid|garden(ing)?)` +
-		`[ _-]?leave|leave[ _-]of[ _-]absence|sabbatical|furlough(ed)?)\b|^on[ _-]leave\b|^(parental|maternity|paternity)$`)
+	onLeave = regexp.MustCompile(`\b((on|parental|maternity|paternity|adoption|family|sick|medical|military|unpaid|paid|garden(ing)?)` +
+		`[ _-]?leave|leave[ _-]of[ _-]absence|sabbatical|furlough(ed)?)\b|^(leave|loa|parental|maternity|paternity)$`)
 	// leavingWords give away a status column whose header is not known.
 	leavingWords = words(gone, "Terminated", "Inactive", "Left", "Deprovisioned", "Deactivated", "Suspended", "Archived",
 		"Resigned", "Dismissed", "Retired", "Leaver", "Former", "Alumni", "Offboarded", "Disabled")
@@ -66,7 +66,7 @@ func leaveWords(cell string) string {
 	const longest = 500
 	cell = text.Fold(cell[:min(len(cell), longest)])
 	// This spares nearly every cell the pattern, which would double the time for a file.
-	for _, part := range [...]string{"leave", "parental", "ernity", "sabbatical", "furlough"} {
+	for _, part := range [...]string{"leave", "loa", "parental", "ernity", "sabbatical", "furlough"} {
 		if strings.Contains(cell, part) {
 			return onLeave.FindString(strings.Join(strings.Fields(cell), " "))
 		}
