@@ -226,8 +226,8 @@ func TestARosterThatLosesAnyOtherColumnHasFailedToo(t *testing.T) {
 	t.Parallel()
 	const ada = " ada@example.com,Active,,"
 	for _, tc := range []struct{ key, cure, before, after string }{
-		{"start", "none", "Email,Status,Last_day,Rehire_date" + ada + " cy@example.com,Active,2025-03-31,2026-02-01",
-			"Email,Status,Last_day,Office" + ada + " cy@example.com,Active,2025-03-31,"},
+		{"start", "none", "Email,Status,Last_day,Rehire_date" + ada + " cy@example.com,,2025-03-31,2026-02-01",
+			"Email,Status,Last_day,Office" + ada + " cy@example.com,,2025-03-31,"},
 		{"last_day", "Last_day", "Email,Status,Last_day,Office" + ada + " cy@example.com,Left,2099-03-31, zed@example.com,Left,2025-01-31,",
 			"Email,Status,Last_day,Office" + ada + " cy@example.com,Left,,"},
 		{"email", "userPrincipalName", "userPrincipalName,accountEnabled,mail a@example.net,True,ada@example.com c@example.net,True,cy@example.com",

@@ -18,8 +18,10 @@ var (
 		Name: "roster", Example: "file: staff.csv",
 		Keys: []string{"file", "max_age", "domains", "columns", "active", "left"},
 	}
-	columnsShape = yamldoc.Shape{Name: "columns", Example: "email: Work email", Keys: []string{"email", "status", "last_day", "start", "ignore"}}
-	acceptShape  = yamldoc.Shape{
+	columnsShape = yamldoc.Shape{
+		Name: "columns", Example: "email: Work email", Keys: []string{"email", "status", "last_day", "start", "ignore"},
+	}
+	acceptShape = yamldoc.Shape{
 		Name: "an entry of accept", Example: `{rule: no_two_factor, who: "1004", until: 2027-01-31, reason: Phone lost}`,
 		Keys: []string{"rule", "who", "page", "until", "reason"}, Required: []string{"rule", "until", "reason"},
 	}

@@ -29,8 +29,8 @@ var (
 		`(leaving|termination|term|exit|separation|departure|(employment)?end)date|` +
 		`dateof(leaving|termination|exit)|date(left|terminated)|(left|terminated)on`)
 	startHeader = whole(`(latest|last|mostrecent)?(re)?(hire|start|joining)date|dateof(hire|rehire|joining)|hirerehiredate`)
-	otherHeader = whole(`(personal|private|home|recovery|alternate|alternative|other|(work|home)?secondary|second)e?mails?(address(es)?)?|` +
-		`(e?mail)?alias(es)?\d*|proxyaddresses|upn|username`)
+	otherHeader = whole(`(personal|private|home|recovery|alternate|alternative|other|(work|home)?secondary|second)` +
+		`e?mails?(address(es)?)?|(e?mail)?alias(es)?\d*|proxyaddresses|upn|username`)
 
 	// Outside an export that is known, these flags only raise doubt: whoever is suspended may still be employed.
 	leftFlag    = whole(`(is|has)?(terminated|left|leaver)`)
@@ -156,7 +156,8 @@ func (h headers) distinct() error {
 	seen := map[string]bool{}
 	for _, c := range h {
 		if seen[c.key] {
-			return fmt.Errorf("%d columns are called %s; rename or delete all but one", len(h.named(c.header)), quote(h.named(c.header)[0].header))
+			same := h.named(c.header)
+			return fmt.Errorf("%d columns are called %s; rename or delete all but one", len(same), same[0])
 		}
 		seen[c.key] = true
 	}

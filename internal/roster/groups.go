@@ -19,7 +19,7 @@ type Group struct {
 	Columns map[string][]string
 }
 
-// AnyDepartment, as [Spec.Department], asks for a column such as Department or Team, if the list has one.
+// AnyDepartment is the [Spec.Department] that asks for a column such as Department or Team, if the list has one.
 const AnyDepartment = "*"
 
 type group struct {
@@ -46,7 +46,8 @@ func newGroups(all []Group) (groups []group, err error) {
 				n.keys[valueKey(value)] = true
 			}
 			if len(n.keys) == 0 || n.keys[""] {
-				return nil, fmt.Errorf("the group %s has an empty value for %s; give it one that the list has", quote(g.name), quote(header))
+				return nil, fmt.Errorf("the group %s has an empty value for %s; give it one that the list has",
+					quote(g.name), quote(header))
 			}
 			g.needs = append(g.needs, n)
 		}
@@ -231,8 +232,9 @@ func (in *reader) checkGroups() error {
 			}
 			c := counted[n.key]
 			if !c.found {
-				return fmt.Errorf("the group %s goes by the column %s, which is missing; export it again with that column, or correct the group. "+
-					"The headers are %s", quote(g.name), quote(n.header), in.lists[0].headers)
+				return fmt.Errorf("the group %s goes by the column %s, which is missing; "+
+					"export it again with that column, or correct the group. The headers are %s",
+					quote(g.name), quote(n.header), in.lists[0].headers)
 			}
 			for _, value := range n.values {
 				if c.spellings[valueKey(value)] == "" {

@@ -30,7 +30,7 @@ func groupsOf(r *Roster, name string) string {
 
 func TestGroups(t *testing.T) {
 	r := read(t, departments, Spec{Groups: []Group{
-		{"leeds", map[string][]string{"department": {"Customer Care", "Support"}, "OFFICE ": {"Leeds"}}},
+		{"leeds", map[string][]string{"department": {"Customer Care", "Support"}, "OFFICE": {"Leeds"}}},
 		{"care", map[string][]string{"Department": {"CustomerCare", "support"}}},
 	}})
 	for name, want := range map[string]string{

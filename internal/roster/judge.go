@@ -77,7 +77,8 @@ func (r *row) byLastDays(today time.Time) (v verdict, settled bool) {
 func (r *row) unclear(role string, d *date) verdict {
 	switch {
 	case len(d.days) > 0:
-		return r.doubt(writeInFull, "the %s %s can mean %s or %s", role, d, d.earliest().Format(time.DateOnly), d.latest().Format(time.DateOnly))
+		return r.doubt(writeInFull, "the %s %s can mean %s or %s",
+			role, d, d.earliest().Format(time.DateOnly), d.latest().Format(time.DateOnly))
 	case dayCount.MatchString(d.text):
 		return r.doubt("format the column as dates, and save it again",
 			"the %s %s is a spreadsheet's count of days, which can start in 1900 or 1904", role, d)
@@ -108,7 +109,8 @@ func (r *row) byStatuses(today time.Time) verdict {
 	case first[unknownWord] != nil:
 		return r.doubt("add it to roster.active or roster.left", "the status %s is not known", quote(first[unknownWord].text))
 	case out != nil && stays != nil:
-		return r.doubt("correct one of them"+orIgnore, "%s is %s, but %s is %s", out.column, quote(out.text), stays.column, quote(stays.text))
+		return r.doubt("correct one of them"+orIgnore,
+			"%s is %s, but %s is %s", out.column, quote(out.text), stays.column, quote(stays.text))
 	case first[gone] != nil:
 		return r.byStatus(first[gone], today)
 	case first[leaving] != nil && (last != nil || anywhere[gone] != nil && commonWords[wordKey(first[leaving].text)] == gone):

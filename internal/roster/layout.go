@@ -101,7 +101,8 @@ func (l *layout) findAddresses(h headers, spec Spec) (err error) {
 		switch {
 		case spec.Email != "":
 		case len(found) > 1:
-			return cmp.Or(found.distinct(), fmt.Errorf("the columns %s could each be the address; name the right one as roster.columns.email", found))
+			return cmp.Or(found.distinct(),
+				fmt.Errorf("the columns %s could each be the address; name the right one as roster.columns.email", found))
 		default:
 			l.addresses = append(l.addresses, found...)
 		}

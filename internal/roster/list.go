@@ -268,7 +268,8 @@ func (l *list) checkStatusless(r table.Row, spec Spec) error {
 			continue
 		}
 		if at := l.headers.at(c.Column); !slices.Contains(l.ignored, at) {
-			return fmt.Errorf("the column %s seems to say who has left, but is not recognised; %s. The headers are %s", at, nameStatus, l.headers)
+			return fmt.Errorf("the column %s seems to say who has left, but is not recognised; %s. The headers are %s",
+				at, nameStatus, l.headers)
 		}
 	}
 	return nil

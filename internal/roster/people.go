@@ -196,7 +196,8 @@ func (r *Roster) doubtSecondAccounts(lists []*list) {
 		if found {
 			a.row.list.raisedDoubt(*a.column)
 			rec.verdict = rec.verdict.row.doubt("take the address off one of them"+orIgnore,
-				"the row has %s, but an address of it also stands under %s in %s, which has not left", rec.verdict.cause, a.column, a.row.place())
+				"the row has %s, but an address of it also stands under %s in %s, which has not left",
+				rec.verdict.cause, a.column, a.row.place())
 		}
 	}
 }

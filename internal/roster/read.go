@@ -173,7 +173,8 @@ func (in *reader) describe(r *Roster) {
 			}
 			r.Notes = text.AppendNew(r.Notes, where+" has no status and no last day, so it makes nobody a leaver")
 		} else if len(l.lastDays) > 0 && l.lastDays[0].second {
-			note := fmt.Sprintf("the column %s makes nobody a leaver; if it is the last day, name it as roster.columns.last_day", l.lastDays[0])
+			note := fmt.Sprintf("the column %s makes nobody a leaver; if it is the last day, name it as roster.columns.last_day",
+				l.lastDays[0])
 			r.Notes = text.AppendNew(r.Notes, note)
 		}
 	}

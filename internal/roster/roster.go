@@ -218,8 +218,8 @@ func (r *Roster) checkAddresses(lists []*list) error {
 // checkUsable refuses a roster that could find nobody, or would spare nobody.
 func (r *Roster) checkUsable(lists []*list, spec Spec) error {
 	if !r.SpeaksOfLeaving && !spec.AllowPlain && spec.Status == "" {
-		return fmt.Errorf("no column says who has left, so nobody could ever be found; if it lists only current staff, set roster.domains; "+
-			"otherwise %s. The headers are %s", nameStatus, lists[0].headers)
+		return fmt.Errorf("no column says who has left, so nobody could ever be found; "+
+			"if it lists only current staff, set roster.domains; otherwise %s. The headers are %s", nameStatus, lists[0].headers)
 	}
 	if r.Current > 0 {
 		return nil

@@ -44,7 +44,8 @@ const (
 )
 
 var roleNouns = map[string]string{
-	emailRole: "address column", statusRole: "status column", lastDayRole: "last day column", startRole: "start column", doubtRole: "column",
+	emailRole: "address column", statusRole: "status column", lastDayRole: "last day column",
+	startRole: "start column", doubtRole: "column",
 }
 
 func (s Spec) setting(role string) string {
@@ -93,7 +94,8 @@ func shapeOf(r *Roster, lists []*list, spec Spec) Shape {
 			add(c, doubtRole, false)
 		}
 	}
-	s.Email, s.Status, s.LastDay, s.Start = s.count(emailRole) > 0, s.count(statusRole) > 0, s.count(lastDayRole) > 0, s.count(startRole) > 0
+	s.Email, s.Status = s.count(emailRole) > 0, s.count(statusRole) > 0
+	s.LastDay, s.Start = s.count(lastDayRole) > 0, s.count(startRole) > 0
 	return s
 }
 
@@ -174,7 +176,9 @@ func (s Shape) lost(lists []*list, spec Spec) error {
 // givenUp reports whether the policy has said, since, that it does without a column.
 func (s Shape) givenUp(was ShapeColumn, spec Spec) bool {
 	setting := spec.setting(was.Role)
-	ignored := slices.ContainsFunc(spec.Ignore, func(name string) bool { return was.Header != "" && headerKey(name) == headerKey(was.Header) })
+	ignored := slices.ContainsFunc(spec.Ignore, func(name string) bool {
+		return was.Header != "" && headerKey(name) == headerKey(was.Header)
+	})
 	unneeded := was.Role == startRole && !s.Status && !s.LastDay
 	return ignored || unneeded || setting != was.Setting && (setting != "" || s.count(was.Role) > 0)
 }
