@@ -97,6 +97,7 @@ linters:
             - "${config-path}/internal/ledger/**"
             - "${config-path}/internal/notes/**"
             - "${config-path}/internal/place/**"
+            - "${config-path}/internal/review/**"
             - "${config-path}/internal/roster/**"
             - "${config-path}/internal/timeline/**"
             - "!$test"
@@ -140,6 +141,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/ledger$
             - github.com/pageaudit/pageaudit/internal/notes$
             - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/review$
             - github.com/pageaudit/pageaudit/internal/roster$
             - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/text$

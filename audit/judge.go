@@ -108,11 +108,6 @@ func findingsOn(pol *policy.Policy, p *Page, now time.Time) (findings []Finding)
 	return findings
 }
 
-// offending returns the tasks of one holder that no rule in the place allows.
-func offending(pol *policy.Policy, at place.Place, h policy.Holder, now time.Time) place.Tasks {
-	return tasksIn(at.Judge(pol, []policy.Holder{h}, false, now).Violations)
-}
-
 func tasksIn(violations []policy.Violation) (tasks place.Tasks) {
 	for _, v := range violations {
 		tasks = append(tasks, v.Tasks...)

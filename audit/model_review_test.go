@@ -36,14 +36,24 @@ func (r reviews) word(of *command, s seat) (agreed string) {
 	return agreed
 }
 
+// refusal is the most that any of them wants taken away.
+func (r reviews) refusal(of *command, s seat) (most string) {
+	for _, word := range r[of][s] {
+		if word != "keep" && most != "revoke" {
+			most = word
+		}
+	}
+	return most
+}
+
 // leaves is what a run's review lets a seat keep. The audit's own features check the finding.
 func (r reviews) leaves(of *command, s seat) taskSet {
-	if r.word(of, s) == "revoke" {
+	if r.refusal(of, s) == "revoke" {
 		return 0
 	}
 	left := of.before[s]
 	for _, f := range of.res.Findings {
-		if seatOf(f.Subject) == s && r.word(of, s) == "trim" && (f.Rule == policy.ExcessTasks || f.Rule == policy.Expired) {
+		if seatOf(f.Subject) == s && r.refusal(of, s) == "trim" && (f.Rule == policy.ExcessTasks || f.Rule == policy.Expired) {
 			left &^= setOf(f.Tasks)
 		}
 	}
@@ -152,15 +162,17 @@ func (h *history) checkSignOff(off *audit.SignOff, of *command, said reviews, fi
 			want = audit.Kept // a member, though no admin
 		case word == "keep" && refused && held == 0:
 			want = audit.Removed
-		case word != "revoke" && word != "trim":
-			want = map[string]audit.Outcome{"": audit.Undecided, "keep": audit.Kept, "conflict": audit.Disputed}[word]
+		case word == "" || word == "keep":
+			want = map[string]audit.Outcome{"": audit.Undecided, "keep": audit.Kept}[word]
 		case held == 0:
 			want = audit.Removed
 		case held&^said.leaves(of, s) == 0, said.word(newest, s) == "trim" && held&^said.leaves(newest, s) == 0:
 			want = audit.Trimmed
 		case said.word(newest, s) == "keep":
 			want = audit.Kept
-		case said.word(newest, s) == "conflict":
+		case s.page == thePortfolio && !h.portfolioOn, s.page != thePortfolio && !h.audited(s.page), row.Kind == policy.Partner && !h.partners:
+			want = audit.Unaudited
+		case word == "conflict", said.word(newest, s) == "conflict":
 			want = audit.Disputed
 		}
 		if row.Outcome != want {

@@ -1,16 +1,12 @@
 package audit
 
 import (
-	"crypto/sha256"
-	"encoding/base32"
-	"fmt"
 	"iter"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -29,14 +25,18 @@ type Row struct {
 	Recommendation string
 	// Remaining is what a trim leaves, where that is the recommendation.
 	Remaining []policy.Task
+	// TokenUser is set if the holder is the audit's own user. Where Meta gives that user
+	// another ID than it has on Pages, NamedAsTokenUser is set on whoever has its name.
+	TokenUser, NamedAsTokenUser bool
 }
 
 // Rows yields the admins of the portfolios, then all access in the order of Pages.
 func (r *Result) Rows() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		about, unchecked, places := byHolder(r.Findings), byHolder(r.Unchecked), r.Places()
+		users := r.tokenUsers(places)
 		for i := range places {
-			p := &places[i]
+			p, user := &places[i], users[places[i].Business]
 			for j := range p.Access {
 				a := &p.Access[j]
 				if p.place().IsPortfolio() && (a.Kind == policy.Invitee || !p.place().IsAdmin(a.Tasks)) {
@@ -45,6 +45,9 @@ func (r *Result) Rows() iter.Seq[Row] {
 				key := p.subject(a).key()
 				row := Row{Ref: r.Run.ref(r.Evidence.Database, key), Page: p, Access: a, Findings: about[key], Unchecked: unchecked[key]}
 				row.Recommendation, row.Remaining = row.recommend()
+				if a.Kind.Assigned() {
+					row.TokenUser, row.NamedAsTokenUser = a.ID == user.TokenID, a.Name != "" && a.Name == user.TokenName
+				}
 				if !yield(row) {
 					return
 				}
@@ -64,25 +67,20 @@ func byHolder(findings []Finding) map[timeline.Key][]*Finding {
 
 func (r Row) key() timeline.Key { return r.Page.subject(r.Access).key() }
 
-// ref starts with a letter and holds a hyphen, so no spreadsheet takes it for
-// a number or a date. Workbooks that users keep depend on this derivation.
 func (r *Run) ref(database string, k timeline.Key) string {
-	run := strconv.FormatInt(int64(r.ID), 10)
-	parts := []string{database, run, string(k.Business), string(k.Page), string(k.Holder), string(k.Edge)}
-	if r.Mark != "" {
-		parts = append(parts, r.Mark)
-	}
-	sum := sha256.Sum256([]byte(strings.Join(parts, "\n")))
-	return "R" + run + "-" + base32.StdEncoding.EncodeToString(sum[:10])
+	return review.RowRef(database, int64(r.ID), r.Mark, k)
 }
 
-// runOfRef returns the run that a Ref claims to be from, or 0.
-func runOfRef(ref string) RunID {
-	var id RunID
-	if _, err := fmt.Sscanf(ref, "R%d-", &id); err != nil {
-		return 0
+// tokenUsers returns each business's token's user, with a name only where no holder has the ID.
+func (r *Result) tokenUsers(places []Page) map[policy.ID]Business {
+	users := map[policy.ID]Business{}
+	for _, b := range r.Evidence.Businesses {
+		if slices.ContainsFunc(places, func(p Page) bool { return p.Business == b.ID && p.find(timeline.Key{Holder: b.TokenID}) != nil }) {
+			b.TokenName = ""
+		}
+		users[b.ID] = b
 	}
-	return id
+	return users
 }
 
 // recommend never advises leaving access in place while a finding that may forbid it is unchecked.
@@ -164,6 +162,7 @@ const (
 	Outstanding Outcome = "outstanding" // refused, in whole or in part, and not shown to be gone
 	Removed     Outcome = "removed"
 	Trimmed     Outcome = "trimmed"
+	Unaudited   Outcome = "dropped" // refused, but the policy no longer audits it, so nothing was proven
 )
 
 // A SignOff is the state of the review of one run, over all files returned so far.
@@ -194,6 +193,7 @@ type ReviewRow struct {
 	Ref string `json:"ref"`
 	Subject
 	Email          string        `json:"email"`
+	LinkedEmail    string        `json:"linked_email,omitempty"`
 	Tasks          []policy.Task `json:"tasks"`
 	Via            []string      `json:"via,omitempty"`
 	Recommendation string        `json:"recommendation"`

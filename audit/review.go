@@ -3,12 +3,10 @@ package audit
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/place"
-	"github.com/pageaudit/pageaudit/internal/rule"
-	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -33,34 +31,38 @@ func (a *Auditor) ReviewFiles(
 	if err := writes.check(pol); err != nil {
 		return nil, nil, err
 	}
-	c := newConnection(*a)
-	reviewed, err := reviewedRun(c.History, files)
+	c, returned := newConnection(*a), toCheck(files)
+	reviewed, err := reviewedRun(c.History, returned)
 	if err != nil {
 		return nil, nil, err
 	}
-	inHand, err := checkFiles(reviewed, files, reviewer)
+	off, form := &SignOff{Schema: schemaVersion, Run: reviewed.Run, Evidence: reviewed.Evidence, Actions: []Action{}}, formOf(reviewed)
+	if off.Files, err = c.History.Submissions(off.Run.ID); err != nil {
+		return nil, nil, err
+	}
+	inHand, err := off.check(form, returned, reviewer)
 	if err != nil {
 		return nil, nil, err
 	}
-	off := &SignOff{Schema: schemaVersion, Run: reviewed.Run, Evidence: reviewed.Evidence, Actions: []Action{}}
-	if err := off.submit(c.History, inHand, stamp(c.now())); err != nil {
+	if err := off.submit(c.History, inHand, form.People, stamp(c.now())); err != nil {
 		return nil, nil, err
 	}
 	// A review does not rest on the roster. That only tells where the policy disagrees, and who counts as an admin.
-	off.fill(reviewed, c.readRoster(pol, baseline{timeline: &timeline.Timeline{}}).pol, c.now())
-	spent, err := off.prove(c.History)
+	stays := off.fill(reviewed, form, c.readRoster(pol, baseline{timeline: &timeline.Timeline{}}).pol, c.now())
+	spent, err := off.prove(c.History, pol, stays)
 	if err != nil {
 		return nil, nil, err
 	}
+	refused := refusals{reviewed: reviewed, inHand: latestDecisions(inHand, form.People), spent: spent}
 	var removal *Result
-	if refused := refusalsOf(off, reviewed, inHand, spent); writes.Revoke && len(refused.rows) > 0 {
+	if refused.choose(off, stays); writes.Revoke && len(refused.rows) > 0 {
 		if removal, err = a.carryOutRefusals(ctx, pol, refused, writes); err != nil && removal == nil {
 			return nil, nil, fmt.Errorf("the decisions are recorded, but nothing was removed: %w", err)
 		} else if err != nil {
 			return nil, removal, err
 		}
 		off.Removal, off.Actions = &removal.Run, removal.Actions
-		if _, err := off.prove(c.History); err != nil {
+		if _, err := off.prove(c.History, pol, stays); err != nil {
 			return nil, removal, err
 		}
 	}
@@ -68,81 +70,47 @@ func (a *Auditor) ReviewFiles(
 	return off, removal, nil
 }
 
-const howToSettle = "To settle it, one of them hands in a correction, with the same Reviewer as before."
-
-// fill lists every row of the reviewed run with what its reviewers say.
-func (off *SignOff) fill(reviewed *Result, pol *policy.Policy, now time.Time) {
+// fill lists every row of the reviewed run with what its reviewers say. It returns, by Ref, why the audit's own user stays.
+func (off *SignOff) fill(reviewed *Result, form *review.Form, pol *policy.Policy, now time.Time) (stays map[string]string) {
 	off.Unread, off.Ignored, off.Rows = []Page{}, []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
-	owners := ownersOf(reviewed)
 	for _, p := range reviewed.Places() {
-		p.Owner = owners.ofPlace(&p)
-		if p.Status == Ignored {
+		if p.Owner = reviewed.ownerOf(&p); p.Status == Ignored {
 			off.Ignored = append(off.Ignored, p)
 		} else if p.Status != Complete {
 			off.Unread = append(off.Unread, p)
 		}
 	}
-	decisions := latestDecisions(off.Files)
-	outcomes := map[Choice]Outcome{"": Undecided, Keep: Kept, Trim: Outstanding, Revoke: Outstanding, Conflict: Disputed}
+	decisions, stays := latestDecisions(off.Files, form.People), map[string]string{}
 	for row := range reviewed.Rows() {
+		a := row.Access
 		r := ReviewRow{
-			Ref: row.Ref, Subject: row.Page.subject(row.Access), Email: row.Access.Email, Tasks: row.Access.Tasks, Via: row.Access.Via,
-			Recommendation: row.Recommendation, Remaining: row.Remaining, Owner: owners.of(row),
-			Decisions: append([]Decision{}, decisions[row.Ref]...),
+			Ref: row.Ref, Subject: row.Page.subject(a), Email: a.Email, LinkedEmail: a.LinkedEmail, Tasks: a.Tasks, Via: a.Via,
+			Recommendation: row.Recommendation, Remaining: row.Remaining, Owner: form.Owner(row.Ref),
+			Decisions: append([]Decision{}, decisions[row.Ref]...), Choice: agreed(decisions[row.Ref]), Outcome: Undecided,
 		}
-		r.Choice = agreed(r.Decisions)
-		if r.Outcome = outcomes[r.Choice]; r.Outcome == Disputed {
-			r.Proof = howToSettle
+		for _, d := range r.Decisions {
+			r.Outcome = Kept // until prove has looked at those that were refused
+			r.SelfReview = r.SelfReview || form.MayHold(d.Reviewer, r.person())
+			r.NotByOwner = r.NotByOwner || r.Owner != "" && !form.MayBeOwner(d.Reviewer, r.Owner)
 		}
-		r.SelfReview = slices.ContainsFunc(r.Decisions, func(d Decision) bool { return owners.isHolder(d.Reviewer, row) })
-		byAnother := func(d Decision) bool { return !owners.goesBy(r.Owner, d.Reviewer) }
-		r.NotByOwner = r.Owner != "" && slices.ContainsFunc(r.Decisions, byAnother)
-		r.PolicyNote = disagreement(pol, row, r.Choice, now)
+		if why := whyItStays(pol, row); why != "" && r.refusal() != "" {
+			stays[r.Ref] = why
+		} else if r.Choice != "" && r.Choice != Conflict && r.auditedBy(pol) {
+			r.PolicyNote = review.PolicyNote(pol, r.place(), a.holder(), string(r.Choice), r.Remaining, now)
+		}
 		off.Rows = append(off.Rows, r)
 	}
+	return stays
 }
 
-// disagreement names what to change where today's policy would undo a decision.
-func disagreement(pol *policy.Policy, row Row, choice Choice, now time.Time) string {
-	if choice == "" || choice == Conflict || !row.Page.place().AuditedBy(pol) {
-		return ""
+// whyItStays is empty for all but the audit's own user.
+func whyItStays(pol *policy.Policy, row Row) string {
+	const why = "the audit's own user. It stays, since the audit would go blind without it: correct the decision to keep. "
+	switch b, _ := place.BusinessIn(pol, row.Page.Business); {
+	case row.TokenUser, row.Access.Kind.Assigned() && row.Access.ID == b.Self:
+		return "This is " + why + "To replace it, first give the audit another user's token, and review a newer run."
+	case row.NamedAsTokenUser && b.Self == "":
+		return "By its name, this is " + why + "If it is somebody else, set self on the business in the policy."
 	}
-	holder := row.Access.holder()
-	if choice == Trim {
-		taken := place.Tasks(holder.Tasks).Without(row.Remaining)
-		if allowed := taken.Without(offending(pol, row.Page.place(), holder, now)); len(allowed) > 0 {
-			return fmt.Sprintf("%s allows %s today, which this trim takes away: narrow the holder's rule, or decide keep",
-				pol.Name, text.Join(allowed))
-		}
-		holder.Tasks = row.Remaining // which are kept
-	}
-	lines := func(numbers []int) string {
-		places := make([]string, len(numbers))
-		for i, n := range numbers {
-			places[i] = fmt.Sprintf("%s:%d", pol.Name, n)
-		}
-		return text.Join(places)
-	}
-	v := row.Page.place().Judge(pol, []policy.Holder{holder}, false, now)
-	if choice == Revoke && len(v.AllowedBy[0]) > 0 {
-		return lines(v.AllowedBy[0]) + " still allows this access: take the holder out of that rule or its group"
-	}
-	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool { return rule.Of(v.Rule).AboutAccess() })
-	if choice == Revoke || i < 0 {
-		return ""
-	}
-	if rule.Of(v.Violations[i].Rule).ForbidsAllAccess() {
-		return fmt.Sprintf("%s: the holder %s", pol.Name, v.Violations[i].Message)
-	}
-	if row.Page.place().IsPortfolio() {
-		return pol.Name + ": the holder is not among the business's admins: add them, or the finding stays"
-	}
-	lacks := text.Join(v.Violations[i].Tasks)
-	if named := v.Violations[i].Lines; len(named) > 0 {
-		return fmt.Sprintf("%s does not allow %s today: extend that rule or add one, or a run may revoke it", lines(named), lacks)
-	}
-	if page, listed := pol.Page(row.Page.Business, row.Page.ID); listed {
-		return fmt.Sprintf("%s: no rule on this Page allows %s: add one there, or a run may revoke it", lines([]int{page.Line}), lacks)
-	}
-	return fmt.Sprintf("%s: no rule allows %s: list the Page under pages with a rule for the holder", pol.Name, lacks)
+	return ""
 }

@@ -3,9 +3,9 @@ package audit
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -15,7 +15,7 @@ import (
 type otherDecision struct {
 	run       *Run
 	decisions []Decision
-	// remaining is what their trim leaves. Only newerDecisions sets it.
+	// remaining is what their trim leaves.
 	remaining []policy.Task
 }
 
@@ -34,38 +34,20 @@ func decisionsOn(h History, database string, holders []timeline.Key, chosen func
 		if err != nil {
 			return nil, err
 		}
-		if byRef := latestDecisions(files); len(byRef) > 0 {
-			for _, k := range holders {
-				if decisions := byRef[run.ref(database, k)]; len(decisions) > 0 {
-					found[k] = otherDecision{run: &runs[i], decisions: decisions}
-				}
-			}
+		if len(files) == 0 {
+			continue
 		}
-	}
-	return found, nil
-}
-
-// newerDecisions returns what the reviews of later runs say.
-func newerDecisions(h History, off *SignOff, holders []timeline.Key) (map[timeline.Key]otherDecision, error) {
-	found, err := decisionsOn(h, off.Evidence.Database, holders, func(id RunID) bool { return id > off.Run.ID })
-	if err != nil {
-		return nil, err
-	}
-	trimmed := map[RunID]bool{}
-	for _, other := range found {
-		if agreed(other.decisions) == Trim {
-			trimmed[other.run.ID] = true
+		res, damage := h.Result(run.ID)
+		if damage != nil { // Its decisions still count. Without its rows, a dispute or a trim can only hold more.
+			res = NewResult(run)
 		}
-	}
-	for id := range trimmed {
-		res, err := h.Result(id)
-		if err != nil {
-			return nil, err
-		}
+		byRef, remaining := latestDecisions(files, peopleOf(res)), map[string][]policy.Task{}
 		for row := range res.Rows() {
-			if other, said := found[row.key()]; said && other.run.ID == id {
-				other.remaining = row.Remaining
-				found[row.key()] = other
+			remaining[row.Ref] = row.Remaining
+		}
+		for _, k := range holders {
+			if ref := run.ref(database, k); len(byRef[ref]) > 0 {
+				found[k] = otherDecision{&runs[i], byRef[ref], remaining[ref]}
 			}
 		}
 	}
@@ -75,17 +57,18 @@ func newerDecisions(h History, off *SignOff, holders []timeline.Key) (map[timeli
 // overrule lets a newer review have the last say on a refusal that is not carried
 // out. Where that review wants another change, the row waits for it: this one would
 // take what the newer keeps, or spend the newer decision by changing the access.
-func (r *ReviewRow) overrule(other otherDecision, now timeline.Stretch) hold {
+func (r *ReviewRow) overrule(other otherDecision, since []timeline.Stretch) hold {
+	left := firstOf(since, func(s timeline.Stretch) bool { return len(s.Tasks) > 0 && s.Tasks.Within(other.remaining) })
 	choice, who, run := agreed(other.decisions), reviewersOf(other.decisions), other.run.ID
 	switch {
 	case choice == Keep:
 		r.Outcome, r.Proof = Kept, fmt.Sprintf("Overruled: %s kept this access in the review of the newer run %d.", who, run)
 	case choice == Conflict:
 		r.Outcome, r.Proof = Disputed, fmt.Sprintf("The reviewers of the newer run %d disagree about this access. Settle it there.", run)
-	case choice == r.Choice && (choice == Revoke || place.Tasks(other.remaining).Equal(r.Remaining)):
-	case choice == Trim && len(now.Tasks) > 0 && now.Tasks.Within(other.remaining):
+	case choice == r.refusal() && (choice == Revoke || place.Tasks(other.remaining).Equal(r.Remaining)):
+	case choice == Trim && left != nil:
 		r.Outcome, r.Proof = Trimmed, fmt.Sprintf("Overruled: %s kept %s in the review of the newer run %d. %s showed no more than that.",
-			who, text.Join(other.remaining), run, lastLook(now))
+			who, text.Join(other.remaining), run, look(left.From))
 	default:
 		why := fmt.Sprintf("%s said %s in the review of the newer run %d, which counts instead. Hand in that file with --revoke",
 			who, choice, run)
@@ -103,22 +86,26 @@ func reviewersOf(decisions []Decision) string {
 	return text.Join(names)
 }
 
-// reviewerKey is the same however a name was spaced or capitalised.
-func reviewerKey(name string) string { return strings.ToLower(text.Squeeze(name)) }
-
-// key is the same for one reviewer's decisions on one row.
-func (d Decision) key() [2]string { return [2]string{d.Ref, reviewerKey(d.Reviewer)} }
-
 // latestDecisions returns, by Ref, each reviewer's last word.
-func latestDecisions(files []Submission) map[string][]Decision {
+func latestDecisions(files []Submission, people *review.People) map[string][]Decision {
 	byRef := map[string][]Decision{}
 	for _, file := range files {
 		for _, d := range file.Decisions {
-			others := slices.DeleteFunc(byRef[d.Ref], func(o Decision) bool { return o.key() == d.key() })
+			others := slices.DeleteFunc(byRef[d.Ref], func(o Decision) bool { return people.Same(o.Reviewer, d.Reviewer) })
 			byRef[d.Ref] = append(others, d)
 		}
 	}
 	return byRef
+}
+
+// refusal is the most that any of the row's reviewers wants taken away: Revoke, Trim, or "".
+func (r *ReviewRow) refusal() (most Choice) {
+	for _, d := range r.Decisions {
+		if d.Choice != Keep && most != Revoke {
+			most = d.Choice
+		}
+	}
+	return most
 }
 
 func agreed(decisions []Decision) Choice {

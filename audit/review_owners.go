@@ -5,82 +5,52 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/identity"
+	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// owners says who reviews what in one run, by that run's own policy.
-type owners struct {
-	business map[policy.ID]string
-	// names holds, by address, what the run calls each owner.
-	names map[string][]string
-	// renamed holds the owners' addresses that a holder had earlier.
-	renamed map[identity.Key][]string
-}
-
-func ownersOf(r *Result) owners {
-	if !r.Evidence.NamesOwners {
-		return owners{}
-	}
-	o := owners{map[policy.ID]string{}, ownerAddresses(r), map[identity.Key][]string{}}
-	for _, b := range r.Evidence.Businesses {
-		o.business[b.ID] = b.Owner
-	}
-	for _, was := range r.Evidence.RenamedOwners {
-		o.renamed[was.key()] = append(o.renamed[was.key()], was.Owner)
-	}
+// peopleOf goes by the run alone, so that a later edit of the policy moves no row to another owner.
+func peopleOf(r *Result) *review.People {
+	holders := map[identity.Key]review.Holder{}
 	for _, p := range r.Places() {
 		for i := range p.Access {
 			a := &p.Access[i]
-			address := strings.ToLower(a.Email)
-			if names, owns := o.names[address]; owns && !slices.Contains(names, a.Name) {
-				o.names[address] = append(names, a.Name)
-			}
-			for _, owner := range o.renamed[p.subject(a).key().Person()] {
-				if !slices.Contains(o.names[owner], a.Email) {
-					o.names[owner] = append(o.names[owner], a.Name, a.Email)
-				}
+			if k := p.subject(a).person(); a.Kind != policy.Invitee && len(holders[k].Addresses) == 0 {
+				holders[k] = review.Holder{Name: a.Name, Addresses: text.AppendNew(nil, a.Email, a.LinkedEmail), Person: a.mayBePerson()}
 			}
 		}
 	}
-	return o
-}
-
-func (o owners) ofPlace(p *Page) string { return cmp.Or(p.Owner, o.business[p.Business]) }
-
-// of returns who reviews a row, or "". Nobody is given their own access.
-func (o owners) of(row Row) string {
-	for _, owner := range [...]string{row.Page.Owner, o.business[row.Page.Business]} {
-		if owner != "" && !o.holds(owner, row) {
-			return owner
+	for _, was := range r.Evidence.RenamedOwners {
+		if h, holds := holders[was.key()]; holds {
+			h.Addresses = append(h.Addresses, was.Owner)
+			holders[was.key()] = h
 		}
 	}
-	return ""
+	return review.NewPeople(slices.Sorted(maps.Keys(ownerAddresses(r))), holders)
 }
 
-// holds goes by the name where Meta gives no address, as for a direct role.
-func (o owners) holds(owner string, row Row) bool {
-	a := row.Access
-	byName := a.Email == "" && a.mayBePerson() && o.goesBy(owner, a.Name)
-	return byName || strings.EqualFold(a.Email, owner) || slices.Contains(o.renamed[row.key().Person()], owner)
+func formOf(r *Result) *review.Form {
+	rows := make([]review.Row, 0, r.Run.Counts.Assignments)
+	for row := range r.Rows() {
+		rows = append(rows, review.Row{
+			Ref: row.Ref, Holder: row.key().Person(), Owners: [...]string{row.Page.Owner, r.ownerOf(&Page{Business: row.Page.Business})},
+			Request: row.Access.IsRequest(), Tasks: row.Access.Tasks, Remaining: row.Remaining, Recommendation: row.Recommendation,
+		})
+	}
+	return review.NewForm(peopleOf(r), rows)
 }
 
-// isHolder reports whether a reviewer goes by the holder's name, address or ID.
-func (o owners) isHolder(reviewer string, row Row) bool {
-	a := row.Access
-	return identity.GoesBy(reviewer, a.Name, a.Email, string(a.ID)) || identity.GoesBy(reviewer, o.renamed[row.key().Person()]...)
-}
-
-// goesBy reports whether somebody is the owner: by address, by the name that the run
-// has for it, or by the name that it spells, as ada.moss@example.com does.
-func (o owners) goesBy(owner, name string) bool {
-	mailbox, _, _ := strings.Cut(owner, "@")
-	return identity.GoesBy(name, owner, strings.NewReplacer(".", " ", "_", " ").Replace(mailbox)) || identity.GoesBy(name, o.names[owner]...)
+// ownerOf returns a place's owner, or else its business's.
+func (r *Result) ownerOf(p *Page) string {
+	if i := slices.IndexFunc(r.Evidence.Businesses, func(b Business) bool { return b.ID == p.Business }); i >= 0 {
+		return cmp.Or(p.Owner, r.Evidence.Businesses[i].Owner)
+	}
+	return p.Owner
 }
 
 // A Worklist is what one owner reviews of a run.
@@ -95,6 +65,8 @@ type Worklist struct {
 // A WorkRow is a Row with its past.
 type WorkRow struct {
 	Row
+	// Line is the Ref that stands for all of the holder's rows in the list that have the same Tasks, Recommendation and Remaining.
+	Line string
 	// Since is when the holder was first seen with these tasks, without a break. They may have had them for longer.
 	Since time.Time
 	// Last is the decision in the newest earlier review that has one, and Reviewed the start of the run that it was about.
@@ -122,20 +94,20 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 	history.reads = func(run Run) bool { return run.ID <= r.Run.ID }
 	t := &timeline.Timeline{Everyone: true}
 	gaps := history.into(t)
-	owners, byOwner := ownersOf(r), map[string]*Worklist{}
+	form, byOwner := formOf(r), map[string]*Worklist{}
 	listOf := func(owner string) *Worklist {
 		byOwner[owner] = cmp.Or(byOwner[owner], &Worklist{Owner: owner})
 		return byOwner[owner]
 	}
 	for _, p := range r.Places() {
-		if owner := owners.ofPlace(&p); p.Status != Complete && p.Status != Ignored {
+		if owner := r.ownerOf(&p); p.Status != Complete && p.Status != Ignored {
 			listOf(owner).Unread = append(listOf(owner).Unread, p.subject(nil))
 		} else if owner != "" {
 			listOf(owner)
 		}
 	}
 	for row := range r.Rows() {
-		w := WorkRow{Row: row}
+		w := WorkRow{Row: row, Line: form.Line(row.Ref)}
 		var from timeline.Sighting
 		if since := t.Track(row.key()).Since(timeline.Run(r.Run.ID)); len(since) > 0 {
 			from = since[0].From
@@ -144,7 +116,7 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 		if other, said := last[row.key()]; said {
 			w.Last, w.Reviewed, w.Changed = agreed(other.decisions), other.run.Started, RunID(from.Run) > other.run.ID
 		}
-		list := listOf(owners.of(row))
+		list := listOf(form.Owner(row.Ref))
 		list.Rows = append(list.Rows, w)
 	}
 	for _, owner := range slices.Sorted(maps.Keys(byOwner)) {
@@ -152,19 +124,19 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 			lists = append(lists, *byOwner[owner])
 		}
 	}
-	warnings = slices.Concat(warnOfGaps(gaps).warnings, owners.doubts(lists), owners.banned(r))
+	warnings = slices.Concat(warnOfGaps(gaps).warnings, unrecognisedOwners(lists, form.People), bannedOwners(r, form.People))
 	if nobodys := byOwner[""]; nobodys != nil {
 		lists = append(lists, *nobodys)
 	}
 	return lists, warnings, nil
 }
 
-// doubts tells of the owners who may be among their own rows without being recognised.
-func (o owners) doubts(lists []Worklist) []string {
+// unrecognisedOwners tells of the owners who may be among their own rows without being recognised.
+func unrecognisedOwners(lists []Worklist, people *review.People) []string {
 	var unsure []string
 	for _, l := range lists {
-		anonymous := func(r WorkRow) bool { return r.Access.Email == "" && r.Access.mayBePerson() }
-		if len(o.names[l.Owner]) == 0 && slices.ContainsFunc(l.Rows, anonymous) {
+		anonymous := func(r WorkRow) bool { return r.Access.Email+r.Access.LinkedEmail == "" && r.Access.mayBePerson() }
+		if !people.Knows(l.Owner) && slices.ContainsFunc(l.Rows, anonymous) {
 			unsure = append(unsure, l.Owner)
 		}
 	}
@@ -172,16 +144,17 @@ func (o owners) doubts(lists []Worklist) []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("The workbook of %s may hold their own access: nobody in the run has that address, "+
-		"and Meta gives none for some holders. Look at its rows without an Email before you send it", text.Some(unsure, 10))}
+		"and Meta gives none for some holders. Look at its rows without an Email before you send it, "+
+		"or link the owner's ID under people in the policy and run a new audit", text.Some(unsure, 10))}
 }
 
-// banned tells of the owners whom the run found to be denied or to have left.
-func (o owners) banned(r *Result) (warnings []string) {
-	rules := map[string]policy.Rule{}
+// bannedOwners tells of the owners whom the run found to be denied or to have left.
+func bannedOwners(r *Result, people *review.People) (warnings []string) {
+	owners, rules := ownerAddresses(r), map[string]policy.Rule{}
 	for row := range r.Rows() {
 		for _, f := range slices.Concat(row.Findings, row.Unchecked) {
-			for _, address := range append([]string{strings.ToLower(row.Access.Email)}, o.renamed[row.key().Person()]...) {
-				if _, owns := o.names[address]; owns && f.forbidsAllAccess() {
+			for _, address := range people.Addresses(row.key().Person()) {
+				if _, owns := owners[address]; owns && f.forbidsAllAccess() {
 					rules[address] = f.Rule
 				}
 			}

@@ -13,37 +13,46 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
+const howToSettle = "To settle it, one of them hands in a correction, with the same Reviewer as before. " +
+	"It also ends when an audit shows that the refused access is gone, or a newer run's review keeps it."
+
 // prove sets the outcome of each refused row from the newest word on it: a
 // read-back, a later reading, or a decision on a newer run. It returns a hold for
 // each decision that is spent: one is about the access that the reviewer saw,
 // and never about a later grant.
-func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
+func (off *SignOff) prove(h History, pol *policy.Policy, stays map[string]string) (spent map[timeline.Key]hold, err error) {
 	history, err := replayOf(h)
 	if err != nil {
 		return nil, err
 	}
 	refusedOnce := everRefused(off.Files)
-	var refused, keptLate []*ReviewRow
+	var rows []*ReviewRow
 	var holders []timeline.Key
 	for i := range off.Rows {
-		if r := &off.Rows[i]; r.Choice == Revoke || r.Choice == Trim {
-			refused, holders = append(refused, r), append(holders, r.key())
-		} else if refusedOnce[r.Ref] {
-			keptLate, holders = append(keptLate, r), append(holders, r.key())
+		if r := &off.Rows[i]; refusedOnce[r.Ref] {
+			rows, holders = append(rows, r), append(holders, r.key())
 		}
 	}
 	t, gaps := history.follow(holders, groupsKnownFrom(history.runs, off.Run.ID))
-	newer, err := newerDecisions(h, off, holders)
+	newer, err := decisionsOn(h, off.Evidence.Database, holders, func(id RunID) bool { return id > off.Run.ID })
 	if err != nil {
 		return nil, err
 	}
-	blocked := map[timeline.Key]Action{}
+	blocked, unread := map[timeline.Key]Action{}, map[place.Place]bool{}
 	for _, a := range off.Actions {
 		blocked[a.key()] = a
 	}
+	for _, p := range t.Unread(lastOfWholePolicy(history.runs)) {
+		unread[p.Key().Place] = !p.Key().IsPortfolio()
+	}
 	spent = map[timeline.Key]hold{}
-	for _, r := range refused {
-		since := t.Track(r.key()).Since(timeline.Run(off.Run.ID))
+	for _, r := range rows {
+		track := t.Track(r.key())
+		if r.Choice == Keep {
+			r.Outcome, r.Proof = r.afterLateKeep(track, off.Run.ID, history.runs)
+			continue
+		}
+		since := track.Since(timeline.Run(off.Run.ID))
 		r.prove(since, off.Run.ID, history.journal)
 		if len(since) > 1 {
 			spent[r.key()] = holdBy(guardChanged, "the access has changed since run %d, and was then restored or granted anew. "+
@@ -53,18 +62,48 @@ func (off *SignOff) prove(h History) (spent map[timeline.Key]hold, err error) {
 				"so it cannot show that the access has stayed the same. Review a newer run", gaps[0].run)
 		}
 		if other, said := newer[r.key()]; said && r.Outcome == Outstanding {
-			if h := r.overrule(other, t.Track(r.key()).Now()); h.holds() {
+			if h := r.overrule(other, since); h.holds() {
 				spent[r.key()] = h
 			}
 		}
-		if a, ok := blocked[r.key()]; ok && r.Outcome == Outstanding {
+		_, late := r.afterLateKeep(track, off.Run.ID, history.runs)
+		switch a, tried := blocked[r.key()]; {
+		case r.Outcome != Outstanding && r.Outcome != Disputed:
+			if r.Choice == Conflict && r.Outcome != Kept && track.Now().Cause != nil {
+				r.Proof += " " + late
+			}
+			continue
+		case !r.auditedBy(pol):
+			r.Outcome, r.Proof = Unaudited, "Nothing was proven: "+pol.Name+" no longer audits this access, and the holder may still have it."
+			continue
+		case r.Choice == Conflict:
+			r.Outcome, r.Proof = Disputed, strings.TrimSpace(cmp.Or(stays[r.Ref], howToSettle)+" "+late)
+		case stays[r.Ref] != "":
+			r.Proof = stays[r.Ref]
+		case tried:
 			r.Proof = fmt.Sprintf("The %s is %s in run %d: %s", r.wording().change, a.Status, a.Run, a.Reason)
 		}
-	}
-	for _, r := range keptLate {
-		r.explainLateKeep(t.Track(r.key()), off.Run.ID, history.runs)
+		if unread[r.place()] {
+			r.Proof = strings.TrimSuffix(r.Proof, ".") + ". The last audit did not read this Page whole. " +
+				"If it is gone for good, list it under pages with ignore."
+		}
 	}
 	return spent, nil
+}
+
+// auditedBy reports whether an audit by that policy would look for the holder.
+func (r *ReviewRow) auditedBy(pol *policy.Policy) bool {
+	kinds, _ := pol.AlsoAuditIn(r.Business)
+	return r.place().AuditedBy(pol) && (r.Kind.Assigned() || slices.Contains(kinds, r.Kind))
+}
+
+func lastOfWholePolicy(runs []Run) (last timeline.Run) {
+	for i := range runs {
+		if r := &runs[i]; r.Kind == KindAudit && r.Scope.IsZero() && r.HasReading() {
+			last = timeline.Run(r.ID)
+		}
+	}
+	return last
 }
 
 // groupsKnownFrom returns the run from which all that was known of asset groups in run was
@@ -92,19 +131,21 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, writes journ
 		return
 	}
 	now := since[len(since)-1]
-	when := lastLook(now)
+	when := look(now.Last)
+	demoted := firstOf(since, func(s timeline.Stretch) bool { return r.place().IsPortfolio() && !r.place().IsAdmin(s.Tasks) })
+	trimmed := firstOf(since, func(s timeline.Stretch) bool { return r.refusal() == Trim && !s.Gone && s.Tasks.Within(r.Remaining) })
 	switch {
 	case now.Gone && now.Cause != nil:
 		w := writes.entry(now.Cause.Entry)
 		r.Outcome = Removed
 		r.Proof = fmt.Sprintf("Removed by run %d; the read-back at %s no longer showed the holder.", w.Run, w.ReadBack.Format(time.RFC3339))
-		if now.Last.Entry != w.Entry {
-			r.Proof += " " + when + " confirmed it."
-		}
-	case r.place().IsPortfolio() && !r.place().IsAdmin(now.Tasks):
-		r.Outcome, r.Proof = Removed, "Done by hand. "+when+" read the portfolio, and the holder was not one of its admins."
-	case r.Choice == Trim && !now.Gone && now.Tasks.Within(r.Remaining):
-		r.Outcome, r.Proof = Trimmed, trimProof(now, writes)
+		r.Proof += confirmation(&now, now)
+	case demoted != nil:
+		r.Outcome = Removed
+		r.Proof = "Done by hand. " + look(demoted.From) + " read the portfolio, and the holder was not one of its admins." +
+			confirmation(demoted, now)
+	case trimmed != nil:
+		r.Outcome, r.Proof = Trimmed, trimProof(trimmed, writes)+confirmation(trimmed, now)
 	case !now.Grouped.Within(r.after()):
 		through := "an asset group"
 		if len(r.Via) > 0 {
@@ -112,7 +153,8 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, writes journ
 		}
 		r.Proof = fmt.Sprintf("The holder had %s through %s when groups were last read. %s", text.Join(now.Grouped), through, words.group)
 	case now.Gone:
-		r.Outcome, r.Proof = Removed, "Removed by hand. "+when+" read the Page whole, and the holder was not on it."
+		r.Outcome = Removed
+		r.Proof = "Removed by hand. " + look(now.From) + " read the Page whole, and the holder was not on it." + confirmation(&now, now)
 	case now.Cause != nil && now.Cause.Restores:
 		r.Proof = fmt.Sprintf("Run %d restored the access. %s", now.Cause.Run, words.spent)
 	case now.Cause != nil:
@@ -130,27 +172,38 @@ func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, writes journ
 	}
 }
 
-func lastLook(s timeline.Stretch) string {
-	return fmt.Sprintf("Run %d at %s", s.Last.Run, s.Last.Time.Format(time.RFC3339))
+// firstOf returns the stretch from which something has been so without a break, or nil if it is not so now.
+func firstOf(stretches []timeline.Stretch, so func(timeline.Stretch) bool) (first *timeline.Stretch) {
+	for i := len(stretches) - 1; i >= 0 && so(stretches[i]); i-- {
+		first = &stretches[i]
+	}
+	return first
 }
 
-// trimProof names what shows that a holder has no more than a trim leaves.
-func trimProof(now timeline.Stretch, writes journal) string {
-	left := cmp.Or(text.Join(now.Tasks), "no task")
-	if now.Cause == nil || now.Cause.Restores {
-		return fmt.Sprintf("%s showed the holder with only %s.", lastLook(now), left)
+func look(at timeline.Sighting) string {
+	return fmt.Sprintf("Run %d at %s", at.Run, at.Time.Format(time.RFC3339))
+}
+
+func confirmation(first *timeline.Stretch, now timeline.Stretch) string {
+	if now.Last == first.From {
+		return ""
 	}
-	w := writes.entry(now.Cause.Entry)
-	proof := fmt.Sprintf("Trimmed by run %d; the read-back at %s showed only %s.", w.Run, w.ReadBack.Format(time.RFC3339), left)
-	if now.Last.Entry != w.Entry {
-		proof += " " + lastLook(now) + " confirmed it."
+	return " " + look(now.Last) + " confirmed it."
+}
+
+// trimProof names what first showed that a holder has no more than a trim leaves.
+func trimProof(s *timeline.Stretch, writes journal) string {
+	left := cmp.Or(text.Join(s.Tasks), "no task")
+	if s.Cause == nil || s.Cause.Restores {
+		return fmt.Sprintf("%s showed the holder with only %s.", look(s.From), left)
 	}
-	return proof
+	w := writes.entry(s.Cause.Entry)
+	return fmt.Sprintf("Trimmed by run %d; the read-back at %s showed only %s.", w.Run, w.ReadBack.Format(time.RFC3339), left)
 }
 
 // after is what a refusal leaves the holder with.
 func (r *ReviewRow) after() []policy.Task {
-	if r.Choice == Trim {
+	if r.refusal() == Trim {
 		return r.Remaining
 	}
 	return []policy.Task{}
@@ -193,12 +246,11 @@ func everRefused(files []Submission) map[string]bool {
 	return refs
 }
 
-// explainLateKeep tells what became of access that was refused before somebody said keep.
+// afterLateKeep tells what became of access that was refused before somebody said keep.
 // The row is not kept while that access is gone.
-func (r *ReviewRow) explainLateKeep(track *timeline.Track, reviewed RunID, runs []Run) {
+func (r *ReviewRow) afterLateKeep(track *timeline.Track, reviewed RunID, runs []Run) (outcome Outcome, proof string) {
 	now, outcome := track.Now(), Kept
 	lessThanReviewed := now.Tasks.Within(r.Tasks) && !place.Tasks(r.Tasks).Within(now.Tasks)
-	var proof string
 	switch {
 	case len(track.Since(timeline.Run(reviewed))) < 2:
 	case now.Cause != nil && !now.Cause.Restores && (now.Gone || lessThanReviewed):
@@ -210,18 +262,14 @@ func (r *ReviewRow) explainLateKeep(track *timeline.Track, reviewed RunID, runs 
 			by.ID, outcome, text.Undo(by.ID, by.Mark), r.Holder, r.Page)
 	case now.Gone:
 		outcome = Removed
-		proof = "Already removed by hand. " + lastLook(now) + " no longer showed the holder. " +
+		proof = "Already removed by hand. " + look(now.From) + " no longer showed the holder. " +
 			"Grant the access again by hand if it is to stay."
 	default:
 		proof = fmt.Sprintf("The access has changed since run %d. %s showed the holder with %s.",
-			reviewed, lastLook(now), cmp.Or(text.Join(now.Tasks), "no task"))
+			reviewed, look(now.Last), cmp.Or(text.Join(now.Tasks), "no task"))
 	}
 	if open, unsettled := track.Unsettled(); unsettled {
 		proof = fmt.Sprintf("Run %d may have changed the access since it was last read. An audit will show it.", open.Run)
 	}
-	if r.Choice == Keep {
-		r.Outcome, r.Proof = outcome, proof
-	} else { // its reviewers disagree
-		r.Proof = strings.TrimSpace(howToSettle + " " + proof)
-	}
+	return outcome, proof
 }

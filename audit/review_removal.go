@@ -20,17 +20,15 @@ type refusals struct {
 	spent map[timeline.Key]hold
 }
 
-func refusalsOf(off *SignOff, reviewed *Result, files []Submission, spent map[timeline.Key]hold) refusals {
-	refused := refusals{reviewed: reviewed, inHand: latestDecisions(files), spent: spent}
+func (refused *refusals) choose(off *SignOff, stays map[string]string) {
 	for i := range off.Rows {
 		r := &off.Rows[i]
 		// Where there are owners, one's file must not set off another's.
-		asked := len(refused.inHand[r.Ref]) > 0 || !reviewed.Evidence.NamesOwners
-		if asked && r.Outcome == Outstanding && r.writable() {
+		asked := len(refused.inHand[r.Ref]) > 0 || !off.Evidence.NamesOwners
+		if asked && r.Outcome == Outstanding && r.writable() && stays[r.Ref] == "" {
 			refused.rows = append(refused.rows, r)
 		}
 	}
-	return refused
 }
 
 // carryOutRefusals makes their removals and trims, as a run of their own.
@@ -85,12 +83,12 @@ func (p planner) planRefusals(refused refusals) plan {
 	return p.plan(actions)
 }
 
-// removalRequest reads just the rows' Pages, as far as the policy still audits them.
+// removalRequest reads just the rows' Pages.
 func removalRequest(pol *policy.Policy, rows []*ReviewRow) request {
 	req := emptyRequest(pol, false)
 	seen := map[place.Place]bool{}
 	for _, r := range rows {
-		if k := r.place(); !seen[k] && k.AuditedBy(pol) {
+		if k := r.place(); !seen[k] {
 			seen[k] = true
 			req.Listed[k.Business] = append(req.Listed[k.Business], policy.Page{ID: k.Page, Name: r.PageName})
 		}
@@ -114,8 +112,6 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 		a.Reason = "what the policy did not allow was " + a.Reason
 	}
 	switch {
-	case page == nil:
-		a.hold(holdBy(guardPageUnread, "the policy no longer audits this Page, so %s", r.wording().byHand))
 	case page.Status != Complete: // the planner holds it
 	case len(r.Via) > 0 && !page.withGroups():
 		a.hold(holdBy(guardAssetGroup, "the holder had tasks here through %s, and groups are no longer read. "+

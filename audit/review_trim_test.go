@@ -179,14 +179,15 @@ func TestAnUncheckedFindingIsNeverAdvisedToStay(t *testing.T) {
 }
 
 func TestAKeepThatComesTooLateIsNotToldAsKept(t *testing.T) {
-	for first, outcome := range map[string]audit.Outcome{"11 23 revoke Ada": audit.Removed, "11 23 trim Ada": audit.Trimmed, "11 23 revoke Ben": audit.Disputed} {
+	for first, outcome := range map[string]audit.Outcome{"11 23 revoke Ada": audit.Removed, "11 23 trim Ada": audit.Trimmed, "11 23 revoke Ben": audit.Removed} {
 		t.Run(first, func(t *testing.T) {
 			w, r := outgrown(t, basePolicy+revokeOn)
 			removal := w.review(returned(r, first), true).Removal
 			keep := returned(r, "11 23 keep Ada")
 			w.proves(w.review(keep, true), outcome, "audit restore 2 --yes --mark "+removal.Mark+" --user 23 --page 11")
-			if w.restore(removal.ID); outcome != audit.Disputed {
-				outcome = audit.Kept
+			w.restore(removal.ID)
+			if outcome = audit.Kept; strings.HasSuffix(first, "Ben") {
+				outcome = audit.Disputed
 			}
 			w.proves(w.review(keep, true), outcome, "showed the holder with ADVERTISE")
 			w.holds("11", cy, tooMuch)

@@ -79,10 +79,6 @@ func capped(items []string, most int, where string) []string {
 
 func morePhrase(n int, where string) string { return fmt.Sprintf("and %d more %s", n, where) }
 
-func subjectPhrase(s audit.Subject) string {
-	return text.Named(s.HolderName, s.Holder) + " on " + text.Named(s.PageName, s.Page)
-}
-
 func tasksPhrase(tasks []policy.Task) string { return cmp.Or(text.Join(tasks), "nothing") }
 
 func statePhrase(f *audit.Finding) string {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -25,8 +26,8 @@ var (
 
 // ReadReview finds the answers in a reviewed workbook (.xlsx) or table (CSV,
 // TSV): the Ref, Decision, Reviewer and Comment of every row that has a Ref or
-// a Decision. It returns them as the reviewer saw them, and fails with the cell
-// where the file does not settle that. Package audit checks them.
+// a Decision. The cell beside "Your name" fills each empty Reviewer. It returns them as the reviewer
+// saw them, and fails with the cell where the file does not settle that. Package audit checks them.
 //
 // The content tells the file's type. Sheets, rows and columns may come in any
 // order and among others. A file may have 200 MB, 1,500 MB unzipped, and one
@@ -75,8 +76,13 @@ func parseReview(data []byte) ([]audit.Answer, error) {
 	}
 	if !found.header {
 		return nil, errors.New(`no row has the headers "Ref" and "Decision"; ` +
-			`fill in the Access sheet of a run's workbook, and keep its header row ` +
+			`fill in the Decide or Access sheet of a run's workbook, and keep its header row ` +
 			`(a CSV file holds only the sheet that was showing when it was saved)`)
+	}
+	for i := range found.all {
+		if a := &found.all[i]; table.Blank(a.Reviewer) && !table.Blank(a.Decision) {
+			a.Reviewer = cmp.Or(found.name, a.Reviewer)
+		}
 	}
 	return found.all, nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/table"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 var refShape = regexp.MustCompile(`^(?i)\s*R[0-9]+-[A-Z2-7]{16}\s*$`)
@@ -121,7 +122,7 @@ func findHeader(s table.Sheet) (l layout, row int, err error) {
 		return l, 0, err
 	case row == 0 && stray > 0:
 		return l, 0, fmt.Errorf(`%s has a Ref, but no row there has the headers "Ref" and "Decision"; `+
-			`put the header row of the Access sheet back`, s.Place(stray))
+			`put the header row of the Decide or Access sheet back`, s.Place(stray))
 	}
 	return l, row, nil
 }
@@ -132,6 +133,8 @@ type answers struct {
 	size   int
 	header bool
 	doubts doubts
+	// name is what stands beside "Your name".
+	name string
 }
 
 func (a *answers) collect(s table.Sheet) error {
@@ -142,7 +145,10 @@ func (a *answers) collect(s table.Sheet) error {
 	a.header = true
 	return s.Scan(func(r table.Row) (err error) {
 		ref, decision := r.Cell(l.ref), r.Cell(l.decision)
-		switch {
+		switch label := nameLabel(r); {
+		case label >= 0 && (r.Number < first || decision.Blank()):
+			a.takeName(s, r, r.Cells[label+1:])
+			return nil
 		case r.Number < first && !isRef(ref.Text):
 			return nil // a title; rows land up here too when the header is sorted with them
 		case isHeader(r):
@@ -169,6 +175,29 @@ func (a *answers) collect(s table.Sheet) error {
 	})
 }
 
+// nameLabel returns the index of the cell "Your name", or -1. Sorting can move that row anywhere.
+func nameLabel(r table.Row) int {
+	i := slices.IndexFunc(r.Cells, func(c table.Cell) bool { return table.SameTitle(c.Text, yourName) })
+	if i >= 0 && !hasRef(r) && !isHeader(r) {
+		return i
+	}
+	return -1
+}
+
+// takeName takes the first cell that shows anything, in case columns were put between.
+func (a *answers) takeName(s table.Sheet, r table.Row, right []table.Cell) {
+	i := slices.IndexFunc(right, func(c table.Cell) bool { return !c.Blank() })
+	switch {
+	case i < 0:
+	case right[i].Doubt != nil:
+		a.doubts.add(s.Fault(r.Number, right[i].Column, right[i].Doubt))
+	case a.name != "" && text.Fold(a.name) != text.Fold(right[i].Text):
+		a.doubts.add(s.Fault(r.Number, right[i].Column, errSecondName))
+	default:
+		a.name = right[i].Text
+	}
+}
+
 func (a *answers) add(x audit.Answer) error {
 	a.size += len(x.Place) + len(x.Ref) + len(x.Decision) + len(x.Reviewer) + len(x.Comment)
 	switch {
@@ -184,6 +213,7 @@ func (a *answers) add(x audit.Answer) error {
 var (
 	errSharedRef = errors.New("is merged with the Ref above, which names another row; " +
 		"unmerge them, and copy the row's Ref from the original workbook")
+	errSecondName = errors.New(`is a second "Your name", unlike the first; empty both and fill in Reviewer, or hand in a file for each`)
 	errHidden     = errors.New("holds a decision in a hidden column or sheet; unhide it, and check or delete the decisions there")
 	errWideHeader = errors.New("shares a merged header with the column to its left; unmerge the header, and give each column its own")
 )

@@ -80,6 +80,10 @@ func (p *progress) setVerdict(s *audit.SignOff) {
 	if p.trims > 0 {
 		p.verdict += ", " + text.Count(p.trims, "trim") + " outstanding"
 	}
+	dropped := p.outcomes[audit.Unaudited]
+	if dropped > 0 {
+		p.verdict += fmt.Sprintf(", %d dropped without proof", dropped)
+	}
 	p.verdict += "."
 	if !s.Run.Scope.IsZero() {
 		p.verdict += " That run read only a part of the policy: " + scopePhrase(s.Run.Scope) + "."
@@ -88,7 +92,7 @@ func (p *progress) setVerdict(s *audit.SignOff) {
 	case !isComplete(&s.Run) || len(s.Unread) > 0:
 		p.verdict += " That run was not complete, so rows may be missing."
 		p.tone = alarm
-	case undecided+disputed+outstanding+p.selfReviews+p.notByOwner > 0:
+	case undecided+disputed+outstanding+dropped+p.selfReviews+p.notByOwner > 0:
 		p.tone = warning
 	default:
 		p.tone = good
@@ -136,7 +140,7 @@ func (o *ownerProgress) open() int { return o.outcomes[audit.Outstanding] + o.ou
 
 func (o *ownerProgress) phrase() string {
 	s := fmt.Sprintf("%s: %d of %s decided", o.owner, o.rows-o.outcomes[audit.Undecided], text.Count(o.rows, "row"))
-	for _, outcome := range [...]audit.Outcome{audit.Outstanding, audit.Disputed} {
+	for _, outcome := range [...]audit.Outcome{audit.Outstanding, audit.Disputed, audit.Unaudited} {
 		if n := o.outcomes[outcome]; n > 0 {
 			s += fmt.Sprintf(", %d %s", n, outcome)
 		}

@@ -1,13 +1,16 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
 
@@ -37,6 +40,9 @@ func SignOffWorkbook(path string, s *audit.SignOff) (sha256hex string, err error
 func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 	p, t := tally(s), &terminal{colour: colour}
 	t.line(p.tone, "%s", p.verdict)
+	if s.Removal != nil && len(s.Actions) > 0 {
+		t.changesMade(s.Removal.ID, s.Actions)
+	}
 	if s.Repeated {
 		t.line(neutral, "What was handed in had been recorded before, so nothing was recorded again.")
 	}
@@ -45,6 +51,9 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 		if o != audit.Trimmed || p.outcomes[o] > 0 { // most reviews have no trim
 			counts = append(counts, fmt.Sprintf("%d %s", p.outcomes[o], o))
 		}
+	}
+	if n := p.outcomes[audit.Unaudited]; n > 0 {
+		counts = append(counts, fmt.Sprintf("%d %s", n, audit.Unaudited))
 	}
 	t.line(neutral, "Rows: %s; %s", text.Join(counts), text.Count(p.selfReviews, "self-review"))
 	for _, r := range p.reviewers {
@@ -65,6 +74,18 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 		}
 		return ""
 	})
+	t.reviewRows("No longer audited", s.Rows, func(r *audit.ReviewRow) string {
+		if r.Outcome == audit.Unaudited {
+			return reviewersPhrase(r) + "; " + r.Proof
+		}
+		return ""
+	})
+	t.reviewRows("Disputes that have ended", s.Rows, func(r *audit.ReviewRow) string {
+		if r.Choice == audit.Conflict && r.Outcome != audit.Disputed && r.Outcome != audit.Unaudited {
+			return reviewersPhrase(r) + "; " + r.Proof
+		}
+		return ""
+	})
 	t.reviewRows("Changed before the decision became keep", s.Rows, func(r *audit.ReviewRow) string {
 		if r.Choice == audit.Keep {
 			return r.Proof
@@ -78,7 +99,7 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 		return ""
 	})
 	t.reviewRows("The policy disagrees", s.Rows, func(r *audit.ReviewRow) string { return r.PolicyNote })
-	t.actions("Removals", s.Actions)
+	t.actions("Removals", s.Actions, true)
 	var undo string
 	if s.Removal != nil {
 		t.list(alarm, "Problems of the removals", s.Removal.Problems)
@@ -89,20 +110,56 @@ func SignOffText(w io.Writer, s *audit.SignOff, colour bool) error {
 	return t.writeTo(w)
 }
 
-// reviewRows lists the rows on which there is a remark.
-func (t *terminal) reviewRows(title string, rows []audit.ReviewRow, remark func(*audit.ReviewRow) string) {
-	n := 0
-	for r := range each(rows, func(r *audit.ReviewRow) bool { return remark(r) != "" }) {
-		if n == 0 {
-			t.heading(neutral, title)
-		}
-		n++
-		if n <= mostRows {
-			t.item(outcomeTones[r.Outcome], string(r.Outcome), subjectPhrase(r.Subject))
-			t.detail(remark(r))
-		}
+// changesMade says what --revoke did, which the rest of the summary could bury.
+func (t *terminal) changesMade(run audit.RunID, actions []audit.Action) {
+	count, reasons := map[audit.ActionStatus]int{}, map[audit.Guard]string{}
+	for a := range each(actions, nil) {
+		count[a.Status]++
+		reasons[a.Guard] = a.Reason
 	}
-	t.rest(n - mostRows)
+	switch why := cmp.Or(reasons[audit.GuardMaxChanges], reasons[audit.GuardMaxPercent]); {
+	case count[audit.Held] < len(actions):
+		t.line(warning.IfAny(len(actions)-count[audit.Done]), "Run %d made %d of %s; see Removals below.",
+			run, count[audit.Done], text.Count(len(actions), "change"))
+	case why != "" || len(actions) == 1:
+		t.line(alarm, "Nothing was changed. %s", cmp.Or(why, actions[0].Reason))
+	default:
+		t.line(alarm, "Nothing was changed: all %d changes are held; see Removals below.", len(actions))
+	}
+}
+
+// reviewRows lists the rows on which there is a remark. Those of one holder with the same remark share a line.
+func (t *terminal) reviewRows(title string, rows []audit.ReviewRow, remark func(*audit.ReviewRow) string) {
+	type line struct {
+		holder  identity.Key
+		outcome audit.Outcome
+		remark  string
+	}
+	var lines []line
+	about, rest := map[line][]audit.Subject{}, 0
+	for r := range each(rows, func(r *audit.ReviewRow) bool { return remark(r) != "" }) {
+		l := line{timeline.PersonOf(r.Business, r.Holder, r.Kind), r.Outcome, remark(r)}
+		if about[l] == nil && len(lines) == mostRows {
+			rest++
+			continue
+		} else if about[l] == nil {
+			lines = append(lines, l)
+		}
+		about[l] = append(about[l], r.Subject)
+	}
+	if len(lines) > 0 {
+		t.heading(neutral, title)
+	}
+	for _, l := range lines {
+		var places []string
+		for _, s := range about[l] {
+			places = append(places, text.Named(s.PageName, s.Page))
+		}
+		first := about[l][0]
+		t.item(outcomeTones[l.outcome], string(l.outcome), text.Named(first.HolderName, first.Holder)+" on "+text.Some(places, 3))
+		t.detail(l.remark)
+	}
+	t.rest(rest)
 }
 
 func signOffCover(s *audit.SignOff, p *progress) *cover {
@@ -124,6 +181,9 @@ func signOffCover(s *audit.SignOff, p *progress) *cover {
 	doubtful := []xlsx.Figure{xlsx.NewFigure("Self-reviews", p.selfReviews, warning)}
 	if s.Evidence.NamesOwners {
 		doubtful = append(doubtful, xlsx.NewFigure("Not by owner", p.notByOwner, warning))
+	}
+	if n := p.outcomes[audit.Unaudited]; n > 0 {
+		doubtful = append(doubtful, xlsx.NewFigure("Dropped, unproven", n, warning))
 	}
 	c.Figures(doubtful...)
 	c.owners(p.owners)
@@ -149,7 +209,8 @@ func decisionsTable(title string, s *audit.SignOff, keep func(*audit.ReviewRow) 
 			business, page, holder := ids(r.Subject)
 			who, comment := signatures(r)
 			return append(row,
-				xlsx.Text(r.Ref), name(r.PageName, r.Page), name(r.HolderName, r.Holder), kind(r.Kind), xlsx.Text(r.Email), list(r.Tasks),
+				xlsx.Text(r.Ref), name(r.PageName, r.Page), name(r.HolderName, r.Holder), kind(r.Kind),
+				email(r.Email, r.LinkedEmail), list(r.Tasks),
 				xlsx.Text(r.Recommendation), xlsx.Text(r.Choice), xlsx.Text(r.Outcome).In(outcomeTones[r.Outcome]),
 				xlsx.Text(r.Proof), xlsx.Text(who), xlsx.Text(comment), xlsx.Text(r.PolicyNote), xlsx.Text(r.Owner), business, page, holder)
 		}),

@@ -150,7 +150,7 @@ func TestRefusals(t *testing.T) {
 	for _, c := range [][2]string{
 		{"", "empty"},
 		{"Page,Decision\nx,keep", `no row has the headers "Ref" and "Decision"`},
-		{"Ref,Verdict\n" + refA + ",keep", `row 2 has a Ref, but no row there has the headers "Ref" and "Decision"; put the header row of the Access sheet back`},
+		{"Ref,Verdict\n" + refA + ",keep", `row 2 has a Ref, but no row there has the headers "Ref" and "Decision"; put the header row of the Decide or Access sheet back`},
 		{"x\nRef,Decision,decision", `row 2: two columns are headed "Decision"`},
 		{"Ref,Decision,REF", `two columns are headed "Ref"`},
 		{strings.Replace(tidy, "Zoë", `"Zoë`, 1), "row 2: a quote"},

@@ -32,13 +32,21 @@ func accessTable(r *audit.Result) *xlsx.Table {
 			p, a := x.Page, x.Access
 			tasks, canDo := known.cells(a.Tasks)
 			row = append(row,
-				xlsx.Text(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), xlsx.Text(a.Email), tasks, canDo,
+				xlsx.Text(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), email(a.Email, a.LinkedEmail), tasks, canDo,
 				xlsx.Text(x.Recommendation).In(recommendationTones[x.Recommendation]), accessNotes(x, ruleNote))
 			return append(append(row, answerCells...),
 				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), xlsx.Text(p.Business), xlsx.Text(p.ID), xlsx.Text(a.ID))
 		}),
 	}
 	return explainEmpty(t, &r.Run, "No access")
+}
+
+// email marks an address that only the policy gives.
+func email(metas, linked string) xlsx.Cell {
+	if metas == "" && linked != "" {
+		return xlsx.Text(linked + " (linked)")
+	}
+	return xlsx.Text(metas)
 }
 
 // taskWords remembers Business Suite's words for each set of tasks, of which even a long sheet has few.
@@ -65,7 +73,18 @@ func kindOf(a *audit.Access) xlsx.Cell {
 func ruleNote(f *audit.Finding) string { return string(f.Rule) }
 
 func accessNotes(x audit.Row, note func(*audit.Finding) string) xlsx.Cell {
-	var notes []string
+	if unread(x.Page) {
+		return list(notesOn(x, note)).In(bad)
+	}
+	return list(notesOn(x, note))
+}
+
+func notesOn(x audit.Row, note func(*audit.Finding) string) (notes []string) {
+	if x.TokenUser {
+		notes = append(notes, "the audit's own user, which needs this access to check the "+placeOf(x.Page).Noun())
+	} else if x.NamedAsTokenUser {
+		notes = append(notes, "has the name of the audit's own user, which needs access to check the "+placeOf(x.Page).Noun())
+	}
 	for _, f := range x.Findings {
 		if f.Fixed {
 			notes = append(notes, note(f)+" ("+statePhrase(f)+")")
@@ -86,9 +105,9 @@ func accessNotes(x audit.Row, note func(*audit.Finding) string) xlsx.Cell {
 		notes = append(notes, "through "+text.Groups(x.Access.Via))
 	}
 	if unread(x.Page) {
-		return list(append(notes, placeOf(x.Page).Noun()+" not read whole")).In(bad)
+		notes = append(notes, placeOf(x.Page).Noun()+" not read whole")
 	}
-	return list(notes)
+	return notes
 }
 
 func policyLines(lines []int) xlsx.Cell {

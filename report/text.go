@@ -31,9 +31,9 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 	t.findings("Findings", r.Findings)
 	t.findings("Still open, but not checked again", r.Unchecked)
 	if r.Offboard == nil { // its holdings say what became of each action
-		t.actions("Actions", r.Actions)
+		t.actions("Actions", r.Actions, r.Run.Kind == audit.KindReview)
 	}
-	t.actions("Earlier writes, now settled", r.Settled)
+	t.actions("Earlier writes, now settled", r.Settled, false)
 	if r.Offboard != nil {
 		t.offboarding(r)
 	}
@@ -124,7 +124,8 @@ func (t *terminal) criticalHolders(lines []brief.Line) {
 }
 
 // actions has a line for each holder and kind of write, and gives a reason once for all that share it.
-func (t *terminal) actions(title string, actions []audit.Action) {
+// Those that reviewers decided have a line for each reviewer, whom the reason names.
+func (t *terminal) actions(title string, actions []audit.Action, decided bool) {
 	if len(actions) == 0 {
 		return
 	}
@@ -136,10 +137,13 @@ func (t *terminal) actions(title string, actions []audit.Action) {
 		n := 0
 		for a := range each(actions, func(a *audit.Action) bool { return a.Status == status }) {
 			l := brief.OfAction(a)
+			if decided && status != audit.Held {
+				l.Group += a.Reason
+			}
 			guards[l.Group] = a.Guard
 			n++
 			findingSaysWhy := a.Rule != "" && (a.Status == audit.Done || a.Status == audit.Planned) && a.Due.IsZero()
-			if !findingSaysWhy {
+			if decided || !findingSaysWhy {
 				l = l.Noting(a.Reason)
 			}
 			folder.Add(l)
@@ -157,7 +161,7 @@ func (t *terminal) actions(title string, actions []audit.Action) {
 		for _, why := range l.Notes[:min(len(l.Notes), 2)] {
 			if held && lastReason[guard] == why.Text {
 				t.detail(string(guard) + ": as above")
-			} else if held || !said[why.Text] {
+			} else if held || decided || !said[why.Text] {
 				t.detail(why.Text)
 			}
 			said[why.Text], lastReason[guard] = true, why.Text

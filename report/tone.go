@@ -60,6 +60,7 @@ var (
 	outcomes     = []audit.Outcome{audit.Kept, audit.Trimmed, audit.Removed, audit.Outstanding, audit.Disputed, audit.Undecided}
 	outcomeTones = map[audit.Outcome]tone{
 		audit.Trimmed: notice, audit.Removed: notice, audit.Outstanding: bad, audit.Disputed: bad, audit.Undecided: warning,
+		audit.Unaudited: warning,
 	}
 
 	pageTones           = map[audit.PageStatus]tone{audit.Unreadable: alarm, audit.Incomplete: alarm, audit.Ignored: notice}

@@ -104,7 +104,7 @@ func TestWorkbookValues(t *testing.T) {
 		}},
 		{"Access", "Holder ID|Kind|Recommendation|Notes|Two-factor|Policy lines|Decision|Reviewer|Comment", []string{
 			"001001|person|keep||on|14|||", "1002|person|revoke|unlisted (fixed by this run)|off||||",
-			"1003|person|trim|excess_tasks, trim leaves Content, Community activity, Messages, Insights|unknown|14|||", "9001|system user|keep|||14, 20|||",
+			"1003|person|trim|excess_tasks, trim leaves Content, Community activity, Messages, Insights|unknown|14|||", "9001|system user|keep|the audit's own user, which needs this access to check the Page||14, 20|||",
 			"1002|partner request|revoke|unlisted, pending|||||", "001001|person|keep|Page not read whole|on|14|||",
 		}},
 		{"People", "Holder|Pages|Pages as admin|Two-factor|Findings|Worst finding", []string{

@@ -165,13 +165,12 @@ func (r *reader) decideAsOwners() {
 		if err != nil {
 			r.Fatal(err)
 		}
-		rows, err := f.GetRows("Access")
-		for i := 1; i < len(rows); i++ {
-			decision := strings.Replace(rows[i][slices.Index(rows[0], "Recommendation")], "check", "keep", 1)
-			for column, value := range map[string]string{"Decision": decision, "Reviewer": owner} {
-				cell, errCell := excelize.CoordinatesToCellName(slices.Index(rows[0], column)+1, i+1)
-				err = errors.Join(err, errCell, f.SetCellStr("Access", cell, value))
-			}
+		rows, err := f.GetRows("Decide")
+		err = errors.Join(err, f.SetCellStr("Decide", "B1", owner))
+		for i := 2; i < len(rows); i++ {
+			decision := strings.Replace(rows[i][slices.Index(rows[1], "Recommendation")], "check", "keep", 1)
+			cell, errCell := excelize.CoordinatesToCellName(slices.Index(rows[1], "Decision")+1, i+1)
+			err = errors.Join(err, errCell, f.SetCellStr("Decide", cell, decision))
 		}
 		if err := errors.Join(err, f.SaveAs(filepath.Join(r.dir, "back", file.Name())), f.Close()); err != nil {
 			r.Fatal(err)

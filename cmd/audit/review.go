@@ -16,8 +16,8 @@ func (a *app) reviewCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "review FILE...",
 		Short: "Record the decisions in reviewed workbooks",
-		Long: `Take back workbooks (or CSV) of one run in which reviewers filled Decision and
-Reviewer on the Access sheet, record the decisions, and write a sign-off workbook.
+		Long: `Take back workbooks (or CSV) of one run in which reviewers filled in the Decide
+or Access sheet, record the decisions, and write a sign-off workbook.
 All files are checked before any is recorded, and they add up with earlier ones.
 
 With --revoke, also carry out each revoke and trim. If the reviewed run's policy
@@ -36,7 +36,7 @@ It exits 3 while a revoke or a trim is not shown to be carried out.`,
 	f := formatFlag(cmd)
 	a.policyFlag(cmd)
 	outFlag(cmd, &a.Out)
-	cmd.Flags().StringVar(&reviewer, "reviewer", "", "the `NAME` for rows whose Reviewer is empty")
+	cmd.Flags().StringVar(&reviewer, "reviewer", "", "the `NAME` for rows that have no reviewer in the file")
 	cmd.Flags().BoolVar(&a.Writes.Revoke, "revoke", false, "carry out each revoke and trim; needs revoke.enabled in the policy")
 	cmd.Flags().BoolVar(&complete, "complete", false, "also exit 3 while any row is undecided, and 4 if the run was partial")
 	maxChangesFlag(cmd, &a.Writes.MaxChanges)
