@@ -41,11 +41,11 @@ func decideTable(lines []decideLine) *xlsx.Table {
 	known, namesakes := taskWords{}, namesakesIn(lines)
 	return &xlsx.Table{
 		Name:  "Decide",
-		Above: [][]xlsx.Cell{{xlsx.Text(yourName), xlsx.Cell{}.As(xlsx.AsInput)}},
+		Above: [][]xlsx.Cell{{xlsx.Text(yourName).In(notice), xlsx.Cell{}.As(xlsx.AsInput)}},
 		// The widths are fixed, so that a laptop's screen reaches to Decision whatever the names are.
 		Columns: slices.Concat(
 			[]xlsx.Column{
-				xlsx.Fixed("Holder", 22), xlsx.Fixed("Can do", 26), xlsx.Fixed("Pages", 10), xlsx.Fixed("Which Pages", 42),
+				xlsx.Fixed("Holder", 22), xlsx.Fixed("Can do", 28), xlsx.Fixed("Pages", 10), xlsx.Fixed("Which Pages", 40),
 				xlsx.Fixed("Notes", 29), xlsx.Fixed("Recommendation", 20),
 			},
 			answerColumns, xlsx.Narrow("Last review", "Kind", "Email", "Ref", "Business ID", "Holder ID"),

@@ -35,7 +35,7 @@ var whatToDo = []string{
 		"Check means: look closely, then keep or revoke.",
 	"4. To make an exception for one Page, decide its row on the Access sheet, which then counts instead of the line. " +
 		"Leave the Ref columns as they are.",
-	"5. Save the file, and send it back to whoever sent it to you. Filling it in changes nothing on Facebook by itself.",
+	"5. Save the workbook, and send it back to whoever sent it to you. Filling it in changes nothing on Facebook by itself.",
 }
 
 func ownerCover(run *audit.Run, w *audit.Worklist, lines []decideLine) *cover {
