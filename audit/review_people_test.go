@@ -84,30 +84,14 @@ func TestAColleagueWithTheOwnersNameIsNotTheOwner(t *testing.T) {
 	equal(t, "self-review", decided(w.review(signed(r, "11 23", "keep", "ada@example.com"), false))[0].SelfReview, false)
 }
 
-// linked is a History whose runs have these links, by the holder's ID.
-type linked struct {
-	audit.History
-	links map[string]string
-}
-
-func (h linked) Result(id audit.RunID) (*audit.Result, error) {
-	r, err := h.History.Result(id)
-	for i := 0; err == nil && i < len(r.Pages); i++ {
-		for j, a := range r.Pages[i].Access {
-			r.Pages[i].Access[j].LinkedEmail = h.links[string(a.ID)]
-		}
-	}
-	return r, err
-}
-
 func TestLinksAloneMakeAReviewByOwner(t *testing.T) {
 	w := newWorld(t, owned(", owner: boss@example.com", "uk.lead@example.com")+`deny: [{who: "22", reason: Left}]`)
 	for id, name := range map[sandbox.ID]string{ada: "Ada", ben: "Ben", cy: "Cy"} {
 		w.SetUser("1", sandbox.User{ID: id, Name: name})
 	}
-	w.auditor.History = linked{w.store, map[string]string{"21": "UK.lead@example.com", "22": "boss@example.com", "23": "c.lund@example.com"}}
-	r, err := w.auditor.History.Result(w.run().Run.ID)
-	must(t, err)
+	w.policy += `
+people: {"21": UK.lead@example.com, "22": boss@example.com, "23": c.lund@example.com}`
+	r := w.run()
 	lists, warnings, err := audit.Worklists(w.store, r)
 	must(t, err)
 	equal(t, "rows of each", []int{len(lists[0].Rows), len(lists[1].Rows), len(lists[len(lists)-1].Rows)}, []int{4, 3, 1})

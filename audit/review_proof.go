@@ -74,7 +74,8 @@ func (off *SignOff) prove(h History, pol *policy.Policy, stays map[string]string
 			}
 			continue
 		case !r.auditedBy(pol):
-			r.Outcome, r.Proof = Unaudited, "Nothing was proven: "+pol.Name+" no longer audits this access, and the holder may still have it."
+			r.Outcome = Unaudited
+			r.Proof = "Nothing was proven: " + pol.Name + " no longer audits this access, and the holder may still have it."
 			continue
 		case r.Choice == Conflict:
 			r.Outcome, r.Proof = Disputed, strings.TrimSpace(cmp.Or(stays[r.Ref], howToSettle)+" "+late)

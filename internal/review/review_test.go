@@ -13,15 +13,15 @@ import (
 
 func key(id string) identity.Key { return identity.Key{Business: "1", Holder: identity.ID(id)} }
 
-// row is a holder's on a Page of that owner.
-func row(ref, holder, owner string, tasks ...policy.Task) Row {
-	return Row{Ref: ref, Holder: key(holder), Owners: [2]string{owner}, Tasks: tasks, Recommendation: keep}
+// row is one holder's on a Page of that owner.
+func row(ref, owner string, tasks ...policy.Task) Row {
+	return Row{Ref: ref, Holder: key("21"), Owners: [2]string{owner}, Tasks: tasks, Recommendation: keep}
 }
 
 func formOf(rows ...Row) *Form { return NewForm(NewPeople(nil, nil), rows) }
 
 func TestALineHasOnlyLikeRowsOfOneOwner(t *testing.T) {
-	first := row("R8-A", "21", "uk@example.com", "ANALYZE", "MODERATE")
+	first := row("R8-A", "uk@example.com", "ANALYZE", "MODERATE")
 	for name, c := range map[string]struct {
 		change   func(*Row)
 		together bool
@@ -48,12 +48,12 @@ func TestALineHasOnlyLikeRowsOfOneOwner(t *testing.T) {
 
 // Workbooks that were sent out depend on the first value.
 func TestALinesRefIsTiedToItsOwnerAndRows(t *testing.T) {
-	a, b := row("R8-A", "21", "uk@example.com"), row("R8-B", "21", "uk@example.com")
+	a, b := row("R8-A", "uk@example.com"), row("R8-B", "uk@example.com")
 	const want = "R8-HNNGFTM2XITRR4XO"
 	if got := formOf(b, a).Line("R8-A"); got != want {
 		t.Errorf("the Ref is %s, want %s", got, want)
 	}
-	for _, other := range []*Form{formOf(a), formOf(row("R8-A", "21", ""), row("R8-B", "21", ""))} {
+	for _, other := range []*Form{formOf(a), formOf(row("R8-A", ""), row("R8-B", ""))} {
 		_, errs := other.Check([]File{{Answers: []Answer{{Ref: want, Decision: revoke}}}}, "Rita")
 		if !strings.Contains(fmt.Sprint(errs), "unknown Ref") {
 			t.Errorf("a form with other rows or owners says %v", errs)
@@ -62,7 +62,7 @@ func TestALinesRefIsTiedToItsOwnerAndRows(t *testing.T) {
 }
 
 func TestAnswersOnLinesAndRows(t *testing.T) {
-	f := formOf(row("R8-A", "21", ""), row("R8-B", "21", ""))
+	f := formOf(row("R8-A", ""), row("R8-B", ""))
 	refs := map[string]string{"A": "R8-A", "B": "R8-B", "line": " " + strings.ToLower(f.Line("R8-A"))}
 	for given, want := range map[string]string{
 		"line revoke Rita":                            "R8-A revoke Rita; R8-B revoke Rita",
