@@ -43,6 +43,8 @@ linters:
           files:
             - "${config-path}/audit/internal/graph/**"
             - "${config-path}/internal/alike/**"
+            - "${config-path}/internal/atomicfile/**"
+            - "${config-path}/internal/period/**"
             - "${config-path}/internal/rule/**"
             - "${config-path}/internal/sandbox/**"
             - "${config-path}/internal/schedule/**"
@@ -61,6 +63,7 @@ linters:
             - "${config-path}/report/internal/xlsx/**"
             - "!$test"
           allow:
+            - github.com/pageaudit/pageaudit/internal/atomicfile$
             - github.com/pageaudit/pageaudit/internal/text$
           deny:
             - pkg: github.com/pageaudit/pageaudit
@@ -140,6 +143,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/cover$
             - github.com/pageaudit/pageaudit/internal/ledger$
             - github.com/pageaudit/pageaudit/internal/notes$
+            - github.com/pageaudit/pageaudit/internal/period$
             - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/review$
             - github.com/pageaudit/pageaudit/internal/roster$
@@ -164,10 +168,12 @@ linters:
           allow:
             - github.com/pageaudit/pageaudit/audit$
             - github.com/pageaudit/pageaudit/internal/alike$
+            - github.com/pageaudit/pageaudit/internal/atomicfile$
             - github.com/pageaudit/pageaudit/internal/brief$
             - github.com/pageaudit/pageaudit/internal/cover$
             - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/internal/notes$
+            - github.com/pageaudit/pageaudit/internal/period$
             - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/slack$

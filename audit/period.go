@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/period"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -102,39 +103,12 @@ type PeriodPolicy struct {
 	Runs  int      `json:"runs"`
 }
 
-const longestPeriod = 10 // years
-
-// A calendar is the days of a period. As text they compare rightly, however long a change of clocks makes them.
-type calendar struct {
-	from, to string
-	now      time.Time
-}
-
-func (c calendar) dayOf(t time.Time) string { return t.In(c.now.Location()).Format(time.DateOnly) }
-
-func (c calendar) has(t time.Time) bool { return c.from <= c.dayOf(t) && c.reaches(t) }
-
-func (c calendar) reaches(t time.Time) bool { return c.dayOf(t) <= c.to }
-
-// last is the last day of the period that has begun.
-func (c calendar) last() string { return min(c.to, c.dayOf(c.now)) }
-
-func midnight(day string) time.Time {
-	t, _ := time.Parse(time.DateOnly, day) // it was formatted that way
-	return t
-}
-
 // PeriodOf returns what h holds about the days from one date to another, both
 // included. The days are those of now's location.
 func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
-	c := calendar{from.Format(time.DateOnly), to.Format(time.DateOnly), now}
-	switch {
-	case c.to < c.from:
-		return nil, badInput("the period ends on %s, before it begins on %s; swap the two days", c.to, c.from)
-	case c.from > c.dayOf(now):
-		return nil, badInput("the period begins on %s, and today is %s; choose one that has begun", c.from, c.dayOf(now))
-	case to.After(from.AddDate(longestPeriod, 0, 0)):
-		return nil, badInput("%s to %s is more than %d years; check the years, or split the period", c.from, c.to, longestPeriod)
+	c, err := period.New(from, to, now)
+	if err != nil {
+		return nil, inputError{err}
 	}
 	history, err := replayOf(h)
 	if err != nil {
@@ -142,8 +116,8 @@ func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
 	}
 	runs, writes := history.runs, history.journal
 	p := &Period{
-		From: c.from, To: c.to, Timezone: now.Location().String(), Created: stamp(now), Days: c.days(runs),
-		Runs: []Run{}, Writes: c.writes(runs, writes), Reviews: []PeriodReview{}, Policies: []PeriodPolicy{},
+		From: c.From, To: c.To, Timezone: now.Location().String(), Created: stamp(now), Days: daysOf(c, runs),
+		Runs: []Run{}, Writes: writesIn(c, runs, writes), Reviews: []PeriodReview{}, Policies: []PeriodPolicy{},
 		BlindSpots: []string{}, Damaged: []RunID{},
 	}
 	t := newTracker(c, h)
@@ -167,42 +141,27 @@ func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
 	return p, nil
 }
 
-// days gives each day its best audit, and of equally good ones the last. A day without one says why.
-func (c calendar) days(runs []Run) (days []PeriodDay) {
-	worstToBest := []string{string(RunRunning), string(RunInterrupted), string(RunFailed), "scoped",
-		string(RunPartial), string(RunComplete)}
-	best, first, today := map[string]PeriodDay{}, c.dayOf(c.now), c.dayOf(c.now)
-	for _, r := range runs {
-		d := PeriodDay{Day: c.dayOf(r.Started), Audit: string(r.Status), Run: r.ID}
-		if !r.Scope.IsZero() && r.HasReading() {
-			d.Audit = "scoped"
-		} else if r.ReadWhole {
-			d.Audit = string(RunComplete)
-		}
-		first = min(first, d.Day)
-		if r.Kind == KindAudit && slices.Index(worstToBest, d.Audit) >= slices.Index(worstToBest, best[d.Day].Audit) {
-			best[d.Day] = d
+func daysOf(c period.Calendar, runs []Run) (days []PeriodDay) {
+	rated := make([]period.Run, len(runs))
+	for i, r := range runs {
+		rated[i] = period.Run{ID: int64(r.ID), Started: r.Started}
+		switch {
+		case r.Kind != KindAudit:
+		case !r.Scope.IsZero() && r.HasReading():
+			rated[i].Audit = period.Scoped
+		case r.ReadWhole:
+			rated[i].Audit = period.Complete
+		default:
+			rated[i].Audit = string(r.Status)
 		}
 	}
-	for t := midnight(c.from); !t.After(midnight(c.to)); t = t.AddDate(0, 0, 1) {
-		d := PeriodDay{Day: t.Format(time.DateOnly), Audit: "none"}
-		switch {
-		case d.Day > today: // a run that is dated then had a wrong clock
-			d.Audit = "to come"
-		case best[d.Day].Run != 0:
-			d = best[d.Day]
-		case d.Day == today:
-			d.Audit = "not yet"
-		case d.Day < first:
-			d.Audit = "before the history"
-		}
-		d.Dropped = []Dropped{}
-		days = append(days, d)
+	for _, d := range c.Days(rated) {
+		days = append(days, PeriodDay{d.Day, d.Audit, RunID(d.Run), []Dropped{}})
 	}
 	return days
 }
 
-func (c calendar) writes(runs []Run, journal []Action) []PeriodWrite {
+func writesIn(c period.Calendar, runs []Run, journal []Action) []PeriodWrite {
 	undone, writes := map[int64]RunID{}, []PeriodWrite{}
 	for _, w := range journal {
 		if w.Status == Done {
@@ -210,16 +169,16 @@ func (c calendar) writes(runs []Run, journal []Action) []PeriodWrite {
 		}
 	}
 	for _, w := range journal {
-		if c.has(w.Sent) {
+		if c.Has(w.Sent) {
 			writes = append(writes, PeriodWrite{w, runs[w.Run-1].Kind, undone[w.Entry]})
 		}
 	}
 	return writes
 }
 
-func (p *Period) addRun(c calendar, r *Result) {
+func (p *Period) addRun(c period.Calendar, r *Result) {
 	run, e := r.Run, r.Evidence
-	if !c.reaches(run.Started) {
+	if !c.Reaches(run.Started) {
 		return
 	}
 	if e.PolicySHA256 != "" {
@@ -229,15 +188,15 @@ func (p *Period) addRun(c calendar, r *Result) {
 		}
 		version := &p.Policies[len(p.Policies)-1]
 		version.Last = at
-		if c.has(run.Started) {
+		if c.Has(run.Started) {
 			version.Runs++
 		}
 	}
-	if !c.has(run.Started) {
+	if !c.Has(run.Started) {
 		return
 	}
 	p.Runs = append(p.Runs, run)
-	day := &p.Days[daysBetween(c.from, c.dayOf(run.Started))]
+	day := &p.Days[period.DaysBetween(c.From, c.DayOf(run.Started))]
 	day.Dropped = append(day.Dropped, r.Dropped...)
 	for _, spot := range e.BlindSpots {
 		if run.Kind == KindAudit && !slices.Contains(p.BlindSpots, spot) {
@@ -246,13 +205,9 @@ func (p *Period) addRun(c calendar, r *Result) {
 	}
 }
 
-func daysBetween(from, to string) int {
-	return int(midnight(to).Sub(midnight(from)) / (24 * time.Hour))
-}
-
 // addReviews adds the files about a run that came back in the period, however old the run is.
-func (p *Period) addReviews(c calendar, h History, run Run, files []Submission) (damage error) {
-	if !slices.ContainsFunc(files, func(s Submission) bool { return c.has(s.Recorded) }) {
+func (p *Period) addReviews(c period.Calendar, h History, run Run, files []Submission) (damage error) {
+	if !slices.ContainsFunc(files, func(s Submission) bool { return c.Has(s.Recorded) }) {
 		return nil
 	}
 	rows, decided := run.Counts.Assignments, map[string]bool{}
@@ -267,7 +222,7 @@ func (p *Period) addReviews(c calendar, h History, run Run, files []Submission) 
 		for _, d := range file.Decisions {
 			decided[d.Ref] = true
 		}
-		if c.has(file.Recorded) {
+		if c.Has(file.Recorded) {
 			p.Reviews = append(p.Reviews, PeriodReview{file, max(rows, len(decided)), len(decided), run.Complete, run.Scope})
 		}
 	}

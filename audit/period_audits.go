@@ -7,6 +7,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/internal/cover"
 	"github.com/pageaudit/pageaudit/internal/ledger"
+	"github.com/pageaudit/pageaudit/internal/period"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -33,7 +34,7 @@ func (t *tracker) audit(r *Result) error {
 	for _, f := range r.Unchecked {
 		if e := t.live[f.identity()]; e != nil && e.audit != at.Run {
 			e.audit = at.Run
-			t.setState(e, stateUnchecked, at)
+			t.setState(e, period.Unchecked, at)
 		}
 	}
 	dropped := map[place.Place][]Dropped{}
@@ -51,17 +52,17 @@ func (t *tracker) audit(r *Result) error {
 			t.replace(e, successor, at)
 		case drop >= 0:
 			t.note(e, at, "no longer audited (%s), which resolves nothing", dropped[k.Place][drop].What)
-			t.setState(e, stateDropped, at)
-		case e.state == stateDropped && k.Holder != "" && read.covers(&e.last) && !read.shows(&e.last):
-			t.end(e, endedCorrected, at)
-		case e.state == stateDropped:
+			t.setState(e, period.Dropped, at)
+		case e.state == period.Dropped && k.Holder != "" && read.covers(&e.last) && !read.shows(&e.last):
+			t.end(e, period.Corrected, at)
+		case e.state == period.Dropped:
 		case successor != nil && read.covers(&e.last):
 			t.replace(e, successor, at)
 		case r.Run.ClockSkew == 0 && read.covers(&e.last):
 			t.note(e, at, "read whole, and the finding was not raised")
-			t.end(e, endedUnraised, at)
+			t.end(e, period.Unraised, at)
 		case r.Run.Scope.IsZero():
-			t.setState(e, stateUnchecked, at)
+			t.setState(e, period.Unchecked, at)
 		}
 	}
 	return read.err
@@ -70,8 +71,8 @@ func (t *tracker) audit(r *Result) error {
 // replace notes it in both rows, so that the younger one does not hide how old the access is.
 func (t *tracker) replace(e, successor *episode, at Sighting) {
 	t.note(e, at, "the access goes on as %s, in a row of its own", successor.last.Rule)
-	t.note(successor, at, "takes the place of %s, which began on %s", e.last.Rule, t.dayOf(e.Began.Time))
-	t.end(e, endedReplaced, at)
+	t.note(successor, at, "takes the place of %s, which began on %s", e.last.Rule, t.DayOf(e.Began.Time))
+	t.end(e, period.Replaced, at)
 }
 
 func (t *tracker) resolve(f *Finding, at Sighting) {
@@ -79,14 +80,14 @@ func (t *tracker) resolve(f *Finding, at Sighting) {
 	switch {
 	case e == nil: // a write has ended it already
 	case f.Resolution == Corrected:
-		t.end(e, endedCorrected, at)
+		t.end(e, period.Corrected, at)
 	case f.Resolution == Cleared:
-		t.end(e, endedCleared, at)
+		t.end(e, period.Cleared, at)
 	case f.Resolution == Allowed:
-		t.end(e, endedAllowed, at)
+		t.end(e, period.Allowed, at)
 	default:
 		t.note(e, at, "the release of that time did not record whether the access changed or only the policy")
-		t.end(e, endedResolved, at)
+		t.end(e, period.Resolved, at)
 	}
 }
 
@@ -96,11 +97,11 @@ func (t *tracker) raise(f *Finding, at Sighting) *episode {
 	case e == nil:
 	case e.last.accepted():
 		t.note(e, at, "no longer accepted")
-	case e.state == stateDropped:
+	case e.state == period.Dropped:
 		t.note(e, at, "audited again")
 	case f.State == New && e.audit != 0 && f.aboutAccess() && !t.current.Run.Salvaged:
 		t.note(e, at, "the access was seen gone since the audit before and is back, in a row of its own")
-		t.end(e, endedForAWhile, at)
+		t.end(e, period.GoneAndBack, at)
 		e = nil
 	}
 	if e == nil {
@@ -108,7 +109,7 @@ func (t *tracker) raise(f *Finding, at Sighting) *episode {
 	}
 	e.audit = at.Run
 	t.see(e, f, at)
-	t.setState(e, stateOpen, at)
+	t.setState(e, period.Open, at)
 	return e
 }
 
@@ -121,14 +122,14 @@ func (t *tracker) accept(f *Finding, at Sighting, read *lazyPages) {
 	if e == nil || e.audit == at.Run {
 		return
 	}
-	if e.last.Until != f.Until || e.state == stateDropped {
+	if e.last.Until != f.Until || e.state == period.Dropped {
 		t.note(e, at, "accepted until %s (%s)", f.Until, f.Reason)
 	}
 	e.audit, e.last.Until = at.Run, f.Until
 	if shown {
 		t.see(e, f, at)
 	}
-	t.setState(e, stateAccepted, at)
+	t.setState(e, period.Accepted, at)
 }
 
 // takes reports whether f is no longer audited with d, which does not list accepted findings.

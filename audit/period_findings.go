@@ -5,30 +5,14 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pageaudit/pageaudit/internal/period"
 	"github.com/pageaudit/pageaudit/internal/place"
-)
-
-// How a finding stands, and how it ends. These words are in the JSON and the workbook.
-const (
-	stateOpen      = "open"
-	stateUnchecked = "unchecked"
-	stateAccepted  = "accepted"
-	stateDropped   = "dropped"
-
-	endedCorrected = "corrected"
-	endedAllowed   = "now allowed"
-	endedCleared   = "cleared"
-	endedResolved  = "resolved"
-	endedByWrite   = "fixed by a write"
-	endedReplaced  = "replaced"
-	endedForAWhile = "gone and back"
-	endedUnraised  = "not raised again"
 )
 
 // A tracker follows each finding through every run of a History. It takes the
 // runs' own word for what was found, and never judges again.
 type tracker struct {
-	calendar
+	period.Calendar
 	all []*episode
 	// live holds those that have not ended, and fixed those that writes have ended, by the Entry of each write.
 	live  map[findingKey]*episode
@@ -50,9 +34,9 @@ type episode struct {
 	audit RunID
 }
 
-func newTracker(c calendar, h History) *tracker {
+func newTracker(c period.Calendar, h History) *tracker {
 	return &tracker{
-		calendar: c, load: findingsLoader(h), pages: pagesLoader(h),
+		Calendar: c, load: findingsLoader(h), pages: pagesLoader(h),
 		live: map[findingKey]*episode{}, fixed: map[int64][]*episode{},
 	}
 }
@@ -95,20 +79,20 @@ func (t *tracker) see(e *episode, f *Finding, at Sighting) {
 		t.note(e, at, "moved from %s to %s", e.last.Rule, f.Rule)
 	}
 	e.last, e.LastSeen = *f, at
-	if t.reaches(at.Time) {
+	if t.Reaches(at.Time) {
 		e.Rule, e.Subject, e.Message, e.Severity = f.Rule, f.Subject, f.Message, max(e.Severity, f.Severity)
 	}
 }
 
 func (t *tracker) setState(e *episode, state string, at Sighting) {
 	e.state = state
-	if !t.reaches(at.Time) {
+	if !t.Reaches(at.Time) {
 		return
 	}
 	e.AtEnd = state
 	// An acceptance also runs out when no audit is there to see it.
-	if state == stateAccepted && e.last.Until < t.last() {
-		e.AtEnd = stateUnchecked
+	if state == period.Accepted && e.last.Until < t.Last() {
+		e.AtEnd = period.Unchecked
 	}
 }
 
@@ -119,19 +103,19 @@ func (t *tracker) end(e *episode, how string, at Sighting) {
 }
 
 func (t *tracker) note(e *episode, at Sighting, format string, args ...any) {
-	e.Course = append(e.Course, fmt.Sprintf("%s, run %d: %s.", t.dayOf(at.Time), at.Run, fmt.Sprintf(format, args...)))
+	e.Course = append(e.Course, fmt.Sprintf("%s, run %d: %s.", t.DayOf(at.Time), at.Run, fmt.Sprintf(format, args...)))
 }
 
 // findings returns those that touch the period.
 func (t *tracker) findings() []PeriodFinding {
 	list := []PeriodFinding{}
 	for _, e := range t.all {
-		until := t.last()
+		until := t.Last()
 		if e.How != "" {
-			until = t.dayOf(e.Ended.Time)
+			until = t.DayOf(e.Ended.Time)
 		}
-		if t.reaches(e.Began.Time) && until >= t.from {
-			e.Days = max(0, daysBetween(t.dayOf(e.Began.Time), until))
+		if t.Reaches(e.Began.Time) && until >= t.From {
+			e.Days = period.DaysBetween(t.DayOf(e.Began.Time), until)
 			list = append(list, e.PeriodFinding)
 		}
 	}
@@ -158,13 +142,13 @@ func (t *tracker) intent(w *Action, run Run) {
 	if !w.restores() {
 		if run.Kind == KindAudit && run.Finished.IsZero() && w.Rule != "" {
 			f := Finding{Rule: w.Rule, Subject: w.Subject, Tasks: w.taken(), Message: w.Why}
-			open(f, stateOpen, "known only from the journal, since the run recorded no result")
+			open(f, period.Open, "known only from the journal, since the run recorded no result")
 		}
 		return
 	}
-	state, what := stateOpen, "a restore put the access back"
+	state, what := period.Open, "a restore put the access back"
 	if w.Status != Done {
-		state, what = stateUnchecked, "a restore may have put the access back"
+		state, what = period.Unchecked, "a restore may have put the access back"
 	}
 	for _, e := range t.fixed[w.Undoes] {
 		if w.mayHaveChanged() {
@@ -217,7 +201,7 @@ func (t *tracker) endBy(e *episode, writes ...*Action) {
 	} else if w.settledIn() != w.Run {
 		at.Time = w.Sent
 	}
-	t.end(e, endedByWrite, at)
+	t.end(e, period.Fixed, at)
 	for _, w := range writes {
 		t.fixed[w.Entry] = append(t.fixed[w.Entry], e)
 	}

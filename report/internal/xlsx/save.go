@@ -2,50 +2,29 @@ package xlsx
 
 import (
 	"archive/zip"
-	"bufio"
 	"bytes"
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
 	"iter"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/klauspost/compress/flate"
+
+	"github.com/pageaudit/pageaudit/internal/atomicfile"
 )
 
 // Save writes the workbook to a file that only its owner can read, and returns its
 // SHA-256. The file appears whole or not at all.
 func (b *Book) Save(path string) (string, error) {
-	sum := sha256.New()
-	err := writeAtomically(path, func(w io.Writer) error { return b.Write(io.MultiWriter(w, sum)) })
+	sum, err := atomicfile.Write(path, b.Write)
 	if err = errors.Join(err, b.file.Close()); err != nil {
 		return "", fmt.Errorf("cannot write the workbook %s: %w", path, err)
 	}
-	return hex.EncodeToString(sum.Sum(nil)), nil
-}
-
-// writeAtomically leaves either the whole new file at path, or no trace.
-func writeAtomically(path string, write func(io.Writer) error) error {
-	tmp, err := os.CreateTemp(filepath.Dir(path), ".report-*.tmp") // mode 0600
-	if err != nil {
-		return err
-	}
-	buffered := bufio.NewWriterSize(tmp, 64<<10)
-	err = cmp.Or(write(buffered), buffered.Flush(), tmp.Sync(), tmp.Close())
-	if err == nil {
-		err = os.Rename(tmp.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(tmp.Name()))
-	}
-	return nil
+	return sum, nil
 }
 
 // Write streams the workbook to w.
