@@ -185,6 +185,38 @@ linters:
           deny:
             - pkg: github.com/pageaudit/pageaudit
               desc: report, alert, draft and store do not import each other
+        leavers:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/leavers/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/identity$
+            - github.com/pageaudit/pageaudit/internal/period$
+            - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/timeline$
+            - github.com/pageaudit/pageaudit/policy$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: leavers asks a History, and renders nothing
+        bundle:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/bundle/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/atomicfile$
+            - github.com/pageaudit/pageaudit/internal/brief$
+            - github.com/pageaudit/pageaudit/internal/store$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/policy$
+            - github.com/pageaudit/pageaudit/report$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: a bundle comes from the data folder alone
         settings:
           list-mode: lax
           files:
@@ -226,6 +258,7 @@ linters:
             - github.com/pageaudit/pageaudit/audit$
             - github.com/pageaudit/pageaudit/internal/amend$
             - github.com/pageaudit/pageaudit/internal/brief$
+            - github.com/pageaudit/pageaudit/internal/bundle$
             - github.com/pageaudit/pageaudit/internal/draft$
             - github.com/pageaudit/pageaudit/internal/exit$
             - github.com/pageaudit/pageaudit/internal/job$

@@ -16,6 +16,9 @@ type Period struct {
 	To       string    `json:"to"`
 	Timezone string    `json:"timezone"`
 	Created  time.Time `json:"created"`
+	// Businesses has the name of each that a run read, and WithRoster counts the audits that had a staff list.
+	Businesses map[policy.ID]string `json:"businesses"`
+	WithRoster int                  `json:"with_roster"`
 
 	Days []PeriodDay `json:"days"`
 	Runs []Run       `json:"runs"`
@@ -29,11 +32,12 @@ type Period struct {
 	// Damaged holds the runs, of any day, that did not load whole. What they found is left out.
 	Damaged []RunID `json:"damaged"`
 
-	// Database, Head and Report are for the caller to set: the data folder's
-	// identity, the newest digest of its chain, and the path of the workbook.
-	Database string `json:"database"`
-	Head     string `json:"head"`
-	Report   string `json:"report"`
+	// The rest is for the caller to set: the leavers, without whom a workbook lacks their sheet,
+	// the data folder's identity, the newest digest of its chain, and the path of the workbook.
+	Leavers  []PeriodLeaver `json:"leavers"`
+	Database string         `json:"database"`
+	Head     string         `json:"head"`
+	Report   string         `json:"report"`
 }
 
 // A PeriodDay tells how far the best audit that started on a day got.
@@ -57,6 +61,9 @@ type PeriodFinding struct {
 	Severity policy.Severity `json:"severity,omitzero"`
 	Subject
 	Message string `json:"message"`
+	// LinkedEmail and LastDay are the last that its Findings had.
+	LinkedEmail string `json:"linked_email,omitempty"`
+	LastDay     string `json:"last_day,omitempty"`
 	// AtEnd is how it stood when the period ended, or stands now if it has not:
 	// "open", "unchecked", "accepted" or "dropped", or else the same as How.
 	AtEnd string `json:"at_end"`
@@ -71,6 +78,24 @@ type PeriodFinding struct {
 	Days int `json:"days"`
 	// Course tells what else happened to it, in whole sentences.
 	Course []string `json:"course"`
+}
+
+// A PeriodLeaver is one person, under all their IDs. Why has "leaver", "denied" and "offboarded", as they apply.
+type PeriodLeaver struct {
+	Name    string    `json:"name"`
+	Email   string    `json:"email"`
+	Holders []Subject `json:"holders"`
+	Why     []string  `json:"why"`
+	LastDay string    `json:"last_day,omitempty"`
+	// AtEnd is "gone" only on proof, and Notes say what stands in the way. Gone can lie after the period.
+	AtEnd string   `json:"at_end"`
+	Known Sighting `json:"known"`
+	Gone  Sighting `json:"gone,omitzero"`
+	Notes []string `json:"notes"`
+	// These count midnights up to Gone or, while they are to lose their access, from Known to the period's end.
+	DaysFromLastDay *int `json:"days_from_last_day,omitempty"`
+	DaysFromKnown   *int `json:"days_from_known,omitempty"`
+	DaysOpen        *int `json:"days_open,omitempty"`
 }
 
 // A PeriodWrite is a write that was sent in the period, in its latest state.
@@ -118,7 +143,7 @@ func PeriodOf(h History, from, to, now time.Time) (*Period, error) {
 	p := &Period{
 		From: c.From, To: c.To, Timezone: now.Location().String(), Created: stamp(now), Days: daysOf(c, runs),
 		Runs: []Run{}, Writes: writesIn(c, runs, writes), Reviews: []PeriodReview{}, Policies: []PeriodPolicy{},
-		BlindSpots: []string{}, Damaged: []RunID{},
+		BlindSpots: []string{}, Damaged: []RunID{}, Businesses: map[policy.ID]string{},
 	}
 	t := newTracker(c, h)
 	for e := range writes.events(runs) {
@@ -198,6 +223,12 @@ func (p *Period) addRun(c period.Calendar, r *Result) {
 	p.Runs = append(p.Runs, run)
 	day := &p.Days[period.DaysBetween(c.From, c.DayOf(run.Started))]
 	day.Dropped = append(day.Dropped, r.Dropped...)
+	for _, b := range e.Businesses {
+		p.Businesses[b.ID] = cmp.Or(b.Name, p.Businesses[b.ID])
+	}
+	if run.Kind == KindAudit && e.RosterSHA256 != "" {
+		p.WithRoster++
+	}
 	for _, spot := range e.BlindSpots {
 		if run.Kind == KindAudit && !slices.Contains(p.BlindSpots, spot) {
 			p.BlindSpots = append(p.BlindSpots, spot)

@@ -111,6 +111,7 @@ func (r *Row) recommend() (word string, remaining []policy.Task) {
 type Returned struct {
 	Name    string
 	SHA256  string
+	Content []byte // the file, byte for byte
 	Answers []Answer
 }
 

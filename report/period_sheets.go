@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/report/internal/xlsx"
 )
@@ -41,25 +42,25 @@ func (a *periodSummary) daysTable() *xlsx.Table {
 		Name:    "Days",
 		Columns: slices.Concat(xlsx.Narrow("Day", "Audit", "Run", "Started (UTC)"), readingColumns, xlsx.Wide("Notes")),
 		Rows: xlsx.Rows(each(a.Days, nil), func(row []xlsx.Cell, d *audit.PeriodDay) []xlsx.Cell {
-			w, run := dayWords[d.Audit], a.runs[d.Run]
+			mood, run := dayTone(d.Audit), a.RunByID[d.Run]
 			var started xlsx.Cell
 			var notes []string
-			if w.means != "" {
-				notes = append(notes, capital(w.means))
+			if why := brief.WhyNotAudited[d.Audit]; why != "" {
+				notes = append(notes, capital(why))
 			}
 			if run != nil {
 				started, notes = xlsx.Time(run.Started), append(notes, capped(run.Problems, 1, "on the Runs sheet")...)
 			}
 			if slices.Contains(a.Damaged, d.Run) {
-				w.tone, notes = alarm, append(notes, "Its history is damaged, so what it found is left out")
+				mood, notes = alarm, append(notes, "Its history is damaged, so what it found is left out")
 			}
 			for _, phrase := range droppedPhrases(d.Dropped) {
 				notes = append(notes, "No longer audited: "+phrase)
 			}
-			row = readingCells(append(row, lastDay(d.Day), xlsx.Text(d.Audit).In(w.tone), runCell(d.Run), started), run)
+			row = readingCells(append(row, lastDay(d.Day), xlsx.Text(d.Audit).In(mood), runCell(d.Run), started), run)
 			return append(row, xlsx.Text(strings.Join(notes, ". ")))
 		}),
-		Tab: alarm.IfAny(len(a.gaps)),
+		Tab: alarm.IfAny(len(a.Gaps)),
 	}
 }
 
@@ -72,7 +73,7 @@ func (a *periodSummary) findingsTable() *xlsx.Table {
 			xlsx.Medium("Finding", "Course"), xlsx.Narrow("First run", "Ended in run"), idColumns,
 		),
 		Rows: xlsx.Rows(each(a.Findings, nil), func(row []xlsx.Cell, f *audit.PeriodFinding) []xlsx.Cell {
-			severity, how := xlsx.Text("not recorded"), xlsx.Text(f.How).In(findingWords[f.How].tone)
+			severity, how := xlsx.Text("not recorded"), findingLegends.cell(f.How)
 			if f.Severity != 0 {
 				severity = xlsx.Text(f.Severity.String()).In(severityTones[f.Severity])
 			}
@@ -85,18 +86,25 @@ func (a *periodSummary) findingsTable() *xlsx.Table {
 			}
 			business, page, holder := ids(f.Subject)
 			return append(row,
-				xlsx.Text(f.AtEnd).In(findingWords[f.AtEnd].tone), severity, xlsx.Text(f.Rule),
+				findingLegends.cell(f.AtEnd), severity, xlsx.Text(f.Rule),
 				name(f.PageName, f.Page), name(f.HolderName, f.Holder),
 				xlsx.Time(f.Began.Time), xlsx.Time(f.LastSeen.Time), xlsx.Time(f.Ended.Time), how, took, open,
 				xlsx.Text(f.Message), xlsx.Text(strings.Join(f.Course, " ")), runCell(f.Began.Run), runCell(f.Ended.Run),
 				business, page, holder)
 		}),
-		IfEmpty: "No audit of the period had a finding, and none was left from before.",
 	}
-	if len(a.Damaged) > 0 {
-		t.IfEmpty, t.Tab = "No finding could be read, but the history is DAMAGED. See the Summary sheet.", alarm
-	} else if a.complete < len(a.Days) {
-		t.IfEmpty, t.Tab = "No finding is on record, but NOT every day had a complete audit. See the Days sheet.", alarm
+	return a.explainEmpty(t, "finding", "No audit of the period had a finding, and none was left from before.")
+}
+
+// explainEmpty words an empty table so that it claims no more than the audits showed.
+func (a *periodSummary) explainEmpty(t *xlsx.Table, noun, none string) *xlsx.Table {
+	switch {
+	case len(a.Damaged) > 0:
+		t.IfEmpty, t.Tab = "No "+noun+" could be read, but the history is DAMAGED. See the Summary sheet.", alarm
+	case a.Complete < len(a.Days):
+		t.IfEmpty, t.Tab = "No "+noun+" is on record, but NOT every day had a complete audit. See the Days sheet.", alarm
+	default:
+		t.IfEmpty = none
 	}
 	return t
 }
@@ -231,9 +239,11 @@ func (a *periodSummary) evidence() (f facts) {
 			"It ended between Last seen and Ended, both of which can lie after the period.",
 		"Days to end counts the midnights from Began to Ended. " +
 			"Days open counts those of a finding that has not ended, up to the period's end or today.",
+		"A leaver's access went some time before Seen gone, which can lie after the period. " +
+			"The days count midnights up to it, and are 0 if it came first.",
 		"The Reviews sheet tells what was decided. The sign-off workbook of each review tells whether it was carried out.",
 	})
-	f.addAll("Blind spot", neutral, a.BlindSpots)
+	f.addAll("Blind spot", neutral, slices.Concat(a.BlindSpots, a.LeaverGaps()))
 	f.add("To check this file", xlsx.Text("Run audit verify FILE where the data folder is. "+
 		"It knows the file only as long as nobody saves it again."))
 	return f

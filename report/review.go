@@ -43,7 +43,7 @@ func ReadReview(path string) (*audit.Returned, error) {
 		return nil, inFile(name, err)
 	}
 	sum := sha256.Sum256(data)
-	return &audit.Returned{Name: name, SHA256: hex.EncodeToString(sum[:]), Answers: answers}, nil
+	return &audit.Returned{Name: name, SHA256: hex.EncodeToString(sum[:]), Content: data, Answers: answers}, nil
 }
 
 // inFile names the file in each line of an error, and makes the lines harmless:

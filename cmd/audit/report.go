@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/bundle"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/report"
@@ -77,6 +79,7 @@ func (a *app) reportByOwner(run string, f format) error {
 // addPeriod lets audit report take --from and --to in place of a run.
 func (a *app) addPeriod(cmd *cobra.Command, f *format) {
 	var from, to time.Time
+	var asBundle bool
 	dayFlag := func(into *time.Time, name, usage string) {
 		cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
 			*into, err = a.Folder().ParseDay(text)
@@ -85,16 +88,20 @@ func (a *app) addPeriod(cmd *cobra.Command, f *format) {
 	}
 	dayFlag(&from, "from", "in place of RUN: the first day of a period")
 	dayFlag(&to, "to", "the last day of that period; a date, today or yesterday")
+	cmd.Flags().BoolVar(&asBundle, "bundle", false, "write the period as one zip for an auditor")
 	cmd.Long += `
 
 RUN can be a date: the last audit of the whole policy up to the end of that day.
 With --from and --to, write one workbook for an auditor: every day, finding,
-write, review and version of the policy in that period.`
-	cmd.Example += "\n  audit report --from 2026-04-01 --to 2026-06-30"
+leaver, write, review and version of the policy in that period. --bundle writes
+a zip with that workbook, the policies, the reviews and the offboardings.`
+	cmd.Example += "\n  audit report --from 2026-04-01 --to 2026-06-30 --bundle"
 
 	checkRun, reportRun := cmd.Args, cmd.RunE
 	cmd.Args = func(cmd *cobra.Command, args []string) (err error) {
 		switch {
+		case from.IsZero() && to.IsZero() && asBundle:
+			return errors.New("a bundle is of a period; give --from and --to, and no run")
 		case from.IsZero() && to.IsZero():
 			return checkRun(cmd, args)
 		case from.IsZero() || to.IsZero():
@@ -105,7 +112,7 @@ write, review and version of the policy in that period.`
 			return fmt.Errorf("a period has no --format %s; use text, which writes the workbook, or json", *f)
 		}
 		cmd.Flags().Visit(func(given *pflag.Flag) {
-			if !slices.Contains([]string{"from", "to", "out", "format"}, given.Name) {
+			if !slices.Contains([]string{"from", "to", "out", "format", "bundle"}, given.Name) {
 				err = fmt.Errorf("--%s is for one run; leave it out, or give a run in place of --from and --to", given.Name)
 			}
 		})
@@ -114,6 +121,8 @@ write, review and version of the policy in that period.`
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if from.IsZero() {
 			return reportRun(cmd, args)
+		} else if asBundle {
+			return a.reportBundle(from, to, *f)
 		}
 		p, err := a.Period(from, to, *f == formatText || a.Out != "")
 		switch {
@@ -124,4 +133,20 @@ write, review and version of the policy in that period.`
 		}
 		return exit.Worst(err, report.PeriodText(fitted(a.stdout), p, a.colour()))
 	}
+}
+
+func (a *app) reportBundle(from, to time.Time, f format) error {
+	p, b, err := a.Bundle(from, to)
+	switch {
+	case b == nil:
+		return err
+	case f == formatJSON:
+		return exit.Worst(err, text.JSON(a.stdout, struct {
+			*audit.Period
+			Bundle *bundle.Bundle `json:"bundle"`
+		}{p, b}))
+	}
+	err = exit.Worst(err, report.PeriodText(fitted(a.stdout), p, a.colour()))
+	_, unprinted := fmt.Fprintf(a.stdout, "Bundle:   %s\nSHA-256:  %s\n", text.Line(b.Path), b.SHA256)
+	return exit.Worst(err, unprinted)
 }

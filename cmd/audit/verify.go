@@ -17,10 +17,11 @@ func (a *app) verifyCommand() *cobra.Command {
 	var digest string
 	cmd := &cobra.Command{
 		Use:   "verify [FILE...]",
-		Short: "Check the history's hash chain, workbooks or a digest",
+		Short: "Check the history's hash chain, files or a digest",
 		Long: `Recompute the history's hash chain and name the first record that differs. With
 files, also check that each is one that this history wrote or took in; with --digest,
-that a digest kept elsewhere is in the chain. It exits 1 on any mismatch.`,
+that a digest kept elsewhere is in the chain. It exits 1 on any mismatch.
+It warns of returned review files of which the data folder has no sound copy.`,
 		Example: "  audit verify\n  audit verify pageaudit-2026-06-30-run-12.xlsx\n  audit verify --digest \"$DIGEST_FROM_SLACK\"",
 		Args:    cobra.ArbitraryArgs,
 	}
@@ -55,6 +56,10 @@ func describeProof(p *page, v query.Verification) {
 		switch {
 		case !file.OK:
 			p.linef("%s is NOT verified.", name)
+		case file.Bundle:
+			p.linef("%s is an unaltered bundle of the period %s, as record %d says.", name, file.Period, r.Seq)
+		case file.InBundle:
+			p.linef("%s is an unaltered part of the bundle of the period %s, as record %d says.", name, file.Period, r.Seq)
 		case file.Period != "":
 			p.linef("%s is an unaltered workbook of the period %s, as record %d says.", name, file.Period, r.Seq)
 		default:

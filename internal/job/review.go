@@ -24,9 +24,13 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 	if err := exit.Worst(exit.BadInput(errors.Join(badFiles...)), badPolicy); err != nil {
 		return nil, err
 	}
-	err = j.Folder().Use(store.LockExisting, func(st *store.Store, _ []audit.Run) (err error) {
+	err = j.Folder().Use(store.LockExisting, func(st *store.Store, _ []audit.Run) error {
+		history, err := st.Receiving(files)
+		if err != nil {
+			return err
+		}
 		var removal *audit.Result
-		if off, removal, err = j.auditor(st).ReviewFiles(ctx, pol, files, reviewer, j.Writes); err != nil && removal != nil {
+		if off, removal, err = j.auditor(history).ReviewFiles(ctx, pol, files, reviewer, j.Writes); err != nil && removal != nil {
 			return j.alertUnrecorded(ctx, removal, err)
 		} else if err != nil {
 			return err

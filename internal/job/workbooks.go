@@ -50,21 +50,30 @@ func recordWorkbook(st *store.Store, run audit.RunID, w store.Workbook, write fu
 	if err != nil {
 		return "", fmt.Errorf("the workbook could not be written: %w.\nCheck the folder and its free space, or choose another --out", err)
 	}
-	w.Written = time.Now().UTC().Truncate(time.Second)
-	if err := st.AddWorkbook(run, w); err != nil {
-		return w.Path, fmt.Errorf("%s is written but not on record, so audit verify will not know it: %w", w.Path, err)
-	}
-	return w.Path, nil
+	return w.Path, putOnRecord(st, run, w)
 }
 
-// unusedPath never names an existing file, which may hold a reviewer's work.
+func putOnRecord(st *store.Store, run audit.RunID, w store.Workbook) error {
+	w.Written = time.Now().UTC().Truncate(time.Second)
+	if err := st.AddWorkbook(run, w); err != nil {
+		return fmt.Errorf("%s is written but not on record, so audit verify will not know it: %w", w.Path, err)
+	}
+	return nil
+}
+
+// unusedPath is [unusedFile] for a workbook.
 func unusedPath(dir, first, numbered string) string {
-	path := filepath.Join(dir, first+".xlsx")
+	return unusedFile(dir, first+".xlsx", numbered+".xlsx")
+}
+
+// unusedFile never names an existing file, which may hold a reviewer's work.
+func unusedFile(dir, first, numbered string) string {
+	path := filepath.Join(dir, first)
 	for n := 2; ; n++ {
 		if _, err := os.Lstat(path); err != nil {
 			return path
 		}
-		path = filepath.Join(dir, fmt.Sprintf(numbered, n)+".xlsx")
+		path = filepath.Join(dir, fmt.Sprintf(numbered, n))
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/alert"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // A Verification is what Verify found.
@@ -32,14 +33,20 @@ type VerifiedFile struct {
 	OK     bool          `json:"ok"`
 	Error  string        `json:"error,omitempty"`
 	Record *store.Record `json:"record,omitempty"`
-	// Period is "FROM to TO" for the workbook of a period.
+	// Period is "FROM to TO" for the workbook or the bundle of a period.
 	Period string `json:"period,omitempty"`
+	// Bundle is set for the zip itself, and InBundle for a file that is known only as a part of one.
+	Bundle   bool `json:"bundle,omitempty"`
+	InBundle bool `json:"in_bundle,omitempty"`
 }
+
+// SupplyCopy is the cure for a returned file of which the data folder has no copy.
+const SupplyCopy = "To supply a copy, hand the file in again with: audit review FILE"
 
 // Verify checks the hash chain, and that the files and the digest are in it.
 func (f Folder) Verify(files []string, digest string) (v Verification, err error) {
 	v.Files = []VerifiedFile{}
-	err = v.check(f.Dir, files, digest)
+	err = v.check(f, files, digest)
 	v.OK = err == nil
 	if !v.OK {
 		v.Error = err.Error()
@@ -47,8 +54,8 @@ func (f Folder) Verify(files []string, digest string) (v Verification, err error
 	return v, err
 }
 
-func (v *Verification) check(dir string, files []string, digest string) error {
-	st, err := store.Open(dir)
+func (v *Verification) check(f Folder, files []string, digest string) error {
+	st, err := store.Open(f.Dir)
 	if err != nil {
 		return err
 	}
@@ -56,6 +63,11 @@ func (v *Verification) check(dir string, files []string, digest string) error {
 	proof, err := st.Verify()
 	if err != nil {
 		return err
+	}
+	// A lost copy fails nothing: the chain has its decisions, and a backup of the database alone must verify.
+	if lost := st.LostCopies(); len(lost) > 0 {
+		f.warnf("the data folder has no sound copy of %s, which a bundle would list as missing: %s. %s",
+			text.Count(len(lost), "returned file"), text.Some(lost, 5), SupplyCopy)
 	}
 	v.Records, v.Head = len(proof.Records), proof.Records[len(proof.Records)-1].Hash
 	if i := slices.IndexFunc(proof.Records, func(r store.Record) bool { return r.Hash == digest }); i >= 0 {
@@ -84,7 +96,7 @@ func (v *Verification) check(dir string, files []string, digest string) error {
 func (f *VerifiedFile) find(st *store.Store, proof *store.Proof) error {
 	sum, err := hashFile(f.Path)
 	if err != nil {
-		return exit.BadInputf("%w; give a workbook or a returned review, or a digest with --digest", err)
+		return exit.BadInputf("%w; give a workbook, a bundle or a returned review, or a digest with --digest", err)
 	}
 	record, known := proof.Files[sum]
 	if !known {
@@ -95,6 +107,9 @@ func (f *VerifiedFile) find(st *store.Store, proof *store.Proof) error {
 	w, err := st.WorkbookOf(record)
 	if w.From != "" {
 		f.Period = w.From + " to " + w.To
+	}
+	if len(w.Holds) > 0 {
+		f.Bundle, f.InBundle = sum == w.SHA256, sum != w.SHA256
 	}
 	return err
 }

@@ -8,7 +8,7 @@ import (
 // A Proof is a chain that was recomputed and found whole.
 type Proof struct {
 	Records []Record
-	// Files finds the record of a workbook or a returned review by its SHA-256.
+	// Files finds the record of a workbook, a returned review, a bundle or a file in one by its SHA-256.
 	Files map[string]Record
 }
 
@@ -33,6 +33,11 @@ func (s *Store) Verify() (*Proof, error) {
 		case kindWorkbook:
 			w, _ := decode[Workbook](r) // follow has just decoded it
 			proof.Files[w.body.SHA256] = w.Record
+			for _, inside := range w.body.Holds {
+				if proof.Files[inside].Seq == 0 {
+					proof.Files[inside] = w.Record
+				}
+			}
 		}
 		for _, name := range slices.Sorted(maps.Keys(u.lists)) {
 			u.check(name)

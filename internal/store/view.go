@@ -43,6 +43,8 @@ type Workbook struct {
 	// From and To are the first and last day, if it is the workbook of a period.
 	From string `json:"from,omitempty"`
 	To   string `json:"to,omitempty"`
+	// Holds has the SHA-256 of each file inside, if it is the bundle of that period. Earlier releases take one for a workbook.
+	Holds []string `json:"holds,omitempty"`
 }
 
 type review struct {

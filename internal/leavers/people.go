@@ -1,0 +1,187 @@
+package leavers
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/identity"
+	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
+)
+
+// A census has every holder whom the history knows.
+type census map[identity.Key]*holder
+
+// A holder is one ID. All IDs of one person lead, through same, to one holder.
+type holder struct {
+	// who has no Page, and no ID if an offboarding found none.
+	who           audit.Subject
+	email, linked string
+	same          *holder
+	record
+}
+
+// A record is what the history has about a holder, or about all IDs of a person.
+type record struct {
+	held []audit.Stretch
+	// findings are those of leaver, denied and undecided.
+	findings     []audit.PeriodFinding
+	offboardings []offboarding
+	// restores may have put access back, and no run has looked since.
+	restores []audit.PeriodWrite
+}
+
+type offboarding struct {
+	at       audit.Sighting
+	complete bool
+	// unseen counts what it says that it could not see or match.
+	unseen int
+}
+
+func (c census) holder(s audit.Subject) *holder {
+	k := keyOf(s).Person()
+	if c[k] == nil {
+		c[k] = &holder{who: audit.Subject{Business: s.Business, Holder: s.Holder, HolderName: s.HolderName, Kind: s.Kind}}
+	}
+	return c[k]
+}
+
+func (c census) addStretches(stretches []audit.Stretch) {
+	for _, s := range stretches {
+		h, newest := c.holder(s.Subject), identity.Past{Names: s.Names, Addresses: s.Addresses}
+		h.held, h.who.HolderName, h.email = append(h.held, s), newest.Name(), newest.Address()
+	}
+}
+
+func (c census) addFindings(findings []audit.PeriodFinding) {
+	for _, f := range findings {
+		if isBan(f) || f.Rule == policy.Undecided {
+			h := c.holder(f.Subject)
+			h.findings, h.linked = append(h.findings, f), cmp.Or(f.LinkedEmail, h.linked)
+		}
+	}
+}
+
+func (c census) addRestores(writes []audit.PeriodWrite) {
+	for _, w := range writes {
+		if w.Undoes != 0 && w.Status == audit.Unverified {
+			h := c.holder(w.Subject)
+			h.restores = append(h.restores, w)
+		}
+	}
+}
+
+func (c census) addOffboarding(res *audit.Result) {
+	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}, complete: res.Run.Complete}
+	var first *holder
+	for _, s := range res.Run.Holders {
+		first = cmp.Or(first, c.holder(s))
+		first.join(c.holder(s))
+	}
+	if res.Offboard != nil {
+		o.unseen = len(res.Offboard.Unseen)
+		if first == nil {
+			first = c.unfound(res.Offboard.Person)
+		}
+	}
+	if first != nil {
+		first.offboardings = append(first.offboardings, o)
+	}
+	for _, p := range res.Places() {
+		for _, a := range p.Access {
+			h := c.holder(audit.Subject{Business: p.Business, Holder: a.ID, HolderName: a.Name, Kind: a.Kind})
+			h.linked = cmp.Or(a.LinkedEmail, h.linked)
+		}
+	}
+}
+
+// unfound stands for somebody who is known only by what was typed.
+func (c census) unfound(typed string) *holder {
+	k := identity.Key{Holder: identity.ID(text.Fold(typed))} // no holder lacks a business
+	if c[k] == nil {
+		query, _ := identity.Parse(typed) // what does not parse has no address
+		c[k] = &holder{who: audit.Subject{HolderName: typed}, email: query.Address}
+	}
+	return c[k]
+}
+
+func (h *holder) root() *holder {
+	for h.same != nil {
+		h = h.same
+	}
+	return h
+}
+
+func (h *holder) join(other *holder) {
+	if other.root() != h.root() {
+		other.root().same = h.root()
+	}
+}
+
+func (h *holder) isMember() bool { return h.who.Holder != "" && keyOf(h.who).Edge == "" }
+
+func (h *holder) isNamesake(other *holder) bool {
+	return text.Fold(h.who.HolderName) == text.Fold(other.who.HolderName)
+}
+
+// joinByAddress takes holders with one address for one person. If two members of
+// a business have it under different names, it is shared or was handed on, and the name decides.
+func joinByAddress(holders []*holder) {
+	byAddress := map[string][]*holder{}
+	for _, h := range holders {
+		for _, address := range text.AppendNew(nil, text.Fold(h.email), text.Fold(h.linked)) {
+			byAddress[address] = append(byAddress[address], h)
+		}
+	}
+	for _, group := range byAddress {
+		shared := slices.ContainsFunc(group, func(a *holder) bool {
+			return slices.ContainsFunc(group, func(b *holder) bool {
+				return a.isMember() && b.isMember() && a.who.Business == b.who.Business && !a.isNamesake(b)
+			})
+		})
+		for _, h := range group {
+			h.join(group[slices.IndexFunc(group, func(o *holder) bool { return !shared || h.isNamesake(o) })])
+		}
+	}
+}
+
+// A person is all the IDs that are taken to be one's.
+type person struct {
+	name, email string
+	ids         []audit.Subject
+	record
+}
+
+// people returns everyone, in the order of their IDs.
+func (c census) people() (people []*person) {
+	var holders []*holder
+	for _, k := range slices.SortedFunc(maps.Keys(c), identity.Key.Compare) {
+		holders = append(holders, c[k])
+	}
+	joinByAddress(holders)
+	byRoot := map[*holder]*person{}
+	for _, h := range holders {
+		p := byRoot[h.root()]
+		if p == nil {
+			p = &person{ids: []audit.Subject{}}
+			byRoot[h.root()], people = p, append(people, p)
+		}
+		p.add(h)
+	}
+	return people
+}
+
+func (p *person) add(h *holder) {
+	// What was typed, and the name of an invitation, only stand in for a member's.
+	if h.isMember() && !slices.ContainsFunc(p.ids, func(s audit.Subject) bool { return keyOf(s).Edge == "" }) {
+		p.name = cmp.Or(h.who.HolderName, p.name)
+	}
+	p.name, p.email = cmp.Or(p.name, h.who.HolderName), cmp.Or(p.email, h.email, h.linked)
+	if h.who.Holder != "" {
+		p.ids = append(p.ids, h.who)
+	}
+	p.held, p.findings = append(p.held, h.held...), append(p.findings, h.findings...)
+	p.offboardings, p.restores = append(p.offboardings, h.offboardings...), append(p.restores, h.restores...)
+}
