@@ -195,12 +195,13 @@ linters:
             - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/internal/period$
             - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/store$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$
             - github.com/pageaudit/pageaudit/policy$
           deny:
             - pkg: github.com/pageaudit/pageaudit
-              desc: leavers asks a History, and renders nothing
+              desc: leavers reads the history, and renders nothing
         bundle:
           list-mode: lax
           files:

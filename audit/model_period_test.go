@@ -2,6 +2,7 @@ package audit_test
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 )
@@ -24,6 +25,7 @@ func (h *history) checkPeriod(c *command) {
 	if len(p.Writes) != len(h.sent) {
 		h.t.Fatalf("the period has %d writes, and Meta got %d", len(p.Writes), len(h.sent))
 	}
+	h.checkLeaverRows(c, p.Leavers)
 	rows := map[breach]int{}
 	for _, f := range p.Findings {
 		b := breachOf(audit.Finding{Rule: f.Rule, Subject: f.Subject})
@@ -41,6 +43,32 @@ func (h *history) checkPeriod(c *command) {
 	for _, f := range slices.Concat(c.res.Findings, c.res.Resolved) {
 		if b := breachOf(f); (f.Fixed || f.Resolution != "") && rows[b] != 0 {
 			h.t.Fatalf("%v has ended, and is open in the period", b)
+		}
+	}
+}
+
+// checkLeaverRows wants one row for whoever is barred tonight, and nobody called gone whom the audit has just seen.
+func (h *history) checkLeaverRows(c *command, leavers []audit.PeriodLeaver) {
+	states := map[string][]string{}
+	for _, l := range leavers {
+		for _, s := range l.Holders {
+			states[string(s.Holder)] = append(states[string(s.Holder)], l.AtEnd)
+		}
+	}
+	for _, f := range c.res.Findings {
+		barred := f.Rule == "leaver" || f.Rule == "denied"
+		told := states[string(f.Holder)]
+		if barred && (len(told) != 1 || len(c.writes) == 0 && told[0] != "has access") {
+			h.t.Fatalf("%v is %s, and among the leavers as %q", seatOf(f.Subject), f.Rule, told)
+		}
+	}
+	for _, p := range c.places {
+		for _, a := range p.Access {
+			s := seat{string(p.ID), string(a.ID)}
+			gone := slices.ContainsFunc(states[s.holder], func(state string) bool { return strings.HasPrefix(state, "gone") || state == "no access seen" })
+			if gone && h.isThere(s) && !slices.ContainsFunc(c.writes, func(w *sentWrite) bool { return w.seat == s }) {
+				h.t.Fatalf("%v is there, and among the leavers as %q", s, states[s.holder])
+			}
 		}
 	}
 }

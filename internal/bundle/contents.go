@@ -22,6 +22,8 @@ import (
 type section struct {
 	Title, Note string
 	Entries     []entry
+	// unfinished is set for a review that leaves anything open or unproven.
+	unfinished bool
 }
 
 // An entry is a file and what it shows. One that is missing has no Name, and its hash.
@@ -165,6 +167,9 @@ func (c contents) addReview(id audit.RunID, runs []audit.Run) (s section, err er
 		{Name: list, Shows: "The access that was reviewed, reconciled with Meta's counts, and how it was read."},
 		{Name: signOff, Shows: "Each row's decision and outcome, with the proof of each removal, as known when this bundle was made."},
 	}}
+	s.unfinished = !off.Run.Complete || slices.ContainsFunc(off.Rows, func(r audit.ReviewRow) bool {
+		return r.Outcome != audit.Kept && r.Outcome != audit.Trimmed && r.Outcome != audit.Removed
+	})
 	if err := c.archive.addWorkbook(list, func(path string) (string, error) { return report.Workbook(path, res) }); err != nil {
 		return s, err
 	}
@@ -202,12 +207,9 @@ func (c contents) addReturned(dir string, files []audit.Submission) (entries []e
 			continue
 		}
 		e := entry{Shows: fmt.Sprintf("Handed in as %s, and recorded %s.", file.File, utc(file.Recorded))}
-		content, err := c.st.Returned(file.SHA256)
-		if errors.Is(err, store.ErrNoCopy) || errors.Is(err, store.ErrAlteredCopy) {
+		if content, err := c.st.Returned(file.SHA256); err != nil {
 			e.Shows, e.SHA256 = fmt.Sprintf("%s The sign-off has its decisions, but %v.", e.Shows, err), file.SHA256
 			c.archive.Missing = append(c.archive.Missing, File{file.File, file.SHA256, err.Error()})
-		} else if err != nil {
-			return nil, err
 		} else {
 			e.Name = fmt.Sprintf("%s%d-%s", dir, i+1, safeName(file.File, content))
 			if err := c.archive.addBytes(e.Name, content); err != nil {

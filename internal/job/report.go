@@ -1,18 +1,15 @@
 package job
 
 import (
-	"errors"
 	"fmt"
 	"log/slog"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/bundle"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/leavers"
-	"github.com/pageaudit/pageaudit/internal/period"
 	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/report"
@@ -55,19 +52,9 @@ func (j *Job) loadPeriod(st *store.Store, runs []audit.Run, from, to time.Time) 
 	if err != nil {
 		return nil, err
 	}
-	var damage []error
-	if p.Leavers, damage, err = leavers.In(st, period.Calendar{From: p.From, To: p.To, Now: now}); err != nil {
+	if err := leavers.Fill(st, p, now); err != nil {
 		return nil, err
 	}
-	for _, cause := range damage {
-		gap, ok := errors.AsType[*store.Gap](cause)
-		if !ok {
-			return nil, cause
-		}
-		p.Damaged = append(p.Damaged, gap.Run)
-	}
-	slices.Sort(p.Damaged)
-	p.Damaged = slices.Compact(p.Damaged)
 	p.Database, p.Head = st.Head()
 	return p, nil
 }

@@ -1,38 +1,39 @@
 // Package leavers says, of each person who was a leaver, denied or offboarded in a period, what became of their access.
 //
-// Start at [In]. Findings and offboardings only say whose access had to go, and since when. That it is gone is
+// Start at [Fill]. Findings and offboardings only say whose access had to go, and since when. That it is gone is
 // taken from the timeline alone, since a finding can end while the access stays.
 package leavers
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/period"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// In returns the people of a period, in the order in which they became known. It also
-// returns the errors of what it had to leave out, since it was damaged.
-func In(h audit.History, c period.Calendar) (list []audit.PeriodLeaver, damage []error, err error) {
+// Fill sets p.Leavers, in the order in which they became known, and adds to p.Damaged the runs that it could not load whole.
+func Fill(h audit.History, p *audit.Period, now time.Time) error {
+	c := period.Calendar{From: p.From, To: p.To, Now: now}
 	from, to := c.Longest()
-	past, err := audit.PeriodOf(h, from, to, c.Now)
+	past, err := audit.PeriodOf(h, from, to, now)
 	if err != nil {
-		return nil, nil, err
+		return err
 	}
-	list = []audit.PeriodLeaver{}
+	p.Leavers = []audit.PeriodLeaver{}
 	if !slices.ContainsFunc(past.Findings, isBan) && !slices.ContainsFunc(past.Runs, isOffboarding) {
-		return list, nil, nil
+		return nil
 	}
 	stretches, unread, err := audit.Stretches(h, audit.Scope{}, time.Time{})
-	if joined, ok := err.(interface{ Unwrap() []error }); ok && stretches != nil {
-		damage = joined.Unwrap()
-	} else if err != nil {
-		return nil, nil, err
+	damaged, err := gapsIn(err)
+	if err != nil {
+		return err
 	}
 	everyone := census{}
 	everyone.addStretches(stretches)
@@ -42,21 +43,40 @@ func In(h audit.History, c period.Calendar) (list []audit.PeriodLeaver, damage [
 		if isOffboarding(run) {
 			res, err := h.Result(run.ID)
 			if err != nil { // its summary still says who was meant
-				res = audit.NewResult(run)
+				res, damaged = audit.NewResult(run), append(damaged, run.ID)
 			}
 			everyone.addOffboarding(res)
 		}
 	}
+	p.Damaged = append(p.Damaged, damaged...)
+	slices.Sort(p.Damaged)
+	p.Damaged = slices.Compact(p.Damaged)
 	seen := coverageOf(c, past, unread)
-	for _, p := range everyone.people() {
-		if row, belongs := p.row(seen); belongs {
-			list = append(list, row)
+	for _, person := range everyone.people() {
+		if row, belongs := person.row(seen); belongs {
+			p.Leavers = append(p.Leavers, row)
 		}
 	}
-	slices.SortStableFunc(list, func(a, b audit.PeriodLeaver) int {
+	slices.SortStableFunc(p.Leavers, func(a, b audit.PeriodLeaver) int {
 		return cmp.Or(cmp.Compare(a.Known.Run, b.Known.Run), cmp.Compare(a.Name, b.Name))
 	})
-	return list, damage, nil
+	return nil
+}
+
+// gapsIn returns the damaged runs behind an error of [audit.Stretches], or the error if anything else is behind it.
+func gapsIn(err error) (runs []audit.RunID, _ error) {
+	joined, ok := err.(interface{ Unwrap() []error })
+	if !ok {
+		return nil, err
+	}
+	for _, cause := range joined.Unwrap() {
+		gap, ok := errors.AsType[*store.Gap](cause)
+		if !ok {
+			return nil, cause
+		}
+		runs = append(runs, gap.Run)
+	}
+	return runs, nil
 }
 
 func isBan(f audit.PeriodFinding) bool { return f.Rule == policy.Leaver || f.Rule == policy.Denied }

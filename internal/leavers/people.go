@@ -74,7 +74,7 @@ func (c census) addRestores(writes []audit.PeriodWrite) {
 }
 
 func (c census) addOffboarding(res *audit.Result) {
-	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}, complete: res.Run.Complete}
+	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}, complete: res.Run.Complete && len(res.Run.Holders) > 0}
 	var first *holder
 	for _, s := range res.Run.Holders {
 		first = cmp.Or(first, c.holder(s))

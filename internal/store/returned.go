@@ -17,26 +17,20 @@ import (
 // The chain has only that hash, so a copy is checked whenever it is read.
 const returnedName = "returned"
 
-// The ways in which a copy is not to be had.
-var (
-	ErrNoCopy      = errors.New("the data folder has no copy")
-	ErrAlteredCopy = errors.New("the data folder's copy was altered")
-)
-
 func (s *Store) copyPath(sha256hex string) string {
 	return filepath.Join(s.dir, returnedName, filepath.Base(sha256hex))
 }
 
-// Returned gives the bytes of the returned file with that hash.
+// Returned gives the bytes of the returned file with that hash, or says why they are not to be had.
 func (s *Store) Returned(sha256hex string) ([]byte, error) {
 	content, err := os.ReadFile(s.copyPath(sha256hex))
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, ErrNoCopy
+		return nil, errors.New("the data folder has no copy")
 	case err != nil:
 		return nil, fmt.Errorf("the data folder's copy cannot be read: %w", err)
 	case fmt.Sprintf("%x", hashOf(content)) != sha256hex:
-		return nil, ErrAlteredCopy
+		return nil, errors.New("the data folder's copy was altered")
 	}
 	return content, nil
 }
