@@ -61,9 +61,8 @@ type PeriodFinding struct {
 	Severity policy.Severity `json:"severity,omitzero"`
 	Subject
 	Message string `json:"message"`
-	// LinkedEmail and LastDay are the last that its Findings had.
-	LinkedEmail string `json:"linked_email,omitempty"`
-	LastDay     string `json:"last_day,omitempty"`
+	// LastDay is a leaver's, where the roster gave one.
+	LastDay string `json:"last_day,omitempty"`
 	// AtEnd is how it stood when the period ended, or stands now if it has not:
 	// "open", "unchecked", "accepted" or "dropped", or else the same as How.
 	AtEnd string `json:"at_end"`

@@ -81,7 +81,7 @@ func (t *tracker) see(e *episode, f *Finding, at Sighting) {
 	e.last, e.LastSeen = *f, at
 	if t.Reaches(at.Time) {
 		e.Rule, e.Subject, e.Message, e.Severity = f.Rule, f.Subject, f.Message, max(e.Severity, f.Severity)
-		e.LinkedEmail, e.LastDay = cmp.Or(f.LinkedEmail, e.LinkedEmail), cmp.Or(f.LastDay, e.LastDay)
+		e.LastDay = cmp.Or(f.LastDay, e.LastDay)
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/leavers"
 	"github.com/pageaudit/pageaudit/internal/sandbox"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 const (
@@ -186,24 +185,15 @@ func TestAnUnsettledWriteProvesNothing(t *testing.T) {
 
 func TestAnOffboardingThatFoundNobodyShowsNothingGone(t *testing.T) {
 	w := newWorld(t, basePolicy)
-	for range 2 {
-		r := audit.NewResult(audit.Run{Kind: audit.KindOffboard, Status: audit.RunComplete, Complete: true, Started: w.now})
-		r.Offboard = &audit.Offboarding{Person: "Dee@example.com"}
-		must(t, w.store.Begin(r))
-		must(t, w.store.Finish(r, nil, nil))
-	}
-	w.nextNight()
-	equal(t, "leavers", departures(w.leaversIn(1, 30)), list("Dee@example.com [offboarded]: not found, runs 1-0 - -"))
-}
-
-func TestALinkStandsInForAnAddressThatMetaDoesNotGive(t *testing.T) {
-	w := newWorld(t, basePolicy)
 	w.SetUser("1", sandbox.User{ID: cy, Name: "Cy"})
-	r := w.run()
-	r.Run.Started = w.now
-	at := audit.Subject{Business: "1", Page: "11", Holder: "23", HolderName: "Cy", Kind: policy.Person}
-	r.Findings = []audit.Finding{{Rule: policy.Denied, Severity: policy.High, Subject: at, LinkedEmail: "cy@example.org"}}
-	must(t, w.store.Begin(r))
-	must(t, w.store.Finish(r, nil, nil))
-	equal(t, "address", w.leaversIn(1, 1)[0].Email, "cy@example.org")
+	w.offboard("cy@example.com", false)
+	w.offboard("Cy@example.com", false)
+	w.nextNight()
+	equal(t, "leavers", departures(w.leaversIn(1, 30)), list("cy@example.com [offboarded]: not found, runs 1-0 - -"))
+
+	w.policy += `people: {"23": cy@example.com}`
+	w.nextNight()
+	rows := w.leaversIn(1, 30)
+	equal(t, "once a link says who it is", departures(rows), list("Cy [offboarded]: has access, runs 1-0 - 2"))
+	equal(t, "address", rows[0].Email, "cy@example.com")
 }

@@ -52,6 +52,7 @@ func (c census) addStretches(stretches []audit.Stretch) {
 	for _, s := range stretches {
 		h, newest := c.holder(s.Subject), identity.Past{Names: s.Names, Addresses: s.Addresses}
 		h.held, h.who.HolderName, h.email = append(h.held, s), newest.Name(), newest.Address()
+		h.linked = s.LinkedEmail
 	}
 }
 
@@ -59,7 +60,7 @@ func (c census) addFindings(findings []audit.PeriodFinding) {
 	for _, f := range findings {
 		if isBan(f) || f.Rule == policy.Undecided {
 			h := c.holder(f.Subject)
-			h.findings, h.linked = append(h.findings, f), cmp.Or(f.LinkedEmail, h.linked)
+			h.findings = append(h.findings, f)
 		}
 	}
 }
@@ -74,7 +75,7 @@ func (c census) addRestores(writes []audit.PeriodWrite) {
 }
 
 func (c census) addOffboarding(res *audit.Result) {
-	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}, complete: res.Run.Complete && len(res.Run.Holders) > 0}
+	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}, complete: res.Run.Complete && slices.ContainsFunc(res.Run.Holders, isPerson)}
 	var first *holder
 	for _, s := range res.Run.Holders {
 		first = cmp.Or(first, c.holder(s))
@@ -89,13 +90,9 @@ func (c census) addOffboarding(res *audit.Result) {
 	if first != nil {
 		first.offboardings = append(first.offboardings, o)
 	}
-	for _, p := range res.Places() {
-		for _, a := range p.Access {
-			h := c.holder(audit.Subject{Business: p.Business, Holder: a.ID, HolderName: a.Name, Kind: a.Kind})
-			h.linked = cmp.Or(a.LinkedEmail, h.linked)
-		}
-	}
 }
+
+func isPerson(s audit.Subject) bool { return s.Kind != policy.Invitee }
 
 // unfound stands for somebody who is known only by what was typed.
 func (c census) unfound(typed string) *holder {

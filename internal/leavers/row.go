@@ -180,9 +180,9 @@ func (p *person) tellGone(row *audit.PeriodLeaver, since audit.RunID, seen cover
 		}
 	}
 	switch whole := p.searchedWhole(seen, since, math.MaxInt64); {
-	case len(p.ids) == 0:
-		row.AtEnd = period.NotFound
-		note(row, "The offboarding found nobody by that name or address, so it shows nothing to be gone")
+	case !slices.ContainsFunc(p.ids, isPerson):
+		row.AtEnd, row.Gone = period.NotFound, audit.Sighting{}
+		note(row, "The offboarding found no holder with that address. They may be there under another")
 	case whole && row.Gone.Run != 0:
 		row.AtEnd = period.Gone
 	case whole:
