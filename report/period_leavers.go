@@ -34,12 +34,12 @@ func daysCell(days *int) xlsx.Cell {
 }
 
 func (a *periodSummary) leaversTable() *xlsx.Table {
-	const short = 13
+	days := func(title string) xlsx.Column { return xlsx.Fixed("Days "+title, 13) }
 	t := &xlsx.Table{
 		Name: "Leavers",
 		Columns: slices.Concat(
 			xlsx.Narrow("At period's end", "Person", "Email", "Why", "Last day", "First known (UTC)", "Seen gone (UTC)"),
-			[]xlsx.Column{xlsx.Fixed("Days from last day", short), xlsx.Fixed("Days from first known", short), xlsx.Fixed("Days open", short)},
+			[]xlsx.Column{days("from last day"), days("from first known"), days("open")},
 			xlsx.Wide("Notes"), xlsx.Narrow("First run", "Gone in run", "Holder IDs"),
 		),
 		Rows: xlsx.Rows(each(a.Leavers, nil), func(row []xlsx.Cell, l *audit.PeriodLeaver) []xlsx.Cell {

@@ -116,7 +116,8 @@ func (a *Period) setVerdict(undecided bool) {
 		return l.AtEnd == period.Gone || l.AtEnd == period.NeverSeen
 	}))
 	if len(a.Leavers) > 0 {
-		a.Verdict += fmt.Sprintf(" Of %s, %d had not been shown to be without access %s.", text.Count(len(a.Leavers), "leaver"), notGone, when)
+		a.Verdict += fmt.Sprintf(" Of %s, %d had not been shown to be without access %s.",
+			text.Count(len(a.Leavers), "leaver"), notGone, when)
 	}
 	if undecided {
 		a.Verdict += " Some checks were left undecided."

@@ -86,7 +86,8 @@ func (j *Job) Bundle(from, to time.Time) (p *audit.Period, b *bundle.Bundle, err
 			return fmt.Errorf("the bundle could not be written: %w.\nCheck the folder and its free space, or choose another --out", err)
 		}
 		for _, f := range b.Missing {
-			j.Tell(slog.LevelWarn, fmt.Sprintf("%s (SHA-256 %s) is listed as missing, since %s. %s", f.Name, f.SHA256, f.Why, query.SupplyCopy))
+			j.Tell(slog.LevelWarn, fmt.Sprintf("%s (SHA-256 %s) is listed as missing, since %s. %s",
+				f.Name, f.SHA256, f.Why, query.SupplyCopy))
 		}
 		w := store.Workbook{Path: b.Path, SHA256: b.SHA256, SignOff: true, From: p.From, To: p.To}
 		for _, f := range b.Files {

@@ -75,7 +75,8 @@ func (c census) addRestores(writes []audit.PeriodWrite) {
 }
 
 func (c census) addOffboarding(res *audit.Result) {
-	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}, complete: res.Run.Complete && slices.ContainsFunc(res.Run.Holders, isPerson)}
+	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}}
+	o.complete = res.Run.Complete && slices.ContainsFunc(res.Run.Holders, isPerson)
 	var first *holder
 	for _, s := range res.Run.Holders {
 		first = cmp.Or(first, c.holder(s))
