@@ -118,7 +118,8 @@ func TestALeaverBelongsToEachPeriodThatTheirAccessLastedInto(t *testing.T) {
 
 func TestOnePersonHasOneRow(t *testing.T) {
 	c := company()
-	second := sandbox.Business{ID: "2", Self: "80", Users: []sandbox.User{{ID: "80", Name: "Auditor", System: true, Role: "ADMIN"}, person("33", "Cy")}}
+	second := sandbox.Business{ID: "2", Self: "80", Users: []sandbox.User{{ID: "80", Name: "Auditor", System: true}, person("33", "Cy")}}
+	second.Users = append(second.Users, sandbox.User{ID: "31", Name: "Ada", Email: "ada@example.com", Role: "ADMIN"})
 	second.Pages = []sandbox.Page{{ID: "13", Name: "Page13", Assigned: []sandbox.Assignment{{User: "80", Tasks: tasks("MANAGE")}, {User: "33", Tasks: tasks("ANALYZE")}}}}
 	c.Businesses = append(c.Businesses, second)
 	t.Parallel()
