@@ -13,10 +13,10 @@ func SignOffOf(h History, reviewed *Result, pol *policy.Policy, now time.Time) (
 	if off.Files, err = h.Submissions(reviewed.Run.ID); err != nil {
 		return nil, err
 	}
-	off.fill(reviewed, pol, now)
+	stays := off.fill(reviewed, formOf(reviewed), pol, now)
 	for i := range off.Rows {
 		off.Rows[i].PolicyNote = ""
 	}
-	_, err = off.prove(h)
+	_, err = off.prove(h, pol, stays)
 	return off, err
 }
