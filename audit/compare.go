@@ -97,6 +97,9 @@ func compare(past baseline, previous, failed findingsBySeat, run currentRun) com
 func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 	p := cmp.Or(c.run.index[k.Place], &Page{})
 	failed := c.failed.of(k)
+	if i := slices.IndexFunc(failed, func(f packedFinding) bool { return f.ifGained }); i >= 0 && !c.gained(k, failed[i].Tasks) {
+		failed = slices.Concat(failed[:i], failed[i+1:])
+	}
 	if gone := c.gone[k.Place]; gone != nil && k.Holder == "" {
 		failed = append(failed, c.packer.pack(*gone))
 		c.used[c.run.by.pol.Accepts(gone.Rule, gone.Page, policy.Holder{}, c.run.now)] = true
@@ -128,6 +131,12 @@ func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 	}
 }
 
+// gained reports whether the holder is new to the place, or to any of the tasks.
+func (c *comparer) gained(k timeline.Key, tasks place.Tasks) bool {
+	before := c.past.page(k.Place).find(k)
+	return before == nil || !tasks.Within(before.Tasks) || len(c.past.timeline.Track(k).Lapsed(tasks)) > 0
+}
+
 func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFinding) ledger.Seat {
 	seat := ledger.Seat{Place: k.Place, Lapsed: c.past.timeline.Track(k).Lapsed}
 	for _, f := range previous {
@@ -144,7 +153,9 @@ func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFind
 		seat.Failed, seat.Whole = append(seat.Failed, tonight), p.showsAll(f.Subject)
 	}
 	if a := p.find(k); a != nil {
-		seat.Holder = new(a.holder())
+		before := cmp.Or(c.past.page(k.Place).find(k), a).RosterGroups
+		joined := slices.ContainsFunc(a.RosterGroups, func(g string) bool { return !slices.Contains(before, g) })
+		seat.Holder, seat.Regrouped = new(a.holder()), joined && !c.run.PolicyChanged
 	} else if k.Holder == "" {
 		unknownAdmin := func(a Access) bool { return a.Kind == policy.UnknownKind && policy.IsAdmin(a.Tasks) }
 		seat.Admins, seat.KindsWereUnknown = p.countAdmins(), slices.ContainsFunc(c.past.page(k.Place).Access, unknownAdmin)

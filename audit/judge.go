@@ -48,7 +48,7 @@ func judge(by grounds, got reading) (judgement, findingsBySeat) {
 		for _, violation := range append(v.Violations, v.Accepted...) {
 			f := p.finding(by.pol, violation)
 			packed := packer.pack(f)
-			packed.remembered, j.used[violation.Acceptance] = violation.Remembered, true
+			packed.remembered, packed.ifGained, j.used[violation.Acceptance] = violation.Remembered, violation.IfGained, true
 			failures.add(f.key(), packed)
 		}
 		directory := cmp.Or(got.businesses[p.Business], &collect.Business{}).Directory
@@ -120,7 +120,7 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 	f := Finding{
 		Rule: v.Rule, Severity: v.Severity, Subject: p.subject(nil),
 		Tasks: append([]policy.Task{}, v.Tasks...), Held: []policy.Task{}, Allowed: append([]policy.Task{}, v.Allowed...),
-		Cause: v.Cause, EarlierAddress: v.Earlier, WouldBe: v.WouldBe, LastDay: v.LastDay,
+		Cause: v.Cause, EarlierAddress: v.Earlier, WouldBe: v.WouldBe, LastDay: v.LastDay, Elsewhere: v.Elsewhere, LeftGroup: v.LeftGroup,
 	}
 	what := v.Message
 	var groups []string

@@ -96,7 +96,7 @@ func (p planner) kindGuard(holder *Access) hold {
 	return hold{}
 }
 
-// leaverGuard holds the remedy of a finding for a holder who has left, or may have.
+// leaverGuard holds the remedy of a finding for a holder who has left the company or a roster group, or may have.
 func (p planner) leaverGuard(a *Action, page *Page, holder *Access) hold {
 	if p.pol.Revoke.Leavers || p.pol.Roster == nil || a.Rule == "" || a.Rule == policy.Denied {
 		return hold{}
@@ -107,9 +107,14 @@ func (p planner) leaverGuard(a *Action, page *Page, holder *Access) hold {
 	mayHaveLeft := func(u policy.Violation) bool {
 		return u.Rule == policy.Leaver && (u.Acceptance == nil || u.Acceptance.Rule != policy.Leaver)
 	}
-	if !p.rosterFailed && slices.ContainsFunc(p.verdictOn(page, holder).Undecided, mayHaveLeft) {
+	switch v := p.verdictOn(page, holder); {
+	case p.rosterFailed:
+	case slices.ContainsFunc(v.Undecided, mayHaveLeft):
 		return holdBy(guardLeavers, "the roster cannot tell whether the holder has left, and revoke.leavers is off. "+
 			"Settle that, make the change by hand, or set it").forNow()
+	case slices.ContainsFunc(v.Violations, func(v policy.Violation) bool { return v.LeftGroup != "" }):
+		return holdBy(guardLeavers, "the holder has left the roster group that allowed this, but revoke.leavers is off. "+
+			"Make the change by hand, or set it")
 	}
 	return hold{}
 }

@@ -8,8 +8,6 @@ import (
 	"github.com/pageaudit/pageaudit/internal/cover"
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
-	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -41,7 +39,8 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	_, hasRoster := pol.Employment("@")
 	by.rosterFailed, past = pol.Roster != nil && !hasRoster, past.withReading(r.Run, r.Places())
 	judged, failed := judge(by, got)
-	compared := compare(past, previous, failed, currentRun{Run{ID: r.Run.ID, Started: stamp(now)}, by, got, judged})
+	run := Run{ID: r.Run.ID, Started: stamp(now), PolicyChanged: past.policy != hashOf(pol)}
+	compared := compare(past, previous, failed, currentRun{run, by, got, judged})
 
 	for _, f := range compared.findings {
 		if f.State == New || f.Worse {
@@ -61,12 +60,15 @@ func (r *Result) recollect(pol *policy.Policy) *policy.Policy {
 			had[f.person()] = cmp.Or(f.EarlierAddress, f.Email)
 		}
 	}
-	return pol.WithAddresses(func(business, holder policy.ID) []string {
-		if who, _ := pol.Identify(business, policy.Holder{ID: holder, Kind: policy.Person}); len(who.Addresses) > 0 {
-			return who.Addresses
+	known := pol.Registry()
+	known.Past = func(k identity.Key) identity.Past {
+		past := pol.Registry().Person(k, "", "").Past
+		if len(past.Addresses) == 0 {
+			past = past.With("", had[k])
 		}
-		return text.AppendNew(nil, had[timeline.PersonOf(business, holder, policy.Person)])
-	})
+		return past
+	}
+	return pol.WithRegistry(known)
 }
 
 // placesUnder returns r's places as an audit by pol would have read them, with those
@@ -91,7 +93,7 @@ func (r *Result) placesUnder(pol *policy.Policy) (places []Page, dropped, unread
 		}
 		p.Access = slices.DeleteFunc(slices.Clone(p.Access), func(a Access) bool { return unaudited(a.Kind) })
 		p.AlsoRead = slices.DeleteFunc(slices.Clone(p.AlsoRead), unaudited)
-		p.link(pol)
+		p.describe(pol)
 		places = append(places, p)
 	}
 	read := indexPages(r.Places())

@@ -129,7 +129,7 @@ func (r *reading) takePages(b *collect.Business, past baseline, faults map[place
 	}
 	take := func(from *collect.Page) {
 		p := pageFrom(b.ID, from)
-		p.link(r.req.pol)
+		p.describe(r.req.pol)
 		before, entry := past.page(p.place()), cmp.Or(listed[p.ID], &policy.Page{})
 		p.Name, p.Owner = cmp.Or(p.Name, before.Name, entry.Name), cmp.Or(entry.Owner, b.Owner)
 		p.Discovered = b.Lists(p.ID) || before.Discovered && !b.ListedWhole()
@@ -168,7 +168,7 @@ func (r *reading) takePortfolio(b *collect.Business) {
 	}
 	page := pageFrom(b.ID, &b.Portfolio.Page)
 	page.Name = portfolioName(b.Business)
-	page.link(r.req.pol)
+	page.describe(r.req.pol)
 	r.portfolios = append(r.portfolios, portfolioOf(page, cmp.Or(b.Portfolio.TwoFactor, "unknown")))
 	if f := b.Portfolio.Fault; f != nil && !b.Extras.OptionalPortfolio {
 		r.fault("portfolio", b.ID, f, "The "+page.Name+" could not be read whole")
@@ -204,11 +204,11 @@ func pageFrom(business policy.ID, from *collect.Page) Page {
 	return p
 }
 
-// link gives each row its address in the policy's people. pol may be nil.
-func (p *Page) link(pol *policy.Policy) {
+// link gives each row its address in the policy's people, and its roster groups. pol may be nil.
+func (p *Page) describe(pol *policy.Policy) {
 	for i := range p.Access {
 		if a := &p.Access[i]; pol != nil && a.mayBePerson() && a.Kind != policy.Invitee {
-			a.LinkedEmail = pol.Link(a.ID)
+			a.LinkedEmail, a.RosterGroups = pol.Link(a.ID), pol.RosterGroupsOf(a.holder())
 		}
 	}
 }

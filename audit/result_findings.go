@@ -71,6 +71,10 @@ type Finding struct {
 	EarlierAddress string `json:"earlier_address,omitempty"`
 	// WhyUnchecked is the cause and cure of an unchecked finding, unless the run's problems say all.
 	WhyUnchecked string `json:"why_unchecked,omitempty"`
+	// Elsewhere is set if the holder is unlisted here, but allowed on other Pages.
+	Elsewhere bool `json:"allowed_elsewhere,omitempty"`
+	// LeftGroup is the roster group that allowed the access while the holder was in it.
+	LeftGroup string `json:"left_group,omitempty"`
 	// WouldBe is the rule that an invitation would break if it were accepted.
 	WouldBe policy.Rule `json:"would_be,omitempty"`
 	// Until and Reason are set on an accepted finding: its last day of rest, and why.

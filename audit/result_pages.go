@@ -70,6 +70,8 @@ type Access struct {
 	Tasks []policy.Task `json:"tasks"`
 	// AllowedBy holds the policy lines of the rules that allow any of them.
 	AllowedBy []int `json:"allowed_by"`
+	// RosterGroups are the policy's roster groups that the holder is in.
+	RosterGroups []string `json:"roster_groups,omitempty"`
 	// Via names the asset groups that give any of them. Sources is set if there is one.
 	Via     []string `json:"via,omitzero"`
 	Sources *Sources `json:"sources,omitempty"`

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"net/url"
@@ -39,7 +40,7 @@ func (s *session) begin(run Run, by grounds) error {
 	if _, unrecorded := s.History.(noHistory); !unrecorded {
 		run.Mark = rand.Text()[:8]
 	}
-	s.by, s.res = by, NewResult(run)
+	s.by, s.res, s.req.pol = by, NewResult(run), cmp.Or(by.pol, s.req.pol)
 	e := &s.res.Evidence
 	e.Tool, e.APIVersion, e.Timezone = s.Tool, s.GraphVersion, s.Zone.String()
 	if u, err := url.Parse(s.GraphURL); err == nil {

@@ -22,8 +22,8 @@ type packedFinding struct {
 	// Finding lacks its Page.
 	*Finding
 	page *namedPage
-	// remembered is that of the policy.Violation.
-	remembered bool
+	// These are those of the policy.Violation.
+	remembered, ifGained bool
 }
 
 // findingsBySeat holds the findings about each holder in each place, and about each Page as a whole.

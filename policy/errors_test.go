@@ -72,7 +72,7 @@ var refusals = []struct{ src, want string }{
 	{head + "allow: [{who: 1}]", `2:9: a rule needs "tasks"`},
 	{head + "allow: [{who: 1, task: MANAGE}]", `2:18: unknown key "task"; did you mean tasks?`},
 	{head + "allow: [{who: 1, tasks: ANALYSE}]", `2:25: unknown task "ANALYSE"; did you mean ANALYZE?`},
-	{head + "allow: [{who: 1, tasks: Insights}]", `2:25: unknown task "Insights"; did you mean ANALYZE?`},
+	{head + "allow: [{who: 1, tasks: Insihgts}]", `2:25: unknown task "Insihgts"; did you mean insights?`},
 	{head + "allow: [{who: 1, tasks: TELEPORT}]", `2:25: unknown task "TELEPORT"; if Meta has added it`},
 	{head + "roles: {editor: []}\nallow: [{who: 1, tasks: editr}]", `3:25: unknown task or role "editr"; did you mean editor?`},
 	{head + "groups: {social: []}\nallow: [{who: socal, tasks: []}]", `3:15: unknown group "socal"; did you mean social?`},

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"iter"
 	"slices"
 	"strings"
 	"time"
@@ -21,6 +22,9 @@ func (p *Policy) Judge(business, page ID, holders []Holder, whole bool, now time
 		for _, tag := range p.Pages[l.index].Tags {
 			j.scopes = append(j.scopes, p.tagged[tag])
 		}
+	}
+	if named := p.byPage[page]; named != nil {
+		j.scopes = append(j.scopes, named)
 	}
 	j.verdict.AllowedBy = make([][]int, len(holders))
 	j.verdict.Matched = make([]int, 0, 2*len(holders))
@@ -55,7 +59,8 @@ type standing struct {
 	Holder
 	who           identity.Person
 	index         int
-	grants        []int // the rules that name them, live or expired
+	groups        []string // their roster groups
+	grants        []int    // the rules that name them, live or expired
 	live, expired taskSet
 }
 
@@ -73,7 +78,8 @@ func (s *standing) orLastSeen() Holder {
 // standing adds to s what the rules on the Page say.
 func (j *judge) standing(s standing) standing {
 	first := len(j.verdict.Matched)
-	for _, subjects := range j.policy.subjectsOf(s.orLastSeen()) {
+	s.groups = j.policy.rosterGroups(s.Kind, s.who.Link, s.who.AtMeta())
+	for subjects := range j.subjectsOf(&s) {
 		for _, rules := range j.scopes {
 			j.verdict.Matched = rules.naming(j.verdict.Matched, subjects)
 		}
@@ -87,6 +93,34 @@ func (j *judge) standing(s standing) standing {
 		}
 	}
 	return s
+}
+
+// subjectsOf yields the sorted lists of all that names the holder in a rule.
+func (j *judge) subjectsOf(s *standing) iter.Seq[[]subject] {
+	return func(yield func([]subject) bool) {
+		for _, subjects := range j.policy.subjectsOf(s.orLastSeen()) {
+			if !yield(subjects) {
+				return
+			}
+		}
+		for _, g := range s.groups {
+			if !yield(j.policy.subjects[membersOf(g)]) {
+				return
+			}
+		}
+	}
+}
+
+// allowedElsewhere reports whether a live rule names the holder, other than as everyone.
+func (j *judge) allowedElsewhere(s standing) bool {
+	for subjects := range j.subjectsOf(&s) {
+		for _, named := range subjects {
+			if j.policy.allowedUntil[named] >= j.today && !slices.Contains(j.policy.subjects[everyone], named) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (j *judge) allowedBy(s standing) []int {
@@ -128,7 +162,10 @@ func (j *judge) checkAccess(s standing) {
 func (j *judge) unlisted(s standing) {
 	tasks := sortedSet(append([]Task{}, s.Tasks...))
 	v := violationOf(Unlisted, tasks, " but is named by no rule")
-	if j.policy.anonymous(s.Holder) && j.someAddressRule(func(taskSet) bool { return true }) {
+	if j.allowedElsewhere(s) {
+		v.Elsewhere, v.Message = true, holds(tasks)+" but is not allowed on this Page"
+	}
+	if v = j.inViewOfGroups(s, v); !v.IfGained && j.policy.anonymous(s.Holder) && j.someAddressRule(func(taskSet) bool { return true }) {
 		v = v.unidentified(s)
 	}
 	j.offend(s, v)
@@ -142,7 +179,7 @@ func (j *judge) overreach(s standing, tasks []Task) {
 		v = violationOf(Expired, tasks, " under a rule that ended on "+j.lastEnded(s, tasks))
 	}
 	mayAllow := func(allowed taskSet) bool { return table.allowsAny(allowed, tasks) }
-	if j.policy.anonymous(s.Holder) && j.someAddressRule(mayAllow) || j.allowedByLastSeen(s) {
+	if v = j.inViewOfGroups(s, v); !v.IfGained && (j.policy.anonymous(s.Holder) && j.someAddressRule(mayAllow) || j.allowedByLastSeen(s)) {
 		v = v.unidentified(s)
 	}
 	j.offend(s, v)
@@ -153,7 +190,7 @@ func (j *judge) allowedByLastSeen(s standing) bool {
 	if s.who.LastSeen() == "" {
 		return false
 	}
-	confirmed, table := j.standing(standing{Holder: s.Holder}), &j.policy.tasks
+	confirmed, table := j.standing(standing{Holder: s.Holder, who: identity.Person{Link: s.who.Link}}), &j.policy.tasks
 	onlyByAddress := func(t Task) bool { return table.allows(s.live, t) && !table.allows(confirmed.live, t) }
 	return len(confirmed.grants) == 0 || slices.ContainsFunc(s.Tasks, onlyByAddress)
 }
@@ -168,7 +205,7 @@ func (v Violation) unidentified(s standing) Violation {
 	if v.LastSeen = s.who.LastSeen(); v.LastSeen != "" {
 		return v
 	}
-	v.Rule = IdentityUnknown
+	v.Rule, v.Elsewhere = IdentityUnknown, false
 	v.Message = holds(v.Tasks) + " and may be allowed by e-mail address, but the directory gives no address for them"
 	return v
 }

@@ -19,6 +19,7 @@ type Roster struct {
 	Ignore []string
 	// Active and Left are more words for the status column.
 	Active, Left []string
+	Groups       []RosterGroup
 }
 
 // Employment is what a staff list says of one address.
@@ -33,6 +34,10 @@ type Employment struct {
 	// their latest start, as 2006-01-02, if the list has one.
 	Blank   bool
 	Started string
+	// Groups are the roster groups that they are in, sorted, and MayBeIn those for which a cell is blank.
+	Groups, MayBeIn []string
+	// Unread is set if there is no list tonight.
+	Unread bool
 	// Remembered is set if Left or Doubt is from an earlier list, which this one does not contradict.
 	Remembered bool
 }

@@ -51,16 +51,18 @@ func Parse(name string, src []byte) (*Policy, error) {
 	p := &parser{
 		doc: yamldoc.Parse(name, src, policyFile),
 		policy: &Policy{
-			Name:     name,
-			Revoke:   Revoke{MaxChanges: 10, MaxPercent: 25},
-			Alerts:   Alerts{MinSeverity: Low, RemindAfter: oneWeek},
-			tasks:    newTaskTable(),
-			subjects: map[string][]subject{},
-			tagged:   map[string]*scope{},
-			listed:   map[pageKey]*listedPage{},
-			mentions: map[string][]int{},
-			admins:   map[ID]adminList{},
-			links:    map[ID]string{},
+			Name:         name,
+			Revoke:       Revoke{MaxChanges: 10, MaxPercent: 25},
+			Alerts:       Alerts{MinSeverity: Low, RemindAfter: oneWeek},
+			tasks:        newTaskTable(),
+			subjects:     map[string][]subject{},
+			tagged:       map[string]*scope{},
+			listed:       map[pageKey]*listedPage{},
+			mentions:     map[string][]int{},
+			admins:       map[ID]adminList{},
+			links:        map[ID]string{},
+			byPage:       map[ID]*scope{},
+			allowedUntil: map[subject]day{},
 		},
 		granting:   true,
 		businesses: map[ID]int{},
@@ -86,16 +88,17 @@ func (p *Policy) Warnings() []string { return slices.Clone(p.warnings) }
 
 // parser holds what is needed only while a file is read.
 type parser struct {
-	doc        *yamldoc.Document
-	policy     *Policy
-	businesses map[ID]int // to the line that lists it
-	roles      map[string]taskSet
-	taskLists  map[taskSet][]Task // rules with the same tasks share one list
-	groups     map[string]subject
-	holders    map[string]subject // by ID, address or "everyone"
-	named      []named            // by subject
-	links      int                // spent of maxLinks
-	granting   bool               // the section being read gives those whom it names something
+	doc          *yamldoc.Document
+	policy       *Policy
+	businesses   map[ID]int // to the line that lists it
+	roles        map[string]taskSet
+	taskLists    map[taskSet][]Task // rules with the same tasks share one list
+	groups       map[string]subject
+	holders      map[string]subject // by ID, address or "everyone"
+	named        []named            // by subject
+	links        int                // spent of maxLinks
+	rosterGroups []rosterGroup
+	granting     bool // the section being read gives those whom it names something
 }
 
 // readPolicy takes the sections in the order in which they depend on each other.
@@ -117,6 +120,7 @@ func (p *parser) readPolicy(root *yamldoc.Node) {
 	p.readRevoke(f.Get("revoke"))
 	p.readAlerts(f.Get("alerts"))
 	p.readRoster(f.Get("roster"))
+	p.checkRosterGroups()
 	p.granting = false
 	p.readDeny(f.Get("deny"))
 	p.readAccept(f.Get("accept"))

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"maps"
 	"regexp"
 	"slices"
@@ -17,7 +18,7 @@ const ruleExample = `{who: "1001", tasks: [ANALYZE]}`
 var (
 	globalRuleShape = yamldoc.Shape{
 		Name: "a rule", Example: ruleExample,
-		Keys: []string{"who", "tasks", "tags", "until", "reason"}, Required: []string{"who", "tasks"},
+		Keys: []string{"who", "tasks", "tags", "pages", "until", "reason"}, Required: []string{"who", "tasks"},
 	}
 	pageRuleShape = yamldoc.Shape{
 		Name: "a Page's rule", Example: ruleExample,
@@ -28,11 +29,19 @@ var (
 func (p *parser) readRules(global *yamldoc.Node, pages []pageRules) {
 	for item := range p.doc.Items(global) {
 		f := p.doc.Fields(item, globalRuleShape)
-		tags, scopes := p.readRuleTags(f.Get("tags"))
-		p.readRule(f, Grant{Line: item.Line, Tags: tags}, scopes...)
+		tags, tagged := p.readRuleTags(f.Get("tags"))
+		ids, named := p.readRulePages(f.Get("pages"))
+		scopes := append(tagged, named...)
+		if len(scopes) == 0 {
+			scopes = []*scope{&p.policy.global}
+		}
+		p.readRule(f, Grant{Line: item.Line, Tags: tags, Pages: ids}, scopes...)
 	}
 	p.policy.global.seal()
 	for _, rules := range p.policy.tagged {
+		rules.seal()
+	}
+	for _, rules := range p.policy.byPage {
 		rules.seal()
 	}
 	for _, page := range pages {
@@ -45,7 +54,7 @@ func (p *parser) readRules(global *yamldoc.Node, pages []pageRules) {
 
 func (p *parser) readRuleTags(n *yamldoc.Node) (tags []string, scopes []*scope) {
 	if n == nil {
-		return nil, []*scope{&p.policy.global}
+		return nil, nil
 	}
 	before := p.doc.ErrorCount()
 	for where, word := range p.doc.Words(n) {
@@ -65,6 +74,25 @@ func (p *parser) readRuleTags(n *yamldoc.Node) (tags []string, scopes []*scope) 
 	return tags, scopes
 }
 
+func (p *parser) readRulePages(n *yamldoc.Node) (ids []ID, scopes []*scope) {
+	before := p.doc.ErrorCount()
+	for where := range p.doc.Words(n) {
+		var id ID
+		if yamldoc.Read(p.doc, where, &id, ParseID) {
+			ids = append(ids, id)
+		}
+	}
+	if n != nil && len(ids) == 0 && p.doc.ErrorCount() == before {
+		p.doc.Errorf(n, "a rule without an ID in its pages could mean every Page or none; name a Page, or remove the key or the rule")
+	}
+	ids = sortedSet(ids)
+	for _, id := range ids {
+		p.policy.byPage[id] = cmp.Or(p.policy.byPage[id], &scope{})
+		scopes = append(scopes, p.policy.byPage[id])
+	}
+	return ids, scopes
+}
+
 // readRule completes g from its fields, and enters it in the scopes.
 func (p *parser) readRule(f yamldoc.Fields, g Grant, scopes ...*scope) {
 	t := terms{tasks: p.readTasks(f.Get("tasks"), p.roles), last: never}
@@ -78,7 +106,7 @@ func (p *parser) readRule(f yamldoc.Fields, g Grant, scopes ...*scope) {
 	}
 	g.Tasks = p.taskLists[t.tasks]
 	var subjects []subject
-	g.Who, subjects = p.readWho(f.Get("who"))
+	g.Who, subjects = p.readAnyWho(f.Get("who"))
 	byAddress := p.anyAddress(subjects)
 	p.policy.needsDirectory = p.policy.needsDirectory || byAddress
 	if !p.spend(f.Get("who"), len(scopes)*len(subjects)) || p.doc.ErrorCount() > 0 {
@@ -92,11 +120,14 @@ func (p *parser) readRule(f yamldoc.Fields, g Grant, scopes ...*scope) {
 			rules.byAddress = append(rules.byAddress, t)
 		}
 	}
+	for _, s := range subjects {
+		p.policy.allowedUntil[s] = max(p.policy.allowedUntil[s], t.last)
+	}
 	p.policy.Grants = append(p.policy.Grants, g)
 	p.policy.terms = append(p.policy.terms, t)
 }
 
-// suiteLabels maps the words that Meta Business Suite shows to task names.
+// suiteLabels maps the words that Meta Business Suite shows to task names. A role of the same name wins, except within roles.
 var suiteLabels = map[string]Task{
 	"full control": manage, "content": "CREATE_CONTENT", "community activity": "MODERATE",
 	"messages": "MESSAGING", "ads": "ADVERTISE", "insights": "ANALYZE",
@@ -108,6 +139,8 @@ func (p *parser) readTasks(n *yamldoc.Node, roles map[string]taskSet) (set taskS
 			set.add(bit)
 		} else if role, ok := roles[fold(word)]; ok {
 			set.addAll(role)
+		} else if bit, ok := p.policy.tasks.find(suiteLabels[fold(word)]); ok {
+			set.add(bit)
 		} else {
 			p.unknownTask(where, word, roles)
 		}
@@ -124,18 +157,16 @@ func (p *parser) unknownTask(where *yamldoc.Node, word string, roles map[string]
 		cure = "if it is a role, define it under roles; " + cure
 	}
 	_, isRole := p.roles[fold(word)]
-	switch label := suiteLabels[fold(word)]; {
+	switch {
 	case isRole:
 		p.doc.Errorf(where, "%s is a role, and a role lists only tasks; name both roles in the rule", text.Quote(word))
 	case slices.Contains([]string{"admin", "admins", "administrator", "owner"}, fold(word)):
 		p.doc.Errorf(where, "unknown %s %s; there is no such role; write MANAGE for full control, "+
 			"or define the role as `roles: {%s: [MANAGE]}`", what, text.Quote(word), fold(word))
-	case label != "":
-		p.doc.Errorf(where, "unknown %s %s; did you mean %s?", what, text.Quote(word), label)
 	case strings.ContainsAny(word, ",;"):
 		p.doc.Errorf(where, "unknown %s %s; write several as [a, b]", what, text.Quote(word))
 	default:
-		p.doc.Unknown(where, what, word, namesIn(p.policy.tasks.bits, maps.Keys(roles)), cure)
+		p.doc.Unknown(where, what, word, namesIn(p.policy.tasks.bits, maps.Keys(roles), maps.Keys(suiteLabels)), cure)
 	}
 }
 

@@ -18,6 +18,7 @@ const maxLinks = 20_000_000
 type named struct {
 	name       string // folded
 	hasAddress bool   // it is an address, or a group with one at any depth
+	byRoster   bool   // it is a roster group, or a group with one at any depth
 	members    []member
 	visit      visit
 }
@@ -43,8 +44,18 @@ func (p *parser) newSubject(n named) subject {
 	return subject(len(p.named) - 1) //nolint:gosec // below yamldoc.MaxValues
 }
 
-// readWho returns the names in a list as written, and their sorted subjects.
+// readWho is readAnyWho outside allow. There a change in the roster must not bar, protect or excuse anybody.
 func (p *parser) readWho(n *yamldoc.Node) (words []string, subjects []subject) {
+	words, subjects = p.readAnyWho(n)
+	if i := slices.IndexFunc(subjects, func(s subject) bool { return p.named[s].byRoster }); i >= 0 {
+		p.doc.Errorf(n, "the group %s goes by the roster, and so can be used only in allow; name each of them here",
+			text.Quote(p.named[subjects[i]].name))
+	}
+	return words, subjects
+}
+
+// readAnyWho returns the names in a list as written, and their sorted subjects.
+func (p *parser) readAnyWho(n *yamldoc.Node) (words []string, subjects []subject) {
 	for where, word := range p.doc.Words(n) {
 		if s, ok := p.resolve(where, word); ok {
 			words, subjects = append(words, word), append(subjects, s)
@@ -125,7 +136,13 @@ func (p *parser) readGroups(n *yamldoc.Node) {
 		p.groups[p.newName(e.Key, "group", e.Name)] = p.newSubject(named{name: e.Name})
 	}
 	for i, e := range entries {
-		for where, word := range p.doc.Words(p.doc.ValueOf(e)) {
+		value := p.doc.ValueOf(e)
+		if yamldoc.IsMapping(value) {
+			s := p.readRosterGroup(e.Name, value)
+			p.named[i].members = []member{{s, value}}
+			continue
+		}
+		for where, word := range p.doc.Words(value) {
 			if s, ok := p.resolve(where, word); ok {
 				p.named[i].members = append(p.named[i].members, member{s, where})
 			}
@@ -137,7 +154,7 @@ func (p *parser) readGroups(n *yamldoc.Node) {
 	p.linkMembers(entries)
 }
 
-// visitGroup refuses cycles, and learns whether the group holds an address.
+// visitGroup refuses cycles, and learns whether the group holds an address or a roster group.
 func (p *parser) visitGroup(s subject) {
 	group := &p.named[s]
 	if group.visit != unvisited {
@@ -151,6 +168,7 @@ func (p *parser) visitGroup(s subject) {
 		}
 		p.visitGroup(m.subject)
 		group.hasAddress = group.hasAddress || p.named[m.subject].hasAddress
+		group.byRoster = group.byRoster || p.named[m.subject].byRoster
 	}
 	group.visit = visited
 }

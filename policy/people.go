@@ -40,7 +40,12 @@ func (p *Policy) anonymous(h Holder) bool {
 func (p *Policy) WithAddresses(had func(business, holder ID) []string) *Policy {
 	known := p.known
 	if known.Past = nil; had != nil {
-		known.Past = func(k identity.Key) identity.Past { return identity.Past{Addresses: had(ID(k.Business), ID(k.Holder))} }
+		known.Past = func(k identity.Key) (past identity.Past) {
+			if k.Edge == identity.Member {
+				past.Addresses = had(ID(k.Business), ID(k.Holder))
+			}
+			return past
+		}
 	}
 	return p.WithRegistry(known)
 }
@@ -52,6 +57,9 @@ func (p *Policy) WithRegistry(known identity.Registry) *Policy {
 	return &informed
 }
 
+// Registry returns what [Policy.WithRegistry] was given.
+func (p *Policy) Registry() identity.Registry { return p.known }
+
 // Identify returns who p takes a holder to be, and the row of the roster that they resemble.
 func (p *Policy) Identify(business ID, h Holder) (identity.Person, identity.Resemblance) {
 	who := p.identify(business, h)
@@ -60,13 +68,13 @@ func (p *Policy) Identify(business ID, h Holder) (identity.Person, identity.Rese
 
 func (p *Policy) identify(business ID, h Holder) identity.Person {
 	k := identity.Key{Business: identity.ID(business), Holder: identity.ID(h.ID)}
-	if h.Kind.Assigned() {
-		return p.known.Person(k, p.linkOf(h), h.address())
+	if !h.Kind.Assigned() {
+		k.Edge = identity.Edge(h.Kind)
 	}
-	if k.Edge = identity.Edge(h.Kind); h.Kind == Invitee {
+	if h.Kind == Invitee {
 		return identity.Person{Key: k, Given: fold(h.Email)}
 	}
-	return identity.Person{Key: k, Link: p.linkOf(h)}
+	return p.known.Person(k, p.linkOf(h), h.address())
 }
 
 // resemblance is none for a holder of whom the roster speaks by their own address.

@@ -34,6 +34,8 @@ type Policy struct {
 	terms          []terms              // parallel to Grants
 	global         scope
 	tagged         map[string]*scope
+	byPage         map[ID]*scope   // the global rules that name a Page
+	allowedUntil   map[subject]day // the last day on which some rule names the subject
 	listed         map[pageKey]*listedPage
 	require        *requirements
 	admins         map[ID]adminList
@@ -76,6 +78,7 @@ type Grant struct {
 	Line           int
 	Business, Page ID       // empty for a global rule
 	Tags           []string // in lower case; a global rule with tags applies to Pages with one of them
+	Pages          []ID     // more Pages to which such a rule applies, listed or not, sorted
 	Who            []string // IDs, addresses, groups and "everyone", as written
 	Tasks          []Task   // canonical and sorted, with roles replaced by their tasks
 	Until          string   // the last day, as 2006-01-02; empty if it does not end

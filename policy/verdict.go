@@ -70,6 +70,12 @@ type Violation struct {
 	// Remembered and LastDay are those of the [Employment] that it rests on.
 	Remembered bool
 	LastDay    string
+	// Elsewhere is set if the holder is unlisted here, but a live rule names them on other Pages.
+	Elsewhere bool
+	// LeftGroup is a roster group that the holder was in, and whose rules allow some of this.
+	LeftGroup string
+	// IfGained is set if the roster cannot tell whether a group allows this. An audit raises it only for access that is new.
+	IfGained bool
 	// WouldBe is the rule that an [Invitation] would break if it were accepted.
 	WouldBe Rule
 	// Acceptance is set on those in [Verdict.Accepted].

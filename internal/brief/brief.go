@@ -17,8 +17,8 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// These stand for the tasks and the Pages in Line.Says. Other people's text never holds a control character.
-const theTasks, thePages = "\x01", "\x02"
+// These stand for the tasks, the Pages and "this Page" in Line.Says. Other people's text never holds a control character.
+const theTasks, thePages, thisPage = "\x01", "\x02", "\x03"
 
 // Named is how many Pages a line names.
 const Named = 3
@@ -122,20 +122,20 @@ func (l Line) Sentence() string {
 	if l.Mixed {
 		tasks = "up to " + tasks
 	}
-	where, list := text.Count(l.Count, "Page"), ""
+	where, list, these := text.Count(l.Count, "Page"), "", "these Pages"
 	names := make([]string, len(l.Pages))
 	for i, p := range l.Pages {
 		names[i] = cmp.Or(short(p.PageName), string(p.Page))
 	}
 	switch {
 	case l.Count == 1 && len(names) == 1:
-		where = text.Named(short(l.Pages[0].PageName), l.Pages[0].Page)
+		where, these = text.Named(short(l.Pages[0].PageName), l.Pages[0].Page), "this Page"
 	case len(names) < l.Count && len(names) > 0:
 		list = fmt.Sprintf(": %s and %d more", text.Join(names), l.Count-len(names))
 	case len(names) > 0:
 		list = ": " + text.Join(names)
 	}
-	says := strings.NewReplacer(theTasks+" on ", tasks+link, theTasks, tasks, thePages, where).Replace(l.Says)
+	says := strings.NewReplacer(theTasks+" on ", tasks+link, theTasks, tasks, thePages, where, thisPage, these).Replace(l.Says)
 	switch {
 	case l.Who != "":
 		return l.Who + " " + says + list + "."

@@ -58,6 +58,10 @@ func OfFinding(f *audit.Finding, address string) Line {
 	case (&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest():
 		says = "has a pending request for " + theTasks + " on " + thePages + ", which the policy does not allow"
 		kind += " request"
+	case f.Elsewhere:
+		says, kind = has+" and is not allowed on "+thisPage, kind+" elsewhere"
+	case f.Rule == policy.IdentityUnknown && f.Cause != "":
+		says = has + " and " + facts.Cause
 	default:
 		says = words.SayOnPage(facts)
 	}
@@ -68,6 +72,9 @@ func OfFinding(f *audit.Finding, address string) Line {
 	}
 	if f.Rule == policy.Undecided && f.Resolution == "" && text.IsFullControl(f.Held) {
 		l = l.Noting("They have full control.")
+	}
+	if f.LeftGroup != "" && f.Resolution == "" {
+		l = l.Noting("They are no longer in the roster group " + said(f.LeftGroup) + ".")
 	}
 	if f.Kind == policy.Direct && f.Status != "" {
 		l = l.Noting("The account is deactivated.")

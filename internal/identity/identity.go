@@ -8,6 +8,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // An ID has the values of policy.ID.
@@ -45,6 +47,8 @@ func (k Key) Compare(o Key) int {
 type Past struct {
 	Names     []string `json:"names,omitempty"`
 	Addresses []string `json:"addresses,omitempty"`
+	// Groups are the roster groups that they were ever seen in.
+	Groups []string `json:"groups,omitempty"`
 }
 
 // Name returns the newest name, or "".
@@ -53,9 +57,10 @@ func (p Past) Name() string { return newest(p.Names) }
 // Address returns the newest address, or "".
 func (p Past) Address() string { return newest(p.Addresses) }
 
-// With returns p with a newer name and address. Either may be empty. It leaves p's lists as they are.
-func (p Past) With(name, address string) Past {
+// With returns p with a newer name and address, and more groups. Any may be empty. It leaves p's lists as they are.
+func (p Past) With(name, address string, groups ...string) Past {
 	p.Names, p.Addresses = renamed(p.Names, name), renamed(p.Addresses, address)
+	p.Groups = text.AppendNew(slices.Clip(p.Groups), groups...)
 	return p
 }
 

@@ -39,6 +39,8 @@ func DoubtOf(v policy.Violation, failed Failed) Doubt {
 	switch {
 	case sources&rule.Roster != 0 && failed.Roster:
 		d.Why, d.SourceFailed = "the roster could not be read", true
+	case v.Message != "" && v.Rule == policy.IdentityUnknown: // it is about a roster group
+		d.Why, d.Cure, d.MayHaveLeft, d.SourceFailed = v.Message, v.Remedy, !failed.Roster, failed.Roster
 	case v.Message != "":
 		d.Why, d.Cure = "the roster cannot tell whether they have left: "+v.Message, v.Remedy
 		d.MayHaveLeft, d.SourceFailed = true, false

@@ -52,7 +52,7 @@ func (l Leavers) Inform(pol *policy.Policy) *policy.Policy {
 		was, known := l[text.Fold(address)]
 		isBack := e.Listed && e.Doubt == "" && (!e.Blank || e.Started >= was.Since.Format(time.DateOnly))
 		if !asked {
-			e.Doubt = "it could not be read"
+			e.Doubt, e.Unread = "it could not be read", true
 		}
 		if was.hasLeft() && e.Left == "" && !isBack {
 			e.Left, e.Remembered = "the roster said so earlier, and has not called them current since", true

@@ -46,6 +46,8 @@ type Present struct {
 	// Admins is as in Grounds. KindsWereUnknown is set if the reading before did not tell of some admin whether they are a person.
 	Admins           int
 	KindsWereUnknown bool
+	// Regrouped is set if the roster, and not the policy, has put the holder into a roster group.
+	Regrouped bool
 	// JoinedWithFinding is set if an invitation's address is that of a member who has a finding.
 	JoinedWithFinding bool
 }
@@ -71,7 +73,7 @@ func (n Night) resolution(s *Seat, f *Finding) Resolution {
 	switch objects := n.objects(s, f, then); {
 	case objects && f.Rule != policy.Undecided && (newAddress || secured || otherTasks):
 		return Corrected
-	case objects, f.Link == n.Policy.Link(then.ID) && n.rosterSpeaks(f, then):
+	case objects, s.Regrouped, f.Link == n.Policy.Link(then.ID) && n.rosterSpeaks(f, then):
 		return Cleared
 	}
 	return Allowed

@@ -29,7 +29,7 @@ type note struct {
 func (t *Timeline) Carry() []json.RawMessage {
 	var notes []note
 	for k, p := range t.people {
-		if len(p.Addresses) > 0 {
+		if len(p.Addresses)+len(p.Groups) > 0 {
 			business := place.Place{Business: policy.ID(k.Business)}
 			notes = append(notes, note{Place: business, Holder: policy.ID(k.Holder), Edge: policy.Kind(k.Edge), Person: &p})
 		}

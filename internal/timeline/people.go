@@ -22,9 +22,9 @@ func (t *Timeline) SetPerson(k identity.Key, p identity.Past) {
 	t.people[k] = p
 }
 
-func (t *Timeline) recordIdentity(s Subject, address string) {
+func (t *Timeline) recordIdentity(s Subject, address string, groups ...string) {
 	k := s.Key().Person()
-	t.SetPerson(k, t.people[k].With(s.HolderName, address))
+	t.SetPerson(k, t.people[k].With(s.HolderName, address, groups...))
 }
 
 // People yields each holder who was ever seen, in no order.

@@ -32,8 +32,9 @@ type Row struct {
 	Kind  policy.Kind
 	Email string
 	// Link is the address that the policy gave them.
-	Link  string
-	Tasks place.Tasks
+	Link         string
+	RosterGroups []string
+	Tasks        place.Tasks
 	// Grouped are those of them that asset groups give.
 	Grouped place.Tasks
 	// Short is set if this row may lack some of its holder's tasks.

@@ -110,7 +110,7 @@ func (t *Timeline) Read(at Sighting, r *Reading) {
 	hasHolders := false
 	for row := range r.Rows {
 		s := r.subject(row)
-		t.recordIdentity(s, row.Email)
+		t.recordIdentity(s, row.Email, row.RosterGroups...)
 		if t.Everyone && (t.Only == nil || t.Only(s.Key())) {
 			p.follow(s.Key())
 			t.recordLink(at, s.Key().Person(), row.Link)

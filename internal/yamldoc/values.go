@@ -121,3 +121,6 @@ func (d *Document) Choice(n *Node, word string, valid ...string) string {
 func IsEmptyList(n *Node) bool {
 	return n != nil && follow(n).Kind == yaml.SequenceNode && len(follow(n).Content) == 0
 }
+
+// IsMapping reports whether n has keys and values.
+func IsMapping(n *Node) bool { return n != nil && follow(n).Kind == yaml.MappingNode }
