@@ -27,7 +27,7 @@ roles:
   responder: [MODERATE, MESSAGING]
   advertiser: [ADVERTISE, ANALYZE]
 
-# Members are IDs, or e-mail addresses from the business's directory.
+# Members are IDs and e-mail addresses, or whoever the staff list has in a department.
 groups:
   security: ["1001", "1002"]
   brand-leads: ["1003", "1004", "1005"]
@@ -35,7 +35,7 @@ groups:
   social-emea: ["1008", "1009", "1010", "1011", "1012"]
   social-americas: ["1013", "1014", "1015", "1016", "1017"]
   social-apac: ["1018", "1019", "1020"]
-  customer-care: ["1021", "1022", "1023", "1024", "1025"]
+  customer-care: ["1021", "1022", "1023", "1024", "1025"] # With a roster: {roster: {Department: Customer care}}
   paid-media: ["1026", "1027", "1028"]
   recruiters: [nadia.haddad@example.com, owen.pryce@example.com, lucia.ferraro@example.com]
 

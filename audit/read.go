@@ -127,12 +127,14 @@ func (r *reading) takePages(b *collect.Business, past baseline, faults map[place
 	for i, p := range r.req.Listed[b.ID] {
 		listed[p.ID] = &r.req.Listed[b.ID][i]
 	}
+	discoveredBefore := past.discoveredIn(b.ID)
 	take := func(from *collect.Page) {
 		p := pageFrom(b.ID, from)
 		p.describe(r.req.pol)
 		before, entry := past.page(p.place()), cmp.Or(listed[p.ID], &policy.Page{})
 		p.Name, p.Owner = cmp.Or(p.Name, before.Name, entry.Name), cmp.Or(entry.Owner, b.Owner)
 		p.Discovered = b.Lists(p.ID) || before.Discovered && !b.ListedWhole()
+		p.New = discoveredBefore && listed[p.ID] == nil && past.pages[p.place()] == nil
 		// Where the others in its group have a key, a member without one has no tasks, unless they had some before.
 		for _, m := range from.Keyless {
 			row := before.find(timeline.Key{Holder: m.ID})

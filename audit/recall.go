@@ -3,12 +3,14 @@ package audit
 import (
 	"cmp"
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/timeline"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // A baseline is what the runs so far know, apart from their findings.
@@ -104,6 +106,11 @@ func (b baseline) page(at place.Place) *Page { return cmp.Or(b.pages[at], &Page{
 
 // discovered reports whether the business was last known to have a Page, by its listings or by a run that sought it.
 func (b baseline) discovered(at place.Place) bool { return b.page(at).Discovered || b.Marks[at].Sought }
+
+// discoveredIn reports whether the listings of a business have named any Page.
+func (b baseline) discoveredIn(business policy.ID) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(b.pages)), func(p *Page) bool { return p.Business == business && p.Discovered })
+}
 
 // withOutcomes returns b with the outcomes of earlier writes that a run has settled.
 func (b baseline) withOutcomes(run Run, settled journal) baseline {

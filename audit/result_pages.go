@@ -33,6 +33,8 @@ type Page struct {
 	// Discovered is set when the business's listings named the Page the last
 	// time they were read.
 	Discovered bool `json:"discovered"`
+	// New is set the first time that an audit finds it, if the policy does not list it and others were discovered before.
+	New bool `json:"new,omitempty"`
 	// AlsoRead holds policy.Partner, policy.Direct and policy.AssetGroup where those were read whole.
 	AlsoRead []policy.Kind `json:"also_read"`
 	// Proven holds, on an incomplete Page, the kinds of holder whose list was read whole.

@@ -25,7 +25,8 @@ func (c *messyCompany) change(times int) {
 		name   string
 		change func(*employee)
 	}{
-		{"roster", c.changeRoster}, {"roster", c.changeRoster}, {"partners", c.changeOutsiders}, {"direct", c.changeOutsiders},
+		{"roster", c.changeRoster}, {"roster", c.changeRoster}, {"departments", c.changeDepartment},
+		{"partners", c.changeOutsiders}, {"direct", c.changeOutsiders},
 		{"asset_groups", c.changeGroup}, {"portfolio", c.changePortfolio}, {"discover", c.changePages},
 		{"two_factor", c.changeAccount}, {"addresses", c.changeDeny},
 	} {
@@ -99,6 +100,12 @@ func (c *messyCompany) changeRoster(e *employee) {
 	}
 	c.touch(e)
 	c.note("roster %+v", *e)
+}
+
+func (c *messyCompany) changeDepartment(e *employee) {
+	e.department = map[string]string{"Care": "Sales", "Sales": "Care"}[e.department]
+	c.touch(e)
+	c.note("%s moves to %s", e.name, e.department)
 }
 
 func (c *messyCompany) changeOutsiders(*employee) {

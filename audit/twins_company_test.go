@@ -42,10 +42,10 @@ type messyCompany struct {
 }
 
 type employee struct {
-	number                       int
-	name, email, status, lastDay string
-	rosterEmail, role            string
-	noTwoFactor, offRoster       bool
+	number                        int
+	name, email, status, lastDay  string
+	rosterEmail, role, department string
+	noTwoFactor, offRoster        bool
 }
 
 func (e *employee) id(business sandbox.ID) sandbox.ID {
@@ -70,7 +70,7 @@ func newMessyCompany(t *testing.T, seed int, needs string) *messyCompany {
 		on: map[string]bool{}, touched: map[string]bool{}, members: map[sandbox.ID][]sandbox.Task{},
 	}
 	for part := range strings.FieldsSeq("partners direct asset_groups portfolio discover discovered leavers system_users " +
-		"roster status last_day domains max_age limits two_factor email_domains addresses") {
+		"roster status last_day domains max_age limits two_factor email_domains addresses departments links") {
 		c.on[part] = c.oneIn(2) || slices.Contains(c.needs, part)
 	}
 	c.on["status"] = c.on["status"] || !c.on["last_day"]
@@ -80,7 +80,7 @@ func newMessyCompany(t *testing.T, seed int, needs string) *messyCompany {
 	}
 	for i, name := range []string{"ada", "ben", "cy", "dee", "eve", "flo"} {
 		email := name + "@example.com"
-		c.staff = append(c.staff, &employee{number: i, name: name, email: email, rosterEmail: email, status: "Active"})
+		c.staff = append(c.staff, &employee{number: i, name: name, email: email, rosterEmail: email, status: "Active", department: "Care"})
 	}
 	c.staff[0].role = "ADMIN"
 	c.focus, c.focusPage = pickOne(c, c.staff[1:]...), pickOne[sandbox.ID](c, "11", "12")
@@ -183,6 +183,14 @@ func (c *messyCompany) policyText() string {
 	if c.on["addresses"] {
 		owner, team = "ada@example.com", `"104", "204", flo@example.com`
 	}
+	team = "[" + team + "]"
+	if c.on["departments"] && c.on["roster"] {
+		team = "{roster: {Department: Care}}"
+	}
+	var links []string
+	for _, e := range c.staff[1:4] {
+		links = append(links, when("links", fmt.Sprintf("%q: %s@example.com", e.id("1"), e.name)))
+	}
 	var businesses, pages []string
 	for _, b := range c.businesses {
 		businesses = append(businesses, fmt.Sprintf("{id: %q, discover: %t%s%s}", b, c.on["discover"],
@@ -195,8 +203,9 @@ func (c *messyCompany) policyText() string {
 	list := func(items ...string) string {
 		return strings.Join(slices.DeleteFunc(slices.Clone(items), func(s string) bool { return s == "" }), ", ")
 	}
-	return fmt.Sprintf("businesses: [%s]\npages: [%s]\nalso_audit: [%s]\ngroups: {team: [%s]}\n", list(businesses...), list(pages...),
+	return fmt.Sprintf("businesses: [%s]\npages: [%s]\nalso_audit: [%s]\ngroups: {team: %s}\n", list(businesses...), list(pages...),
 		list(when("partners", "partners"), when("direct", "direct"), when("portfolio", "portfolio"), when("asset_groups", "asset_groups")), team) +
+		"people: {" + list(links...) + "}\n" +
 		fmt.Sprintf("allow: [{who: [%s], tasks: MANAGE}, %s]\ndeny: [%s]\naccept: [%s]\n", owner, list(c.allow...), list(c.deny...), list(c.accept...)) +
 		fmt.Sprintf("require: {%s}\n", list(when("limits", "min_admins: 2, max_admins: 3"), when("two_factor", "two_factor: "+c.require),
 			when("email_domains", "email_domains: [example.com]"))) +
@@ -215,9 +224,12 @@ func (c *messyCompany) rosterText(spoil func(row *employee), without ...string) 
 		if c.on["last_day"] && !slices.Contains(without, "last_day") {
 			cells = append(cells, e.lastDay)
 		}
+		if !slices.Contains(without, "department") {
+			cells = append(cells, e.department)
+		}
 		return strings.Join(cells, ",")
 	}
-	text := line(employee{name: "Name", rosterEmail: "Email", status: "Status", lastDay: "Last day"}) + ",Office\n"
+	text := line(employee{name: "Name", rosterEmail: "Email", status: "Status", lastDay: "Last day", department: "Department"}) + ",Office\n"
 	for _, e := range c.staff {
 		row := *e
 		if spoil != nil {

@@ -113,6 +113,11 @@ func metaFailures() (all []sourceFailure) {
 	needs = "roster"
 	add("no addresses for the roster", without("email", ""))
 	add("no address of one for the roster", without("email", one))
+	needs = "roster departments"
+	add("no addresses for the groups", without("email", ""))
+	needs = "roster addresses links"
+	add("empty, with links", empty)
+	add("refused, with links", refused)
 	needs = "two_factor"
 	add("two-factor states refused", fault{Code: 100, Field: "two_fac_status"})
 	add("no two-factor states", without("two_fac_status", ""))
@@ -148,6 +153,10 @@ func rosterFailures() (all []sourceFailure) {
 	})
 	reads("no status column", "status", func(c *messyCompany) string { return c.rosterText(nil, "status") })
 	reads("no last-day column", "last_day", func(c *messyCompany) string { return c.rosterText(nil, "last_day") })
+	add("missing, with groups", "departments", func(c *messyCompany) { must(c.t, os.Remove(filepath.Join(c.dir, "staff.csv"))) })
+	reads("no department column", "departments", func(c *messyCompany) string { return c.rosterText(nil, "department") })
+	reads("a renamed department", "departments", func(c *messyCompany) string { return strings.ReplaceAll(c.rosterText(nil), "Care", "Support") })
+	spoils("blank department", "departments", func(row *employee) { row.department = "" })
 	spoils("unknown status", "status", func(row *employee) { row.status = "Category 7" })
 	spoils("blank status", "status", func(row *employee) { row.status = "" })
 	spoils("unreadable date", "last_day", func(row *employee) { row.lastDay = "TBD" })

@@ -28,6 +28,7 @@ func Text(w io.Writer, r *audit.Result, colour bool) error {
 	t.list(alarm, "Pages not read whole", unreadPhrases(r.Pages, r.Run.Problems...))
 	t.list(warning, "Warnings", r.Run.Warnings)
 	t.list(warning, "No longer audited", droppedPhrases(r.Dropped))
+	t.list(notice, "New Pages", brief.NewPages(r))
 	t.findings("Findings", r.Findings)
 	t.findings("Still open, but not checked again", r.Unchecked)
 	if r.Offboard == nil { // its holdings say what became of each action

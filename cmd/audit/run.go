@@ -1,7 +1,11 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
+
+	"github.com/pageaudit/pageaudit/internal/brief"
 )
 
 func (a *app) runCommand() *cobra.Command {
@@ -33,7 +37,11 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 		ctx, stop := untilSignal(cmd.Context())
 		defer stop()
 		res, err := a.Run(ctx)
-		return a.conclude(res, err, *f)
+		err = a.conclude(res, err, *f)
+		if res != nil && *f == formatText && !a.DryRun && brief.Answer(res) != "" {
+			fmt.Fprintln(a.stdout, "If one of these is fine:", brief.Answer(res))
+		}
+		return err
 	}
 	return cmd
 }

@@ -112,6 +112,8 @@ func meta(ts *testscript.TestScript, _ bool, args []string) {
 			tasks = append(tasks, sandbox.Task(t))
 		}
 		box.SetTasks("1", sandbox.ID(args[0]), sandbox.ID(args[1]), tasks)
+	case "page": // ID NAME
+		box.AddPage("1", sandbox.Page{ID: sandbox.ID(args[0]), Name: args[1], Assigned: []sandbox.Assignment{{User: "90", Tasks: []sandbox.Task{"MANAGE"}}}})
 	case "name": // USER QUOTED-NAME
 		name, err := strconv.Unquote(args[1])
 		ts.Check(err)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
@@ -46,6 +47,12 @@ func compose(r *audit.Result, n news) slack.Message {
 	for _, s := range []*section{&fresh, &worse, &back, &changed, &open} {
 		links -= s.link(min(links, mostLinks/2))
 	}
+	for _, s := range []*section{&fresh, &worse, &open} {
+		if answer := brief.Answer(r); s.Count > 0 && answer != "" {
+			s.Commands = []string{"If one of these is fine: `" + answer + "`"}
+			break
+		}
+	}
 	return slack.Message{
 		Title:   title(r.Run, n),
 		Summary: r.Verdict(),
@@ -60,6 +67,7 @@ func compose(r *audit.Result, n news) slack.Message {
 			n.Capped.section("Revocation held by a cap", fewLines).Section,
 			n.Notices.section("Look into this", fewLines).Section,
 			n.Overdue.section("Was due for revocation, and is still there", someLines).Section,
+			n.NewPages.section("New Pages", someLines).Section,
 			fresh.Section, worse.Section, back.Section,
 			n.writes.section(),
 			n.Dropped.section("No longer audited", someLines).Section,
@@ -95,6 +103,8 @@ func title(run audit.Run, n news) string {
 		return "⚠️" + name + text.Count(n.Overdue.Count, "revocation") + " not made"
 	case n.Notices.Count > 0:
 		return "⚠️" + name + "something to look into"
+	case n.NewPages.Count > 0:
+		return "🔔" + name + text.Count(n.NewPages.Count, "new Page")
 	case n.Dropped.Count > 0:
 		return "⚠️" + name + "the policy now covers less"
 	case n.Unanswered.Count > 0:

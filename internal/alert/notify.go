@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/slack"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -187,6 +188,9 @@ func (st *state) consider(r *audit.Result, filter newsFilter) {
 		st.Pending.considerDropped(r)
 		st.Pending.considerUnanswered(r, filter.least)
 		st.Pending.considerOverdue(r, filter.least)
+		for _, sentence := range brief.NewPages(r) {
+			st.Pending.NewPages.push(item{Text: slack.Clip(sentence, maxProblem)})
+		}
 		for _, notice := range r.Run.Notices {
 			st.Pending.Notices.push(item{Text: slack.Clip(notice, maxProblem) + "."})
 		}

@@ -64,13 +64,14 @@ type pending struct {
 	Recovered  list        `json:"recovered,omitzero"`
 	Capped     list        `json:"capped,omitzero"`
 	Overdue    list        `json:"overdue,omitzero"`
+	NewPages   list        `json:"new_pages,omitzero"`
 	Notices    list        `json:"notices,omitzero"`
 }
 
 func (p pending) empty() bool {
 	lists := []list{
 		p.New, p.Worse, p.Back, p.Resolved, p.Allowed, p.Changed, p.Dropped, p.Unanswered,
-		p.Trouble, p.Recovered, p.Capped, p.Overdue, p.Notices,
+		p.Trouble, p.Recovered, p.Capped, p.Overdue, p.Notices, p.NewPages,
 	}
 	return !slices.ContainsFunc(lists, func(l list) bool { return l.Count > 0 })
 }

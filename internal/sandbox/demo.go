@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"cmp"
 	_ "embed" // for DemoPolicy
 	"slices"
 	"strconv"
@@ -13,19 +14,29 @@ import (
 var example string
 
 // DemoPolicy is the policy of the company that [Demo] gives. It reads [DemoStaff] as staff.csv.
-var DemoPolicy = strings.Replace(example, "# roster:", "roster:", 1)
+var DemoPolicy = strings.NewReplacer("# roster:", "roster:", `["1021", "1022", "1023", "1024", "1025"] # With a roster: `, "").Replace(example)
 
 // DemoStaff gives the company's staff list, as its HR system would export it.
 func DemoStaff() string {
-	list := "Staff of Fernhill Coffee (made up)\nName,Work email,Status,Last day\n"
+	list := "Staff of Fernhill Coffee (made up)\nName,Work email,Department,Status,Last day\n"
+	department := ""
 	for _, name := range demoNames {
+		department = cmp.Or(demoDepartments[name], department)
 		state := "Active,"
 		if name == "Callum Reid" { // The policy still allows him: leaver.
 			state = "Terminated,2026-05-29"
 		}
-		list += name + "," + demoMailbox(name) + "@example.com," + state + "\n"
+		list += name + "," + demoMailbox(name) + "@example.com," + department + "," + state + "\n"
 	}
 	return list
+}
+
+// demoDepartments has the first of each in demoNames.
+var demoDepartments = map[string]string{
+	"Ada Lindqvist": "Security", "Clara Whitfield": "Brand", "Margaret Osei": "Executive", "Freya Holm": "Social EMEA",
+	"Marcus Bell": "Social Americas", "Haruka Mori": "Social APAC", "Samir Aziz": "Customer care", "Hannah Weiss": "Paid media",
+	"Nadia Haddad": "Recruiting", "Ivan Petrov": "Analytics", "Bastien Girard": "Contractors", "Victor Hale": "Stores",
+	"Rosa Quintero": "Tea",
 }
 
 func demoMailbox(name string) string { return strings.ToLower(strings.ReplaceAll(name, " ", ".")) }

@@ -43,7 +43,11 @@ func TestExamplePolicyIsTheDemos(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	equal(t, "policies.yaml against demo.yaml", string(example), strings.Replace(DemoPolicy, "\nroster:", "\n# roster:", 1))
+	shipped, _ := os.ReadFile("demo.yaml")
+	equal(t, "policies.yaml against demo.yaml", string(example), string(shipped))
+	if !strings.Contains(DemoPolicy, "\n  customer-care: {roster: {Department: Customer care}}\n") {
+		t.Error("the demo's policy has no roster group")
+	}
 }
 
 func TestDemoNamesEveryHolderOnEveryNight(t *testing.T) {
