@@ -96,6 +96,7 @@ linters:
         pure:
           list-mode: lax
           files:
+            - "${config-path}/internal/caps/**"
             - "${config-path}/internal/cover/**"
             - "${config-path}/internal/ledger/**"
             - "${config-path}/internal/notes/**"
@@ -140,6 +141,7 @@ linters:
           allow:
             - github.com/pageaudit/pageaudit/audit/internal/collect$
             - github.com/pageaudit/pageaudit/internal/alike$
+            - github.com/pageaudit/pageaudit/internal/caps$
             - github.com/pageaudit/pageaudit/internal/cover$
             - github.com/pageaudit/pageaudit/internal/ledger$
             - github.com/pageaudit/pageaudit/internal/notes$

@@ -136,16 +136,18 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 			f.Via, what = a.Via, what+", with access through "+text.Groups(a.Via)
 		}
 	}
-	f.Message, f.Remedy = f.name()+" "+what+".", f.remedy(groups)
-	f.markAccepted(v.Acceptance)
-	if v.Remembered {
-		f.Remedy += " If they are back, give them a current status or a later start there, or accept leaver for them."
+	c := rule.Case{
+		Request: isRequest(f.Kind, f.Status), EarlierAddress: v.Earlier != "", Remembered: v.Remembered, Member: f.place().IsPortfolio(),
+		ByHand: !f.writable() || len(f.Via) > 0, Groups: text.Groups(groups),
+	}
+	if len(f.remaining()) > 0 {
+		c.Trim = text.Join(f.Tasks)
 	}
 	if f.forbidsAllAccess() {
-		if lines := pol.MentionsOf(string(f.Holder), f.Email, f.LinkedEmail, v.Earlier); len(lines) > 0 {
-			f.Remedy += " The policy still names them on " + text.Lines(lines) + "."
-		}
+		c.Lines = text.Lines(pol.MentionsOf(string(f.Holder), f.Email, f.LinkedEmail, v.Earlier))
 	}
+	f.Message, f.Remedy = f.name()+" "+what+".", rule.Of(f.Rule).RemedyFor(c)
+	f.markAccepted(v.Acceptance)
 	return f
 }
 
@@ -162,33 +164,6 @@ func (a *Access) reword(v policy.Violation) (message, cause string) {
 		return v.Message + says, v.Cause + says
 	}
 	return v.Message, v.Cause
-}
-
-const removeMember = "Remove them from the portfolio by hand, since membership keeps ad accounts and Instagram open."
-
-// remedy is given the asset groups from which offending tasks come.
-func (f *Finding) remedy(groups []string) string {
-	r := rule.Of(f.Rule)
-	switch {
-	case isRequest(f.Kind, f.Status) && r.Class != rule.Vocabulary:
-		return "Decline or withdraw the request by hand, or allow the access in the policy."
-	case f.EarlierAddress != "":
-		return "Find out whether this is still the same person, then remove them by hand or correct the entry for that address."
-	case r.ForbidsAllAccess() && f.place().IsPortfolio():
-		return removeMember
-	case !r.Written:
-		return r.Remedy
-	}
-	do := "Remove them from the Page"
-	if len(f.remaining()) > 0 {
-		do = "Take away " + text.Join(f.Tasks)
-	}
-	if len(groups) > 0 {
-		do += " by hand, starting with " + text.Groups(groups)
-	} else if !f.writable() || len(f.Via) > 0 {
-		do += " by hand"
-	}
-	return do + ", or " + r.Remedy + "."
 }
 
 // size is about the number of open findings that j comes to, since a list that grew in steps would need the room twice over.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -142,7 +143,7 @@ func (l leaver) leftToDo(s Subject, row *Access, a *Action) string {
 		return fmt.Sprintf("Only an address that was seen earlier makes %s the person. If that is right, run: audit offboard %s",
 			text.Named(s.HolderName, s.Holder), s.Holder)
 	case s.place().IsPortfolio():
-		return removeMember
+		return rule.RemoveMember
 	case s.Kind == policy.Direct:
 		return "Remove the direct role by hand, in the Page's own settings."
 	case len(row.Via) > 0:

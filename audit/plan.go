@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/caps"
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
@@ -25,7 +26,7 @@ type planner struct {
 	// clocks tells since when each holder's tasks have offended, and lateGrace whose began late. Only an audit has them.
 	clocks    map[timeline.Key]clocks
 	lateGrace map[timeline.Key]bool
-	caps      caps
+	caps      caps.Caps
 	// unseenProtected holds the addresses in revoke.protect that no run has seen.
 	unseenProtected []string
 	// isAudit is set where nobody but the policy has asked for the changes.
@@ -39,7 +40,7 @@ type planner struct {
 func newPlanner(by grounds, past baseline, got reading, salt string, maxChanges *int) planner {
 	p := planner{grounds: by, past: past, got: got, tokenMarks: map[policy.ID]string{}}
 	p.selves, p.unseenProtected = checkSelves(by.pol, past.TokenOwners, got, salt), unseenProtected(by.pol, past.timeline, got)
-	p.caps = caps{limits: by.pol.Revoke, once: maxChanges, assignments: countAssigned(got.pages...)}
+	p.caps = caps.Caps{Limits: by.pol.Revoke, Once: maxChanges, Assignments: countAssigned(got.pages...)}
 	for id, b := range got.businesses {
 		p.tokenMarks[id] = b.TokenMark(salt)
 	}
@@ -157,18 +158,18 @@ func (p planner) plan(actions []Action) plan {
 	for page, together := range now {
 		h := p.adminFloor(page, together)
 		if holdAll(together, h); h.transient {
-			p.caps.count(len(together), page.subject(nil))
+			p.caps.CountUnseen(len(together), page.Name, page.ID)
 		}
 	}
 	for page, waiting := range later {
 		p.holdDoomedDemotions(page, now[page], waiting)
 	}
-	p.caps.withdrawDates(actions, &pool)
+	p.withdrawDates(actions, &pool)
 	p.countLateGrace(actions)
 	planned := pendingOf(actions)
-	capped := p.caps.check(len(planned))
-	holdAll(planned, capped)
-	return plan{actions, capped.holds(), p.recheck}
+	exceeded, why := p.caps.Check(len(planned))
+	holdAll(planned, hold{guard: Guard(exceeded), reason: why})
+	return plan{actions, exceeded != "", p.recheck}
 }
 
 // holdDoomedDemotions gives no date for a demotion that would leave too few admins when its time comes.

@@ -2,75 +2,24 @@ package audit
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
-// caps object to a whole run: so many changes more likely mean a bad policy or
-// a short answer than so many intruders.
-type caps struct {
-	limits policy.Revoke
-	// once, if set, replaces both limits.
-	once *int
-	// assignments is what max_percent is a share of.
-	assignments int
-	// unseen counts the changes that are wanted and cannot be decided tonight, and where
-	// names their Pages. Without them, a bad night would let a slip through in parts.
-	unseen int
-	where  []string
-}
-
-func (c *caps) count(unseen int, on Subject) {
-	if name := text.Named(on.PageName, on.Page); unseen > 0 && (len(c.where) == 0 || c.where[len(c.where)-1] != name) {
-		c.where = append(c.where, name)
-	}
-	c.unseen += unseen
-}
-
 // withdrawDates gives no date for the actions that a cap would hold when their time comes.
-func (c caps) withdrawDates(actions []Action, pool *actionPool) {
-	together, stuck := map[time.Time]int{}, len(pendingOf(actions))
-	if !c.check(stuck).holds() {
-		stuck = 0
-	}
+func (p planner) withdrawDates(actions []Action, pool *actionPool) {
+	due := map[time.Time]int{}
 	for i := range actions {
-		together[actions[i].Due]++
+		due[actions[i].Due]++
 	}
-	capped := map[time.Time]bool{}
-	for due, n := range together {
-		capped[due] = !due.IsZero() && c.check(stuck+n).holds()
-	}
+	doomed := p.caps.Doomed(len(pendingOf(actions)), due)
 	for i := range actions {
-		if a := &actions[i]; capped[a.Due] {
+		if a := &actions[i]; doomed[a.Due] {
 			a.Due, a.Reason = time.Time{}, strings.TrimSuffix(a.Reason, ".")+". As things stand, a cap would hold it then"
 			pool.share(a)
 		}
 	}
-}
-
-func (c caps) check(planned int) hold {
-	n := planned + c.unseen
-	changes := text.Count(n, "change")
-	cure := fmt.Sprintf(", so none is made. Check the policy; if all are meant, run once with --max-changes %d", n)
-	if c.unseen > 0 {
-		cure += fmt.Sprintf(". That counts %d on what could not be read whole or decided: %s", c.unseen, text.Some(c.where, 30))
-	}
-	switch {
-	case c.once != nil && n > *c.once:
-		return holdBy(GuardMaxChanges, "%s would exceed --max-changes %d%s", changes, *c.once, cure)
-	case c.once != nil:
-	case n > c.limits.MaxChanges:
-		return holdBy(GuardMaxChanges, "%s would exceed the cap of %d%s", changes, c.limits.MaxChanges, cure)
-	case n > 1 && float64(n)*100 > c.limits.MaxPercent*float64(c.assignments):
-		return holdBy(GuardMaxPercent, "%s would exceed %g%% of the %d assignments read%s",
-			changes, c.limits.MaxPercent, c.assignments, cure)
-	}
-	return hold{}
 }
 
 // unread reports whether only tonight's reading keeps the Page from being written to.
@@ -85,7 +34,7 @@ func (p *planner) countUnread(pages []Page, wanted func(*Page) []Action) {
 			continue
 		}
 		last := p.past.lastKnown(&pages[i])
-		p.caps.assignments += countAssigned(last) - countAssigned(pages[i])
+		p.caps.Assignments += countAssigned(last) - countAssigned(pages[i])
 		p.countUnseen(&last, wanted(&last))
 	}
 }
@@ -96,7 +45,7 @@ func (p *planner) countUnseen(page *Page, actions []Action) {
 		p.spareWaiting(&actions[i])
 		holds := p.holderGuards(&actions[i], page)
 		if !slices.ContainsFunc(holds[:], func(h hold) bool { return h.holds() && !h.transient }) {
-			p.caps.count(1, page.subject(nil))
+			p.caps.CountUnseen(1, page.Name, page.ID)
 		}
 	}
 }
@@ -128,7 +77,7 @@ func (b baseline) lastKnown(tonight *Page) Page {
 func (p *planner) countLateGrace(actions []Action) {
 	for i := range actions {
 		if a := &actions[i]; a.Guard == guardGrace && p.lateGrace[a.key()] {
-			p.caps.count(1, a.Subject)
+			p.caps.CountUnseen(1, a.PageName, a.Page)
 		}
 	}
 }

@@ -1,8 +1,6 @@
 package audit
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -39,20 +37,9 @@ func checkSelves(pol *policy.Policy, before map[policy.ID]notes.TokenOwner, got 
 			continue
 		}
 		now := notes.TokenOwner{Self: b.Self, Me: b.Identity.ID, Token: b.TokenMark(salt)}
-		then, known := c.tokenOwners[b.ID]
-		same := then.Token == now.Token
-		if then.Me != "" && now.Me != "" {
-			same = then.Me == now.Me
+		if c.tokenOwners[b.ID], c.stale[b.ID] = c.tokenOwners[b.ID].Next(now); c.stale[b.ID] != "" {
+			c.warn("In business %s, %s", text.Named(b.Name, b.ID), c.stale[b.ID])
 		}
-		if !known || same {
-			now.Me = cmp.Or(now.Me, then.Me)
-			c.tokenOwners[b.ID] = now
-			continue
-		}
-		c.stale[b.ID] = fmt.Sprintf("the policy's self, %s, is not trusted, because the token's user was %s when it was first used "+
-			"and is now %s. Change self, or run once without it, to start afresh",
-			b.Self, cmp.Or(then.Me, "unknown"), cmp.Or(now.Me, "unknown"))
-		c.warn("In business %s, %s", text.Named(b.Name, b.ID), c.stale[b.ID])
 	}
 	return c
 }

@@ -131,7 +131,7 @@ func removalOf(r *ReviewRow, page *Page, reviewed RunID, spent hold) (a Action, 
 // countRefused bases the caps on the reviewed run, and has them count the refusals on Pages unread now.
 func (p *planner) countRefused(actions []Action, refused refusals) {
 	reviewed := refused.reviewed
-	p.caps.assignments = countAssigned(reviewed.Pages...)
+	p.caps.Assignments = countAssigned(reviewed.Pages...)
 	unseen := map[place.Place][]Action{}
 	for _, a := range actions {
 		if k := a.key(); a.Status == Planned && p.unread(p.got.index[k.Place]) && !refused.spent[k].holds() {

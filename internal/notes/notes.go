@@ -3,7 +3,9 @@
 package notes
 
 import (
+	"cmp"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -55,6 +57,20 @@ type TokenOwner struct {
 	Me policy.ID `json:"me,omitempty"`
 	// Token is the mark of the last token known to be that user's, for when /me does not answer.
 	Token string `json:"token,omitempty"`
+}
+
+// Next returns what to keep after tonight. stale says why the policy's self is not to be trusted, if the token is now somebody else's.
+func (then TokenOwner) Next(now TokenOwner) (keep TokenOwner, stale string) {
+	same := then.Token == now.Token
+	if then.Me != "" && now.Me != "" {
+		same = then.Me == now.Me
+	}
+	if same || then == (TokenOwner{}) {
+		now.Me = cmp.Or(now.Me, then.Me)
+		return now, ""
+	}
+	return then, fmt.Sprintf("the policy's self, %s, is not trusted, because the token's user was %s when it was first used "+
+		"and is now %s. Change self, or run once without it, to start afresh", now.Self, cmp.Or(then.Me, "unknown"), cmp.Or(now.Me, "unknown"))
 }
 
 // A note is one stored value. The first has the version, the usual cover and the roster. They are a released

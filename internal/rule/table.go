@@ -36,7 +36,7 @@ var table = []Rule{
 	{
 		// Its check gives it the severity that the finding would have if no address allowed the tasks.
 		Name: "identity_unknown", Severity: High, Class: Access, Sources: Address, Accept: AllowInstead,
-		Remedy: "Find out who this is, then name them by ID in the policy or remove them by hand.",
+		Remedy: "Find out who this is, then link their ID to their address under people in the policy, or remove them by hand.",
 		Words: Words{
 			OnPage:      "has $tasks on $place, and Meta gives no address to match the policy by",
 			InPortfolio: "$isAdmin, and admins may name them by e-mail address, but Meta gives no address for them",

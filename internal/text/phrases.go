@@ -58,6 +58,9 @@ const CertificateCure = "check the address and the clock; behind a proxy that op
 
 // Groups returns "the asset group A" or "the asset groups A, B".
 func Groups(names []string) string {
+	if len(names) == 0 {
+		return ""
+	}
 	if len(names) == 1 {
 		return "the asset group " + names[0]
 	}
@@ -66,6 +69,9 @@ func Groups(names []string) string {
 
 // Lines returns "line 4" or "lines 4, 9".
 func Lines(numbers []int) string {
+	if len(numbers) == 0 {
+		return ""
+	}
 	words := make([]string, len(numbers))
 	for i, n := range numbers {
 		words[i] = strconv.Itoa(n)
