@@ -130,5 +130,5 @@ func sharingRows(earlier map[place.Place]*Page, tonight []Page) map[place.Place]
 func sameRow(a, b Access) bool {
 	return a.ID == b.ID && a.Name == b.Name && a.Kind == b.Kind && a.Email == b.Email && a.TwoFactor == b.TwoFactor &&
 		a.TwoFactorStatus == b.TwoFactorStatus && a.Status == b.Status && slices.Equal(a.Tasks, b.Tasks) &&
-		a.Sources == nil && b.Sources == nil
+		slices.Equal(a.RosterGroups, b.RosterGroups) && a.Sources == nil && b.Sources == nil
 }

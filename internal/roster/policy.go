@@ -27,9 +27,13 @@ func Of(pol *policy.Policy, instead string, before Shape, now time.Time) (*Roste
 	default:
 		path = filepath.Join(filepath.Dir(pol.Name), r.File)
 	}
+	groups := make([]Group, len(r.Groups))
+	for i, g := range r.Groups {
+		groups[i] = Group(g)
+	}
 	return Load(Spec{
 		Path: path, MaxAge: r.MaxAge, Email: r.Email, Status: r.Status, LastDay: r.LastDay, Start: r.Start,
-		Active: r.Active, Left: r.Left, Ignore: r.Ignore, AllowPlain: len(r.Domains) > 0, Before: before,
+		Active: r.Active, Left: r.Left, Ignore: r.Ignore, Groups: groups, AllowPlain: len(r.Domains) > 0, Before: before,
 	}, now)
 }
 
@@ -39,13 +43,16 @@ func (r *Roster) Inform(pol *policy.Policy) *policy.Policy {
 		return pol
 	}
 	return pol.WithRoster(func(address string) policy.Employment {
-		switch e := r.Lookup(address); e.State {
+		entry := r.Lookup(address)
+		e := policy.Employment{Listed: entry.State != Absent, Groups: entry.Groups, MayBeIn: entry.MayBeIn}
+		switch entry.State {
 		case Left:
-			return policy.Employment{Listed: true, Left: e.Why, LastDay: e.LastDay}
+			e.Left, e.LastDay = entry.Why, entry.LastDay
 		case Doubtful:
-			return policy.Employment{Listed: true, Doubt: e.Why}
+			e.Doubt = entry.Why
 		default:
-			return policy.Employment{Listed: e.State == Current, Blank: e.Blank, Started: e.Started}
+			e.Blank, e.Started = entry.Blank, entry.Started
 		}
+		return e
 	})
 }
