@@ -108,7 +108,7 @@ func identify(q identity.Query, got reading, past baseline, toWrite bool) (l lea
 // offboardRequest tries every way onto a Page, and insists on those that the policy audits.
 func offboardRequest(pol *policy.Policy, person identity.Query) request {
 	req := requestFor(pol, Scope{})
-	req.Businesses, req.Extras = pol.Businesses, func(business policy.ID) collect.Extras {
+	req.Businesses, req.OwnExtras, req.Extras = pol.Businesses, true, func(business policy.ID) collect.Extras {
 		audited, portfolio := pol.AlsoAuditIn(business)
 		kinds := []policy.Kind{policy.Direct, policy.AssetGroup}
 		optional := slices.DeleteFunc(slices.Clone(kinds), func(k policy.Kind) bool { return slices.Contains(audited, k) })

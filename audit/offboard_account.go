@@ -57,7 +57,8 @@ func (l leaver) addUnread(t *timeline.Timeline, past baseline, got reading) {
 	for at, p := range past.pages {
 		for i := range p.Access {
 			k := p.subject(&p.Access[i]).key()
-			if l.has(k) && len(t.Track(k).Stretches) == 0 && !cmp.Or(got.index[at], &Page{}).covers(p.Access[i].Kind) && !past.Marks[at].Gone {
+			unread := !cmp.Or(got.index[at], &Page{}).covers(p.Access[i].Kind) && !past.Marks[at].Gone
+			if unread && l.has(k) && len(t.Track(k).Stretches) == 0 {
 				t.Read(timeline.Sighting{Source: timeline.Review}, p.reading())
 			}
 		}

@@ -215,6 +215,8 @@ type Evidence struct {
 	NamesOwners bool `json:"names_owners,omitempty"`
 	// RenamedOwners are the holders whose address was an owner's, and is now another, or none.
 	RenamedOwners []RenamedOwner `json:"renamed_owners,omitempty"`
+	// BarredOwners has the owners who were denied or had left, with that rule.
+	BarredOwners map[string]policy.Rule `json:"barred_owners,omitempty"`
 	// Roster is the staff list that was used, and RosterRows the number of its rows with an address.
 	Roster       string   `json:"roster,omitempty"`
 	RosterSHA256 string   `json:"roster_sha256,omitempty"`

@@ -151,6 +151,7 @@ func unrecognisedOwners(lists []Worklist, people *review.People) []string {
 // bannedOwners tells of the owners whom the run found to be denied or to have left.
 func bannedOwners(r *Result, people *review.People) (warnings []string) {
 	owners, rules := ownerAddresses(r), map[string]policy.Rule{}
+	maps.Copy(rules, r.Evidence.BarredOwners)
 	for row := range r.Rows() {
 		for _, f := range slices.Concat(row.Findings, row.Unchecked) {
 			for _, address := range people.Addresses(row.key().Person()) {
@@ -160,9 +161,10 @@ func bannedOwners(r *Result, people *review.People) (warnings []string) {
 			}
 		}
 	}
+	why := map[policy.Rule]string{policy.Denied: "they are denied", policy.Leaver: "they are a leaver"}
 	for _, owner := range slices.Sorted(maps.Keys(rules)) {
-		warnings = append(warnings, fmt.Sprintf("Do not send %s their workbook: they have a %s finding. "+
-			"Name another owner in the policy, and run a new audit", owner, rules[owner]))
+		warnings = append(warnings, fmt.Sprintf("Do not send %s their workbook: %s. "+
+			"Name another owner in the policy, and run a new audit", owner, why[rules[owner]]))
 	}
 	return warnings
 }

@@ -57,8 +57,8 @@ func (p *Policy) Employment(address string) (Employment, bool) {
 	return p.employment(address), true
 }
 
-// Mentions returns the lines that give an ID or address anything, by name or
-// as the member of a group. Those in deny and accept do not count.
+// Mentions returns the lines that give an ID or address anything: by name, as the member
+// of a group, or as an owner. Those in deny and accept do not count.
 func (p *Policy) Mentions(name string) []int { return p.MentionsOf(name) }
 
 // MentionsOf is Mentions for all of one holder's IDs and addresses.
@@ -72,6 +72,39 @@ func (p *Policy) MentionsOf(names ...string) (lines []int) {
 // Mentioned returns, sorted, each ID and address for which Mentions has a line.
 func (p *Policy) Mentioned() []string {
 	return slices.Sorted(namesIn(p.mentions))
+}
+
+// BarredOwners returns the owners whom deny names or the roster calls leavers, whether or not they hold anything.
+func (p *Policy) BarredOwners() map[string]Rule {
+	denied := map[string]bool{}
+	for name, subjects := range p.subjects {
+		if slices.ContainsFunc(p.denials, func(d denial) bool { return overlap(subjects, d.subjects) }) {
+			denied[name] = true
+			for _, b := range p.Businesses {
+				for _, address := range p.identify(b.ID, Holder{ID: ID(name), Kind: Person}).Counted() {
+					denied[address] = true
+				}
+			}
+		}
+	}
+	barred := map[string]Rule{}
+	check := func(owner string) {
+		if denied[owner] {
+			barred[owner] = Denied
+		} else if p.rosterOn(owner).Left != "" {
+			barred[owner] = Leaver
+		}
+	}
+	for _, b := range p.Businesses {
+		check(b.Owner)
+	}
+	for _, page := range p.Pages {
+		check(page.Owner)
+	}
+	if len(barred) == 0 {
+		return nil
+	}
+	return barred
 }
 
 // A denial is one entry of deny.

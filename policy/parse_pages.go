@@ -30,7 +30,7 @@ func (p *parser) readBusinesses(n *yamldoc.Node) {
 		yamldoc.Read(p.doc, f.Get("discover"), &b.Discover, parseBool)
 		yamldoc.Read(p.doc, f.Get("token_env"), &b.TokenEnv, parseTokenEnv)
 		yamldoc.Read(p.doc, f.Get("self"), &b.Self, ParseID)
-		yamldoc.Read(p.doc, f.Get("owner"), &b.Owner, parseOwner)
+		b.Owner = p.readOwner(f.Get("owner"))
 		yamldoc.Read(p.doc, f.Get("id"), &b.ID, ParseID)
 		if first, twice := p.businesses[b.ID]; twice && b.ID != "" {
 			p.doc.Errorf(item, "business %s is already on line %d; keep one entry", b.ID, first)
@@ -51,6 +51,13 @@ func (p *parser) readBusinesses(n *yamldoc.Node) {
 func (p *parser) readAdmins(business ID, n *yamldoc.Node) {
 	_, subjects := p.readWhoNotEveryone(n, "admins", "an admin of the portfolio can take any Page")
 	p.policy.admins[business] = adminList{n.Line, subjects, p.anyAddress(subjects)}
+}
+
+func (p *parser) readOwner(n *yamldoc.Node) (owner string) {
+	if yamldoc.Read(p.doc, n, &owner, parseOwner) {
+		p.policy.mentions[owner] = append(p.policy.mentions[owner], n.Line)
+	}
+	return owner
 }
 
 func parseOwner(s string) (string, error) {
@@ -79,7 +86,7 @@ func (p *parser) readPages(n *yamldoc.Node) (waiting []pageRules) {
 		page.Name, _ = p.doc.Text(f.Get("name"))
 		yamldoc.Read(p.doc, f.Get("id"), &page.ID, ParseID)
 		yamldoc.Read(p.doc, f.Get("ignore"), &page.Ignore, parseIgnore)
-		yamldoc.Read(p.doc, f.Get("owner"), &page.Owner, parseOwner)
+		page.Owner = p.readOwner(f.Get("owner"))
 
 		key := pageKey{page.Business, page.ID}
 		if first := p.policy.listed[key]; first != nil && page.ID != "" && page.Business != "" {

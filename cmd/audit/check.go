@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"log/slog"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,6 +13,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
 )
 
 // checked is the answer of audit check.
@@ -54,6 +57,11 @@ today, given the access that a run read.`,
 		c := checked{
 			Policy: a.PolicyPath, Valid: true, Errors: []string{}, Warnings: append([]string{}, pol.Warnings()...),
 			Businesses: len(pol.Businesses), Pages: len(pol.Pages), Rules: len(pol.Grants), Roster: roster,
+		}
+		barred := pol.BarredOwners()
+		for _, owner := range slices.Sorted(maps.Keys(barred)) {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%s: the owner %s %s, and would still be given a review. Name another owner",
+				a.PolicyPath, owner, map[policy.Rule]string{policy.Denied: "is denied", policy.Leaver: "has left"}[barred[owner]]))
 		}
 		for _, warning := range c.Warnings {
 			a.tell(slog.LevelWarn, warning)

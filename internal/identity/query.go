@@ -144,19 +144,3 @@ func plain(s string) string {
 func words(s string) []string {
 	return strings.FieldsFunc(plain(s), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,"“”`, r) })
 }
-
-// GoesBy reports whether a name, an address or "Name <address>" is one of a person's own.
-func GoesBy(who string, own ...string) bool {
-	// "Moss, Ada" is Ada Moss.
-	key := func(s string) string {
-		list := strings.Fields(strings.ReplaceAll(strings.ToLower(s), ",", " "))
-		slices.Sort(list)
-		return text.Squeeze(strings.Join(list, ""))
-	}
-	name, address, _ := strings.Cut(strings.TrimRight(who, ">"), "<")
-	name, address = key(name), key(address)
-	return slices.ContainsFunc(own, func(s string) bool {
-		s = key(s)
-		return s != "" && (s == name || s == address)
-	})
-}

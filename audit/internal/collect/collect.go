@@ -75,6 +75,8 @@ type Request struct {
 
 	// Extras, if set, says what to read of a business besides its Pages' own lists.
 	Extras func(business policy.ID) Extras
+	// OwnExtras is set if the command chooses them, and not the policy's also_audit.
+	OwnExtras bool
 	// Bare reads no directory and no portfolio, and nothing about the token.
 	Bare bool
 	// Self asks which ID the token's user has in each business.

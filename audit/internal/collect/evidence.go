@@ -51,7 +51,9 @@ func (r *Request) BlindSpots(groupsShort, portfolioShort bool) []string {
 	}
 	spots = append(spots, "Access that was granted and taken away between two runs leaves no trace.")
 	unread := func(kind policy.Kind, what, key string) {
-		if ids := lacking[kind]; len(ids) == len(r.Businesses) {
+		if ids := lacking[kind]; ids != nil && r.OwnExtras {
+			spots = append(spots, what+" were not read, since this command cannot change them.")
+		} else if len(ids) == len(r.Businesses) {
 			spots = append(spots, what+" were not read: also_audit lacks "+key+".")
 		} else if ids != nil {
 			spots = append(spots, what+" were not read in business "+text.Join(ids)+": its also_audit lacks "+key+".")
