@@ -58,6 +58,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	}
 	var doubts remarks
 	s.res.Offboard, doubts = meant.account(s.History, past, got, s.res)
+	s.res.Offboard.LastDay = meant.lastDay(by.pol)
 	doubts.warnings = slices.DeleteFunc(doubts.warnings, func(w string) bool { return slices.Contains(s.notes.warnings, w) })
 	s.notes.add(doubts)
 	return s.record(nil)
@@ -70,6 +71,16 @@ type leaver struct {
 }
 
 func (l leaver) has(k timeline.Key) bool { return l.Has(k.Person()) }
+
+func (l leaver) lastDay(pol *policy.Policy) (last string) {
+	for _, p := range l.IDs {
+		for _, address := range p.Counted() {
+			e, _ := pol.Employment(address)
+			last = max(last, e.LastDay)
+		}
+	}
+	return last
+}
 
 func (l leaver) subjects() (subjects []Subject) {
 	for _, p := range l.IDs {

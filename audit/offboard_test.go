@@ -3,6 +3,7 @@ package audit_test
 import (
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -251,7 +252,9 @@ func TestOffboardExitsZeroOnlyOnProof(t *testing.T) {
 			w.policy = strings.Replace(w.policy, `{id: "12"}`, `{id: "12", ignore: Being sold}`, 1)
 			w.run()
 		}, 4, nothing},
-		"a direct role has their name": {func(w *world) { w.SetRoles("1", "11", []sandbox.Role{{ID: "71", Name: "CY", Tasks: tasks("MODERATE")}}) }, 4, nothing},
+		"a direct role has their name": {func(w *world) {
+			w.SetRoles("1", "11", []sandbox.Role{{ID: "71", Name: "CY", Tasks: tasks("MODERATE")}})
+		}, 4, nothing},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := staffed(t, discovering+revokeOn)
@@ -292,4 +295,12 @@ func TestARehireIsOnePerson(t *testing.T) {
 	equal(t, "by address", actions(w.offboard("cy@example.com", true)), list("11 33 done"))
 	w.RemoveUser("1", "33")
 	equal(t, "both gone", stands(w.offboard("cy@example.com", true)), 0)
+}
+
+func TestAnOffboardingKeepsTheLastDay(t *testing.T) {
+	w := staffed(t, discovering+revokeOn)
+	w.policy += "roster: {}\n"
+	w.staff()
+	must(t, os.WriteFile(w.auditor.Roster, []byte("Email,Last day\nada@example.com,\ncy@example.com,2026-05-29\n"), 0o600))
+	equal(t, "last day", w.offboard("23", true).Offboard.LastDay, "2026-05-29")
 }

@@ -21,7 +21,7 @@ type bar struct {
 // bars returns the person's, oldest first. Runs are compared by number, since a clock can be wrong.
 func (p *person) bars(seen coverage) (bars []bar) {
 	for _, o := range p.offboardings {
-		bars = append(bars, bar{why: "offboarded", from: o.at, until: p.goneAfter(o.at, seen)})
+		bars = append(bars, bar{why: "offboarded", lastDay: o.lastDay, from: o.at, until: p.goneAfter(o.at, seen)})
 	}
 	lifted := slices.DeleteFunc(slices.Clone(p.findings), func(f audit.PeriodFinding) bool { return !isBan(f) || !p.outlasted(f) })
 	for _, f := range p.findings {

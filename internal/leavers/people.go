@@ -34,6 +34,7 @@ type record struct {
 }
 
 type offboarding struct {
+	lastDay  string
 	at       audit.Sighting
 	complete bool
 	// unseen counts what it says that it could not see or match.
@@ -83,7 +84,7 @@ func (c census) addOffboarding(res *audit.Result) {
 		first.join(c.holder(s))
 	}
 	if res.Offboard != nil {
-		o.unseen = len(res.Offboard.Unseen)
+		o.unseen, o.lastDay = len(res.Offboard.Unseen), res.Offboard.LastDay
 		if first == nil {
 			first = c.unfound(res.Offboard.Person)
 		}
