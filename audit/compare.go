@@ -124,6 +124,7 @@ func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 		}
 		f.State, f.Worse, f.Fixed, f.Overdue, f.Resolution, f.WhyUnchecked = Open, e.Worse, false, false, Resolution(e.Resolution), ""
 		f.FirstSeen, f.FirstRun, f.Since = e.FirstSeen, RunID(e.FirstRun), c.clocks.share(f.Holder, e.Since)
+		f.AccessGone = e.State == ledger.Ended && k.Holder != "" && seat.Holder == nil
 		if e.New {
 			f.State = New
 		}

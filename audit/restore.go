@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -68,7 +70,7 @@ func (a *Auditor) Restore(ctx context.Context, undo Undo) (*Result, error) {
 	}
 	s.res.Pages, s.res.Run.ClockSkew = got.pages, int64(got.skew/time.Second)
 	planned, unplanned := undo.plan(past.withReading(s.res.Run, got.pages), got)
-	s.notes.add(past.remarks, restoreWarnings(got), unplanned)
+	s.notes.add(past.remarks, restoreWarnings(got), unplanned, undo.warnOfBarred(history, planned.actions))
 	if err := s.write(ctx, planned, got); err != nil {
 		return s.abandon(err)
 	}
@@ -98,6 +100,29 @@ func restoreWarnings(got reading) remarks {
 	}
 	if got.skew != 0 {
 		notes.warn("The restore goes on, but %s. Set the clock before the next audit", clockPhrase(got.skew))
+	}
+	return notes
+}
+
+// warnOfBarred tells of those who get access back though the undone run knew that they should have none.
+func (u Undo) warnOfBarred(past replay, actions []Action) (notes remarks) {
+	i := slices.IndexFunc(past.runs, func(r Run) bool { return r.ID == u.Run })
+	run, why := past.runs[i], map[identity.Key]string{}
+	for _, s := range run.Holders {
+		why[s.person()] = "was being offboarded"
+	}
+	if stored, err := findingsLoader(past.history)(cmp.Or(run.Of, run.ID)); err == nil { // or else the journal alone tells
+		for _, list := range [][]Finding{stored.Findings, stored.Unchecked} {
+			for i := range list {
+				why[list[i].person()] = cmp.Or(why[list[i].person()], rule.Of(list[i].Rule).WasBarred)
+			}
+		}
+	}
+	for _, a := range pendingOf(actions) {
+		if barred := cmp.Or(why[a.person()], rule.Of(past.journal.entry(a.Undoes).Rule).WasBarred); barred != "" {
+			notes.warnings = text.AppendNew(notes.warnings, fmt.Sprintf("%s %s when run %d took their access. Give it back only if that was wrong",
+				text.Named(a.HolderName, a.Holder), barred, u.Run))
+		}
 	}
 	return notes
 }
@@ -167,7 +192,7 @@ func (u Undo) plan(past baseline, got reading) (p plan, notes remarks) {
 		now := page.tasksOf(w.key())
 		a := Action{
 			Change: Change{Subject: w.Subject, Before: now, After: w.Before}, Status: Planned, Undoes: w.Entry, TokenEnv: w.TokenEnv,
-			Reason: fmt.Sprintf("puts back what run %d took away", w.Run),
+			LinkedEmail: w.LinkedEmail, Reason: fmt.Sprintf("puts back what run %d took away", w.Run),
 		}
 		who := fmt.Sprintf("%s on Page %s", text.Named(w.HolderName, w.Holder), text.Named(w.PageName, w.Page))
 		switch {

@@ -82,6 +82,8 @@ type Finding struct {
 	Reason string `json:"reason,omitempty"`
 	// Resolution says how a resolved finding ended. Old runs may lack it.
 	Resolution Resolution `json:"resolution,omitempty"`
+	// AccessGone is set on a resolved finding if the holder is no longer there at all.
+	AccessGone bool `json:"access_gone,omitempty"`
 }
 
 // A Resolution is the way in which a finding ended.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report/internal/xlsx"
@@ -31,10 +32,12 @@ func changesTable(r *audit.Result) *xlsx.Table {
 		return append(row, what, name(c.PageName, c.Page), name(c.HolderName, c.Holder),
 			xlsx.Text(tasksPhrase(c.Before)), xlsx.Text(tasksPhrase(c.After)), xlsx.Cell{}, xlsx.Cell{}, business, page, holder)
 	})
-	earlier := func(what xlsx.Cell) func([]xlsx.Cell, *audit.Finding) []xlsx.Cell {
+	asItWas := func(f *audit.Finding) string { return strings.TrimSpace(f.Message + " " + f.WhyUnchecked) }
+	asEnded := func(f *audit.Finding) string { return brief.OfEnded(f, "").String() }
+	earlier := func(what xlsx.Cell, word func(*audit.Finding) string) func([]xlsx.Cell, *audit.Finding) []xlsx.Cell {
 		return func(row []xlsx.Cell, f *audit.Finding) []xlsx.Cell {
 			business, page, holder := ids(f.Subject)
-			says := strings.TrimSpace(fmt.Sprintf("%s (%s): %s %s", f.Rule, f.Severity, f.Message, f.WhyUnchecked))
+			says := fmt.Sprintf("%s (%s): %s", f.Rule, f.Severity, word(f))
 			return append(row, what, name(f.PageName, f.Page), name(f.HolderName, f.Holder),
 				xlsx.Cell{}, xlsx.Cell{}, xlsx.Text(says), xlsx.Time(f.FirstSeen),
 				business, page, holder)
@@ -44,9 +47,9 @@ func changesTable(r *audit.Result) *xlsx.Table {
 	isCleared := func(f *audit.Finding) bool { return f.Resolution == audit.Cleared }
 	isCorrected := func(f *audit.Finding) bool { return !isAllowed(f) && !isCleared(f) }
 	resolved := chain(
-		xlsx.Rows(each(r.Resolved, isAllowed), earlier(xlsx.Text("finding now allowed by the policy").In(warning))),
-		xlsx.Rows(each(r.Resolved, isCleared), earlier(xlsx.Text("finding cleared by Meta or the roster").In(notice))),
-		xlsx.Rows(each(r.Resolved, isCorrected), earlier(xlsx.Text("finding resolved").In(notice))),
+		xlsx.Rows(each(r.Resolved, isAllowed), earlier(xlsx.Text("finding now allowed by the policy").In(warning), asEnded)),
+		xlsx.Rows(each(r.Resolved, isCleared), earlier(xlsx.Text("finding cleared by Meta or the roster").In(notice), asEnded)),
+		xlsx.Rows(each(r.Resolved, isCorrected), earlier(xlsx.Text("finding resolved").In(notice), asEnded)),
 	)
 	dropped := func(yield func([]xlsx.Cell) bool) {
 		for _, d := range r.Dropped {
@@ -55,7 +58,7 @@ func changesTable(r *audit.Result) *xlsx.Table {
 			if len(d.Findings) == 0 && !yield(bare) {
 				return
 			}
-			for row := range xlsx.Rows(each(d.Findings, nil), earlier(what)) {
+			for row := range xlsx.Rows(each(d.Findings, nil), earlier(what, asItWas)) {
 				if !yield(row) {
 					return
 				}
@@ -67,7 +70,7 @@ func changesTable(r *audit.Result) *xlsx.Table {
 		return append(row, xlsx.Text("Meta no longer answers: "+u.Rule).In(warning), name(u.PageName, u.Page), name(u.HolderName, u.Holder),
 			xlsx.Cell{}, xlsx.Cell{}, xlsx.Cell{}, xlsx.Cell{}, business, page, holder)
 	})
-	unchecked := xlsx.Rows(each(r.Unchecked, nil), earlier(xlsx.Text("finding not checked again").In(warning)))
+	unchecked := xlsx.Rows(each(r.Unchecked, nil), earlier(xlsx.Text("finding not checked again").In(warning), asItWas))
 	t := &xlsx.Table{
 		Name: "Changes",
 		Columns: slices.Concat(

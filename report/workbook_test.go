@@ -119,7 +119,7 @@ func TestWorkbookValues(t *testing.T) {
 		}},
 		{"Changes", "Change|Holder|Before|After|Earlier finding", []string{
 			"access gained|Zoë Müller|nothing|MANAGE|",
-			"finding resolved|Ada Okafor|||expired (high): Ada Okafor holds MODERATE, which no rule allows.",
+			"finding resolved|Ada Okafor|||expired (high): Ada Okafor (001001) had Community activity on Acme UK (104858000000000001) under a rule that had ended.",
 		}},
 		{"Actions", "Status|Holder|Guard|Due (UTC)|Read back (UTC)|Then held|Run", []string{
 			"held|Li Wei|grace|2026-07-03 03:00:00|||12", "done|Zoë Müller|||2026-06-30 03:00:02|nothing|12", "done|Ada Okafor|||||11",

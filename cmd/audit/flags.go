@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/settings"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -62,7 +64,30 @@ func idsFlag(cmd *cobra.Command, into *[]policy.ID, name, usage string) {
 	listFlag(cmd, into, name, "ID", usage, policy.ParseID)
 }
 
-// usersFlag takes people as package who reads them.
+// pagesFlag takes Pages by ID or by name. The function that it returns sets their IDs. It refuses a name if access may change.
+func (a *app) pagesFlag(cmd *cobra.Command, into *[]policy.ID, usage string) (resolve func(mayWrite bool) error) {
+	var typed []string
+	listFlag(cmd, &typed, "page", "PAGE", usage+", by ID or name", func(s string) (string, error) {
+		if _, err := policy.ParseID(s); err != nil && notAName.MatchString(s) {
+			return "", err
+		}
+		return s, nil
+	})
+	return func(mayWrite bool) (err error) {
+		for _, s := range typed {
+			if _, err := policy.ParseID(s); err != nil && mayWrite {
+				return exit.BadInputf("--page: %v. A name is not enough to change anybody's access", err)
+			}
+		}
+		*into, err = a.Folder().PagesNamed(typed)
+		return err
+	}
+}
+
+// notAName matches a link, and a number however it was spoilt.
+var notAName = regexp.MustCompile(`(?i)^https?://|facebook\.com/|^[^\pL]*(e[+-]?\d+)?$`)
+
+// usersFlag takes people as package identity reads them.
 func usersFlag(cmd *cobra.Command, into *[]identity.Query, usage string) {
 	cmd.Flags().Var(flagFunc{"WHO", "", func(text string) error {
 		named, err := identity.ParseList(text)

@@ -22,19 +22,22 @@ func (a *app) historyCommand() *cobra.Command {
 after each write. With --at, show who had access as known at the end of that day,
 or at that time.`,
 		Example: `  audit history --user ada@example.com
-  audit history --page 200300400 --at 2026-06-30
+  audit history --page "Acme UK" --at 2026-06-30
   audit history --at yesterday --format csv`,
 		Args: noArgs("name a person with --user WHO"),
 	}
 	f := formatFlag(cmd, formatCSV)
-	usersFlag(cmd, &q.Users, "only this ID, address or part of a name")
-	idsFlag(cmd, &q.Pages, "page", "only this Page")
+	usersFlag(cmd, &q.Users, "only this ID, address, part of a name, or address up to its @")
+	resolvePages := a.pagesFlag(cmd, &q.Pages, "only this Page")
 	idsFlag(cmd, &q.Businesses, "business", "only this business")
 	cmd.Flags().Var(flagFunc{"DATE", "", func(text string) (err error) {
 		q.At, err = a.Folder().ParseMoment(text)
 		return err
 	}}, "at", "a day such as 2026-06-30, today, yesterday, or a time as audit prints it")
 	cmd.RunE = a.withValidSettings(func(*cobra.Command, []string) error {
+		if err := resolvePages(false); err != nil {
+			return err
+		}
 		r, err := a.Folder().History(q)
 		if err != nil {
 			return err
@@ -42,7 +45,7 @@ or at that time.`,
 		if *f == formatCSV {
 			return a.historyCSV(r)
 		}
-		return show(a, *f, r, func(p *page) { listStretches(p, r) })
+		return showAt(pagerWidth(a.stdout, a.stderr), a, *f, r, func(p *page) { listStretches(p, r) })
 	})
 	return cmd
 }

@@ -68,11 +68,16 @@ func (a *app) printResult(r *audit.Result, f format) error {
 
 // show prints value as JSON, or as write lays it out.
 func show[T any](a *app, f format, value T, write func(*page)) error {
+	return showAt(widthOf(a.stdout), a, f, value, write)
+}
+
+// showAt is show for a window of that width, or for none if it is 0.
+func showAt[T any](width int, a *app, f format, value T, write func(*page)) error {
 	if f == formatJSON {
 		return text.JSON(a.stdout, value)
 	}
-	out := bufio.NewWriter(fitted(a.stdout))
-	p := &page{w: out, zone: a.Zone, width: widthOf(a.stdout)}
+	out := bufio.NewWriter(fittedTo(width, a.stdout))
+	p := &page{w: out, zone: a.Zone, width: width}
 	write(p)
 	p.flush()
 	return out.Flush()

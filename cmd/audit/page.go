@@ -132,6 +132,9 @@ func (p *page) findings(mark string, findings []audit.Finding) {
 	var folder brief.Folder
 	for i := range findings {
 		l := brief.OfFinding(&findings[i], "")
+		if findings[i].Resolution != "" {
+			l = brief.OfEnded(&findings[i], "")
+		}
 		l.Label = string(findings[i].Rule)
 		folder.Add(l)
 	}

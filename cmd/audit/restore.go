@@ -31,9 +31,12 @@ is safe to repeat. "last" is the last run that is not itself a restore.`,
 		}
 		return nil
 	}}, "mark", "refuse unless the run has this mark, as a printed undo command has it")
-	usersFlag(cmd, &users, "only this holder, by ID or by the address that they had in that run")
-	idsFlag(cmd, &undo.Pages, "page", "only this Page")
+	usersFlag(cmd, &users, "only this holder; with --yes, by ID or by the address that they had in that run")
+	resolvePages := a.pagesFlag(cmd, &undo.Pages, "only this Page")
 	cmd.RunE = a.withValidSettings(func(cmd *cobra.Command, args []string) error {
+		if err := resolvePages(undo.Confirmed); err != nil {
+			return err
+		}
 		ctx, stop := a.untilSignalOrTimeout(cmd.Context())
 		defer stop()
 		res, err := a.Restore(ctx, args[0], undo, users)

@@ -25,7 +25,7 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	}
 	f := formatFlag(cmd, formatCSV)
 	a.auditFlags(cmd)
-	idsFlag(cmd, &a.Scope.Pages, "page", "audit only this Page")
+	resolvePages := a.pagesFlag(cmd, &a.Scope.Pages, "audit only this Page")
 	idsFlag(cmd, &a.Scope.Businesses, "business", "audit only this business")
 	listFlag(cmd, &a.Scope.Tags, "tag", "TAG", "audit only Pages with this tag", asText)
 	cmd.Flags().BoolVar(&a.NoAlert, "no-alert", false, "keep the news for the next run instead of telling Slack")
@@ -34,6 +34,9 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		a.takeVariables(cmd)
 		a.Attended = attended()
+		if err := resolvePages(a.Writes.Revoke); err != nil {
+			return err
+		}
 		ctx, stop := untilSignal(cmd.Context())
 		defer stop()
 		res, err := a.Run(ctx)

@@ -27,10 +27,10 @@ func stdoutIgnoringSIGPIPE() io.Writer {
 
 // A pipe drops what nobody reads any more, as after `| head`, so that the exit
 // code stays the command's own. A full disk is still an error.
-type pipe struct{ io.Writer }
+type pipe struct{ file *os.File }
 
 func (p pipe) Write(b []byte) (int, error) {
-	n, err := p.Writer.Write(b)
+	n, err := p.file.Write(b)
 	if errors.Is(err, syscall.EPIPE) {
 		return len(b), nil
 	}
@@ -56,6 +56,16 @@ func widthOf(w io.Writer) int {
 	return width
 }
 
+// pagerWidth is widthOf for output so wide that a pager would break it in mid-word. A pipe gets the width of the terminal that has stderr.
+func pagerWidth(stdout, stderr io.Writer) int {
+	if p, ok := stdout.(pipe); ok {
+		if info, err := p.file.Stat(); err == nil && info.Mode()&os.ModeNamedPipe != 0 {
+			return widthOf(stderr)
+		}
+	}
+	return widthOf(stdout)
+}
+
 // A window wraps each whole line that is written to it.
 type window struct {
 	to      io.Writer
@@ -64,8 +74,10 @@ type window struct {
 }
 
 // fitted is for text to read, never for data.
-func fitted(w io.Writer) io.Writer {
-	if width := widthOf(w); width > 0 {
+func fitted(w io.Writer) io.Writer { return fittedTo(widthOf(w), w) }
+
+func fittedTo(width int, w io.Writer) io.Writer {
+	if width > 0 {
 		return &window{to: w, width: width}
 	}
 	return w

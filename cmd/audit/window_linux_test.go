@@ -44,3 +44,23 @@ func TestTheDemoFitsOneScreen(t *testing.T) {
 		}
 	}
 }
+
+func TestAPipedHistoryFitsTheWindowOfItsPager(t *testing.T) {
+	s := strangerSite(t)
+	s.exits(3, "run")
+	tty, _ := s.terminal()
+	if err := unix.IoctlSetWinsize(int(tty.Fd()), unix.TIOCSWINSZ, &unix.Winsize{Col: 60, Row: 24}); err != nil {
+		t.Fatal(err)
+	}
+	paged := s.startWith(nil, nil, tty, "history")
+	s.finish(paged, 0)
+	widest := func(printed string) (n int) {
+		for line := range strings.SplitSeq(printed, "\n") {
+			n = max(n, text.Width(line))
+		}
+		return n
+	}
+	if forPager, forScript := widest(paged.stdout.String()), widest(s.exits(0, "history")); forPager < 20 || forPager > 60 || forScript <= 60 {
+		t.Errorf("the widest line has %d columns beside a terminal, and %d without one", forPager, forScript)
+	}
+}

@@ -132,7 +132,7 @@ func (u findingsUpdate) resolve(f audit.Finding) {
 	if !news {
 		return
 	}
-	it.Line.Says = pastTense(it.Line.Says)
+	*it.Line = brief.OfEnded(&f, u.address(f.Subject))
 	into, came := u.resolved, " Came and went since the last message." // which is news even though it has gone
 	if f.Resolution == audit.Allowed {
 		into, came = u.allowed, " Came since the last message."
@@ -155,17 +155,6 @@ func (u findingsUpdate) accept(f audit.Finding) {
 		it.Key, it.Tasks, it.Granted = it.Key+"/accepted", nil, false // so that its return does not withdraw it
 		u.allowed.add(it)
 	}
-}
-
-// pastTense keeps an ended finding from reading as an open one.
-func pastTense(says string) string {
-	if rest, ok := strings.CutPrefix(says, "has "); ok {
-		return "had " + strings.Replace(rest, " and is not ", " and was not ", 1)
-	}
-	if rest, ok := strings.CutPrefix(says, "is "); ok {
-		return "was " + rest
-	}
-	return says
 }
 
 // withWorst adds what an earlier line of the same finding, which was never sent, said beyond this one.

@@ -137,6 +137,8 @@ func (l Line) Sentence() string {
 	}
 	says := strings.NewReplacer(theTasks+" on ", tasks+link, theTasks, tasks, thePages, where, thisPage, these).Replace(l.Says)
 	switch {
+	case l.Who != "" && strings.HasPrefix(says, ","):
+		return l.Who + says + list + "."
 	case l.Who != "":
 		return l.Who + " " + says + list + "."
 	case l.Count == 1:

@@ -38,7 +38,23 @@ func about(s audit.Subject, address, kind string) Line {
 
 const has = "has " + theTasks + " on " + thePages
 
-// OfFinding words a finding in Business Suite's terms.
+// OfEnded words a finding that is over, so that it cannot be taken for an open one.
+func OfEnded(f *audit.Finding, address string) Line {
+	l := OfFinding(f, address)
+	facts := rule.Facts{Tasks: theTasks, Place: thePages, Role: said(text.Join(f.Held))}
+	switch {
+	case (&audit.Access{Kind: f.Kind, Status: f.Status}).IsRequest():
+		l.Says = "had a pending request for " + theTasks + " on " + thePages + ", which the policy did not allow"
+	case f.Elsewhere:
+		l.Says = "had " + theTasks + " on " + thePages + " and was not allowed on " + thisPage
+	default:
+		l.Says = rule.Of(f.Rule).SayEnded(facts, place.Of(f.Business, f.Page).IsPortfolio(), f.AccessGone && f.EarlierAddress == "")
+	}
+	l.Group, l.Common, l.Notes = l.Group+" "+l.Says, "", nil
+	return through(l, f.Via)
+}
+
+// OfFinding words an open finding in Business Suite's terms.
 func OfFinding(f *audit.Finding, address string) Line {
 	words, kind := rule.Of(f.Rule), string(f.Rule)
 	facts := rule.Facts{Cause: said(f.Cause), Tasks: theTasks, Place: thePages}
@@ -70,10 +86,10 @@ func OfFinding(f *audit.Finding, address string) Line {
 	if strings.Contains(says, theTasks) {
 		l.Tasks = f.Tasks
 	}
-	if f.Rule == policy.Undecided && f.Resolution == "" && text.IsFullControl(f.Held) {
+	if f.Rule == policy.Undecided && text.IsFullControl(f.Held) {
 		l = l.Noting("They have full control.")
 	}
-	if f.LeftGroup != "" && f.Resolution == "" {
+	if f.LeftGroup != "" {
 		l = l.Noting("They are no longer in the roster group " + said(f.LeftGroup) + ".")
 	}
 	if f.Kind == policy.Direct && f.Status != "" {

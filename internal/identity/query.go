@@ -46,7 +46,7 @@ func Parse(s string) (Query, error) {
 		q.Address = address[1]
 	case id != nil:
 		q.ID, q.label = ID(id[1]), strings.TrimSuffix(folded, id[0])
-	case strings.Index(folded, "@") > 0 && !strings.ContainsAny(folded, " ,"):
+	case strings.Index(folded, "@") > 0 && !strings.HasSuffix(folded, "@") && !strings.ContainsAny(folded, " ,"):
 		q.Address = strings.TrimPrefix(folded, "mailto:")
 	}
 	return q, nil
@@ -92,7 +92,7 @@ func (q Query) Find(people []Person) (found []Person) {
 		byAddress := slices.Contains(p.All(), q.Address)
 		byID := q.Is(p.Holder) && (q.label == "" || p.called(q.label))
 		mayBeName := q.IsName() || q.label != ""
-		if byID || byAddress || mayBeName && p.called(q.Text) {
+		if byID || byAddress || mayBeName && p.called(q.Text) || q.IsName() && p.hasMailbox(q.Text) {
 			found = append(found, p)
 		}
 	}
@@ -109,6 +109,15 @@ func (q Query) Find(people []Person) (found []Person) {
 	}
 	return found
 }
+
+// hasMailbox reports whether one of p's addresses is that up to its @.
+func (p Person) hasMailbox(typed string) bool {
+	start := strings.TrimSuffix(text.Fold(typed), "@") + "@"
+	return slices.ContainsFunc(p.All(), func(address string) bool { return strings.HasPrefix(address, start) })
+}
+
+// Called reports whether typed is a part of a name, whatever its case and accents.
+func Called(name, typed string) bool { return has(name, typed, words(typed)) }
 
 func (p Person) called(part string) bool {
 	wanted := words(part)

@@ -25,7 +25,7 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users [
 			return err
 		}
 		undo.Run = run.ID
-		if undo.Holders, err = writtenTo(st, run.ID, users); err != nil {
+		if undo.Holders, err = writtenTo(st, run.ID, users, undo.Confirmed); err != nil {
 			return err
 		}
 		restored, err := j.auditor(st).Restore(ctx, undo)
@@ -44,7 +44,7 @@ func (j *Job) Restore(ctx context.Context, name string, undo audit.Undo, users [
 }
 
 // writtenTo returns the holders whom the queries name among a run's writes.
-func writtenTo(st *store.Store, run audit.RunID, users []identity.Query) ([]policy.ID, error) {
+func writtenTo(st *store.Store, run audit.RunID, users []identity.Query, toWrite bool) ([]policy.ID, error) {
 	journal, err := st.Journal()
 	if err != nil {
 		return nil, err
@@ -63,7 +63,7 @@ func writtenTo(st *store.Store, run audit.RunID, users []identity.Query) ([]poli
 			ids = append(ids, policy.ID(q.ID))
 		case len(found) == 0:
 			return nil, exit.BadInputf("--user %s. See run %d's writes with: audit restore %d", q.Nobody(people), run, run)
-		case slices.ContainsFunc(found, func(p identity.Person) bool { return !q.Is(p.Holder, p.Counted()...) }):
+		case toWrite && slices.ContainsFunc(found, func(p identity.Person) bool { return !q.Is(p.Holder, p.Counted()...) }):
 			return nil, exit.BadInputf("a name is not enough to change anybody's access; nothing was changed. "+
 				"Give the ID or address of one of: %s", identity.List(found))
 		default:

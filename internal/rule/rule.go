@@ -91,6 +91,12 @@ type Words struct {
 	OnPage string
 	// InPortfolio is for a member. The default is "$cause, in $place".
 	InPortfolio string
+	// Ended and EndedInPortfolio are the same for a finding that is over. They never use $cause, which is in the present tense.
+	// The default of the second is the first.
+	Ended, EndedInPortfolio string
+	// Barred follows the name of somebody who is still barred, and whose access is gone: "who has left".
+	// WasBarred says the same of an earlier time.
+	Barred, WasBarred string
 	// ManyPages takes the place of the cause where one line is about several Pages as a whole.
 	ManyPages string
 	// Request ends "has a pending request for ADVERTISE, which". The default is "no rule allows".
@@ -153,6 +159,19 @@ func (r *Rule) SayOnPage(f Facts) string { return f.fill(r.OnPage, "$cause, on $
 // SayInPortfolio words a finding about a member of the portfolio.
 func (r *Rule) SayInPortfolio(f Facts) string { return f.fill(r.InPortfolio, "$cause, in $place") }
 
+// SayEnded words a finding that is over. gone says that the access which it was about is.
+func (r *Rule) SayEnded(f Facts, inPortfolio, gone bool) string {
+	switch {
+	case gone && r.Barred != "" && inPortfolio:
+		return ", " + r.Barred + ", is no longer " + f.word("aMember")
+	case gone && r.Barred != "":
+		return f.fill(", "+r.Barred+", no longer has $tasks on $place", "")
+	case inPortfolio:
+		return f.fill(r.EndedInPortfolio, r.Ended)
+	}
+	return f.fill(r.Ended, "had a finding on $place")
+}
+
 func (f Facts) fill(wording, byDefault string) string {
 	if wording == "" {
 		wording = byDefault
@@ -169,10 +188,16 @@ func (f Facts) word(name string) string {
 		return f.Tasks
 	case name == "place":
 		return f.Place
-	case admin && (name == "isMember" || name == "isAdmin"):
+	case name == "aMember" && admin:
+		return "an admin of " + f.Place
+	case name == "aMember":
+		return "a member of " + f.Place
+	case name == "isAdmin" && admin:
 		return "is an admin of " + f.Place
-	case name == "isMember":
-		return "is a member of " + f.Place
+	case name == "wasAdmin" && admin:
+		return "was an admin of " + f.Place
+	case name == "wasAdmin":
+		return "had the role " + f.Role + " in " + f.Place
 	case name == "isAdmin":
 		return "has the role " + f.Role + " in " + f.Place + ", which may be an admin's"
 	case name == "asRole" && admin:

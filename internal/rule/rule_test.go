@@ -7,6 +7,7 @@ import (
 	"go/token"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -45,6 +46,8 @@ func TestEachRuleHasOneRow(t *testing.T) {
 	}
 }
 
+var presentTense = regexp.MustCompile(`\b(is|has|does|holds)\b|\$(is|cause)`)
+
 func TestEachRowIsFilledIn(t *testing.T) {
 	facts := rule.Facts{Cause: "cause", Tasks: "tasks", Place: "place", Role: "ADMIN"}
 	for r := range rule.All() {
@@ -57,6 +60,11 @@ func TestEachRowIsFilledIn(t *testing.T) {
 			t.Errorf("%s is written, but objects to no tasks", r.Name)
 		case strings.Contains(r.SayOnPage(facts)+r.SayInPortfolio(facts), "$"):
 			t.Errorf("%s has a wording with an unknown $word", r.Name)
+		case r.Ended == "", strings.ContainsAny(r.SayEnded(facts, false, false)+r.SayEnded(facts, true, false)+r.SayEnded(facts, true, true), "$"),
+			presentTense.MatchString(r.Ended + " " + r.EndedInPortfolio):
+			t.Errorf("%s lacks a wording in the past tense", r.Name)
+		case r.ForbidsAllAccess() != (r.Barred != "" && r.WasBarred != ""):
+			t.Errorf("%s: a ban, and only a ban, says who is barred", r.Name)
 		case r.Owner == "" && r.Accept != rule.PageAlone && r.Name != "invitation":
 			t.Errorf("%s can be on an owner's row, and has no words for them", r.Name)
 		}
