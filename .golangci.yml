@@ -252,6 +252,28 @@ linters:
           deny:
             - pkg: github.com/pageaudit/pageaudit
               desc: query only reads the data folder
+        propose:
+          list-mode: lax
+          files:
+            - "${config-path}/internal/propose/**"
+            - "!$test"
+          allow:
+            - github.com/pageaudit/pageaudit/audit$
+            - github.com/pageaudit/pageaudit/internal/amend$
+            - github.com/pageaudit/pageaudit/internal/exit$
+            - github.com/pageaudit/pageaudit/internal/identity$
+            - github.com/pageaudit/pageaudit/internal/notes$
+            - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/query$
+            - github.com/pageaudit/pageaudit/internal/roster$
+            - github.com/pageaudit/pageaudit/internal/rule$
+            - github.com/pageaudit/pageaudit/internal/store$
+            - github.com/pageaudit/pageaudit/internal/text$
+            - github.com/pageaudit/pageaudit/internal/timeline$
+            - github.com/pageaudit/pageaudit/policy$
+          deny:
+            - pkg: github.com/pageaudit/pageaudit
+              desc: propose only reads the data folder, and leaves the edit to amend
         commands:
           list-mode: lax
           files:
@@ -266,6 +288,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/exit$
             - github.com/pageaudit/pageaudit/internal/job$
             - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/propose$
             - github.com/pageaudit/pageaudit/internal/query$
             - github.com/pageaudit/pageaudit/internal/sandbox$
             - github.com/pageaudit/pageaudit/internal/settings$

@@ -56,7 +56,7 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 	root.AddCommand(
 		a.runCommand(), a.demoCommand(), a.serveCommand(), a.initCommand(), a.checkCommand(), a.doctorCommand(),
 		a.runsCommand(), a.historyCommand(), a.diffCommand(), a.reportCommand(),
-		a.offboardCommand(), a.restoreCommand(), a.reviewCommand(), a.verifyCommand(),
+		a.allowCommand(), a.linkCommand(), a.offboardCommand(), a.restoreCommand(), a.reviewCommand(), a.verifyCommand(),
 	)
 	root.SetArgs(args)
 	root.SetOut(fitted(stdout))
