@@ -107,14 +107,14 @@ func (r amended) text(p *page) {
 		p.linef("Check in Business Suite who these are, then link them:")
 	}
 	for _, s := range r.Check {
-		p.linef("  %s: %s", text.Named(s.Name, s.ID), s.Why)
+		p.linef("  %s: %s", text.Named(s.Label(), s.ID), s.Why)
 		p.linef("    audit link %s %s", shellWord(string(s.ID)), shellWord(s.Address))
 	}
 	if len(r.Unmatched) > 0 {
 		p.linef("Find out who these are, then: audit link ID ADDRESS")
 	}
 	for _, s := range r.Unmatched {
-		p.linef("  %s: %s", text.Named(s.Name, s.ID), s.Why)
+		p.linef("  %s: %s", text.Named(s.Label(), s.ID), s.Why)
 	}
 	switch {
 	case r.Nothing != "":

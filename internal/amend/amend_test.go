@@ -16,10 +16,10 @@ const head = "businesses: [{id: 1, discover: true}]\n"
 
 var (
 	aRule = Rule{
-		Terms: Terms{Who: "7", Name: "Ada", Reason: "Launch", PageNames: []string{"Acme UK"}},
+		Terms: Terms{Who: "7", Holder: Holder{Name: "Ada"}, Reason: "Launch", PageNames: []string{"Acme UK"}},
 		Tasks: []policy.Task{"ANALYZE", "CREATE_CONTENT"}, Pages: []policy.ID{"11"},
 	}
-	aLink = Link{ID: "7", Name: "Ada", Address: "ada@example.com"}
+	aLink = Link{ID: "7", Holder: Holder{Name: "Ada"}, Address: "ada@example.com"}
 )
 
 const ruleLine = `- {who: "7", tasks: [Content, Insights], pages: ["11"], reason: "Launch"}`

@@ -23,11 +23,23 @@ type Entry interface {
 	isIn(*policy.Policy, style) bool
 }
 
+// A Holder says in words whose an ID is. It is only for the reader.
+type Holder struct {
+	Name string      `json:"name,omitempty"`
+	Kind policy.Kind `json:"kind,omitempty"`
+}
+
+// Label is the name, behind its kind unless that is a person of the business.
+func (h Holder) Label() string {
+	kind := map[policy.Kind]string{policy.SystemUser: "System user", policy.Partner: "Partner", policy.Direct: "Direct role"}[h.Kind]
+	return strings.TrimSpace(kind + " " + short(h.Name))
+}
+
 // Terms are what a Rule and an Acceptance share.
 type Terms struct {
-	// Who is an ID or an address, and Name says who that is.
-	Who  string `json:"who,omitempty"`
-	Name string `json:"name,omitempty"`
+	// Who is an ID or an address.
+	Who string `json:"who,omitempty"`
+	Holder
 	// Until is the last day, as 2006-01-02.
 	Until  string `json:"until,omitempty"`
 	Reason string `json:"reason"`
@@ -52,9 +64,9 @@ type Acceptance struct {
 
 // A Link is an entry of people. Its address is folded.
 type Link struct {
-	ID      policy.ID `json:"id"`
-	Name    string    `json:"name,omitempty"`
-	Address string    `json:"address"`
+	ID policy.ID `json:"id"`
+	Holder
+	Address string `json:"address"`
 }
 
 // Key implements [Entry].
@@ -87,8 +99,8 @@ func (l Link) format(s style) string { return quote(string(l.ID)) + ": " + s.wor
 
 // reason also names the holder in JSON, which has no comments.
 func (t Terms) reason(s style) string {
-	if s.json && t.Name != "" {
-		return oneLine(t.Reason + " (" + short(t.Name) + ")")
+	if s.json && t.Label() != "" {
+		return oneLine(t.Reason + " (" + t.Label() + ")")
 	}
 	return oneLine(t.Reason)
 }
@@ -98,10 +110,10 @@ func (t Terms) comment() string {
 	for _, name := range t.PageNames {
 		pages = text.AppendNew(pages, short(name))
 	}
-	return strings.Join(text.AppendNew(nil, short(t.Name), text.Some(pages, 3)), " on ")
+	return strings.Join(text.AppendNew(nil, t.Label(), text.Some(pages, 3)), " on ")
 }
 
-func (l Link) comment() string { return short(l.Name) }
+func (l Link) comment() string { return l.Label() }
 
 func (r Rule) isIn(pol *policy.Policy, s style) bool {
 	return slices.ContainsFunc(pol.Grants, func(g policy.Grant) bool {

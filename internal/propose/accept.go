@@ -67,9 +67,9 @@ func (p *Proposer) Accept(q *identity.Query, r policy.Rule, t Terms) (*Proposal,
 			already = fmt.Sprintf("The policy already accepts that until %s, on line %d.", by.Until, by.Line)
 			continue
 		}
-		a := amend.Acceptance{Rule: r, Terms: amend.Terms{Who: string(f.Holder), Name: labelOf(f.Subject), Until: t.Until, Reason: t.Reason}}
+		a := amend.Acceptance{Rule: r, Terms: amend.Terms{Who: string(f.Holder), Holder: holderOf(f.Subject), Until: t.Until, Reason: t.Reason}}
 		if f.Kind == policy.Invitee { // its ID is nobody's
-			a.Who, a.Name = text.Fold(f.Email), ""
+			a.Who, a.Holder = text.Fold(f.Email), amend.Holder{}
 		}
 		if len(t.Pages) > 0 {
 			a.Page, a.PageNames = f.Page, []string{f.PageName}

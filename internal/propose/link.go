@@ -16,10 +16,10 @@ import (
 
 // A Suggestion is a link with what speaks against it, or a holder and why there is no address for them.
 type Suggestion struct {
-	ID      policy.ID `json:"id"`
-	Name    string    `json:"name"`
-	Address string    `json:"address,omitempty"`
-	Why     string    `json:"why"`
+	ID policy.ID `json:"id"`
+	amend.Holder
+	Address string `json:"address,omitempty"`
+	Why     string `json:"why"`
 }
 
 // Link proposes to know the holder of an ID by an address.
@@ -45,7 +45,7 @@ func (p *Proposer) Link(id policy.ID, typed string) (*Proposal, error) {
 			return nil, exit.BadInputf("%s is %s, and only a person or a direct role can be linked. Name it by its ID in the policy",
 				text.Line(nameOf(s.Subject)), what)
 		}
-		link.Name = labelOf(s.Subject)
+		link.Holder = holderOf(s.Subject)
 	}
 	if len(found) == 0 {
 		p.warnOfStranger(q, people)
@@ -102,7 +102,7 @@ func (p *Proposer) SuggestLinks() (*Proposal, error) {
 		return nil, exit.BadInput(err)
 	}
 	var holders []identity.Candidate
-	labels := map[identity.ID]string{}
+	labels := map[identity.ID]amend.Holder{}
 	for _, who := range p.people() {
 		seats := p.seats[who.Key]
 		isAdmin := func(s seat) bool { return keyOf(s.Subject).IsAdmin(s.holder.Tasks) }
@@ -110,7 +110,7 @@ func (p *Proposer) SuggestLinks() (*Proposal, error) {
 			Key: who.Key, Name: who.Name(), Given: who.Given, Link: who.Link, LastSeen: who.LastSeen(),
 			Admin: slices.ContainsFunc(seats, isAdmin), SystemUser: seats[0].Kind == policy.SystemUser,
 		})
-		labels[who.Holder] = labelOf(seats[0].Subject)
+		labels[who.Holder] = holderOf(seats[0].Subject)
 	}
 	found, proposal := identity.Suggest(holders, rowsOf(staff), p.pol.Privileged), newProposal()
 	convert := func(s identity.Suggestion) Suggestion {
@@ -118,7 +118,7 @@ func (p *Proposer) SuggestLinks() (*Proposal, error) {
 	}
 	for _, s := range found.Safe {
 		if address, ok := amend.ParseAddress(s.Address); ok {
-			proposal.Entries = append(proposal.Entries, amend.Link{ID: policy.ID(s.ID), Name: labels[s.ID], Address: address})
+			proposal.Entries = append(proposal.Entries, amend.Link{ID: policy.ID(s.ID), Holder: labels[s.ID], Address: address})
 			proposal.about[policy.ID(s.ID)] = true
 		} else {
 			found.Unmatched = append(found.Unmatched, identity.Suggestion{ID: s.ID, Why: text.Quote(s.Address) + " is no address that a policy takes"})

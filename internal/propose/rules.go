@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/amend"
@@ -165,7 +164,7 @@ func rulesFor(granted []claim, until string) (rules []amend.Rule) {
 		tasks := canonical(c.holder.Tasks)
 		same := [3]string{string(c.Holder), c.reason, text.Join(tasks)}
 		if _, started := index[same]; !started {
-			terms := amend.Terms{Who: string(c.Holder), Name: labelOf(c.Subject), Until: until, Reason: c.reason}
+			terms := amend.Terms{Who: string(c.Holder), Holder: holderOf(c.Subject), Until: until, Reason: c.reason}
 			index[same], rules = len(rules), append(rules, amend.Rule{Terms: terms, Tasks: tasks})
 		}
 		r := &rules[index[same]]
@@ -186,8 +185,4 @@ func canonical(tasks []policy.Task) []policy.Task {
 	return slices.Compact(names)
 }
 
-// labelOf is a holder's name, with their kind unless they are a person of the business.
-func labelOf(s audit.Subject) string {
-	kind := map[policy.Kind]string{policy.SystemUser: "System user", policy.Partner: "Partner", policy.Direct: "Direct role"}[s.Kind]
-	return strings.TrimSpace(kind + " " + s.HolderName)
-}
+func holderOf(s audit.Subject) amend.Holder { return amend.Holder{Name: s.HolderName, Kind: s.Kind} }
