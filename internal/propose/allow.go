@@ -8,7 +8,6 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/identity"
-	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -101,7 +100,7 @@ func (p *Proposer) Allow(q identity.Query, t Terms) (*Proposal, error) {
 	var others []audit.Finding
 	for _, f := range findings {
 		// Somebody who is no longer barred has no other finding yet.
-		if r := rule.Of(f.Rule); r.AboutAccess() || r.Class == rule.Vocabulary {
+		if aboutTasks(f.Rule) {
 			claims = append(claims, claim{seat: p.seatOf(f.Subject, givenAddress(f), f.Tasks), seen: f.FirstRun, reason: t.Reason})
 		} else if f.Until == "" && p.acceptance(f) == nil {
 			others = append(others, f)
@@ -121,6 +120,6 @@ func (p *Proposer) Allow(q identity.Query, t Terms) (*Proposal, error) {
 	if len(proposal.Skipped) > 0 {
 		return proposal, exit.BadInputf("no rule can be added for %s", text.Line(name))
 	}
-	proposal.Nothing = fmt.Sprintf("%s has no open finding%s as of run %d.", name, t.there(), p.last.ID)
+	proposal.Nothing = fmt.Sprintf("%s has no open finding%s as of run %d. For anything newer, first: audit run", name, t.there(), p.last.ID)
 	return proposal, nil
 }

@@ -37,6 +37,10 @@ func (p *Proposer) AllowKept(ctx context.Context, run string, t Terms) (*Proposa
 	}
 	var claims []claim
 	reviewed, barred := reviews[0].Run.ID, map[identity.Key]string{}
+	flagged, err := p.flaggedIn(reviewed)
+	if err != nil {
+		return nil, err
+	}
 	for _, row := range reviews[0].Rows {
 		k := keyOf(row.Subject)
 		if row.Choice != audit.Keep && row.Choice != audit.Conflict || !t.cover(row.Subject) || !k.AuditedBy(p.pol) {
@@ -52,8 +56,9 @@ func (p *Proposer) AllowKept(ctx context.Context, run string, t Terms) (*Proposa
 		case row.Choice == audit.Conflict:
 			c.objection = "Its reviewers disagree. One of them must hand in a correction first."
 		case row.SelfReview:
-			c.objection = "They reviewed their own access. If it is fine, say so yourself: " +
-				fmt.Sprintf(`audit allow %s --reason "why"`, row.Holder)
+			c.objection = "They reviewed their own access. " + sayItYourself(row)
+		case !flagged[k]: // To keep what was allowed is no vote against its end, a move, or a policy that was narrowed since.
+			c.objection = "It was still allowed when they kept it. " + sayItYourself(row)
 		default:
 			c.objection = overruled[k]
 		}
@@ -67,6 +72,27 @@ func (p *Proposer) AllowKept(ctx context.Context, run string, t Terms) (*Proposa
 		}
 	}
 	return proposal, err
+}
+
+func sayItYourself(row audit.ReviewRow) string {
+	return fmt.Sprintf(`If it is fine, say so yourself: audit allow %s --reason "why"`, row.Holder)
+}
+
+// flaggedIn returns the rows whose access was a finding in a run.
+func (p *Proposer) flaggedIn(run audit.RunID) (map[timeline.Key]bool, error) {
+	flagged := map[timeline.Key]bool{}
+	return flagged, p.folder.Read(func(st *store.Store, _ []audit.Run) error {
+		res, err := st.Findings(run)
+		if err != nil {
+			return err
+		}
+		for _, f := range slices.Concat(res.Findings, res.Unchecked) {
+			if aboutTasks(f.Rule) {
+				flagged[keyOf(f.Subject)] = true
+			}
+		}
+		return nil
+	})
 }
 
 func keptBy(row audit.ReviewRow, run audit.RunID, more string) string {

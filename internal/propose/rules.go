@@ -16,6 +16,11 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
+// aboutTasks reports whether a rule objects to what somebody holds.
+func aboutTasks(r policy.Rule) bool {
+	return rule.Of(r).AboutAccess() || rule.Of(r).Class == rule.Vocabulary
+}
+
 // A claim is some tasks of a seat, which are said to be fine.
 type claim struct {
 	seat
@@ -36,8 +41,7 @@ func (p *Proposer) allow(claims []claim, until string) (proposal *Proposal, allo
 	var granted []claim
 	for _, c := range claims {
 		verdict := p.judge(c.seat)
-		objects := func(v policy.Violation) bool { return v.Holder == 0 && rule.Of(v.Rule).Class != rule.Requirement }
-		violations := slices.DeleteFunc(verdict.Violations, func(v policy.Violation) bool { return !objects(v) })
+		violations := slices.DeleteFunc(verdict.Violations, func(v policy.Violation) bool { return !aboutTasks(v.Rule) })
 		switch {
 		case len(violations) == 0:
 			allowedBy = append(allowedBy, verdict.AllowedBy[0]...)
