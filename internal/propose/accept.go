@@ -67,7 +67,8 @@ func (p *Proposer) Accept(q *identity.Query, r policy.Rule, t Terms) (*Proposal,
 			already = fmt.Sprintf("The policy already accepts that until %s, on line %d.", by.Until, by.Line)
 			continue
 		}
-		a := amend.Acceptance{Rule: r, Terms: amend.Terms{Who: string(f.Holder), Holder: holderOf(f.Subject), Until: t.Until, Reason: t.Reason}}
+		terms := amend.Terms{Who: string(f.Holder), Holder: holderOf(f.Subject), Until: t.Until, Reason: t.Reason}
+		a := amend.Acceptance{Rule: r, Terms: terms}
 		if f.Kind == policy.Invitee { // its ID is nobody's
 			a.Who, a.Holder = text.Fold(f.Email), amend.Holder{}
 		}

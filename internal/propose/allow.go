@@ -80,7 +80,8 @@ func (p *Proposer) findingsAbout(q identity.Query, t Terms, overlook policy.Rule
 			return slices.ContainsFunc(p.seats[who.Key], func(s seat) bool { return s.Page == id })
 		}
 		if !slices.ContainsFunc(named, holds) && !slices.ContainsFunc(findings, func(f audit.Finding) bool { return f.Page == id }) {
-			return "", nil, exit.BadInputf("%s held nothing on Page %s in run %d; correct --page", text.Line(identity.List(named)), id, p.last.ID)
+			return "", nil, exit.BadInputf("%s held nothing on Page %s in run %d; correct --page",
+				text.Line(identity.List(named)), id, p.last.ID)
 		}
 	}
 	return identity.List(named), findings, nil
@@ -120,6 +121,7 @@ func (p *Proposer) Allow(q identity.Query, t Terms) (*Proposal, error) {
 	if len(proposal.Skipped) > 0 {
 		return proposal, exit.BadInputf("no rule can be added for %s", text.Line(name))
 	}
-	proposal.Nothing = fmt.Sprintf("%s has no open finding%s as of run %d. For anything newer, first: audit run", name, t.there(), p.last.ID)
+	proposal.Nothing = fmt.Sprintf("%s has no open finding%s as of run %d. For anything newer, first: audit run",
+		name, t.there(), p.last.ID)
 	return proposal, nil
 }

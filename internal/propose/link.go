@@ -121,7 +121,8 @@ func (p *Proposer) SuggestLinks() (*Proposal, error) {
 			proposal.Entries = append(proposal.Entries, amend.Link{ID: policy.ID(s.ID), Holder: labels[s.ID], Address: address})
 			proposal.about[policy.ID(s.ID)] = true
 		} else {
-			found.Unmatched = append(found.Unmatched, identity.Suggestion{ID: s.ID, Why: text.Quote(s.Address) + " is no address that a policy takes"})
+			why := text.Quote(s.Address) + " is no address that a policy takes"
+			found.Unmatched = append(found.Unmatched, identity.Suggestion{ID: s.ID, Why: why})
 		}
 	}
 	for _, s := range found.Check {

@@ -43,7 +43,8 @@ func (p *Proposer) find(q identity.Query) ([]identity.Person, error) {
 	case len(named) > 0:
 		return named, nil
 	case len(found) == 0:
-		return nil, exit.BadInputf("among those who held anything in run %d, %s. For newer access, first: audit run", p.last.ID, q.Nobody(people))
+		return nil, exit.BadInputf("among those who held anything in run %d, %s. For newer access, first: audit run",
+			p.last.ID, q.Nobody(people))
 	case q.Address != "":
 		return nil, exit.BadInputf("nobody has that address now. Give the ID of one of those who had it: %s", identity.List(found))
 	}

@@ -99,12 +99,14 @@ func (p *Proposer) tasksToAllow(
 	unknown := slices.DeleteFunc(slices.Clone(tasks), p.pol.Knows)
 	if len(unknown) > 0 {
 		// Listing it here would make it removable from everybody else who has it.
-		proposal.skip(c.Subject, "This release does not know %s. Look it up, list it under extra_tasks, then run this again.", text.Join(unknown))
+		proposal.skip(c.Subject, "This release does not know %s. Look it up, list it under extra_tasks, then run this again.",
+			text.Join(unknown))
 	}
 	return tasks.Without(unknown), len(unknown) == 0 || len(unknown) < len(tasks)
 }
 
-// latestAccess returns the last stretch of each holder on the claims' Pages. A write, a review or an offboarding may be newer than any audit.
+// latestAccess returns the last stretch of each holder on the claims' Pages.
+// A write, a review or an offboarding may be newer than any audit.
 func (p *Proposer) latestAccess(claims []claim) (map[timeline.Key]*audit.Stretch, error) {
 	var pages []policy.ID
 	for _, c := range claims {
@@ -139,7 +141,8 @@ func stillHeld(tasks place.Tasks, seen audit.RunID, latest *audit.Stretch) (left
 	case change.Run < seen, change.Run == seen && !change.ReadBack, len(gone) == 0 && !ended:
 		return tasks, ""
 	case change.ReadBack:
-		why = fmt.Sprintf("Run %d has taken %s away. To put it back first: audit restore %[1]d --user %[3]s", change.Run, what, latest.Holder)
+		why = fmt.Sprintf("Run %d has taken %s away. To put it back first: audit restore %[1]d --user %[3]s",
+			change.Run, what, latest.Holder)
 	default:
 		why = fmt.Sprintf("Run %d no longer showed %s. If it is granted again, run an audit and then this.", change.Run, what)
 	}
