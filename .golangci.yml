@@ -74,6 +74,7 @@ linters:
             - "${config-path}/internal/amend/**"
             - "!$test"
           allow:
+            - github.com/pageaudit/pageaudit/internal/atomicfile$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/yamldoc$
             - github.com/pageaudit/pageaudit/policy$

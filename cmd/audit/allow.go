@@ -45,7 +45,7 @@ It exits 2 for somebody who is denied or has left, bar --rule leaver.`,
 	a.amends(cmd, func(p *propose.Proposer) (*propose.Proposal, error) {
 		switch {
 		case flags.review != "":
-			return p.AllowKept(cmd.Context(), flags.review, flags.Terms)
+			return p.AllowKept(flags.review, flags.Terms)
 		case flags.rule != "":
 			return p.Accept(flags.person, flags.rule, flags.Terms)
 		}

@@ -3,10 +3,11 @@ package amend
 import (
 	"bytes"
 	"errors"
-	"io/fs"
+	"io"
 	"os"
 	"path/filepath"
 
+	"github.com/pageaudit/pageaudit/internal/atomicfile"
 	"github.com/pageaudit/pageaudit/internal/yamldoc"
 )
 
@@ -32,22 +33,14 @@ func (e *Edit) Save() error {
 		return err
 	}
 	_ = probe.Close()
-	draft, err := os.CreateTemp(filepath.Dir(path), ".policy-*.tmp")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name()) //nolint:errcheck // It is gone already if all went well.
-	if err := fill(draft, e.After.Source, info); err != nil {
-		return err
-	}
 	defer lockFolder(filepath.Dir(path))()
 	if now, err := yamldoc.ReadFile(path); err != nil || !bytes.Equal(now, e.Before.Source) {
 		return ErrChanged
 	}
-	return os.Rename(draft.Name(), path)
-}
-
-func fill(f *os.File, content []byte, like fs.FileInfo) error {
-	_, err := f.Write(content)
-	return errors.Join(err, keepOwner(f, like), f.Chmod(like.Mode().Perm()), f.Sync(), f.Close())
+	asBefore := func(f *os.File) error { return errors.Join(keepOwner(f, info), f.Chmod(info.Mode().Perm())) }
+	_, err = atomicfile.WriteAs(path, asBefore, func(w io.Writer) error {
+		_, err := w.Write(e.After.Source)
+		return err
+	})
+	return err
 }

@@ -1,7 +1,6 @@
 package propose
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -17,11 +16,11 @@ import (
 )
 
 // AllowKept proposes rules for what the reviewers of a run kept and the policy forbids.
-func (p *Proposer) AllowKept(ctx context.Context, run string, t Terms) (*Proposal, error) {
+func (p *Proposer) AllowKept(run string, t Terms) (*Proposal, error) {
 	if err := p.check(t); err != nil {
 		return nil, err
 	}
-	reviews, err := p.reviewsFrom(ctx, run)
+	reviews, err := p.reviewsFrom(run)
 	if err != nil {
 		return nil, err
 	}
@@ -37,10 +36,6 @@ func (p *Proposer) AllowKept(ctx context.Context, run string, t Terms) (*Proposa
 	}
 	var claims []claim
 	reviewed, barred := reviews[0].Run.ID, map[identity.Key]string{}
-	flagged, err := p.flaggedIn(reviewed)
-	if err != nil {
-		return nil, err
-	}
 	for _, row := range reviews[0].Rows {
 		k := keyOf(row.Subject)
 		if row.Choice != audit.Keep && row.Choice != audit.Conflict || !t.cover(row.Subject) || !k.AuditedBy(p.pol) {
@@ -57,7 +52,8 @@ func (p *Proposer) AllowKept(ctx context.Context, run string, t Terms) (*Proposa
 			c.objection = "Its reviewers disagree. One of them must hand in a correction first."
 		case row.SelfReview:
 			c.objection = "They reviewed their own access. " + sayItYourself(row)
-		case !flagged[k]: // To keep what was allowed is no vote against its end, a move, or a policy that was narrowed since.
+		case !reviews[0].flagged[k]:
+			// To keep what was allowed is no vote against its end, a move, or a policy that was narrowed since.
 			c.objection = "It was still allowed when they kept it. " + sayItYourself(row)
 		default:
 			c.objection = overruled[k]
@@ -78,23 +74,6 @@ func sayItYourself(row audit.ReviewRow) string {
 	return fmt.Sprintf(`If it is fine, say so yourself: audit allow %s --reason "why"`, row.Holder)
 }
 
-// flaggedIn returns the rows whose access was a finding in a run.
-func (p *Proposer) flaggedIn(run audit.RunID) (map[timeline.Key]bool, error) {
-	flagged := map[timeline.Key]bool{}
-	return flagged, p.folder.Read(func(st *store.Store, _ []audit.Run) error {
-		res, err := st.Findings(run)
-		if err != nil {
-			return err
-		}
-		for _, f := range slices.Concat(res.Findings, res.Unchecked) {
-			if aboutTasks(f.Rule) {
-				flagged[keyOf(f.Subject)] = true
-			}
-		}
-		return nil
-	})
-}
-
 func keptBy(row audit.ReviewRow, run audit.RunID, more string) string {
 	var reviewers []string
 	for _, d := range row.Decisions {
@@ -103,18 +82,23 @@ func keptBy(row audit.ReviewRow, run audit.RunID, more string) string {
 	return strings.Join(text.AppendNew(nil, fmt.Sprintf("Kept by %s in the review of run %d", text.Join(reviewers), run), more), ": ")
 }
 
+// A review is the state of one, with the rows whose access was a finding in the reviewed run.
+type review struct {
+	*audit.SignOff
+	flagged map[timeline.Key]bool
+}
+
 // reviewsFrom returns the review of the named run, and then those of later runs. "last" is the last run that was reviewed.
-func (p *Proposer) reviewsFrom(ctx context.Context, name string) (reviews []*audit.SignOff, err error) {
+func (p *Proposer) reviewsFrom(name string) (reviews []review, err error) {
 	err = p.folder.Read(func(st *store.Store, runs []audit.Run) error {
 		var reviewed []audit.RunID
-		refs := map[audit.RunID]string{}
-		for _, run := range slices.DeleteFunc(slices.Clone(runs), func(r audit.Run) bool { return !query.HasReading(r) }) {
+		for _, run := range runs {
 			files, err := st.Submissions(run.ID)
 			if err != nil {
 				return err
 			}
-			if i := slices.IndexFunc(files, func(f audit.Submission) bool { return len(f.Decisions) > 0 }); i >= 0 {
-				reviewed, refs[run.ID] = append(reviewed, run.ID), files[i].Decisions[0].Ref
+			if slices.ContainsFunc(files, func(f audit.Submission) bool { return len(f.Decisions) > 0 }) {
+				reviewed = append(reviewed, run.ID)
 			}
 		}
 		if len(reviewed) == 0 {
@@ -124,19 +108,31 @@ func (p *Proposer) reviewsFrom(ctx context.Context, name string) (reviews []*aud
 		if err != nil {
 			return err
 		}
-		auditor := audit.Auditor{History: readOnly{st}, Zone: p.folder.Zone, Now: p.folder.Now, Roster: p.rosterPath}
 		for _, id := range reviewed[first:] {
-			// A file that decides nothing gets the state of the review as its answer.
-			blank := &audit.Returned{Name: fmt.Sprintf("run %d", id), Answers: []audit.Answer{{Ref: refs[id]}}}
-			off, _, err := auditor.Review(ctx, p.pol, blank, "", audit.Writes{})
+			r, err := p.reviewOf(st, id)
 			if err != nil {
 				return err
 			}
-			reviews = append(reviews, off)
+			reviews = append(reviews, r)
 		}
 		return nil
 	})
 	return reviews, err
+}
+
+func (p *Proposer) reviewOf(st *store.Store, id audit.RunID) (review, error) {
+	res, err := st.Result(id)
+	if err != nil {
+		return review{}, err
+	}
+	flagged := map[timeline.Key]bool{}
+	for _, f := range slices.Concat(res.Findings, res.Unchecked) {
+		if aboutTasks(f.Rule) {
+			flagged[keyOf(f.Subject)] = true
+		}
+	}
+	off, err := audit.SignOffOf(st, res, p.pol, p.now)
+	return review{off, flagged}, err
 }
 
 // pickReviewed returns an index into reviewed. The run that carried out a review's removals stands for the run that it was about.
@@ -157,8 +153,3 @@ func pickReviewed(runs []audit.Run, reviewed []audit.RunID, name string) (int, e
 	}
 	return 0, exit.BadInputf("no review of run %d has been recorded; these have one: %s", run.ID, text.Some(numbers, 5))
 }
-
-// readOnly is a history that records no file.
-type readOnly struct{ *store.Store }
-
-func (readOnly) Submit(*audit.Submission) error { return nil }
