@@ -186,7 +186,7 @@ func TestEveryCommandsHelpHasAnExample(t *testing.T) {
 			t.Errorf("audit %s --help has no example", c[1])
 		}
 	}
-	if len(commands) != 16 {
+	if len(commands) != 18 {
 		t.Errorf("%d commands", len(commands))
 	}
 }
