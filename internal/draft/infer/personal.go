@@ -1,0 +1,141 @@
+package infer
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// An area is a set of Pages that belong together.
+type area struct {
+	pages []int
+	order int
+	// worked has the tasks with which some department works on just these Pages.
+	worked []Tasks
+}
+
+type areas struct {
+	byPages map[string]*area
+	ofPage  map[int][]*area
+}
+
+func (all *areas) add(pages []int) *area {
+	if all.byPages == nil {
+		all.byPages, all.ofPage = map[string]*area{}, map[int][]*area{}
+	}
+	key := fmt.Sprint(pages)
+	if all.byPages[key] == nil {
+		all.byPages[key] = &area{pages: pages, order: len(all.byPages)}
+		for _, page := range pages {
+			all.ofPage[page] = append(all.ofPage[page], all.byPages[key])
+		}
+	}
+	return all.byPages[key]
+}
+
+func (all *areas) addWorked(g Grant) {
+	a := all.add(g.Pages)
+	a.worked = append(a.worked, g.Tasks)
+}
+
+// asColleague returns what is usual in a team whose department gets no grant. A crew stands in
+// for each other. Where few of a department hold anything, each keeps to their own Pages.
+func (m *member) asColleague() (seats []Seat) {
+	switch t := m.team; {
+	case t.isGroup():
+	case t.isCrew && m.job&Admin == 0:
+		return t.seats()
+	default:
+		for _, s := range m.Seats {
+			if t.tasks[s.Page] != 0 && s.Tasks&Admin == 0 {
+				seats = append(seats, Seat{s.Page, t.tasks[s.Page]})
+			}
+		}
+	}
+	return seats
+}
+
+// hasOwnJob reports whether they hold more than most of their team, as several colleagues do.
+func (m *member) hasOwnJob() bool { return m.team.isJob(m.job) && !m.job.within(m.team.usual) }
+
+// doesOwnJob reports whether a seat is part of that job. Of two admins where one is usual, either
+// may be the stray, unless it is all that one of them has.
+func (m *member) doesOwnJob(s Seat) bool {
+	mayBeStray := s.Tasks&Admin != 0 && m.team.contested[s.Page] && len(m.Seats) > 1
+	return m.hasOwnJob() && s.Tasks.standFor(m.job) && m.team.worksOn(s.Page) && !mayBeStray
+}
+
+// seemsMoved reports whether an area looks like what is left of an earlier post: they do
+// just what another department does there, or their own department works only elsewhere.
+func (m *member) seemsMoved(from *area, likeDepartment bool) bool {
+	elsewhere := m.team.isGroup() && m.team.usual != 0 && !slices.ContainsFunc(from.pages, m.team.worksOn)
+	return m.Department != nil && !m.hasOwnJob() && (likeDepartment || elsewhere)
+}
+
+// beyondTeam returns grants for what somebody holds beyond what is usual in their team: on all of an area, or as their job.
+func (all *areas) beyondTeam(m *member) (grants []Grant) {
+	unusual := slices.DeleteFunc(slices.Clone(m.Seats), func(s Seat) bool { return m.team.allows(s.Page, s.Tasks) })
+	var ofJob []int
+	for len(unusual) > 0 {
+		tasks := usualTasks(unusual)
+		filled, likeDepartment := all.nearlyFilled(unusual, tasks, m.team)
+		if filled == nil {
+			for _, s := range unusual {
+				if s.Tasks == tasks && m.doesOwnJob(s) {
+					ofJob = append(ofJob, s.Page)
+				}
+			}
+			unusual = slices.DeleteFunc(unusual, func(s Seat) bool { return s.Tasks == tasks })
+			continue
+		}
+		if !m.seemsMoved(filled, likeDepartment && tasks != Insights) {
+			grants = append(grants, Grant{Tasks: tasks, Pages: filled.pages})
+		}
+		unusual = slices.DeleteFunc(unusual, func(s Seat) bool { return s.Tasks.standFor(tasks) && has(filled.pages, s.Page) })
+	}
+	if slices.Sort(ofJob); len(ofJob) > 0 {
+		grants = append(grants, Grant{Tasks: m.job, Pages: ofJob})
+	}
+	return grants
+}
+
+// nearlyFilled returns the area that the seats fill best, if they are on four in five of its Pages, and whether a department
+// has the same tasks on much the same Pages. Those where the team may do this anyway do not count.
+func (all *areas) nearlyFilled(seats []Seat, tasks Tasks, t *team) (best *area, worked bool) {
+	filled := map[*area]int{}
+	for _, s := range seats {
+		if s.Tasks.standFor(tasks) {
+			for _, a := range all.ofPage[s.Page] {
+				filled[a]++
+			}
+		}
+	}
+	allowed := func(page int) bool { return t.allows(page, tasks) }
+	bestScore, mostWorked := 0, 0
+	for _, a := range slices.SortedFunc(maps.Keys(filled), func(a, b *area) int { return cmp.Compare(a.order, b.order) }) {
+		// Otherwise a stray Page or two would fill what the department leaves of an area.
+		if filled[a] < max(2, len(a.pages)/4) {
+			continue
+		}
+		missing := len(slices.DeleteFunc(slices.Clone(a.pages), allowed)) - filled[a]
+		if 4*missing > filled[a] {
+			continue
+		}
+		if 9*missing <= filled[a] { // as good as all, so that the widest area that came first wins
+			missing = 0
+		}
+		if score := 2*filled[a] - missing; score > bestScore {
+			best, bestScore = a, score
+		}
+		if slices.Contains(a.worked, tasks) {
+			mostWorked = max(mostWorked, filled[a])
+		}
+	}
+	return best, 5*mostWorked > 4*filled[best]
+}
+
+func has(sorted []int, page int) bool {
+	_, found := slices.BinarySearch(sorted, page)
+	return found
+}
