@@ -174,10 +174,12 @@ linters:
             - github.com/pageaudit/pageaudit/internal/atomicfile$
             - github.com/pageaudit/pageaudit/internal/brief$
             - github.com/pageaudit/pageaudit/internal/cover$
+            - github.com/pageaudit/pageaudit/internal/draft/infer$
             - github.com/pageaudit/pageaudit/internal/identity$
             - github.com/pageaudit/pageaudit/internal/notes$
             - github.com/pageaudit/pageaudit/internal/period$
             - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/roster$
             - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/slack$
             - github.com/pageaudit/pageaudit/internal/table$

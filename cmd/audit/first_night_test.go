@@ -62,7 +62,7 @@ func TestInitTurnsOnNothingThatKeepsRunsPartial(t *testing.T) {
 			told, policy := s.drafts(c.exit)
 			says(t, told, c.says)
 			says(t, policy, c.writes)
-			if strings.Contains(policy, "ADVERTISE") != strings.Contains(policy, "direct, asset_groups") || strings.Contains(told, "admin's token") {
+			if strings.Contains(policy, "Ads") != strings.Contains(policy, "direct, asset_groups") || strings.Contains(told, "admin's token") {
 				t.Errorf("it told %s, and wrote:\n%s", told, policy)
 			}
 			s.exits(0, "run", "--policy", "drafted.yaml")

@@ -1,7 +1,6 @@
 package draft
 
 import (
-	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -102,11 +101,11 @@ func largeResult(pages int) *audit.Result {
 
 func write(t testing.TB, r *audit.Result) []byte {
 	t.Helper()
-	var text bytes.Buffer
-	if err := Policy(&text, r, today); err != nil {
+	d, err := Of(r, nil, today)
+	if err != nil {
 		t.Fatal(err)
 	}
-	return text.Bytes()
+	return d.Text
 }
 
 func parse(t testing.TB, text []byte) *policy.Policy {

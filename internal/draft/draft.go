@@ -1,78 +1,77 @@
-// Package draft writes a first policy from the access that a run found. Start
-// at [Policy].
+// Package draft writes a first policy from the access that a run found. Start at [Of].
 package draft
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// Policy writes a policy that allows the access in r and no more. Pages that
-// were not read whole are listed as ignored, and give nobody a rule. Nor does
-// a partner's request. Nothing is turned on that would keep each run partial.
+// A Draft is a policy, and what to tell whoever asked for it.
+type Draft struct {
+	Text []byte
+	// Summary says what it allows. Warnings say, a sentence each, what it does not audit or could not use.
+	Summary  string
+	Warnings []string
+}
+
+// Of drafts a policy for the access in r. Without staff it allows that access and no more. With staff it leaves
+// out who has left and, if the list has departments, whatever else the company does not seem to mean.
+//
+// Pages that were not read whole are listed as ignored, and give nobody a rule. Nor does a partner's request.
+// Nothing is turned on that would keep each run partial.
 //
 // A Page's Status must speak of assigned_users alone: partners, direct
 // roles and asset groups count only if every complete Page has them in AlsoRead.
-func Policy(w io.Writer, r *audit.Result, now time.Time) error {
+func Of(r *audit.Result, staff *Staff, now time.Time) (Draft, error) {
 	if len(r.Evidence.Businesses) == 0 {
-		return errors.New("a policy needs a business; name one with --business")
+		return Draft{}, errors.New("a policy needs a business; name one with --business")
 	}
-	out := printer{Writer: bufio.NewWriter(w), company: survey(r)}
-	out.policy(now)
-	if err := out.Flush(); err != nil {
-		return fmt.Errorf("writing the policy: %w", err)
+	c := survey(r)
+	if c.staff = staff; staff != nil {
+		c.match()
 	}
-	return nil
+	c.grant()
+	c.arrange()
+	body := c.body()
+	if staff != nil {
+		var err error
+		if c.findings, err = staff.firstFindings(body, r, now); err != nil {
+			return Draft{}, fmt.Errorf("no policy was written, since an audit could not use it: %w", err)
+		}
+	}
+	return Draft{slices.Concat(c.top(now), body), c.summary(), c.warnings()}, nil
 }
 
-// A company is today's access, arranged as the policy will state it.
+// A company is today's access, and the policy as far as it is worked out.
 type company struct {
 	businesses []*business
 	pageless   []audit.Business // left out, since they show no Page
+	pages      []*audit.Page    // the complete ones, by business
 	problems   []string
 	edges      []policy.Kind // those of optionalEdges that every complete Page gave
 	portfolio  bool          // every business's was read whole
-	taskSets   taskSets
-	large      bool
+	taskSets   *taskSets
+
+	staff *Staff // may be nil
+	matches
+	findings []audit.Finding // of the first audit, where there is a staff list
+
+	rules  []*rule
+	groups []*group
+	tagsOf map[int][]*tag // by Page
 }
 
 type business struct {
 	audit.Business
-	pages     []*page // the complete ones
+	pages     []int // positions in company.pages
 	unread    []*audit.Page
 	portfolio audit.Page
-	teams     []*team
-	// The core rules hold on all of pages. They go by a tag, because a rule
-	// without one would also reach Pages that are discovered later.
-	core   []rule
-	tag    string
-	tagged []*taggedRule
-}
-
-type page struct {
-	*audit.Page
-	rules  []rule
-	tagged []*taggedRule
-}
-
-// A team is the holders who have the same tasks on the same Pages.
-type team struct {
-	group   string // empty for a team of one
-	members []*audit.Access
-	seats   []seat
-}
-
-// A seat is a set of tasks on a Page, given by its position in business.pages.
-type seat struct {
-	page  int
-	tasks *taskSet
 }
 
 // optionalEdges has the values of also_audit.
@@ -93,7 +92,7 @@ func survey(r *audit.Result) *company {
 			switch p := &r.Pages[i]; {
 			case p.Business != b.ID:
 			case p.Status == audit.Complete:
-				b.pages = append(b.pages, &page{Page: c.asAudited(p)})
+				b.pages, c.pages = append(b.pages, len(c.pages)), append(c.pages, c.asAudited(p))
 			default:
 				b.unread = append(b.unread, p)
 			}
@@ -102,15 +101,9 @@ func survey(r *audit.Result) *company {
 			c.pageless = append(c.pageless, known)
 			continue
 		}
-		b.teams = c.teams(b.pages)
 		c.businesses = append(c.businesses, b)
 	}
 	c.takePortfolios(r)
-	c.large = c.isLarge()
-	for _, b := range c.businesses {
-		b.placeRules(c.large)
-	}
-	c.chooseNames()
 	return c
 }
 
@@ -145,55 +138,14 @@ func (c *company) audited(a *audit.Access) bool {
 	return a.Kind.Assigned() || slices.Contains(c.edges, a.Kind)
 }
 
-// teams returns the holders in the order of their first Page. Only people
-// share a team: a program or a partner deserves a line of its own.
-func (c *company) teams(pages []*page) []*team {
-	var teams []*team
-	bySeats := map[string]*team{}
-	for _, t := range c.holders(pages) {
-		if t.members[0].Kind == policy.Person {
-			key := t.seatsKey()
-			if same := bySeats[key]; same != nil {
-				same.members = append(same.members, t.members...)
-				continue
-			}
-			bySeats[key] = t
-		}
-		teams = append(teams, t)
+func (c *company) byDepartment() bool { return c.staff != nil && c.staff.DepartmentColumn != "" }
+
+// places returns the portfolios and the complete Pages.
+func (c *company) places() (places []*audit.Page) {
+	for _, b := range c.businesses {
+		places = append(places, &b.portfolio)
 	}
-	return teams
+	return append(places, c.pages...)
 }
 
-// holders returns a team of one for each holder.
-func (c *company) holders(pages []*page) []*team {
-	type identity struct {
-		id   policy.ID
-		kind policy.Kind
-	}
-	var teams []*team
-	byIdentity := map[identity]*team{}
-	for i, p := range pages {
-		for j := range p.Access {
-			a := &p.Access[j]
-			if !c.audited(a) || a.IsRequest() {
-				continue
-			}
-			t := byIdentity[identity{a.ID, a.Kind}]
-			if t == nil {
-				t = &team{members: []*audit.Access{a}}
-				byIdentity[identity{a.ID, a.Kind}] = t
-				teams = append(teams, t)
-			}
-			t.seats = append(t.seats, seat{i, c.taskSets.add(a.Tasks)})
-		}
-	}
-	return teams
-}
-
-func (t *team) seatsKey() string {
-	var key []byte
-	for _, s := range t.seats {
-		key = fmt.Appendf(key, "%d:%d ", s.page, s.tasks.id)
-	}
-	return string(key)
-}
+func placeOf(p *audit.Page) place.Place { return place.Of(p.Business, p.ID) }

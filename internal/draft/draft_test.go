@@ -2,10 +2,8 @@ package draft
 
 import (
 	"bytes"
-	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"os"
 	"regexp"
@@ -34,20 +32,8 @@ func TestAllowsExactlyTodaysAccess(t *testing.T) {
 				t.Error("the same Result gave two drafts")
 			}
 			checkExact(t, r, parse(t, text))
-			if seed%10 == 0 {
-				checkExact(t, r, parse(t, writeAsLarge(t, r)))
-			}
 		})
 	}
-}
-
-// writeAsLarge adds a business that is large enough to change the whole layout.
-func writeAsLarge(t *testing.T, r *audit.Result) []byte {
-	t.Helper()
-	large := largeResult(mostRulesOfSmall/10 + 1)
-	large.Evidence.Businesses = append(large.Evidence.Businesses, r.Evidence.Businesses...)
-	large.Pages = append(large.Pages, r.Pages...)
-	return write(t, large)
 }
 
 func checkExact(t *testing.T, r *audit.Result, p *policy.Policy) {
@@ -112,15 +98,11 @@ func checkHolder(t *testing.T, p *policy.Policy, page audit.Page, a audit.Access
 	}
 }
 
-func TestLargeCompanyHasOneNameIndex(t *testing.T) {
-	r := largeResult(250)
-	text := write(t, r)
-	checkExact(t, r, parse(t, text))
-	if n := bytes.Count(text, []byte("Person Number 7\n")); n != 1 {
-		t.Errorf("a name is there %d times, want once", n)
-	}
-	if !regexp.MustCompile(`\n    tags: \[person-number-\d+-editor[],]`).Match(text) {
-		t.Error("no Page carries the tag of a rule that it shares")
+func TestLargeCompanyNeedsFewRules(t *testing.T) {
+	r := largeResult(100)
+	checkExact(t, r, parse(t, write(t, r)))
+	if rules := len(parse(t, write(t, largeResult(2000))).Grants); rules > 500*len(taskChoices[2:9]) {
+		t.Errorf("%d rules; want at most one for each person and set of tasks", rules)
 	}
 	if perPage := len(write(t, largeResult(5000))) / 5000; perPage > 600 {
 		t.Errorf("%d bytes a Page; 50,000 Pages must stay well under 64 MB", perPage)
@@ -177,7 +159,7 @@ func TestGolden(t *testing.T) {
 func TestNextStepsWorkUncommented(t *testing.T) {
 	settings := regexp.MustCompile(`(?m)^# ( *[a-z_]+:.*)$`)
 	p := parse(t, settings.ReplaceAll(write(t, smallResult()), []byte("$1")))
-	if p.MinAdmins("100", "201") != 2 || p.Revoke.After == 0 || p.Revoke.Enabled {
+	if p.MinAdmins("100", "201") != 2 || p.Alerts.RemindAfter == 0 || p.Revoke.Enabled {
 		t.Errorf("min_admins is %d and revoke %+v", p.MinAdmins("100", "201"), p.Revoke)
 	}
 }
@@ -208,15 +190,28 @@ func TestUnnameableTaskStaysAFinding(t *testing.T) {
 	}
 }
 
-func TestErrors(t *testing.T) {
-	if err := Policy(io.Discard, &audit.Result{}, today); err == nil || !strings.Contains(err.Error(), "--business") {
+func TestNeedsABusiness(t *testing.T) {
+	if _, err := Of(&audit.Result{}, nil, today); err == nil || !strings.Contains(err.Error(), "--business") {
 		t.Errorf("without a business: %v", err)
 	}
-	reader, writer := io.Pipe()
-	reader.Close()
-	if err := Policy(writer, smallResult(), today); !errors.Is(err, io.ErrClosedPipe) {
-		t.Errorf("with a closed pipe: %v", err)
+}
+
+func TestTheAuditsOwnUserIsAllowedOnNewPages(t *testing.T) {
+	r := smallResult()
+	r.Evidence.Businesses[0].TokenID, r.Evidence.Businesses[1].TokenID = "9001", "777"
+	text, own := write(t, r), r.Pages[0].Access[1]
+	if v := violations(parse(t, text), audit.Page{ID: "888", Business: "100"}, own); len(v) > 0 {
+		t.Errorf("on a new Page it has %+v", v)
 	}
+	if !bytes.Contains(text, []byte("Allow it on every Page:\n#     - 777\n")) {
+		t.Errorf("nothing tells of the token whose user is no holder:\n%s", text)
+	}
+}
+
+func TestBusinessSuitesWordYieldsToATaskOfThatName(t *testing.T) {
+	r := smallResult()
+	r.Pages[3].Access[0].Tasks = []policy.Task{"CONTENT"}
+	checkExact(t, r, parse(t, write(t, r)))
 }
 
 func BenchmarkWrite50000Pages(b *testing.B) {

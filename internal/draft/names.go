@@ -3,151 +3,122 @@ package draft
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
-	"github.com/pageaudit/pageaudit/policy"
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-// jobs are the sets of tasks that have a common name, the more telling first.
-var jobs = []struct {
-	name  string
-	tasks []policy.Task
-}{
-	{"admin", []policy.Task{manage}},
-	{"editor", []policy.Task{"ANALYZE", "CREATE_CONTENT", "MESSAGING", "MODERATE"}},
-	{"author", []policy.Task{"ANALYZE", "CREATE_CONTENT"}},
-	{"responder", []policy.Task{"MESSAGING", "MODERATE"}},
-	{"advertiser", []policy.Task{"ADVERTISE", "ANALYZE"}},
-	{"analyst", []policy.Task{"ANALYZE"}},
+// jobs are what people with some sets of tasks are called.
+var jobs = map[string]string{
+	"Full control": "admins", "Content, Community activity, Messages, Insights": "editors", "Content, Insights": "authors",
+	"Community activity, Messages": "responders", "Ads, Insights": "advertisers", "Insights": "analysts",
 }
 
-// labels are Business Suite's words for the common tasks.
-var labels = map[policy.Task]string{
-	"ADVERTISE": "ads", "ANALYZE": "insights", "CREATE_CONTENT": "content", "MESSAGING": "messages", "MODERATE": "community",
+func (s *taskSet) job() string { return cmp.Or(jobs[text.Tasks(s.tasks)], "team") }
+
+// groupName returns a name such as "customer-care" for a department, or "uk-editors" for the people on the Page "Acme UK".
+func (c *company) groupName(r *rule) string {
+	switch {
+	case r.department != nil:
+		return slug("department", wordsOf(r.department.value))
+	case r.everywhere:
+		return r.tasks.job()
+	case len(r.pages) == 1:
+		return c.shortName(r.pages[0]) + "-" + r.tasks.job()
+	case len(r.tags) == 1 && len(r.untagged) == 0 && !strings.HasSuffix(r.tags[0].name, r.tasks.job()):
+		return r.tags[0].name + "-" + r.tasks.job()
+	}
+	return fmt.Sprintf("%s-on-%d-pages", r.tasks.job(), len(r.pages))
 }
 
-func (c *company) chooseNames() {
-	roles, groups, tags := names{}, names{}, names{}
-	// A role must not read as a task, in any letter case.
-	for task := range c.taskSets.unknown {
-		roles[strings.ToLower(string(task))] = 1
+// shortName is a Page's name without its business's at the start.
+func (c *company) shortName(page int) string {
+	p := c.pages[page]
+	b := c.businesses[slices.IndexFunc(c.businesses, func(b *business) bool { return b.ID == p.Business })]
+	words, common := wordsOf(p.Name), wordsOf(b.Name)
+	if i := slices.IndexFunc(words, func(word string) bool { return !slices.Contains(common, word) }); i > 0 && startsWithLetter(words[i]) {
+		words = words[i:]
 	}
-	sets := c.taskSets.sorted()
-	slices.SortStableFunc(sets, func(a, b *taskSet) int { return cmp.Compare(b.holders, a.holders) })
-	for _, s := range sets {
-		if name := roleName(s); name != "" {
-			s.role = roles.unique(name)
+	return slug("page", words)
+}
+
+func (c *company) nameTags() {
+	pagesWith := map[string]int{}
+	for _, p := range c.pages {
+		for _, word := range text.AppendNew(nil, wordsOf(p.Name)...) {
+			pagesWith[word]++
 		}
 	}
-	for _, b := range c.businesses {
-		if len(b.core) > 0 {
-			b.tag = tags.unique(c.coreName(b))
-		}
-		for _, t := range b.teams {
-			if len(t.members) > 1 {
-				t.group = groups.unique(b.groupName(t))
+	taken := names{}
+	for _, r := range c.rules {
+		for _, t := range r.tags {
+			if t.name == "" {
+				t.name = taken.unique(c.tagName(t, pagesWith))
 			}
 		}
-		for _, r := range b.tagged {
-			r.tag = tags.unique(r.tagName())
+	}
+}
+
+// tagName goes by what the Pages' names have and no other's, or else by who works on them.
+func (c *company) tagName(t *tag, pagesWith map[string]int) string {
+	if b := c.businessOf(t.pages); b != nil && len(c.businesses) == 1 {
+		return "all"
+	} else if b != nil {
+		return slug("business", wordsOf(cmp.Or(b.Name, string(b.ID))))
+	}
+	if len(t.pages) == 1 {
+		return c.shortName(t.pages[0])
+	}
+	telling := commonWords(mapped(t.pages, func(page int) string { return c.pages[page].Name }))
+	telling = slices.DeleteFunc(telling, func(word string) bool { return pagesWith[word] > len(t.pages) || !startsWithLetter(word) })
+	var departments []string
+	for _, r := range t.rules {
+		if r.department != nil {
+			departments = append(departments, r.department.value)
 		}
 	}
-}
-
-// tagName returns a name such as "ada-lindqvist-editor".
-func (r rule) tagName() string {
-	first := r.team.members[0]
-	return cmp.Or(r.team.group, slugOr(first.Name, "id", first.ID)) + "-" + cmp.Or(r.tasks.role, taskWords(r.tasks.tasks), "no-tasks")
-}
-
-func (c *company) coreName(b *business) string {
-	if len(c.businesses) == 1 {
-		return "core"
+	switch first := t.rules[0]; {
+	case len(telling) > 0:
+		return slug("pages", telling)
+	case len(commonWords(departments)) > 0:
+		return slug("department", commonWords(departments))
+	case len(departments) > 0:
+		return slug("department", wordsOf(departments[0]))
+	case len(first.holders) == 1:
+		return slug("id", wordsOf(cmp.Or(first.holders[0].Name, string(first.holders[0].ID))))
+	default:
+		return slug("id", wordsOf(first.holders[0].Name)) + "-and-" + first.tasks.job()
 	}
-	return slugOr(b.Name, "business", b.ID) + "-core"
 }
 
-// roleName returns a name such as "editor" or "editor-plus-ads", or nothing
-// for a set that is clearer written out.
-func roleName(s *taskSet) string {
-	if s.holders < 2 {
-		return ""
-	}
-	for _, job := range jobs {
-		if slices.Equal(s.tasks, job.tasks) {
-			return job.name
+func wordsOf(name string) []string {
+	return strings.FieldsFunc(text.Fold(name), func(r rune) bool { return !unicode.In(r, unicode.Letter, unicode.Mark, unicode.Digit) })
+}
+
+// commonWords returns the words that all the names have.
+func commonWords(names []string) (common []string) {
+	for i, name := range names {
+		words := wordsOf(name)
+		if i == 0 {
+			common = words
 		}
+		common = slices.DeleteFunc(common, func(word string) bool { return i > 0 && !slices.Contains(words, word) })
 	}
-	if len(s.tasks) < 2 {
-		return ""
-	}
-	for _, job := range jobs {
-		rest := slices.DeleteFunc(slices.Clone(s.tasks), func(t policy.Task) bool { return slices.Contains(job.tasks, t) })
-		if len(s.tasks)-len(rest) == len(job.tasks) {
-			return job.name + "-plus-" + taskWords(rest)
-		}
-	}
-	return taskWords(s.tasks)
+	return common
 }
 
-func taskWords(tasks []policy.Task) string {
-	const most = 3
-	var words []string
-	for _, t := range tasks[:min(len(tasks), most)] {
-		words = append(words, cmp.Or(labels[t], slugOr(strings.TrimPrefix(string(t), "PROFILE_PLUS_"), "task", "")))
-	}
-	if len(tasks) > most {
-		words = append(words, "etc")
-	}
-	return strings.Join(words, "-")
-}
+func startsWithLetter(s string) bool { return strings.IndexFunc(s, unicode.IsLetter) == 0 }
 
-// groupName returns a name such as "uk-editors", for the Page "Acme UK" of "Acme".
-func (b *business) groupName(t *team) string {
-	switch {
-	case b.isCore(t):
-		return b.tag + "-" + t.job()
-	case len(t.seats) > 1:
-		return fmt.Sprintf("%s-on-%d-pages", t.job(), len(t.seats))
-	}
-	p := b.pages[t.seats[0].page]
-	place := slugOr(p.Name, "page", p.ID)
-	if short := strings.TrimPrefix(place, slugOr(b.Name, "business", b.ID)+"-"); unicode.IsLetter(rune(short[0])) {
-		place = short
-	}
-	return place + "-" + t.job()
-}
-
-// job says what a team does.
-func (t *team) job() string {
-	for _, job := range jobs {
-		if t.sameTasks() && slices.Equal(t.seats[0].tasks.tasks, job.tasks) {
-			return job.name + "s"
-		}
-	}
-	return "team"
-}
-
-var (
-	accents  = regexp.MustCompile(`\p{Mn}`)
-	nonWords = regexp.MustCompile(`[^a-z0-9]+`)
-)
-
-// slugOr returns a short form of name that starts with a letter and needs no
-// quotes. Where the name gives none, it is made of the kind of thing and its ID.
-func slugOr(name, kind string, id policy.ID) string {
+// slug joins words to a short name that starts with a letter, and so is taken for no ID. kind goes first if need be.
+func slug(kind string, words []string) string {
 	const longest = 40
-	s := accents.ReplaceAllString(norm.NFKD.String(name), "")
-	s = strings.Trim(nonWords.ReplaceAllString(strings.ToLower(s), "-"), "-")
-	if s == "" || !unicode.IsLetter(rune(s[0])) {
-		s = kind + "-" + cmp.Or(s, string(id))
+	if len(words) == 0 || !startsWithLetter(words[0]) {
+		words = append([]string{kind}, words...)
 	}
-	return strings.TrimRight(s[:min(len(s), longest)], "-")
+	runes := []rune(strings.Join(words, "-"))
+	return strings.TrimRight(string(runes[:min(len(runes), longest)]), "-")
 }
 
 // names counts how often each name was asked for.

@@ -38,9 +38,6 @@ var holderChecks = []struct {
 	{"Admins whose two-factor state Meta does not tell", func(a *audit.Access) bool {
 		return policy.IsAdmin(a.Tasks) && a.TwoFactor == policy.TwoFactorUnknown
 	}},
-	{`People whose address Meta does not give. Link each to one under "people", or get Advanced Access`, func(a *audit.Access) bool {
-		return a.Email == "" && (a.Kind == policy.Person || a.Kind == policy.UnknownKind)
-	}},
 	{"System users with full control", func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) && a.Kind == policy.SystemUser }},
 	{"Partners, who choose their own staff", func(a *audit.Access) bool { return a.Kind == policy.Partner && !a.IsRequest() }},
 	{"Partners with a pending request, which this policy does not allow", (*audit.Access).IsRequest},
@@ -56,29 +53,56 @@ func isInactive(a *audit.Access) bool { return a.Kind == policy.Direct && a.Stat
 
 // notes returns only those that have items.
 func (c *company) notes() []note {
-	var pages []*page
 	unread := note{title: "Pages that could not be read, and are ignored below until you mend that"}
 	for _, b := range c.businesses {
-		pages = append(pages, b.pages...)
 		for _, p := range b.unread {
 			unread.items = append(unread.items, c.pageName(p))
 		}
 	}
 	notes := []note{unread, {"The reading was not complete, so Pages may be missing", c.problems}}
-	notes = append(notes, c.portfolioNotes()...)
+	notes = slices.Concat(notes, c.portfolioNotes(), []note{c.unknownOwnUsers(), c.allowedUnlisted()})
 	for _, check := range pageChecks {
 		n := note{title: check.title}
-		for _, p := range pages {
+		for _, p := range c.pages {
 			if check.fits(c.admins(p)) {
-				n.items = append(n.items, c.pageName(p.Page))
+				n.items = append(n.items, c.pageName(p))
 			}
 		}
 		notes = append(notes, n)
 	}
+	if c.staff == nil { // with one, they are listed under people
+		notes = append(notes, note{`People whose address Meta does not give. Link each to one under "people", or get Advanced Access`,
+			c.holdersWhere(func(a *audit.Access) bool { return a.Email == "" && mayBePerson(a) && a.Kind != policy.Direct })})
+	}
 	for _, check := range holderChecks {
-		notes = append(notes, note{check.title, c.holdersWhere(pages, check.fits)})
+		notes = append(notes, note{check.title, c.holdersWhere(check.fits)})
 	}
 	return slices.DeleteFunc(notes, func(n note) bool { return len(n.items) == 0 })
+}
+
+// unknownOwnUsers is about tokens whose ID is no holder's, as with a person's token.
+func (c *company) unknownOwnUsers() note {
+	n := note{title: "The audit's own user is not among the holders by its ID, so a new Page may report it. Allow it on every Page"}
+	for _, b := range c.businesses {
+		isOwn := func(r *rule) bool { return r.kind() == ofOwnUser && r.holders[0].ID == b.TokenID }
+		if b.TokenID != "" && !slices.ContainsFunc(c.rules, isOwn) {
+			n.items = text.AppendNew(n.items, text.Named(b.TokenName, b.TokenID))
+		}
+	}
+	return n
+}
+
+// allowedUnlisted is about a staff list without departments, by which only leavers lose their rules.
+func (c *company) allowedUnlisted() note {
+	n := note{title: "Allowed, though the staff list does not have their address"}
+	for _, r := range c.rules {
+		for _, h := range r.holders {
+			if !h.own && h.person != nil && h.person.row == "" && h.person.address != "" {
+				n.items = text.AppendNew(n.items, describe(h.Access))
+			}
+		}
+	}
+	return n
 }
 
 // pageName also gives the business, where two of them could share the Page.
@@ -90,7 +114,7 @@ func (c *company) pageName(p *audit.Page) string {
 }
 
 // admins counts those who may be people, but for inactive roles.
-func (c *company) admins(p *page) int {
+func (c *company) admins(p *audit.Page) int {
 	n := 0
 	for i := range p.Access {
 		a := &p.Access[i]
@@ -102,10 +126,10 @@ func (c *company) admins(p *page) int {
 	return n
 }
 
-func (c *company) holdersWhere(pages []*page, fits func(*audit.Access) bool) []string {
+func (c *company) holdersWhere(fits func(*audit.Access) bool) []string {
 	var found []string
 	seen := map[policy.ID]bool{}
-	for _, p := range pages {
+	for _, p := range c.pages {
 		for i := range p.Access {
 			if a := &p.Access[i]; c.audited(a) && fits(a) && !seen[a.ID] {
 				seen[a.ID] = true
@@ -133,13 +157,12 @@ func describe(a *audit.Access) string {
 	return strings.TrimSpace(text)
 }
 
-// Omissions says, a sentence each, what the policy for r does not audit though it exists, and what it does not allow.
-func Omissions(r *audit.Result) (lines []string) {
-	c := survey(r)
+// warnings says what the policy does not audit though it exists, and what it does not allow.
+func (c *company) warnings() (lines []string) {
 	for _, b := range c.pageless {
 		lines = append(lines, "the policy leaves out business "+text.Named(b.Name, b.ID)+", which showed no Page")
 	}
-	unread, requests := 0, false
+	unread := 0
 	for _, b := range c.businesses {
 		name := text.Named(b.Name, b.ID)
 		if b.Unlistable {
@@ -150,7 +173,6 @@ func Omissions(r *audit.Result) (lines []string) {
 				b.portfolio.Problem)
 		}
 		unread += len(b.unread)
-		requests = requests || len(c.holdersWhere(b.pages, (*audit.Access).IsRequest)) > 0
 	}
 	for _, edge := range optionalEdges {
 		if !slices.Contains(c.edges, edge.kind) {
@@ -161,9 +183,12 @@ func Omissions(r *audit.Result) (lines []string) {
 		lines = append(lines, "the policy has "+text.Count(unread, "unread Page")+
 			" under ignore, each with its cause, and will not audit them until you remove that")
 	}
-	if requests {
+	if len(c.holdersWhere((*audit.Access).IsRequest)) > 0 {
 		lines = append(lines, "a partner's pending request is not access, so the policy does not allow it "+
 			"and an audit will report it. See \"Worth a look\" at the policy's top")
+	}
+	if c.staff != nil {
+		lines = append(lines, c.staff.warnings()...)
 	}
 	return lines
 }

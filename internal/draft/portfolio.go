@@ -13,7 +13,7 @@ import (
 func (c *company) takePortfolios(r *audit.Result) {
 	places := r.Places()
 	for _, b := range c.businesses {
-		isPortfolio := func(p audit.Page) bool { return place.Of(p.Business, p.ID) == place.PortfolioOf(b.ID) }
+		isPortfolio := func(p audit.Page) bool { return placeOf(&p) == place.PortfolioOf(b.ID) }
 		if i := slices.IndexFunc(places, isPortfolio); i >= 0 {
 			b.portfolio = places[i]
 		}
@@ -48,13 +48,20 @@ func (c *company) portfolioNotes() []note {
 	return []note{admins, invited}
 }
 
-// printAdmins names them by ID, so that no invitation is allowed along with them.
+// printAdmins names them by ID, so that no invitation is allowed along with them. Somebody
+// who has yet to be linked goes by address, or their name alone would vouch for them.
 func (p printer) printAdmins(b *business) {
-	for i, m := range b.members(administers) {
-		if i == 0 {
-			p.line("    admins: # Who may be an admin of the portfolio.")
+	heading := p.section("    admins: # Who may be an admin of the portfolio.")
+	for _, m := range b.members(administers) {
+		h := p.newHolder(b.ID, m)
+		if h == nil {
+			continue
 		}
-		p.line("      - %s%s", quote(m.ID), remark(describe(m)))
+		if !h.awaitsLink() {
+			h.address = ""
+		}
+		heading()
+		p.line("      - %s%s", h.who(), remark(h.describe()))
 	}
 }
 

@@ -1,85 +1,53 @@
 package draft
 
 import (
-	"bufio"
+	"bytes"
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
+	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 const defaultTokenEnv = "AUDIT_META_TOKEN"
 
 // A printer writes the YAML by hand, because the layout and the comments are
-// the point. Text from Meta goes through quote or remark. The buffer keeps
-// the first write error for Flush.
+// the point. Other people's text goes through quote, scalar, remark or comment.
 type printer struct {
-	*bufio.Writer
+	*bytes.Buffer
 	*company
 }
 
 func (p printer) line(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
 
-func (p printer) policy(now time.Time) {
-	p.line(`# Written by "audit init" on %s. It allows the access found that day, right or wrong.`, now.Format(time.DateOnly))
-	p.line(`# Delete what should not be, run "audit check", and the next audit reports it.`)
-	p.printNotes()
+// body returns all of the file but the comments at its top.
+func (c *company) body() []byte {
+	p := printer{new(bytes.Buffer), c}
 	p.line("\nversion: 1")
 	p.printBusinesses()
 	p.printEdges()
-	p.printRoles()
+	p.printRoster()
 	p.printGroups()
-	p.printTaggedRules()
-	p.line("%s", nextSteps)
+	p.printRules()
 	p.printPages()
-	if p.large {
-		p.printIndex()
-	}
+	p.printPeople()
+	p.line("%s", nextSteps)
+	return p.Bytes()
 }
 
 var nextSteps = fmt.Sprintf(`
-# Next: say what must hold on every Page.
-# require:
-#   min_admins: 2
-#   max_admins: %d
-#   two_factor: admins
-#   email_domains: [example.com]
-
-# Next: choose what Slack hears of.
-# alerts:
-#   min_severity: low
-#   remind_after: 7d
-
-# Last: once the reports look right, enable this to see what would be removed.
-# Nothing is removed unless the command also says --revoke.
+# Next: say what must hold on every Page, and what Slack hears of.
+# require: {min_admins: 2, max_admins: %d, two_factor: admins, email_domains: [example.com]}
+# alerts: {min_severity: low, remind_after: 7d}
 revoke:
-  enabled: false
-#   after: 3d
-#   max_changes: 10`, manyAdmins)
-
-func (p printer) printNotes() {
-	const shown = 5
-	for i, n := range p.notes() {
-		if i == 0 {
-			p.line("#\n# Worth a look:")
-		}
-		p.line("#   %s:", n.title)
-		for _, item := range n.items[:min(len(n.items), shown)] {
-			p.line("#     - %s", harmless(item))
-		}
-		if len(n.items) > shown {
-			p.line("#     - and %d more", len(n.items)-shown)
-		}
-	}
-}
+  enabled: false # Turn this on to see what would be removed. Nothing is, unless the command also says --revoke.`, manyAdmins)
 
 func (p printer) printBusinesses() {
-	p.line("\nbusinesses:")
+	p.line("businesses:")
 	for _, b := range p.businesses {
 		p.line("  - id: %s", quote(b.ID))
 		if name := harmless(b.Name); name != "" {
@@ -102,7 +70,6 @@ func (p printer) printBusinesses() {
 }
 
 func (p printer) printEdges() {
-	p.line("")
 	var keys []string
 	for _, edge := range optionalEdges {
 		if slices.Contains(p.edges, edge.kind) {
@@ -119,7 +86,7 @@ func (p printer) printEdges() {
 	p.line("also_audit: [%s]", text.Join(keys))
 	if unknown := p.taskSets.unknownTasks(); len(unknown) > 0 {
 		p.line("\n# Tasks that this release does not know. Find out what they permit.")
-		p.line("extra_tasks: %s", taskList(unknown))
+		p.line("extra_tasks: [%s]", text.Join(p.taskSets.words(unknown)))
 	}
 }
 
@@ -129,134 +96,160 @@ func (p printer) section(heading string) func() {
 	printed := false
 	return func() {
 		if !printed {
-			p.line("\n%s", heading)
+			p.line("%s", heading)
 		}
 		printed = true
 	}
 }
 
-func (p printer) printRoles() {
-	heading := p.section("# Sets of tasks that recur. Allowing MANAGE allows every task.\nroles:")
-	for _, s := range p.taskSets.sorted() {
-		if s.role != "" {
-			heading()
-			p.line("  %s: %s", s.role, taskList(s.tasks))
-		}
+func (p printer) printRoster() {
+	if p.staff == nil {
+		return
+	}
+	p.line("\nroster:\n  file: %s # Keep it fresh. With \"max_age: 7d\", an older file is an error.", quote(p.staff.file))
+	if len(p.domains) > 0 {
+		p.line("  domains: [%s] # The list shows no leavers, so every address here must be on it.", text.Join(mapped(p.domains, scalar)))
 	}
 }
 
 func (p printer) printGroups() {
-	heading := p.section("# People who have the same tasks on the same Pages.\ngroups:")
-	for _, b := range p.businesses {
-		for _, t := range b.teams {
-			if t.group == "" {
-				continue
-			}
-			heading()
-			p.line("  %s:", t.group)
-			for _, a := range t.members {
-				p.line("    - %s%s", quote(a.ID), remark(describe(a)))
-			}
+	heading := p.section("\ngroups:")
+	for _, g := range p.groups {
+		heading()
+		if d := g.department; d != nil {
+			p.line("  %s: {roster: {%s: %s}} # %d people", scalar(g.name), scalar(p.staff.DepartmentColumn), scalar(d.value), d.Size)
+			continue
+		}
+		p.line("  %s:", scalar(g.name))
+		for _, h := range g.members {
+			p.line("    - %s%s", h.who(), remark(h.describe()))
 		}
 	}
 }
 
-func (p printer) printTaggedRules() {
-	heading := p.section("# Rules that Pages share. Each holds on the Pages below that carry its tag.\n" +
-		"# Without its tags, a rule holds on every Page, new ones included.\nallow:")
-	for _, b := range p.businesses {
-		for _, r := range b.core {
-			heading()
-			p.line("  - {who: %s, tasks: %s, tags: [%s]}%s", r.team.who(), r.tasks, b.tag, r.team.remark())
+func (p printer) printRules() {
+	heading := p.section("\n# A rule holds on the Pages with one of its tags, and on those in its pages. With neither, it holds on all, new ones too.\nallow:")
+	for i, r := range p.rules {
+		heading()
+		if i == 0 || r.kind() != p.rules[i-1].kind() {
+			p.line("  # %s", p.ruleHeading(r.kind()))
 		}
-		for _, r := range b.tagged {
-			heading()
-			p.line("  - {who: %s, tasks: %s, tags: [%s]}", r.team.who(), r.tasks, r.tag)
-		}
+		p.printRule(r)
 	}
+}
+
+func (p printer) ruleHeading(kind ruleKind) string {
+	if kind == ofPeople && p.byDepartment() {
+		return "People who hold this on all or nearly all of these Pages, or share such a job with colleagues. Check each."
+	}
+	return [...]string{"The audit's own user.", "Departments.", "People.", "System users and partners."}[kind]
+}
+
+// printRule spreads a rule over several lines if its Pages would push the holder's name out of sight.
+func (p printer) printRule(r *rule) {
+	who, about := p.whoOf(r)
+	fields := []string{"who: " + who, "tasks: " + oneOrList(p.taskSets.words(r.tasks.tasks))}
+	if len(r.tags) > 0 {
+		fields = append(fields, "tags: ["+text.Join(mapped(r.tags, (*tag).String))+"]")
+	}
+	if len(r.untagged) > 0 {
+		fields = append(fields, "pages: ["+text.Join(mapped(r.untagged, func(i int) string { return quote(p.pages[i].ID) }))+"]")
+	}
+	if len(r.untagged) > mostListed {
+		p.line("  - %s%s\n    %s", fields[0], remark(about), strings.Join(fields[1:], "\n    "))
+		return
+	}
+	if len(r.untagged) > 0 && len(r.tags) == 0 {
+		about = strings.TrimSpace(about + " on " + text.Join(mapped(r.untagged, func(i int) string { return cmp.Or(p.pages[i].Name, "?") })))
+	}
+	p.line("  - {%s}%s", text.Join(fields), remark(about))
+}
+
+// whoOf returns a rule's who, and what a reader needs to know about them. A group's members are named where it is defined.
+func (p printer) whoOf(r *rule) (who, about string) {
+	switch {
+	case r.department != nil:
+		least, most := slices.Min(r.present), slices.Max(r.present)
+		today := fmt.Sprintf("%d to %d of the %d", least, most, r.department.Size)
+		if least == most {
+			today = fmt.Sprintf("%d of the %d", least, r.department.Size)
+		}
+		return scalar(r.group.name), fmt.Sprintf("%s, with %s on each today", text.Count(len(r.pages), "Page"), today)
+	case r.group != nil:
+		return scalar(r.group.name), ""
+	case len(r.holders) > 2 && !slices.ContainsFunc(r.holders, (*holder).awaitsLink):
+		return oneOrList(mapped(r.holders, (*holder).who)), ""
+	}
+	return oneOrList(mapped(r.holders, (*holder).who)), text.Join(mapped(r.holders, (*holder).describe))
 }
 
 func (p printer) printPages() {
-	heading := p.section("# To end a rule on a set day, add \"until: YYYY-MM-DD\" and a \"reason\" to it.\npages:")
-	for _, b := range p.businesses {
-		start := func(id policy.ID, name string) {
-			heading()
-			p.line("  - id: %s%s", quote(id), remark(name))
-			if len(p.businesses) > 1 {
-				p.line("    business: %s", quote(b.ID))
-			}
+	heading := p.section("\npages:")
+	entry := func(page *audit.Page, more string) {
+		heading()
+		fields := []string{"id: " + quote(page.ID)}
+		if len(p.businesses) > 1 {
+			fields = append(fields, "business: "+quote(page.Business))
 		}
+		if name := harmless(page.Name); name != "" {
+			fields = append(fields, "name: "+quote(name))
+		}
+		p.line("  - {%s}", text.Join(text.AppendNew(fields, more)))
+	}
+	for _, b := range p.businesses {
 		for _, page := range b.unread {
-			start(page.ID, page.Name)
-			p.line("    ignore: %s", quote("Not read by audit init: "+cmp.Or(harmless(page.Problem), string(page.Status))))
+			entry(page, "ignore: "+quote("Not read by audit init: "+cmp.Or(harmless(page.Problem), string(page.Status))))
 		}
-		for _, page := range b.pages {
-			start(page.ID, page.Name)
-			p.printTags(b.tag, page.tagged)
-			p.printRules(page.rules)
-		}
-	}
-}
-
-func (p printer) printTags(core string, rules []*taggedRule) {
-	var tags []string
-	if core != "" {
-		tags = append(tags, core)
-	}
-	for _, r := range rules {
-		tags = append(tags, r.tag)
-	}
-	if len(tags) > 0 {
-		p.line("    tags: [%s]", text.Join(tags))
-	}
-}
-
-// printRules gives each holder a line, or in a large company each set of tasks.
-func (p printer) printRules(rules []rule) {
-	if len(rules) > 0 {
-		p.line("    allow:")
-	}
-	if !p.large {
-		for _, r := range rules {
-			p.line("      - {who: %s, tasks: %s}%s", r.team.who(), r.tasks, r.team.remark())
-		}
-		return
-	}
-	var who []string
-	for i, r := range rules {
-		who = append(who, r.team.who())
-		if i+1 == len(rules) || rules[i+1].tasks != r.tasks {
-			p.line("      - {who: %s, tasks: %s}", oneOrList(who), r.tasks)
-			who = who[:0]
-		}
-	}
-}
-
-func (p printer) printIndex() {
-	heading := p.section("# Who is who:")
-	for _, b := range p.businesses {
-		for _, t := range b.teams {
-			if t.group == "" && !b.isCore(t) {
-				heading()
-				p.line("#   %s", harmless(string(t.members[0].ID)+" "+describe(t.members[0])))
+		for _, i := range b.pages {
+			tags := ""
+			if len(p.tagsOf[i]) > 0 {
+				tags = "tags: [" + text.Join(mapped(p.tagsOf[i], (*tag).String)) + "]"
 			}
+			entry(p.pages[i], tags)
 		}
 	}
 }
 
-func (t *team) who() string {
-	if t.group != "" {
-		return t.group
+func (p printer) printPeople() {
+	heading := p.section("\n# Meta gives no address for these IDs. Each is linked to the one row of the staff list with their name.\npeople:")
+	for _, s := range p.Safe {
+		heading()
+		p.line("  %s: %s%s", quote(s.ID), addressText(s.Address), remark(s.Name))
 	}
-	return quote(t.members[0].ID)
+	heading = p.section("\n# Anyone can take a name. Look these people up in Business Suite, then run each command with --yes:")
+	for _, s := range p.Check {
+		heading()
+		p.line("#   %s", harmless(fmt.Sprintf("audit link %s %s # %s: %s", s.ID, shellWord(s.Address), s.Name, s.Why)))
+	}
+	for _, s := range p.Unmatched {
+		heading()
+		p.line("#   %s", harmless(fmt.Sprintf("audit link %s ADDRESS # %s: %s", s.ID, s.Name, s.Why)))
+	}
 }
 
-// remark names a single holder. A group's members are named where it is defined.
-func (t *team) remark() string {
-	if t.group != "" {
-		return ""
+func (h *holder) who() string {
+	if h.address != "" {
+		return addressText(h.address)
 	}
-	return remark(describe(t.members[0]))
+	return quote(h.ID)
+}
+
+func (h *holder) describe() string {
+	switch {
+	case h.awaitsLink():
+		return h.Name + " (once linked)"
+	case h.address != "":
+		return h.Name
+	}
+	return describe(h.Access)
+}
+
+func mapped[T any](items []T, f func(T) string) []string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = f(item)
+	}
+	return texts
 }
 
 func oneOrList(items []string) string {
@@ -264,6 +257,33 @@ func oneOrList(items []string) string {
 		return items[0]
 	}
 	return "[" + text.Join(items) + "]"
+}
+
+func addressText(address string) string {
+	if plainAddress.MatchString(address) {
+		return address
+	}
+	return quote(address)
+}
+
+func shellWord(address string) string {
+	if plainAddress.MatchString(address) {
+		return address
+	}
+	return "'" + strings.ReplaceAll(address, "'", `'\''`) + "'"
+}
+
+var (
+	plainWords = regexp.MustCompile(`^\pL[\pL\pM\pN]*([ .-][\pL\pM\pN]+)*$`)
+	yamlWords  = []string{"null", "true", "false", "yes", "no", "on", "off", "y", "n"}
+)
+
+// scalar quotes all but plain words.
+func scalar(s string) string {
+	if plainWords.MatchString(s) && !slices.Contains(yamlWords, strings.ToLower(s)) {
+		return s
+	}
+	return quote(s)
 }
 
 // quote relies on each of Go's escapes meaning the same in YAML.

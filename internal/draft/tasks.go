@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pageaudit/pageaudit/internal/draft/infer"
+	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
@@ -24,25 +27,30 @@ func unnameable(t policy.Task) bool {
 
 // A taskSet is what a rule must allow for some holders to pass.
 type taskSet struct {
-	id      int
-	tasks   []policy.Task // canonical and sorted
-	admin   bool
-	holders int    // counted once on each Page
-	role    string // empty if the set is written out
+	tasks []policy.Task // canonical and sorted
+	admin bool
+}
+
+func (s *taskSet) allowsAll() bool { return slices.Contains(s.tasks, manage) }
+
+func (s *taskSet) within(other *taskSet) bool {
+	return other.allowsAll() || place.Tasks(s.tasks).Within(other.tasks)
 }
 
 // taskSets holds each set once, so that sets compare as pointers.
 type taskSets struct {
 	byTasks map[string]*taskSet
 	unknown map[policy.Task]bool
+	// bits has the task that each bit of an [infer.Tasks] stands for.
+	bits []policy.Task
 }
 
-func newTaskSets() taskSets {
-	return taskSets{map[string]*taskSet{}, map[policy.Task]bool{}}
+func newTaskSets() *taskSets {
+	return &taskSets{map[string]*taskSet{}, map[policy.Task]bool{}, []policy.Task{"PROFILE_PLUS_MANAGE", "ANALYZE"}}
 }
 
-// add counts one holder of the given tasks, and returns their set.
-func (all taskSets) add(held []policy.Task) *taskSet {
+// add returns the set for the tasks that somebody holds.
+func (all *taskSets) add(held []policy.Task) *taskSet {
 	tasks := make([]policy.Task, 0, len(held))
 	for _, t := range held {
 		if unnameable(t) {
@@ -61,21 +69,46 @@ func (all taskSets) add(held []policy.Task) *taskSet {
 	slices.Sort(tasks)
 	tasks = slices.Compact(tasks)
 
-	key := taskList(tasks)
+	key := text.Join(tasks)
 	set := all.byTasks[key]
 	if set == nil {
-		set = &taskSet{id: len(all.byTasks), tasks: tasks, admin: policy.IsAdmin(tasks)}
+		set = &taskSet{tasks: tasks, admin: policy.IsAdmin(tasks)}
 		all.byTasks[key] = set
 	}
-	set.holders++
 	return set
 }
 
-func (all taskSets) sorted() []*taskSet {
-	return slices.SortedFunc(maps.Values(all.byTasks), compareTaskSets)
+// bitsOf leaves out the tasks for which no bit is left, three times as many as Meta has. They become findings.
+func (all *taskSets) bitsOf(s *taskSet) (bits infer.Tasks) {
+	if s.allowsAll() {
+		return infer.FullControl
+	}
+	const mostBits = 63
+	for _, t := range s.tasks {
+		if !slices.Contains(all.bits, t) && len(all.bits) < mostBits {
+			all.bits = append(all.bits, t)
+		}
+		if i := slices.Index(all.bits, t); i >= 0 {
+			bits |= 1 << i
+		}
+	}
+	return bits
 }
 
-func (all taskSets) unknownTasks() []policy.Task {
+func (all *taskSets) withBits(bits infer.Tasks) *taskSet {
+	if bits == infer.FullControl {
+		return all.add([]policy.Task{manage})
+	}
+	var tasks []policy.Task
+	for i, t := range all.bits {
+		if bits&(1<<i) != 0 {
+			tasks = append(tasks, t)
+		}
+	}
+	return all.add(tasks)
+}
+
+func (all *taskSets) unknownTasks() []policy.Task {
 	return slices.Sorted(maps.Keys(all.unknown))
 }
 
@@ -90,22 +123,25 @@ func compareTaskSets(a, b *taskSet) int {
 	return cmp.Or(cmp.Compare(len(b.tasks), len(a.tasks)), slices.Compare(a.tasks, b.tasks))
 }
 
-// String returns the value of a rule's tasks.
-func (s *taskSet) String() string {
-	if s.role != "" {
-		return s.role
-	}
-	return taskList(s.tasks)
-}
+// suiteTasks are those that a policy knows by Business Suite's word, in its order.
+var suiteTasks = []policy.Task{manage, "CREATE_CONTENT", "MODERATE", "MESSAGING", "ADVERTISE", "ANALYZE"}
 
-// taskList quotes the names that this release does not know: YAML drops a bare NULL.
-func taskList(tasks []policy.Task) string {
-	names := make([]string, len(tasks))
-	for i, t := range tasks {
-		names[i] = string(t)
-		if !t.Known() {
-			names[i] = quote(t)
+// words returns tasks as a rule lists them. Names that this release does not know are quoted: YAML drops a bare NULL.
+func (all *taskSets) words(tasks []policy.Task) (words []string) {
+	for _, t := range suiteTasks {
+		// Should Meta add a task named ADS, the word Ads means that one.
+		if word := text.Tasks([]policy.Task{t}); slices.Contains(tasks, t) && !all.unknown[policy.Task(strings.ToUpper(word))] {
+			words = append(words, word)
+		} else if slices.Contains(tasks, t) {
+			words = append(words, string(t))
 		}
 	}
-	return "[" + strings.Join(names, ", ") + "]"
+	for _, t := range tasks {
+		if !t.Known() {
+			words = append(words, quote(t))
+		} else if !slices.Contains(suiteTasks, t) {
+			words = append(words, string(t))
+		}
+	}
+	return words
 }

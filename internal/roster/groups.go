@@ -119,6 +119,9 @@ func (l *list) cell(p *profile, key string) (string, bool) {
 
 var noValue = whole(`[\p{Pd}?]*|n/a|\(?null\)?|\(blank\)|tb[cd]|unknown`)
 
+// IsBlank reports whether a cell has no value for a group to go by: it is empty, "-", "n/a" or the like.
+func IsBlank(cell string) bool { return noValue.MatchString(valueKey(cell)) }
+
 func (l *list) newProfile(cells []string) *profile {
 	p := &profile{cells: cells}
 	for _, g := range l.groups {

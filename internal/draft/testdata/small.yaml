@@ -18,7 +18,6 @@
 #     - Ed (1005)
 
 version: 1
-
 businesses:
   - id: "100"
     name: "Acme"
@@ -27,7 +26,6 @@ businesses:
     name: "Acme Labs"
     token_env: "AUDIT_META_TOKEN_LABS"
     discover: true # New Pages are audited too; their access is a finding until a rule allows it.
-
 # Partners could not be read on every Page, so they are left out and not audited.
 # Add partners to also_audit, and "audit run" tells what is missing.
 # Asset groups could not be read on every Page, so they are left out and not audited.
@@ -39,61 +37,32 @@ also_audit: [direct]
 # Tasks that this release does not know. Find out what they permit.
 extra_tasks: ["MANAGE_AI"]
 
-# Sets of tasks that recur. Allowing MANAGE allows every task.
-roles:
-  admin: [MANAGE]
-  editor: [ANALYZE, CREATE_CONTENT, MESSAGING, MODERATE]
-
-# People who have the same tasks on the same Pages.
 groups:
-  espana-editors:
+  españa-editors:
     - "1002" # Bo <bo@example.com>
     - "1003" # Cy <cy@example.com>
 
-# Rules that Pages share. Each holds on the Pages below that carry its tag.
-# Without its tags, a rule holds on every Page, new ones included.
+# A rule holds on the Pages with one of its tags, and on those in its pages. With neither, it holds on all, new ones too.
 allow:
-  - {who: "1001", tasks: admin, tags: [acme-core]} # Ada <ada@example.com>
-  - {who: "9001", tasks: admin, tags: [acme-core]} # Page audit (system user)
+  # People.
+  - {who: "1001", tasks: Full control, tags: [acme]} # Ada <ada@example.com>
+  - {who: españa-editors, tasks: [Content, Community activity, Messages, Insights], pages: ["201"]} # on Acme España
+  - {who: "1004", tasks: Full control, pages: ["201"]} # Di <di@example.com> on Acme España
+  - {who: "1005", tasks: [], tags: [uk]} # Ed <ed@example.com>
+  - {who: "1006", tasks: [Insights, "MANAGE_AI"], tags: [uk]} # Flo <flo@example.com>
+  - {who: "7001", tasks: Full control, tags: [uk]} # Gus (direct role)
+  - {who: "2001", tasks: Insights, tags: [uk-2]} # Ada <ada@example.com>
+  # System users and partners.
+  - {who: "9001", tasks: Full control, tags: [acme]} # Page audit (system user)
 
-# Next: say what must hold on every Page.
-# require:
-#   min_admins: 2
-#   max_admins: 5
-#   two_factor: admins
-#   email_domains: [example.com]
-
-# Next: choose what Slack hears of.
-# alerts:
-#   min_severity: low
-#   remind_after: 7d
-
-# Last: once the reports look right, enable this to see what would be removed.
-# Nothing is removed unless the command also says --revoke.
-revoke:
-  enabled: false
-#   after: 3d
-#   max_changes: 10
-
-# To end a rule on a set day, add "until: YYYY-MM-DD" and a "reason" to it.
 pages:
-  - id: "203" # Acme US
-    business: "100"
-    ignore: "Not read by audit init: the token lacks pages_manage_metadata (code 10)"
-  - id: "201" # Acme España
-    business: "100"
-    tags: [acme-core]
-    allow:
-      - {who: "1004", tasks: admin} # Di <di@example.com>
-      - {who: espana-editors, tasks: editor}
-  - id: "202" # Acme UK
-    business: "100"
-    tags: [acme-core]
-    allow:
-      - {who: "7001", tasks: admin} # Gus (direct role)
-      - {who: "1006", tasks: [ANALYZE, "MANAGE_AI"]} # Flo <flo@example.com>
-      - {who: "1005", tasks: []} # Ed <ed@example.com>
-  - id: "202" # Acme UK
-    business: "101"
-    allow:
-      - {who: "2001", tasks: [ANALYZE]} # Ada <ada@example.com>
+  - {id: "203", business: "100", name: "Acme US", ignore: "Not read by audit init: the token lacks pages_manage_metadata (code 10)"}
+  - {id: "201", business: "100", name: "Acme España", tags: [acme]}
+  - {id: "202", business: "100", name: "Acme UK", tags: [acme, uk]}
+  - {id: "202", business: "101", name: "Acme UK", tags: [uk-2]}
+
+# Next: say what must hold on every Page, and what Slack hears of.
+# require: {min_admins: 2, max_admins: 5, two_factor: admins, email_domains: [example.com]}
+# alerts: {min_severity: low, remind_after: 7d}
+revoke:
+  enabled: false # Turn this on to see what would be removed. Nothing is, unless the command also says --revoke.

@@ -1,0 +1,86 @@
+package draft
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pageaudit/pageaudit/internal/text"
+)
+
+// top returns the comments with which the file starts.
+func (c *company) top(now time.Time) []byte {
+	p, day := printer{new(bytes.Buffer), c}, now.Format(time.DateOnly)
+	switch {
+	case c.staff == nil:
+		p.line(`# Written by "audit init" on %s. It allows the access found that day, right or wrong.`, day)
+	case c.byDepartment():
+		p.line(`# Drafted by "audit init" on %s. It allows what was usual in each department that day, which may not be right.`, day)
+	default:
+		p.line(`# Written by "audit init" on %s. It allows the access found that day, right or wrong, but for leavers.`, day)
+	}
+	p.line(`# Delete what should not be, run "audit check", and the next audit reports it.`)
+	if c.staff != nil {
+		p.printSummary()
+	}
+	p.printNotes()
+	return p.Bytes()
+}
+
+func (p printer) printSummary() {
+	p.line("#\n# If nothing changes, the first audit has %s.", text.Count(len(p.findings), "finding"))
+	for _, n := range p.sumUp(p.findings) {
+		p.printOnOneLine(n, 10)
+	}
+	if n := len(p.Check) + len(p.Unmatched); n > 0 {
+		meanwhile := "nobody can tell whether they have left"
+		if p.byDepartment() {
+			meanwhile = "no rule allows them, though they may well be staff"
+		}
+		p.comment("", fmt.Sprintf(`The end of this file lists %s to link. Until then, %s.`, text.Count(n, "ID"), meanwhile))
+	}
+	heading := p.section("#")
+	for _, n := range []note{
+		{"It lets all of these departments onto Pages where not all of them are today", p.widened()},
+		{"In these only some need a Page, or they work in separate teams, so it names people, and joiners need a rule", p.ungrouped()},
+	} {
+		if len(n.items) > 0 {
+			heading()
+			p.comment("", n.title+": "+text.Join(mapped(n.items, harmless))+".")
+		}
+	}
+}
+
+func (p printer) printNotes() {
+	const shown = 5
+	heading := p.section("#\n# Worth a look:")
+	for _, n := range p.notes() {
+		if heading(); p.staff != nil { // the summary has taken the room
+			p.printOnOneLine(n, shown)
+			continue
+		}
+		p.line("#   %s:", n.title)
+		for _, item := range n.items[:min(len(n.items), shown)] {
+			p.line("#     - %s", harmless(item))
+		}
+		if len(n.items) > shown {
+			p.line("#     - and %d more", len(n.items)-shown)
+		}
+	}
+}
+
+func (p printer) printOnOneLine(n note, shown int) {
+	p.comment("  ", n.title+": "+text.Some(mapped(n.items, harmless), shown))
+}
+
+// comment wraps harmless text. What follows the first line of an indented one is indented further.
+func (p printer) comment(indent, words string) {
+	const width = 132
+	for i, line := range text.Wrap(strings.Join(strings.Fields(words), " "), width) {
+		if i == 1 {
+			indent += indent
+		}
+		p.line("# %s%s", indent, line)
+	}
+}
