@@ -128,7 +128,8 @@ func (p printer) printGroups() {
 }
 
 func (p printer) printRules() {
-	heading := p.section("\n# A rule holds on the Pages with one of its tags, and on those in its pages. With neither, it holds on all, new ones too.\nallow:")
+	heading := p.section("\n# A rule holds on the Pages with one of its tags, and on those in its pages. " +
+		"With neither, it holds on all, new ones too.\nallow:")
 	for i, r := range p.rules {
 		heading()
 		if i == 0 || r.kind() != p.rules[i-1].kind() {
@@ -160,7 +161,7 @@ func (p printer) printRule(r *rule) {
 		return
 	}
 	if len(r.untagged) > 0 && len(r.tags) == 0 {
-		about = strings.TrimSpace(about + " on " + text.Join(mapped(r.untagged, func(i int) string { return cmp.Or(p.pages[i].Name, "?") })))
+		about += " on " + text.Join(mapped(r.untagged, func(i int) string { return cmp.Or(p.pages[i].Name, "?") }))
 	}
 	p.line("  - {%s}%s", text.Join(fields), remark(about))
 }
@@ -211,7 +212,7 @@ func (p printer) printPages() {
 }
 
 func (p printer) printPeople() {
-	heading := p.section("\n# Meta gives no address for these IDs. Each is linked to the one row of the staff list with their name.\npeople:")
+	heading := p.section("\n# Meta gives no address for these IDs. Each is linked to the one row with their name.\npeople:")
 	for _, s := range p.Safe {
 		heading()
 		p.line("  %s: %s%s", quote(s.ID), addressText(s.Address), remark(s.Name))

@@ -42,7 +42,7 @@ func ReadStaff(path, by, policyPath string, now time.Time) (*Staff, error) {
 	}
 	list, err := roster.Load(roster.Spec{Path: path, AllowPlain: true, Department: cmp.Or(by, roster.AnyDepartment)}, now)
 	if err != nil {
-		return nil, fmt.Errorf("%w\nthere is no policy yet, so in place of setting a key under roster, change the file's headers or words", err)
+		return nil, fmt.Errorf("%w\nwith no policy yet, no key under roster can be set; change the file instead", err)
 	}
 	s := &Staff{Roster: list, policyPath: policyPath, departments: map[string]*department{}}
 	if s.file, err = seenFrom(policyPath, path); err != nil {

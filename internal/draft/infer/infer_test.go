@@ -52,7 +52,13 @@ func TestGrants(t *testing.T) {
 		"a few of a large department are named": {
 			"a 20 ee.., a 20 ee..", "0 ee.., 1 ee..",
 		},
-		"so is a department of one": {
+		"but one who is everywhere vouches for no colleague": {
+			"a 5 iiiiii, a 5 ..e...", "0 iiiiii",
+		},
+		"nor do two admins of one Page for each other": {
+			"a 3 e., a 3 A., a 3 A.", "0 e.",
+		},
+		"a department of one is named": {
 			"a 1 ee.A", "0 ee..",
 		},
 		"crews keep to their own clients": {

@@ -77,7 +77,7 @@ func (t *team) isGroup() bool { return !t.isCrew && len(t.members) > 1 && 2*len(
 // isJob reports whether so many members usually hold just these tasks that it is a job of the department, such as a store's manager.
 func (t *team) isJob(tasks Tasks) bool {
 	n := t.jobs[tasks]
-	return n >= max(3, (len(t.members)+3)/4) || n >= max(2, most(len(t.members)))
+	return n >= max(3, (len(t.members)+3)/4) || n >= max(2, most(len(t.members))) && len(t.tasks) > 1
 }
 
 // findContested returns the Pages with several admins from the team, if two in three of its Pages have just one.
@@ -138,7 +138,17 @@ func (t *team) quorum() int {
 		}
 		typical = append(typical, median(colleagues))
 	}
-	return min(max(2, (median(typical)+2)/3), 3)
+	shared := 0
+	for _, held := range t.held {
+		if len(held) > 1 {
+			shared++
+		}
+	}
+	// Where few of a department hold anything, one who is everywhere would vouch for another's stray Page.
+	if median(typical) > 6 || len(t.members) < min(most(t.size), 5) && 4*shared < len(t.held) {
+		return 3
+	}
+	return 2
 }
 
 // sharedOut returns the Pages that too few members are on, if it is the team's way to give each member Pages of their own.
