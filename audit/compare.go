@@ -200,7 +200,7 @@ func (c *comparer) sourcesWhole(f *Finding, p *Page) bool {
 	case f.Kind == policy.Invitee && !p.covers(policy.Person): // they may have joined
 		return false
 	}
-	return p.showsAll(f.Subject) && (len(f.Via) == 0 || p.withGroups())
+	return p.showsAll(f.Subject) && (len(f.Via) == 0 && !slices.Contains(f.Checks, ledger.GroupTasks) || p.withGroups())
 }
 
 // newWordFor reports whether a task that f rested on may still be there, under a name that nobody knows.

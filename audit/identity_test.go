@@ -1,6 +1,7 @@
 package audit_test
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -184,4 +185,38 @@ func TestAnEarlierAddressShieldsNobodyAndHauntsNobody(t *testing.T) {
 			contains(t, w.revoke().Verdict(), "All clear")
 		}
 	})
+}
+
+func TestRostersThatSayTwoThings(t *testing.T) {
+	const named = "roster: {columns: {status: Status}}\n"
+	for name, c := range map[string]struct{ policy, header, row, want string }{
+		"an unknown second word":   {named, "Status,Employment status", "cy@example.com,Inactive,Employed", "undecided"},
+		"a second word for left":   {named, "Status,Employment status", "cy@example.com,Active,Dismissed", "undecided"},
+		"a kind of contract":       {named, "Status,Employment status", "cy@example.com,Inactive,Full-time", "leaver"},
+		"long-term leave":          {"", "Status,Reason", "cy@example.com,Inactive,Long-term leave", "undecided"},
+		"FMLA":                     {"", "Status,Reason", "cy@example.com,Inactive,FMLA", "undecided"},
+		"chose to leave":           {"", "Status,Reason", "cy@example.com,Inactive,Chose to leave", "leaver"},
+		"a contract that ended":    {"", "Status,Contract end date", "cy@example.com,Active,2026-01-31", "undecided"},
+		"disabled":                 {"", "Status,Disabled", "cy@example.com,Active,True", "undecided"},
+		"a second name":            {"", "Status,Name,Display name", "cl@example.com,Left,clund,Cy (Leaver)", "undecided"},
+		"a row without an address": {"", "Status,Name", ",Terminated,Cy", "undecided"},
+		"a link that has left, and Meta's address on a current row": {
+			"roster: {}\npeople: {23: ext@example.com}\n", "Status,Personal email", "ext@example.com,Left,\nlund@example.com,Active,cy@example.com", "undecided",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, cyByAddress+cmp.Or(c.policy, "roster: {}\n"))
+			w.staff()
+			rows := "Email," + c.header + "\nada@example.com,Active" + strings.Repeat(",", strings.Count(c.header, ",")) + "\n" + c.row + "\n"
+			must(t, os.WriteFile(w.auditor.Roster, []byte(rows), 0o600))
+			equal(t, "findings", findings(w.run().Findings), list("11 23 "+c.want+" new"))
+		})
+	}
+}
+
+func TestALinkDoesNotShowThatAHiddenHolderIsUnprotected(t *testing.T) {
+	w := newWorld(t, cyByAddress+"people: {25: eve@mail.example}\nrevoke: {enabled: true, max_percent: 100, protect: eve@example.com}\n")
+	w.SetUser("1", sandbox.User{ID: "25", Name: "Eve", Unlisted: true})
+	w.grant("11", "25", "ANALYZE")
+	equal(t, "actions", actions(w.revoke()), list("11 25 held protect"))
 }

@@ -35,11 +35,11 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	if !got.answered() && !got.complete() {
 		return nil, errors.New("no Page could be read, so nothing is known of that person:\n" + strings.Join(got.problems, "\n"))
 	}
-	meant, err := identify(query, got, past, writes.Revoke)
+	by := s.readRoster(pol, past)
+	meant, err := identify(query, by.pol, got, past, writes.Revoke)
 	if err != nil {
 		return nil, err
 	}
-	by := s.readRoster(pol, past)
 	if err := s.begin(Run{Kind: KindOffboard, Holders: meant.subjects()}, by); err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	s.res.takeReading(got)
 	s.res.keepOnly(meant.has)
 	planner := s.planner(past, got, s.res.Places())
-	// Here the roster only tells who counts as an admin who stays.
+	// Here the roster only tells who may be the person, and who counts as an admin who stays.
 	s.notes.add(past.remarks, remarks{warnings: by.problems}, got.remarks, scopeProblems(Scope{}, got), planner.selves.remarks)
 	if err := s.write(ctx, planner.planOffboarding(meant), got); err != nil {
 		return s.abandon(err)
@@ -92,7 +92,7 @@ func (l leaver) subjects() (subjects []Subject) {
 }
 
 // identify finds out who is meant. An address that Meta may hide is no mistake, but an offboarding without proof.
-func identify(q identity.Query, got reading, past baseline, toWrite bool) (l leaver, err error) {
+func identify(q identity.Query, pol *policy.Policy, got reading, past baseline, toWrite bool) (l leaver, err error) {
 	var earlier, tonight []*timeline.Reading
 	for _, p := range past.pages {
 		earlier = append(earlier, p.reading())
@@ -105,10 +105,10 @@ func identify(q identity.Query, got reading, past baseline, toWrite bool) (l lea
 		listed := &collect.Page{Rows: b.Directory.Where(func(string) bool { return true })}
 		tonight, hiding = append(tonight, new(pageFrom(b.ID, listed)).reading()), hiding || b.HidesPeople()
 	}
-	l.among = past.timeline.Census(got.req.pol, earlier, tonight)
+	l.among = past.timeline.Census(pol, earlier, tonight)
 	l.Match, err = l.among.Identify(q, toWrite)
 	switch unknown := errors.Is(err, identity.ErrNeverSeen); {
-	case err == nil, unknown && q.Address != "" && (hiding || len(l.Unmatched) > 0):
+	case err == nil, unknown && q.Address != "" && (hiding || len(l.Unmatched)+len(l.Suspects) > 0):
 		return l, nil
 	case unknown && !got.complete():
 		return l, badInput("%w, but not everything could be read now: %s", err, got.problems[0])

@@ -17,12 +17,12 @@ import (
 // account says what became of each thing that the person has held since the last
 // audit before they were first offboarded. res has tonight's reading and writes.
 func (l leaver) account(h History, past baseline, got reading, res *Result) (*Offboarding, remarks) {
-	t := &timeline.Timeline{Everyone: true, Only: l.has}
+	invited := slices.ContainsFunc(l.IDs, func(p identity.Person) bool { return p.Edge == identity.Invitation })
+	t := &timeline.Timeline{Everyone: true, Only: func(k timeline.Key) bool { return invited || l.has(k) }}
 	theirs := past.journal.where(func(w *Action) bool { return l.has(w.key()) })
 	// Tonight's run is among them only for the writes that it settled, since it has recorded no reading yet.
-	from := l.began(past.runs)
-	gaps := replay{history: h, runs: append(slices.Clip(past.runs), res.Run), journal: theirs, from: from}.into(t)
-	observePlaces(t, &res.Run, res.Places())
+	gaps := replay{history: h, runs: append(slices.Clip(past.runs), res.Run), journal: theirs}.into(t)
+	observePlaces(t, &res.Run, got.places)
 	observeActions(t, res.Run, res.Actions)
 	theirs = append(theirs, journal(res.Actions).where((*Action).sent)...)
 	actions := map[timeline.Key]*Action{}
@@ -30,9 +30,15 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 		actions[res.Actions[i].key()] = &res.Actions[i]
 	}
 	o := &Offboarding{Person: l.Name, Holdings: []Holding{}, PolicyLines: []int{}, NotFound: !l.Found()}
-	l.addUnread(t, past, got)
+	began, showed := timeline.Run(l.began(past.runs)), map[place.Place]bool{}
 	for k, track := range t.Tracks() {
-		if holding, had := l.holdingOf(track, got.index[k.Place], actions[k], theirs); had {
+		holding, had := l.holdingOf(track, got.index[k.Place], actions[k], theirs)
+		had = had && l.has(k)
+		now := track.Now()
+		longOver := now.Gone && track.Stretches[max(len(track.Stretches)-2, 0)].Last.Run < began && now.From.Run <= began ||
+			past.Marks[k.Place].Gone && now.Last.Run < began
+		showed[k.Place] = showed[k.Place] || had && k.Edge == ""
+		if had && !longOver {
 			o.Holdings = append(o.Holdings, holding)
 		}
 	}
@@ -44,7 +50,7 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 	}
 	o.PolicyLines = append(o.PolicyLines, got.req.pol.MentionsOf(names...)...)
 	notes := warnOfGaps(gaps)
-	for _, doubt := range l.among.Doubts(l.Match, directories(o, got, h, from)) {
+	for _, doubt := range l.among.Doubts(l.Match, directories(got, t, past.runs, showed)) {
 		notes.problem(doubt, "%s", doubt)
 	}
 	o.Unseen = append(append([]string{}, notes.problems...), l.Remarks()...)
@@ -52,38 +58,22 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 	return o, notes
 }
 
-// addUnread adds the places that have not been read since before the replay, and last showed the person.
-func (l leaver) addUnread(t *timeline.Timeline, past baseline, got reading) {
-	for at, p := range past.pages {
-		for i := range p.Access {
-			k := p.subject(&p.Access[i]).key()
-			unread := !cmp.Or(got.index[at], &Page{}).covers(p.Access[i].Kind) && !past.Marks[at].Gone
-			if unread && l.has(k) && len(t.Track(k).Stretches) == 0 {
-				t.Read(timeline.Sighting{Source: timeline.Review}, p.reading())
-			}
+// directories says how far each business can show who its members are. showed has the places that have ever shown the person.
+func directories(got reading, t *timeline.Timeline, runs []Run, showed map[place.Place]bool) (list []identity.Directory) {
+	var showedAll []timeline.Run
+	for _, r := range runs {
+		if r.Kind == KindAudit && r.Counts.Portfolios[Complete] == len(got.readers) {
+			showedAll = append(showedAll, timeline.Run(r.ID))
 		}
 	}
-}
-
-// directories says how far each business can show who its members are. since is the run from which the holdings are told.
-func directories(o *Offboarding, got reading, h History, since RunID) (list []identity.Directory) {
 	for _, reader := range got.readers {
 		b := got.businesses[reader.ID]
-		d := identity.Directory{Business: identity.ID(b.ID), Name: text.Named(b.Name, b.ID), Knew: map[identity.Key]bool{}}
-		d.Answered, d.Hides = b.Directory.Fault == nil, b.HidesPeople()
-		d.Lists = func(id identity.ID) bool { return b.Directory.Lists(policy.ID(id)) }
-		for _, held := range o.Holdings {
-			d.Showed = d.Showed || held.place() == place.PortfolioOf(b.ID) && held.Kind != policy.Invitee
-			if held.Business == b.ID && held.Kind == policy.Invitee {
-				places, _ := pagesLoader(h)(since) // without them, anybody may be new
-				for _, p := range places {
-					for i := range p.Access {
-						d.Knew[p.subject(&p.Access[i]).person()] = true
-					}
-				}
-			}
-		}
-		list = append(list, d)
+		list = append(list, identity.Directory{
+			Business: identity.ID(b.ID), Name: text.Named(b.Name, b.ID),
+			Answered: b.Directory.Fault == nil, Hides: b.HidesPeople(), Showed: showed[place.PortfolioOf(b.ID)],
+			Lists:    func(id identity.ID) bool { return b.Directory.Lists(policy.ID(id)) },
+			CameWith: func(invitation identity.Key) map[identity.Key]bool { return t.CameWith(invitation, showedAll) },
+		})
 	}
 	return list
 }
@@ -129,7 +119,7 @@ func (l leaver) holdingOf(track *timeline.Track, page *Page, action *Action, wri
 			now.From.Run, h.Gone.Format(time.RFC3339))
 	case row == nil:
 		h.Outcome = Undecided
-		h.Proof = "They were last seen with this, and it could not be read again now. Look at it by hand."
+		h.Proof = fmt.Sprintf("Run %d was the last to see this, and it could not be read again now. Look at it by hand.", now.Last.Run)
 	default:
 		h.Via, h.Proof = row.Via, l.leftToDo(h.Subject, row, action)
 	}

@@ -304,3 +304,87 @@ func TestAnOffboardingKeepsTheLastDay(t *testing.T) {
 	must(t, os.WriteFile(w.auditor.Roster, []byte("Email,Last day\nada@example.com,\ncy@example.com,2026-05-29\n"), 0o600))
 	equal(t, "last day", w.offboard("23", true).Offboard.LastDay, "2026-05-29")
 }
+
+func TestASharedMailboxRemovesNobodyElse(t *testing.T) {
+	for name, c := range map[string]struct {
+		share   func(*world)
+		byID    []string
+		refused bool
+	}{
+		"by two links": {func(w *world) { w.policy += "people: {23: desk@example.com, 22: desk@example.com}\n" }, list("11 23 done", "12 23 done", "15 223 done"), false},
+		"by a link":    {func(w *world) { w.policy += "people: {22: cy@example.com}\n" }, list("11 23 done", "12 23 done"), true},
+		"linked apart": {func(w *world) { w.policy += "people: {23: cy.lund@example.com, 223: dee@example.com}\n" }, list("11 23 done", "12 23 done"), true},
+		"one is hidden": {func(w *world) {
+			w.call(ben, "Ben", "cy@example.com")
+			w.run()
+			w.SetUnlisted("1", true, ben)
+		}, list("11 23 done", "12 23 done"), true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := twoBusinesses(t)
+			c.share(w)
+			_, err := w.auditor.Offboard(t.Context(), w.parsed(), "cy@example.com", audit.Writes{})
+			equal(t, "the address is refused", errors.Is(err, audit.ErrInput), c.refused)
+			equal(t, "by ID", actions(w.offboard("23", true)), c.byID)
+		})
+	}
+}
+
+func TestAnAccountThatResemblesThePersonLeavesNoProof(t *testing.T) {
+	for name, second := range map[string]sandbox.User{
+		"a tag":             {Name: "Somebody", Email: "cy+meta@example.com"},
+		"a private address": {Name: "Somebody", Email: "lund@mail.example"},
+		"the roster's name": {Name: "Cy Lund", Email: "other@mail.example"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := staffed(t, discovering+revokeOn)
+			w.policy += "roster: {}\n"
+			w.namedStaff("cy@example.com,Cy Lund,lund@mail.example,Active")
+			w.RemoveUser("1", cy)
+			w.call("33", second.Name, second.Email)
+			w.grant("11", "33", "ANALYZE")
+			r := w.offboard("cy@example.com", true)
+			equal(t, "outcome", fmt.Sprint(stands(r), actions(r)), "4 []")
+			contains(t, r.Run.Problems[0], "(33) is a member in business 1, and may be the same person")
+			w.policy += "people: {33: dee@example.com}\n"
+			equal(t, "linked to somebody else", stands(w.offboard("cy@example.com", true)), 0)
+		})
+	}
+}
+
+func TestWhoMayHaveAcceptedAnInvitation(t *testing.T) {
+	open := sandbox.Invitation{ID: "81", Email: "cy@example.com", Role: "EMPLOYEE", Status: "PENDING"}
+	join := func(w *world) { w.call("25", "C L", "cl@mail.example") }
+	invite, cancel := func(w *world) { w.SetInvitations("1", open) }, func(w *world) { w.SetInvitations("1") }
+	for name, c := range map[string]struct {
+		nights []func(*world)
+		exit   int
+	}{
+		"a rehire under another address":   {[]func(*world){invite, func(w *world) { cancel(w); join(w) }}, 4},
+		"while it was still listed":        {[]func(*world){invite, join, cancel}, 4},
+		"withdrawn, and others join later": {[]func(*world){invite, cancel, join}, 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := staffed(t, discovering+"also_audit: portfolio\n"+revokeOn)
+			w.RemoveUser("1", cy)
+			for _, change := range c.nights {
+				change(w)
+				w.run()
+			}
+			equal(t, "exit", stands(w.offboard("cy@example.com", false)), c.exit)
+		})
+	}
+}
+
+func TestAPlaceThatThePolicyDroppedStillNeedsProof(t *testing.T) {
+	const linked = "people: {71: cy@example.com}\n"
+	w := staffed(t, discovering+linked+"also_audit: direct\n")
+	w.SetRoles("1", "11", []sandbox.Role{{ID: "71", Name: "C L", Tasks: tasks("MANAGE")}})
+	w.run()
+	w.RemoveUser("1", cy)
+	w.policy = discovering + linked
+	w.Inject(sandbox.Fault{Edge: sandbox.EdgeRoles, Code: 200})
+	w.run()
+	r := w.offboard("cy@example.com", false)
+	equal(t, "outcome", fmt.Sprint(stands(r), holdings(r)), "4 [1/11 71 undecided]")
+}

@@ -123,3 +123,28 @@ func TestAFailedRosterHidesNoStrangerAndEndsNoFinding(t *testing.T) {
 	r = w.run()
 	equal(t, "it is back", fmt.Sprint(findings(r.Findings), r.Findings[0].Worse, r.Findings[1].Worse), "[11 24 unlisted open 12 23 excess_tasks open] true false")
 }
+
+func TestRenamingAGroupRemovesNoFormerMember(t *testing.T) {
+	for _, row := range list("cy@example.com,Sales", "cy@example.com,None") {
+		t.Run(row, func(t *testing.T) {
+			w := caring(t, revokeOn)
+			w.departments(row)
+			w.revoke()
+			w.policy = strings.NewReplacer("care:", "support:", "[care]", "[support]").Replace(w.policy)
+			equal(t, "resolved", endings(w.revoke()), nil)
+			equal(t, "writes", w.Stats().WriteCalls, 0)
+		})
+	}
+}
+
+func TestAJoinerWhomMetaKnowsByATagIsNotRemoved(t *testing.T) {
+	w := caring(t, revokeOn)
+	w.call(mal, "Mal", "mal+meta@example.com")
+	w.grant("11", mal, "MESSAGING")
+	w.departments("cy@example.com,Care", "mal@example.com,Care")
+	r := w.revoke()
+	equal(t, "outcome", fmt.Sprint(findings(r.Findings), actions(r)), "[11 24 identity_unknown new] []")
+	contains(t, r.Findings[0].Message, "a second address of the row of mal@example.com")
+	w.policy += "people: {24: mal@example.com}\n"
+	contains(t, w.revoke().Verdict(), "All clear")
+}

@@ -179,7 +179,7 @@ func (j *judge) checkLeaver(s standing) bool {
 			slices.Reverse(addresses)
 		}
 		one, other := j.policy.rosterOn(addresses[0]), j.policy.rosterOn(addresses[1])
-		if one.Left != "" && other.Left == "" && (other.Listed || other.Doubt != "") {
+		if one.Left != "" && other.Left == "" && (other.Listed || other.Doubt != "" || j.policy.known.Staff.CurrentRow(addresses[1]) != "") {
 			why := fmt.Sprintf("they are known as both %s and %s, and it says so only of the first: %s", addresses[0], addresses[1], one.Left)
 			j.undecided(Leaver, s, doubt{why, "Correct the link under people, their address at Meta or the roster."})
 			return false
@@ -190,7 +190,8 @@ func (j *judge) checkLeaver(s standing) bool {
 	}
 	if like := j.policy.resemblance(s.who, s.Holder); like.Address != "" {
 		why := fmt.Sprintf("they may be %s, who is not current there, since %s", like.Address, like.How)
-		j.undecided(Leaver, s, doubt{why, "Link their ID to the right address under people."})
+		cure := "Link their ID to the right address under people. If they are somebody else, that address must be current on the roster."
+		j.undecided(Leaver, s, doubt{why, cure})
 	}
 	if j.policy.anonymous(s.Holder) {
 		j.undecided(Leaver, s, doubt{})

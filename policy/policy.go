@@ -187,14 +187,14 @@ func (p *Policy) Knows(t Task) bool {
 }
 
 // Protects reports whether revoke.protect names the holder. If it does not,
-// they still might be protected: when they could be a person, have no address or link,
+// they still might be protected: when they could be a person, have no address at Meta,
 // and some protected address belongs to nobody known. Resolved is asked about
 // each such address, in lower case.
 func (p *Policy) Protects(h Holder, resolved func(address string) bool) (is, might bool) {
 	if p.names(p.protected, h) {
 		return true, false
 	}
-	return false, p.anonymous(h) && slices.ContainsFunc(p.protectedMail, func(address string) bool {
+	return false, h.Kind.inDirectory() && h.address() == "" && slices.ContainsFunc(p.protectedMail, func(address string) bool {
 		return resolved == nil || !resolved(address)
 	})
 }

@@ -77,8 +77,25 @@ func (p *Policy) rosterGroups(kind Kind, link, atMeta string) []string {
 }
 
 // formerGroups returns the roster groups that the holder was once seen in, and is not now.
-func (s *standing) formerGroups() []string {
-	return slices.DeleteFunc(slices.Clone(s.who.Groups), func(g string) bool { return slices.Contains(s.groups, g) })
+// One that the policy no longer has may have been renamed to any other.
+func (j *judge) formerGroups(s standing) []string {
+	if len(s.who.Groups) == 0 {
+		return nil
+	}
+	former, all := slices.Clone(s.who.Groups), j.policy.rosterGroupNames()
+	if slices.ContainsFunc(former, func(g string) bool { return !slices.Contains(all, g) }) {
+		former = all
+	}
+	return slices.DeleteFunc(former, func(g string) bool { return slices.Contains(s.groups, g) })
+}
+
+func (p *Policy) rosterGroupNames() (names []string) {
+	if p.Roster != nil {
+		for _, g := range p.Roster.Groups {
+			names = append(names, g.Name)
+		}
+	}
+	return names
 }
 
 // unknownGroups returns the roster groups of which the roster does not say whether the holder is in them, and why.
@@ -89,13 +106,15 @@ func (j *judge) unknownGroups(s standing) (groups []string, why doubt) {
 		return nil, why
 	}
 	if e, asked := j.policy.Employment(addresses[0]); !asked || e.Unread {
-		for _, g := range j.policy.Roster.Groups {
-			groups = append(groups, g.Name)
-		}
-		return groups, doubt{why: "the roster could not be read"}
+		return j.policy.rosterGroupNames(), doubt{why: "the roster could not be read"}
 	}
 	one, other := j.policy.rosterOn(s.who.Link), j.policy.rosterOn(s.who.AtMeta())
-	groups = slices.DeleteFunc(s.formerGroups(), func(g string) bool {
+	if row := j.policy.known.Staff.CurrentRow(s.who.AtMeta()); row != "" && !one.Listed && !other.Listed {
+		return j.policy.rosterOn(row).Groups, doubt{
+			"Meta knows them only by a second address of the row of " + row, "If that is who they are, link their ID to it under people.",
+		}
+	}
+	groups = slices.DeleteFunc(j.formerGroups(s), func(g string) bool {
 		return (one.Listed || other.Listed) && !slices.Contains(one.MayBeIn, g) && !slices.Contains(other.MayBeIn, g)
 	})
 	return groups, doubt{
@@ -125,7 +144,7 @@ func (j *judge) inViewOfGroups(s standing, v Violation) Violation {
 		j.undecided(IdentityUnknown, s, why)
 		v.Rule, v.IfGained, v.Elsewhere, v.Cause = IdentityUnknown, true, false, "may be allowed by a roster group, but "+why.why
 		v.Message = holds(v.Tasks) + " and " + v.Cause
-	} else if v.LeftGroup = j.firstAllowing(s.formerGroups(), v); v.LeftGroup != "" {
+	} else if v.LeftGroup = j.firstAllowing(j.formerGroups(s), v); v.LeftGroup != "" {
 		v.Message += "; they are no longer in the roster group " + v.LeftGroup
 	}
 	return v

@@ -87,6 +87,11 @@ func (t *terminal) offboarding(r *audit.Result) {
 		}
 		for _, h := range held[:min(len(held), mostRows)] {
 			tasks := cmp.Or(text.Tasks(h.Tasks), "no tasks")
+			if h.Kind == policy.Invitee {
+				tasks = "an invitation to " + h.HolderName
+			} else if len(r.Run.Holders) > 1 {
+				tasks += ", as " + text.Named(h.HolderName, h.Holder)
+			}
 			t.item(outcomeTones[h.Outcome], holdingWords[h.Outcome], text.Named(h.PageName, h.Page)+": "+tasks)
 			t.detail(h.Proof)
 			if h.Outcome != audit.Removed && h.Kind != policy.Direct {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -108,7 +107,7 @@ func (r amended) text(p *page) {
 	}
 	for _, s := range r.Check {
 		p.linef("  %s: %s", text.Named(s.Label(), s.ID), s.Why)
-		p.linef("    audit link %s %s", shellWord(string(s.ID)), shellWord(s.Address))
+		p.linef("    audit link %s %s", text.ShellWord(string(s.ID)), text.ShellWord(s.Address))
 	}
 	if len(r.Unmatched) > 0 {
 		p.linef("Find out who these are, then: audit link ID ADDRESS")
@@ -148,14 +147,4 @@ func describeSkipped(p *page, skipped []propose.Skipped) {
 		p.linef("  %s on %s", c.holder, text.Some(places[c], 3))
 		p.linef("    %s", c.why)
 	}
-}
-
-var plainWord = regexp.MustCompile(`^[\w.@+/:-]*$`)
-
-// shellWord makes text safe to paste into a shell.
-func shellWord(s string) string {
-	if plainWord.MatchString(s) {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
 }

@@ -119,7 +119,7 @@ func (a *app) printVariables(env map[string]string) {
 	// A real Slack token, heartbeat or secret file must not take part.
 	fmt.Fprintln(a.stdout, `unset $(env | grep -o '^AUDIT_[A-Z0-9_]*') AUDIT_POLICY`)
 	for _, name := range slices.Sorted(maps.Keys(env)) {
-		fmt.Fprintf(a.stdout, "export %s=%s\n", name, shellWord(env[name]))
+		fmt.Fprintf(a.stdout, "export %s=%s\n", name, text.ShellWord(env[name]))
 	}
 	fmt.Fprint(a.stdout, `
 Then try:

@@ -140,7 +140,7 @@ func (u findingsUpdate) resolve(f audit.Finding) {
 	if it.Missed {
 		it.Text = came + it.Text
 	}
-	if f.Rule == policy.Leaver && (f.Resolution == audit.Cleared || f.Resolution == audit.Allowed) {
+	if f.Rule == policy.Leaver && f.Resolution == audit.Cleared {
 		it.Text = " The roster now lists them as current." + it.Text
 	} else if f.Resolution == audit.Cleared {
 		it.Text = " The access has not changed: Meta or the roster now settles it." + it.Text

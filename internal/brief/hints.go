@@ -33,7 +33,7 @@ func NewPages(r *audit.Result) (sentences []string) {
 // It names nobody, since the first holder in a list is the likeliest intruder.
 func Answer(r *audit.Result) string {
 	for i := range r.Findings {
-		if f := &r.Findings[i]; rule.Of(f.Rule).Accept == rule.AllowInstead && !f.Fixed && !place.Of(f.Business, f.Page).IsPortfolio() {
+		if f := &r.Findings[i]; rule.Of(f.Rule).Class == rule.Access && !f.Fixed && !place.Of(f.Business, f.Page).IsPortfolio() {
 			return `audit allow ID --reason "why"`
 		}
 	}

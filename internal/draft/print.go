@@ -220,7 +220,7 @@ func (p printer) printPeople() {
 	heading = p.section("\n# Anyone can take a name. Look these people up in Business Suite, then run each command with --yes:")
 	for _, s := range p.Check {
 		heading()
-		p.line("#   %s", harmless(fmt.Sprintf("audit link %s %s # %s: %s", s.ID, shellWord(s.Address), s.Name, s.Why)))
+		p.line("#   %s", harmless(fmt.Sprintf("audit link %s %s # %s: %s", s.ID, text.ShellWord(s.Address), s.Name, s.Why)))
 	}
 	for _, s := range p.Unmatched {
 		heading()
@@ -265,13 +265,6 @@ func addressText(address string) string {
 		return address
 	}
 	return quote(address)
-}
-
-func shellWord(address string) string {
-	if plainAddress.MatchString(address) {
-		return address
-	}
-	return "'" + strings.ReplaceAll(address, "'", `'\''`) + "'"
 }
 
 var (

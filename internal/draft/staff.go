@@ -50,7 +50,7 @@ func ReadStaff(path, by, policyPath string, now time.Time) (*Staff, error) {
 	}
 	byValue := map[string]*department{}
 	for p := range list.People() {
-		s.rows = append(s.rows, identity.Row{Address: p.Address, Others: p.Others, Name: p.Name, Current: p.State == roster.Current})
+		s.rows = append(s.rows, p.Identity())
 		if key := text.Squeeze(text.Fold(p.Department)); list.Lookup(p.Address).State == roster.Current && canName(p.Department) {
 			byValue[key] = cmp.Or(byValue[key], &department{value: p.Department})
 			byValue[key].Size++

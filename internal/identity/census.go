@@ -16,6 +16,8 @@ type Census struct {
 	People []Person
 	// Present has those who hold anything tonight, and Programs those of them who are system users.
 	Present, Programs map[Key]bool
+	// Staff is nil without a roster.
+	Staff *Staff
 }
 
 // ErrNeverSeen ends the error for a query that names nobody.
@@ -28,8 +30,8 @@ type Match struct {
 	IDs []Person
 	// Sure has those of them that a write may go by: the ID that was asked for, and who has its address tonight.
 	Sure map[Key]bool
-	// Lookalikes may be the same person, but nothing proves it.
-	Lookalikes []Person
+	// Lookalikes may be the same person, but nothing proves it. Suspects are so alike that there is no proof without them.
+	Lookalikes, Suspects []Person
 	// Unmatched have neither an address nor a link, in a business where the person was not found.
 	Unmatched []Person
 }
@@ -88,10 +90,20 @@ func (c Census) hasTonight(p Person, addresses ...string) bool {
 	return c.holds(p) && overlap(p.Confirmed(), addresses)
 }
 
-// shared reports whether Meta gives an address to two members of one business, who are then not one person.
+// shared reports whether an address is that of several people who are there: two members of one
+// business, unless a link joins accounts of one name, or any two whom the policy links to different addresses.
 func (c Census) shared(address string) bool {
-	members := only(c.People, func(p Person) bool { return address != "" && p.Given == address && p.Edge == Member })
-	return len(slices.CompactFunc(members, func(a, b Person) bool { return a.Business == b.Business })) < len(members)
+	having := only(c.People, func(p Person) bool { return isHolder(p) && c.holds(p) && slices.Contains(p.Counted(), address) })
+	for i, a := range having {
+		for _, b := range having[:i] {
+			joined := sameName(a, b) && (a.Link == address || b.Link == address)
+			linkedApart := a.Link != "" && b.Link != "" && a.Link != b.Link
+			if linkedApart || a.Business == b.Business && a.Edge == Member && b.Edge == Member && !joined {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // match goes from those whom q names to their other IDs. Nothing is kept of it, so only tonight ties two holders for a write.
@@ -132,14 +144,32 @@ func (c Census) besideNamed(p Person, named []Person) bool {
 
 // addOthers fills in those who are not listed as the person, but may be.
 func (c Census) addOthers(m *Match, q Query) {
-	theirs := only(m.IDs, isHolder)
-	for _, p := range only(c.People, func(p Person) bool { return c.holds(p) && !m.Has(p.Key) && !c.Programs[p.Key] }) {
-		alike := func(s Person) bool { return sameName(s, p) || overlap(mailboxes(p.All()), mailboxes(s.All())) }
+	theirs, addresses := only(m.IDs, isHolder), text.AppendNew(nil, q.Address)
+	var names []string
+	for _, s := range theirs {
+		addresses, names = append(addresses, s.Counted()...), text.AppendNew(names, fullName(s.Name()))
+	}
+	rows := c.Staff.rowsOf(addresses)
+	for _, row := range rows {
+		addresses = append(addresses, row.Others...)
+		for _, name := range append([]string{row.Name}, row.OtherNames...) {
+			names = text.AppendNew(names, fullName(name))
+		}
+	}
+	for _, p := range only(c.People, func(p Person) bool { return isHolder(p) && c.holds(p) && !m.Has(p.Key) && !c.Programs[p.Key] }) {
+		byName, byAddress := slices.Contains(names, fullName(p.Name())), overlap(mailboxes(p.Counted()), mailboxes(addresses))
+		earlier := slices.ContainsFunc(theirs, func(s Person) bool { return overlap(mailboxes(p.All()), mailboxes(s.All())) })
+		row := c.Staff.CurrentRow(p.AtMeta())
+		somebodyElse := p.Link != "" || row != "" && !slices.Contains(addresses, row)
+		// Only a roster can tell a namesake with an address from the person's private account.
+		likely := byAddress && !slices.ContainsFunc(p.Counted(), c.shared) || byName && (earlier || p.Anonymous() || len(rows) > 0)
+		if likely && !somebodyElse {
+			m.Suspects = append(m.Suspects, p)
+		} else if byName || byAddress || earlier {
+			m.Lookalikes = append(m.Lookalikes, p)
+		}
 		foundThere := func(s Person) bool {
 			return s.Business == p.Business && s.Edge == Member && (s.Holder == q.ID || m.Sure[s.Key] && c.holds(s))
-		}
-		if slices.ContainsFunc(theirs, alike) || slices.Contains(mailboxes(p.All()), mailbox(q.Address)) {
-			m.Lookalikes = append(m.Lookalikes, p)
 		}
 		if p.Edge == Member && p.Anonymous() && !slices.ContainsFunc(theirs, foundThere) {
 			m.Unmatched = append(m.Unmatched, p)

@@ -15,18 +15,16 @@ type Directory struct {
 	Lists func(ID) bool
 	// Showed is set if the portfolio has ever shown the person.
 	Showed bool
-	// Knew has the members who were there before an invitation to the person was last seen open.
-	Knew map[Key]bool
+	// CameWith returns the members who may have come by an invitation that is gone.
+	CameWith func(invitation Key) map[Key]bool
 }
 
 // Doubts says why what is listed as the person's may not be all that they hold, each with its cure. Without any, it is proof.
 func (c Census) Doubts(m Match, directories []Directory) (doubts []string) {
 	add := func(format string, args ...any) { doubts = append(doubts, fmt.Sprintf(format, args...)) }
-	for _, p := range m.Lookalikes {
-		if p.Edge == Direct && p.Anonymous() {
-			add("%s is a direct role in business %s, and has the person's name. Link that ID to its address under people in the policy",
-				p, p.Business)
-		}
+	for _, p := range m.Suspects {
+		add("%s is %s in business %s, and may be the same person. Link that ID to its right address under people in the policy",
+			p, map[Edge]string{Direct: "a direct role", Member: "a member"}[p.Edge], p.Business)
 	}
 	noMember := func(p Person) bool { return c.Programs[p.Key] || p.Edge == Direct && p.Anonymous() }
 	if m.Found() && len(only(m.IDs, noMember)) == len(m.IDs) {
@@ -46,14 +44,14 @@ func (c Census) Doubts(m Match, directories []Directory) (doubts []string) {
 			add("The directory of business %s hides people, so it cannot show whether the person is a member. "+
 				"Look for them in Business Settings, or get Advanced Access for the app", d.Name)
 		}
-		invited := slices.IndexFunc(here, func(p Person) bool { return !isHolder(p) && !c.holds(p) })
-		newcomers := only(c.People, func(p Person) bool {
-			return p.Business == d.Business && p.Edge == Member && c.holds(p) && !c.Programs[p.Key] && !d.Knew[p.Key] && p.Link == ""
-		})
-		if invited >= 0 && len(members) == 0 && len(newcomers) > 0 {
-			add("The invitation to %s is gone, and whoever accepted it may have joined business %s under another address. "+
-				"If the person is one of %s, link that ID under people in the policy, or offboard it",
-				here[invited].Address(), d.Name, List(newcomers))
+		for _, invited := range only(here, func(p Person) bool { return !isHolder(p) && !c.holds(p) }) {
+			came := d.CameWith(invited.Key)
+			newcomers := only(c.People, func(p Person) bool { return came[p.Key] && c.holds(p) && !c.Programs[p.Key] && p.Link == "" })
+			if len(newcomers) > 0 && !slices.ContainsFunc(members, func(p Person) bool { return came[p.Key] }) {
+				add("The invitation to %s is gone, and whoever accepted it may have joined business %s under another address. "+
+					"If the person is one of %s, link that ID under people in the policy, or offboard it",
+					invited.Address(), d.Name, List(newcomers))
+			}
 		}
 	}
 	return doubts
@@ -69,10 +67,8 @@ func (d Directory) mayHide(members []Person) bool {
 // Remarks names those who may or may not be the person.
 func (m Match) Remarks() (remarks []string) {
 	for _, p := range m.Lookalikes {
-		if p.Edge == Member || p.Edge == Direct && !p.Anonymous() {
-			remarks = append(remarks, fmt.Sprintf("%s is in business %s and may be the same person. If so, run: audit offboard %s",
-				p, p.Business, p.Holder))
-		}
+		remarks = append(remarks, fmt.Sprintf("%s is in business %s and may be the same person. If so, run: audit offboard %s",
+			p, p.Business, p.Holder))
 	}
 	for _, p := range m.IDs {
 		if p.Edge == Member && !m.Sure[p.Key] && p.Given != "" {

@@ -3,6 +3,7 @@ package identity
 import (
 	"cmp"
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -13,21 +14,25 @@ type Row struct {
 	Address string
 	// Others are their other addresses, such as a login or a private one.
 	Others []string
-	Name   string
+	// A row of somebody who has left may have nothing but a Name. OtherNames are those in its other columns.
+	Name       string
+	OtherNames []string
 	// Current is not set for one who has left, or may have.
 	Current bool
 }
 
 // Staff finds the rows of a roster that a holder resembles.
 type Staff struct {
-	current map[string]bool
+	rows iter.Seq[Row]
+	// current leads from each address of a current row to its main one.
+	current map[string]string
 	// These lead from a mailbox or a name to the address of a row that is not current.
 	byMailbox, byName map[string]string
 }
 
 // StaffOf indexes a roster. Of several rows that look alike it keeps the first in the alphabet, so that every night tells of the same.
 func StaffOf(rows iter.Seq[Row]) *Staff {
-	s := &Staff{map[string]bool{}, map[string]string{}, map[string]string{}}
+	s := &Staff{rows, map[string]string{}, map[string]string{}, map[string]string{}}
 	enter := func(index map[string]string, key, address string) {
 		if key != "" {
 			index[key] = min(cmp.Or(index[key], address), address)
@@ -35,18 +40,48 @@ func StaffOf(rows iter.Seq[Row]) *Staff {
 	}
 	for row := range rows {
 		for _, address := range append([]string{row.Address}, row.Others...) {
-			if row.Current {
-				s.current[address] = true
-			} else {
+			if row.Current && (address == row.Address || s.current[address] == "") {
+				s.current[address] = row.Address
+			} else if !row.Current {
 				enter(s.byMailbox, mailbox(address), row.Address)
 			}
 		}
-		if !row.Current {
-			enter(s.byName, fullName(row.Name), row.Address)
+		for _, name := range row.namesIfFormer() {
+			enter(s.byName, fullName(name), cmp.Or(row.Address, row.Name))
 		}
 	}
 	return s
 }
+
+func (r Row) namesIfFormer() []string {
+	if r.Current {
+		return nil
+	}
+	return append([]string{r.Name}, r.OtherNames...)
+}
+
+// CurrentRow returns the main address of the current row that has an address in any of its columns, with or without a +tag.
+func (s *Staff) CurrentRow(address string) string {
+	if s == nil {
+		return ""
+	}
+	return cmp.Or(s.current[address], s.current[mailbox(address)])
+}
+
+// rowsOf returns the rows with one of these main addresses.
+func (s *Staff) rowsOf(addresses []string) (rows []Row) {
+	if s != nil {
+		for row := range s.rows {
+			if slices.Contains(addresses, row.Address) {
+				rows = append(rows, row)
+			}
+		}
+	}
+	return rows
+}
+
+// aside matches a remark in a name.
+var aside = regexp.MustCompile(`\(.*?\)|\[.*?\]`)
 
 // mailbox returns an address without its +tag.
 func mailbox(address string) string {
@@ -57,16 +92,16 @@ func mailbox(address string) string {
 	return address
 }
 
-// fullName is equal for "Zoë Müller-Lang" and "MULLER LANG, Zoe".
+// fullName is equal for "Zoë Müller-Lang" and "MULLER LANG, Zoe (Leaver)".
 func fullName(name string) string {
-	parts := strings.FieldsFunc(plain(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) })
+	parts := strings.FieldsFunc(aside.ReplaceAllString(plain(name), " "), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) })
 	slices.Sort(parts)
 	return strings.Join(parts, " ")
 }
 
 // A Resemblance is a reason to think that a holder is somebody who has left. The zero value is none.
 type Resemblance struct {
-	// Address is that of the row, and How completes "they may be that person, since".
+	// Address is that of the row, or else its name, and How completes "they may be that person, since".
 	Address, How string
 }
 
@@ -75,11 +110,11 @@ type Resemblance struct {
 // So it does not end with a lost column, a purged row or a change of name.
 func (r Registry) Resemblance(p Person, name string) Resemblance {
 	s := cmp.Or(r.Staff, &Staff{})
-	if s.current[p.Link] || s.current[p.AtMeta()] {
+	if s.current[p.Link] != "" || s.current[p.AtMeta()] != "" {
 		return Resemblance{}
 	}
-	for _, address := range p.Counted() {
-		if row := s.byMailbox[mailbox(address)]; row != "" && !s.current[mailbox(address)] {
+	for _, address := range p.All() {
+		if row := s.byMailbox[mailbox(address)]; row != "" && (row != address || slices.Contains(p.Counted(), address)) && s.current[mailbox(address)] == "" {
 			return Resemblance{row, "their address " + address + " belongs to that row too"}
 		}
 	}
@@ -88,7 +123,7 @@ func (r Registry) Resemblance(p Person, name string) Resemblance {
 			return Resemblance{row, "they have the same name"}
 		}
 	}
-	if row := r.Resembled[p.Key]; row != "" && !s.current[row] {
+	if row := r.Resembled[p.Key]; row != "" && s.current[row] == "" {
 		return Resemblance{row, "an earlier roster showed the same name or address"}
 	}
 	return Resemblance{}

@@ -33,7 +33,7 @@ type Failed struct{ Directory, TwoFactor, Roster bool }
 func DoubtOf(v policy.Violation, failed Failed) Doubt {
 	const (
 		advancedAccess = "Get Advanced Access for the app, since Meta lists everybody only then."
-		link           = "Link their ID to their address under people in the policy"
+		link           = "Link their ID to their address under people in the policy, or get Advanced Access for the app."
 	)
 	d, sources := Doubt{Check: string(v.Rule), Accepted: v.Acceptance, SourceFailed: failed.Directory}, rule.Of(v.Rule).Sources
 	switch {
@@ -47,11 +47,11 @@ func DoubtOf(v policy.Violation, failed Failed) Doubt {
 	case sources&rule.TwoFactor != 0:
 		d.Why, d.Cure, d.SourceFailed = "Meta gives no two-factor state for them", advancedAccess, failed.Directory || failed.TwoFactor
 	case v.Rule == policy.IdentityUnknown:
-		d.Why, d.Cure = "the policy names them only by an address that Meta no longer gives", link+"."
+		d.Why, d.Cure = "the policy names them only by an address that Meta no longer gives", link
 	case v.Rule == policy.OutsideEmail: // it judges only what Meta gives
 		d.Why, d.Cure = "Meta gives no address for them", advancedAccess
 	default:
-		d.Why, d.Cure = "Meta gives no address for them", link+", or get Advanced Access for the app."
+		d.Why, d.Cure = "Meta gives no address for them", link
 	}
 	return d
 }
@@ -101,7 +101,8 @@ func Tell(doubts []Doubt, isAdmin bool) Told {
 			t.Severity = policy.Medium
 		}
 	}
-	t.Cause = "could not be checked for " + text.Join(t.Checks) + ", because " + strings.Join(whys, ", and ")
+	checks := strings.Replace(text.Join(t.Checks), string(policy.IdentityUnknown), "allow", 1)
+	t.Cause = "could not be checked for " + checks + ", because " + strings.Join(whys, ", and ")
 	t.Remedy = strings.Join(append(cures, r.Remedy), " ")
 	return t
 }

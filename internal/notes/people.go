@@ -42,7 +42,12 @@ func staffOf(r *roster.Roster) *identity.Staff {
 	}
 	return identity.StaffOf(func(yield func(identity.Row) bool) {
 		for p := range r.People() {
-			if !yield(identity.Row{Address: p.Address, Others: p.Others, Name: p.Name, Current: p.State == roster.Current}) {
+			if !yield(p.Identity()) {
+				return
+			}
+		}
+		for _, name := range r.LeaversByName {
+			if !yield(identity.Row{Name: name}) {
 				return
 			}
 		}

@@ -147,7 +147,7 @@ func rowsOf(staff *roster.Roster) (rows []identity.Row) {
 		return nil
 	}
 	for p := range staff.People() {
-		rows = append(rows, identity.Row{Address: p.Address, Others: p.Others, Name: p.Name, Current: p.State == roster.Current})
+		rows = append(rows, p.Identity())
 	}
 	return rows
 }

@@ -47,10 +47,11 @@ func PolicyNote(pol *policy.Policy, at place.Place, holder policy.Holder, choice
 	}
 	lacks := text.Join(v.Violations[i].Tasks)
 	if named := v.Violations[i].Lines; len(named) > 0 {
-		return fmt.Sprintf("%s does not allow %s today: extend that rule or add one, or a run may revoke it", lines(named), lacks)
+		return fmt.Sprintf("%s does not allow %s today: allow it with audit allow --review, or a run may revoke it", lines(named), lacks)
 	}
 	if page, listed := pol.Page(at.Business, at.Page); listed {
-		return fmt.Sprintf("%s: no rule on this Page allows %s: add one there, or a run may revoke it", lines([]int{page.Line}), lacks)
+		return fmt.Sprintf("%s: no rule on this Page allows %s: add one with audit allow --review, or a run may revoke it",
+			lines([]int{page.Line}), lacks)
 	}
-	return fmt.Sprintf("%s: no rule allows %s: list the Page under pages with a rule for the holder", pol.Name, lacks)
+	return fmt.Sprintf("%s: no rule allows %s: add one with audit allow --review", pol.Name, lacks)
 }

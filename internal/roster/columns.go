@@ -34,7 +34,7 @@ var (
 
 	// Outside an export that is known, these flags only raise doubt: whoever is suspended may still be employed.
 	leftFlag    = whole(`(is|has)?(terminated|left|leaver)`)
-	closedFlag  = whole(`(is)?(suspended|archived|inactive|deactivated|deleted)`)
+	closedFlag  = whole(`(is)?(suspended|archived|inactive|deactivated|disabled|deleted)`)
 	onLeaveFlag = whole(`(is|currently)?onleave`)
 
 	// leavingHeader gives away a column about leaving that is none of the above.

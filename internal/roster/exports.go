@@ -80,7 +80,7 @@ var exports = []export{
 	},
 	{
 		name: "HiBob", knownBy: []string{"lifecyclestatus"},
-		statuses: whole(`lifecyclestatus`), words: join(inactiveOnLeave, words(working, "Hired", "Employed")),
+		statuses: whole(`lifecyclestatus`), words: join(inactiveOnLeave, words(working, "Hired")),
 	},
 	{
 		name: "SuccessFactors", knownBy: []string{"status email"}, labelled: true,

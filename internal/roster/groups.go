@@ -117,7 +117,7 @@ func (l *list) cell(p *profile, key string) (string, bool) {
 	return "", false
 }
 
-var noValue = whole(`[\p{Pd}?]*|n/a|\(?null\)?|\(blank\)|tb[cd]|unknown`)
+var noValue = whole(`[\p{Pd}?]*|n/a|\(?null\)?|\(blank\)|tb[cd]|unknown|\(?none\)?|notset|0`)
 
 // IsBlank reports whether a cell has no value for a group to go by: it is empty, "-", "n/a" or the like.
 func IsBlank(cell string) bool { return noValue.MatchString(valueKey(cell)) }

@@ -38,8 +38,15 @@ func (r *row) judge(today time.Time) verdict {
 	if v.state == Current {
 		v = r.byExpiry(today)
 	}
-	if v.state != Left {
+	if v.state == Current && !settled {
+		return r.bySecondLastDays(today)
+	} else if v.state != Left {
 		return v
+	}
+	for _, s := range r.statuses {
+		if s.meaning == unknownWord && s.column.speaksOfLeaving() {
+			return r.doubt("correct the row"+orIgnore, "the row has %s, but %s is %s, which is not known", v.cause, s.column, quote(s.text))
+		}
 	}
 	for _, d := range r.lastDays() {
 		if len(d.days) > 0 && !d.ended(today) {
@@ -51,6 +58,16 @@ func (r *row) judge(today time.Time) verdict {
 		return r.doubt("correct the row"+orIgnore, "the row has %s, but the cell under %s %s", v.cause, o.column, o.says)
 	}
 	return v
+}
+
+// bySecondLastDays judges a row that is otherwise current, by the dates that can only raise doubt.
+func (r *row) bySecondLastDays(today time.Time) verdict {
+	for _, d := range r.lastDays() {
+		if d.column.second && len(d.days) > 0 && d.ended(today) && !r.started().After(d.latest()) {
+			return r.doubt("correct the row"+orIgnore, "only %s says that they have left, on %s", d.column, d)
+		}
+	}
+	return r.current()
 }
 
 // byLastDays settles the row unless it has no last day, or all of them have ended.

@@ -112,6 +112,8 @@ func TestOwnColumnsAndWords(t *testing.T) {
 		"lou@example.com,,Inactive,,,\n" +
 		"rae@example.com,,,,2026-12-01,\n"
 	spec := Spec{Email: "courriel", Status: "ÉTAT", LastDay: "Fin", Active: []string{"En poste", "Inactive"}, Left: []string{"Parti"}}
+	expect(t, read(t, content, spec), map[string]string{"ada": `doubtful: only "End date" says`})
+	spec.Ignore = []string{"End date"}
 	expect(t, read(t, content, spec), map[string]string{"ada": "current", "kim": "absent", "sam": "left", "lou": "current", "rae": "left"})
 	spec.LastDay = "none"
 	expect(t, read(t, content, spec), map[string]string{"ada": "current", "rae": "doubtful: the status is empty"})
@@ -156,7 +158,7 @@ func TestEveryColumnMustAgree(t *testing.T) {
 		{"End date,Last day|,|2026-05-29,2026-05-15", Spec{}, "left: last day 2026-05-29"},
 		{"End date,Last day|,|2027-05-29,2026-05-15", Spec{}, "doubtful"},
 		{"End date,Last day|,|2027-05-29,2026-05-15", Spec{LastDay: "Last day"}, "doubtful"},
-		{"End date,Last day|,|2026-05-29,", Spec{LastDay: "Last day"}, "current"},
+		{"End date,Last day|,|2026-05-29,", Spec{LastDay: "Last day"}, `doubtful: only "End date" says`},
 
 		{"Status,Account status|Active,|Terminated,Active", named, "doubtful"},
 		{"Status,Account status|Active,|Active,Deactivated", named, "doubtful"},
@@ -164,6 +166,7 @@ func TestEveryColumnMustAgree(t *testing.T) {
 		{"Status,Account status|Active,|Resigned,Deactivated", named, "doubtful"},
 		{"Status,Account status|Active,|Terminated,#N/A", named, "doubtful"},
 		{"Status,Account status|Active,#N/A|Terminated,Gold", named, "left"},
+		{"Status,Account status|Active,Active|Terminated,Gold", named, "doubtful: the row has status"},
 		{"Status,Account status|Active,|Terminated,Active", Spec{Status: "Status", Ignore: []string{"Account status"}}, "left"},
 		{"Status,Lifecycle status|Active,|Inactive,Terminated", named, "left"},
 		{"Status,Last day|Active,|,2026-05-29", named, "doubtful"},

@@ -36,7 +36,9 @@ type statusColumn struct {
 	flag bool
 	// second is set if it can raise doubt, but makes no leaver.
 	second bool
-	seen   map[string]*status
+	// hint is set if most of its words say nothing, as under "On leave".
+	hint bool
+	seen map[string]*status
 }
 
 type status struct {
@@ -53,6 +55,21 @@ func (c *statusColumn) add(word string) *status {
 	}
 	return s
 }
+
+// speaksOfLeaving is false of a second column without one word that is known, such as a customer's Gold or Silver.
+func (c *statusColumn) speaksOfLeaving() bool {
+	if c.hint {
+		return false
+	}
+	for _, s := range c.seen {
+		if s.meaning >= working {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *statusColumn) saysGone(word string) bool { return c.words[wordKey(word)] == gone }
 
 func (l *layout) hasStatus() bool {
 	return slices.ContainsFunc(l.statuses, func(c *statusColumn) bool { return !c.second })
@@ -130,7 +147,8 @@ func (l *layout) findStatuses(h headers, in *reader) error {
 	for _, c := range slices.Concat(named, found, hints) {
 		s := &statusColumn{column: c, seen: map[string]*status{}, words: join(commonWords, e.words)}
 		isNamed := slices.Contains(named, c)
-		s.second = !isNamed && (l.statusNamed || slices.Contains(hints, c))
+		s.hint = slices.Contains(hints, c)
+		s.second = !isNamed && (l.statusNamed || s.hint)
 		// The policy's words are for its own column. True means the opposite in the next one.
 		takesOwnWords := isNamed
 		switch {
@@ -151,6 +169,9 @@ func (l *layout) findStatuses(h headers, in *reader) error {
 		}
 		if takesOwnWords {
 			s.words = join(s.words, in.own)
+		}
+		if s.second && !s.hint {
+			s.words = join(leavingWords, s.words)
 		}
 		l.statuses = append(l.statuses, s)
 	}

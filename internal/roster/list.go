@@ -19,6 +19,8 @@ type list struct {
 	rows  []*row
 	// unlisted are the rows that have no main address, but another.
 	unlisted []*row
+	// leaversByName are of the rows that have no address at all, and a status that says left.
+	leaversByName []string
 	// filled counts, by column number, the rows that say something there.
 	filled   map[int]int
 	profiles map[string]*profile
@@ -38,7 +40,7 @@ type row struct {
 	fields    int
 	addresses []string // the main one; there are several only with a flaw
 	others    []otherAddress
-	name      string
+	names     []string
 	profile   *profile
 	statuses  []*status
 	dates     []*date // as in layout.dates
@@ -92,10 +94,13 @@ var cutShort = regexp.MustCompile(`^\d{4}\D\d\d?\D[0-3]$|[^\d:]20$`)
 func (l *list) add(from table.Row, former bool) bool {
 	r := &row{list: l, number: cmp.Or(from.Line, from.Number), fields: from.Fields, former: former}
 	r.readAddresses(from)
-	if r.addresses == nil && r.others == nil {
+	if r.names = l.namesIn(from); r.addresses == nil && r.others == nil {
+		if r.names != nil && slices.ContainsFunc(l.statuses, func(c *statusColumn) bool { return c.saysGone(from.Cell(c.number).Text) }) {
+			l.leaversByName = append(l.leaversByName, r.names...)
+		}
 		return false
 	}
-	r.name, r.profile = l.nameIn(from), l.profileOf(from)
+	r.profile = l.profileOf(from)
 	r.readEmployment(from)
 	if end := from.Cells[len(from.Cells)-1]; l.fields > 0 && end.Column > l.fields && !end.Blank() {
 		r.flaw = slid
@@ -187,22 +192,27 @@ func (l *list) leaveIn(r table.Row) *objection {
 	return nil
 }
 
-// nameIn returns the full name, or its two parts where there is none, or one such as "Moss, Ada".
-func (l *list) nameIn(r table.Row) string {
-	in := func(h headers) string {
+// namesIn returns each of a row's full names once. The first is the best: its two parts beat one such as "Moss, Ada".
+func (l *list) namesIn(r table.Row) (names []string) {
+	in := func(h headers) (cells []string) {
 		for _, c := range h {
 			if cell := r.Cell(c.number).Text; !table.Blank(cell) && !strings.Contains(cell, "@") {
-				return cell
+				cells = append(cells, cell)
 			}
 		}
-		return ""
+		return cells
 	}
-	name := in(l.fullNames)
-	if first, last := in(l.firstNames), in(l.lastNames); (name == "" || strings.Contains(name, ",")) && first != "" && last != "" {
-		name = first + " " + last
+	all, first, last := in(l.fullNames), in(l.firstNames), in(l.lastNames)
+	if len(first) > 0 && len(last) > 0 {
+		if all = append(all, first[0]+" "+last[0]); strings.Contains(all[0], ",") {
+			slices.Reverse(all)
+		}
 	}
 	const longest = 200
-	return strings.Clone(text.Shorten(text.Line(strings.Join(strings.Fields(name), " ")), longest))
+	for _, name := range all {
+		names = text.AppendNew(names, strings.Clone(text.Shorten(text.Line(strings.Join(strings.Fields(name), " ")), longest)))
+	}
+	return names
 }
 
 // slidAddresses looks as far to the right as stray separators can have pushed the address.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -17,7 +18,9 @@ type Person struct {
 	// Others are their other addresses, folded: a login, aliases, a private one.
 	Others []string
 	Name   string // in full, or empty
-	State  State
+	// Names has it too, with the others that their rows have.
+	Names []string
+	State State
 	// Department is as written, if [Spec.Department] asks for it.
 	Department string
 }
@@ -45,13 +48,16 @@ const mostOthers = 500
 
 func (rec *record) person() Person {
 	v := rec.verdict
-	p := Person{Address: rec.address, State: v.state, Name: v.row.name, Department: v.row.department()}
+	p := Person{Address: rec.address, State: v.state, Name: v.row.name(), Department: v.row.department()}
 	for _, r := range rec.rows {
 		// The address may have passed to somebody else, who must not vouch for the leaver's private one.
 		if v.state == Current && r.verdict.state != Current {
 			continue
 		}
-		p.Name, p.Department = cmp.Or(p.Name, r.name), cmp.Or(p.Department, r.department())
+		p.Name, p.Department = cmp.Or(p.Name, r.name()), cmp.Or(p.Department, r.department())
+		if len(p.Names) < mostOthers {
+			p.Names = text.AppendNew(p.Names, r.names...)
+		}
 		for _, o := range r.others {
 			if o.address != p.Address && len(p.Others) < mostOthers {
 				p.Others = text.AppendNew(p.Others, o.address)
@@ -73,6 +79,7 @@ func (r *Roster) judge(lists []*list, today time.Time) {
 	}
 	for _, l := range lists {
 		l.judge(today)
+		r.LeaversByName = append(r.LeaversByName, l.leaversByName...)
 		for _, row := range l.rows {
 			for _, address := range row.addresses {
 				add(r.index, address, row)
@@ -202,8 +209,20 @@ func (r *Roster) doubtSecondAccounts(lists []*list) {
 	}
 }
 
+func (r *row) name() string {
+	if len(r.names) == 0 {
+		return ""
+	}
+	return r.names[0]
+}
+
 func mayBeOnePerson(a, b *row) bool {
 	// An account may be called "Ada Moss (old)".
-	x, y := text.Fold(a.name), text.Fold(b.name)
+	x, y := text.Fold(a.name()), text.Fold(b.name())
 	return strings.Contains(x, y) || strings.Contains(y, x)
+}
+
+// Identity returns what package identity needs of p.
+func (p Person) Identity() identity.Row {
+	return identity.Row{Address: p.Address, Others: p.Others, Name: p.Name, OtherNames: p.Names, Current: p.State == Current}
 }

@@ -18,9 +18,9 @@ Lou Park,,,,,,,boss@example.com,Left
 Ada Old,,,ada@example.com,,,old@home.example,,Left
 `, Spec{})
 	want := []Person{
-		{Address: "ada@example.com", Others: []string{"amoss@example.com", "a+b@example.com"}, Name: "Ada Moss", State: Current},
-		{Address: "sam@example.com", Others: []string{"sam_l@home.example", "sam@mail.example"}, Name: "Sam Lee", State: Left},
-		{Address: "kim@home.example", Name: "Kim Dahl", State: Left},
+		{Address: "ada@example.com", Others: []string{"amoss@example.com", "a+b@example.com"}, Name: "Ada Moss", Names: []string{"Ada Moss"}, State: Current},
+		{Address: "sam@example.com", Others: []string{"sam_l@home.example", "sam@mail.example"}, Name: "Sam Lee", Names: []string{"Sam Lee"}, State: Left},
+		{Address: "kim@home.example", Name: "Kim Dahl", Names: []string{"Kim Dahl"}, State: Left},
 	}
 	if diff := cmp.Diff(want, slices.Collect(r.People()), cmpopts.EquateEmpty()); diff != "" {
 		t.Error(diff)

@@ -62,6 +62,8 @@ type Roster struct {
 	// UnknownWords are the commonest of the status words that are on neither list.
 	UnknownWords []string
 	Skipped      int // rows without an address
+	// LeaversByName are those who have left, and whose row has lost its addresses.
+	LeaversByName []string
 	// Notes say what else shaped the reading, such as a sheet that was left out.
 	Notes []string
 	Shape Shape

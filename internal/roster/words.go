@@ -44,7 +44,7 @@ func join(parts ...vocabulary) vocabulary {
 var (
 	commonWords = join(
 		words(noWord, ""),
-		words(working, "Active", "Current", "Probation", "Onboarding", "Pre-hire", "Future start", "Rehired",
+		words(working, "Active", "Current", "Employed", "Probation", "Onboarding", "Pre-hire", "Future start", "Rehired",
 			"Leave", "On leave", "Leave of absence", "Parental leave", "Maternity leave", "Paternity leave", "Garden leave", "Sabbatical",
 			"Recovery", "Password reset", "Password expired", "Locked out", "Staged", "Provisioned", "Pending user action"),
 		words(leaving, "Resigned"),
@@ -53,9 +53,10 @@ var (
 	)
 	// contractWords are what a second column, such as Employment status, often holds.
 	contractWords = words(noWord, "Full-time", "Part-time", "Permanent", "Temporary", "Fixed-term", "Casual", "Contractor", "Intern")
-	// onLeave matches a folded cell in any column.
-	onLeave = regexp.MustCompile(`\b((on|parental|maternity|paternity|adoption|family|sick|medical|military|unpaid|paid|garden(ing)?)` +
-		`[ _-]?leave|leave[ _-]of[ _-]absence|sabbatical|furlough(ed)?)\b|^(leave|loa|parental|maternity|paternity)$`)
+	// onLeave matches a folded cell in any column, once notOnLeave is taken out of it.
+	onLeave = regexp.MustCompile(`\b(((on|parental|maternity|paternity|adoption|family|sick|medical|military|unpaid|paid|garden(ing)?)` +
+		`[ _-]?)?leave([ _-]of[ _-]absence)?|fmla|sabbatical|furlough(ed)?)\b|^(loa|parental|maternity|paternity)$`)
+	notOnLeave = regexp.MustCompile(`\b(to|will|from|after) leave\b|\bleave (date|reason)\b`)
 	// leavingWords give away a status column whose header is not known.
 	leavingWords = words(gone, "Terminated", "Inactive", "Left", "Deprovisioned", "Deactivated", "Suspended", "Archived",
 		"Resigned", "Dismissed", "Retired", "Leaver", "Former", "Alumni", "Offboarded", "Disabled")
@@ -66,9 +67,9 @@ func leaveWords(cell string) string {
 	const longest = 500
 	cell = text.Fold(cell[:min(len(cell), longest)])
 	// This spares nearly every cell the pattern, which would double the time for a file.
-	for _, part := range [...]string{"leave", "loa", "parental", "ernity", "sabbatical", "furlough"} {
+	for _, part := range [...]string{"leave", "loa", "fmla", "parental", "ernity", "sabbatical", "furlough"} {
 		if strings.Contains(cell, part) {
-			return onLeave.FindString(strings.Join(strings.Fields(cell), " "))
+			return onLeave.FindString(notOnLeave.ReplaceAllString(strings.Join(strings.Fields(cell), " "), ""))
 		}
 	}
 	return ""

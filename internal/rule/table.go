@@ -106,7 +106,7 @@ var table = []Rule{
 	{
 		Name: "not_in_roster", Severity: Medium, Class: Requirement, Settings: []string{"roster", "domains"},
 		Sources: Address | Roster, Accept: WhoOrPage,
-		Remedy: "Find out who this is, then add them to the roster or remove them by hand.",
+		Remedy: "Find out who this is. Then add them to the roster, link their ID to their row's address, or remove them by hand.",
 		Words: Words{
 			Owner:            "not on the staff list",
 			Ended:            "was missing from the roster, on $place",

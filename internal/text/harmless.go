@@ -5,6 +5,7 @@
 package text
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -67,4 +68,14 @@ func Quote(s string) string {
 		s = strings.ToValidUTF8(s[:longest], "") + "..."
 	}
 	return strconv.Quote(s)
+}
+
+var plainWord = regexp.MustCompile(`^[\w.@+/:-]*$`)
+
+// ShellWord makes text safe to paste into a shell.
+func ShellWord(s string) string {
+	if plainWord.MatchString(s) {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
 }

@@ -29,8 +29,7 @@ type note struct {
 func (t *Timeline) Carry() []json.RawMessage {
 	var notes []note
 	for k, p := range t.people {
-		if len(p.Addresses)+len(p.Groups) > 0 {
-			business := place.Place{Business: policy.ID(k.Business)}
+		if business := (place.Place{Business: policy.ID(k.Business)}); len(p.Names)+len(p.Addresses)+len(p.Groups) > 0 {
 			notes = append(notes, note{Place: business, Holder: policy.ID(k.Holder), Edge: policy.Kind(k.Edge), Person: &p})
 		}
 	}

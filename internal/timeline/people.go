@@ -53,6 +53,7 @@ func (t *Timeline) Knows(k identity.Key) bool {
 func (t *Timeline) Census(pol *policy.Policy, earlier, tonight []*Reading) identity.Census {
 	all := &Timeline{people: maps.Clone(t.people)}
 	c, given := identity.Census{Present: map[identity.Key]bool{}, Programs: map[identity.Key]bool{}}, map[identity.Key]string{}
+	c.Staff = pol.Registry().Staff
 	for i, r := range slices.Concat(earlier, tonight) {
 		all.RecordIdentities(r)
 		for row := range r.Rows {
@@ -72,4 +73,26 @@ func (t *Timeline) Census(pol *policy.Policy, earlier, tonight []*Reading) ident
 		}
 	}
 	return c
+}
+
+// CameWith returns the members who were first seen while an invitation may have been accepted. That is after it was first seen,
+// and no later than the first run after its last sighting that showed all members. t must follow them all.
+func (t *Timeline) CameWith(invitation identity.Key, showedAll []Run) map[identity.Key]bool {
+	first, came := map[identity.Key]Run{}, map[identity.Key]bool{}
+	var lastOpen Run
+	for k, track := range t.Tracks() {
+		for _, s := range track.Stretches {
+			if who := k.Person(); !s.Gone && who.Business == invitation.Business {
+				first[who] = min(cmp.Or(first[who], s.From.Run), s.From.Run)
+				if who == invitation {
+					lastOpen = s.Last.Run
+				}
+			}
+		}
+	}
+	closed := slices.IndexFunc(showedAll, func(r Run) bool { return r > lastOpen })
+	for who, run := range first {
+		came[who] = who.Edge == identity.Member && run > first[invitation] && (closed < 0 || run <= showedAll[closed])
+	}
+	return came
 }
