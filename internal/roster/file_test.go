@@ -43,7 +43,7 @@ func TestUntidyFiles(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	const sam = "\nSam Lee,sam@example.com,Employed,\n"
+	const sam = "\nSam Lee,sam@example.com,Engaged,\n"
 	for _, test := range []struct {
 		content string
 		spec    Spec
@@ -70,7 +70,7 @@ func TestRefusals(t *testing.T) {
 		{"Name,Email,Team,Termination effective" + sam, Spec{}, `"Termination effective" may say who has left`},
 		{"Name,Email,State\nSam Lee,sam@example.com,Terminated\n", Spec{}, `the column "State" seems to say who has left`},
 		{"Name,Email,Status\nSam Lee,sam@example.com,Terminated\n", Spec{}, "nobody in it is current (1 left, 0 in doubt)"},
-		{"Name,Email,Status," + sam + "Kim,kim@example.com,employed,\n", Spec{}, "roster.active and roster.left: Employed"},
+		{"Name,Email,Status," + sam + "Kim,kim@example.com,engaged,\n", Spec{}, "roster.active and roster.left: Engaged"},
 		{"Name,Email,Status," + sam, Spec{Status: "Name"}, "nobody in it is current"},
 		{twoPeople, Spec{Active: []string{"Away"}, Left: []string{"away"}}, "under both roster.active and roster.left"},
 		{twoPeople + "sam@example.com,Act", Spec{}, "stops in the middle of line 4"},

@@ -5,6 +5,18 @@
 // are no tables for the commands to show besides the chain itself: runs, the
 // write journal and reviews are all read from it, and checked as they are
 // read. Long lists are kept once, in parts that records refer to by hash.
+//
+// The format is released, as schema version 1. A database with a newer one is refused.
+//
+//   - A record's hash is the SHA-256 of the previous hash, its seq, kind, run and body, joined by line feeds. The first
+//     has an empty previous hash. A record that would change an earlier run is refused even with a correct hash.
+//   - Its lists refer to JSON values in the table parts, each stored once. So an unchanged night adds little, and one bad
+//     byte can damage many runs. A list's index is the part that holds its parts' IDs as ranges, and its sha256 is the
+//     hash of their raw SHA-256 hashes in order.
+//   - A list of 1,000 or more findings, changes or actions is spread: NAME_shapes has each distinct item once without its
+//     Page, and NAME has [page, page name, shape, ...] for each Page. That is an array on purpose. The first release
+//     refuses it, where it would take an object for an empty item.
+//   - The table alerts holds what Slack has been told, and is not evidence.
 package store
 
 import (

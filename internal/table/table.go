@@ -4,6 +4,8 @@
 // Start at [ReadFile] and [Open]. Rows are streamed, and numbered as a
 // spreadsheet shows them. Where the file does not settle what was seen, the cell
 // carries a doubt, which matters only if the caller needs that cell: see [Row.Cell].
+//
+// Workbooks are read with encoding/xml, because excelize takes broken XML for the end of a sheet, and would drop rows silently.
 package table
 
 import (

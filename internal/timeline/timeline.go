@@ -5,6 +5,9 @@
 // Start at [Timeline.Read] and [Timeline.Track]. A Timeline that follows
 // everyone is the whole history. A night needs only the holders who were written
 // to, and [Timeline.Carry] hands that much on to the next night.
+//
+// A holder's track on a Page is a row of stretches, each a time with the same tasks or with the holder gone. A write
+// belongs to the stretch in which it was sent, so a guard's memory ends with the access that it was about.
 package timeline
 
 import (

@@ -3,6 +3,10 @@
 // what could not be read whole. It neither judges nor remembers.
 //
 // Start at [New] and [Meta.Read]. Only a [Writer] can change anything.
+//
+// Page tokens come from the business's listings or /me/accounts, then Page by Page, and last the configured token
+// stands in. What asset groups give is merged into each Page's rows, with both sources kept beside the sum. The portfolio
+// costs four calls a business, and groups one, with two to four more for each group.
 package collect
 
 import (

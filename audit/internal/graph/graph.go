@@ -3,6 +3,17 @@
 //
 // Start at [New] and [API.Client]. Every read becomes a call that [Client.run]
 // drives to its end. Only a [Writer] can change anything.
+//
+//   - A batch has 50 calls. One that keeps breaking is split, so that one Page cannot take others along.
+//   - Paging is rebuilt from the cursor or offset, since next can hold the token. It ends at a repeated cursor, after
+//     100 pages without a new row, at 200,000 rows, or at 1,000 pages (20,000 for a listing).
+//   - Distinct IDs must equal total_count. On a mismatch the list is read once more.
+//   - A passing fault gets 5 attempts, with waits from 0.2 s. On code 1 the page size is halved, down to 1.
+//   - From 50% of a quota that our calls use, one request goes at a time. From 80%, batches shrink and pauses grow from
+//     0.25 s to 4 s. Throttled calls wait as long as Meta says, or else from 2 s to 5 minutes.
+//   - Meta refuses a whole list over one field. So a listing is read again without tokens, and the directory without
+//     two-factor states, then without addresses.
+//   - A request may take 30 s and 32 MB, and follows no redirect. Secrets are taken out of an answer before anything sees it.
 package graph
 
 import (

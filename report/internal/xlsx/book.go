@@ -16,6 +16,9 @@
 //	sha256, err := book.Save("fruit.xlsx")
 //
 // Text always stays text: there is no way to write a formula.
+//
+// excelize builds the sheets, styles, filters and charts. The rows are streamed into the file here, which is twice as
+// fast as excelize's stream writer and needs no temporary folder.
 package xlsx
 
 import (
