@@ -23,7 +23,9 @@ archives:
       - policy/policy.schema.json # where the first line of policies.yaml looks for it
       - docs
       - deploy/base
+      - deploy/overlay
       - deploy/crontab
+      - deploy/pageaudit
       - deploy/*.yaml
 
 checksum:

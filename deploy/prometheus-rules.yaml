@@ -1,3 +1,5 @@
+# After a change, run this in the source tree:
+#   promtool test rules deploy/test/prometheus-rules.test.yaml
 groups:
   - name: pageaudit
     rules:

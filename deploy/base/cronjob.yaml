@@ -4,7 +4,11 @@ metadata:
   name: pageaudit
 spec:
   schedule: "0 3 * * *"
+  # In another zone, choose an hour that clock changes leave alone: Kubernetes
+  # can skip or repeat such a slot.
   timeZone: Etc/UTC
+  # This does not hold back a Job made by hand. The data folder's lock does: a
+  # second run exits 1.
   concurrencyPolicy: Forbid
   # A late audit is better than none.
   startingDeadlineSeconds: 21600
@@ -14,6 +18,7 @@ spec:
     spec:
       # Room for two tries of AUDIT_TIMEOUT, and for their reports.
       activeDeadlineSeconds: 4500
+      # Exit 1, when nothing could be audited, is tried once more.
       backoffLimit: 1
       podFailurePolicy:
         rules:
@@ -70,6 +75,7 @@ spec:
                 - name: AUDIT_LOG_FORMAT
                   value: json
                 # Makes Go collect garbage before the kernel enforces the limit.
+                # Keep it below the memory limit.
                 - name: GOMEMLIMIT
                   value: 850MiB
               resources:

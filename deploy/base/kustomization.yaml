@@ -1,3 +1,5 @@
+# The tests in deploy/test build this, decode it strictly and check it against
+# the restricted Pod Security profile. It has not been run on a cluster.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 

@@ -3,7 +3,6 @@ package test
 import (
 	"os"
 	"regexp"
-	"strings"
 	"testing"
 )
 
@@ -21,8 +20,8 @@ func TestTheManualMakesTheCronJobsHome(t *testing.T) {
 	if home == nil {
 		t.Fatal("the crontab sets no HOME")
 	}
-	for _, step := range []string{"useradd --system --home-dir ", "install -d -o pageaudit -m 700 "} {
-		if step += string(home[1]) + " "; !strings.Contains(string(manual), step) {
+	for _, step := range []string{"useradd --system --user-group --home-dir ", "install -d -o pageaudit -g pageaudit -m 2770 "} {
+		if step += string(home[1]); !regexp.MustCompile(step + `\s`).Match(manual) {
 			t.Errorf("docs/deploy.md lacks %q", step)
 		}
 	}

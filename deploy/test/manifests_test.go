@@ -1,5 +1,5 @@
-// Package test checks the Kubernetes manifests. It is a module of its own, so
-// that Kubernetes' libraries stay out of the product's go.mod.
+// Package test checks the Kubernetes manifests, and follows docs/deploy.md. It is a
+// module of its own, so that Kubernetes' libraries stay out of the product's go.mod.
 package test
 
 import (

@@ -1,7 +1,6 @@
 package test
 
 import (
-	"os"
 	"os/exec"
 	"path"
 	"path/filepath"
@@ -157,32 +156,19 @@ func TestPodsAreRestricted(t *testing.T) {
 }
 
 func TestSamplePolicyIsValid(t *testing.T) {
-	check := exec.CommandContext(t.Context(), "go", "run", "./cmd/audit", "check", "--policy", "deploy/base/policies.yaml")
+	check := exec.CommandContext(t.Context(), binary(t), "check", "--policy", "deploy/base/policies.yaml")
 	check.Dir = "../.."
 	if out, err := check.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
 }
 
-// The manual's overlay is built as it stands there.
-func TestOverlayInTheManual(t *testing.T) {
-	overlay := regexp.MustCompile("(?s)```yaml\n(# deploy/eu/kustomization.yaml\n.*?)```").FindStringSubmatch(read(t, "../../docs/deploy.md"))
-	if overlay == nil {
-		t.Fatal("docs/deploy.md has no overlay")
-	}
+func TestOverlay(t *testing.T) {
 	const ownPolicy = "# the overlay's own\n"
 	dir := t.TempDir()
-	for _, folder := range []string{"base", "eu"} {
-		if err := os.CopyFS(filepath.Join(dir, folder), os.DirFS(base)); err != nil {
-			t.Fatal(err)
-		}
-	}
-	for name, text := range map[string]string{"kustomization.yaml": overlay[1], "policies.yaml": ownPolicy} {
-		if err := os.WriteFile(filepath.Join(dir, "eu", name), []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-	}
-	m := build(t, filepath.Join(dir, "eu"))
+	copyDeploy(t, dir)
+	write(t, filepath.Join(dir, "deploy/overlay/policies.yaml"), ownPolicy)
+	m := build(t, filepath.Join(dir, "deploy/overlay"))
 	checkVolumes(t, m)
 	secrets, _ := m.mount(t, m.env("AUDIT_META_TOKEN_FILE"))
 	expect(t, map[string]bool{
