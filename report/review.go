@@ -15,7 +15,7 @@ import (
 const mb = 1 << 20
 
 // limits bound what a returned file can cost. A workbook of 500,000 rows is
-// well inside them. Only tests change them.
+// well inside them, at about 55 MB, and 500 MB unzipped. Only tests change them.
 var (
 	limits = table.Limits{
 		File: 200 * mb, Unzipped: 1500 * mb, Text: 256 * mb, Strings: 8_000_000,

@@ -15,7 +15,8 @@ const auditTitle = "Facebook Page access audit"
 
 // Workbook writes r to path as an Excel workbook that only its owner can read,
 // and returns the file's SHA-256. The folder must exist. The file appears whole
-// or not at all, and its rows are never all in memory.
+// or not at all, and its rows are never all in memory. It has no formulas or macros.
+// IDs are text, so that they keep every digit, and dates are real dates.
 func Workbook(path string, r *audit.Result) (sha256hex string, err error) {
 	title, front := auditTitle, summary
 	if r.Offboard != nil {
