@@ -62,8 +62,8 @@ func TestTheDemosOutputMeetsTheSchema(t *testing.T) {
 	s.AddPage(sandbox.DemoBusiness, sandbox.Page{ID: "200300415", Name: "Fernhill Bakery", Assigned: company.Businesses[0].Pages[0].Assigned[:3]})
 	s.write("policies.yaml", strings.NewReplacer(
 		"sam.former@example.com", "elena.vargas@example.com", // so an owner is denied
-		"accept: []", `accept: [{rule: no_two_factor, who: "1004", until: 2099-12-31, reason: Phone lost}]`,
-	).Replace(sandbox.DemoPolicy)+`people: {"1031": lucia.ferraro@example.com, "1001": ada@example.com, "1036": victor@example.com}`)
+		"accept: []", "accept:\n  - {rule: no_two_factor, who: 1004, until: 2099-12-31, reason: Phone lost}",
+	).Replace(sandbox.DemoPolicy)+"people:\n  1031: lucia.ferraro@example.com\n  1001: ada@example.com\n  1036: victor@example.com\n")
 	s.prints("policyCheck", 0, "check --against last")
 	tonight := s.printsResult(3, "run")
 	s.prints("diff", 0, "diff")
@@ -80,6 +80,11 @@ func TestTheDemosOutputMeetsTheSchema(t *testing.T) {
 	s.SetTasks(sandbox.DemoBusiness, "200300402", "1036", []sandbox.Task{"ANALYZE"})
 	s.SetUser(sandbox.DemoBusiness, sandbox.User{ID: "1008", Name: "Freya Holm"}) // an owner loses her address
 	last := s.printsResult(3, "run")
+
+	s.prints("amendment", 0, "allow 1015 --reason Cover --until 2099-12-31")
+	s.prints("amendment", 0, "allow 1035 --rule outside_email --page 200300405 --reason Freelance --until 2099-12-31")
+	s.prints("amendment", 0, "link --suggested")
+	s.prints("amendment", 0, "link 1031 lucia.ferraro@example.com")
 
 	s.prints("runs", 0, "runs")
 	s.prints("history", 0, "history")

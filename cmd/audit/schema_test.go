@@ -19,6 +19,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/amend"
 	"github.com/pageaudit/pageaudit/internal/bundle"
 	"github.com/pageaudit/pageaudit/internal/cover"
 	"github.com/pageaudit/pageaudit/internal/job"
@@ -30,7 +31,7 @@ var printedTypes = map[string]reflect.Type{
 	"result": reflect.TypeFor[audit.Result](), "period": reflect.TypeFor[audit.Period](), "byOwner": reflect.TypeFor[job.Handout](),
 	"review": reflect.TypeFor[audit.SignOff](), "runs": reflect.TypeFor[[]audit.Run](), "history": reflect.TypeFor[query.AccessHistory](),
 	"diff": reflect.TypeFor[query.Diff](), "verification": reflect.TypeFor[query.Verification](),
-	"policyCheck": reflect.TypeFor[checked](), "diagnosis": reflect.TypeFor[job.Diagnosis](),
+	"policyCheck": reflect.TypeFor[checked](), "diagnosis": reflect.TypeFor[job.Diagnosis](), "amendment": reflect.TypeFor[amended](),
 	"periodBundle": reflect.TypeFor[struct {
 		audit.Period
 		Bundle bundle.Bundle `json:"bundle"`
@@ -127,6 +128,10 @@ func compareWithType(t *testing.T, path string, s *jsonschema.Schema, goType ref
 		want = "string"
 	}
 	switch {
+	case goType == reflect.TypeFor[amend.Entry]():
+		for i, entry := range []amend.Entry{amend.Rule{}, amend.Acceptance{}, amend.Link{}} {
+			compareWithType(t, path, s.AnyOf[i], reflect.TypeOf(entry))
+		}
 	case s.Types == nil || !slices.Equal(s.Types.ToStrings(), []string{want}):
 		t.Errorf("%s has the type %v in the schema, and %v in Go", path, s.Types, goType)
 	case want == "array":
