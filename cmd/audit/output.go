@@ -50,12 +50,14 @@ func (a *app) conclude(r *audit.Result, err error, f format) error {
 }
 
 func (a *app) printResult(r *audit.Result, f format) error {
+	// Whoever pipes the data elsewhere, or keeps only a quiet log as cron does, must still learn that it is not whole.
+	if f != formatText || a.LogLevel > slog.LevelInfo && !isTerminal(a.stdout) {
+		for _, problem := range r.Run.Problems {
+			a.tell(slog.LevelError, problem)
+		}
+	}
 	if f == formatText {
 		return report.Text(fitted(a.stdout), r, a.colour())
-	}
-	// Whoever pipes the data elsewhere must still learn that it is not whole.
-	for _, problem := range r.Run.Problems {
-		a.tell(slog.LevelError, problem)
 	}
 	for _, warning := range r.Run.Warnings {
 		a.tell(slog.LevelWarn, warning)
