@@ -120,8 +120,8 @@ func (u Undo) warnOfBarred(past replay, actions []Action) (notes remarks) {
 	}
 	for _, a := range pendingOf(actions) {
 		if barred := cmp.Or(why[a.person()], rule.Of(past.journal.entry(a.Undoes).Rule).WasBarred); barred != "" {
-			notes.warnings = text.AppendNew(notes.warnings, fmt.Sprintf("%s %s when run %d took their access. Give it back only if that was wrong",
-				text.Named(a.HolderName, a.Holder), barred, u.Run))
+			notes.warnings = text.AppendNew(notes.warnings, fmt.Sprintf("%s %s when run %d took their access. "+
+				"Give it back only if that was wrong", text.Named(a.HolderName, a.Holder), barred, u.Run))
 		}
 	}
 	return notes

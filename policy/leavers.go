@@ -179,8 +179,10 @@ func (j *judge) checkLeaver(s standing) bool {
 			slices.Reverse(addresses)
 		}
 		one, other := j.policy.rosterOn(addresses[0]), j.policy.rosterOn(addresses[1])
-		if one.Left != "" && other.Left == "" && (other.Listed || other.Doubt != "" || j.policy.known.Staff.CurrentRow(addresses[1]) != "") {
-			why := fmt.Sprintf("they are known as both %s and %s, and it says so only of the first: %s", addresses[0], addresses[1], one.Left)
+		hasRow := other.Listed || other.Doubt != "" || j.policy.known.Staff.CurrentRow(addresses[1]) != ""
+		if one.Left != "" && other.Left == "" && hasRow {
+			why := fmt.Sprintf("they are known as both %s and %s, and it says so only of the first: %s",
+				addresses[0], addresses[1], one.Left)
 			j.undecided(Leaver, s, doubt{why, "Correct the link under people, their address at Meta or the roster."})
 			return false
 		}

@@ -31,7 +31,7 @@ func (p *parser) readRules(global *yamldoc.Node, pages []pageRules) {
 		f := p.doc.Fields(item, globalRuleShape)
 		tags, tagged := p.readRuleTags(f.Get("tags"))
 		ids, named := p.readRulePages(f.Get("pages"))
-		scopes := append(tagged, named...)
+		scopes := slices.Concat(tagged, named)
 		if len(scopes) == 0 {
 			scopes = []*scope{&p.policy.global}
 		}

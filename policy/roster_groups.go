@@ -20,7 +20,8 @@ type rosterGroup struct {
 }
 
 var rosterGroupShape = yamldoc.Shape{
-	Name: "a roster group", Example: "care: {roster: {Department: [Care, Support]}}", Keys: []string{"roster"}, Required: []string{"roster"},
+	Name: "a roster group", Example: "care: {roster: {Department: [Care, Support]}}",
+	Keys: []string{"roster"}, Required: []string{"roster"},
 }
 
 // membersOf is the name of the subject that stands for a roster group's members. No ID or address starts with a space.
@@ -49,7 +50,8 @@ func (p *parser) readRosterGroup(name string, n *yamldoc.Node) subject {
 func (p *parser) checkRosterGroups() {
 	for _, g := range p.rosterGroups {
 		if p.policy.Roster == nil {
-			p.doc.Errorf(g.where, "the group %s goes by the roster, and the policy has none; add `roster: {file: staff.csv}`", text.Quote(g.Name))
+			p.doc.Errorf(g.where, "the group %s goes by the roster, and the policy has none; add `roster: {file: staff.csv}`",
+				text.Quote(g.Name))
 			return
 		}
 		p.policy.Roster.Groups = append(p.policy.Roster.Groups, g.RosterGroup)

@@ -23,8 +23,8 @@ func NewPages(r *audit.Result) (sentences []string) {
 		if name := short(p.Name); name != "" {
 			entry += fmt.Sprintf(", name: %q", name)
 		}
-		sentences = append(sentences, fmt.Sprintf("%s is new. It has no tags yet, so no rule for a tag applies to it. Add under pages: - {%s}",
-			text.Named(short(p.Name), short(string(p.ID))), entry))
+		sentences = append(sentences, fmt.Sprintf("%s is new. It has no tags yet, so no rule for a tag applies to it. "+
+			"Add under pages: - {%s}", text.Named(short(p.Name), short(string(p.ID))), entry))
 	}
 	return sentences
 }

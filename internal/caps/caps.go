@@ -46,7 +46,8 @@ func (c Caps) Check(planned int) (key, reason string) {
 	case n > c.Limits.MaxChanges:
 		return "max_changes", fmt.Sprintf("%s would exceed the cap of %d%s", changes, c.Limits.MaxChanges, cure)
 	case n > 1 && float64(n)*100 > c.Limits.MaxPercent*float64(c.Assignments):
-		return "max_percent", fmt.Sprintf("%s would exceed %g%% of the %d assignments read%s", changes, c.Limits.MaxPercent, c.Assignments, cure)
+		return "max_percent", fmt.Sprintf("%s would exceed %g%% of the %d assignments read%s",
+			changes, c.Limits.MaxPercent, c.Assignments, cure)
 	}
 	return "", ""
 }

@@ -94,7 +94,8 @@ func mailbox(address string) string {
 
 // fullName is equal for "Zoë Müller-Lang" and "MULLER LANG, Zoe (Leaver)".
 func fullName(name string) string {
-	parts := strings.FieldsFunc(aside.ReplaceAllString(plain(name), " "), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) })
+	between := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) }
+	parts := strings.FieldsFunc(aside.ReplaceAllString(plain(name), " "), between)
 	slices.Sort(parts)
 	return strings.Join(parts, " ")
 }
@@ -114,7 +115,8 @@ func (r Registry) Resemblance(p Person, name string) Resemblance {
 		return Resemblance{}
 	}
 	for _, address := range p.All() {
-		if row := s.byMailbox[mailbox(address)]; row != "" && (row != address || slices.Contains(p.Counted(), address)) && s.current[mailbox(address)] == "" {
+		row := s.byMailbox[mailbox(address)]
+		if row != "" && (row != address || slices.Contains(p.Counted(), address)) && s.current[mailbox(address)] == "" {
 			return Resemblance{row, "their address " + address + " belongs to that row too"}
 		}
 	}

@@ -70,7 +70,8 @@ func (then TokenOwner) Next(now TokenOwner) (keep TokenOwner, stale string) {
 		return now, ""
 	}
 	return then, fmt.Sprintf("the policy's self, %s, is not trusted, because the token's user was %s when it was first used "+
-		"and is now %s. Change self, or run once without it, to start afresh", now.Self, cmp.Or(then.Me, "unknown"), cmp.Or(now.Me, "unknown"))
+		"and is now %s. Change self, or run once without it, to start afresh",
+		now.Self, cmp.Or(then.Me, "unknown"), cmp.Or(now.Me, "unknown"))
 }
 
 // A note is one stored value. The first has the version, the usual cover and the roster. They are a released
@@ -104,7 +105,8 @@ func (n Notes) Encode() []json.RawMessage {
 		list = append(list, note{Leavers: ledger.Leavers{address: n.Leavers[address]}})
 	}
 	for _, k := range slices.SortedFunc(maps.Keys(n.Resembled), identity.Key.Compare) {
-		list = append(list, note{Place: place.Place{Business: policy.ID(k.Business)}, Holder: k.Holder, Edge: k.Edge, Resembled: n.Resembled[k]})
+		business := place.Place{Business: policy.ID(k.Business)}
+		list = append(list, note{Place: business, Holder: k.Holder, Edge: k.Edge, Resembled: n.Resembled[k]})
 	}
 	values := make([]json.RawMessage, len(list))
 	for i := range list {

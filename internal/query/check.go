@@ -68,7 +68,8 @@ func (f Folder) Inform(pol *policy.Policy, path string) (*policy.Policy, *Roster
 		addresses := text.AppendNew(nil, pol.Link(policy.ID(name)), atMeta[name], name)
 		left := slices.IndexFunc(addresses, func(a string) bool { return r.Lookup(a).State == roster.Left })
 		if left >= 0 && !slices.ContainsFunc(addresses, func(a string) bool { return r.Lookup(a).State == roster.Current }) {
-			reading.StillNamed = append(reading.StillNamed, Mention{name, addresses[left], pol.Mentions(name), r.Lookup(addresses[left]).Why})
+			address := addresses[left]
+			reading.StillNamed = append(reading.StillNamed, Mention{name, address, pol.Mentions(name), r.Lookup(address).Why})
 		}
 	}
 	slices.SortStableFunc(reading.StillNamed, func(a, b Mention) int { return a.Lines[0] - b.Lines[0] })

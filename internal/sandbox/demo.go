@@ -14,7 +14,10 @@ import (
 var example string
 
 // DemoPolicy is the policy of the company that [Demo] gives. It reads [DemoStaff] as staff.csv.
-var DemoPolicy = strings.NewReplacer("# roster:", "roster:", `["1021", "1022", "1023", "1024", "1025"] # With a roster: `, "").Replace(example)
+var DemoPolicy = strings.NewReplacer(
+	"# roster:", "roster:",
+	`["1021", "1022", "1023", "1024", "1025"] # With a roster: `, "",
+).Replace(example)
 
 // DemoStaff gives the company's staff list, as its HR system would export it.
 func DemoStaff() string {
