@@ -106,9 +106,9 @@ func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 	}
 	seat := c.seatOf(k, p, previous, failed)
 	if doubts := seat.Undecided(c.run.judged.doubts[k]); doubts != nil {
-		f := c.packer.pack(p.undecided(k, doubts))
+		who, like := c.run.by.pol.Identify(k.Business, p.member(k).holder())
+		f := c.packer.pack(p.undecided(k, doubts, like))
 		tonight, mayHaveLeft := f.forLedger(), func(d ledger.Doubt) bool { return d.MayHaveLeft && d.Check == string(policy.Leaver) }
-		who, _ := c.run.by.pol.Identify(k.Business, f.holder())
 		tonight.NewDoubt = slices.ContainsFunc(doubts, mayHaveLeft) && !c.past.Doubted(who)
 		failed, seat.Failed, c.used[doubts[0].Accepted] = append(failed, f), append(seat.Failed, tonight), true
 	}

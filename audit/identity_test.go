@@ -137,7 +137,7 @@ func TestAResemblanceToALeaverIsUndecided(t *testing.T) {
 				return
 			}
 			equal(t, "outcome", fmt.Sprint(severities(r.Findings), actions(r)), "[11 23 undecided medium] []")
-			contains(t, r.Findings[0].Message, "they may be ines@example.com")
+			equal(t, "the row's address is told", strings.Contains(r.Findings[0].Message, "may be ines@example.com"), c.why != "the same name")
 			contains(t, r.Findings[0].Message, c.why)
 			equal(t, "worse the next night", w.run().Findings[0].Worse, false)
 		})

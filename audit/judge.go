@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/ledger"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
@@ -80,12 +81,13 @@ func (p *Page) member(k timeline.Key) *Access {
 }
 
 // undecided returns the finding that a holder's doubts come to. It is accepted if they all are.
-func (p *Page) undecided(k timeline.Key, doubts []ledger.Doubt) Finding {
+func (p *Page) undecided(k timeline.Key, doubts []ledger.Doubt, like identity.Resemblance) Finding {
 	a := p.member(k)
 	told := ledger.Tell(doubts, p.place().IsAdmin(a.Tasks))
 	f := Finding{
 		Rule: policy.Undecided, Severity: told.Severity, Subject: p.subject(a), Email: a.Email, Checks: told.Checks,
 		Tasks: []policy.Task{}, Held: a.Tasks, Allowed: []policy.Task{}, LinkedEmail: a.LinkedEmail, Cause: told.Cause, Remedy: told.Remedy,
+		Barred: told.Barred, LastDay: told.LastDay, Resembles: identity.Mark(like.Address),
 	}
 	f.Message = f.name() + " " + f.Cause + "."
 	f.markAccepted(doubts[0].Accepted)

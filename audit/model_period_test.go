@@ -47,7 +47,7 @@ func (h *history) checkPeriod(c *command) {
 	}
 }
 
-// checkLeaverRows wants one row for whoever is barred tonight, and nobody called gone whom the audit has just seen.
+// checkLeaverRows wants one current row for whoever is barred tonight, and nobody called gone whom the audit has just seen.
 func (h *history) checkLeaverRows(c *command, leavers []audit.PeriodLeaver) {
 	states := map[string][]string{}
 	for _, l := range leavers {
@@ -57,7 +57,7 @@ func (h *history) checkLeaverRows(c *command, leavers []audit.PeriodLeaver) {
 	}
 	for _, f := range c.res.Findings {
 		barred := f.Rule == "leaver" || f.Rule == "denied"
-		told := states[string(f.Holder)]
+		told := slices.DeleteFunc(slices.Clone(states[string(f.Holder)]), func(state string) bool { return state == "no longer flagged" })
 		if barred && (len(told) != 1 || len(c.writes) == 0 && told[0] != "has access") {
 			h.t.Fatalf("%v is %s, and among the leavers as %q", seatOf(f.Subject), f.Rule, told)
 		}
@@ -65,7 +65,7 @@ func (h *history) checkLeaverRows(c *command, leavers []audit.PeriodLeaver) {
 	for _, p := range c.places {
 		for _, a := range p.Access {
 			s := seat{string(p.ID), string(a.ID)}
-			gone := slices.ContainsFunc(states[s.holder], func(state string) bool { return strings.HasPrefix(state, "gone") || state == "no access seen" })
+			gone := slices.ContainsFunc(states[s.holder], func(state string) bool { return strings.HasPrefix(state, "gone") })
 			if gone && h.isThere(s) && !slices.ContainsFunc(c.writes, func(w *sentWrite) bool { return w.seat == s }) {
 				h.t.Fatalf("%v is there, and among the leavers as %q", s, states[s.holder])
 			}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit/internal/collect"
 	"github.com/pageaudit/pageaudit/internal/identity"
+	"github.com/pageaudit/pageaudit/internal/ledger"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -58,7 +59,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 	}
 	var doubts remarks
 	s.res.Offboard, doubts = meant.account(s.History, past, got, s.res)
-	s.res.Offboard.LastDay = meant.lastDay(by.pol)
+	s.res.Offboard.Barred, s.res.Offboard.LastDay = ledger.BarOf(by.pol, meant.IDs, got.now)
 	doubts.warnings = slices.DeleteFunc(doubts.warnings, func(w string) bool { return slices.Contains(s.notes.warnings, w) })
 	s.notes.add(doubts)
 	return s.record(nil)
@@ -71,16 +72,6 @@ type leaver struct {
 }
 
 func (l leaver) has(k timeline.Key) bool { return l.Has(k.Person()) }
-
-func (l leaver) lastDay(pol *policy.Policy) (last string) {
-	for _, p := range l.IDs {
-		for _, address := range p.Counted() {
-			e, _ := pol.Employment(address)
-			last = max(last, e.LastDay)
-		}
-	}
-	return last
-}
 
 func (l leaver) subjects() (subjects []Subject) {
 	for _, p := range l.IDs {
@@ -116,15 +107,10 @@ func identify(q identity.Query, pol *policy.Policy, got reading, past baseline, 
 	return l, inputError{err}
 }
 
-// offboardRequest tries every way onto a Page, and insists on those that the policy audits.
 func offboardRequest(pol *policy.Policy, person identity.Query) request {
 	req := requestFor(pol, Scope{})
-	req.Businesses, req.OwnExtras, req.Extras = pol.Businesses, true, func(business policy.ID) collect.Extras {
-		audited, portfolio := pol.AlsoAuditIn(business)
-		kinds := []policy.Kind{policy.Direct, policy.AssetGroup}
-		optional := slices.DeleteFunc(slices.Clone(kinds), func(k policy.Kind) bool { return slices.Contains(audited, k) })
-		return collect.Extras{Kinds: kinds, Optional: optional, Portfolio: true, OptionalPortfolio: !portfolio}
-	}
+	req.Businesses, req.OwnExtras = pol.Businesses, true
+	req.Extras = func(business policy.ID) collect.Extras { return collect.EveryWayIn(pol, business) }
 	// Only the directory ties an address to an ID, and one business's ID to another's.
 	req.needDirectory = req.needDirectory || person.Address != "" || len(pol.Businesses) > 1
 	return req

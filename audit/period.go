@@ -77,9 +77,13 @@ type PeriodFinding struct {
 	Days int `json:"days"`
 	// Course tells what else happened to it, in whole sentences.
 	Course []string `json:"course"`
+	// These are as in the Finding, for the list of leavers. BarredSince is when Barred was first what it is.
+	Email, Resembles string      `json:"-"`
+	Barred           policy.Rule `json:"-"`
+	BarredSince      Sighting    `json:"-"`
 }
 
-// A PeriodLeaver is one person, under all their IDs. Why has "leaver", "denied" and "offboarded", as they apply.
+// A PeriodLeaver is one departure of one person, under all their IDs. Why has "leaver", "denied" and "offboarded", as they apply.
 type PeriodLeaver struct {
 	Name    string    `json:"name"`
 	Email   string    `json:"email"`

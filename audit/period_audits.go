@@ -160,10 +160,11 @@ func (z *lazyPages) of(f *Finding) *Page {
 
 func (z *lazyPages) covers(f *Finding) bool {
 	p := z.of(f)
-	return p.showsAll(f.Subject) && (len(f.Via) == 0 || p.withGroups())
+	return p.showsAll(f.Subject) && (len(f.Via) == 0 && !slices.Contains(f.Checks, ledger.GroupTasks) || p.withGroups())
 }
 
 func (z *lazyPages) shows(f *Finding) bool {
 	p := z.of(f)
-	return f.Holder == "" && p.Status == Complete || p.find(f.key()) != nil
+	keyless := func(m KeylessMember) bool { return m.ID == f.Holder && slices.Contains(f.Checks, ledger.GroupTasks) }
+	return f.Holder == "" && p.Status == Complete || p.find(f.key()) != nil || slices.ContainsFunc(p.Keyless, keyless)
 }

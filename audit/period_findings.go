@@ -81,7 +81,10 @@ func (t *tracker) see(e *episode, f *Finding, at Sighting) {
 	e.last, e.LastSeen = *f, at
 	if t.Reaches(at.Time) {
 		e.Rule, e.Subject, e.Message, e.Severity = f.Rule, f.Subject, f.Message, max(e.Severity, f.Severity)
-		e.LastDay = cmp.Or(f.LastDay, e.LastDay)
+		e.LastDay, e.Email, e.Resembles = cmp.Or(f.LastDay, e.LastDay), f.Email, f.Resembles
+		if e.Barred != f.Barred {
+			e.Barred, e.BarredSince = f.Barred, at
+		}
 	}
 }
 

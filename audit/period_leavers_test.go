@@ -49,24 +49,24 @@ func TestALeaverIsGoneOnlyOnProof(t *testing.T) {
 		want, note string
 	}{
 		"nothing done":   {func(*world) {}, "has access, runs 1-0 - 2", "Still there: Page11 (11), Page12 (12)."},
-		"by hand":        {(*world).takeCyOff, "gone, runs 1-2 1 -", ""},
+		"by hand":        {(*world).takeCyOff, "gone where read, runs 1-2 1 -", ""},
 		"on one Page":    {func(w *world) { w.grant("11", cy, "") }, "has access, runs 1-0 - 2", "Still there: Page12 (12). Seen gone by 2026-06-02: Page11 (11)."},
-		"one not read":   {func(w *world) { w.takeCyOff(); unread(w) }, "not read, runs 1-0 - 2", "Not read again: Page12 (12)."},
-		"one not in use": {func(w *world) { w.takeCyOff(); w.policy = strings.Replace(w.policy, `, {id: "12"}`, "", 1) }, "dropped, runs 1-0 - 2", "No longer audited: Page12 (12)."},
-		"no roster now":  {func(w *world) { w.policy = basePolicy }, "dropped, runs 1-0 - 2", "No longer audited: Page11"},
+		"one not read":   {func(w *world) { w.takeCyOff(); unread(w) }, "unproven, runs 1-0 - 2", "Not read again: Page12 (12)."},
+		"one not in use": {func(w *world) { w.takeCyOff(); w.policy = strings.Replace(w.policy, `, {id: "12"}`, "", 1) }, "unproven, runs 1-0 - 2", "No longer audited: Page12 (12)."},
+		"no roster now":  {func(w *world) { w.policy = basePolicy }, "unproven, runs 1-0 - 2", "No longer audited: Page11"},
 		"roster failed":  {func(w *world) { must(w.t, os.Remove(w.auditor.Roster)) }, "has access, runs 1-0 - 2", "Still there"},
 		"row lost":       {func(w *world) { w.staff() }, "has access, runs 1-0 - 2", "Still there"},
 		"accepted": {
 			func(w *world) { w.policy += `accept: [{rule: leaver, who: "23", until: 2026-06-30, reason: Handover}]` },
-			"accepted, runs 1-0 - 2", "Accepted by the policy: Page11",
+			"has access, runs 1-0 - 2", "Accepted by the policy: Page11",
 		},
-		"cleared": {func(w *world) { w.staff("cy@example.com,Active") }, "cleared, runs 1-0 - -", "On 2026-06-02, run 2 ended the finding (cleared), and the access stayed."},
+		"cleared": {func(w *world) { w.staff("cy@example.com,Active") }, "no longer flagged, runs 1-0 - -", "On 2026-06-02, run 2 ended the finding (cleared), and the access stayed."},
 		"cleared on the Page that is left": {
-			func(w *world) { w.grant("11", cy, ""); w.nextNight(); w.wait(-day); w.staff("cy@example.com,Active") }, "cleared, runs 1-0 - -", "run 3 ended",
+			func(w *world) { w.grant("11", cy, ""); w.nextNight(); w.wait(-day); w.staff("cy@example.com,Active") }, "no longer flagged, runs 1-0 - -", "run 3 ended",
 		},
 		"cleared where it was read": {func(w *world) { w.staff("cy@example.com,Active"); unread(w) }, "has access, runs 1-0 - 2", "Not read again: Page12 (12)."},
-		"granted again":             {func(w *world) { w.takeCyOff(); w.run(); w.grant("12", cy, "ANALYZE") }, "has access, runs 1-0 - 2", "All access was gone on 2026-06-01, and some was seen again on 2026-06-02."},
-		"taken on again":            {func(w *world) { w.takeCyOff(); w.run(); w.staff("cy@example.com,Active"); w.grant("12", cy, "ANALYZE") }, "back, runs 1-0 - -", "seen again on 2026-06-02"},
+		"granted again":             {func(w *world) { w.takeCyOff(); w.run(); w.grant("12", cy, "ANALYZE") }, "has access, runs 1-0 - 2", "was gone on 2026-06-01, and some was seen again on 2026-06-02."},
+		"taken on again":            {func(w *world) { w.takeCyOff(); w.run(); w.staff("cy@example.com,Active"); w.grant("12", cy, "ANALYZE") }, "no longer flagged, runs 1-2 0 -", "seen again on 2026-06-02"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t, withRoster)
@@ -94,7 +94,7 @@ func TestALeaverBelongsToEachPeriodThatTheirAccessLastedInto(t *testing.T) {
 	w.nextNight()
 	equal(t, "before", departures(w.leaversIn(1, 1)), nil)
 	equal(t, "gone after the period", departures(w.leaversIn(3, 3)), list("Cy [leaver]: has access, runs 2-4 2 -"))
-	equal(t, "gone in it", departures(w.leaversIn(4, 5)), list("Cy [leaver]: gone, runs 2-4 2 -"))
+	equal(t, "gone in it", departures(w.leaversIn(4, 5)), list("Cy [leaver]: gone where read, runs 2-4 2 -"))
 	equal(t, "after", departures(w.leaversIn(5, 5)), nil)
 	row := w.leaversIn(4, 5)[0]
 	equal(t, "last day", fmt.Sprint(row.Email, " ", row.LastDay, " ", *row.DaysFromLastDay), "cy@example.com 2026-05-29 6")
@@ -106,13 +106,13 @@ func TestALeaverBelongsToEachPeriodThatTheirAccessLastedInto(t *testing.T) {
 	w.nextNight()
 	w.policy += denyCy
 	w.nextNight()
-	equal(t, "taken on again", departures(w.leaversIn(6, 6)), list("Cy [leaver]: back, runs 2-0 - -"))
+	equal(t, "taken on again", departures(w.leaversIn(6, 6)), list("Cy [leaver]: no longer flagged, runs 2-4 2 -"))
 	equal(t, "and staying", departures(w.leaversIn(7, 7)), nil)
 	equal(t, "a second departure", departures(w.leaversIn(8, 8)), list("Cy [denied]: has access, runs 8-0 - 0"))
 	w.policy = basePolicy
 	w.nextNight()
 	w.nextNight()
-	equal(t, "denied no longer", departures(w.leaversIn(9, 9)), list("Cy [denied]: now allowed, runs 8-0 - -"))
+	equal(t, "denied no longer", departures(w.leaversIn(9, 9)), list("Cy [denied]: no longer flagged, runs 8-0 - -"))
 	equal(t, "and afterwards", departures(w.leaversIn(10, 10)), nil)
 }
 
@@ -141,7 +141,7 @@ roster: {}
 	w.RemoveUser("1", cy)
 	w.RemoveUser("2", "33")
 	w.nextNight()
-	equal(t, "which no audit reads", departures(w.leaversIn(1, 30)), list("Cy [leaver denied offboarded]: not read, runs 1-0 - 2"))
+	equal(t, "which no audit reads", departures(w.leaversIn(1, 30)), list("Cy [leaver denied offboarded]: unproven, runs 1-0 - 2"))
 	w.offboard("23", false)
 	equal(t, "until the offboarding looks again", departures(w.leaversIn(1, 30)), list("Cy [leaver denied offboarded]: gone, runs 1-5 2 -"))
 }
@@ -153,7 +153,7 @@ func TestASharedAddressMakesNobodyALeaver(t *testing.T) {
 	w.run()
 	w.takeCyOff()
 	w.nextNight()
-	equal(t, "leavers", departures(w.leaversIn(1, 30)), list("Cy [denied]: gone, runs 1-2 1 -"))
+	equal(t, "leavers", departures(w.leaversIn(1, 30)), list("Cy [denied]: gone where read, runs 1-2 1 -"))
 }
 
 func TestAPlaceThatWasNeverReadMayHoldMore(t *testing.T) {
@@ -166,7 +166,7 @@ func TestAPlaceThatWasNeverReadMayHoldMore(t *testing.T) {
 	w.ClearFaults()
 	w.wait(day)
 	w.revoke()
-	equal(t, "it did", departures(w.leaversIn(2, 2)), list("Cy [denied]: gone, runs 1-2 1 -"))
+	equal(t, "it did", departures(w.leaversIn(2, 2)), list("Cy [denied]: gone where read, runs 1-2 1 -"))
 }
 
 func TestAnUnsettledWriteProvesNothing(t *testing.T) {
@@ -176,21 +176,21 @@ func TestAnUnsettledWriteProvesNothing(t *testing.T) {
 	w.killedAtItsWrite()
 	equal(t, "a removal", departures(w.leaversIn(1, 1)), list("Cy [denied]: has access, runs 1-0 - 0"))
 	w.run()
-	equal(t, "settled", departures(w.leaversIn(1, 1)), list("Cy [denied]: gone, runs 1-2 0 -"))
+	equal(t, "settled", departures(w.leaversIn(1, 1)), list("Cy [denied]: gone where read, runs 1-2 0 -"))
 	w.auditor.History = noOutcomes{w.store}
 	if _, err := w.auditor.Restore(t.Context(), audit.Undo{Run: 2, Confirmed: true}); err == nil {
 		t.Fatal("the restore made no write")
 	}
-	equal(t, "a restore", w.leaversIn(1, 1)[0].AtEnd, "not read")
+	equal(t, "a restore", w.leaversIn(1, 1)[0].AtEnd, "unproven")
 }
 
 func TestAnOffboardingThatFoundNobodyShowsNothingGone(t *testing.T) {
-	w := newWorld(t, basePolicy)
+	w := newWorld(t, basePolicy+revokeOn)
 	w.SetUser("1", sandbox.User{ID: cy, Name: "Cy"})
-	w.offboard("cy@example.com", false)
+	w.offboard("cy@example.com", true)
 	w.offboard("Cy@example.com", false)
 	w.nextNight()
-	equal(t, "leavers", departures(w.leaversIn(1, 30)), list("cy@example.com [offboarded]: not found, runs 1-0 - -"))
+	equal(t, "leavers", departures(w.leaversIn(1, 30)), list("cy@example.com [offboarded]: unproven, runs 1-0 - 1"))
 
 	w.policy += `people: {"23": cy@example.com}`
 	w.nextNight()

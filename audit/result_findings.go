@@ -38,6 +38,9 @@ type Finding struct {
 	LastDay string `json:"last_day,omitempty"`
 	// Checks are those that an undecided finding is about: the names of rules, or "asset_groups".
 	Checks []string `json:"checks,omitempty"`
+	// Barred is "leaver" or "denied" if only what they hold is undecided. Resembles hashes the address of a leaver who they may be.
+	Barred    policy.Rule `json:"barred,omitempty"`
+	Resembles string      `json:"resembles,omitempty"`
 	// Admins counts the Page's admins of every kind but partners, for a finding about their number.
 	Admins int `json:"admins,omitempty"`
 	// Status is that of the holder's Access, and Via their asset groups when those were last read.

@@ -12,8 +12,9 @@ import (
 type Offboarding struct {
 	// Person is their name and address.
 	Person string `json:"person"`
-	// LastDay is theirs, as 2006-01-02, if the roster says that they have left and gives one.
-	LastDay string `json:"last_day,omitempty"`
+	// Barred is "leaver" or "denied" if they are. LastDay is theirs, as 2006-01-02, where the roster gives one.
+	Barred  policy.Rule `json:"barred,omitempty"`
+	LastDay string      `json:"last_day,omitempty"`
 	// Holdings has what remains first.
 	Holdings []Holding `json:"holdings"`
 	// Unseen says what could not be seen or matched, and so may hold more.

@@ -28,7 +28,7 @@ type Employment struct {
 	// Left quotes the row of someone who has left, and Doubt says why the list
 	// cannot tell. Both are empty for current staff.
 	Left, Doubt string
-	// LastDay is that of someone who has left, as 2006-01-02, if the list has one.
+	// LastDay is that of someone who has left or is going to, as 2006-01-02, if the list has one.
 	LastDay string
 	// Blank is set if they are current only because nothing says otherwise. Started is
 	// their latest start, as 2006-01-02, if the list has one.
@@ -158,6 +158,11 @@ func (j *judge) checkDenied(s standing, as Holder, earlier string) bool {
 		return false
 	}
 	v := Violation{Rule: Denied, Cause: "is denied by the policy", Lines: []int{j.policy.denials[i].line}, Earlier: earlier}
+	for _, address := range s.who.Counted() {
+		if e := j.policy.rosterOn(address); e.Left != "" {
+			v.LastDay = max(v.LastDay, e.LastDay)
+		}
+	}
 	if reason := j.policy.denials[i].reason; reason != "" {
 		v.Cause += " (" + reason + ")"
 	}
@@ -191,7 +196,7 @@ func (j *judge) checkLeaver(s standing) bool {
 		return true
 	}
 	if like := j.policy.resemblance(s.who, s.Holder); like.Address != "" {
-		why := fmt.Sprintf("they may be %s, who is not current there, since %s", like.Address, like.How)
+		why := fmt.Sprintf("they may be %s who is not current there, since %s", like.Told(), like.How)
 		cure := "Link their ID to the right address under people. If they are somebody else, that address must be current on the roster."
 		j.undecided(Leaver, s, doubt{why, cure})
 	}

@@ -13,17 +13,10 @@ import (
 
 var leaverLegends = legends{
 	{period.HasAccess, "Not gone. The access was there when a run last looked.", bad},
-	{period.NotRead, "Not shown to be gone. A place was not read again. To look there, cure what stops it and run audit offboard.", bad},
-	{period.Dropped, "Not shown to be gone. The policy no longer audits it.", bad},
-	{period.Accepted, "Not gone. The policy lets the access rest until a date.", warning},
-	{period.Back, "Not gone. All was seen gone, and then they had access again.", warning},
-	{period.Cleared, "Not gone. The roster no longer says that they have left.", warning},
-	{period.Allowed, "Not gone. The policy no longer bars them.", warning},
-	{period.Unflagged, "Not gone. The finding ended in another way, and the access stayed.", warning},
-	{period.NotFound, "Not shown to be gone. The offboarding found no such person.", warning},
-	{period.GoneWhereRead, "All the access that was seen is gone, but some place has not been read since.", warning},
-	{period.Gone, "Each place in which they had access was read again, and they were not there.", neutral},
-	{period.NeverSeen, "They were offboarded, and no run ever saw them with access.", neutral},
+	{period.Unproven, "Not shown to be gone. Notes say why, such as a place that was not read again, or a holder who may be them.", bad},
+	{period.Unflagged, "Their access is no longer barred: the roster or the policy changed, or they were taken on again.", warning},
+	{period.GoneWhereRead, "All the access that was seen is gone, but no run has looked everywhere. Notes say what was left out.", warning},
+	{period.Gone, "A run looked for every kind of access, and all that they had was seen gone.", neutral},
 }
 
 func daysCell(days *int) xlsx.Cell {

@@ -139,7 +139,7 @@ func TestABundleHoldsTheEvidenceAndNothingElse(t *testing.T) {
 	s.wantIn(s.sheetOf(b.files[period], "Summary"), "Acme & <i>Sons. ")
 	s.wantIn(s.sheetOf(b.files[period], "Leavers"), "|cy@example.com|leaver, offboarded|2020-01-31|")
 	index := b.files["index.html"]
-	for _, said := range []string{"Acme &amp; &lt;i&gt;Sons", "&lt;script&gt;", "Of 1 leaver, 1 had not been shown", "1 review left rows open", b.Head, "own staff"} {
+	for _, said := range []string{"Acme &amp; &lt;i&gt;Sons", "&lt;script&gt;", "Leavers by the last day: 1 unproven.", "1 review left rows open", b.Head, "own staff"} {
 		s.wantIn(index, said)
 	}
 	if found := regexp.MustCompile(`<(script|img|link|i)\b|https?:|url\(|\x{202e}`).FindString(index); found != "" {

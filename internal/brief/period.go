@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/period"
@@ -112,12 +113,19 @@ func (a *Period) setVerdict(undecided bool) {
 	if n := a.AtEnd[period.Allowed]; n > 0 {
 		a.Verdict += fmt.Sprintf(" %d ended only by a change of policy.", n)
 	}
-	notGone := len(slices.DeleteFunc(slices.Clone(a.Leavers), func(l audit.PeriodLeaver) bool {
-		return l.AtEnd == period.Gone || l.AtEnd == period.NeverSeen
-	}))
+	leavers := map[string]int{}
+	for _, l := range a.Leavers {
+		leavers[l.AtEnd]++
+	}
+	notGone := len(a.Leavers) - leavers[period.Gone]
 	if len(a.Leavers) > 0 {
-		a.Verdict += fmt.Sprintf(" Of %s, %d had not been shown to be without access %s.",
-			text.Count(len(a.Leavers), "leaver"), notGone, when)
+		var counts []string
+		for _, state := range []string{period.HasAccess, period.Unproven, period.Unflagged, period.GoneWhereRead, period.Gone} {
+			if n := leavers[state]; n > 0 {
+				counts = append(counts, fmt.Sprint(n, " ", strings.Replace(state, "has", "with", 1)))
+			}
+		}
+		a.Verdict += fmt.Sprintf(" Leavers %s: %s.", when, strings.Join(counts, ", "))
 	}
 	if undecided {
 		a.Verdict += " Some checks were left undecided."
@@ -141,8 +149,12 @@ func (a *Period) Counts() string {
 
 // LeaverGaps says whom the list of leavers cannot hold.
 func (a *Period) LeaverGaps() []string {
-	gaps := []string{"A leaver is listed only if an audit saw them with access, or they were offboarded. " +
-		"Somebody who only may have left is a finding, under undecided."}
+	gaps := []string{"A leaver is listed if an audit saw them with access while they were denied or had left by the roster, " +
+		"or if they were offboarded. " +
+		"Whoever lost all access before the roster said so is missing, and so is somebody who only may have left."}
+	if slices.ContainsFunc(a.Leavers, func(l audit.PeriodLeaver) bool { return l.AtEnd == period.GoneWhereRead }) {
+		gaps = append(gaps, "A leaver who is gone where read may still have what no run looked for, such as membership of the portfolio.")
+	}
 	if a.WithRoster == 0 {
 		return append(gaps, "No audit of the period had a staff list, so leavers are known only if they were denied or offboarded.")
 	} else if audits := a.audits(); a.WithRoster < audits {

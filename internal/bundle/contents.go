@@ -2,7 +2,7 @@ package bundle
 
 import (
 	"bytes"
-	"errors"
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"path"
@@ -24,6 +24,8 @@ type section struct {
 	Entries     []entry
 	// unfinished is set for a review that leaves anything open or unproven.
 	unfinished bool
+	// unproven counts the people whose last offboarding was not complete.
+	unproven int
 }
 
 // An entry is a file and what it shows. One that is missing has no Name, and its hash.
@@ -37,21 +39,17 @@ type contents struct {
 }
 
 func (c contents) add() ([]section, error) {
-	runs, err := c.st.Runs()
-	if err != nil {
-		return nil, err
-	}
 	reviewed, err := c.reviewedRuns()
 	if err != nil {
 		return nil, err
 	}
 	steps := []func() (section, error){c.addPeriod, func() (section, error) { return c.addPolicies(reviewed) }}
 	for _, id := range reviewed {
-		steps = append(steps, func() (section, error) { return c.addReview(id, runs) })
+		steps = append(steps, func() (section, error) { return c.addReview(id) })
 	}
 	if len(reviewed) == 0 {
 		steps = append(steps, func() (section, error) {
-			return section{Title: "Reviews", Note: "None is on record for this period."}, nil
+			return section{Title: "Reviews", Note: "No run of this period was reviewed, and no review was handed in during it."}, nil
 		})
 	}
 	var sections []section
@@ -92,18 +90,19 @@ func (c contents) reviewedRuns() ([]audit.RunID, error) {
 	return slices.Sorted(maps.Keys(reviewed)), nil
 }
 
-// addPolicies adds each text once: those of the period, and those of runs before it that were reviewed in it.
+// addPolicies adds each text once: those of the period, of runs before it that were reviewed in it, and of their sign-offs.
 func (c contents) addPolicies(reviewed []audit.RunID) (section, error) {
 	s := section{Title: "The policy", Note: "It says who may have which access. Each version is here byte for byte, as the runs used it."}
 	index := map[string]int{}
-	add := func(run audit.RunID, sum, use string) error {
+	add := func(load func(audit.RunID) ([]byte, error), run audit.RunID, use string) error {
+		source, err := load(run)
+		if err != nil {
+			return err
+		}
+		sum := fmt.Sprintf("%x", sha256.Sum256(source))
 		if i, added := index[sum]; added {
 			s.Entries[i].Shows += " " + use
 			return nil
-		}
-		source, err := c.st.Policy(run)
-		if err != nil {
-			return err
 		}
 		index[sum] = len(s.Entries)
 		name := fmt.Sprintf("policies/policy-%d-%.8s.yaml", len(s.Entries)+1, sum)
@@ -113,7 +112,7 @@ func (c contents) addPolicies(reviewed []audit.RunID) (section, error) {
 	for _, id := range reviewed {
 		e, err := c.st.Evidence(id)
 		if err == nil && !slices.ContainsFunc(c.period.Policies, func(v audit.PeriodPolicy) bool { return v.SHA256 == e.PolicySHA256 }) {
-			err = add(id, e.PolicySHA256, fmt.Sprintf("Used before the period, by the reviewed run %d.", id))
+			err = add(c.st.Policy, id, fmt.Sprintf("Used before the period, by the reviewed run %d.", id))
 		}
 		if err != nil {
 			return s, err
@@ -124,7 +123,12 @@ func (c contents) addPolicies(reviewed []audit.RunID) (section, error) {
 		if v.First.Run == v.Last.Run {
 			use = fmt.Sprintf("Used by run %d (%s).", v.First.Run, utc(v.First.Time))
 		}
-		if err := add(v.Last.Run, v.SHA256, use); err != nil {
+		if err := add(c.st.Policy, v.Last.Run, use); err != nil {
+			return s, err
+		}
+	}
+	for _, id := range reviewed {
+		if err := add(c.st.SignOffPolicy, id, fmt.Sprintf("The last sign-off of run %d is judged by it.", id)); err != nil {
 			return s, err
 		}
 	}
@@ -136,24 +140,16 @@ func (c contents) addPolicies(reviewed []audit.RunID) (section, error) {
 
 func utc(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") }
 
-// newestPolicy returns the last that a run used.
-func (c contents) newestPolicy(runs []audit.Run) (*policy.Policy, error) {
-	for _, r := range slices.Backward(runs) {
-		if source, err := c.st.Policy(r.ID); err != nil {
-			return nil, err
-		} else if len(source) > 0 {
-			return policy.Parse(fmt.Sprint("the policy of run ", r.ID), source)
-		}
-	}
-	return nil, errors.New("no run has recorded a policy")
-}
-
-func (c contents) addReview(id audit.RunID, runs []audit.Run) (s section, err error) {
+func (c contents) addReview(id audit.RunID) (s section, err error) {
 	res, err := c.st.Result(id)
 	if err != nil {
 		return s, err
 	}
-	pol, err := c.newestPolicy(runs)
+	source, err := c.st.SignOffPolicy(id)
+	if err != nil {
+		return s, err
+	}
+	pol, err := policy.Parse("the policy of the last sign-off", source)
 	if err != nil {
 		return s, err
 	}
@@ -240,7 +236,7 @@ func safeName(name string, content []byte) string {
 
 func (c contents) addOffboardings() (section, error) {
 	s := section{Title: "Offboardings", Note: "None is on record for this period."}
-	for _, r := range c.period.Runs {
+	for i, r := range c.period.Runs {
 		if r.Kind != audit.KindOffboard {
 			continue
 		}
@@ -248,12 +244,25 @@ func (c contents) addOffboardings() (section, error) {
 		if err != nil {
 			return s, err
 		}
+		if !r.Complete && !slices.ContainsFunc(c.period.Runs[i+1:], func(later audit.Run) bool { return repeats(later, res) }) {
+			s.unproven++
+		}
 		name := fmt.Sprintf("offboardings/run-%d.xlsx", r.ID)
 		if err := c.archive.addWorkbook(name, func(path string) (string, error) { return report.Workbook(path, res) }); err != nil {
 			return s, err
 		}
-		s.Note = "Each shows all that one person held at that moment. The period's Leavers sheet says what came of it."
+		s.Note = "Each shows all that one person held at that moment. " +
+			"If they were to lose it, the period's Leavers sheet says what came of it."
 		s.Entries = append(s.Entries, entry{Name: name, Shows: utc(r.Started) + ": " + res.Verdict()})
 	}
 	return s, nil
+}
+
+// repeats reports whether a run is an offboarding of the same person. Of a killed one, only the writes say who that was.
+func repeats(later audit.Run, earlier *audit.Result) bool {
+	return slices.ContainsFunc(later.Holders, func(h audit.Subject) bool {
+		same := func(s audit.Subject) bool { return s.Business == h.Business && s.Holder == h.Holder }
+		return slices.ContainsFunc(earlier.Run.Holders, same) ||
+			slices.ContainsFunc(earlier.Actions, func(a audit.Action) bool { return same(a.Subject) })
+	})
 }

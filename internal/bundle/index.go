@@ -25,19 +25,19 @@ func writeIndex(w io.Writer, b *Bundle, p *audit.Period, sections []section) err
 	if err != nil {
 		return err
 	}
-	summary, unfinished := brief.OfPeriod(p), 0
+	summary, unfinished, unproven := brief.OfPeriod(p), 0, 0
 	for _, s := range sections {
-		if s.unfinished {
+		if unproven += s.unproven; s.unfinished {
 			unfinished++
 		}
 	}
 	return page.Execute(w, struct {
 		*brief.Period
-		Zip                 string
-		Missing, Unfinished int
-		Sections            []section
-		Unseen              []string
-	}{summary, filepath.Base(b.Path), len(b.Missing), unfinished, sections, unseen(summary)})
+		Zip                           string
+		Missing, Unfinished, Unproven int
+		Sections                      []section
+		Unseen                        []string
+	}{summary, filepath.Base(b.Path), len(b.Missing), unfinished, unproven, sections, unseen(summary)})
 }
 
 // unseen lists what the audit cannot see.

@@ -2,6 +2,8 @@ package identity
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"fmt"
 	"iter"
 	"regexp"
 	"slices"
@@ -104,6 +106,24 @@ func fullName(name string) string {
 type Resemblance struct {
 	// Address is that of the row, or else its name, and How completes "they may be that person, since".
 	Address, How string
+	// byAddress is set if the holder has an address of that row.
+	byAddress bool
+}
+
+// Told names the row, before "who is". A namesake may be a stranger, so the address of somebody without access is not told.
+func (r Resemblance) Told() string {
+	if r.byAddress {
+		return r.Address + ","
+	}
+	return "somebody"
+}
+
+// Mark stands for the address of a row where that is not to be told. It is empty for none.
+func Mark(address string) string {
+	if address == "" {
+		return ""
+	}
+	return fmt.Sprintf("%.8x", sha256.Sum256([]byte(address)))
 }
 
 // Resemblance returns the row, left or in doubt, that p may be. name is what Meta calls them tonight.
@@ -117,16 +137,19 @@ func (r Registry) Resemblance(p Person, name string) Resemblance {
 	for _, address := range p.All() {
 		row := s.byMailbox[mailbox(address)]
 		if row != "" && (row != address || slices.Contains(p.Counted(), address)) && s.current[mailbox(address)] == "" {
-			return Resemblance{row, "their address " + address + " belongs to that row too"}
+			return Resemblance{row, "their address " + address + " belongs to that row too", true}
 		}
 	}
 	if len(s.byName) > 0 {
 		if row := s.byName[fullName(name)]; row != "" {
-			return Resemblance{row, "they have the same name"}
+			return Resemblance{row, "they have the same name", false}
 		}
 	}
 	if row := r.Resembled[p.Key]; row != "" && s.current[row] == "" {
-		return Resemblance{row, "an earlier roster showed the same name or address"}
+		return Resemblance{row, "an earlier roster showed the same name or address", false}
 	}
 	return Resemblance{}
 }
+
+// NameKey is what a resemblance compares of a name.
+func NameKey(name string) string { return fullName(name) }

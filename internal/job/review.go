@@ -9,6 +9,7 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report"
 )
 
@@ -43,13 +44,13 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 		if removal != nil {
 			err = exit.Worst(j.deliverWrites(ctx, st, removal, pol.Alerts), exit.OfRun(removal.Run))
 		}
-		return exit.Worst(err, j.signOff(st, off, complete))
+		return exit.Worst(err, j.signOff(st, off, pol, complete))
 	})
 	return off, err
 }
 
-func (j *Job) signOff(st *store.Store, off *audit.SignOff, complete bool) (err error) {
-	off.Report, err = j.saveWorkbook(st, off.Run, true, func(path string) (string, error) { return report.SignOffWorkbook(path, off) })
+func (j *Job) signOff(st *store.Store, off *audit.SignOff, pol *policy.Policy, complete bool) (err error) {
+	off.Report, err = j.saveWorkbook(st, off.Run, pol, func(path string) (string, error) { return report.SignOffWorkbook(path, off) })
 	unsettled := func(r audit.ReviewRow) bool {
 		return r.Outcome == audit.Outstanding || r.Outcome == audit.Disputed || complete && r.Outcome == audit.Undecided
 	}

@@ -13,21 +13,22 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report"
 )
 
 // saveReport writes a run's workbook and sets its path in the Result.
 func (j *Job) saveReport(st *store.Store, res *audit.Result) (err error) {
-	res.Run.Report, err = j.saveWorkbook(st, res.Run, false, func(path string) (string, error) { return report.Workbook(path, res) })
+	res.Run.Report, err = j.saveWorkbook(st, res.Run, nil, func(path string) (string, error) { return report.Workbook(path, res) })
 	return err
 }
 
-// saveWorkbook has write make a new file about run, and puts its hash on record.
-func (j *Job) saveWorkbook(st *store.Store, run audit.Run, signOff bool, write func(path string) (string, error)) (string, error) {
+// saveWorkbook has write make a new file about run, and puts its hash on record. A sign-off has the policy that it was judged by.
+func (j *Job) saveWorkbook(st *store.Store, run audit.Run, by *policy.Policy, write func(path string) (string, error)) (string, error) {
 	dir, name := j.reportsDir(), j.nameOf(run)
-	w := store.Workbook{Path: unusedPath(dir, name, name+".%d"), SignOff: signOff}
-	if signOff { // numbered from the first, so that none looks final
-		w.Path = unusedPath(dir, name+"-sign-off-1", name+"-sign-off-%d")
+	w := store.Workbook{Path: unusedPath(dir, name, name+".%d")}
+	if by != nil { // numbered from the first, so that none looks final
+		w = store.Workbook{Path: unusedPath(dir, name+"-sign-off-1", name+"-sign-off-%d"), SignOff: true, Policy: by.Source}
 	}
 	path, err := recordWorkbook(st, run.ID, w, write)
 	if path == "" {

@@ -18,11 +18,12 @@ type bar struct {
 	liftedAs string
 }
 
+func (b bar) standsIn(run audit.RunID) bool {
+	return b.from.Run <= run && (b.until.Run == 0 || run < b.until.Run)
+}
+
 // bars returns the person's, oldest first. Runs are compared by number, since a clock can be wrong.
-func (p *person) bars(seen coverage) (bars []bar) {
-	for _, o := range p.offboardings {
-		bars = append(bars, bar{why: "offboarded", lastDay: o.lastDay, from: o.at, until: p.goneAfter(o.at, seen)})
-	}
+func (p *person) bars(seen *coverage) (bars []bar) {
 	lifted := slices.DeleteFunc(slices.Clone(p.findings), func(f audit.PeriodFinding) bool { return !isBan(f) || !p.outlasted(f) })
 	for _, f := range p.findings {
 		if !isBan(f) {
@@ -36,6 +37,17 @@ func (p *person) bars(seen coverage) (bars []bar) {
 			}
 		}
 		bars = append(bars, b)
+	}
+	found := len(bars)
+	for _, o := range p.offboardings {
+		b := bar{why: "offboarded", lastDay: o.lastDay, from: o.at, until: p.goneAfter(o.at, seen)}
+		// A look is lifted with the finding that it looked into.
+		if i := slices.IndexFunc(bars[:found], func(f bar) bool { return f.standsIn(o.at.Run) }); i >= 0 && !o.revokes {
+			b.until, b.liftedAs = bars[i].until, bars[i].liftedAs
+		}
+		if o.departs {
+			bars = append(bars, b)
+		}
 	}
 	slices.SortStableFunc(bars, func(a, b bar) int { return cmp.Compare(a.from.Run, b.from.Run) })
 	return bars
@@ -52,11 +64,11 @@ func (p *person) outlasted(f audit.PeriodFinding) bool {
 }
 
 // goneAfter returns the first sighting, from one on, at which the person had nothing left, or the zero one. Access
-// that is first seen later is a new grant only if everything was read in between. Or else it may have been there all along.
-func (p *person) goneAfter(from audit.Sighting, seen coverage) audit.Sighting {
+// that is first seen later is a new grant only if its place was read in between. Or else it may have been there all along.
+func (p *person) goneAfter(from audit.Sighting, seen *coverage) audit.Sighting {
 	gone := from
 	for _, s := range p.held {
-		if s.From.Run > gone.Run && p.searchedWhole(seen, from.Run, s.From.Run-1) {
+		if s.From.Run > gone.Run && p.lookedFor(s, from.Run, seen) {
 			break
 		}
 		if s.Until.Run == 0 {
@@ -65,13 +77,6 @@ func (p *person) goneAfter(from audit.Sighting, seen coverage) audit.Sighting {
 		gone = later(gone, s.Until)
 	}
 	return gone
-}
-
-// searchedWhole reports whether one of those runs looked for the person in every place, and could read them all.
-func (p *person) searchedWhole(seen coverage, first, last audit.RunID) bool {
-	among := func(id audit.RunID) bool { return first <= id && id <= last }
-	return slices.ContainsFunc(seen.whole, among) ||
-		slices.ContainsFunc(p.offboardings, func(o offboarding) bool { return o.complete && among(o.at.Run) })
 }
 
 func later(a, b audit.Sighting) audit.Sighting {
@@ -92,16 +97,18 @@ func end(bars []bar) bar {
 	return last
 }
 
-// current leaves out the bars of an earlier departure: one that was over before the period, after which they had access unbarred.
-func (p *person) current(bars []bar, c period.Calendar) []bar {
-	for i := len(bars) - 1; i > 0; i-- {
-		over := end(bars[:i]).until
-		unbarred := func(s audit.Stretch) bool {
-			return s.From.Run < bars[i].from.Run && s.LastSeen.Run > over.Run && over.Run < bars[i].from.Run
-		}
-		if over.Run != 0 && c.DayOf(over.Time) < c.From && slices.ContainsFunc(p.held, unbarred) {
-			return bars[i:]
+// departures splits the bars wherever all before were over, and the person then had access unbarred.
+func (p *person) departures(bars []bar) (all [][]bar) {
+	first := 0
+	for i := 1; i < len(bars); i++ {
+		over := end(bars[first:i]).until
+		unbarred := func(s audit.Stretch) bool { return s.From.Run < bars[i].from.Run && s.LastSeen.Run > over.Run }
+		if over.Run != 0 && over.Run < bars[i].from.Run && slices.ContainsFunc(p.held, unbarred) {
+			all, first = append(all, bars[first:i]), i
 		}
 	}
-	return bars
+	if len(bars) > 0 {
+		all = append(all, bars[first:])
+	}
+	return all
 }

@@ -1,4 +1,4 @@
-// Package leavers says, of each person who was a leaver, denied or offboarded in a period, what became of their access.
+// Package leavers says, of each time that a person was a leaver, denied or offboarded, what became of their access.
 //
 // Start at [Fill]. Findings and offboardings only say whose access had to go, and since when. That it is gone is
 // taken from the timeline alone, since a finding can end while the access stays.
@@ -12,14 +12,13 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/period"
-	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
 
 // Fill sets p.Leavers, in the order in which they became known, and adds to p.Damaged the runs that it could not load whole.
-func Fill(h audit.History, p *audit.Period, now time.Time) error {
+func Fill(h *store.Store, p *audit.Period, now time.Time) error {
 	c := period.Calendar{From: p.From, To: p.To, Now: now}
 	from, to := c.Longest()
 	past, err := audit.PeriodOf(h, from, to, now)
@@ -27,7 +26,7 @@ func Fill(h audit.History, p *audit.Period, now time.Time) error {
 		return err
 	}
 	p.Leavers = []audit.PeriodLeaver{}
-	if !slices.ContainsFunc(past.Findings, isBan) && !slices.ContainsFunc(past.Runs, isOffboarding) {
+	if !slices.ContainsFunc(past.Findings, barsHolder) && !slices.ContainsFunc(past.Runs, isOffboarding) {
 		return nil
 	}
 	stretches, unread, err := audit.Stretches(h, audit.Scope{}, time.Time{})
@@ -45,17 +44,16 @@ func Fill(h audit.History, p *audit.Period, now time.Time) error {
 			if err != nil { // its summary still says who was meant
 				res, damaged = audit.NewResult(run), append(damaged, run.ID)
 			}
-			everyone.addOffboarding(res)
+			everyone.addOffboarding(res, h.ToWrite(run.ID))
 		}
 	}
 	p.Damaged = append(p.Damaged, damaged...)
 	slices.Sort(p.Damaged)
 	p.Damaged = slices.Compact(p.Damaged)
-	seen := coverageOf(c, past, unread)
-	for _, person := range everyone.people() {
-		if row, belongs := person.row(seen); belongs {
-			p.Leavers = append(p.Leavers, row)
-		}
+	people := everyone.people()
+	seen := coverageOf(c, past, unread, people, h.Policy)
+	for _, person := range people {
+		p.Leavers = append(p.Leavers, person.rows(seen)...)
 	}
 	slices.SortStableFunc(p.Leavers, func(a, b audit.PeriodLeaver) int {
 		return cmp.Or(cmp.Compare(a.Known.Run, b.Known.Run), cmp.Compare(a.Name, b.Name))
@@ -81,36 +79,8 @@ func gapsIn(err error) (runs []audit.RunID, _ error) {
 
 func isBan(f audit.PeriodFinding) bool { return f.Rule == policy.Leaver || f.Rule == policy.Denied }
 
+func barsHolder(f audit.PeriodFinding) bool { return isBan(f) || f.Barred != "" }
+
 func isOffboarding(r audit.Run) bool { return r.Kind == audit.KindOffboard }
 
 func keyOf(s audit.Subject) timeline.Key { return timeline.Subject(s).Key() }
-
-// A coverage is what the runs looked at, up to the period's end.
-type coverage struct {
-	period.Calendar
-	// lastAudit is the last audit of the whole policy, and whole has those that read all of it.
-	lastAudit audit.RunID
-	whole     []audit.RunID
-	// dropped has the last day on which something in a place was taken out of the audit.
-	dropped map[place.Place]string
-	// unread are the places that the newest audit did not read whole.
-	unread []audit.Subject
-}
-
-func coverageOf(c period.Calendar, past *audit.Period, unread []audit.Subject) coverage {
-	seen := coverage{Calendar: c, dropped: map[place.Place]string{}, unread: unread}
-	for _, r := range past.Runs {
-		if r.Kind != audit.KindAudit || !r.Scope.IsZero() || r.Status == audit.RunRunning {
-			continue
-		}
-		if seen.lastAudit = r.ID; r.Complete || r.ReadWhole {
-			seen.whole = append(seen.whole, r.ID)
-		}
-	}
-	for _, day := range past.Days {
-		for _, d := range day.Dropped {
-			seen.dropped[place.Of(d.Business, d.Page)] = day.Day
-		}
-	}
-	return seen
-}

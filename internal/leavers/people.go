@@ -34,9 +34,11 @@ type record struct {
 }
 
 type offboarding struct {
-	lastDay  string
-	at       audit.Sighting
-	complete bool
+	lastDay string
+	at      audit.Sighting
+	// departs is not set for a mere look at somebody whom nothing bars, which only serves as proof.
+	departs, revokes    bool
+	complete, pagesOnly bool
 	// unseen counts what it says that it could not see or match.
 	unseen int
 }
@@ -57,12 +59,21 @@ func (c census) addStretches(stretches []audit.Stretch) {
 	}
 }
 
+// untold stands for the tasks that such a group gives.
+var untold = []policy.Task{""}
+
 func (c census) addFindings(findings []audit.PeriodFinding) {
 	for _, f := range findings {
-		if isBan(f) || f.Rule == policy.Undecided {
-			h := c.holder(f.Subject)
-			h.findings = append(h.findings, f)
+		if !isBan(f) && f.Rule != policy.Undecided {
+			continue
 		}
+		h := c.holder(f.Subject)
+		if f.Barred != "" { // only the finding shows their place in a group that does not say what it gives
+			h.email = cmp.Or(h.email, f.Email)
+			h.held = append(h.held, audit.Stretch{Subject: f.Subject, Grouped: untold, From: f.Began, LastSeen: f.LastSeen, Until: f.Ended})
+			f.Rule, f.Began = f.Barred, f.BarredSince
+		}
+		h.findings = append(h.findings, f)
 	}
 }
 
@@ -75,16 +86,21 @@ func (c census) addRestores(writes []audit.PeriodWrite) {
 	}
 }
 
-func (c census) addOffboarding(res *audit.Result) {
-	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}}
+func (c census) addOffboarding(res *audit.Result, revokes bool) {
+	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}, departs: revokes, revokes: revokes}
 	o.complete = res.Run.Complete && slices.ContainsFunc(res.Run.Holders, isPerson)
+	meant := slices.Clone(res.Run.Holders)
+	for _, a := range res.Actions { // of a killed run, only these tell
+		meant = append(meant, a.Subject)
+	}
 	var first *holder
-	for _, s := range res.Run.Holders {
+	for _, s := range meant {
 		first = cmp.Or(first, c.holder(s))
 		first.join(c.holder(s))
 	}
 	if res.Offboard != nil {
-		o.unseen, o.lastDay = len(res.Offboard.Unseen), res.Offboard.LastDay
+		o.unseen, o.lastDay, o.pagesOnly = len(res.Offboard.Unseen), res.Offboard.LastDay, res.Offboard.PagesOnly
+		o.departs = revokes || res.Offboard.Barred != ""
 		if first == nil {
 			first = c.unfound(res.Offboard.Person)
 		}
@@ -150,6 +166,8 @@ func joinByAddress(holders []*holder) {
 type person struct {
 	name, email string
 	ids         []audit.Subject
+	// traits are what another holder may share with them: the keys of their names, and the marks of their addresses.
+	traits []string
 	record
 }
 
@@ -178,6 +196,8 @@ func (p *person) add(h *holder) {
 		p.name = cmp.Or(h.who.HolderName, p.name)
 	}
 	p.name, p.email = cmp.Or(p.name, h.who.HolderName), cmp.Or(p.email, h.email, h.linked)
+	p.traits = text.AppendNew(p.traits, identity.NameKey(h.who.HolderName),
+		identity.Mark(text.Fold(h.email)), identity.Mark(text.Fold(h.linked)))
 	if h.who.Holder != "" {
 		p.ids = append(p.ids, h.who)
 	}

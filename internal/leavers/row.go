@@ -3,7 +3,6 @@ package leavers
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
@@ -11,55 +10,52 @@ import (
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
-// row tells how the person stood at the period's end, unless all about them was over before it began.
-func (p *person) row(seen coverage) (row audit.PeriodLeaver, belongs bool) {
+// rows has one for each departure, unless all about it was over before the period began.
+func (p *person) rows(seen *coverage) (rows []audit.PeriodLeaver) {
 	slices.SortStableFunc(p.held, func(a, b audit.Stretch) int { return cmp.Compare(a.From.Run, b.From.Run) })
 	slices.SortFunc(p.offboardings, func(a, b offboarding) int { return cmp.Compare(a.at.Run, b.at.Run) })
-	bars := p.current(p.bars(seen), seen.Calendar)
-	if len(bars) == 0 {
-		return row, false
+	departures := p.departures(p.bars(seen))
+	for i, bars := range departures {
+		if row, belongs := p.row(bars, i < len(departures)-1, seen); belongs {
+			rows = append(rows, row)
+		}
 	}
+	return rows
+}
+
+// row tells how a departure stood at the period's end, or how it ended if another has followed.
+func (p *person) row(bars []bar, followed bool, seen *coverage) (row audit.PeriodLeaver, belongs bool) {
 	row = audit.PeriodLeaver{Name: p.name, Email: p.email, Holders: p.ids, Known: bars[0].from, Notes: []string{}}
 	for _, b := range bars {
 		row.Why, row.LastDay = text.AppendNew(row.Why, b.why), cmp.Or(b.lastDay, row.LastDay)
 	}
-	last, unproven := end(bars), p.unproven(seen)
+	last := end(bars)
 	stands := last.until.Run == 0 || !seen.Reaches(last.until.Time)
-	holds := slices.ContainsFunc(p.held, seen.heldAtEnd)
-	switch {
-	case !stands && holds && last.liftedAs != "":
-		tellLifted(&row, last, seen)
-	case !stands && holds:
-		row.AtEnd = period.Back
-	case len(unproven) > 0:
-		tellRemains(&row, unproven)
-		p.noteRemovals(&row, unproven, seen)
-		if stands && last.liftedAs == "" {
+	if followed || !stands && slices.ContainsFunc(p.held, seen.heldAtEnd) {
+		tellUnflagged(&row, last, seen)
+	} else {
+		left := p.remainders(last, seen)
+		tellRemains(&row, left)
+		doubted := p.tellDoubts(&row, seen)
+		if row.AtEnd == "" {
+			p.tellGone(&row, bars[len(bars)-1].from.Run, seen)
+		} else if p.noteRemovals(&row, left, seen); stands && last.liftedAs == "" && !doubted {
 			row.Gone = last.until
 		}
-	default:
-		p.tellGone(&row, bars[len(bars)-1].from.Run, seen)
 	}
 	for _, b := range bars {
 		if back := p.returnAfter(b); back.Run != 0 {
-			note(&row, "All access was gone on %s, and some was seen again on %s", seen.DayOf(b.until.Time), seen.DayOf(back.Time))
+			note(&row, "The access that was known was gone on %s, and some was seen again on %s",
+				seen.DayOf(b.until.Time), seen.DayOf(back.Time))
 		}
 	}
-	if n := len(p.offboardings); n > 0 && p.offboardings[n-1].unseen > 0 && p.offboardings[n-1].at.Run >= row.Known.Run {
-		o := p.offboardings[n-1]
-		note(&row, "The offboarding, run %d, lists %s that it could not see or match", o.at.Run, text.Count(o.unseen, "thing"))
-	}
-	countDays(&row, stands, seen)
-	cameBack := seen.Has(p.returnAfter(last).Time)
-	return row, stands || seen.Has(last.until.Time) || cameBack || !holds && len(unproven) > 0 && last.liftedAs == ""
+	open := stands || row.AtEnd == period.Unproven && last.liftedAs == ""
+	countDays(&row, open, seen)
+	return row, open || seen.Has(last.until.Time) || seen.Has(p.returnAfter(last).Time)
 }
 
 func note(row *audit.PeriodLeaver, format string, args ...any) {
 	row.Notes = text.AppendNew(row.Notes, fmt.Sprintf(format, args...)+".")
-}
-
-func (c coverage) heldAtEnd(s audit.Stretch) bool {
-	return c.Reaches(s.From.Time) && (s.Until.Run == 0 || !c.Reaches(s.Until.Time))
 }
 
 // returnAfter returns when access was first seen after all had gone under a bar, or the zero Sighting.
@@ -74,33 +70,46 @@ func (p *person) returnAfter(b bar) (at audit.Sighting) {
 // A remainder is a place in which the person's access is not shown to be gone.
 type remainder struct {
 	audit.Subject
-	state string
+	why reason
 }
 
-// unproven returns the places in which the person had access at the period's end, or may have had.
-func (p *person) unproven(seen coverage) (left []remainder) {
+// A reason is why access is not gone, in the words of a note.
+type reason string
+
+const (
+	stillThere reason = "Still there"
+	accepted   reason = "Accepted by the policy"
+	notRead    reason = "Not read again"
+	dropped    reason = "No longer audited"
+	seenLater  reason = "Not read until after the period, and found there"
+)
+
+// remainders returns the places in which the person had access at the period's end, or may have had.
+func (p *person) remainders(last bar, seen *coverage) (left []remainder) {
 	for _, s := range p.held {
 		if seen.heldAtEnd(s) {
-			left = append(left, remainder{s.Subject, p.stateOf(s, seen)})
+			left = append(left, remainder{s.Subject, p.reasonFor(s, seen)})
+		} else if !seen.Reaches(s.From.Time) && last.standsIn(s.From.Run) && !p.lookedFor(s, last.from.Run, seen) {
+			left = append(left, remainder{s.Subject, seenLater})
 		}
 	}
 	for _, w := range p.restores {
-		left = append(left, remainder{w.Subject, period.NotRead})
+		left = append(left, remainder{w.Subject, notRead})
 	}
 	// A finding can know of access that no reading shows, as of a group that does not say what it gives.
 	for _, f := range p.findings {
 		shown := func(s audit.Stretch) bool {
 			return keyOf(s.Subject) == keyOf(f.Subject) && (s.Until.Run == 0 || s.Until.Run >= f.LastSeen.Run)
 		}
-		if f.How == "" && !slices.ContainsFunc(p.held, shown) {
-			left = append(left, remainder{f.Subject, period.NotRead})
+		if seen.openAtEnd(f) && !slices.ContainsFunc(p.held, shown) {
+			left = append(left, remainder{f.Subject, notRead})
 		}
 	}
 	return left
 }
 
-// stateOf says why a stretch that had not ended is not gone.
-func (p *person) stateOf(s audit.Stretch, seen coverage) string {
+// reasonFor says why a stretch that had not ended is not gone.
+func (p *person) reasonFor(s audit.Stretch, seen *coverage) reason {
 	found := func(state string) bool {
 		return slices.ContainsFunc(p.findings, func(f audit.PeriodFinding) bool {
 			return isBan(f) && f.AtEnd == state && keyOf(f.Subject) == keyOf(s.Subject)
@@ -109,15 +118,15 @@ func (p *person) stateOf(s audit.Stretch, seen coverage) string {
 	stale := s.LastSeen.Run < seen.lastAudit
 	switch {
 	case found(period.Open) && !stale:
-		return period.HasAccess
+		return stillThere
 	case found(period.Dropped), stale && !found(period.Unchecked) && seen.dropped[keyOf(s.Subject).Place] >= seen.DayOf(s.LastSeen.Time):
-		return period.Dropped
+		return dropped
 	case stale:
-		return period.NotRead
+		return notRead
 	case found(period.Accepted):
-		return period.Accepted
+		return accepted
 	}
-	return period.HasAccess
+	return stillThere
 }
 
 func placesOf(subjects []audit.Subject) string {
@@ -130,27 +139,54 @@ func placesOf(subjects []audit.Subject) string {
 
 // tellRemains gives the row the worst state of its places, and names them all.
 func tellRemains(row *audit.PeriodLeaver, left []remainder) {
-	for _, kind := range []struct{ state, words string }{
-		{period.HasAccess, "Still there"},
-		{period.NotRead, "Not read again"},
-		{period.Dropped, "No longer audited"},
-		{period.Accepted, "Accepted by the policy"},
-	} {
+	for _, why := range []reason{stillThere, accepted, notRead, dropped, seenLater} {
 		var places []audit.Subject
 		for _, r := range left {
-			if r.state == kind.state {
+			if r.why == why {
 				places = append(places, r.Subject)
 			}
 		}
-		if len(places) > 0 {
-			row.AtEnd = cmp.Or(row.AtEnd, kind.state)
-			note(row, "%s: %s", kind.words, placesOf(places))
+		if len(places) == 0 {
+			continue
 		}
+		if why == stillThere || why == accepted {
+			row.AtEnd = period.HasAccess
+		}
+		row.AtEnd = cmp.Or(row.AtEnd, period.Unproven)
+		note(row, "%s: %s", why, placesOf(places))
 	}
 }
 
+// tellDoubts notes why the person may have access under an ID that is not known to be theirs, and reports whether they may.
+func (p *person) tellDoubts(row *audit.PeriodLeaver, seen *coverage) bool {
+	before := len(row.Notes)
+	var names []string
+	var places []audit.Subject
+	for _, trait := range p.traits {
+		for _, s := range seen.suspects[trait] {
+			if s.person != p {
+				names, places = text.AppendNew(names, text.Named(s.at.HolderName, s.at.Holder)), append(places, s.at)
+			}
+		}
+	}
+	if len(names) > 0 {
+		note(row, "They may be %s, on %s. A link under people in the policy says who that is", text.Some(names, 5), placesOf(places))
+	}
+	switch n := len(p.offboardings); {
+	case !slices.ContainsFunc(p.ids, isPerson) && n > 0:
+		note(row, "The offboarding found no holder with that address. They may be there under another")
+	case n > 0 && !p.offboardings[n-1].complete && p.offboardings[n-1].at.Run >= row.Known.Run:
+		note(row, "The last offboarding, run %d, was not complete. Cure what it says, and run it again", p.offboardings[n-1].at.Run)
+	}
+	if len(row.Notes) == before {
+		return false
+	}
+	row.AtEnd = cmp.Or(row.AtEnd, period.Unproven)
+	return true
+}
+
 // noteRemovals tells what did go, of somebody who is not gone everywhere.
-func (p *person) noteRemovals(row *audit.PeriodLeaver, left []remainder, seen coverage) {
+func (p *person) noteRemovals(row *audit.PeriodLeaver, left []remainder, seen *coverage) {
 	var places []audit.Subject
 	var last audit.Sighting
 	for _, s := range p.held {
@@ -164,41 +200,32 @@ func (p *person) noteRemovals(row *audit.PeriodLeaver, left []remainder, seen co
 	}
 }
 
-func tellLifted(row *audit.PeriodLeaver, last bar, seen coverage) {
-	row.AtEnd = period.Unflagged
-	if last.liftedAs == period.Cleared || last.liftedAs == period.Allowed {
-		row.AtEnd = last.liftedAs
+// tellUnflagged is for somebody who had access after their last bar was over.
+func tellUnflagged(row *audit.PeriodLeaver, last bar, seen *coverage) {
+	if row.AtEnd = period.Unflagged; last.liftedAs == "" {
+		row.Gone = last.until
+		return
 	}
 	note(row, "On %s, run %d ended the finding (%s), and the access stayed", seen.DayOf(last.until.Time), last.until.Run, last.liftedAs)
 }
 
 // tellGone is for somebody of whom no access is known at the period's end. since is the run of their last bar.
-func (p *person) tellGone(row *audit.PeriodLeaver, since audit.RunID, seen coverage) {
+func (p *person) tellGone(row *audit.PeriodLeaver, since audit.RunID, seen *coverage) {
 	for _, s := range p.held {
 		if seen.Reaches(s.From.Time) {
 			row.Gone = later(row.Gone, s.Until)
 		}
 	}
-	switch whole := p.searchedWhole(seen, since, math.MaxInt64); {
-	case !slices.ContainsFunc(p.ids, isPerson):
-		row.AtEnd, row.Gone = period.NotFound, audit.Sighting{}
-		note(row, "The offboarding found no holder with that address. They may be there under another")
-	case whole && row.Gone.Run != 0:
-		row.AtEnd = period.Gone
-	case whole:
-		row.AtEnd = period.NeverSeen
-	default:
-		if row.AtEnd = period.GoneWhereRead; row.Gone.Run == 0 {
-			row.AtEnd = period.NotRead
-		}
-		note(row, "No run up to the period's end has read every place since, so there may be more")
-		if len(seen.unread) > 0 {
-			note(row, "The newest audit did not read these whole: %s", placesOf(seen.unread))
-		}
+	if row.AtEnd = period.Gone; row.Gone.Run == 0 {
+		note(row, "No run saw them with access")
+	}
+	for _, why := range p.unsearched(since, seen) {
+		row.AtEnd = period.GoneWhereRead
+		note(row, "%s", why)
 	}
 }
 
-func countDays(row *audit.PeriodLeaver, stands bool, seen coverage) {
+func countDays(row *audit.PeriodLeaver, stands bool, seen *coverage) {
 	daysFrom := func(day, until string) *int { return new(period.DaysBetween(day, until)) }
 	known := seen.DayOf(row.Known.Time)
 	if row.Gone.Run == 0 {

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -22,8 +23,16 @@ type Doubt struct {
 	Why, Cure string
 	// MayHaveLeft is set if the roster may mean that.
 	MayHaveLeft bool
+	// Bar is set if deny or the roster bars the holder, and only what they hold is in doubt.
+	Bar
 	// Accepted is the entry of accept that covers the check, or its being undecided.
 	Accepted *policy.Acceptance
+}
+
+// A Bar is the rule by which somebody is to have no access, with their last day where the roster gives one.
+type Bar struct {
+	Barred  policy.Rule
+	LastDay string
 }
 
 // Failed says which sources have failed tonight. TwoFactor is a directory that gave all but that.
@@ -71,7 +80,7 @@ func BanDoubts(v policy.Verdict, accepted *policy.Acceptance, failed Failed) (do
 	for _, ban := range v.Violations {
 		if rule.Of(ban.Rule).ForbidsAllAccess() {
 			d := Doubt{Check: string(ban.Rule), Why: "this member " + ban.Cause, Cure: "Take them out of the group.", Accepted: accepted}
-			d.MayHaveLeft = true
+			d.MayHaveLeft, d.Bar = true, Bar{ban.Rule, ban.LastDay}
 			doubts = append(doubts, d)
 		}
 	}
@@ -88,6 +97,7 @@ type Told struct {
 	Checks        []string
 	Severity      policy.Severity
 	Cause, Remedy string
+	Bar
 }
 
 // Tell words one holder's doubts.
@@ -97,7 +107,7 @@ func Tell(doubts []Doubt, isAdmin bool) Told {
 	var whys, cures []string
 	for _, d := range doubts {
 		t.Checks, whys, cures = text.AppendNew(t.Checks, d.Check), text.AppendNew(whys, d.Why), text.AppendNew(cures, d.Cure)
-		if d.MayHaveLeft || isAdmin {
+		if t.Bar = cmp.Or(t.Bar, d.Bar); d.MayHaveLeft || isAdmin {
 			t.Severity = policy.Medium
 		}
 	}

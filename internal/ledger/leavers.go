@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/identity"
+	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -61,6 +63,23 @@ func (l Leavers) Inform(pol *policy.Policy) *policy.Policy {
 		}
 		return e
 	})
+}
+
+// BarOf returns what bars the person with these IDs. Somebody who is still to leave has only a last day.
+func BarOf(pol *policy.Policy, ids []identity.Person, now time.Time) (barred policy.Rule, lastDay string) {
+	for _, p := range ids {
+		h := policy.Holder{ID: policy.ID(p.Holder), Kind: policy.Person, Email: p.AtMeta()}
+		for _, v := range place.PortfolioOf(policy.ID(p.Business)).Judge(pol, []policy.Holder{h}, false, now).Violations {
+			if v.Rule == policy.Leaver || v.Rule == policy.Denied {
+				barred = v.Rule
+			}
+		}
+		for _, address := range p.Counted() {
+			e, _ := pol.Employment(address)
+			lastDay = max(lastDay, e.LastDay)
+		}
+	}
+	return barred, lastDay
 }
 
 // Keep adds to l what the next night must know of one person's addresses. pol is the one that last night's Inform gave.

@@ -33,14 +33,11 @@ const (
 	Unraised    = "not raised again"
 )
 
-// How a leaver stands. They can also be Accepted, Dropped, Allowed or Cleared.
+// How a leaver stands.
 const (
 	HasAccess     = "has access"
-	NotRead       = "not read"
-	Back          = "back"
+	Unproven      = "unproven"
 	Unflagged     = "no longer flagged"
-	NotFound      = "not found"
 	GoneWhereRead = "gone where read"
 	Gone          = "gone"
-	NeverSeen     = "no access seen"
 )

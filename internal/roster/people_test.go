@@ -33,7 +33,7 @@ Ada Old,,,ada@example.com,,,old@home.example,,Left
 }
 
 func TestLastDayOfALeaver(t *testing.T) {
-	for cell, want := range map[string]string{"30.11.2026": "2026-11-30", "03/04/2026": "", "2027-01-31": "", "": ""} {
+	for cell, want := range map[string]string{"30.11.2026": "2026-11-30", "03/04/2026": "", "2027-01-31": "2027-01-31", "": ""} {
 		if got := read(t, lastDays(cell), Spec{}).Lookup("sam@example.com").LastDay; got != want {
 			t.Errorf("%q gives %q, want %q", cell, got, want)
 		}

@@ -51,7 +51,7 @@ func (r *Roster) Inform(pol *policy.Policy) *policy.Policy {
 		case Doubtful:
 			e.Doubt = entry.Why
 		default:
-			e.Blank, e.Started = entry.Blank, entry.Started
+			e.Blank, e.Started, e.LastDay = entry.Blank, entry.Started, entry.LastDay
 		}
 		return e
 	})

@@ -117,8 +117,10 @@ func (r *Roster) Lookup(address string) Entry {
 	if e.Blank && !v.row.started().IsZero() {
 		e.Started = v.row.started().Format(time.DateOnly)
 	}
-	if last := v.row.lastDay(); v.state == Left && last != nil && last.exact() {
-		e.LastDay = last.String()
+	if last := v.row.lastDay(); last != nil && last.exact() {
+		if rehired := v.row.started().After(last.latest()); v.state == Left || v.state == Current && !rehired {
+			e.LastDay = last.String()
+		}
 	}
 	if v.state != Current {
 		e.Why = text.Line(fmt.Sprintf("%s (%s, %s)", v.cause, r.name, v.row.place()))

@@ -100,6 +100,10 @@ func (s *Store) learnLast() {
 // packGrounds keeps what a run asked, and by which policy.
 func packGrounds(p *packer, e audit.Evidence, source []byte) {
 	pack(p, listEvidence, slices.Values([]audit.Evidence{e}))
+	packPolicy(p, source)
+}
+
+func packPolicy(p *packer, source []byte) {
 	if !utf8.Valid(source) {
 		pack(p, listPolicy, slices.Values([]policyText{{Bytes: source}}))
 	} else if len(source) > 0 {

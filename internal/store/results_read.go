@@ -145,7 +145,22 @@ func (s *Store) Policy(id audit.RunID) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var text []byte
+	return unpackPolicy(u)
+}
+
+// SignOffPolicy returns the policy of the last sign-off of a run's review, or else that of the run.
+func (s *Store) SignOffPolicy(id audit.RunID) ([]byte, error) {
+	u, err := s.open(id)
+	if err != nil {
+		return nil, err
+	}
+	if last := s.runs[id-1].signOff; last != nil {
+		u = &unpacker{s: s, from: last.Record, lists: last.body.Lists}
+	}
+	return unpackPolicy(u)
+}
+
+func unpackPolicy(u *unpacker) (text []byte, _ error) {
 	for _, p := range unpack[policyText](u, listPolicy) {
 		text = append([]byte(p.Text), p.Bytes...)
 	}

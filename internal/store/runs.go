@@ -145,6 +145,16 @@ func (s *Store) Submissions(id audit.RunID) ([]audit.Submission, error) {
 
 // AddWorkbook records that a workbook about a run was written.
 func (s *Store) AddWorkbook(id audit.RunID, w Workbook) error {
-	_, err := add(s, kindWorkbook, func(*sql.Tx) (audit.RunID, Workbook, error) { return id, w, nil })
+	_, err := add(s, kindWorkbook, func(tx *sql.Tx) (audit.RunID, Workbook, error) {
+		p := s.packer(tx)
+		packPolicy(p, w.Policy)
+		w.Lists = p.lists
+		return id, w, p.err
+	})
 	return err
+}
+
+// ToWrite reports whether a run that [Store.Runs] has listed was started with leave to write, whether or not it did.
+func (s *Store) ToWrite(id audit.RunID) bool {
+	return len(s.runs[id-1].start.body.Lists) > 0 || len(s.writesOf(id)) > 0
 }

@@ -32,7 +32,7 @@ func (s *Store) Verify() (*Proof, error) {
 			}
 		case kindWorkbook:
 			w, _ := decode[Workbook](r) // follow has just decoded it
-			proof.Files[w.body.SHA256] = w.Record
+			u.lists, proof.Files[w.body.SHA256] = w.body.Lists, w.Record
 			for _, inside := range w.body.Holds {
 				if proof.Files[inside].Seq == 0 {
 					proof.Files[inside] = w.Record

@@ -45,6 +45,9 @@ type Workbook struct {
 	To   string `json:"to,omitempty"`
 	// Holds has the SHA-256 of each file inside, if it is the bundle of that period. Earlier releases take one for a workbook.
 	Holds []string `json:"holds,omitempty"`
+	// Policy is the text by which a sign-off was judged. The record has it in Lists.
+	Policy []byte            `json:"-"`
+	Lists  map[listName]list `json:"lists,omitempty"`
 }
 
 type review struct {
@@ -74,6 +77,8 @@ type run struct {
 	start  stored[start]
 	result *stored[result]
 	report string
+	// signOff is the last that has its policy.
+	signOff *stored[Workbook]
 }
 
 var (
@@ -110,6 +115,8 @@ func (v *view) apply(r Record) error {
 		return take(r, func(w stored[Workbook]) error {
 			if own := &v.runs[r.Run-1]; own.report == "" && own.result != nil && !w.body.SignOff {
 				own.report = w.body.Path
+			} else if len(w.body.Lists) > 0 {
+				own.signOff = &w
 			}
 			return nil
 		})

@@ -110,6 +110,14 @@ type Extras struct {
 	Portfolio, OptionalPortfolio bool
 }
 
+// EveryWayIn tries each way onto a business's Pages that a person can have, and insists on those that the policy audits.
+func EveryWayIn(pol *policy.Policy, business policy.ID) Extras {
+	audited, portfolio := pol.AlsoAuditIn(business)
+	kinds := []policy.Kind{policy.Direct, policy.AssetGroup}
+	optional := slices.DeleteFunc(slices.Clone(kinds), func(k policy.Kind) bool { return slices.Contains(audited, k) })
+	return Extras{Kinds: kinds, Optional: optional, Portfolio: true, OptionalPortfolio: !portfolio}
+}
+
 // ExtrasOf returns what is asked of a business.
 func (r *Request) ExtrasOf(business policy.ID) Extras {
 	if r.Extras == nil {
