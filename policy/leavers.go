@@ -34,8 +34,8 @@ type Employment struct {
 	// their latest start, as 2006-01-02, if the list has one.
 	Blank   bool
 	Started string
-	// Groups are the roster groups that they are in, sorted, and MayBeIn those for which a cell is blank.
-	Groups, MayBeIn []string
+	// Membership is nil if they are in no roster group, and may be in none. A pointer keeps Employment comparable.
+	Membership *Membership
 	// Unread is set if there is no list tonight.
 	Unread bool
 	// Remembered is set if Left or Doubt is from an earlier list, which this one does not contradict.

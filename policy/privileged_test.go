@@ -15,7 +15,7 @@ allow:
 pages:
   - {id: 2, tags: emea, allow: [{who: local@example.com, tasks: MANAGE, until: 2020-01-31}, {who: everyone, tasks: MANAGE}]}
 `).WithRoster(func(address string) Employment {
-		return Employment{Listed: true, Groups: map[string][]string{"it@example.com": {"it"}, "care@example.com": {"care"}}[address]}
+		return Employment{Listed: true, Membership: &Membership{In: map[string][]string{"it@example.com": {"it"}, "care@example.com": {"care"}}[address]}}
 	})
 	for name, want := range map[string]bool{
 		"owner": true, "LEAD": true, "safe": true, "it": true, "named": true, "local": true, "care": false, "plain": false, "nobody": false,

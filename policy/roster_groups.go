@@ -19,6 +19,19 @@ type rosterGroup struct {
 	where *yamldoc.Node
 }
 
+// Membership is what a staff list says of somebody's roster groups.
+type Membership struct {
+	// In is sorted. MayBeIn are the groups for which a cell that would tell is blank.
+	In, MayBeIn []string
+}
+
+func (e Employment) groups() Membership {
+	if e.Membership == nil {
+		return Membership{}
+	}
+	return *e.Membership
+}
+
 var rosterGroupShape = yamldoc.Shape{
 	Name: "a roster group", Example: "care: {roster: {Department: [Care, Support]}}",
 	Keys: []string{"roster"}, Required: []string{"roster"},
@@ -69,7 +82,7 @@ func (p *Policy) rosterGroups(kind Kind, link, atMeta string) []string {
 	if !p.hasRosterGroups() || !kind.mayBePerson() {
 		return nil
 	}
-	one, other := p.rosterOn(link).Groups, p.rosterOn(atMeta).Groups
+	one, other := p.rosterOn(link).groups().In, p.rosterOn(atMeta).groups().In
 	if len(one) == 0 {
 		return other
 	} else if len(other) == 0 {
@@ -112,12 +125,12 @@ func (j *judge) unknownGroups(s standing) (groups []string, why doubt) {
 	}
 	one, other := j.policy.rosterOn(s.who.Link), j.policy.rosterOn(s.who.AtMeta())
 	if row := j.policy.known.Staff.CurrentRow(s.who.AtMeta()); row != "" && !one.Listed && !other.Listed {
-		return j.policy.rosterOn(row).Groups, doubt{
+		return j.policy.rosterOn(row).groups().In, doubt{
 			"Meta knows them only by a second address of the row of " + row, "If that is who they are, link their ID to it under people.",
 		}
 	}
 	groups = slices.DeleteFunc(j.formerGroups(s), func(g string) bool {
-		return (one.Listed || other.Listed) && !slices.Contains(one.MayBeIn, g) && !slices.Contains(other.MayBeIn, g)
+		return (one.Listed || other.Listed) && !slices.Contains(one.groups().MayBeIn, g) && !slices.Contains(other.groups().MayBeIn, g)
 	})
 	return groups, doubt{
 		"they were in the roster group " + text.Join(groups) + ", and their row is now missing or blank there",

@@ -44,7 +44,10 @@ func (r *Roster) Inform(pol *policy.Policy) *policy.Policy {
 	}
 	return pol.WithRoster(func(address string) policy.Employment {
 		entry := r.Lookup(address)
-		e := policy.Employment{Listed: entry.State != Absent, Groups: entry.Groups, MayBeIn: entry.MayBeIn}
+		e := policy.Employment{Listed: entry.State != Absent}
+		if len(entry.Groups)+len(entry.MayBeIn) > 0 {
+			e.Membership = &policy.Membership{In: entry.Groups, MayBeIn: entry.MayBeIn}
+		}
 		switch entry.State {
 		case Left:
 			e.Left, e.LastDay = entry.Why, entry.LastDay
