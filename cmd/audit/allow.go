@@ -29,6 +29,7 @@ func (a *app) allowCommand() *cobra.Command {
 		Long: `Allow exactly the tasks and Pages of one person's open findings about access.
 PERSON is an ID or a current address, never a name. It works offline, and prints
 the edit as a diff, with its effect on the last audit. Only --yes changes the file.
+For somebody without such a finding, --until extends the rules that end before it.
 
 With --rule, accept their findings of that rule until a day instead. A rule about
 a Page as a whole, such as too_many_admins, takes --page in place of PERSON.

@@ -87,7 +87,20 @@ func (p *Proposer) findingsAbout(q identity.Query, t Terms, overlook policy.Rule
 	return identity.List(named), findings, nil
 }
 
-// Allow proposes rules for the tasks and Pages of one person's findings about access.
+// ending returns what somebody holds under rules that end before the terms do.
+func (p *Proposer) ending(q identity.Query, t Terms) (claims []claim) {
+	named, _ := p.find(q) // findingsAbout has
+	for _, who := range named {
+		for _, s := range p.seats[who.Key] {
+			if t.cover(s.Subject) && !keyOf(s.Subject).IsPortfolio() && len(p.endingBefore(t.Until, s)) > 0 {
+				claims = append(claims, claim{seat: s, seen: p.last.ID, reason: t.Reason})
+			}
+		}
+	}
+	return claims
+}
+
+// Allow proposes rules for the tasks and Pages of one person's findings about access. Without any, it extends their rules.
 // With an error, it may return a Proposal whose Skipped says why.
 func (p *Proposer) Allow(q identity.Query, t Terms) (*Proposal, error) {
 	if err := p.check(t); err != nil {
@@ -107,12 +120,15 @@ func (p *Proposer) Allow(q identity.Query, t Terms) (*Proposal, error) {
 			others = append(others, f)
 		}
 	}
+	if len(claims) == 0 {
+		claims = p.ending(q, t)
+	}
 	proposal, allowedBy, err := p.allow(claims, t.Until)
 	switch {
 	case err != nil, len(proposal.Entries) > 0:
 		return proposal, err
 	case len(allowedBy) > 0:
-		proposal.Nothing = fmt.Sprintf("The policy already allows that, on %s.", text.Lines(allowedBy))
+		proposal.Nothing = fmt.Sprintf("The policy already allows that, on %s. To end it sooner, edit it there.", text.Lines(allowedBy))
 		return proposal, nil
 	}
 	for _, f := range others {

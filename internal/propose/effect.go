@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/amend"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -22,9 +24,11 @@ type Effect struct {
 // Effect judges the access that was last read, by the policy before and after the proposal's entries were added.
 func (p *Proposer) Effect(proposal *Proposal, edited *policy.Policy) Effect {
 	informed, _, _ := p.folder.Inform(edited, p.rosterPath) // its roster is the one that Open has tried
-	// Without its own findings, a preview has all that a policy would find.
+	// Without its own findings, a preview has all that a policy would find. The edit then goes on from those, as a night would.
 	access := &audit.Result{Run: p.last, Pages: p.places}
-	before, after := access.Preview(p.pol, p.now), access.Preview(informed, p.now)
+	before := access.Preview(p.pol, p.now)
+	access.Findings, access.Accepted = before.Added, before.Accepted
+	after := access.Preview(informed, p.now)
 	for _, f := range p.findings {
 		if f.Rule == policy.PageGone {
 			addPageGone(&before, f, p.pol.Accepts(f.Rule, f.Page, policy.Holder{}, p.now))
@@ -33,15 +37,36 @@ func (p *Proposer) Effect(proposal *Proposal, edited *policy.Policy) Effect {
 	}
 	e := Effect{
 		Run: p.last.ID, Added: without(after.Added, before.Added, anyhow), Accepted: without(after.Accepted, before.Accepted, sameLastDay),
-		Resolved: without(before.Added, slices.Concat(after.Added, after.Accepted), anyhow),
+		Resolved: without(after.Resolved, after.Accepted, anyhow),
 	}
 	aboutOthers := func(f audit.Finding) bool { return f.Holder == "" || !proposal.about[f.Holder] }
-	e.Open = slices.DeleteFunc(without(after.Added, e.Added, anyhow), aboutOthers)
+	e.Open = slices.DeleteFunc(without(before.Added, slices.Concat(e.Resolved, after.Accepted), anyhow), aboutOthers)
 	for i := range e.Resolved {
 		e.Resolved[i].Resolution = audit.Allowed
 	}
 	p.keepAges(e.Resolved, e.Accepted, e.Open)
+	p.warnOfRemovals(proposal, e.Added)
 	return e
+}
+
+// warnOfRemovals is for an edit that makes somebody's access a finding, as when a leaver is accepted whom no rule names.
+func (p *Proposer) warnOfRemovals(proposal *Proposal, added []audit.Finding) {
+	told := map[policy.ID]bool{}
+	for _, f := range added {
+		if r := rule.Of(f.Rule); !r.AboutAccess() || r.ForbidsAllAccess() || told[f.Holder] {
+			continue
+		}
+		until, risk := "", ""
+		if a, accepts := proposal.Entries[0].(amend.Acceptance); accepts {
+			until = " --until " + a.Until
+		}
+		if p.pol.Revoke.Enabled {
+			risk = ", so the next run with --revoke may take it away"
+		}
+		told[f.Holder] = true
+		p.warnf(`no rule allows some of what %s holds%s. To let them keep it, also run: audit allow %s%s --reason "why"`,
+			nameOf(f.Subject), risk, f.Holder, until)
+	}
 }
 
 // addPageGone adds the one finding that does not follow from any access.

@@ -10,6 +10,7 @@ import (
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/roster"
+	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -87,9 +88,22 @@ func (p *Proposer) warnOfAddress(address string, linked, people []identity.Perso
 	} else if asked && !e.Listed {
 		p.warnf("the roster has no row for %s, so it cannot tell when they leave. Check the spelling", address)
 	}
+	if why := p.ban(address); why != "" {
+		p.warnf("%s, so with this link a run with --revoke may remove this ID from every Page", why)
+	}
 	if p.pol.Privileged(address) {
 		p.warnf("the policy gives %s full control or protects it, and that will hold for this ID too", address)
 	}
+}
+
+// ban says why whoever has an address may have no access, or returns "".
+func (p *Proposer) ban(address string) string {
+	for _, v := range p.pol.Judge("", "", []policy.Holder{{Kind: policy.Person, Email: address}}, false, p.now).Violations {
+		if rule.Of(v.Rule).ForbidsAllAccess() {
+			return address + " " + v.Cause
+		}
+	}
+	return ""
 }
 
 // SuggestLinks proposes the links that are safe, and lists the other holders who have no address.
@@ -117,7 +131,10 @@ func (p *Proposer) SuggestLinks() (*Proposal, error) {
 		return Suggestion{policy.ID(s.ID), labels[s.ID], s.Address, s.Why}
 	}
 	for _, s := range found.Safe {
-		if address, ok := amend.ParseAddress(s.Address); ok {
+		if why := p.ban(s.Address); why != "" { // a link backs a removal, which neither a name nor a last address does
+			s.Why += ", but " + why
+			found.Check = append(found.Check, s)
+		} else if address, ok := amend.ParseAddress(s.Address); ok {
 			proposal.Entries = append(proposal.Entries, amend.Link{ID: policy.ID(s.ID), Holder: labels[s.ID], Address: address})
 			proposal.about[policy.ID(s.ID)] = true
 		} else {

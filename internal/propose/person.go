@@ -94,5 +94,5 @@ func wayOutOfBan(v policy.Violation, s seat) string {
 	case v.WouldBe == policy.Leaver:
 		return "If they are back, correct the roster."
 	}
-	return "Correct the roster or, to let them stay for a time: " + acceptCommand(string(s.Holder), policy.Leaver)
+	return "Correct the roster or, to let them stay for a time, start with: " + acceptCommand(string(s.Holder), policy.Leaver)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/amend"
@@ -42,6 +43,7 @@ func (p *Proposer) allow(claims []claim, until string) (proposal *Proposal, allo
 	for _, c := range claims {
 		verdict := p.judge(c.seat)
 		violations := slices.DeleteFunc(verdict.Violations, func(v policy.Violation) bool { return !aboutTasks(v.Rule) })
+		violations = append(violations, p.endingBefore(until, c.seat)...)
 		switch {
 		case len(violations) == 0:
 			allowedBy = append(allowedBy, verdict.AllowedBy[0]...)
@@ -67,6 +69,18 @@ func (p *Proposer) allow(claims []claim, until string) (proposal *Proposal, allo
 	}
 	slices.Sort(allowedBy)
 	return proposal, slices.Compact(allowedBy), nil
+}
+
+// endingBefore returns what the rules would no longer allow a seat on a last day, if one is given.
+func (p *Proposer) endingBefore(until string, s seat) []policy.Violation {
+	day, err := time.ParseInLocation(time.DateOnly, until, p.now.Location())
+	if err != nil {
+		return nil
+	}
+	then := keyOf(s.Subject).Judge(p.pol, []policy.Holder{s.holder}, false, day.Add(12*time.Hour))
+	return slices.DeleteFunc(then.Violations, func(v policy.Violation) bool {
+		return !aboutTasks(v.Rule) || rule.Of(v.Rule).ForbidsAllAccess()
+	})
 }
 
 func wayOutOfPortfolio(s seat, r policy.Rule) string {
@@ -143,6 +157,8 @@ func stillHeld(tasks place.Tasks, seen audit.RunID, latest *audit.Stretch) (left
 	case change.ReadBack:
 		why = fmt.Sprintf("Run %d has taken %s away. To put it back first: audit restore %[1]d --user %[3]s",
 			change.Run, what, latest.Holder)
+	case !ended && text.IsFullControl(latest.Tasks):
+		why = fmt.Sprintf("Run %d showed full control in place of %s. Take that back, or allow it on its own.", change.Run, what)
 	default:
 		why = fmt.Sprintf("Run %d no longer showed %s. If it is granted again, run an audit and then this.", change.Run, what)
 	}
