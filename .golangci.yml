@@ -246,6 +246,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/exit$
             - github.com/pageaudit/pageaudit/internal/notes$
             - github.com/pageaudit/pageaudit/internal/place$
+            - github.com/pageaudit/pageaudit/internal/review$
             - github.com/pageaudit/pageaudit/internal/roster$
             - github.com/pageaudit/pageaudit/internal/store$
             - github.com/pageaudit/pageaudit/internal/text$

@@ -59,7 +59,7 @@ func (a *Auditor) Run(ctx context.Context, pol *policy.Policy, scope Scope, writ
 	if writes.Revoke && got.skew == 0 {
 		s.res.markDue(got.now)
 	}
-	s.res.Evidence.RenamedOwners, s.res.Evidence.BarredOwners = renamedOwners(s.res, planner.past.timeline), by.pol.BarredOwners()
+	s.res.takeOwners(by.pol, got, planner.past.timeline)
 	if err != nil {
 		return s.abandon(err)
 	}

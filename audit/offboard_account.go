@@ -8,6 +8,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
@@ -46,7 +47,7 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 	slices.SortFunc(o.Holdings, func(a, b Holding) int { return cmp.Or(rank[a.Outcome]-rank[b.Outcome], a.key().Compare(b.key())) })
 	var names []string
 	for _, p := range l.IDs {
-		names = append(append(names, string(p.Holder)), p.All()...)
+		names = slices.Concat(names, []string{string(p.Holder)}, p.All(), review.OwnedBy(got.req.pol, l.among.People, p.Key))
 	}
 	o.PolicyLines = append(o.PolicyLines, got.req.pol.MentionsOf(names...)...)
 	notes := warnOfGaps(gaps)

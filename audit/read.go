@@ -103,7 +103,7 @@ func (c *connection) look(ctx context.Context, req request, past baseline) readi
 	for _, b := range answers {
 		got.businesses[b.ID] = b
 		got.readers = append(got.readers, Business{
-			ID: b.ID, Name: b.Name, TokenEnv: b.TokenEnv, Owner: b.Owner,
+			ID: b.ID, Name: b.Name, TokenEnv: b.TokenEnv, Owner: b.Owner, Self: b.Self,
 			TokenID: b.Identity.ID, TokenName: b.Identity.Name, TokenExpires: b.Identity.Token.Expires,
 		})
 		got.takePages(b, past, faults)

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -10,7 +11,9 @@ import (
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/rule"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -19,7 +22,7 @@ import (
 func (r *Result) takeReading(got reading) {
 	r.Pages, r.Portfolios, r.Run.ClockSkew = got.pages, got.portfolios, int64(got.skew/time.Second)
 	r.Evidence.Businesses, r.Evidence.Requests, r.Evidence.BlindSpots = got.readers, got.req.Calls(), got.blindSpots()
-	r.Evidence.NamesOwners = got.req.pol != nil && namesOwners(got.req.pol)
+	r.Evidence.NamesOwners = got.req.pol != nil && len(review.OwnersIn(got.req.pol)) > 0
 }
 
 // takeActions puts a plan's actions into r, with those that were tried as they turned out.
@@ -190,12 +193,22 @@ func (r *Result) conclude(notes remarks) {
 	}
 }
 
-func namesOwners(pol *policy.Policy) bool {
-	return slices.ContainsFunc(pol.Businesses, func(b policy.Business) bool { return b.Owner != "" }) ||
-		slices.ContainsFunc(pol.Pages, func(p policy.Page) bool { return p.Owner != "" })
+// takeOwners keeps with the run who its owners are, so that its rows are shared out the same way for good.
+func (r *Result) takeOwners(pol *policy.Policy, got reading, t *timeline.Timeline) {
+	owners := ownerAddresses(r)
+	for _, b := range got.businesses {
+		for _, row := range b.Directory.Where(func(address string) bool { _, owns := owners[text.Fold(address)]; return owns }) {
+			owner := text.Fold(row.Email)
+			owners[owner] = slices.Sorted(slices.Values(text.AppendNew(owners[owner], row.Name)))
+		}
+	}
+	if maps.DeleteFunc(owners, func(_ string, names []string) bool { return len(names) == 0 }); len(owners) > 0 {
+		r.Evidence.OwnerNames = owners
+	}
+	r.Evidence.RenamedOwners = renamedOwners(r, t)
+	r.Evidence.BarredOwners = review.BarredOwners(pol, t.Census(pol, nil, nil).People, got.now)
 }
 
-// renamedOwners is kept with the run, so that its rows are shared out the same way for good.
 func renamedOwners(r *Result, t *timeline.Timeline) (list []RenamedOwner) {
 	known, anonymous := ownerAddresses(r), map[identity.Key]bool{}
 	if len(known) == 0 {

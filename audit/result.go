@@ -215,7 +215,9 @@ type Evidence struct {
 	NamesOwners bool `json:"names_owners,omitempty"`
 	// RenamedOwners are the holders whose address was an owner's, and is now another, or none.
 	RenamedOwners []RenamedOwner `json:"renamed_owners,omitempty"`
-	// BarredOwners has the owners who were denied or had left, with that rule.
+	// OwnerNames has the names that Meta's directories give each owner's address.
+	OwnerNames map[string][]string `json:"owner_names,omitempty"`
+	// BarredOwners has the owners who were denied, had left or were not on the roster, with that rule; undecided if a namesake was barred.
 	BarredOwners map[string]policy.Rule `json:"barred_owners,omitempty"`
 	// Roster is the staff list that was used, and RosterRows the number of its rows with an address.
 	Roster       string   `json:"roster,omitempty"`
@@ -232,6 +234,8 @@ type Business struct {
 	TokenEnv  string    `json:"token_env"`
 	TokenID   policy.ID `json:"token_id"`
 	TokenName string    `json:"token_name"`
+	// Self is the ID that the policy gives for the token's user.
+	Self policy.ID `json:"self,omitempty"`
 	// Owner reviews its portfolio, and the access that owners have to their own Pages.
 	Owner string `json:"owner,omitempty"`
 	// TokenExpires is zero if the token never expires or Meta does not tell.

@@ -34,7 +34,7 @@ type Row struct {
 func (r *Result) Rows() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		about, unchecked, places := byHolder(r.Findings), byHolder(r.Unchecked), r.Places()
-		users := r.tokenUsers(places)
+		users := r.ownUsers(r.Evidence.Businesses)
 		for i := range places {
 			p, user := &places[i], users[places[i].Business]
 			for j := range p.Access {
@@ -44,10 +44,8 @@ func (r *Result) Rows() iter.Seq[Row] {
 				}
 				key := p.subject(a).key()
 				row := Row{Ref: r.Run.ref(r.Evidence.Database, key), Page: p, Access: a, Findings: about[key], Unchecked: unchecked[key]}
+				row.TokenUser, row.NamedAsTokenUser = user.Is(a.holder())
 				row.Recommendation, row.Remaining = row.recommend()
-				if a.Kind.Assigned() {
-					row.TokenUser, row.NamedAsTokenUser = a.ID == user.TokenID, a.Name != "" && a.Name == user.TokenName
-				}
 				if !yield(row) {
 					return
 				}
@@ -71,25 +69,25 @@ func (r *Run) ref(database string, k timeline.Key) string {
 	return review.RowRef(database, int64(r.ID), r.Mark, k)
 }
 
-// tokenUsers returns each business's token's user, with a name only where no holder has the ID.
-func (r *Result) tokenUsers(places []Page) map[policy.ID]Business {
-	users := map[policy.ID]Business{}
-	for _, b := range r.Evidence.Businesses {
+// ownUsers returns each business's token's user, with a name only where no holder has the ID.
+func (r *Result) ownUsers(readers []Business) map[policy.ID]review.OwnUser {
+	users, places := map[policy.ID]review.OwnUser{}, r.Places()
+	for _, b := range readers {
 		if slices.ContainsFunc(places, func(p Page) bool { return p.Business == b.ID && p.find(timeline.Key{Holder: b.TokenID}) != nil }) {
 			b.TokenName = ""
 		}
-		users[b.ID] = b
+		users[b.ID] = review.OwnUser{ID: b.TokenID, Self: b.Self, Name: b.TokenName}
 	}
 	return users
 }
 
-// recommend never advises leaving access in place while a finding that may forbid it is unchecked.
+// recommend never advises leaving access in place while a finding that may forbid it is unchecked, nor what would blind the audit.
 func (r *Row) recommend() (word string, remaining []policy.Task) {
 	forbids := func(f *Finding) bool { return (f.revocable() || f.Rule == policy.PortfolioAdmin) && !f.EmailLastSeen }
 	i := slices.IndexFunc(r.Findings, forbids)
 	if i < 0 && len(r.Findings)+len(r.Unchecked) == 0 {
 		return "keep", nil
-	} else if i < 0 {
+	} else if i < 0 || r.TokenUser || r.NamedAsTokenUser {
 		return "check", nil
 	}
 	remaining = r.Findings[i].remaining()

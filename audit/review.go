@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/place"
@@ -44,11 +45,11 @@ func (a *Auditor) ReviewFiles(
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := off.submit(c.History, inHand, form.People, stamp(c.now())); err != nil {
+	if err := off.submit(c.History, inHand, stamp(c.now())); err != nil {
 		return nil, nil, err
 	}
 	// A review does not rest on the roster. That only tells where the policy disagrees, and who counts as an admin.
-	stays := off.fill(reviewed, form, c.readRoster(pol, baseline{timeline: &timeline.Timeline{}}).pol, c.now())
+	stays := off.fill(c.History, reviewed, form, c.readRoster(pol, baseline{timeline: &timeline.Timeline{}}).pol, c.now())
 	spent, err := off.prove(c.History, pol, stays)
 	if err != nil {
 		return nil, nil, err
@@ -71,7 +72,7 @@ func (a *Auditor) ReviewFiles(
 }
 
 // fill lists every row of the reviewed run with what its reviewers say. It returns, by Ref, why the audit's own user stays.
-func (off *SignOff) fill(reviewed *Result, form *review.Form, pol *policy.Policy, now time.Time) (stays map[string]string) {
+func (off *SignOff) fill(h History, reviewed *Result, form *review.Form, pol *policy.Policy, now time.Time) (stays map[string]string) {
 	off.Unread, off.Ignored, off.Rows = []Page{}, []Page{}, make([]ReviewRow, 0, reviewed.Run.Counts.Assignments)
 	for _, p := range reviewed.Places() {
 		if p.Owner = reviewed.ownerOf(&p); p.Status == Ignored {
@@ -81,6 +82,7 @@ func (off *SignOff) fill(reviewed *Result, form *review.Form, pol *policy.Policy
 		}
 	}
 	decisions, stays := latestDecisions(off.Files, form.People), map[string]string{}
+	then, today := reviewed.ownUsers(reviewed.Evidence.Businesses), reviewed.ownUsers(newestReaders(h, reviewed, pol))
 	for row := range reviewed.Rows() {
 		a := row.Access
 		r := ReviewRow{
@@ -93,7 +95,7 @@ func (off *SignOff) fill(reviewed *Result, form *review.Form, pol *policy.Policy
 			r.SelfReview = r.SelfReview || form.MayHold(d.Reviewer, r.person())
 			r.NotByOwner = r.NotByOwner || r.Owner != "" && !form.MayBeOwner(d.Reviewer, r.Owner)
 		}
-		if why := whyItStays(pol, row); why != "" && r.refusal() != "" {
+		if why := review.WhyItStays(a.holder(), r.place(), then[r.Business], today[r.Business]); why != "" && r.refusal() != "" {
 			stays[r.Ref] = why
 		} else if r.Choice != "" && r.Choice != Conflict && r.auditedBy(pol) {
 			r.PolicyNote = review.PolicyNote(pol, r.place(), a.holder(), string(r.Choice), r.Remaining, now)
@@ -103,14 +105,21 @@ func (off *SignOff) fill(reviewed *Result, form *review.Form, pol *policy.Policy
 	return stays
 }
 
-// whyItStays is empty for all but the audit's own user.
-func whyItStays(pol *policy.Policy, row Row) string {
-	const why = "the audit's own user. It stays, since the audit would go blind without it: correct the decision to keep. "
-	switch b, _ := place.BusinessIn(pol, row.Page.Business); {
-	case row.TokenUser, row.Access.Kind.Assigned() && row.Access.ID == b.Self:
-		return "This is " + why + "To replace it, first give the audit another user's token, and review a newer run."
-	case row.NamedAsTokenUser && b.Self == "":
-		return "By its name, this is " + why + "If it is somebody else, set self on the business in the policy."
+// newestReaders returns the reviewed run's businesses with today's self, and the token's user whom a run has last been told of.
+func newestReaders(h History, reviewed *Result, pol *policy.Policy) []Business {
+	readers := slices.Clone(reviewed.Evidence.Businesses)
+	stored, isArchive := h.(archive)
+	runs, _ := h.Runs() // without them, or a run's evidence, what is older stands
+	for i := range readers {
+		for n := len(runs) - 1; isArchive && n >= 0 && runs[n].ID > reviewed.Run.ID; n-- {
+			e, _ := stored.Evidence(runs[n].ID)
+			if j := slices.IndexFunc(e.Businesses, func(b Business) bool { return b.ID == readers[i].ID && b.TokenID != "" }); j >= 0 {
+				readers[i] = e.Businesses[j]
+				break
+			}
+		}
+		b, _ := place.BusinessIn(pol, readers[i].ID)
+		readers[i].Self = b.Self
 	}
-	return ""
+	return readers
 }

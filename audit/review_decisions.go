@@ -2,7 +2,6 @@ package audit
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/review"
@@ -58,7 +57,7 @@ func decisionsOn(h History, database string, holders []timeline.Key, chosen func
 // out. Where that review wants another change, the row waits for it: this one would
 // take what the newer keeps, or spend the newer decision by changing the access.
 func (r *ReviewRow) overrule(other otherDecision, since []timeline.Stretch) hold {
-	left := firstOf(since, func(s timeline.Stretch) bool { return len(s.Tasks) > 0 && s.Tasks.Within(other.remaining) })
+	left := review.FirstOf(since, func(s timeline.Stretch) bool { return len(s.Tasks) > 0 && s.Tasks.Within(other.remaining) })
 	choice, who, run := agreed(other.decisions), reviewersOf(other.decisions), other.run.ID
 	switch {
 	case choice == Keep:
@@ -68,7 +67,7 @@ func (r *ReviewRow) overrule(other otherDecision, since []timeline.Stretch) hold
 	case choice == r.refusal() && (choice == Revoke || place.Tasks(other.remaining).Equal(r.Remaining)):
 	case choice == Trim && left != nil:
 		r.Outcome, r.Proof = Trimmed, fmt.Sprintf("Overruled: %s kept %s in the review of the newer run %d. %s showed no more than that.",
-			who, text.Join(other.remaining), run, look(left.From))
+			who, text.Join(other.remaining), run, review.Look(left.From))
 	default:
 		why := fmt.Sprintf("%s said %s in the review of the newer run %d, which counts instead. Hand in that file with --revoke",
 			who, choice, run)
@@ -88,14 +87,24 @@ func reviewersOf(decisions []Decision) string {
 
 // latestDecisions returns, by Ref, each reviewer's last word.
 func latestDecisions(files []Submission, people *review.People) map[string][]Decision {
-	byRef := map[string][]Decision{}
+	all, latest := map[string][]review.Decision{}, map[string][]Decision{}
 	for _, file := range files {
 		for _, d := range file.Decisions {
-			others := slices.DeleteFunc(byRef[d.Ref], func(o Decision) bool { return people.Same(o.Reviewer, d.Reviewer) })
-			byRef[d.Ref] = append(others, d)
+			all[d.Ref] = append(all[d.Ref], review.Decision{Ref: d.Ref, Choice: string(d.Choice), Reviewer: d.Reviewer, Comment: d.Comment})
 		}
 	}
-	return byRef
+	for ref, decisions := range all {
+		latest[ref] = decisionsFrom(people.Standing(decisions))
+	}
+	return latest
+}
+
+func decisionsFrom(checked []review.Decision) []Decision {
+	decisions := make([]Decision, len(checked))
+	for i, d := range checked {
+		decisions[i] = Decision{d.Ref, Choice(d.Choice), d.Reviewer, d.Comment}
+	}
+	return decisions
 }
 
 // refusal is the most that any of the row's reviewers wants taken away: Revoke, Trim, or "".

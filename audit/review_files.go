@@ -59,8 +59,10 @@ func toCheck(returned []*Returned) []review.File {
 // check returns what each file decides, or the errors of all at once.
 func (off *SignOff) check(form *review.Form, files []review.File, reviewer string) ([]Submission, error) {
 	for _, f := range files {
-		for ref, decisions := range latestDecisions(off.copiesOf(f.SHA256), form.People) {
-			f.Signed[ref] = decisions[0].Reviewer
+		if first := off.recordOf(f.SHA256); first != nil {
+			for _, d := range first.Decisions {
+				f.Signed[d.Ref] = d.Reviewer
+			}
 		}
 	}
 	decisions, errs := form.Check(files, reviewer)
@@ -69,30 +71,25 @@ func (off *SignOff) check(form *review.Form, files []review.File, reviewer strin
 	}
 	checked := make([]Submission, len(files))
 	for i, f := range files {
-		checked[i] = Submission{Run: off.Run.ID, File: f.Name, SHA256: f.SHA256, Decisions: []Decision{}}
-		for _, d := range decisions[i] {
-			checked[i].Decisions = append(checked[i].Decisions, Decision{d.Ref, Choice(d.Choice), d.Reviewer, d.Comment})
-		}
+		checked[i] = Submission{Run: off.Run.ID, File: f.Name, SHA256: f.SHA256, Decisions: decisionsFrom(decisions[i])}
 	}
 	return checked, nil
 }
 
-func (off *SignOff) copiesOf(sha256 string) []Submission {
-	return slices.DeleteFunc(slices.Clone(off.Files), func(f Submission) bool { return f.SHA256 != sha256 })
+// recordOf returns the first record of a file, or nil.
+func (off *SignOff) recordOf(sha256 string) *Submission {
+	if i := slices.IndexFunc(off.Files, func(f Submission) bool { return f.SHA256 == sha256 }); i >= 0 && sha256 != "" {
+		return &off.Files[i]
+	}
+	return nil
 }
 
 // submit records each file unless it was recorded before: handing in an old file
-// again must not undo a later correction.
-func (off *SignOff) submit(h History, files []Submission, people *review.People, now time.Time) error {
+// again must neither undo a later correction, nor become somebody else's word.
+func (off *SignOff) submit(h History, files []Submission, now time.Time) error {
 	off.Repeated = true
 	for _, file := range files {
-		// The same bytes can bring further decisions, through another --reviewer.
-		copies := off.copiesOf(file.SHA256)
-		said := latestDecisions(copies, people)
-		file.Recorded, file.Decisions = now, slices.DeleteFunc(slices.Clone(file.Decisions), func(d Decision) bool {
-			return slices.ContainsFunc(said[d.Ref], func(o Decision) bool { return people.Same(o.Reviewer, d.Reviewer) })
-		})
-		if len(copies) > 0 && len(file.Decisions) == 0 {
+		if file.Recorded = now; off.recordOf(file.SHA256) != nil {
 			continue
 		}
 		if err := h.Submit(&file); err != nil {

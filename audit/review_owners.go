@@ -2,7 +2,6 @@ package audit
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -31,7 +30,9 @@ func peopleOf(r *Result) *review.People {
 			holders[was.key()] = h
 		}
 	}
-	return review.NewPeople(slices.Sorted(maps.Keys(ownerAddresses(r))), holders)
+	owners := ownerAddresses(r)
+	maps.Copy(owners, r.Evidence.OwnerNames)
+	return review.NewPeople(owners, holders)
 }
 
 func formOf(r *Result) *review.Form {
@@ -124,32 +125,27 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 			lists = append(lists, *byOwner[owner])
 		}
 	}
-	warnings = slices.Concat(warnOfGaps(gaps).warnings, unrecognisedOwners(lists, form.People), bannedOwners(r, form.People))
+	ofOwners := review.Warnings(barredOwners(r, form.People), unrecognisedOwners(lists, form.People))
+	warnings = slices.Concat(warnOfGaps(gaps).warnings, ofOwners)
 	if nobodys := byOwner[""]; nobodys != nil {
 		lists = append(lists, *nobodys)
 	}
 	return lists, warnings, nil
 }
 
-// unrecognisedOwners tells of the owners who may be among their own rows without being recognised.
-func unrecognisedOwners(lists []Worklist, people *review.People) []string {
-	var unsure []string
+// unrecognisedOwners returns the owners who may be among their own rows without being recognised.
+func unrecognisedOwners(lists []Worklist, people *review.People) (unsure []string) {
 	for _, l := range lists {
 		anonymous := func(r WorkRow) bool { return r.Access.Email+r.Access.LinkedEmail == "" && r.Access.mayBePerson() }
 		if !people.Knows(l.Owner) && slices.ContainsFunc(l.Rows, anonymous) {
 			unsure = append(unsure, l.Owner)
 		}
 	}
-	if len(unsure) == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("The workbook of %s may hold their own access: nobody in the run has that address, "+
-		"and Meta gives none for some holders. Look at its rows without an Email before you send it, "+
-		"or link the owner's ID under people in the policy and run a new audit", text.Some(unsure, 10))}
+	return unsure
 }
 
-// bannedOwners tells of the owners whom the run found to be denied or to have left.
-func bannedOwners(r *Result, people *review.People) (warnings []string) {
+// barredOwners adds those with a finding to the run's own list, which an older run lacks.
+func barredOwners(r *Result, people *review.People) map[string]policy.Rule {
 	owners, rules := ownerAddresses(r), map[string]policy.Rule{}
 	maps.Copy(rules, r.Evidence.BarredOwners)
 	for row := range r.Rows() {
@@ -161,10 +157,5 @@ func bannedOwners(r *Result, people *review.People) (warnings []string) {
 			}
 		}
 	}
-	why := map[policy.Rule]string{policy.Denied: "they are denied", policy.Leaver: "they are a leaver"}
-	for _, owner := range slices.Sorted(maps.Keys(rules)) {
-		warnings = append(warnings, fmt.Sprintf("Do not send %s their workbook: %s. "+
-			"Name another owner in the policy, and run a new audit", owner, why[rules[owner]]))
-	}
-	return warnings
+	return rules
 }

@@ -22,7 +22,7 @@ func TestAReviewerCorrectsHerselfHoweverSheSigns(t *testing.T) {
 	}{
 		{"Ada Moss", "ada.moss@example.com", audit.Kept},
 		{"ada.moss@example.com", "Moss, Ada", audit.Kept},
-		{"ada1987@mail.example", "Ada Moss <ada.moss@example.com>", audit.Kept},
+		{"ada1987@mail.example", "Ada Moss <ada.moss@example.com>", audit.Disputed}, // only a name ties the two addresses
 		{"Ben", "ben@example.com", audit.Kept},
 		{"Ben", "Ben (ben@example.com)", audit.Kept},
 		{"Rita <team@example.com>", "Sam <team@example.com>", audit.Disputed},

@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
+	"github.com/pageaudit/pageaudit/internal/notes"
 	"github.com/pageaudit/pageaudit/internal/place"
+	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/internal/timeline"
 	"github.com/pageaudit/pageaudit/policy"
@@ -46,6 +49,10 @@ func (off *SignOff) prove(h History, pol *policy.Policy, stays map[string]string
 		unread[p.Key().Place] = !p.Key().IsPortfolio()
 	}
 	spent = map[timeline.Key]hold{}
+	noted := sync.OnceValue(func() notes.Notes {
+		_, carried, _ := h.Recall() // without it, no Page is known to be gone
+		return notes.Decode(carried.Notes)
+	})
 	for _, r := range rows {
 		track := t.Track(r.key())
 		if r.Choice == Keep {
@@ -73,7 +80,7 @@ func (off *SignOff) prove(h History, pol *policy.Policy, stays map[string]string
 				r.Proof += " " + late
 			}
 			continue
-		case !r.auditedBy(pol):
+		case !r.auditedBy(pol), unread[r.place()] && noted().GaveUp(pol, r.place()):
 			r.Outcome = Unaudited
 			r.Proof = "Nothing was proven: " + pol.Name + " no longer audits this access, and the holder may still have it."
 			continue
@@ -82,7 +89,7 @@ func (off *SignOff) prove(h History, pol *policy.Policy, stays map[string]string
 		case stays[r.Ref] != "":
 			r.Proof = stays[r.Ref]
 		case tried:
-			r.Proof = fmt.Sprintf("The %s is %s in run %d: %s", r.wording().change, a.Status, a.Run, a.Reason)
+			r.Proof = fmt.Sprintf("The %s is %s in run %d: %s", review.WordingOf(string(r.Choice)).Change, a.Status, a.Run, a.Reason)
 		}
 		if unread[r.place()] {
 			r.Proof = strings.TrimSuffix(r.Proof, ".") + ". The last audit did not read this Page whole. " +
@@ -126,77 +133,61 @@ func groupsKnownFrom(runs []Run, run RunID) RunID {
 
 // prove goes by the holder's stretches, from the one that was reviewed on.
 func (r *ReviewRow) prove(since []timeline.Stretch, reviewed RunID, writes journal) {
-	words := r.wording()
-	r.Outcome, r.Proof = Outstanding, words.notYet+" "+nextStep(r)
+	words := review.WordingOf(string(r.Choice))
+	r.Outcome, r.Proof = Outstanding, words.NotYet+" "+nextStep(r)
 	if len(since) == 0 {
 		return
 	}
 	now := since[len(since)-1]
-	when := look(now.Last)
-	demoted := firstOf(since, func(s timeline.Stretch) bool { return r.place().IsPortfolio() && !r.place().IsAdmin(s.Tasks) })
-	trimmed := firstOf(since, func(s timeline.Stretch) bool { return r.refusal() == Trim && !s.Gone && s.Tasks.Within(r.Remaining) })
+	when := review.Look(now.Last)
+	demoted := review.FirstOf(since, func(s timeline.Stretch) bool { return r.place().IsPortfolio() && !r.place().IsAdmin(s.Tasks) })
+	trimmed := review.FirstOf(since, func(s timeline.Stretch) bool {
+		return r.refusal() == Trim && !s.Gone && s.Tasks.Within(r.Remaining)
+	})
 	switch {
 	case now.Gone && now.Cause != nil:
 		w := writes.entry(now.Cause.Entry)
 		r.Outcome = Removed
 		r.Proof = fmt.Sprintf("Removed by run %d; the read-back at %s no longer showed the holder.", w.Run, w.ReadBack.Format(time.RFC3339))
-		r.Proof += confirmation(&now, now)
+		r.Proof += review.Confirmation(&now, now)
 	case demoted != nil:
 		r.Outcome = Removed
-		r.Proof = "Done by hand. " + look(demoted.From) + " read the portfolio, and the holder was not one of its admins." +
-			confirmation(demoted, now)
+		r.Proof = "Done by hand. " + review.Look(demoted.From) + " read the portfolio, and the holder was not one of its admins." +
+			review.Confirmation(demoted, now)
 	case trimmed != nil:
-		r.Outcome, r.Proof = Trimmed, trimProof(trimmed, writes)+confirmation(trimmed, now)
+		r.Outcome, r.Proof = Trimmed, trimProof(trimmed, writes)+review.Confirmation(trimmed, now)
 	case !now.Grouped.Within(r.after()):
 		through := "an asset group"
 		if len(r.Via) > 0 {
 			through = text.Groups(r.Via)
 		}
-		r.Proof = fmt.Sprintf("The holder had %s through %s when groups were last read. %s", text.Join(now.Grouped), through, words.group)
+		r.Proof = fmt.Sprintf("The holder had %s through %s when groups were last read. %s", text.Join(now.Grouped), through, words.Group)
 	case now.Gone:
 		r.Outcome = Removed
-		r.Proof = "Removed by hand. " + look(now.From) + " read the Page whole, and the holder was not on it." + confirmation(&now, now)
+		r.Proof = "Removed by hand. " + review.Look(now.From) + " read the Page whole, and the holder was not on it." +
+			review.Confirmation(&now, now)
 	case now.Cause != nil && now.Cause.Restores:
-		r.Proof = fmt.Sprintf("Run %d restored the access. %s", now.Cause.Run, words.spent)
+		r.Proof = fmt.Sprintf("Run %d restored the access. %s", now.Cause.Run, words.Spent)
 	case now.Cause != nil:
-		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. %s", now.Cause.Run, text.Join(now.Tasks), words.spent)
+		r.Proof = fmt.Sprintf("Run %d only trimmed the access to %s. %s", now.Cause.Run, text.Join(now.Tasks), words.Spent)
 	case now.Last.Entry != 0:
 		w := writes.entry(now.Last.Entry)
 		r.Proof = fmt.Sprintf("The write is %s in run %d: %s", w.Status, w.Run, w.Reason)
 	case slices.ContainsFunc(since, func(s timeline.Stretch) bool { return s.Gone }):
 		r.Proof = fmt.Sprintf("The holder was removed, but run %d saw them back. This decision is not about that grant. %s",
-			now.From.Run, words.spent)
+			now.From.Run, words.Spent)
 	case len(since) > 1:
-		r.Proof = fmt.Sprintf("%s still showed the holder, whose access has changed since run %d. %s", when, reviewed, words.spent)
+		r.Proof = fmt.Sprintf("%s still showed the holder, whose access has changed since run %d. %s", when, reviewed, words.Spent)
 	case RunID(now.Last.Run) != reviewed:
-		r.Proof = when + " still showed " + words.refused + ". " + nextStep(r)
+		r.Proof = when + " still showed " + words.Refused + ". " + nextStep(r)
 	}
-}
-
-// firstOf returns the stretch from which something has been so without a break, or nil if it is not so now.
-func firstOf(stretches []timeline.Stretch, so func(timeline.Stretch) bool) (first *timeline.Stretch) {
-	for i := len(stretches) - 1; i >= 0 && so(stretches[i]); i-- {
-		first = &stretches[i]
-	}
-	return first
-}
-
-func look(at timeline.Sighting) string {
-	return fmt.Sprintf("Run %d at %s", at.Run, at.Time.Format(time.RFC3339))
-}
-
-func confirmation(first *timeline.Stretch, now timeline.Stretch) string {
-	if now.Last == first.From {
-		return ""
-	}
-	return " " + look(now.Last) + " confirmed it."
 }
 
 // trimProof names what first showed that a holder has no more than a trim leaves.
 func trimProof(s *timeline.Stretch, writes journal) string {
 	left := cmp.Or(text.Join(s.Tasks), "no task")
 	if s.Cause == nil || s.Cause.Restores {
-		return fmt.Sprintf("%s showed the holder with only %s.", look(s.From), left)
+		return fmt.Sprintf("%s showed the holder with only %s.", review.Look(s.From), left)
 	}
 	w := writes.entry(s.Cause.Entry)
 	return fmt.Sprintf("Trimmed by run %d; the read-back at %s showed only %s.", w.Run, w.ReadBack.Format(time.RFC3339), left)
@@ -210,28 +201,12 @@ func (r *ReviewRow) after() []policy.Task {
 	return []policy.Task{}
 }
 
-// A wording is what a removal and a trim are told apart by.
-type wording struct{ change, notYet, refused, byHand, spent, group string }
-
-func (r *ReviewRow) wording() wording {
-	if r.Choice == Trim {
-		return wording{
-			"trim", "Not trimmed yet.", "all the tasks", "trim the access by hand", "Trim the access by hand, or review a newer run.",
-			"Take the other tasks away by hand, in the group too; an audit with asset_groups proves it.",
-		}
-	}
-	return wording{
-		"removal", "Not removed yet.", "the holder", "remove the holder by hand", "Remove the holder by hand, or review a newer run.",
-		"Take them out of the group and off the Page by hand; an audit with asset_groups proves it.",
-	}
-}
-
 func nextStep(r *ReviewRow) string {
 	switch {
 	case r.place().IsPortfolio():
 		return "An admin of the portfolio can only be removed by hand, in Business Settings; an audit after that proves it."
 	case r.Kind.Assigned():
-		return "Hand the file in again with --revoke, or " + r.wording().byHand + " and run an audit."
+		return "Hand the file in again with --revoke, or " + review.WordingOf(string(r.Choice)).ByHand + " and run an audit."
 	}
 	return "Partners and direct roles can only be changed by hand; an audit after that proves it."
 }
@@ -263,11 +238,11 @@ func (r *ReviewRow) afterLateKeep(track *timeline.Track, reviewed RunID, runs []
 			by.ID, outcome, text.Undo(by.ID, by.Mark), r.Holder, r.Page)
 	case now.Gone:
 		outcome = Removed
-		proof = "Already removed by hand. " + look(now.From) + " no longer showed the holder. " +
+		proof = "Already removed by hand. " + review.Look(now.From) + " no longer showed the holder. " +
 			"Grant the access again by hand if it is to stay."
 	default:
 		proof = fmt.Sprintf("The access has changed since run %d. %s showed the holder with %s.",
-			reviewed, look(now.Last), cmp.Or(text.Join(now.Tasks), "no task"))
+			reviewed, review.Look(now.Last), cmp.Or(text.Join(now.Tasks), "no task"))
 	}
 	if open, unsettled := track.Unsettled(); unsettled {
 		proof = fmt.Sprintf("Run %d may have changed the access since it was last read. An audit will show it.", open.Run)

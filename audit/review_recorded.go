@@ -13,7 +13,7 @@ func SignOffOf(h History, reviewed *Result, pol *policy.Policy, now time.Time) (
 	if off.Files, err = h.Submissions(reviewed.Run.ID); err != nil {
 		return nil, err
 	}
-	stays := off.fill(reviewed, formOf(reviewed), pol, now)
+	stays := off.fill(h, reviewed, formOf(reviewed), pol, now)
 	for i := range off.Rows {
 		off.Rows[i].PolicyNote = ""
 	}

@@ -74,7 +74,8 @@ func (p *Policy) Mentioned() []string {
 	return slices.Sorted(namesIn(p.mentions))
 }
 
-// BarredOwners returns the owners whom deny names or the roster calls leavers, whether or not they hold anything.
+// BarredOwners returns the owners whom deny names or the roster calls leavers, whether or not they hold anything,
+// and those whom it lacks although it is to have everybody of their domain.
 func (p *Policy) BarredOwners() map[string]Rule {
 	denied := map[string]bool{}
 	for name, subjects := range p.subjects {
@@ -89,10 +90,14 @@ func (p *Policy) BarredOwners() map[string]Rule {
 	}
 	barred := map[string]Rule{}
 	check := func(owner string) {
-		if denied[owner] {
+		switch e, asked := p.Employment(owner); {
+		case denied[owner]:
 			barred[owner] = Denied
-		} else if p.rosterOn(owner).Left != "" {
+		case e.Left != "":
 			barred[owner] = Leaver
+		case asked && !e.Listed && !e.Unread && p.Roster != nil && inDomains(owner, p.Roster.Domains) &&
+			p.known.Staff.CurrentRow(owner) == "":
+			barred[owner] = NotInRoster
 		}
 	}
 	for _, b := range p.Businesses {

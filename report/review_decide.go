@@ -38,7 +38,9 @@ func linesOf(w *audit.Worklist) (lines []decideLine) {
 }
 
 func decideTable(lines []decideLine) *xlsx.Table {
-	known, namesakes := taskWords{}, namesakesIn(lines)
+	known := taskWords{}
+	namesakes := sharedNames(lines, func(x *audit.WorkRow) (string, policy.ID) { return x.Access.Name, x.Access.ID })
+	twins := sharedNames(lines, func(x *audit.WorkRow) (string, policy.ID) { return x.Page.Name, x.Page.ID })
 	return &xlsx.Table{
 		Name:  "Decide",
 		Above: [][]xlsx.Cell{{xlsx.Text(yourName).In(notice), xlsx.Cell{}.As(xlsx.AsInput)}},
@@ -57,7 +59,7 @@ func decideTable(lines []decideLine) *xlsx.Table {
 				holder = xlsx.Text(text.Named(a.Name, cmp.Or(a.Email, a.LinkedEmail, string(a.ID))))
 			}
 			_, canDo := known.cells(a.Tasks)
-			row = append(row, holder, canDo, xlsx.Number(len(l)), l.pages(), l.notes(),
+			row = append(row, holder, canDo, xlsx.Number(len(l)), l.pages(twins), l.notes(),
 				xlsx.Text(x.Recommendation).In(recommendationTones[x.Recommendation]))
 			return append(append(row, answerCells...),
 				l.fold(func(x *audit.WorkRow) []string { return []string{lastReview(x).Text} }), kindOf(a), email(a.Email, a.LinkedEmail),
@@ -68,29 +70,51 @@ func decideTable(lines []decideLine) *xlsx.Table {
 	}
 }
 
-// namesakesIn holds the names that several holders have.
-func namesakesIn(lines []decideLine) map[string]bool {
+// sharedNames holds the names that several holders have, or several Pages.
+func sharedNames(lines []decideLine, of func(*audit.WorkRow) (string, policy.ID)) map[string]bool {
 	first, shared := map[string]policy.ID{}, map[string]bool{}
-	for _, l := range lines {
-		a, folded := l[0].Access, text.Fold(l[0].Access.Name)
-		first[folded] = cmp.Or(first[folded], a.ID)
-		shared[folded] = shared[folded] || first[folded] != a.ID
+	for _, x := range slices.Concat(lines...) {
+		name, id := of(x)
+		folded := text.Fold(name)
+		first[folded] = cmp.Or(first[folded], id)
+		shared[folded] = shared[folded] || first[folded] != id
 	}
 	return shared
 }
 
-// pages names as many as leave room on the screen for other lines.
-func (l decideLine) pages() xlsx.Cell {
-	const room = 400 // characters
-	names, size := make([]string, len(l)), 0
+// pages names as many as leave room on the screen for other lines. A long list has the words that all start with only once.
+func (l decideLine) pages(twins map[string]bool) xlsx.Cell {
+	const room, long = 400, 160 // characters
+	names := make([]string, len(l))
 	for i, x := range l {
-		if size > room {
-			return xlsx.Text(text.Join(names[:i]) + " " + morePhrase(len(l)-i, "(see Access)"))
+		if names[i] = cmp.Or(x.Page.Name, string(x.Page.ID)); twins[text.Fold(x.Page.Name)] {
+			names[i] = text.Named(x.Page.Name, x.Page.ID)
 		}
-		names[i] = cmp.Or(x.Page.Name, string(x.Page.ID))
+	}
+	if len(text.Join(names)) <= long {
+		return list(names)
+	}
+	brand, heading := sharedStart(names), ""
+	if brand != "" {
+		heading = strings.TrimRight(brand, " -–|:,") + ": "
+	}
+	for i, size := 0, 0; i < len(names); i++ {
+		if size > room {
+			return xlsx.Text(heading + text.Join(names[:i]) + " " + morePhrase(len(l)-i, "(see Access)"))
+		}
+		names[i] = names[i][len(brand):]
 		size += len(names[i]) + len(", ")
 	}
-	return list(names)
+	return xlsx.Text(heading + text.Join(names))
+}
+
+// sharedStart returns the whole words that several names start with, and the space after them.
+func sharedStart(names []string) string {
+	first, last, n := slices.Min(names), slices.Max(names), 0
+	for first != last && n < len(first) && first[n] == last[n] {
+		n++
+	}
+	return first[:strings.LastIndex(first[:n], " ")+1]
 }
 
 // notes starts with the kind of a holder who is no colleague, since that column is out of view.

@@ -13,7 +13,6 @@ import (
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/text"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 // checked is the answer of audit check.
@@ -58,10 +57,10 @@ today, given the access that a run read.`,
 			Policy: a.PolicyPath, Valid: true, Errors: []string{}, Warnings: append([]string{}, pol.Warnings()...),
 			Businesses: len(pol.Businesses), Pages: len(pol.Pages), Rules: len(pol.Grants), Roster: roster,
 		}
-		barred := pol.BarredOwners()
-		for _, owner := range slices.Sorted(maps.Keys(barred)) {
-			c.Warnings = append(c.Warnings, fmt.Sprintf("%s: the owner %s %s, and would still be given a review. Name another owner",
-				a.PolicyPath, owner, map[policy.Rule]string{policy.Denied: "is denied", policy.Leaver: "has left"}[barred[owner]]))
+		departed := a.Folder().DepartedOwners(pol)
+		for _, owner := range slices.Sorted(maps.Keys(departed)) {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%s: the owner %s %s, and would still be given a review. "+
+				"If they are gone, name another owner", a.PolicyPath, owner, departed[owner]))
 		}
 		for _, warning := range c.Warnings {
 			a.tell(slog.LevelWarn, warning)

@@ -88,6 +88,9 @@ func TestTheDecideSheetIsShortAndFitsALaptop(t *testing.T) {
 	for i, l := range lines {
 		pages := alike[l["Holder ID"]+l["Can do"]+l["Recommendation"]]
 		named, _, cut := strings.Cut(l["Which Pages"], " and ")
+		if brand, rest, shared := strings.Cut(named, ": "); shared {
+			named = brand + " " + strings.ReplaceAll(rest, ", ", ", "+brand+" ")
+		}
 		if all := strings.Join(pages, ", "); l["Pages"] != fmt.Sprint(len(pages)) || !strings.HasPrefix(all, named) || !cut && all != named {
 			t.Errorf("%v is about %v", l, pages)
 		}

@@ -72,7 +72,8 @@ func (a *app) reportByOwner(run string, f format) error {
 			p.row("  "+cmp.Or(w.Owner, "unassigned"), rows, cmp.Or(w.Path, "no workbook"))
 		}
 		p.linef("")
-		p.linef("Send each owner their own file. Take the files back with: audit review FILE... --complete")
+		p.linef("Unless a warning says otherwise, send each owner their own file.")
+		p.linef("Take the files back with: audit review FILE... --complete")
 	}))
 }
 

@@ -36,7 +36,7 @@ It exits 3 while a revoke or a trim is not shown to be carried out.`,
 	f := formatFlag(cmd)
 	a.policyFlag(cmd)
 	outFlag(cmd, &a.Out)
-	cmd.Flags().StringVar(&reviewer, "reviewer", "", "the `NAME` for rows that have no reviewer in the file")
+	cmd.Flags().StringVar(&reviewer, "reviewer", "", "the `NAME` for rows that have no reviewer, in files not yet recorded")
 	cmd.Flags().BoolVar(&a.Writes.Revoke, "revoke", false, "carry out each revoke and trim; needs revoke.enabled in the policy")
 	cmd.Flags().BoolVar(&complete, "complete", false, "also exit 3 while any row is undecided, and 4 if the run was partial")
 	maxChangesFlag(cmd, &a.Writes.MaxChanges)

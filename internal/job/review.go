@@ -5,10 +5,12 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
+	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report"
 )
@@ -40,6 +42,11 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 			if !slices.ContainsFunc(file.Answers, func(x audit.Answer) bool { return x.Decision != "" }) {
 				j.Tell(slog.LevelWarn, "no Decision is filled in; is "+file.Name+" the copy that the reviewer saved?")
 			}
+			signers := signersOf(file, off)
+			if reviewer != "" && leavesUnsigned(file) && !slices.ContainsFunc(signers, sameText(reviewer)) {
+				j.Tell(slog.LevelWarn, "--reviewer does not apply to "+file.Name+", which stays recorded as the word of "+
+					text.Join(signers)+". For somebody else to say the same, put their name into a copy")
+			}
 		}
 		if removal != nil {
 			err = exit.Worst(j.deliverWrites(ctx, st, removal, pol.Alerts), exit.OfRun(removal.Run))
@@ -47,6 +54,29 @@ func (j *Job) Review(ctx context.Context, paths []string, reviewer string, compl
 		return exit.Worst(err, j.signOff(st, off, pol, complete))
 	})
 	return off, err
+}
+
+// leavesUnsigned reports whether a file has a decision without a reviewer.
+func leavesUnsigned(file *audit.Returned) bool {
+	return slices.ContainsFunc(file.Answers, func(a audit.Answer) bool {
+		return text.Squeeze(a.Decision) != "" && text.Squeeze(a.Reviewer) == ""
+	})
+}
+
+// signersOf returns the reviewers under whom a file is recorded.
+func signersOf(file *audit.Returned, off *audit.SignOff) (signers []string) {
+	for _, recorded := range off.Files {
+		if recorded.SHA256 == file.SHA256 {
+			for _, d := range recorded.Decisions {
+				signers = text.AppendNew(signers, d.Reviewer)
+			}
+		}
+	}
+	return signers
+}
+
+func sameText(one string) func(string) bool {
+	return func(other string) bool { return strings.EqualFold(text.Squeeze(one), text.Squeeze(other)) }
 }
 
 func (j *Job) signOff(st *store.Store, off *audit.SignOff, pol *policy.Policy, complete bool) (err error) {

@@ -5,13 +5,18 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"log/slog"
+	"maps"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/query"
+	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/store"
 	"github.com/pageaudit/pageaudit/internal/text"
+	"github.com/pageaudit/pageaudit/policy"
 	"github.com/pageaudit/pageaudit/report"
 )
 
@@ -42,6 +47,7 @@ func (j *Job) ReportByOwner(name string) (out Handout, err error) {
 		if err != nil {
 			return err
 		}
+		warnings = append(warnings, offboardedOwners(st, res)...)
 		out = Handout{res.Run.ID, []OwnerWorkbook{}}
 		dir := cmp.Or(j.Out, filepath.Join(j.DataDir, "reports", j.nameOf(res.Run)+"-owners"))
 		for _, list := range lists {
@@ -65,6 +71,26 @@ func (j *Job) ReportByOwner(name string) (out Handout, err error) {
 		return nil
 	})
 	return out, err
+}
+
+// offboardedOwners tells of the run's owners who were offboarded, before it or since, unless the run knows that they are gone.
+func offboardedOwners(st *store.Store, res *audit.Result) (warnings []string) {
+	if !res.Evidence.NamesOwners {
+		return nil
+	}
+	source, _ := st.Policy(res.Run.ID)
+	pol, err := policy.Parse(res.Evidence.Policy, source)
+	if err != nil {
+		return []string{fmt.Sprintf("The policy of run %d cannot be read, so an owner who was offboarded goes untold. "+
+			"Run: audit verify", res.Run.ID)}
+	}
+	_, departed := query.OffboardedOwners(st, pol)
+	for _, owner := range slices.Sorted(maps.Keys(departed)) {
+		if why := res.Evidence.BarredOwners[owner]; why != policy.Denied && why != policy.Leaver {
+			warnings = append(warnings, review.AskBeforeSending(owner, departed[owner]))
+		}
+	}
+	return warnings
 }
 
 // gapWarnings say why the workbooks of a run, which was asked for by that name, may lack rows.

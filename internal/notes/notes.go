@@ -50,6 +50,13 @@ type Marks struct {
 	Gone bool `json:"gone,omitempty"`
 }
 
+// GaveUp reports whether audits by pol no longer look for a Page: the business has lost it, the finding
+// that said so is closed, and the policy does not list it.
+func (n Notes) GaveUp(pol *policy.Policy, at place.Place) bool {
+	_, listed := pol.Page(at.Business, at.Page)
+	return !listed && n.Marks[at].Gone && !n.Cover.Of(at).Has(cover.Place)
+}
+
 // A TokenOwner ties a business's self to the token that it was written for.
 type TokenOwner struct {
 	Self policy.ID `json:"id"`

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/notes"
@@ -93,6 +94,11 @@ func (f Folder) lastAudit() (*timeline.Timeline, notes.Notes, error) {
 	if last == nil {
 		return &timeline.Timeline{}, notes.Notes{}, cmp.Or(err, errors.New("no audit yet"))
 	}
+	return peopleAfter(last, carried), notes.Decode(carried.Notes), nil
+}
+
+// peopleAfter returns whom audits had seen when one ended.
+func peopleAfter(last *audit.Result, carried audit.Carried) *timeline.Timeline {
 	t := timeline.Remains(carried.Timeline) // without one, the Pages still have their addresses
 	for _, p := range last.Pages {
 		for _, a := range p.Access {
@@ -100,5 +106,5 @@ func (f Folder) lastAudit() (*timeline.Timeline, notes.Notes, error) {
 			t.SetPerson(k, t.Person(k).With(a.Name, a.Email))
 		}
 	}
-	return t, notes.Decode(carried.Notes), nil
+	return t
 }

@@ -24,7 +24,7 @@ type Decision struct {
 type File struct {
 	Name, SHA256 string
 	Answers      []Answer
-	// Signed has, by a row's Ref, the reviewer under whom these same bytes were recorded before.
+	// Signed has, by a row's Ref, the reviewer under whom these same bytes were recorded before. It stays theirs.
 	Signed map[string]string
 }
 
@@ -43,7 +43,7 @@ func (f *File) Run() (best int64) {
 }
 
 // Check returns what each file decides of each row, or else the faults of all at once.
-// reviewer fills the Reviewer cells that are empty.
+// reviewer fills the Reviewer cells that are empty, in files that were not recorded before.
 func (f *Form) Check(files []File, reviewer string) (decisions [][]Decision, errs []error) {
 	c := checker{Form: f, reviewer: reviewer, said: map[string][]*answer{}}
 	for i := range files {
@@ -98,7 +98,7 @@ func (c checker) read(f *File) (answers []*answer) {
 		if a.Choice, err = choiceOf(given.Decision, recommendation); err != nil {
 			a.fault("%v", err)
 		}
-		a.Reviewer = firstName(given.Reviewer, c.reviewer)
+		a.Reviewer = given.Reviewer
 	}
 	return answers
 }
@@ -127,7 +127,7 @@ func (c checker) spread(answers []*answer) []Decision {
 		if len(rows) == 0 {
 			continue
 		}
-		if a.Reviewer = firstName(a.Reviewer, a.file.Signed[rows[0]]); a.Reviewer == "" && a.Choice != "" {
+		if a.Reviewer = firstName(a.Reviewer, a.file.Signed[rows[0]], c.reviewer); a.Reviewer == "" && a.Choice != "" {
 			a.fault(`a decision without a reviewer; fill in Reviewer or "Your name", or pass --reviewer NAME`)
 		}
 		for _, row := range rows {
@@ -144,7 +144,7 @@ func (c checker) spread(answers []*answer) []Decision {
 func (c checker) note(row string, a *answer) (first bool) {
 	for _, earlier := range slices.Backward(c.said[row]) {
 		switch {
-		case !c.Same(earlier.Reviewer, a.Reviewer):
+		case !c.likelySame(earlier.Reviewer, a.Reviewer), earlier.Choice == a.Choice && !c.Same(earlier.Reviewer, a.Reviewer):
 			continue
 		case earlier.Choice == a.Choice:
 		case earlier.file == a.file:

@@ -19,12 +19,12 @@ type Holder struct {
 
 // People tells who is whom among the owners, holders and reviewers of one run. Its two kinds of answer err in
 // opposite directions. [People.MayHold] goes by a likeness, since nobody is to review their own access.
-// [People.Same] needs more, since one reviewer's later word replaces her earlier one.
+// [People.Same] is sure, since one reviewer's later word replaces her earlier one, and can remove somebody.
 type People struct {
 	holders map[identity.Key]*holder
-	// byAddress has the holders of each address, and byName the addresses of those who go by each form of a name.
+	// byAddress has the holders of each address, and byName those who go by each form of a name.
 	byAddress map[string][]*holder
-	byName    map[string][]string
+	byName    map[string][]*holder
 	// main has, for an address of somebody who has several, the one that stands for all.
 	main       map[string]string
 	signatures map[string]*signature
@@ -38,58 +38,50 @@ type holder struct {
 	person  bool
 }
 
-// NewPeople takes the owners' addresses in lower case. The result is not for concurrent use.
-func NewPeople(owners []string, holders map[identity.Key]Holder) *People {
+// NewPeople takes the owners by their addresses in lower case, each with any names that Meta's directory has
+// for it. The result is not for concurrent use.
+func NewPeople(owners map[string][]string, holders map[identity.Key]Holder) *People {
 	p := &People{
-		holders: map[identity.Key]*holder{}, byAddress: map[string][]*holder{}, byName: map[string][]string{},
+		holders: map[identity.Key]*holder{}, byAddress: map[string][]*holder{}, byName: map[string][]*holder{},
 		main: map[string]string{}, signatures: map[string]*signature{},
 	}
 	for k, given := range holders {
-		h := &holder{name: nameOf(given.Name), person: given.Person}
-		for _, address := range given.Addresses {
-			h.addresses = text.AppendNew(h.addresses, text.Fold(address))
+		p.holders[k] = p.add(given)
+	}
+	for owner, names := range owners {
+		for _, name := range names {
+			p.add(Holder{name, []string{owner}, true})
 		}
-		for _, address := range h.addresses {
-			p.byAddress[address], h.spelled = append(p.byAddress[address], h), append(h.spelled, spelledBy(address)...)
-		}
-		p.holders[k] = h
+		p.call(&holder{name: spelledBy(owner), addresses: []string{owner}})
 	}
 	p.joinAddresses()
-	p.joinOwners(owners)
 	return p
 }
 
+func (p *People) add(given Holder) *holder {
+	h := &holder{name: nameOf(given.Name), person: given.Person}
+	for _, address := range given.Addresses {
+		h.addresses = text.AppendNew(h.addresses, text.Fold(address))
+	}
+	for _, address := range h.addresses {
+		p.byAddress[address], h.spelled = append(p.byAddress[address], h), h.spelled.or(spelledBy(address))
+	}
+	if h.person {
+		p.call(h)
+	}
+	return h
+}
+
 // joinAddresses takes a holder's addresses for one person's, unless somebody of another name has one of them too.
+// Nothing else makes two addresses one reviewer.
 func (p *People) joinAddresses() {
 	for _, h := range p.holders {
 		shared := func(address string) bool {
-			return slices.ContainsFunc(p.byAddress[address], func(o *holder) bool { return !o.name.like(h.name) })
+			return slices.ContainsFunc(p.byAddress[address], func(o *holder) bool { return !o.name.is(h.name) })
 		}
 		if len(h.addresses) > 1 && !slices.ContainsFunc(h.addresses, shared) {
 			p.join(h.addresses...)
 		}
-	}
-	for _, h := range p.holders {
-		if h.person {
-			p.call(h.name, h.addresses...)
-		}
-	}
-}
-
-// joinOwners takes an owner whose address no holder has for the one holder whose name it spells, who then uses a private one.
-func (p *People) joinOwners(owners []string) {
-	pairs, claims := map[string]string{}, map[string]int{}
-	for _, owner := range owners {
-		if named := p.called(spelledBy(owner)); len(named) == 1 && !p.Knows(owner) {
-			pairs[owner] = named[0]
-			claims[named[0]]++
-		}
-	}
-	for _, owner := range owners {
-		if private, paired := pairs[owner]; paired && claims[private] == 1 {
-			p.join(owner, private)
-		}
-		p.call(spelledBy(owner), owner)
 	}
 }
 
@@ -109,23 +101,30 @@ func (p *People) mainOf(address string) string {
 	return address
 }
 
-func (p *People) call(n name, addresses ...string) {
-	for _, form := range n {
-		p.byName[form] = append(p.byName[form], addresses...)
+func (p *People) call(h *holder) {
+	for _, form := range slices.Concat(h.name.exact, h.name.loose) {
+		p.byName[form] = append(p.byName[form], h)
 	}
 }
 
-// called returns one address for each person who goes by a name.
-func (p *People) called(n name) (addresses []string) {
-	for _, form := range n {
-		for _, address := range p.byName[form] {
-			addresses = text.AppendNew(addresses, p.mainOf(address))
+// called returns one address for each person who may go by a name, and that of the only one, if it is just their name.
+func (p *People) called(n name) (addresses []string, sure string) {
+	for _, form := range slices.Concat(n.exact, n.loose) {
+		for _, h := range p.byName[form] {
+			for _, address := range h.addresses {
+				if addresses = text.AppendNew(addresses, p.mainOf(address)); h.name.is(n) {
+					sure = p.mainOf(address)
+				}
+			}
 		}
 	}
-	return addresses
+	if len(addresses) > 1 {
+		sure = ""
+	}
+	return addresses, sure
 }
 
-// Knows reports whether any holder has an owner's address.
+// Knows reports whether Meta or a link gives anybody an owner's address.
 func (p *People) Knows(owner string) bool { return len(p.byAddress[owner]) > 0 }
 
 // Addresses returns those of a holder, in lower case.
@@ -142,7 +141,7 @@ func (p *People) MayHold(who string, k identity.Key) bool {
 	switch {
 	case h == nil:
 		return false
-	case s.name.like(h.name), s.name.like(h.spelled), slices.Contains(s.name, string(k.Holder)), slices.Contains(h.addresses, s.address):
+	case s.name.like(h.name), s.name.like(h.spelled), slices.Contains(s.name.exact, string(k.Holder)):
 		return true
 	case slices.ContainsFunc(h.addresses, func(a string) bool { return p.mainOf(a) == p.mainOf(s.address) }):
 		return true
@@ -156,21 +155,58 @@ func (p *People) MayHold(who string, k identity.Key) bool {
 func (p *People) MayBeOwner(reviewer, owner string) bool {
 	s := p.read(reviewer)
 	hasBoth := slices.ContainsFunc(p.byAddress[owner], func(h *holder) bool { return slices.Contains(h.addresses, s.address) })
-	return hasBoth || s.name.like(p.read(owner).aliases) || p.Same(reviewer, owner)
+	return hasBoth || s.address == "" && s.name.like(p.read(owner).aliases) || p.Same(reviewer, owner)
 }
 
-// Same reports whether two signatures are one reviewer's. A name that several people go by is nobody's for sure.
+// Same reports whether two signatures are surely one reviewer's. A name that several people go by is nobody's for sure.
 func (p *People) Same(one, other string) bool {
 	a, b := p.read(one), p.read(other)
 	switch {
 	case a.literal == b.literal:
 		return true
-	case len(a.people) > 1, len(b.people) > 1, len(a.name) > 0 && len(b.name) > 0 && !a.name.like(b.name):
+	case a.name.given() && b.name.given() && !a.name.is(b.name):
 		return false
-	case len(a.people) == 1 && len(b.people) == 1:
-		return a.people[0] == b.people[0]
+	case a.sure != "" || b.sure != "":
+		return a.sure == b.sure
 	}
-	return a.name.like(b.name) || a.name.like(b.aliases) || b.name.like(a.aliases)
+	return len(a.people) < 2 && a.name.is(b.name)
+}
+
+// likelySame is Same, or else one signature is a bare name that fits the other, and no second person.
+// An owner whom Meta does not know, and one holder of her name in another domain, count as one here.
+func (p *People) likelySame(one, other string) bool {
+	if p.Same(one, other) {
+		return true
+	}
+	bare, s := p.read(one), p.read(other)
+	if bare.address != "" {
+		bare, s = s, bare
+	}
+	switch people := bare.people; {
+	case bare.address != "", s.name.given() && !bare.name.like(s.name), len(people) > 2:
+		return false
+	case len(people) == 2 && (p.Knows(people[0]) == p.Knows(people[1]) || domainOf(people[0]) == domainOf(people[1])):
+		return false
+	case len(people) > 0:
+		return overlap(people, s.people)
+	}
+	return bare.name.like(s.name.or(s.aliases))
+}
+
+// Standing returns those of the decisions on one row, oldest first, that still count: each reviewer's last.
+// Where two signatures are only likely to be one reviewer's, a keep takes back a refusal, but nothing takes back a keep.
+func (p *People) Standing(all []Decision) (standing []Decision) {
+	var last []Decision
+	for _, d := range all {
+		last = append(slices.DeleteFunc(last, func(o Decision) bool { return p.Same(o.Reviewer, d.Reviewer) }), d)
+	}
+	for i, d := range last {
+		takesBack := func(later Decision) bool { return later.Choice == keep && p.likelySame(d.Reviewer, later.Reviewer) }
+		if d.Choice == keep || !slices.ContainsFunc(last[i+1:], takesBack) {
+			standing = append(standing, d)
+		}
+	}
+	return standing
 }
 
 // read works a signature out once, since a review has few of them and many rows.
@@ -180,11 +216,12 @@ func (p *People) read(who string) *signature {
 	}
 	s := parseSignature(who)
 	if s.address == "" {
-		s.people = p.called(s.name)
+		s.people, s.sure = p.called(s.name)
 	} else {
-		s.people, s.aliases = []string{p.mainOf(s.address)}, spelledBy(s.address)
+		s.sure, s.aliases = p.mainOf(s.address), spelledBy(s.address)
+		s.people = []string{s.sure}
 		for _, h := range p.byAddress[s.address] {
-			s.aliases = append(s.aliases, h.name...)
+			s.aliases = s.aliases.or(h.name)
 		}
 	}
 	p.signatures[who] = s

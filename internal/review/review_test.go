@@ -104,7 +104,7 @@ func TestAnswersOnLinesAndRows(t *testing.T) {
 
 func TestTwoPeopleAreNeverOneReviewer(t *testing.T) {
 	person := func(name string, addresses ...string) Holder { return Holder{name, addresses, true} }
-	p := NewPeople([]string{"sam.lee@example.com", "uk@example.com"}, map[identity.Key]Holder{
+	p := NewPeople(map[string][]string{"sam.lee@example.com": nil, "uk@example.com": nil}, map[identity.Key]Holder{
 		key("21"): person("Ada", "team@example.com", "ada@example.com"), key("22"): person("Ben", "team@example.com", "ben@example.com"),
 		key("23"): person("Lee Kim", "lk@example.com"), key("24"): person("Kim Lee", "kl@example.com"),
 		key("25"): person("Sam Lee", "sam1@mail.example"), key("26"): person("Sam Lee", "sam2@mail.example"),
