@@ -114,7 +114,7 @@ func (p *Proposer) Allow(q identity.Query, t Terms) (*Proposal, error) {
 	var others []audit.Finding
 	for _, f := range findings {
 		// Somebody who is no longer barred has no other finding yet.
-		if aboutTasks(f.Rule) {
+		if aboutTasks(f.Rule) && f.Until == "" {
 			claims = append(claims, claim{seat: p.seatOf(f.Subject, givenAddress(f), f.Tasks), seen: f.FirstRun, reason: t.Reason})
 		} else if f.Until == "" && p.acceptance(f) == nil {
 			others = append(others, f)
