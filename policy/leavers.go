@@ -201,9 +201,8 @@ func (j *judge) checkLeaver(s standing) bool {
 		return true
 	}
 	if like := j.policy.resemblance(s.who, s.Holder); like.Address != "" {
-		why := fmt.Sprintf("they may be %s who is not current there, since %s", like.Told(), like.How)
 		cure := "Link their ID to the right address under people. If they are somebody else, that address must be current on the roster."
-		j.undecided(Leaver, s, doubt{why, cure})
+		j.undecided(Leaver, s, doubt{like.Why, cure})
 	}
 	if j.policy.anonymous(s.Holder) {
 		j.undecided(Leaver, s, doubt{})

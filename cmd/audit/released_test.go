@@ -61,6 +61,9 @@ func decoded[T any](tb testing.TB, text string) (value T) {
 // format1-doubt is from the third. Its runs are an audit with a leaver, an unknown status and promised writes; one that
 // has lost a Page, an address, a group's tasks and the leaver's status; one that ignores that Page and is refused
 // another's partners; and one with --page.
+//
+// format1-links is from the fourth. Its runs are an audit with links, a roster group, a leaver and her namesake, which is
+// reviewed; two offboardings, one of nobody; and an audit with a mover and a new Page, whose news was kept. A bundle follows.
 func TestReleasedDataFoldersTellTheSameStory(t *testing.T) {
 	t.Parallel()
 	for folder, written := range map[string][]string{
@@ -68,6 +71,7 @@ func TestReleasedDataFoldersTellTheSameStory(t *testing.T) {
 		"format1-nights": {"11/23", "11/24", "12/23", "12/24"},
 		"format1-wide":   nil,
 		"format1-doubt":  nil,
+		"format1-links":  nil,
 	} {
 		released := printedFor(t, folder)
 		t.Run(folder, func(t *testing.T) {
@@ -246,5 +250,47 @@ func TestARunBuildsOnTheThirdRelease(t *testing.T) {
 	}
 	if diff := cmp.Diff(want, unchecked); diff != "" || r.Run.Counts.New != 1 || len(r.Resolved) > 0 {
 		t.Errorf("unchecked: %s\nin %+v", diff, r)
+	}
+}
+
+// linksCompany is what format1-links first read: smallCompany with two people whose address Meta does not give.
+func linksCompany() sandbox.Company {
+	c := smallCompany()
+	b := &c.Businesses[0]
+	b.Users = append(b.Users, sandbox.User{ID: "25", Name: "Eve Low", Unlisted: true}, sandbox.User{ID: "26", Name: "Fay Gone", Email: "fay@example.org"})
+	for _, id := range []sandbox.ID{"24", "25", "26"} {
+		b.Pages[0].Assigned = append(b.Pages[0].Assigned, sandbox.Assignment{User: id, Tasks: []sandbox.Task{"ANALYZE"}})
+	}
+	return c
+}
+
+// laterInLinks makes the company what the last run of format1-links read.
+func (s *site) laterInLinks() {
+	s.SetTasks("1", "11", "24", nil)
+	s.AddPage("1", sandbox.Page{ID: "13", Name: "Acme FR", Assigned: smallCompany().Businesses[0].Pages[0].Assigned})
+}
+
+func TestARunBuildsOnTheFourthRelease(t *testing.T) {
+	t.Parallel()
+	s := copyInto(newSite(t, linksCompany(), ""), "format1-links")
+	s.laterInLinks()
+	b := s.bundle(s.runs()[0].Started.Format("2006-01-02"))
+	if len(b.Bundle.Missing) > 0 || len(b.Reviews) != 1 {
+		t.Errorf("the bundle has the reviews %v, and lacks %v", b.Reviews, b.Bundle.Missing)
+	}
+	// Only what the folder remembers tells of Fay's row and of Eve's group.
+	s.write("staff.csv", "Name,Email,Status,Last day,Department\nAda,ada@example.com,Active,,IT\nCy,cy@example.com,Active,,Care\n"+
+		"Eve Low,eve@example.com,Active,,Sales\nMal,mal@example.com,Left,2026-01-31,Care\n")
+	r := s.result(3, "run")
+	var found []string
+	for _, f := range r.Findings {
+		found = append(found, fmt.Sprint(f.Page, " ", f.Holder, " ", f.Rule, " ", f.FirstRun, " ", f.LeftGroup))
+	}
+	want := []string{"11 25 unlisted 4 care", "13 23 unlisted 4 ", "11 26 undecided 1 "}
+	if diff := cmp.Diff(want, found); diff != "" || r.Run.Counts.New+len(r.Resolved) > 0 {
+		t.Errorf("findings: %s\nin %+v", diff, r)
+	}
+	if !s.slackSays("Acme FR (13) is new") {
+		t.Errorf("the news that was kept is lost: %v", s.Messages())
 	}
 }

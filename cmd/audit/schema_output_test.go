@@ -132,7 +132,7 @@ func TestTheOutputOfBadNightsMeetsTheSchema(t *testing.T) {
 
 func TestStoredRunsMeetTheSchema(t *testing.T) {
 	t.Parallel()
-	for _, folder := range []string{"format1", "format1-nights", "format1-wide", "format1-doubt"} {
+	for _, folder := range []string{"format1", "format1-nights", "format1-wide", "format1-doubt", "format1-links"} {
 		t.Run(folder, func(t *testing.T) {
 			t.Parallel()
 			s := withSchema(releasedSite(t, folder))

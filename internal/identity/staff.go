@@ -104,18 +104,10 @@ func fullName(name string) string {
 
 // A Resemblance is a reason to think that a holder is somebody who has left. The zero value is none.
 type Resemblance struct {
-	// Address is that of the row, or else its name, and How completes "they may be that person, since".
-	Address, How string
-	// byAddress is set if the holder has an address of that row.
-	byAddress bool
-}
-
-// Told names the row, before "who is". A namesake may be a stranger, so the address of somebody without access is not told.
-func (r Resemblance) Told() string {
-	if r.byAddress {
-		return r.Address + ","
-	}
-	return "somebody"
+	// Address is that of the row, or else its name.
+	Address string
+	// Why is a clause for the finding. A namesake may be a stranger, so it tells the row's address only to one who shares another.
+	Why string
 }
 
 // Mark stands for the address of a row where that is not to be told. It is empty for none.
@@ -137,16 +129,16 @@ func (r Registry) Resemblance(p Person, name string) Resemblance {
 	for _, address := range p.All() {
 		row := s.byMailbox[mailbox(address)]
 		if row != "" && (row != address || slices.Contains(p.Counted(), address)) && s.current[mailbox(address)] == "" {
-			return Resemblance{row, "their address " + address + " belongs to that row too", true}
+			return Resemblance{row, "they may be " + row + ", who has left or may have, since " + address + " is an address of that row too"}
 		}
 	}
 	if len(s.byName) > 0 {
 		if row := s.byName[fullName(name)]; row != "" {
-			return Resemblance{row, "they have the same name", false}
+			return Resemblance{row, "somebody of the same name has left, or may have"}
 		}
 	}
 	if row := r.Resembled[p.Key]; row != "" && s.current[row] == "" {
-		return Resemblance{row, "an earlier roster showed the same name or address", false}
+		return Resemblance{row, "on an earlier roster, somebody of the same name or address had left, or may have"}
 	}
 	return Resemblance{}
 }
