@@ -148,3 +148,27 @@ func TestAJoinerWhomMetaKnowsByATagIsNotRemoved(t *testing.T) {
 	w.policy += "people: {24: mal@example.com}\n"
 	contains(t, w.revoke().Verdict(), "All clear")
 }
+
+func TestARenameThatMissesOneRowRemovesNobody(t *testing.T) {
+	w := caring(t, strings.Replace(revokeOn, "enabled: true", "enabled: true, leavers: true", 1))
+	in := func(department string) {
+		w.departments("cy@example.com,"+department, "di@example.com,"+department, "ed@example.com,"+department)
+	}
+	for _, department := range list("Care", "", "Care") {
+		in(department)
+		equal(t, "problems with the cell "+department, w.revoke().Run.Problems, nil)
+	}
+	in("Customer care")
+	for range 2 {
+		r := w.revoke()
+		contains(t, fmt.Sprint(r.Run.Problems), `3 of the 5 people in the group "care" have moved out of it`)
+		equal(t, "actions", actions(r), nil)
+	}
+	named := w.policy
+	w.policy = strings.Replace(named, "[Care, Support]", "[Care, Support, Customer care]", 1)
+	contains(t, w.revoke().Verdict(), "All clear")
+
+	in("Stores")
+	w.policy = strings.NewReplacer("care:", "help:", "[care]", "[help]").Replace(named)
+	equal(t, "once the move is confirmed", actions(w.revoke()), list("11 23 done", "12 23 done"))
+}

@@ -250,6 +250,56 @@ func (in *reader) checkGroups() error {
 	return nil
 }
 
+// definition changes with any edit of the group, after which its earlier size says nothing.
+func (g group) definition() string {
+	parts := []string{g.name}
+	for _, n := range g.needs {
+		parts = append(parts, n.key+"="+strings.Join(slices.Sorted(maps.Keys(n.keys)), ","))
+	}
+	return strings.Join(parts, ";")
+}
+
+// groupSizes counts, among the rows that have not left, those in each group and those that may be.
+func (in *reader) groupSizes() (members, unknown map[string]int) {
+	members, unknown = map[string]int{}, map[string]int{}
+	for _, l := range in.lists {
+		for _, r := range l.rows {
+			if r.verdict.state == Left || r.profile.partial {
+				continue
+			}
+			for _, name := range r.profile.groups {
+				members[name]++
+			}
+			for _, name := range r.profile.mayBeIn {
+				unknown[name]++
+			}
+		}
+	}
+	return members, unknown
+}
+
+// checkMoves notices a rename that checkGroups cannot, because a row on leave or in another country has kept the old name.
+// Rows that have left or are gone, anywhere in the list, are taken to be the group's. It notes the groups' sizes in now.
+func (in *reader) checkMoves(now *Shape) error {
+	if len(in.groups) == 0 {
+		return nil
+	}
+	before := in.spec.Before
+	members, unknown := in.groupSizes()
+	gone := max(now.Left-before.Left, 0) + max(before.Rows-now.Rows, 0)
+	now.Groups = map[string]int{}
+	for _, g := range in.groups {
+		had := before.Groups[g.definition()]
+		if moved := had - members[g.name] - unknown[g.name] - gone; moved > 1 && 2*moved > had {
+			return fmt.Errorf("%d of the %d people in the group %s have moved out of it since it was last read; "+
+				"if their department was renamed, add its new name to the group, and otherwise give the group another name",
+				moved, had, quote(g.name))
+		}
+		now.Groups[g.definition()] = members[g.name]
+	}
+	return nil
+}
+
 func (c census) cure(value string) string {
 	if len(c.spellings) == 0 {
 		return "that column is empty, so export it again with its cells, or correct the group"

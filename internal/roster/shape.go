@@ -22,6 +22,8 @@ type Shape struct {
 	Rows    int           `json:"rows,omitempty"`
 	Left    int           `json:"left,omitempty"`
 	Columns []ShapeColumn `json:"columns,omitempty"`
+	// Groups counts the rows that are in each roster group and have not left, by its name, columns and values.
+	Groups map[string]int `json:"groups,omitempty"`
 }
 
 // A ShapeColumn is one that verdicts rest on.
