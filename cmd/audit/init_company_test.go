@@ -19,6 +19,8 @@ type messyCompany struct {
 	pages  []*messyPage
 	people []*messyPerson
 	names  []int
+	// careless is set where nearly all that is wrong is a stray Page, full control or a task too many for somebody who works on Pages.
+	careless bool
 }
 
 type messyPage struct {
@@ -183,14 +185,18 @@ func (c *messyCompany) plant() {
 		p.left, p.hidden = true, model.hidden
 		follow(p, model, max(third/4, 1), ofLeaver)
 	}
-	for n := 0; n < third; {
+	outsiders, excess := third, third
+	if c.careless {
+		outsiders, excess = 10, 2*third
+	}
+	for n := 0; n < outsiders; {
 		model, p := oneOf(c, workers), c.hire("", 1)[0]
 		if p.unlisted, p.hidden = true, model.hidden; c.IntN(2) == 0 {
 			p.email = strings.Replace(p.email, "example.com", "example.net", 1)
 		}
-		n += follow(p, model, c.between(1, third/2), ofOutsider)
+		n += follow(p, model, c.between(1, outsiders/2), ofOutsider)
 	}
-	for n := 0; n < third; {
+	for n := 0; n < excess; {
 		p := oneOf(c, workers)
 		own, anywhere := oneOf(c, c.seatsOf(p)), oneOf(c, c.pages)
 		add := func(p *messyPerson, page *messyPage, tasks []sandbox.Task) {
@@ -204,8 +210,9 @@ func (c *messyCompany) plant() {
 			add(p, own, asAdmin)
 		case kind >= 5 && kind < 11 && !slices.Contains(p.job, task):
 			add(p, own, append(slices.Clone(p.job), task))
-		case kind >= 11 && kind < 16 && !slices.Contains(p.meant, anywhere):
+		case kind >= 11 && (kind < 16 || c.careless) && !slices.Contains(p.meant, anywhere):
 			add(p, anywhere, p.job)
+		case c.careless:
 		case kind >= 16 && kind < 19:
 			if idle := oneOf(c, staff); idle.job == nil {
 				add(idle, anywhere, p.job)
@@ -404,4 +411,49 @@ func regionsInOneDepartment(c *messyCompany) {
 			p.department = "Social"
 		}
 	}
+}
+
+// carelessRegions has five regions, in which most people have a stray Page.
+func carelessRegions(c *messyCompany) {
+	c.careless = true
+	for i, n := range []int{16, 12, 8, 14, 10} {
+		pages, team := c.open("1", "Acme "+lastNames[i], n), c.hire("Marketing "+lastNames[i], c.between(6, 10))
+		c.give(team[1:], pages, asEditor, 0.85)
+		c.give(team[:1], pages, asAdmin, 1)
+	}
+	c.give(c.hire("Care", 8), c.pages[:42], asResponder, 0.9)
+	c.give(c.hire("Paid media", 4), c.pages, asAdvertiser, 0.9)
+	c.centre(10)
+}
+
+// overlappingCrews is an agency in which every other writer has a second client.
+func overlappingCrews(c *messyCompany) {
+	c.careless = true
+	var clients [][]*messyPage
+	for i, n := range []int{9, 8, 7, 6, 5, 5, 4, 4, 3, 3, 2, 2, 1, 1} {
+		clients = append(clients, c.open("1", lastNames[i], n))
+		c.give(c.hire("Accounts", 1), clients[i], asAdmin, 1)
+	}
+	for i := range 40 {
+		writer := c.hire("Creative", 1)
+		if c.give(writer, clients[i%len(clients)], asEditor, 1); i%2 == 1 {
+			c.give(writer, oneOf(c, clients), asEditor, 1)
+		}
+	}
+	c.give(c.hire("Media", 5), c.pages[:40], asAdvertiser, 0.9)
+	c.centre(6)
+}
+
+// clerkToEachShop has two departments in which nobody shares a Page.
+func clerkToEachShop(c *messyCompany) {
+	c.careless = true
+	shops := c.open("1", "Shop", 60)
+	for shop := range slices.Chunk(shops[:52], 1) {
+		c.give(c.hire("Stores", 1), shop, asResponder, 1)
+	}
+	for area := range slices.Chunk(shops, 15) {
+		c.give(c.hire("Area managers", 1), area, asEditor, 1)
+	}
+	c.give(c.hire("Brand", 4), shops, asAdvertiser, 0.95)
+	c.centre(8)
 }

@@ -25,24 +25,27 @@ import (
 var companies = flag.Uint64("companies", 8, "how many companies of each shape to draft a policy for")
 
 // The labels come from the generator, which a model wrote. The first three shapes were tuned on from the start,
-// and "agency by job" and "franchise" after their first measure.
+// and the others after their first measure.
 var companyShapes = []struct {
 	name  string
 	build func(*messyCompany)
-	// found is the least percentage of planted rows, besides leavers', that is flagged.
-	found float64
+	// wrongly is the greatest percentage of rightful rows that is flagged.
+	wrongly float64
 }{
-	{"regional teams", regionalTeams, 90},
-	{"Pages shared out", sharedOutPages, 90},
-	{"brands across regions", brandsAcrossRegions, 90},
-	{"agency by client", agency(byClient), 90},
-	{"agency by job", agency(byJob), 90},
-	// This one misses nine in ten: the roster group of store staff lets each of them onto the others' stores.
-	{"franchise", franchise, 80},
-	{"tiny departments", tinyDepartments, 90},
-	{"regions in one department", regionsInOneDepartment, 90},
-	{"one address in five", mostlyHidden, 90},
-	{"two businesses", twoBusinesses, 90},
+	{"regional teams", regionalTeams, 5},
+	{"Pages shared out", sharedOutPages, 5},
+	{"brands across regions", brandsAcrossRegions, 5},
+	{"agency by client", agency(byClient), 5},
+	{"agency by job", agency(byJob), 5},
+	{"franchise", franchise, 5},
+	// This one misses one in twenty: nobody vouches for what a department of one holds.
+	{"tiny departments", tinyDepartments, 13},
+	{"regions in one department", regionsInOneDepartment, 5},
+	{"one address in five", mostlyHidden, 5},
+	{"two businesses", twoBusinesses, 5},
+	{"careless regions", carelessRegions, 5},
+	{"overlapping crews", overlappingCrews, 5},
+	{"a clerk to each shop", clerkToEachShop, 5},
 }
 
 // A score counts rows by their label.
@@ -172,13 +175,13 @@ func TestDraftsFindWhatWasPlanted(t *testing.T) {
 				t.Log("once the listed IDs are linked: ", &linked)
 			}
 			for _, s := range []score{asDrafted, linked} {
-				if s.percent(ofLeaver) < 100 || s.percent(ofOutsider, tooMuch) < shape.found {
-					t.Errorf("want every leaver's row flagged, and %.0f%% of the other planted ones", shape.found)
+				if s.percent(ofLeaver) < 100 || s.percent(ofOutsider, tooMuch) < 90 {
+					t.Error("want every leaver's row flagged, and 90% of the other planted ones")
 				}
 			}
 			// No policy can pass somebody whom it cannot look up on the roster.
-			if linked.percent(rightful) > 5 {
-				t.Error("want at most 5% of the rightful rows flagged")
+			if linked.percent(rightful) > shape.wrongly {
+				t.Errorf("want at most %.0f%% of the rightful rows flagged", shape.wrongly)
 			}
 		})
 	}
@@ -194,13 +197,19 @@ func checkLength(t *testing.T, drafted []byte, pages int) {
 // linkListed does what the end of a draft asks for, as somebody would who knows everyone.
 func (c *messyCompany) linkListed(drafted []byte) []byte {
 	links := []byte("\npeople:\n")
+	_, toLink, _ := bytes.Cut(drafted, []byte("audit link "))
 	for _, p := range c.people {
-		if id := p.idIn("1"); bytes.Contains(drafted, []byte("audit link "+id)) {
+		if id := p.idIn("1"); bytes.Contains(toLink, []byte(id)) {
 			links = fmt.Appendf(links, "  %q: %s\n", id, p.email)
 		}
 	}
-	return bytes.Replace(drafted, []byte("\npeople:\n"), links, 1)
+	return switchOn(bytes.Replace(drafted, []byte("\npeople:\n"), links, 1))
 }
+
+var switchedOff = regexp.MustCompile(`(?m)^( +)# (- |  |admins:)`)
+
+// switchOn takes the "# " away from the rules and admins that wait for a link.
+func switchOn(drafted []byte) []byte { return switchedOff.ReplaceAll(drafted, []byte("$1$2")) }
 
 var foretold = regexp.MustCompile(`the first audit has (\d+) finding`)
 

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -87,7 +88,7 @@ func TestADraftByDepartmentNeedsNoEditForAJoinerOrANewPage(t *testing.T) {
 	says(t, told, `usual for each "Department" on 3 Pages. Its first audit will have 0 findings`)
 	says(t, drafted, "not all of them are today: Care.", `file: "staff.csv"`, "care: {roster: {Department: Care}} # 3 people",
 		"{who: care, tasks: [Community activity, Messages], tags: [help]} # 2 Pages, with 2 of the 3 on each today",
-		"{who: ada@example.com, tasks: Full control}", `{id: "11", name: "Acme Help UK", tags: [help]}`, "enabled: false")
+		"{who: ada@example.com, tasks: Full control, tags: [all]}", `{id: "11", name: "Acme Help UK", tags: [all, help]}`, "enabled: false")
 	grantsNothingTo(t, drafted, "domains", "Finance")
 	s.findsFirst(drafted, map[string]string{})
 
@@ -128,27 +129,94 @@ func TestADraftLinksOnlyWhereANameIsEnough(t *testing.T) {
 	s.admit(sandbox.User{ID: "31", Name: "Zed"}, asResponder, "11")
 	s.admit(sandbox.User{ID: "32", Name: "Mal", Email: "mal@example.net", Role: "ADMIN"}, asAnalyst, "11", "12", "13")
 	_, drafted := s.drafts(0, "--roster", "staff.csv")
-	says(t, drafted, "people:\n  \"22\": bo@example.com # Bo Lund\n\n", "audit link 21 ada@example.com", "audit link 24 di@example.com",
-		"audit link 31 ADDRESS # Zed", "Not on the staff list (4 findings): Mal\n", "no address (2 findings): Zed\n", "lists 3 IDs to link")
-	grantsNothingTo(t, drafted, `"21"`, `"31"`, `"32"`, "mal@")
+	says(t, drafted, "people:\n  \"22\": bo@example.com # Bo Lund\n\n", "audit link 21 ada@example.com", "21 ada@example.com (Ada Moss)",
+		"24 di@example.com (Di Sato)", "their name: 31 (Zed)", "Not on the staff list (5 findings): Di Sato, Mal\n", "no address (2 findings): Zed\n", "lists 3 IDs to link")
+	grantsNothingTo(t, drafted, `"21"`, `"31"`, `"32"`, "mal@", "ada@", "di@")
 	s.findsFirst(drafted, map[string]string{
-		"21": "identity_unknown", "24": "unlisted", "31": "identity_unknown undecided", "32": "portfolio_admin unlisted",
+		"21": "identity_unknown portfolio_admin undecided unlisted", "24": "unlisted", "31": "identity_unknown undecided", "32": "portfolio_admin unlisted",
 	})
 
-	s.write("drafted.yaml", strings.Replace(drafted, "people:\n", "people:\n  21: ada@example.com\n  24: di@example.com\n", 1))
+	s.write("drafted.yaml", strings.Replace(string(switchOn([]byte(drafted))), "people:\n", "people:\n  21: ada@example.com\n  24: di@example.com\n", 1))
 	if out := s.exits(3, "run", "--policy", "drafted.yaml"); strings.Contains(out, "Ada") || strings.Contains(out, "Di Sato") {
-		t.Errorf("once linked, they need no other edit:\n%s", out)
+		t.Errorf("once linked and switched on, they need no other edit:\n%s", out)
 	}
 }
 
 func TestADraftFromAListOfCurrentStaff(t *testing.T) {
 	s := staffedSite(t)
-	s.write("staff.csv", "Email\nada@example.com\nbo@example.com\nsam@example.org\n")
-	s.admit(sandbox.User{ID: "31", Name: "Jo", Email: "jo@example.net"}, asEditor, "13")
+	s.write("staff.csv", "Email\nada@example.com\nbo@example.com\nsam@example.org\ntemp@gmail.com\n")
+	s.admit(sandbox.User{ID: "31", Name: "Jo", Email: "jo@example.net"}, asAdmin, "13")
+	s.admit(sandbox.User{ID: "32", Name: "Kit"}, asAdmin, "13")
+	s.admit(sandbox.User{ID: "33", Name: "Temp", Email: "temp@gmail.com"}, asEditor, "13")
 	told, drafted := s.drafts(0, "--roster", "staff.csv")
 	says(t, told, "name it with --by", "but for those who have left")
-	says(t, drafted, "domains: [example.com] #", "does not have their address: Jo <jo@example.net>")
-	s.findsFirst(drafted, map[string]string{"23": "not_in_roster unlisted", "24": "not_in_roster", "25": "not_in_roster"})
+	says(t, drafted, "domains: [example.com] #")
+	grantsNothingTo(t, drafted, "jo@", `"31"`, `"32"`)
+	s.findsFirst(drafted, map[string]string{
+		"23": "not_in_roster unlisted", "24": "not_in_roster", "25": "not_in_roster", "31": "unlisted", "32": "identity_unknown undecided",
+	})
+}
+
+func TestADraftWithoutDepartmentsAllowsOutsidersIfTheListShowsLeavers(t *testing.T) {
+	s := staffedSite(t)
+	s.write("staff.csv", strings.Replace(smallStaff, "Department", "Colour", 1))
+	s.admit(sandbox.User{ID: "31", Name: "Jo", Email: "jo@example.net"}, asEditor, "13")
+	s.admit(sandbox.User{ID: "32", Name: "Gussie"}, asAdmin, "13")
+	_, drafted := s.drafts(0, "--roster", "staff.csv")
+	says(t, drafted, "does not have their address: Jo <jo@example.net>", `# - {who: "32", tasks: Full control`)
+	s.findsFirst(drafted, map[string]string{"32": "identity_unknown undecided"})
+}
+
+func TestADraftGivesANamesakeNothing(t *testing.T) {
+	for name, email := range map[string]string{"a stranger": "flo@example.net", "a leaver": "flo.ito@example.com", "no address": ""} {
+		t.Run(name, func(t *testing.T) {
+			s := staffedSite(t)
+			s.write("staff.csv", strings.Replace(smallStaff, "Gus Eze,gus@example.com,Care,Terminated\n", "", 1))
+			s.admit(sandbox.User{ID: "31", Name: "Flo Ito", Email: email, Role: "ADMIN"}, asAdmin, "11", "12", "13")
+			_, drafted := s.drafts(0, "--roster", "staff.csv")
+			grantsNothingTo(t, drafted, "flo", `"31"`)
+			if suggests := strings.Contains(drafted, "audit link 31"); suggests == (name == "a leaver") {
+				t.Errorf("a link is suggested: %t, in:\n%s", suggests, drafted)
+			}
+			s.admit(sandbox.User{ID: "32", Name: "Flo Ito", Email: "flo@example.com", Role: "ADMIN"}, asAdmin, "11")
+			says(t, oneLine(s.exits(3, "run", "--policy", "drafted.yaml")), "(31) is an admin of portfolio", "(32) is an admin of portfolio", "(32) has full control")
+		})
+	}
+}
+
+func TestARuleNeverNamesAnAddressThatWasFoundByName(t *testing.T) {
+	s := staffedSite(t)
+	s.admit(sandbox.User{ID: "31", Name: "Flo Ito"}, asAnalyst, "11", "12", "13")
+	_, drafted := s.drafts(0, "--roster", "staff.csv")
+	says(t, drafted, `  - {who: "31", tasks: Insights} # Flo Ito`, `"31": flo@example.com`)
+	s.findsFirst(drafted, map[string]string{})
+}
+
+func TestADraftGivesNoAdminOrPartnerTheNextPage(t *testing.T) {
+	s := staffedSite(t)
+	page := func(id sandbox.ID) sandbox.Page {
+		return sandbox.Page{
+			ID: id, Assigned: []sandbox.Assignment{{User: "90", Tasks: asAdmin}, {User: "21", Tasks: asAdmin}},
+			Agencies: []sandbox.Agency{{ID: "5001", Name: "Brightside", Tasks: asAdvertiser}},
+		}
+	}
+	for _, id := range []sandbox.ID{"11", "12", "13"} {
+		s.SetAgencies("1", id, page(id).Agencies)
+	}
+	s.drafts(0, "--roster", "staff.csv")
+	s.exits(0, "run", "--policy", "drafted.yaml")
+	s.AddPage("1", page("14"))
+	says(t, oneLine(s.exits(3, "run", "--policy", "drafted.yaml")), "2 findings", "Ada Moss (21) has full control", "Brightside (5001)")
+}
+
+func TestADraftsLinkCommandFindsThePolicy(t *testing.T) {
+	s := staffedSite(t)
+	s.SetUser("1", sandbox.User{ID: "21", Name: "Ada Moss"})
+	s.exits(0, "init", "--business", "1", "--roster", "staff.csv", "--out", "conf/p.yaml")
+	drafted, err := os.ReadFile(filepath.Join(s.dir, "conf", "p.yaml"))
+	s.must(err)
+	command := regexp.MustCompile(`audit (link .*)`).FindSubmatch(drafted)[1]
+	says(t, s.exits(0, strings.Fields(string(command)+" --yes")...), "Added to conf/p.yaml")
 }
 
 func TestADraftGoesByTheColumnThatIsGiven(t *testing.T) {
@@ -177,10 +245,12 @@ func TestADraftFindsItsRosterFromWhereItIsWritten(t *testing.T) {
 func TestInitRefusesABadRosterBeforeItAsksMeta(t *testing.T) {
 	s := staffedSite(t)
 	s.write("shopping.csv", "Item,Price\nTea,3\n")
+	s.write("odd.csv", "Badge,Wer\n1,ada@example.com\n")
 	for want, args := range map[string][]string{
 		"give that with --roster":       {"--by", "Team"},
 		"--roster is empty":             {"--roster="},
 		"starts with ~":                 {"--roster=~/staff.csv"},
+		"change the file instead":       {"--roster", "odd.csv"},
 		"no such file":                  {"--roster", "missing.csv"},
 		"no header row was found":       {"--roster", "shopping.csv"},
 		`no column is called "Squadron`: {"--roster", "staff.csv", "--by", "Squadron"},
@@ -189,7 +259,10 @@ func TestInitRefusesABadRosterBeforeItAsksMeta(t *testing.T) {
 		if out := s.finish(p, 2); out != "" {
 			t.Errorf("%v printed %s", args, out)
 		}
-		says(t, oneLine(p.stderr.String()), want)
+		told := oneLine(p.stderr.String())
+		if says(t, told, want); slices.Contains(args, "--by") && strings.Contains(told, "change the file") {
+			t.Errorf("%v gives two cures: %s", args, told)
+		}
 	}
 	if n := s.Stats().Requests; n > 0 {
 		t.Errorf("Meta got %d requests", n)

@@ -15,14 +15,15 @@ type holder struct {
 	// Access is their first row, and person is nil without a staff list, or for a program or partner.
 	*audit.Access
 	person *person
-	// address is empty if they go by ID.
+	// address is Meta's, or empty if they go by ID. One found by their name could be a namesake's, who would get their rules.
 	address string
 	// own is set for the audit's own user.
 	own   bool
 	seats []seat
 }
 
-func (h *holder) awaitsLink() bool { return h.address != "" && h.address != h.person.address }
+// awaitsLink reports whether nobody can tell yet who they are. What they would get is written as a comment.
+func (h *holder) awaitsLink() bool { return !h.own && h.person != nil && h.person.address == "" }
 
 // A seat is a set of tasks on a Page, given by its position in company.pages.
 type seat struct {
@@ -37,10 +38,10 @@ func (c *company) newHolder(in policy.ID, a *audit.Access) *holder {
 	barred := h.person != nil && (h.person.standing == left || h.person.standing == mayHaveLeft)
 	switch {
 	case h.own && !barred:
-	case c.admits(h.person):
-		h.address = c.addressFor(h.person)
-	default:
+	case !c.admits(h.person):
 		return nil
+	case h.person != nil && isAddress(h.person.Given):
+		h.address = h.person.Given
 	}
 	return h
 }

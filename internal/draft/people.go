@@ -21,7 +21,7 @@ const (
 	left
 	mayHaveLeft // their row is in doubt, or they resemble one that is not current
 	notListed
-	unconfirmed // a current row has their name, which is not enough for a link
+	unconfirmed // they have no address, and a current row has their name, which is not enough for a link
 	unmatched   // they have no address, and no one row has their name
 )
 
@@ -80,10 +80,10 @@ func (c *company) match() {
 			p.standing = left
 		case state == roster.Doubtful, like.Address != "":
 			p.standing = mayHaveLeft
-		case c.staff.Lookup(toCheck[p.Holder]).State == roster.Current:
-			p.standing, p.row = unconfirmed, toCheck[p.Holder]
 		case p.address != "":
 			p.standing = notListed
+		case c.staff.Lookup(toCheck[p.Holder]).State == roster.Current:
+			p.standing, p.row = unconfirmed, toCheck[p.Holder]
 		default:
 			p.standing = unmatched
 		}
@@ -100,7 +100,7 @@ func addressesOf(links []identity.Suggestion) map[identity.ID]string {
 }
 
 // suggest returns what "audit link --suggested" would. To those that need a check, it adds
-// whoever has a row's name and an address that the list lacks, such as a private one.
+// whoever has a row's name and an address elsewhere, such as a private one. Another in the row's domain is a namesake's.
 func (s *Staff) suggest(people []*person) identity.Suggestions {
 	var asGiven, asListed []identity.Candidate
 	ofAdmin, private := map[string]bool{}, map[identity.ID]string{}
@@ -117,38 +117,24 @@ func (s *Staff) suggest(people []*person) identity.Suggestions {
 	rows := slices.DeleteFunc(slices.Clone(s.rows), func(row identity.Row) bool { return !isAddress(row.Address) })
 	found, byName := identity.Suggest(asGiven, rows, privileged), identity.Suggest(asListed, rows, privileged)
 	for _, link := range slices.Concat(byName.Safe, byName.Check) {
-		if given := private[link.ID]; given != "" && given != link.Address {
-			link.Why = "only the name matches, and Meta gives " + given
+		if given := private[link.ID]; given != "" && domainOf(given) != domainOf(link.Address) {
+			link.Why = "only the name matches, and Meta gives an address that is not on the list"
 			found.Check = append(found.Check, link)
 		}
 	}
 	return found
 }
 
-// admits reports whether a rule may name the person. By department, that takes a current row.
+// admits reports whether a rule may name the person.
 func (c *company) admits(p *person) bool {
 	switch {
-	case p == nil, p.standing == current:
+	case p == nil, p.standing == current, p.standing == unconfirmed:
 		return true
 	case p.standing == left, p.standing == mayHaveLeft:
 		return false
-	case c.byDepartment():
-		return p.standing == unconfirmed
 	}
-	return !slices.Contains(c.domains, domainOf(p.address))
-}
-
-// addressFor returns the address by which rules name a person, or "" if they go by ID.
-// For somebody unconfirmed it is the row's, so that the rule holds only once they are linked.
-func (c *company) addressFor(p *person) string {
-	switch {
-	case p == nil:
-	case p.standing == unconfirmed && c.byDepartment():
-		return p.row
-	case isAddress(p.address):
-		return p.address
-	}
-	return ""
+	// On a list that shows no leavers, to be missing is the only sign of having left.
+	return !c.byDepartment() && c.staff.Left > 0
 }
 
 var plainAddress = regexp.MustCompile(`^[a-z0-9]+([._+-][a-z0-9]+)*@([a-z0-9]+(-[a-z0-9]+)*\.)+[a-z]{2,}$`)

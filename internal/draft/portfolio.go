@@ -48,20 +48,20 @@ func (c *company) portfolioNotes() []note {
 	return []note{admins, invited}
 }
 
-// printAdmins names them by ID, so that no invitation is allowed along with them. Somebody
-// who has yet to be linked goes by address, or their name alone would vouch for them.
+// printAdmins names them by ID, so that no invitation is allowed along with them.
 func (p printer) printAdmins(b *business) {
-	heading := p.section("    admins: # Who may be an admin of the portfolio.")
+	var admins []*holder
 	for _, m := range b.members(administers) {
-		h := p.newHolder(b.ID, m)
-		if h == nil {
-			continue
+		if h := p.newHolder(b.ID, m); h != nil {
+			admins = append(admins, h)
 		}
-		if !h.awaitsLink() {
-			h.address = ""
-		}
-		heading()
-		p.line("      - %s%s", h.who(), remark(h.describe()))
+	}
+	if len(admins) > 0 {
+		noneLinked := !slices.ContainsFunc(admins, func(h *holder) bool { return !h.awaitsLink() })
+		p.line("    %sadmins: # Who may be an admin of the portfolio.", hashIf(noneLinked))
+	}
+	for _, h := range admins {
+		p.line("      %s- %s%s", hashIf(h.awaitsLink()), quote(h.ID), remark(describe(h.Access)))
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/identity"
 	"github.com/pageaudit/pageaudit/internal/text"
 )
 
@@ -35,6 +36,7 @@ func (c *company) body() []byte {
 	p.printRules()
 	p.printPages()
 	p.printPeople()
+	p.printToLink()
 	p.line("%s", nextSteps)
 	return p.Bytes()
 }
@@ -128,10 +130,11 @@ func (p printer) printGroups() {
 }
 
 func (p printer) printRules() {
-	heading := p.section("\n# A rule holds on the Pages with one of its tags, and on those in its pages. " +
-		"With neither, it holds on all, new ones too.\nallow:")
 	for i, r := range p.rules {
-		heading()
+		if i == 0 {
+			p.line("\n# A rule holds on the Pages with one of its tags, and on those in its pages. With neither, it holds on all, new ones too.")
+			p.line("%sallow:", hashIf(r.kind() == ofUnlinked)) // these come last
+		}
 		if i == 0 || r.kind() != p.rules[i-1].kind() {
 			p.line("  # %s", p.ruleHeading(r.kind()))
 		}
@@ -139,16 +142,28 @@ func (p printer) printRules() {
 	}
 }
 
+// hashIf makes a comment of what follows.
+func hashIf(off bool) string {
+	if off {
+		return "# "
+	}
+	return ""
+}
+
 func (p printer) ruleHeading(kind ruleKind) string {
 	if kind == ofPeople && p.byDepartment() {
-		return "People who hold this on all or nearly all of these Pages, or share such a job with colleagues. Check each."
+		return "People who hold this on all or nearly all of these Pages, or have such a job as colleagues do. Check each."
 	}
-	return [...]string{"The audit's own user.", "Departments.", "People.", "System users and partners."}[kind]
+	return [...]string{
+		"The audit's own user.", "Departments.", "People.", "System users and partners.",
+		`People who have yet to be linked. Once they are, take away the "# " before their rule, and in admins.`,
+	}[kind]
 }
 
 // printRule spreads a rule over several lines if its Pages would push the holder's name out of sight.
 func (p printer) printRule(r *rule) {
 	who, about := p.whoOf(r)
+	indent := "  " + hashIf(r.kind() == ofUnlinked)
 	fields := []string{"who: " + who, "tasks: " + oneOrList(p.taskSets.words(r.tasks.tasks))}
 	if len(r.tags) > 0 {
 		fields = append(fields, "tags: ["+text.Join(mapped(r.tags, (*tag).String))+"]")
@@ -157,13 +172,14 @@ func (p printer) printRule(r *rule) {
 		fields = append(fields, "pages: ["+text.Join(mapped(r.untagged, func(i int) string { return quote(p.pages[i].ID) }))+"]")
 	}
 	if len(r.untagged) > mostListed {
-		p.line("  - %s%s\n    %s", fields[0], remark(about), strings.Join(fields[1:], "\n    "))
+		fields[0] += remark(about)
+		p.line("%s- %s", indent, strings.Join(fields, "\n"+indent+"  "))
 		return
 	}
 	if len(r.untagged) > 0 && len(r.tags) == 0 {
 		about += " on " + text.Join(mapped(r.untagged, func(i int) string { return cmp.Or(p.pages[i].Name, "?") }))
 	}
-	p.line("  - {%s}%s", text.Join(fields), remark(about))
+	p.line("%s- {%s}%s", indent, text.Join(fields), remark(about))
 }
 
 // whoOf returns a rule's who, and what a reader needs to know about them. A group's members are named where it is defined.
@@ -178,7 +194,7 @@ func (p printer) whoOf(r *rule) (who, about string) {
 		return scalar(r.group.name), fmt.Sprintf("%s, with %s on each today", text.Count(len(r.pages), "Page"), today)
 	case r.group != nil:
 		return scalar(r.group.name), ""
-	case len(r.holders) > 2 && !slices.ContainsFunc(r.holders, (*holder).awaitsLink):
+	case len(r.holders) > 2 && !slices.ContainsFunc(r.holders, (*holder).goesByID):
 		return oneOrList(mapped(r.holders, (*holder).who)), ""
 	}
 	return oneOrList(mapped(r.holders, (*holder).who)), text.Join(mapped(r.holders, (*holder).describe))
@@ -217,32 +233,63 @@ func (p printer) printPeople() {
 		heading()
 		p.line("  %s: %s%s", quote(s.ID), addressText(s.Address), remark(s.Name))
 	}
-	heading = p.section("\n# Anyone can take a name. Look these people up in Business Suite, then run each command with --yes:")
-	for _, s := range p.Check {
-		heading()
-		p.line("#   %s", harmless(fmt.Sprintf("audit link %s %s # %s: %s", s.ID, text.ShellWord(s.Address), s.Name, s.Why)))
+}
+
+// printToLink gives the command once, and then what goes into it, several to a line and by cause.
+func (p printer) printToLink() {
+	links := slices.Concat(p.Check, p.Unmatched)
+	if len(links) == 0 {
+		return
 	}
-	for _, s := range p.Unmatched {
-		heading()
-		p.line("#   %s", harmless(fmt.Sprintf("audit link %s ADDRESS # %s: %s", s.ID, s.Name, s.Why)))
+	command := fmt.Sprintf("audit link %s %s", links[0].ID, cmp.Or(addressWord(links[0]), "ADDRESS"))
+	if path := p.staff.policyPath; path != "" {
+		command += " --policy " + text.ShellWord(path)
+	}
+	p.line("\n# Anyone can take a name. Look each of these up in Business Suite, then link them like the first, with --yes:")
+	p.line("#   %s", harmless(command))
+	var causes []string
+	entries := map[string][]string{}
+	for _, s := range links {
+		entry := strings.TrimSpace(string(s.ID) + " " + addressWord(s))
+		if !slices.Equal(commonWords([]string{s.Name, s.Address}), wordsOf(s.Name)) {
+			entry += " (" + s.Name + ")"
+		}
+		causes, entries[s.Why] = text.AppendNew(causes, s.Why), append(entries[s.Why], harmless(entry))
+	}
+	for _, why := range causes {
+		line := "# - " + harmless(why) + ":"
+		for _, entry := range entries[why] {
+			if len(line)+len(entry) > commentWidth {
+				p.line("%s", line)
+				line = "#  "
+			}
+			line += " " + entry + ";"
+		}
+		p.line("%s", strings.TrimSuffix(line, ";"))
 	}
 }
 
-func (h *holder) who() string {
-	if h.address != "" {
-		return addressText(h.address)
+func addressWord(s identity.Suggestion) string {
+	if s.Address == "" {
+		return ""
 	}
-	return quote(h.ID)
+	return text.ShellWord(s.Address)
+}
+
+func (h *holder) goesByID() bool { return h.address == "" }
+
+func (h *holder) who() string {
+	if h.goesByID() {
+		return quote(h.ID)
+	}
+	return addressText(h.address)
 }
 
 func (h *holder) describe() string {
-	switch {
-	case h.awaitsLink():
-		return h.Name + " (once linked)"
-	case h.address != "":
-		return h.Name
+	if h.goesByID() {
+		return describe(h.Access)
 	}
-	return describe(h.Access)
+	return h.Name
 }
 
 func mapped[T any](items []T, f func(T) string) []string {

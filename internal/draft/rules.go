@@ -53,6 +53,7 @@ const (
 	ofDepartment
 	ofPeople
 	ofPrograms
+	ofUnlinked
 )
 
 func (r *rule) kind() ruleKind {
@@ -61,6 +62,8 @@ func (r *rule) kind() ruleKind {
 		return ofDepartment
 	case r.holders[0].own:
 		return ofOwnUser
+	case r.holders[0].awaitsLink():
+		return ofUnlinked
 	case mayBePerson(r.holders[0].Access):
 		return ofPeople
 	}
@@ -85,10 +88,10 @@ func (c *company) arrange() {
 func (c *company) joinRules() {
 	same := map[string]*rule{}
 	c.rules = slices.DeleteFunc(c.rules, func(r *rule) bool {
-		if r.kind() != ofPeople {
+		if r.kind() != ofPeople && r.kind() != ofUnlinked {
 			return false
 		}
-		key := fmt.Sprint(r.tasks.tasks, r.pages)
+		key := fmt.Sprint(r.kind(), r.tasks.tasks, r.pages)
 		if first := same[key]; first != nil {
 			first.holders = append(first.holders, r.holders...)
 			return true
@@ -120,8 +123,9 @@ func (c *company) tagPages() {
 		return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(len(a.pages), len(b.pages)))
 	}
 	for _, r := range slices.SortedStableFunc(slices.Values(c.rules), inOrder) {
-		// Whoever is on all of several Pages is meant to be on the next one too.
-		r.everywhere = r.everywhere || c.byDepartment() && len(r.pages) == len(c.pages) && len(r.pages) > 2
+		// Staff who are on all of several Pages are meant to be on the next one too, though not as its admins.
+		mayFollow := c.byDepartment() && r.kind() != ofPrograms && !r.tasks.admin
+		r.everywhere = r.everywhere || mayFollow && len(r.pages) == len(c.pages) && len(r.pages) > 2
 		if r.everywhere {
 			continue
 		}
@@ -174,11 +178,12 @@ func (c *company) cover(pages []int) (tags []*tag, left []int) {
 	return tags, slices.Sorted(maps.Keys(open))
 }
 
-// makeGroups gives one to each department, and to people who are too many for a line or have only IDs, which need a comment each.
+// makeGroups gives one to each department, and to people who are too many for a line.
+// Without a staff list, so do all who go by ID, since each needs a comment with their address.
 func (c *company) makeGroups() {
 	taken, made := names{"everyone": 1}, map[string]*group{}
 	for _, r := range c.rules {
-		byID := slices.ContainsFunc(r.holders, func(h *holder) bool { return h.address == "" })
+		byID := c.staff == nil && slices.ContainsFunc(r.holders, (*holder).goesByID)
 		if r.department == nil && (len(r.holders) == 1 || len(r.holders) <= mostOnLine && !byID) {
 			continue
 		}

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -42,7 +43,10 @@ func ReadStaff(path, by, policyPath string, now time.Time) (*Staff, error) {
 	}
 	list, err := roster.Load(roster.Spec{Path: path, AllowPlain: true, Department: cmp.Or(by, roster.AnyDepartment)}, now)
 	if err != nil {
-		return nil, fmt.Errorf("%w\nwith no policy yet, no key under roster can be set; change the file instead", err)
+		if namesKey := strings.Contains(strings.TrimPrefix(err.Error(), "roster "+path), " roster."); namesKey {
+			err = fmt.Errorf("%w\nwith no policy yet, no key under roster can be set; change the file instead", err)
+		}
+		return nil, err
 	}
 	s := &Staff{Roster: list, policyPath: policyPath, departments: map[string]*department{}}
 	if s.file, err = seenFrom(policyPath, path); err != nil {
@@ -95,7 +99,7 @@ func (s *Staff) domains(known map[identity.Key]*person) []string {
 		}
 	}
 	for _, p := range known {
-		used[domainOf(p.address)] = true
+		used[domainOf(p.address)] = !publicMail.MatchString(domainOf(p.address))
 	}
 	all := slices.Sorted(maps.Keys(rows))
 	if len(all) > 0 {
@@ -103,6 +107,10 @@ func (s *Staff) domains(known map[identity.Key]*person) []string {
 	}
 	return slices.DeleteFunc(all, func(domain string) bool { return !used[domain] })
 }
+
+// publicMail matches domains in which anybody can have an address. One on the list says nothing of the others there.
+var publicMail = regexp.MustCompile(`^((gmail|googlemail|outlook|hotmail|live|msn|yahoo|ymail|aol|icloud|proton|protonmail|gmx|yandex)` +
+	`(\.com?)?\.[a-z]+|(me|mac|mail|qq|163|126|naver|fastmail)\.com|(web|t-online)\.de|(orange|free)\.fr|mail\.ru|pm\.me)$`)
 
 func domainOf(address string) string { return address[strings.LastIndexByte(address, '@')+1:] }
 

@@ -40,7 +40,7 @@ var causes = []struct {
 	{mayHaveLeft, "May have left"},
 	{notListed, "Not on the staff list"},
 	{current, "Unusual in their department"},
-	{unconfirmed, "Probably staff, to link under people"},
+	{unconfirmed, "On the staff list only by name, until linked"},
 	{unmatched, "Unknown, since Meta gives no address"},
 	{other, "Other"},
 }
@@ -83,7 +83,7 @@ func (c *company) ungrouped() (values []string) {
 	for _, r := range c.rules { // departments come before people
 		grouped[r.department] = true
 		for _, h := range r.holders {
-			if r.kind() != ofPeople || r.tasks.admin {
+			if h.own || h.person == nil || r.tasks.admin {
 				continue
 			}
 			d := c.staff.departments[h.person.row]

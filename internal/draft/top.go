@@ -2,12 +2,14 @@ package draft
 
 import (
 	"bytes"
-	"fmt"
 	"strings"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 )
+
+// A comment is at most so wide, and names so many of those whom it is about.
+const commentWidth, shown = 132, 5
 
 // top returns the comments with which the file starts.
 func (c *company) top(now time.Time) []byte {
@@ -31,14 +33,10 @@ func (c *company) top(now time.Time) []byte {
 func (p printer) printSummary() {
 	p.line("#\n# If nothing changes, the first audit has %s.", text.Count(len(p.findings), "finding"))
 	for _, n := range p.sumUp(p.findings) {
-		p.printOnOneLine(n, 10)
+		p.printOnOneLine(n)
 	}
 	if n := len(p.Check) + len(p.Unmatched); n > 0 {
-		meanwhile := "nobody can tell whether they have left"
-		if p.byDepartment() {
-			meanwhile = "no rule allows them, though they may well be staff"
-		}
-		p.comment("", fmt.Sprintf(`The end of this file lists %s to link. Until then, %s.`, text.Count(n, "ID"), meanwhile))
+		p.line("# The end of this file lists %s to link. Until then, no rule allows them, though they may well be staff.", text.Count(n, "ID"))
 	}
 	heading := p.section("#")
 	for _, n := range []note{
@@ -53,11 +51,10 @@ func (p printer) printSummary() {
 }
 
 func (p printer) printNotes() {
-	const shown = 5
 	heading := p.section("#\n# Worth a look:")
 	for _, n := range p.notes() {
 		if heading(); p.staff != nil { // the summary has taken the room
-			p.printOnOneLine(n, shown)
+			p.printOnOneLine(n)
 			continue
 		}
 		p.line("#   %s:", n.title)
@@ -70,14 +67,13 @@ func (p printer) printNotes() {
 	}
 }
 
-func (p printer) printOnOneLine(n note, shown int) {
+func (p printer) printOnOneLine(n note) {
 	p.comment("  ", n.title+": "+text.Some(mapped(n.items, harmless), shown))
 }
 
 // comment wraps harmless text. What follows the first line of an indented one is indented further.
 func (p printer) comment(indent, words string) {
-	const width = 132
-	for i, line := range text.Wrap(strings.Join(strings.Fields(words), " "), width) {
+	for i, line := range text.Wrap(strings.Join(strings.Fields(words), " "), commentWidth) {
 		if i == 1 {
 			indent += indent
 		}

@@ -1,68 +1,102 @@
 package infer
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
-// crews splits a team that is really several, such as an agency's writers with a crew for each client.
-// One grant for all of it would open every crew's Pages to every other. It returns nil for a team that is one.
-func (t *team) crews() (crews []*team) {
-	const leastCrews = 3
-	sizes := make([]int, len(t.members))
-	for i, m := range t.members {
-		sizes[i] = len(m.Seats)
-	}
-	if 2*median(sizes) > len(t.held) {
-		return nil
-	}
-	several, inThem, shared, claims := 0, 0, map[int]bool{}, 0
-	for _, members := range t.alike() {
-		crew := newTeam(len(members), members)
-		crew.isCrew, crews = true, append(crews, crew)
-		if len(members) > 1 {
-			several, inThem = several+1, inThem+len(members)
-		}
-		for page, held := range crew.held {
-			if len(held) > 1 {
-				shared[page], claims = true, claims+1
-			}
-		}
-	}
-	if several < leastCrews || 3*inThem < 2*len(t.members) || 4*claims > 5*len(shared) {
-		return nil
-	}
-	// Whoever works alone has no say on a crew's Pages.
-	for _, crew := range crews {
-		for page := range crew.held {
-			if crew.size == 1 && shared[page] {
-				delete(crew.held, page)
-			}
-		}
-	}
-	return crews
+// A crew is some of a team, and the sorted Pages that they work on together.
+type crew struct {
+	pages []int
+	// members counts the seats that each has there.
+	members map[*member]int
 }
 
-// alike gathers the members who are joined by a chain of pairs that each have half their Pages in common.
-func (t *team) alike() (sets [][]*member) {
-	on := map[int][]int{}
-	for i, m := range t.members {
-		for _, s := range m.Seats {
-			on[s.Page] = append(on[s.Page], i)
+// split gives each member Pages of their own if the team is really several, such as an agency's writers with a crew for
+// each client, or a clerk to each shop. One grant for all of it would open every crew's Pages to every other.
+func (t *team) split() {
+	// A head who is on most of its Pages says nothing of who works with whom.
+	rest := team{size: t.size, members: slices.DeleteFunc(slices.Clone(t.members), func(m *member) bool { return 2*len(m.Seats) > len(t.held) })}
+	if rest.held = holdings(rest.members); 2*len(rest.members) <= len(t.members) || 2*rest.usualCount() > len(rest.members) {
+		return
+	}
+	crews, widest := rest.findCrews(), map[*member]int{}
+	for _, c := range crews {
+		if 2*len(c.members) > len(rest.members) {
+			return
+		}
+		for m, seats := range c.members {
+			m.own, widest[m] = append(m.own, c.pages...), max(widest[m], seats)
 		}
 	}
-	taken := make([]bool, len(t.members))
-	for first := slices.Index(taken, false); first >= 0; first = slices.Index(taken, false) {
-		set := []*member{t.members[first]}
+	settled, alone := 0.0, rest.heldAlone()
+	for _, m := range rest.members {
+		// What nobody shares counts only for somebody who mostly works alone.
+		if len(alone[m]) >= len(m.own) {
+			m.own, widest[m] = append(m.own, alone[m]...), max(widest[m], len(alone[m]))
+		}
+		slices.Sort(m.own)
+		settled += float64(widest[m]) / float64(len(m.Seats))
+	}
+	// Where Pages are shared out at random, less than half of what each holds is with one crew.
+	if t.isSplit = settled >= 0.6*float64(len(t.members)); t.isSplit {
+		t.crews, t.held = crews, holdings(t.members)
+	}
+}
+
+// heldAlone returns the Pages that each member has to themselves, or the only one that they have.
+func (t *team) heldAlone() map[*member][]int {
+	// A few people with a stray Page each can be all that a department has.
+	if len(t.members) < min(max(t.size, 3), 5) {
+		return nil
+	}
+	alone, single := map[*member][]int{}, map[*member][]int{}
+	for _, m := range t.members {
+		for _, s := range m.Seats {
+			if len(t.held[s.Page]) == 1 || len(m.Seats) == 1 {
+				alone[m] = append(alone[m], s.Page)
+			}
+		}
+		if len(alone[m]) == 1 {
+			single[m] = alone[m]
+		}
+	}
+	// Where it is the way to have one, either of two may be the stray.
+	if 4*len(single) > 3*len(alone) {
+		return single
+	}
+	return alone
+}
+
+// findCrews gathers the Pages that are joined by a chain of pairs with much the same members.
+// Their crew is whoever holds several of them, and at least a third.
+func (t *team) findCrews() (crews []crew) {
+	taken := map[int]bool{}
+	for _, first := range slices.Sorted(maps.Keys(t.held)) {
+		if taken[first] {
+			continue
+		}
+		c := crew{[]int{first}, map[*member]int{}}
 		taken[first] = true
-		for next := 0; next < len(set); next++ {
-			common := map[int]int{}
-			for _, s := range set[next].Seats {
-				for _, i := range on[s.Page] {
-					if common[i]++; !taken[i] && 2*common[i] >= max(len(set[next].Seats), len(t.members[i].Seats)) {
-						taken[i], set = true, append(set, t.members[i])
+		for next := 0; next < len(c.pages); next++ {
+			here, common := t.held[c.pages[next]], map[int]int{}
+			for _, h := range here {
+				c.members[h.member]++
+				for _, s := range h.Seats {
+					if taken[s.Page] {
+						continue
+					}
+					common[s.Page]++
+					if n := common[s.Page]; n > 1 && 2*n*n >= len(here)*len(t.held[s.Page]) {
+						taken[s.Page], c.pages = true, append(c.pages, s.Page)
 					}
 				}
 			}
 		}
-		sets = append(sets, set)
+		maps.DeleteFunc(c.members, func(_ *member, seats int) bool { return seats < 2 || 3*seats < len(c.pages) })
+		if slices.Sort(c.pages); len(c.members) > 0 {
+			crews = append(crews, c)
+		}
 	}
-	return sets
+	return crews
 }

@@ -7,7 +7,6 @@ package infer
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 )
 
@@ -63,21 +62,25 @@ func Grants(people []Person, regions [][]int) (grants []Grant) {
 	for i, p := range people {
 		members[i] = &member{Person: p, job: usualTasks(p.Seats)}
 	}
-	teams := formTeams(members)
-	findPages(teams)
 	var areas areas
 	for _, pages := range regions {
 		areas.add(pages)
 	}
-	for _, t := range teams {
+	for _, t := range formTeams(members) {
+		t.held = holdings(t.members)
+		t.split()
 		t.findTasks()
-		t.contested = t.findContested()
-		areas.add(slices.Sorted(maps.Keys(t.tasks)))
-		for _, g := range byTasks(t.seats()) {
-			if g.Department = t.members[0].Department; t.isGroup() {
+		if t.isGroup() {
+			for _, g := range byTasks(t.seats(t.pages())) {
+				g.Department = t.members[0].Department
 				grants = append(grants, g)
 			}
-			areas.addWorked(g)
+		}
+		for _, c := range t.crews {
+			areas.addWorked(t, c.pages)
+		}
+		if areas.add(t.pages()); !t.isSplit {
+			areas.addWorked(t, t.pages())
 		}
 	}
 	for i, m := range members {

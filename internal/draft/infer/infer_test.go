@@ -26,7 +26,10 @@ func TestGrants(t *testing.T) {
 			"a 2 eeei, a 2 eeei", "a eee., a ...i",
 		},
 		"a lead is named for the whole area": {
-			"a 3 eeeee..., a 3 eeeee..., a 3 AA.AA...", "a eeeee..., 2 AAAAA...",
+			"a 3 eeeee..., a 3 eeeee..., a 3 ll.ll...", "a eeeee..., 2 lllll...",
+		},
+		"but is made no admin where they are none": {
+			"a 3 eeeee..., a 3 eeeee..., a 3 AA.AA...", "a eeeee..., 2 AA.AA...",
 		},
 		"admins are named, however many they are": {
 			"a 2 AA.., a 2 AA..", "0 AA.., 1 AA..",
@@ -44,7 +47,19 @@ func TestGrants(t *testing.T) {
 			"a 2 iii, a 2 iii, b 9 iii", "a iii, 2 iii",
 		},
 		"a team may share its Pages out": {
-			"a 3 ee...., a 3 ..ee.., a 3 ....ee", "a eeeeee",
+			"a 3 ee....ee.ee., a 3 ..ee..eee..e, a 3 ....ee..eeee", "a eeeeeeeeeeee",
+		},
+		"those who share no Page keep to their own": {
+			"a 3 ee...., a 3 ..ee.., a 3 ....ee", "0 ee...., 1 ..ee.., 2 ....ee",
+		},
+		"a clerk gets no other clerk's shop, with a head on all too": {
+			"a 6 ee..., a 6 .e..., a 6 ..e.., a 6 ...e., a 6 ....e, a 6 AAAAA", "0 e...., 1 .e..., 2 ..e.., 3 ...e., 4 ....e, 5 AAAAA",
+		},
+		"a stray Page each is no way of working": {
+			"a 5 eeeee...., a 5 eeee.e..., a 5 eeee..e.., a 5 eeee...e., a 5 eeee....e", "a eeee.....",
+		},
+		"two of five make no Page the team's": {
+			"a 5 eeee, a 5 eeei, a 5 eee., a 5 eee., a 5 eee.", "a eee.",
 		},
 		"strays in an office share nothing out": {
 			"a 6 e..., a 6 .e.., a 6 ..e.", "",
@@ -58,8 +73,11 @@ func TestGrants(t *testing.T) {
 		"nor do two admins of one Page for each other": {
 			"a 3 e., a 3 A., a 3 A.", "0 e.",
 		},
-		"a department of one is named": {
-			"a 1 ee.A", "0 ee..",
+		"a department of one gets nothing for being one": {
+			"a 1 ee..., b 1 A...A", "",
+		},
+		"but is named for all the Pages of another": {
+			"a 2 eee..., a 2 eee..., b 1 iii..i", "a eee..., 2 iii...",
 		},
 		"crews keep to their own clients": {
 			"a 6 ee...., a 6 ee...e, a 6 ..ee.., a 6 ..ee.., a 6 ....ee, a 6 ....ee", "0 ee...., 1 ee...., 2 ..ee.., 3 ..ee.., 4 ....ee, 5 ....ee",

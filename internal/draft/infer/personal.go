@@ -34,9 +34,13 @@ func (all *areas) add(pages []int) *area {
 	return all.byPages[key]
 }
 
-func (all *areas) addWorked(g Grant) {
-	a := all.add(g.Pages)
-	a.worked = append(a.worked, g.Tasks)
+// addWorked adds some Pages of a team, and each part of them on which it has the same tasks.
+func (all *areas) addWorked(t *team, pages []int) {
+	all.add(pages)
+	for _, g := range byTasks(t.seats(pages)) {
+		a := all.add(g.Pages)
+		a.worked = append(a.worked, g.Tasks)
+	}
 }
 
 // asColleague returns what is usual in a team whose department gets no grant. A crew stands in
@@ -44,11 +48,11 @@ func (all *areas) addWorked(g Grant) {
 func (m *member) asColleague() (seats []Seat) {
 	switch t := m.team; {
 	case t.isGroup():
-	case t.isCrew && m.job&Admin == 0:
-		return t.seats()
+	case t.isSplit && m.job&Admin == 0:
+		return t.seats(m.own)
 	default:
 		for _, s := range m.Seats {
-			if t.tasks[s.Page] != 0 && s.Tasks&Admin == 0 {
+			if m.isUsual(s.Page, 0) && s.Tasks&Admin == 0 {
 				seats = append(seats, Seat{s.Page, t.tasks[s.Page]})
 			}
 		}
@@ -59,30 +63,23 @@ func (m *member) asColleague() (seats []Seat) {
 // hasOwnJob reports whether they hold more than most of their team, as several colleagues do.
 func (m *member) hasOwnJob() bool { return m.team.isJob(m.job) && !m.job.within(m.team.usual) }
 
-// doesOwnJob reports whether a seat is part of that job. Of two admins where one is usual, either
-// may be the stray, unless it is all that one of them has.
-func (m *member) doesOwnJob(s Seat) bool {
-	mayBeStray := s.Tasks&Admin != 0 && m.team.contested[s.Page] && len(m.Seats) > 1
-	return m.hasOwnJob() && s.Tasks.standFor(m.job) && m.team.worksOn(s.Page) && !mayBeStray
-}
-
 // seemsMoved reports whether an area looks like what is left of an earlier post: they do
 // just what another department does there, or their own department works only elsewhere.
 func (m *member) seemsMoved(from *area, likeDepartment bool) bool {
-	elsewhere := m.team.isGroup() && m.team.usual != 0 && !slices.ContainsFunc(from.pages, m.team.worksOn)
+	elsewhere := m.team.isGroup() && m.team.usual != 0 && !slices.ContainsFunc(from.pages, m.worksOn)
 	return m.Department != nil && !m.hasOwnJob() && (likeDepartment || elsewhere)
 }
 
 // beyondTeam returns grants for what somebody holds beyond what is usual in their team: on all of an area, or as their job.
 func (all *areas) beyondTeam(m *member) (grants []Grant) {
-	unusual := slices.DeleteFunc(slices.Clone(m.Seats), func(s Seat) bool { return m.team.allows(s.Page, s.Tasks) })
+	unusual := slices.DeleteFunc(slices.Clone(m.Seats), func(s Seat) bool { return m.isUsual(s.Page, s.Tasks) })
 	var ofJob []int
 	for len(unusual) > 0 {
 		tasks := usualTasks(unusual)
-		filled, likeDepartment := all.nearlyFilled(unusual, tasks, m.team)
+		filled, likeDepartment := all.nearlyFilled(unusual, tasks, m)
 		if filled == nil {
 			for _, s := range unusual {
-				if s.Tasks == tasks && m.doesOwnJob(s) {
+				if s.Tasks == tasks && m.hasOwnJob() && tasks.standFor(m.job) && m.worksOn(s.Page) {
 					ofJob = append(ofJob, s.Page)
 				}
 			}
@@ -90,7 +87,7 @@ func (all *areas) beyondTeam(m *member) (grants []Grant) {
 			continue
 		}
 		if !m.seemsMoved(filled, likeDepartment && tasks != Insights) {
-			grants = append(grants, Grant{Tasks: tasks, Pages: filled.pages})
+			grants = append(grants, Grant{Tasks: tasks, Pages: m.mayHave(tasks, filled.pages)})
 		}
 		unusual = slices.DeleteFunc(unusual, func(s Seat) bool { return s.Tasks.standFor(tasks) && has(filled.pages, s.Page) })
 	}
@@ -100,9 +97,22 @@ func (all *areas) beyondTeam(m *member) (grants []Grant) {
 	return grants
 }
 
+// mayHave returns the Pages of an area that a grant covers. Nobody is made an admin where they are none today.
+func (m *member) mayHave(tasks Tasks, area []int) (pages []int) {
+	if tasks&Admin == 0 {
+		return area
+	}
+	for _, s := range m.Seats {
+		if s.Tasks == tasks && has(area, s.Page) {
+			pages = append(pages, s.Page)
+		}
+	}
+	return pages
+}
+
 // nearlyFilled returns the area that the seats fill best, if they are on four in five of its Pages, and whether a department
 // has the same tasks on much the same Pages. Those where the team may do this anyway do not count.
-func (all *areas) nearlyFilled(seats []Seat, tasks Tasks, t *team) (best *area, worked bool) {
+func (all *areas) nearlyFilled(seats []Seat, tasks Tasks, m *member) (best *area, worked bool) {
 	filled := map[*area]int{}
 	for _, s := range seats {
 		if s.Tasks.standFor(tasks) {
@@ -111,7 +121,7 @@ func (all *areas) nearlyFilled(seats []Seat, tasks Tasks, t *team) (best *area, 
 			}
 		}
 	}
-	allowed := func(page int) bool { return t.allows(page, tasks) }
+	allowed := func(page int) bool { return m.isUsual(page, tasks) }
 	bestScore, mostWorked := 0, 0
 	for _, a := range slices.SortedFunc(maps.Keys(filled), func(a, b *area) int { return cmp.Compare(a.order, b.order) }) {
 		// Otherwise a stray Page or two would fill what the department leaves of an area.

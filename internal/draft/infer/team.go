@@ -2,25 +2,25 @@ package infer
 
 import (
 	"maps"
+	"math"
 	"slices"
 )
 
-// A team is those of a department who hold anything, or one crew of them.
+// A team is those of a department who hold anything.
 type team struct {
 	// size counts its people, with access or without.
 	size    int
-	isCrew  bool
 	members []*member
-	// held has what its members hold on each Page.
-	held map[int][]Tasks
+	held    map[int][]holding // by Page
 	// tasks has the Pages that it works on, each with what is usual there. That is never an admin's, and may be nothing.
 	tasks map[int]Tasks
 	// jobs counts the members by their job. ordinary has the job of each who is no admin, and usual what most of those hold.
 	jobs     map[Tasks]int
 	ordinary []Tasks
 	usual    Tasks
-	// contested has the Pages with an admin too many.
-	contested map[int]bool
+	// In a team that is split, each member works only on their own Pages.
+	isSplit bool
+	crews   []crew
 }
 
 type member struct {
@@ -28,108 +28,59 @@ type member struct {
 	// job is what they hold most often.
 	job  Tasks
 	team *team
+	own  []int // sorted
 }
 
-func newTeam(size int, members []*member) *team {
-	t := &team{size: size, members: members, held: map[int][]Tasks{}, tasks: map[int]Tasks{}, jobs: map[Tasks]int{}}
-	for _, m := range members {
-		if t.jobs[m.job]++; m.job&Admin == 0 {
-			t.ordinary = append(t.ordinary, m.job)
-		}
-		for _, s := range m.Seats {
-			t.held[s.Page] = append(t.held[s.Page], s.Tasks)
-		}
-	}
-	return t
+type holding struct {
+	*member
+	tasks Tasks
 }
 
 // formTeams gives each member their team, which is an empty one for those without a department.
 func formTeams(members []*member) (teams []*team) {
-	var departments []*Department
-	of := map[*Department][]*member{}
+	of := map[*Department]*team{}
 	for _, m := range members {
-		if m.team = (&team{}); m.Department != nil {
-			if of[m.Department] = append(of[m.Department], m); len(of[m.Department]) == 1 {
-				departments = append(departments, m.Department)
-			}
+		if m.team = (&team{}); m.Department == nil {
+			continue
 		}
-	}
-	for _, d := range departments {
-		whole := newTeam(d.Size, of[d])
-		if crews := whole.crews(); crews != nil {
-			teams = append(teams, crews...)
-		} else {
-			teams = append(teams, whole)
+		if of[m.Department] == nil {
+			of[m.Department] = &team{size: m.Department.Size, tasks: map[int]Tasks{}, jobs: map[Tasks]int{}}
+			teams = append(teams, of[m.Department])
 		}
-	}
-	for _, t := range teams {
-		for _, m := range t.members {
-			m.team = t
+		t := of[m.Department]
+		m.team, t.members = t, append(t.members, m)
+		if t.jobs[m.job]++; m.job&Admin == 0 {
+			t.ordinary = append(t.ordinary, m.job)
 		}
 	}
 	return teams
 }
 
+// holdings returns who is on each Page, as far as they work there.
+func holdings(members []*member) map[int][]holding {
+	held := map[int][]holding{}
+	for _, m := range members {
+		for _, s := range m.Seats {
+			if !m.team.isSplit || has(m.own, s.Page) {
+				held[s.Page] = append(held[s.Page], holding{m, s.Tasks})
+			}
+		}
+	}
+	return held
+}
+
 // isGroup reports whether the whole department gets the team's access: at least half of it must have that today.
 // A department of one never does. Its row goes when that person does, and the roster would fail on the night that matters.
-func (t *team) isGroup() bool { return !t.isCrew && len(t.members) > 1 && 2*len(t.ordinary) >= t.size }
+func (t *team) isGroup() bool { return !t.isSplit && len(t.members) > 1 && 2*len(t.ordinary) >= t.size }
 
 // isJob reports whether so many members usually hold just these tasks that it is a job of the department, such as a store's manager.
 func (t *team) isJob(tasks Tasks) bool {
 	n := t.jobs[tasks]
-	return n >= max(3, (len(t.members)+3)/4) || n >= max(2, most(len(t.members))) && len(t.tasks) > 1
+	return n >= max(3, (len(t.members)+2)/3) || n >= max(2, most(len(t.members))) && len(t.tasks) > 1
 }
 
-// findContested returns the Pages with several admins from the team, if two in three of its Pages have just one.
-func (t *team) findContested() map[int]bool {
-	several, single := map[int]bool{}, 0
-	for page, held := range t.held {
-		if admins := len(held) - len(withoutAdmins(held)); admins > 1 {
-			several[page] = true
-		} else {
-			single += admins
-		}
-	}
-	if single < 2*len(several) {
-		return nil
-	}
-	return several
-}
-
-func withoutAdmins(held []Tasks) []Tasks {
-	return slices.DeleteFunc(slices.Clone(held), func(tasks Tasks) bool { return tasks&Admin != 0 })
-}
-
-func (t *team) worksOn(page int) bool {
-	_, has := t.tasks[page]
-	return has
-}
-
-// findPages gives each team the Pages that several of its members share, and then those that it seems to share out.
-func findPages(teams []*team) {
-	sharing := map[int][]*team{}
-	shared := map[*team]int{}
-	for _, t := range teams {
-		least := t.quorum()
-		for page, held := range t.held {
-			if len(held) >= least {
-				t.tasks[page], sharing[page] = 0, append(sharing[page], t)
-			}
-		}
-		shared[t] = len(t.tasks)
-	}
-	for _, t := range teams {
-		for _, page := range t.sharedOut(sharing, shared) {
-			t.tasks[page] = 0
-		}
-	}
-}
-
-// quorum is how many members make a Page the team's. In a large team, two can be on the same wrong Page by chance.
-func (t *team) quorum() int {
-	if t.size == 1 {
-		return 1
-	}
+// usualCount returns how many of the team a member usually finds on a Page of theirs.
+func (t *team) usualCount() int {
 	var typical []int
 	for _, m := range t.members {
 		var colleagues []int
@@ -138,66 +89,45 @@ func (t *team) quorum() int {
 		}
 		typical = append(typical, median(colleagues))
 	}
-	shared := 0
+	return median(typical)
+}
+
+// quorum is how many members make a Page the team's: half as many as is usual. One is enough only
+// where they are spread so thinly that most such Pages are to be expected, and most members have some.
+func (t *team) quorum() int {
+	single, seats, alone := 0, 0, map[*member]bool{}
 	for _, held := range t.held {
-		if len(held) > 1 {
-			shared++
+		if seats += len(held); len(held) == 1 {
+			single, alone[held[0].member] = single+1, true
 		}
 	}
-	// Where few of a department hold anything, one who is everywhere would vouch for another's stray Page.
-	if median(typical) > 6 || len(t.members) < min(most(t.size), 5) && 4*shared < len(t.held) {
-		return 3
+	// Each member is taken to be on each Page by the same chance.
+	n, pages := float64(len(t.members)), float64(len(t.held))
+	chance := float64(seats) / pages / n
+	expected := pages * n * chance * math.Pow(1-chance, n-1)
+	switch few := len(t.members) < min(most(t.size), 5); {
+	case t.isSplit:
+		return 1
+	case 4*single > 3*len(t.held) && few:
+		return 3 // or one who is everywhere would vouch for another's stray Page
+	case 4*single <= 3*len(t.held) && single > 3 && 2*len(alone) > len(t.members) && 2*expected > float64(single):
+		return 1
 	}
-	return 2
+	return max(2, (t.usualCount()+1)/2)
 }
 
-// sharedOut returns the Pages that too few members are on, if it is the team's way to give each member Pages of their own.
-// A Page is left out if it is that of a team which otherwise works elsewhere, unless this one has no home or often works there.
-func (t *team) sharedOut(sharing map[int][]*team, shared map[*team]int) []int {
-	met := map[*team]int{}
-	for page := range t.held {
-		for _, other := range sharing[page] {
-			met[other]++
-		}
-	}
-	foreign := func(page int) bool {
-		return slices.ContainsFunc(sharing[page], func(other *team) bool { return 4*(met[other]-1) < shared[other] })
-	}
-	if shared[t] == 0 || t.ownPages(foreign) != nil {
-		return t.ownPages(func(int) bool { return true })
-	}
-	return t.ownPages(func(page int) bool { return !foreign(page) })
-}
-
-// ownPages returns the Pages that fit and are not yet the team's, if most members do their usual work on some of them.
-func (t *team) ownPages(fits func(page int) bool) (pages []int) {
-	members := 0
-	for _, m := range t.members {
-		before := len(pages)
-		for _, s := range m.Seats {
-			if !t.worksOn(s.Page) && s.Tasks.within(m.job) && fits(s.Page) {
-				pages = append(pages, s.Page)
-			}
-		}
-		if len(pages) > before {
-			members++
-		}
-	}
-	// A few people with a stray Page each can be all that a department has.
-	const tooManyForChance = 5
-	telling := members == t.size || members >= min(most(t.size), tooManyForChance) && len(pages) >= tooManyForChance
-	if !telling || 2*members < len(t.members) || 5*len(pages) < len(t.held) {
-		return nil
-	}
-	return pages
-}
-
-// findTasks gives each Page what most of the team holds. Where several members agree on more or on less, that Page differs.
+// findTasks gives each of the team's Pages what most of it holds. Where several members agree on more or on less, that Page differs.
 func (t *team) findTasks() {
-	ordinary := map[int][]Tasks{}
-	for page := range t.tasks {
-		if held := withoutAdmins(t.held[page]); len(held) > 0 {
-			ordinary[page] = held
+	ordinary, least := map[int][]Tasks{}, t.quorum()
+	for page, held := range t.held {
+		if len(held) < least {
+			continue
+		}
+		t.tasks[page] = 0
+		for _, h := range held {
+			if h.tasks&Admin == 0 {
+				ordinary[page] = append(ordinary[page], h.tasks)
+			}
 		}
 	}
 	// Among admins, somebody's stray Page is not the team's work.
@@ -211,17 +141,24 @@ func (t *team) findTasks() {
 	}
 }
 
-// allows reports whether the tasks are usual for the team on the Page.
-func (t *team) allows(page int, tasks Tasks) bool {
-	return t.tasks[page] != 0 && tasks.within(t.tasks[page])
-}
+func (t *team) pages() []int { return slices.Sorted(maps.Keys(t.tasks)) }
 
-// seats returns what is usual for the team, by Page.
-func (t *team) seats() (seats []Seat) {
-	for _, page := range slices.Sorted(maps.Keys(t.tasks)) {
+// seats returns what is usual for the team on some of its Pages.
+func (t *team) seats(pages []int) (seats []Seat) {
+	for _, page := range pages {
 		if t.tasks[page] != 0 {
 			seats = append(seats, Seat{page, t.tasks[page]})
 		}
 	}
 	return seats
+}
+
+func (m *member) worksOn(page int) bool {
+	_, ofTeam := m.team.tasks[page]
+	return ofTeam && (!m.team.isSplit || has(m.own, page))
+}
+
+// isUsual reports whether the tasks on a Page are usual for a member of the team.
+func (m *member) isUsual(page int, tasks Tasks) bool {
+	return m.worksOn(page) && m.team.tasks[page] != 0 && tasks.within(m.team.tasks[page])
 }
