@@ -132,7 +132,8 @@ func (p printer) printGroups() {
 func (p printer) printRules() {
 	for i, r := range p.rules {
 		if i == 0 {
-			p.line("\n# A rule holds on the Pages with one of its tags, and on those in its pages. With neither, it holds on all, new ones too.")
+			p.line("\n# A rule holds on the Pages with one of its tags, and on those in its pages. " +
+				"With neither, it holds on all, new ones too.")
 			p.line("%sallow:", hashIf(r.kind() == ofUnlinked)) // these come last
 		}
 		if i == 0 || r.kind() != p.rules[i-1].kind() {

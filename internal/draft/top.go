@@ -36,7 +36,8 @@ func (p printer) printSummary() {
 		p.printOnOneLine(n)
 	}
 	if n := len(p.Check) + len(p.Unmatched); n > 0 {
-		p.line("# The end of this file lists %s to link. Until then, no rule allows them, though they may well be staff.", text.Count(n, "ID"))
+		p.line("# The end of this file lists %s to link. Until then, no rule allows them, though they may well be staff.",
+			text.Count(n, "ID"))
 	}
 	heading := p.section("#")
 	for _, n := range []note{

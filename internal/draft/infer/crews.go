@@ -16,7 +16,8 @@ type crew struct {
 // each client, or a clerk to each shop. One grant for all of it would open every crew's Pages to every other.
 func (t *team) split() {
 	// A head who is on most of its Pages says nothing of who works with whom.
-	rest := team{size: t.size, members: slices.DeleteFunc(slices.Clone(t.members), func(m *member) bool { return 2*len(m.Seats) > len(t.held) })}
+	isHead := func(m *member) bool { return 2*len(m.Seats) > len(t.held) }
+	rest := team{size: t.size, members: slices.DeleteFunc(slices.Clone(t.members), isHead)}
 	if rest.held = holdings(rest.members); 2*len(rest.members) <= len(t.members) || 2*rest.usualCount() > len(rest.members) {
 		return
 	}
