@@ -29,23 +29,20 @@ var companies = flag.Uint64("companies", 8, "how many companies of each shape to
 var companyShapes = []struct {
 	name  string
 	build func(*messyCompany)
-	// wrongly is the greatest percentage of rightful rows that is flagged.
-	wrongly float64
 }{
-	{"regional teams", regionalTeams, 5},
-	{"Pages shared out", sharedOutPages, 5},
-	{"brands across regions", brandsAcrossRegions, 5},
-	{"agency by client", agency(byClient), 5},
-	{"agency by job", agency(byJob), 5},
-	{"franchise", franchise, 5},
-	// This one misses one in twenty: nobody vouches for what a department of one holds.
-	{"tiny departments", tinyDepartments, 13},
-	{"regions in one department", regionsInOneDepartment, 5},
-	{"one address in five", mostlyHidden, 5},
-	{"two businesses", twoBusinesses, 5},
-	{"careless regions", carelessRegions, 5},
-	{"overlapping crews", overlappingCrews, 5},
-	{"a clerk to each shop", clerkToEachShop, 5},
+	{"regional teams", regionalTeams},
+	{"Pages shared out", sharedOutPages},
+	{"brands across regions", brandsAcrossRegions},
+	{"agency by client", agency(byClient)},
+	{"agency by job", agency(byJob)},
+	{"franchise", franchise},
+	{"tiny departments", tinyDepartments},
+	{"regions in one department", regionsInOneDepartment},
+	{"one address in five", mostlyHidden},
+	{"two businesses", twoBusinesses},
+	{"careless regions", carelessRegions},
+	{"overlapping crews", overlappingCrews},
+	{"a clerk to each shop", clerkToEachShop},
 }
 
 // A score counts rows by their label.
@@ -180,8 +177,8 @@ func TestDraftsFindWhatWasPlanted(t *testing.T) {
 				}
 			}
 			// No policy can pass somebody whom it cannot look up on the roster.
-			if linked.percent(rightful) > shape.wrongly {
-				t.Errorf("want at most %.0f%% of the rightful rows flagged", shape.wrongly)
+			if linked.percent(rightful) > 5 {
+				t.Error("want at most 5% of the rightful rows flagged")
 			}
 		})
 	}

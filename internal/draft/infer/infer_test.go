@@ -76,6 +76,9 @@ func TestGrants(t *testing.T) {
 		"a department of one gets nothing for being one": {
 			"a 1 ee..., b 1 A...A", "",
 		},
+		"unless it does the same on five Pages, and is no admin": {
+			"a 1 eeeeei......, b 1 AAAAA.......", "0 eeeee.......",
+		},
 		"but is named for all the Pages of another": {
 			"a 2 eee..., a 2 eee..., b 1 iii..i", "a eee..., 2 iii...",
 		},

@@ -43,11 +43,18 @@ func (all *areas) addWorked(t *team, pages []int) {
 	}
 }
 
+// leastAlone is on how many Pages a department of one must hold the same, since no colleague vouches for it.
+const leastAlone = 5
+
 // asColleague returns what is usual in a team whose department gets no grant. A crew stands in
 // for each other. Where few of a department hold anything, each keeps to their own Pages.
 func (m *member) asColleague() (seats []Seat) {
 	switch t := m.team; {
 	case t.isGroup():
+	case t.size == 1 && m.job&Admin == 0:
+		if same := slices.DeleteFunc(slices.Clone(m.Seats), func(s Seat) bool { return s.Tasks != m.job }); len(same) >= leastAlone {
+			return same
+		}
 	case t.isSplit && m.job&Admin == 0:
 		return t.seats(m.own)
 	default:
