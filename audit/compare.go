@@ -49,6 +49,8 @@ type comparer struct {
 	leftOpen map[droppedKey][]Finding
 	packer   findingPacker
 	clocks   clockPool
+	// room is lent to one seat after another, for its findings.
+	room [2][4]ledger.Finding
 	comparison
 }
 
@@ -139,7 +141,7 @@ func (c *comparer) gained(k timeline.Key, tasks place.Tasks) bool {
 }
 
 func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFinding) ledger.Seat {
-	seat := ledger.Seat{Place: k.Place, Lapsed: c.past.timeline.Track(k).Lapsed}
+	seat := ledger.Seat{Place: k.Place, Lapsed: c.past.timeline.Track(k).Lapsed, Previous: c.room[0][:0], Failed: c.room[1][:0]}
 	for _, f := range previous {
 		before := f.forLedger()
 		if !c.limit.IsZero() {
@@ -154,8 +156,8 @@ func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFind
 		seat.Failed, seat.Whole = append(seat.Failed, tonight), p.showsAll(f.Subject)
 	}
 	if a := p.find(k); a != nil {
-		before := cmp.Or(c.past.page(k.Place).find(k), a).RosterGroups
-		joined := slices.ContainsFunc(a.RosterGroups, func(g string) bool { return !slices.Contains(before, g) })
+		before := cmp.Or(c.past.page(k.Place).find(k), a).RosterGroups()
+		joined := slices.ContainsFunc(a.RosterGroups(), func(g string) bool { return !slices.Contains(before, g) })
 		seat.Holder, seat.Regrouped = new(a.holder()), joined && !c.run.PolicyChanged
 	} else if k.Holder == "" {
 		unknownAdmin := func(a Access) bool { return a.Kind == policy.UnknownKind && policy.IsAdmin(a.Tasks) }
@@ -168,7 +170,7 @@ func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFind
 // joinedWithFinding reports whether a member of the portfolio has an address, and a finding.
 func (c *comparer) joinedWithFinding(portfolio *Page, address string) bool {
 	return address != "" && slices.ContainsFunc(portfolio.Access, func(a Access) bool {
-		return a.Kind.Assigned() && (strings.EqualFold(a.Email, address) || strings.EqualFold(a.LinkedEmail, address)) &&
+		return a.Kind.Assigned() && (strings.EqualFold(a.Email, address) || strings.EqualFold(a.LinkedEmail(), address)) &&
 			c.failed.has(portfolio.subject(&a).key())
 	})
 }

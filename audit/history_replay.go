@@ -195,7 +195,7 @@ func (p *Page) reading() *timeline.Reading {
 		for i := range p.Access {
 			a := &p.Access[i]
 			row := timeline.Row{ID: a.ID, Name: a.Name, Kind: a.Kind, Email: a.Email, Tasks: a.Tasks, Grouped: a.grouped()}
-			row.Link, row.RosterGroups = a.LinkedEmail, a.RosterGroups
+			row.Link, row.RosterGroups = a.LinkedEmail(), a.RosterGroups()
 			row.Request, row.Keyless = a.IsRequest(), len(p.keylessGroups(p.subject(a).key())) > 0
 			row.Short = row.Keyless || a.Sources != nil && !a.Listed() && !p.covers(a.Kind)
 			if !yield(row) {

@@ -47,7 +47,7 @@ func TestLinksAloneFindAndRemoveALeaver(t *testing.T) {
 	r = w.revoke()
 	contains(t, r.Verdict(), "All clear")
 	equal(t, "by the policy", endings(r), list("11 23 identity_unknown allowed", "11 21 undecided allowed", "11 22 undecided allowed"))
-	equal(t, "the row", fmt.Sprint(r.Pages[0].Access[1].Email, "|", r.Pages[0].Access[1].LinkedEmail), "|ben@example.com")
+	equal(t, "the row", fmt.Sprint(r.Pages[0].Access[1].Email, "|", r.Pages[0].Access[1].LinkedEmail()), "|ben@example.com")
 
 	w.staff("cy@example.com,Terminated")
 	r = w.revoke()

@@ -86,7 +86,7 @@ func (p *Page) undecided(k timeline.Key, doubts []ledger.Doubt, like identity.Re
 	told := ledger.Tell(doubts, p.place().IsAdmin(a.Tasks))
 	f := Finding{
 		Rule: policy.Undecided, Severity: told.Severity, Subject: p.subject(a), Email: a.Email, Checks: told.Checks,
-		Tasks: []policy.Task{}, Held: a.Tasks, Allowed: []policy.Task{}, LinkedEmail: a.LinkedEmail, Cause: told.Cause, Remedy: told.Remedy,
+		Tasks: []policy.Task{}, Held: a.Tasks, Allowed: []policy.Task{}, LinkedEmail: a.LinkedEmail(), Cause: told.Cause, Remedy: told.Remedy,
 		Barred: told.Barred, LastDay: told.LastDay, Resembles: identity.Mark(like.Address),
 	}
 	f.Message = f.name() + " " + f.Cause + "."
@@ -130,7 +130,7 @@ func (p *Page) finding(pol *policy.Policy, v policy.Violation) Finding {
 		f.Admins = p.countAdmins()
 	} else if v.Holder >= 0 {
 		a := &p.Access[v.Holder]
-		f.Subject, f.Held, f.Status, f.LinkedEmail = p.subject(a), a.Tasks, a.Status, a.LinkedEmail
+		f.Subject, f.Held, f.Status, f.LinkedEmail = p.subject(a), a.Tasks, a.Status, a.LinkedEmail()
 		f.Email, f.EmailLastSeen = cmp.Or(v.LastSeen, a.Email), v.LastSeen != ""
 		what, f.Cause = a.reword(v)
 		groups = p.groupsGiving(f.key(), f.Tasks)

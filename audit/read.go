@@ -210,7 +210,7 @@ func pageFrom(business policy.ID, from *collect.Page) Page {
 func (p *Page) describe(pol *policy.Policy) {
 	for i := range p.Access {
 		if a := &p.Access[i]; pol != nil && a.mayBePerson() && a.Kind != policy.Invitee {
-			a.LinkedEmail, a.RosterGroups = pol.Link(a.ID), pol.RosterGroupsOf(a.holder())
+			a.Known = knownAs(pol.Link(a.ID), pol.RosterGroupsOf(a.holder()))
 		}
 	}
 }

@@ -66,6 +66,10 @@ type Finding struct {
 	Fixed bool `json:"fixed,omitempty"`
 	// EmailLastSeen is set if Meta gave no address that night, and Email is the last that it gave. No write follows then.
 	EmailLastSeen bool `json:"email_last_seen,omitempty"`
+	// Elsewhere is set if the holder is unlisted here, but allowed on other Pages.
+	Elsewhere bool `json:"allowed_elsewhere,omitempty"`
+	// AccessGone is set on a resolved finding if the holder is no longer there at all.
+	AccessGone bool `json:"access_gone,omitempty"`
 	// Due is when a run that revokes is to take it away. Overdue is set by the first such run after that which does not.
 	Overdue bool      `json:"overdue,omitempty"`
 	Due     time.Time `json:"due,omitzero"`
@@ -74,8 +78,6 @@ type Finding struct {
 	EarlierAddress string `json:"earlier_address,omitempty"`
 	// WhyUnchecked is the cause and cure of an unchecked finding, unless the run's problems say all.
 	WhyUnchecked string `json:"why_unchecked,omitempty"`
-	// Elsewhere is set if the holder is unlisted here, but allowed on other Pages.
-	Elsewhere bool `json:"allowed_elsewhere,omitempty"`
 	// LeftGroup is the roster group that allowed the access while the holder was in it.
 	LeftGroup string `json:"left_group,omitempty"`
 	// WouldBe is the rule that an invitation would break if it were accepted.
@@ -85,8 +87,6 @@ type Finding struct {
 	Reason string `json:"reason,omitempty"`
 	// Resolution says how a resolved finding ended. Old runs may lack it.
 	Resolution Resolution `json:"resolution,omitempty"`
-	// AccessGone is set on a resolved finding if the holder is no longer there at all.
-	AccessGone bool `json:"access_gone,omitempty"`
 }
 
 // A Resolution is the way in which a finding ended.

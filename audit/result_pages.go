@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"cmp"
+
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -61,9 +63,9 @@ type Access struct {
 	Name  string      `json:"name"`
 	Kind  policy.Kind `json:"kind"`
 	Email string      `json:"email"`
-	// LinkedEmail is the address that the policy's people gives them. Email is always Meta's.
-	LinkedEmail string           `json:"linked_email,omitempty"`
-	TwoFactor   policy.TwoFactor `json:"two_factor,omitempty"`
+	// Known is nil on most rows, so read it through [Access.LinkedEmail] and [Access.RosterGroups].
+	*Known
+	TwoFactor policy.TwoFactor `json:"two_factor,omitempty"`
 	// TwoFactorStatus is Meta's own two_fac_status, where that counts as off.
 	TwoFactorStatus string `json:"two_factor_status,omitempty"`
 	// Status is "inactive" for such a direct role, and Meta's access_status for a partner.
@@ -72,12 +74,29 @@ type Access struct {
 	Tasks []policy.Task `json:"tasks"`
 	// AllowedBy holds the policy lines of the rules that allow any of them.
 	AllowedBy []int `json:"allowed_by"`
-	// RosterGroups are the policy's roster groups that the holder is in.
-	RosterGroups []string `json:"roster_groups,omitempty"`
 	// Via names the asset groups that give any of them. Sources is set if there is one.
 	Via     []string `json:"via,omitzero"`
 	Sources *Sources `json:"sources,omitempty"`
 }
+
+// Known is what the policy adds to Meta's word on a holder. It is apart, since a run may hold a million rows.
+type Known struct {
+	Link   string   `json:"linked_email,omitempty"`
+	Groups []string `json:"roster_groups,omitempty"`
+}
+
+func knownAs(link string, groups []string) *Known {
+	if link == "" && len(groups) == 0 {
+		return nil
+	}
+	return &Known{link, groups}
+}
+
+// LinkedEmail returns the address that the policy's people gives the holder. Email is always Meta's.
+func (a *Access) LinkedEmail() string { return cmp.Or(a.Known, &Known{}).Link }
+
+// RosterGroups returns the policy's roster groups that the holder is in.
+func (a *Access) RosterGroups() []string { return cmp.Or(a.Known, &Known{}).Groups }
 
 // Sources keeps apart what makes up the tasks of a holder who is in an asset group.
 type Sources struct {
@@ -148,7 +167,7 @@ func (p *Portfolio) asPage() Page {
 	for i, m := range p.Members {
 		page.Access[i] = Access{
 			ID: m.ID, Name: m.Name, Kind: m.Kind, Email: m.Email, TwoFactor: m.TwoFactor, TwoFactorStatus: m.TwoFactorStatus,
-			Tasks: []policy.Task{}, AllowedBy: []int{}, Via: []string{}, LinkedEmail: m.LinkedEmail,
+			Tasks: []policy.Task{}, AllowedBy: []int{}, Via: []string{}, Known: knownAs(m.LinkedEmail, nil),
 		}
 		if m.Role != "" {
 			page.Access[i].Tasks = []policy.Task{policy.Task(m.Role)}
@@ -164,7 +183,7 @@ func portfolioOf(page Page, twoFactor string) Portfolio {
 		TwoFactorRequired: twoFactor, Whole: page.AlsoRead, Proven: page.Proven, Members: make([]Member, len(page.Access)),
 	}
 	for i, a := range page.Access {
-		p.Members[i] = Member{a.ID, a.Name, a.Kind, a.Email, text.Join(a.Tasks), a.LinkedEmail, a.TwoFactor, a.TwoFactorStatus}
+		p.Members[i] = Member{a.ID, a.Name, a.Kind, a.Email, text.Join(a.Tasks), a.LinkedEmail(), a.TwoFactor, a.TwoFactorStatus}
 	}
 	return p
 }

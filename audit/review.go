@@ -86,7 +86,7 @@ func (off *SignOff) fill(h History, reviewed *Result, form *review.Form, pol *po
 	for row := range reviewed.Rows() {
 		a := row.Access
 		r := ReviewRow{
-			Ref: row.Ref, Subject: row.Page.subject(a), Email: a.Email, LinkedEmail: a.LinkedEmail, Tasks: a.Tasks, Via: a.Via,
+			Ref: row.Ref, Subject: row.Page.subject(a), Email: a.Email, LinkedEmail: a.LinkedEmail(), Tasks: a.Tasks, Via: a.Via,
 			Recommendation: row.Recommendation, Remaining: row.Remaining, Owner: form.Owner(row.Ref),
 			Decisions: append([]Decision{}, decisions[row.Ref]...), Choice: agreed(decisions[row.Ref]), Outcome: Undecided,
 		}

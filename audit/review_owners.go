@@ -20,7 +20,7 @@ func peopleOf(r *Result) *review.People {
 		for i := range p.Access {
 			a := &p.Access[i]
 			if k := p.subject(a).person(); a.Kind != policy.Invitee && len(holders[k].Addresses) == 0 {
-				holders[k] = review.Holder{Name: a.Name, Addresses: text.AppendNew(nil, a.Email, a.LinkedEmail), Person: a.mayBePerson()}
+				holders[k] = review.Holder{Name: a.Name, Addresses: text.AppendNew(nil, a.Email, a.LinkedEmail()), Person: a.mayBePerson()}
 			}
 		}
 	}
@@ -136,7 +136,7 @@ func Worklists(h History, r *Result) (lists []Worklist, warnings []string, err e
 // unrecognisedOwners returns the owners who may be among their own rows without being recognised.
 func unrecognisedOwners(lists []Worklist, people *review.People) (unsure []string) {
 	for _, l := range lists {
-		anonymous := func(r WorkRow) bool { return r.Access.Email+r.Access.LinkedEmail == "" && r.Access.mayBePerson() }
+		anonymous := func(r WorkRow) bool { return r.Access.Email+r.Access.LinkedEmail() == "" && r.Access.mayBePerson() }
 		if !people.Knows(l.Owner) && slices.ContainsFunc(l.Rows, anonymous) {
 			unsure = append(unsure, l.Owner)
 		}

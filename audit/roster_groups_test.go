@@ -47,7 +47,7 @@ func TestAJoinerIsAllowedAndAMoverIsAFinding(t *testing.T) {
 	w.departments("cy@example.com,Care", "mal@example.com,Support")
 	r := w.revoke()
 	contains(t, r.Verdict(), "All clear")
-	equal(t, "the row names the group", r.Pages[0].Access[3].RosterGroups, list("care"))
+	equal(t, "the row names the group", r.Pages[0].Access[3].RosterGroups(), list("care"))
 
 	w.departments("cy@example.com,Sales", "mal@example.com,Support")
 	for _, state := range list("new", "open", "open") {

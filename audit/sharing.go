@@ -56,9 +56,10 @@ func (m findingsBySeat) of(k timeline.Key) []packedFinding {
 
 func (m findingsBySeat) has(k timeline.Key) bool { return len(m.of(k)) > 0 }
 
-// seats yields each that has a finding, once.
+// seats yields each that has a finding, once. It goes by place, since what is nearly in order sorts faster.
 func (m findingsBySeat) seats(yield func(timeline.Key) bool) {
-	for at, all := range m {
+	for _, at := range slices.SortedFunc(maps.Keys(m), place.Place.Compare) {
+		all := m[at]
 		for i, f := range all {
 			k := timeline.Key{Place: at, Holder: f.Holder, Edge: timeline.EdgeOf(f.Kind)}
 			if (i == 0 || all[i-1].compareSeat(k) != 0) && !yield(k) {
@@ -130,5 +131,5 @@ func sharingRows(earlier map[place.Place]*Page, tonight []Page) map[place.Place]
 func sameRow(a, b Access) bool {
 	return a.ID == b.ID && a.Name == b.Name && a.Kind == b.Kind && a.Email == b.Email && a.TwoFactor == b.TwoFactor &&
 		a.TwoFactorStatus == b.TwoFactorStatus && a.Status == b.Status && slices.Equal(a.Tasks, b.Tasks) &&
-		slices.Equal(a.RosterGroups, b.RosterGroups) && a.Sources == nil && b.Sources == nil
+		slices.Equal(a.RosterGroups(), b.RosterGroups()) && a.Sources == nil && b.Sources == nil
 }

@@ -56,13 +56,13 @@ func decideTable(lines []decideLine) *xlsx.Table {
 			x, a := l[0], l[0].Access
 			holder := name(a.Name, a.ID)
 			if namesakes[text.Fold(a.Name)] {
-				holder = xlsx.Text(text.Named(a.Name, cmp.Or(a.Email, a.LinkedEmail, string(a.ID))))
+				holder = xlsx.Text(text.Named(a.Name, cmp.Or(a.Email, a.LinkedEmail(), string(a.ID))))
 			}
 			_, canDo := known.cells(a.Tasks)
 			row = append(row, holder, canDo, xlsx.Number(len(l)), l.pages(twins), l.notes(),
 				xlsx.Text(x.Recommendation).In(recommendationTones[x.Recommendation]))
 			return append(append(row, answerCells...),
-				l.fold(func(x *audit.WorkRow) []string { return []string{lastReview(x).Text} }), kindOf(a), email(a.Email, a.LinkedEmail),
+				l.fold(func(x *audit.WorkRow) []string { return []string{lastReview(x).Text} }), kindOf(a), email(a.Email, a.LinkedEmail()),
 				xlsx.Text(cmp.Or(x.Line, x.Ref)), xlsx.Text(x.Page.Business), xlsx.Text(a.ID))
 		}),
 		IfEmpty: "There is nothing to decide.",

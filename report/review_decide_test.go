@@ -47,13 +47,13 @@ func TestYourNameFillsEmptyReviewerCells(t *testing.T) {
 func TestSheetsShowALinkAndTellNamesakesApart(t *testing.T) {
 	r := audit.NewResult(audit.Run{ID: 1, Kind: audit.KindAudit})
 	r.Pages = []audit.Page{{ID: "11", Business: "1", Status: audit.Complete, Access: []audit.Access{
-		{ID: "21", Name: "Ada", Kind: policy.Person, LinkedEmail: "ada@example.com"},
-		{ID: "22", Name: "Ada", Kind: policy.Person, Email: "ada2@mail.example", LinkedEmail: "ada2@example.com"},
+		{ID: "21", Name: "Ada", Kind: policy.Person, Known: &audit.Known{Link: "ada@example.com"}},
+		{ID: "22", Name: "Ada", Kind: policy.Person, Email: "ada2@mail.example", Known: &audit.Known{Link: "ada2@example.com"}},
 	}}}
 	list, off := &audit.Worklist{}, &audit.SignOff{Run: r.Run}
 	for row := range r.Rows() {
 		list.Rows = append(list.Rows, audit.WorkRow{Row: row})
-		off.Rows = append(off.Rows, audit.ReviewRow{Email: row.Access.Email, LinkedEmail: row.Access.LinkedEmail})
+		off.Rows = append(off.Rows, audit.ReviewRow{Email: row.Access.Email, LinkedEmail: row.Access.LinkedEmail()})
 	}
 	owners := func(path string) (string, error) { return report.OwnerWorkbook(path, &r.Run, list) }
 	for _, c := range []struct {

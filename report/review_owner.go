@@ -80,7 +80,7 @@ func worklistTable(w *audit.Worklist) *xlsx.Table {
 				name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), canDo, tasks, xlsx.Time(x.Since).As(xlsx.AsDay), lastReview(x),
 				xlsx.Text(x.Recommendation).In(recommendationTones[x.Recommendation]), accessNotes(withoutPartnerStatus(x.Row), plainNote))
 			return append(append(row, answerCells...),
-				email(a.Email, a.LinkedEmail), twoFactor(a.Kind, a.TwoFactor), xlsx.Text(x.Ref),
+				email(a.Email, a.LinkedEmail()), twoFactor(a.Kind, a.TwoFactor), xlsx.Text(x.Ref),
 				xlsx.Text(p.Business), xlsx.Text(p.ID), xlsx.Text(a.ID))
 		}),
 		IfEmpty: "There is no row to decide.",

@@ -32,7 +32,7 @@ func accessTable(r *audit.Result) *xlsx.Table {
 			p, a := x.Page, x.Access
 			tasks, canDo := known.cells(a.Tasks)
 			row = append(row,
-				xlsx.Text(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), email(a.Email, a.LinkedEmail), tasks, canDo,
+				xlsx.Text(x.Ref), name(p.Name, p.ID), name(a.Name, a.ID), kindOf(a), email(a.Email, a.LinkedEmail()), tasks, canDo,
 				xlsx.Text(x.Recommendation).In(recommendationTones[x.Recommendation]), accessNotes(x, ruleNote))
 			return append(append(row, answerCells...),
 				twoFactor(a.Kind, a.TwoFactor), policyLines(a.AllowedBy), xlsx.Text(p.Business), xlsx.Text(p.ID), xlsx.Text(a.ID))

@@ -186,8 +186,8 @@ func Addresses(r *audit.Result) func(audit.Subject) string {
 			known = map[identity.Key]string{}
 			for _, p := range r.Places() {
 				for i := range p.Access {
-					if a := &p.Access[i]; a.Email+a.LinkedEmail != "" {
-						known[timeline.PersonOf(p.Business, a.ID, a.Kind)] = cmp.Or(a.Email, a.LinkedEmail)
+					if a := &p.Access[i]; a.Email+a.LinkedEmail() != "" {
+						known[timeline.PersonOf(p.Business, a.ID, a.Kind)] = cmp.Or(a.Email, a.LinkedEmail())
 					}
 				}
 			}

@@ -21,7 +21,7 @@ func paceGC(int) {
 	// Garbage may take the headroom and a share of what is live, but never more than most.
 	const (
 		headroom    = 40 << 20 // bytes
-		share, most = 17, 65   // percent of what is live
+		share, most = 10, 65   // percent of what is live
 	)
 	live := []gc.Sample{{Name: "/gc/heap/live:bytes"}}
 	gc.Read(live)

@@ -74,7 +74,7 @@ func isBack(last *audit.Result, owner string, removals []audit.Action) bool {
 			if a.ID == removed.Holder {
 				return slices.ContainsFunc(removals, func(w audit.Action) bool { return w.Page == p.ID })
 			}
-			return a.Kind.Assigned() && (text.Fold(a.Email) == owner || a.LinkedEmail == owner)
+			return a.Kind.Assigned() && (text.Fold(a.Email) == owner || a.LinkedEmail() == owner)
 		})
 	})
 }
