@@ -28,6 +28,18 @@ func (b baseline) changes(index map[place.Place]*Page) []Change {
 	for i, c := range changes {
 		at[c.key()] = i
 	}
+	// The timeline forgets a removal once an audit has seen it. What an audit took comes back as a finding, but what
+	// a review or an offboarding took may well be allowed. The journal is oldest first, so a restore has the last word.
+	for _, w := range b.journal {
+		if i, shown := at[w.key()]; shown && w.mayHaveChanged() {
+			c, regained := &changes[i], w.taken().Without(changes[i].Before).Overlaps(changes[i].After)
+			if w.restores() {
+				c.RevokedBy = 0
+			} else if regained && w.Status == Done && b.runs[w.Run-1].Kind != KindAudit {
+				c.RevokedBy = w.Run
+			}
+		}
+	}
 	for k, track := range b.timeline.Tracks() {
 		p := index[k.Place]
 		if i, shown := at[k]; shown {

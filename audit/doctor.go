@@ -83,7 +83,7 @@ func (d *doctor) sumUp(req request, found businesses) {
 		d.add("clock", Broken, "%s", problem)
 	}
 	served := d.meta.Served()
-	if warning := versionWarning(d.GraphVersion, served); warning != "" {
+	if warning := collect.VersionWarning(d.GraphVersion, served); warning != "" {
 		d.add("API version", Doubt, "%s", warning)
 	} else if served != "" {
 		d.add("API version", Healthy, "%s asked for and served", served)
@@ -152,7 +152,7 @@ func (v *visit) examine() {
 
 func (v *visit) expiry() {
 	info := v.b.Identity.Token
-	switch warning := expiry(v.b, v.reading.now); {
+	switch warning := v.b.ExpiryWarning(v.reading.now); {
 	case v.b.Identity.TokenFault != nil:
 		v.add("expiry and permissions", Doubt, "Meta does not tell, so no warning can come before the token expires: %v",
 			v.b.Identity.TokenFault)

@@ -58,7 +58,7 @@ func (a *Auditor) Offboard(ctx context.Context, pol *policy.Policy, person strin
 		return s.abandon(err)
 	}
 	var doubts remarks
-	s.res.Offboard, doubts = meant.account(s.History, past, got, s.res)
+	s.res.Offboard, doubts = meant.account(s.History, past, got, s.res, !s.notes.complete())
 	s.res.Offboard.Barred, s.res.Offboard.LastDay = ledger.BarOf(by.pol, meant.IDs, got.now)
 	doubts.warnings = slices.DeleteFunc(doubts.warnings, func(w string) bool { return slices.Contains(s.notes.warnings, w) })
 	s.notes.add(doubts)
@@ -102,7 +102,7 @@ func identify(q identity.Query, pol *policy.Policy, got reading, past baseline, 
 	case err == nil, unknown && q.Address != "" && (hiding || len(l.Unmatched)+len(l.Suspects) > 0):
 		return l, nil
 	case unknown && !got.complete():
-		return l, badInput("%w, but not everything could be read now: %s", err, got.problems[0])
+		return l, badInput("%w, and not everything could be read now: %s", err, got.problems[0])
 	}
 	return l, inputError{err}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/identity"
+	"github.com/pageaudit/pageaudit/internal/period"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/review"
 	"github.com/pageaudit/pageaudit/internal/rule"
@@ -16,8 +17,8 @@ import (
 )
 
 // account says what became of each thing that the person has held since the last
-// audit before they were first offboarded. res has tonight's reading and writes.
-func (l leaver) account(h History, past baseline, got reading, res *Result) (*Offboarding, remarks) {
+// audit before they were first offboarded. res has tonight's reading and writes, and failed is set if any of them did.
+func (l leaver) account(h History, past baseline, got reading, res *Result, failed bool) (*Offboarding, remarks) {
 	invited := slices.ContainsFunc(l.IDs, func(p identity.Person) bool { return p.Edge == identity.Invitation })
 	t := &timeline.Timeline{Everyone: true, Only: func(k timeline.Key) bool { return invited || l.has(k) }}
 	theirs := past.journal.where(func(w *Action) bool { return l.has(w.key()) })
@@ -51,11 +52,19 @@ func (l leaver) account(h History, past baseline, got reading, res *Result) (*Of
 	}
 	o.PolicyLines = append(o.PolicyLines, got.req.pol.MentionsOf(names...)...)
 	notes := warnOfGaps(gaps)
-	for _, doubt := range l.among.Doubts(l.Match, directories(got, t, past.runs, showed)) {
+	doubts, suspects := l.among.Doubts(l.Match, directories(got, t, past.runs, showed))
+	for _, doubt := range doubts {
 		notes.problem(doubt, "%s", doubt)
 	}
 	o.Unseen = append(append([]string{}, notes.problems...), l.Remarks()...)
-	notes.add(l.unseen(o, got))
+	switch notes.add(l.unseen(o, got)); {
+	case suspects, o.Gap == period.GapSuspect:
+		o.Gap = period.GapSuspect
+	case failed, len(notes.faults) > 0:
+		o.Gap = period.GapFault
+	case !notes.complete():
+		o.Gap = period.GapHidden
+	}
 	return o, notes
 }
 
@@ -156,6 +165,7 @@ func (l leaver) unseen(o *Offboarding, got reading) (notes remarks) {
 	for _, p := range got.pages {
 		for _, m := range p.Keyless {
 			if l.has(timeline.Key{Place: p.place(), Holder: m.ID}) {
+				o.Gap = period.GapSuspect
 				notes.problem("keyless "+m.Group, "Meta does not say what the asset group %s gives them on %s. Take them out of it by hand",
 					m.Group, text.Named(p.Name, p.ID))
 			}
@@ -176,6 +186,7 @@ func (l leaver) unseen(o *Offboarding, got reading) (notes remarks) {
 		}
 		for _, f := range transient {
 			if !slices.ContainsFunc(got.faults, f.Repeats) {
+				notes.faults = append(notes.faults, f)
 				notes.problem(fmt.Sprint("unread", b.ID, f.Cause), "In business %s, %v", name, f)
 			}
 		}
@@ -186,8 +197,8 @@ func (l leaver) unseen(o *Offboarding, got reading) (notes remarks) {
 	for _, h := range o.Holdings {
 		p := cmp.Or(got.index[h.place()], &Page{})
 		if told := !h.place().IsPortfolio() && (p.Status == Unreadable || p.Status == Incomplete); h.Outcome == Undecided && !told {
-			notes.problem(fmt.Sprint("holding", h.key()), "Whether they still have access to %s could not be read. "+
-				"Cure what is listed as not seen, or list that Page in the policy, and run this again", text.Named(h.PageName, h.Page))
+			notes.problem(fmt.Sprint("holding", h.key()), "Whether they still have access to %s could not be read. %s",
+				text.Named(h.PageName, h.Page), rule.ReadAgain(h.place().IsPortfolio()))
 		}
 	}
 	return notes

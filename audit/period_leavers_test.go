@@ -60,7 +60,7 @@ func TestALeaverIsGoneOnlyOnProof(t *testing.T) {
 			func(w *world) { w.policy += `accept: [{rule: leaver, who: "23", until: 2026-06-30, reason: Handover}]` },
 			"has access, runs 1-0 - 2", "Accepted by the policy: Page11",
 		},
-		"cleared": {func(w *world) { w.staff("cy@example.com,Active") }, "no longer flagged, runs 1-0 - -", "On 2026-06-02, run 2 ended the finding (cleared), and the access stayed."},
+		"cleared": {func(w *world) { w.staff("cy@example.com,Active") }, "no longer flagged, runs 1-0 - -", "On 2026-06-02, run 2 ended the finding (cleared), while they still had access."},
 		"cleared on the Page that is left": {
 			func(w *world) { w.grant("11", cy, ""); w.nextNight(); w.wait(-day); w.staff("cy@example.com,Active") }, "no longer flagged, runs 1-0 - -", "run 3 ended",
 		},

@@ -37,7 +37,7 @@ func (p planner) pageGuards(page *Page) hold {
 		return holdBy(guardHistory, "the history that this audit builds on is damaged. "+
 			"Check its findings and run again: the next audit builds on this one")
 	case p.got.skew != 0:
-		return holdBy(guardClock, "%s. Set the clock, then run again", clockPhrase(p.got.skew))
+		return holdBy(guardClock, "%s. Set the clock, then run again", collect.ClockPhrase(p.got.skew))
 	case page.Status != Complete:
 		return holdBy(guardPageUnread, "the Page was not read whole: %s", page.Problem)
 	case b.Directory.Fault != nil && p.pol.NeedsDirectory():

@@ -108,7 +108,7 @@ func (c *connection) look(ctx context.Context, req request, past baseline) readi
 		})
 		got.takePages(b, past, faults)
 		got.takePortfolio(b)
-		got.warnings = text.AppendNew(got.warnings, expiry(b, got.now))
+		got.warnings = text.AppendNew(got.warnings, b.ExpiryWarning(got.now))
 		got.add(businessProblems(b, req.needDirectory), twoFactorProblems(b, got.needsTwoFactor(b.ID)))
 	}
 	slices.SortFunc(got.pages, func(a, b Page) int { return a.place().Compare(b.place()) })

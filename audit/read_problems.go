@@ -80,17 +80,6 @@ func twoFactorProblems(b *collect.Business, needed bool) (notes remarks) {
 	return notes
 }
 
-const tokenWarning = 14 * 24 * time.Hour
-
-// expiry returns a warning if the business's token ends soon, or "".
-func expiry(b *collect.Business, now time.Time) string {
-	ends := b.Identity.Token.Expires
-	if ends.IsZero() || ends.Sub(now) > tokenWarning {
-		return ""
-	}
-	return fmt.Sprintf("The token in %s expires on %s. Replace it before then", b.TokenEnv, ends.Format(time.DateOnly))
-}
-
 // scopeProblems makes sure that asking for nothing, or for something that is not there, never passes.
 func scopeProblems(scope Scope, got reading) (notes remarks) {
 	expected := scope.Businesses
@@ -147,29 +136,13 @@ func idleProtection(pol *policy.Policy, found businesses) (notes remarks) {
 	return notes
 }
 
-func clockPhrase(skew time.Duration) string {
-	side := "behind"
-	if skew < 0 {
-		side = "ahead of"
-	}
-	return fmt.Sprintf("this machine's clock is %s %s Meta's", text.Gap(skew.Abs()), side)
-}
-
 // clockProblems makes a run partial whose clock could end or revive rules and grace periods.
 func clockProblems(skew time.Duration) (notes remarks) {
 	if skew != 0 {
 		notes.problem("clock", "Nothing is written or resolved, and no grace period starts, because %s. Set the clock, then run again",
-			clockPhrase(skew))
+			collect.ClockPhrase(skew))
 	}
 	return notes
-}
-
-func versionWarning(asked, served string) string {
-	if served == "" || served == asked {
-		return ""
-	}
-	return fmt.Sprintf("Meta answered with API %s where %s was asked for, which has probably expired. Set AUDIT_GRAPH_VERSION",
-		served, asked)
 }
 
 // blindSpots says what the reading has not seen.

@@ -99,7 +99,7 @@ func restoreWarnings(got reading) remarks {
 		}
 	}
 	if got.skew != 0 {
-		notes.warn("The restore goes on, but %s. Set the clock before the next audit", clockPhrase(got.skew))
+		notes.warn("The restore goes on, but %s. Set the clock before the next audit", collect.ClockPhrase(got.skew))
 	}
 	return notes
 }

@@ -96,7 +96,7 @@ type Resolution string
 const (
 	Corrected Resolution = "corrected" // the access or the account changed
 	Allowed   Resolution = "allowed"   // only the policy did
-	Cleared   Resolution = "cleared"   // neither: a source answers again, or the roster says otherwise
+	Cleared   Resolution = "cleared"   // a source answers again, the roster says otherwise, or the check no longer applies
 )
 
 // Dropped is something that is no longer audited on one Page or portfolio.
@@ -126,7 +126,7 @@ type Change struct {
 	// MadeBy is the run whose write made the change, if one did.
 	MadeBy RunID `json:"made_by,omitempty"`
 	// RevokedBy is set on access that is back: it is the run that took it away
-	// since the last audit.
+	// since the last audit, or the review or offboarding that did so at any time.
 	RevokedBy RunID `json:"revoked_by,omitempty"`
 }
 

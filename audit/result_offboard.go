@@ -25,6 +25,8 @@ type Offboarding struct {
 	NotFound bool `json:"not_found,omitempty"`
 	// PagesOnly is set if Meta did not show all the other ways in: members, asset groups or direct roles.
 	PagesOnly bool `json:"pages_only,omitempty"`
+	// Gap is the worst reason for which the run is partial: "suspect", "fault" or "hidden".
+	Gap string `json:"gap,omitempty"`
 }
 
 // A Holding is one person's access to one Page, or their place in a portfolio.

@@ -5,6 +5,8 @@ import (
 	"context"
 	"crypto/rand"
 	"net/url"
+
+	"github.com/pageaudit/pageaudit/audit/internal/collect"
 )
 
 // A session is the skeleton of every command that records a run: an audit, a review's
@@ -105,7 +107,7 @@ func (s *session) write(ctx context.Context, p plan, got reading) (err error) {
 
 // record ends the run. Only an audit has something to carry.
 func (s *session) record(carried *Carried) (*Result, error) {
-	if warning := versionWarning(s.GraphVersion, s.meta.Served()); warning != "" {
+	if warning := collect.VersionWarning(s.GraphVersion, s.meta.Served()); warning != "" {
 		s.notes.warn("%s", warning)
 	}
 	s.res.Run.Finished, s.res.Run.APICalls, s.res.Evidence.APIServed = stamp(s.now()), s.meta.Calls(), s.meta.Served()

@@ -68,6 +68,8 @@ func listStretches(p *page, r query.AccessHistory) {
 	switch {
 	case len(r.Access) == 0 && len(r.Damaged) > 0:
 		p.linef("What is sound of the history shows no such access. What is damaged may have.")
+	case len(r.Access) == 0 && r.Missed():
+		p.linef("No holder fits that, which is no proof that they had no access. Try their address, or find their ID in a workbook.")
 	case len(r.Access) == 0:
 		p.linef("No audit saw such access. A mistyped ID or name gives this answer too: check it against a workbook.")
 	default:

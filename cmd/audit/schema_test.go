@@ -236,6 +236,8 @@ func TestTheSchemaHasExactlyTheValuesOfTheGoConstants(t *testing.T) {
 		"recordKind":   constantsIn(t, "internal/store/chain.go", "kind"),
 		"setting":      append((cover.All &^ cover.Listing).Names(), "portfolio"),
 
+		"offboardingGap": constantsIn(t, "internal/period/gap.go", ""),
+
 		"dayAudit findingStanding leaverStanding": constantsIn(t, "internal/period/words.go", ""),
 		// These have no constants of their own.
 		"severity":       {"low", "medium", "high", "critical"},

@@ -143,7 +143,7 @@ func (u findingsUpdate) resolve(f audit.Finding) {
 	if f.Rule == policy.Leaver && f.Resolution == audit.Cleared {
 		it.Text = " The roster now lists them as current." + it.Text
 	} else if f.Resolution == audit.Cleared {
-		it.Text = " The access has not changed: Meta or the roster now settles it." + it.Text
+		it.Text = " The check is settled, which does not mean that the access is gone." + it.Text
 	}
 	into.add(it)
 }

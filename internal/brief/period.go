@@ -105,8 +105,8 @@ func (a *Period) setVerdict(undecided bool) {
 		a.Verdict += ". No Page was read, so nothing is known of findings."
 	} else {
 		a.Verdict += fmt.Sprintf(". The audits had %s, of which %d had not ended %s", text.Count(len(a.Findings), "finding"), open, when)
-		if n := a.AtEnd[period.Accepted]; n > 0 {
-			a.Verdict += fmt.Sprintf(", %d of them accepted", n)
+		if open > a.AtEnd[period.Open] {
+			a.Verdict += ": " + a.notEnded()
 		}
 		a.Verdict += "."
 	}
@@ -135,6 +135,17 @@ func (a *Period) setVerdict(undecided bool) {
 			"so findings may be missing or wrongly dated. Run: audit verify", text.Count(n, "run"), a.Damaged[0])
 	}
 	a.Unsound, a.Doubtful = len(a.Gaps)+len(a.Damaged) > 0, open+toCome+notGone+a.Drops+a.DoubtfulWrites > 0 || undecided
+}
+
+// notEnded counts those findings by their state.
+func (a *Period) notEnded() string {
+	counts := []string{fmt.Sprint(a.AtEnd[period.Open], " open")}
+	for _, state := range []string{period.Unchecked, period.Accepted, period.Dropped} {
+		if n := a.AtEnd[state]; n > 0 {
+			counts = append(counts, fmt.Sprint(n, " ", strings.Replace(state, period.Dropped, "dropped by the policy", 1)))
+		}
+	}
+	return strings.Join(counts, ", ")
 }
 
 // Counts is a sentence of how much the period holds.

@@ -21,7 +21,8 @@ type Census struct {
 }
 
 // ErrNeverSeen ends the error for a query that names nobody.
-var ErrNeverSeen = errors.New("No run has seen that person") //nolint:staticcheck // It is a sentence of its own.
+var ErrNeverSeen = errors.New( //nolint:staticcheck // It is a sentence of its own.
+	"No run has seen anybody who is known by that. They may still hold access under another name or address")
 
 // A Match is one person, who has an ID of their own in each business.
 type Match struct {
@@ -161,6 +162,10 @@ func (c Census) addOthers(m *Match, q Query) {
 		earlier := slices.ContainsFunc(theirs, func(s Person) bool { return overlap(mailboxes(p.All()), mailboxes(s.All())) })
 		row := c.Staff.CurrentRow(p.AtMeta())
 		somebodyElse := p.Link != "" || row != "" && !slices.Contains(addresses, row)
+		// A namesake with a current row is a colleague, unless the person has no address, so that the row may be theirs.
+		if own := cmp.Or(c.Staff.CurrentRow(p.Link), row); own != "" && len(addresses) > 0 && !slices.Contains(addresses, own) {
+			byName = false
+		}
 		// Only a roster can tell a namesake with an address from the person's private account.
 		likely := byAddress && !slices.ContainsFunc(p.Counted(), c.shared) || byName && (earlier || p.Anonymous() || len(rows) > 0)
 		if likely && !somebodyElse {

@@ -54,10 +54,10 @@ func (q Query) Nobody(people []Person) string {
 	return fmt.Sprintf("%.80q fits nobody; the nearest: %s", q.Text, List(named))
 }
 
-// distance is the fewest edits from q to p's ID, an address, or a word of a name.
+// distance is the fewest edits from q to p's ID, an address, or a word of a name that they have or that an address spells.
 func (q Query) distance(p Person) (least int, isNear bool) {
 	const longest = 200 // more is no typing mistake, and takes long to compare
-	typed, own := words(q.Text), words(strings.Join(p.Names, " "))
+	typed, own := words(q.Text), words(strings.Join(append(p.spelt(), p.Names...), " "))
 	if q.ID != "" {
 		typed, own = []string{string(q.ID)}, []string{string(p.Holder)}
 	} else if q.Address != "" {

@@ -20,7 +20,9 @@ type Directory struct {
 }
 
 // Doubts says why what is listed as the person's may not be all that they hold, each with its cure. Without any, it is proof.
-func (c Census) Doubts(m Match, directories []Directory) (doubts []string) {
+// suspects is set if one of them points at somebody, and not only at what Meta hides.
+func (c Census) Doubts(m Match, directories []Directory) (doubts []string, suspects bool) {
+	suspects = len(m.Suspects) > 0
 	add := func(format string, args ...any) { doubts = append(doubts, fmt.Sprintf(format, args...)) }
 	for _, p := range m.Suspects {
 		add("%s is %s in business %s, and may be the same person. Link that ID to its right address under people in the policy",
@@ -28,7 +30,7 @@ func (c Census) Doubts(m Match, directories []Directory) (doubts []string) {
 	}
 	noMember := func(p Person) bool { return c.Programs[p.Key] || p.Edge == Direct && p.Anonymous() }
 	if m.Found() && len(only(m.IDs, noMember)) == len(m.IDs) {
-		return doubts
+		return doubts, suspects
 	}
 	if len(m.Unmatched) > 0 {
 		add("Meta gives no address for %s, so the person may be among them. If so, offboard that ID. "+
@@ -48,13 +50,14 @@ func (c Census) Doubts(m Match, directories []Directory) (doubts []string) {
 			came := d.CameWith(invited.Key)
 			newcomers := only(c.People, func(p Person) bool { return came[p.Key] && c.holds(p) && !c.Programs[p.Key] && p.Link == "" })
 			if len(newcomers) > 0 && !slices.ContainsFunc(members, func(p Person) bool { return came[p.Key] }) {
+				suspects = true
 				add("The invitation to %s is gone, and whoever accepted it may have joined business %s under another address. "+
 					"If the person is one of %s, link that ID under people in the policy, or offboard it",
 					invited.Address(), d.Name, List(newcomers))
 			}
 		}
 	}
-	return doubts
+	return doubts, suspects
 }
 
 // mayHide takes the person's IDs in the business. One who was on its Pages, and whom it never listed, may be the only one whom it hides.

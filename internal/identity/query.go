@@ -92,7 +92,7 @@ func (q Query) Find(people []Person) (found []Person) {
 		byAddress := slices.Contains(p.All(), q.Address)
 		byID := q.Is(p.Holder) && (q.label == "" || p.called(q.label))
 		mayBeName := q.IsName() || q.label != ""
-		if byID || byAddress || mayBeName && p.called(q.Text) || q.IsName() && p.hasMailbox(q.Text) {
+		if byID || byAddress || mayBeName && p.called(q.Text) || q.IsName() && (p.hasMailbox(q.Text) || p.spells(q.Text)) {
 			found = append(found, p)
 		}
 	}
@@ -114,6 +114,21 @@ func (q Query) Find(people []Person) (found []Person) {
 func (p Person) hasMailbox(typed string) bool {
 	start := strings.TrimSuffix(text.Fold(typed), "@") + "@"
 	return slices.ContainsFunc(p.All(), func(address string) bool { return strings.HasPrefix(address, start) })
+}
+
+// spelt returns the names that p's addresses spell, as "ada moss" for ada.moss@.
+func (p Person) spelt() (names []string) {
+	for _, address := range p.All() {
+		local, _, _ := strings.Cut(mailbox(address), "@")
+		names = append(names, strings.NewReplacer(".", " ", "_", " ").Replace(local))
+	}
+	return names
+}
+
+// spells reports whether an address of p's spells a name. It takes two words, since one would fit too many.
+func (p Person) spells(name string) bool {
+	wanted := words(name)
+	return len(wanted) > 1 && slices.ContainsFunc(p.spelt(), func(own string) bool { return has(own, name, wanted) })
 }
 
 // Called reports whether typed is a part of a name, whatever its case and accents.

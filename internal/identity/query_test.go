@@ -59,3 +59,19 @@ func TestNobody(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNameThatAnAddressSpells(t *testing.T) {
+	kate := person("5", "Kate Byrne")
+	kate.Link = "katherine.doyle@example.com"
+	all := []Person{kate, person("6", "Jo M", "juergen_mueller+fb@example.com")}
+	for typed, want := range map[string]int{"Katherine Doyle": 1, "Doyle, Katherine": 1, "Juergen Mueller": 1, "Katherine Byrne": 0, "doyle": 0, "Katherine Example": 0} {
+		if q, _ := Parse(typed); len(q.Find(all)) != want {
+			t.Errorf("%s: %v", typed, q.Find(all))
+		}
+	}
+	for typed, want := range map[string]string{"Catherine Doyle": "nearest: Kate Byrne", "Doyle": "nearest: Kate Byrne", "Jürgen Müller": "nearest: Jo M"} {
+		if q, _ := Parse(typed); !strings.Contains(q.Nobody(all), want) {
+			t.Errorf("%s: %s", typed, q.Nobody(all))
+		}
+	}
+}

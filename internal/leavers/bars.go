@@ -18,6 +18,9 @@ type bar struct {
 	liftedAs string
 }
 
+// offboarded is the why of a bar that is no finding.
+const offboarded = "offboarded"
+
 func (b bar) standsIn(run audit.RunID) bool {
 	return b.from.Run <= run && (b.until.Run == 0 || run < b.until.Run)
 }
@@ -40,7 +43,7 @@ func (p *person) bars(seen *coverage) (bars []bar) {
 	}
 	found := len(bars)
 	for _, o := range p.offboardings {
-		b := bar{why: "offboarded", lastDay: o.lastDay, from: o.at, until: p.goneAfter(o.at, seen)}
+		b := bar{why: offboarded, lastDay: o.lastDay, from: o.at, until: p.goneAfter(o.at, seen)}
 		// A look is lifted with the finding that it looked into.
 		if i := slices.IndexFunc(bars[:found], func(f bar) bool { return f.standsIn(o.at.Run) }); i >= 0 && !o.revokes {
 			b.until, b.liftedAs = bars[i].until, bars[i].liftedAs

@@ -173,10 +173,16 @@ func (p *person) lookedFor(s audit.Stretch, from audit.RunID, seen *coverage) bo
 func (p *person) unsearched(from audit.RunID, seen *coverage) (why []string) {
 	for _, o := range slices.Backward(p.offboardings) {
 		switch {
-		case o.at.Run < from || !o.complete:
-		case o.unseen == 0 && !o.pagesOnly:
+		case o.at.Run < from:
+		case o.complete && o.unseen == 0 && !o.pagesOnly:
 			return nil
-		case why == nil:
+		case why != nil:
+		case o.gap == period.GapHidden:
+			why = []string{fmt.Sprintf("Meta hid people from the offboarding, run %d, "+
+				"so they may still be a member of the portfolio, or be there under another ID", o.at.Run)}
+		case !o.complete:
+			why = []string{fmt.Sprintf("The offboarding, run %d, was not complete", o.at.Run)}
+		default:
 			why = []string{fmt.Sprintf("The offboarding, run %d, lists what it could not see or match", o.at.Run)}
 		}
 	}

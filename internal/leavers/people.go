@@ -7,6 +7,7 @@ import (
 
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/identity"
+	"github.com/pageaudit/pageaudit/internal/period"
 	"github.com/pageaudit/pageaudit/internal/text"
 	"github.com/pageaudit/pageaudit/policy"
 )
@@ -41,6 +42,10 @@ type offboarding struct {
 	complete, pagesOnly bool
 	// unseen counts what it says that it could not see or match.
 	unseen int
+	// gap is why it is not complete. It is empty too where the record does not say.
+	gap string
+	// listedPeople has the businesses whose list of people was read, though it may hide some.
+	listedPeople []policy.ID
 }
 
 func (c census) holder(s audit.Subject) *holder {
@@ -89,6 +94,12 @@ func (c census) addRestores(writes []audit.PeriodWrite) {
 func (c census) addOffboarding(res *audit.Result, revokes bool) {
 	o := offboarding{at: audit.Sighting{Run: res.Run.ID, Time: res.Run.Started}, departs: revokes, revokes: revokes}
 	o.complete = res.Run.Complete && slices.ContainsFunc(res.Run.Holders, isPerson)
+	for _, p := range res.Portfolios {
+		if slices.Contains(p.Whole, policy.Person) {
+			o.listedPeople = append(o.listedPeople, p.Business)
+		}
+	}
+	o.gap = gapOf(res)
 	meant := slices.Clone(res.Run.Holders)
 	for _, a := range res.Actions { // of a killed run, only these tell
 		meant = append(meant, a.Subject)
@@ -107,6 +118,38 @@ func (c census) addOffboarding(res *audit.Result, revokes bool) {
 	}
 	if first != nil {
 		first.offboardings = append(first.offboardings, o)
+	}
+}
+
+// gapOf takes a run that was killed, or found nobody, for one that failed: it shows nothing for or against the person.
+func gapOf(res *audit.Result) (gap string) {
+	if res.Offboard != nil {
+		gap = res.Offboard.Gap
+	}
+	foundNobody := !slices.ContainsFunc(res.Run.Holders, isPerson) && (res.Run.Complete || gap == period.GapHidden)
+	if res.Run.Finished.IsZero() || foundNobody {
+		return period.GapFault
+	}
+	return gap
+}
+
+// takeUnlisted ends each membership of a portfolio that only offboardings saw, while Meta was hiding
+// people, and that a later one no longer lists. No run can do better, and audits alone would not know of it.
+func (p *person) takeUnlisted() {
+	for i := range p.held {
+		s, k := &p.held[i], keyOf(p.held[i].Subject)
+		hasFinding := slices.ContainsFunc(p.findings, func(f audit.PeriodFinding) bool { return keyOf(f.Subject) == k })
+		sawLast := slices.IndexFunc(p.offboardings, func(o offboarding) bool { return o.at.Run == s.LastSeen.Run && o.pagesOnly })
+		if s.Until.Run != 0 || !k.IsPortfolio() || s.Kind != policy.Person || hasFinding || sawLast < 0 {
+			continue
+		}
+		lists := func(o offboarding) bool {
+			return o.gap == period.GapHidden && slices.Contains(o.listedPeople, s.Business)
+		}
+		if next := slices.IndexFunc(p.offboardings[sawLast+1:], lists); next >= 0 {
+			s.Until = p.offboardings[sawLast+1+next].at
+			p.unlisted = append(p.unlisted, *s)
+		}
 	}
 }
 
@@ -168,6 +211,8 @@ type person struct {
 	ids         []audit.Subject
 	// traits are what another holder may share with them: the keys of their names, and the marks of their addresses.
 	traits []string
+	// unlisted are those of held that ended without proof.
+	unlisted []audit.Stretch
 	record
 }
 

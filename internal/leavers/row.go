@@ -14,6 +14,7 @@ import (
 func (p *person) rows(seen *coverage) (rows []audit.PeriodLeaver) {
 	slices.SortStableFunc(p.held, func(a, b audit.Stretch) int { return cmp.Compare(a.From.Run, b.From.Run) })
 	slices.SortFunc(p.offboardings, func(a, b offboarding) int { return cmp.Compare(a.at.Run, b.at.Run) })
+	p.takeUnlisted()
 	departures := p.departures(p.bars(seen))
 	for i, bars := range departures {
 		if row, belongs := p.row(bars, i < len(departures)-1, seen); belongs {
@@ -38,7 +39,7 @@ func (p *person) row(bars []bar, followed bool, seen *coverage) (row audit.Perio
 		tellRemains(&row, left)
 		doubted := p.tellDoubts(&row, seen)
 		if row.AtEnd == "" {
-			p.tellGone(&row, bars[len(bars)-1].from.Run, seen)
+			p.tellGone(&row, p.searchFrom(bars), seen)
 		} else if p.noteRemovals(&row, left, seen); stands && last.liftedAs == "" && !doubted {
 			row.Gone = last.until
 		}
@@ -172,17 +173,41 @@ func (p *person) tellDoubts(row *audit.PeriodLeaver, seen *coverage) bool {
 	if len(names) > 0 {
 		note(row, "They may be %s, on %s. A link under people in the policy says who that is", text.Some(names, 5), placesOf(places))
 	}
-	switch n := len(p.offboardings); {
-	case !slices.ContainsFunc(p.ids, isPerson) && n > 0:
+	switch run := p.suspectedBy(); {
+	case !slices.ContainsFunc(p.ids, isPerson) && len(p.offboardings) > 0:
 		note(row, "The offboarding found no holder with that address. They may be there under another")
-	case n > 0 && !p.offboardings[n-1].complete && p.offboardings[n-1].at.Run >= row.Known.Run:
-		note(row, "The last offboarding, run %d, was not complete. Cure what it says, and run it again", p.offboardings[n-1].at.Run)
+	case run >= row.Known.Run:
+		note(row, "The offboarding, run %d, was not complete. Cure what it says, and run it again", run)
 	}
 	if len(row.Notes) == before {
 		return false
 	}
 	row.AtEnd = cmp.Or(row.AtEnd, period.Unproven)
 	return true
+}
+
+// suspectedBy returns the offboarding that may have seen signs of more access, or 0. Only a later one without a fault lifts that.
+func (p *person) suspectedBy() audit.RunID {
+	for _, o := range slices.Backward(p.offboardings) {
+		if o.complete || o.gap == period.GapHidden {
+			break
+		} else if o.gap != period.GapFault {
+			return o.at.Run
+		}
+	}
+	return 0
+}
+
+// searchFrom returns the run from which a search for the person counts. An offboarding that comes upon nothing new voids no earlier one.
+func (p *person) searchFrom(bars []bar) audit.RunID {
+	from := bars[0].from.Run
+	for _, b := range bars[1:] {
+		isNew := func(s audit.Stretch) bool { return s.From.Run > from && s.From.Run <= b.from.Run }
+		if b.why != offboarded || slices.ContainsFunc(p.held, isNew) {
+			from = b.from.Run
+		}
+	}
+	return from
 }
 
 // noteRemovals tells what did go, of somebody who is not gone everywhere.
@@ -206,10 +231,11 @@ func tellUnflagged(row *audit.PeriodLeaver, last bar, seen *coverage) {
 		row.Gone = last.until
 		return
 	}
-	note(row, "On %s, run %d ended the finding (%s), and the access stayed", seen.DayOf(last.until.Time), last.until.Run, last.liftedAs)
+	note(row, "On %s, run %d ended the finding (%s), while they still had access",
+		seen.DayOf(last.until.Time), last.until.Run, last.liftedAs)
 }
 
-// tellGone is for somebody of whom no access is known at the period's end. since is the run of their last bar.
+// tellGone is for somebody of whom no access is known at the period's end. A search counts from the run since on.
 func (p *person) tellGone(row *audit.PeriodLeaver, since audit.RunID, seen *coverage) {
 	for _, s := range p.held {
 		if seen.Reaches(s.From.Time) {
@@ -218,6 +244,10 @@ func (p *person) tellGone(row *audit.PeriodLeaver, since audit.RunID, seen *cove
 	}
 	if row.AtEnd = period.Gone; row.Gone.Run == 0 {
 		note(row, "No run saw them with access")
+	}
+	for _, s := range p.unlisted {
+		row.AtEnd = period.GoneWhereRead
+		note(row, "Run %d no longer listed them in %s, which is no proof while Meta hides people", s.Until.Run, s.PageName)
 	}
 	for _, why := range p.unsearched(since, seen) {
 		row.AtEnd = period.GoneWhereRead

@@ -17,7 +17,7 @@ type Resolution string
 const (
 	Corrected Resolution = "corrected" // the access or the account changed
 	Allowed   Resolution = "allowed"   // the policy did
-	Cleared   Resolution = "cleared"   // neither: a source answers again, or the roster says otherwise
+	Cleared   Resolution = "cleared"   // a source answers again, the roster says otherwise, or the check no longer applies
 )
 
 // Grounds are what a finding rested on when it was last raised, besides its tasks.

@@ -32,6 +32,9 @@ type AccessHistory struct {
 	misses []string
 }
 
+// Missed reports whether one of the people asked about fits nobody.
+func (r AccessHistory) Missed() bool { return len(r.misses) > 0 }
+
 // A HistoryFilter narrows audit history. An empty list is no filter.
 type HistoryFilter struct {
 	Users             []identity.Query
@@ -46,7 +49,7 @@ func (f Folder) History(q HistoryFilter) (r AccessHistory, err error) {
 		return err
 	})
 	for _, miss := range r.misses {
-		f.warnf("--user %s", miss)
+		f.warnf("--user %s. Meta may know them by another name or address", miss)
 	}
 	if len(r.Damaged) > 0 {
 		f.warnf("%s", r.leftOut())

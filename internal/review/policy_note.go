@@ -33,6 +33,10 @@ func PolicyNote(pol *policy.Policy, at place.Place, holder policy.Holder, choice
 	}
 	v := at.Judge(pol, []policy.Holder{holder}, false, now)
 	if choice == revoke && len(v.AllowedBy[0]) > 0 {
+		if len(at.Judge(withoutRosterGroups(pol), []policy.Holder{holder}, false, now).AllowedBy[0]) == 0 {
+			return lines(v.AllowedBy[0]) + " still allows this access through a roster group, which cannot leave out one person: " +
+				"have their row in the roster corrected, narrow the rule, or name those who need it in place of the group"
+		}
 		return lines(v.AllowedBy[0]) + " still allows this access: take the holder out of that rule or its group"
 	}
 	i := slices.IndexFunc(v.Violations, func(v policy.Violation) bool { return rule.Of(v.Rule).AboutAccess() })
@@ -54,4 +58,13 @@ func PolicyNote(pol *policy.Policy, at place.Place, holder policy.Holder, choice
 			lines([]int{page.Line}), lacks)
 	}
 	return fmt.Sprintf("%s: no rule allows %s: add one with audit allow --review", pol.Name, lacks)
+}
+
+// withoutRosterGroups returns pol with a roster that puts nobody into a group.
+func withoutRosterGroups(pol *policy.Policy) *policy.Policy {
+	return pol.WithRoster(func(address string) policy.Employment {
+		e, _ := pol.Employment(address)
+		e.Membership = nil
+		return e
+	})
 }

@@ -48,3 +48,11 @@ func (r *Rule) firstStep(c Case) string {
 	}
 	return do + ", or " + r.Remedy + "."
 }
+
+// ReadAgain says what to do about a place in which an offboarding could not read whether the person still is.
+func ReadAgain(portfolio bool) string {
+	if portfolio {
+		return "Look for them under People in Business Settings. For proof, cure what is listed as not seen, and run this again"
+	}
+	return "Cure what is listed as not seen, or list that Page in the policy, and run this again"
+}
