@@ -248,6 +248,7 @@ linters:
             - github.com/pageaudit/pageaudit/internal/place$
             - github.com/pageaudit/pageaudit/internal/review$
             - github.com/pageaudit/pageaudit/internal/roster$
+            - github.com/pageaudit/pageaudit/internal/rule$
             - github.com/pageaudit/pageaudit/internal/store$
             - github.com/pageaudit/pageaudit/internal/text$
             - github.com/pageaudit/pageaudit/internal/timeline$

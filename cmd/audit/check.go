@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pageaudit/pageaudit/audit"
+	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/query"
 	"github.com/pageaudit/pageaudit/internal/text"
@@ -26,6 +27,9 @@ type checked struct {
 	Rules      int                  `json:"rules"`
 	Roster     *query.RosterReading `json:"roster,omitempty"`
 	*audit.Preview
+	NewlyListed []query.Exposed `json:"newly_listed,omitempty"`
+
+	revokes bool
 }
 
 func (a *app) checkCommand() *cobra.Command {
@@ -35,7 +39,8 @@ func (a *app) checkCommand() *cobra.Command {
 		Short: "Validate the policy, offline",
 		Long: `Validate the policy without a request to Meta, and say how its roster is
 understood. With --against, also show the findings that it would add and resolve
-today, given the access that a run read.`,
+today, given the access that a run read, and all who would be a finding on a Page
+that it newly lists.`,
 		Example: `  audit check
   audit check --policy draft.yaml --against last`,
 		Args: onlyPolicyFlag,
@@ -55,7 +60,7 @@ today, given the access that a run read.`,
 		}
 		c := checked{
 			Policy: a.PolicyPath, Valid: true, Errors: []string{}, Warnings: append([]string{}, pol.Warnings()...),
-			Businesses: len(pol.Businesses), Pages: len(pol.Pages), Rules: len(pol.Grants), Roster: roster,
+			Businesses: len(pol.Businesses), Pages: len(pol.Pages), Rules: len(pol.Grants), Roster: roster, revokes: pol.Revoke.Enabled,
 		}
 		departed := a.Folder().DepartedOwners(pol)
 		for _, owner := range slices.Sorted(maps.Keys(departed)) {
@@ -66,7 +71,7 @@ today, given the access that a run read.`,
 			a.tell(slog.LevelWarn, warning)
 		}
 		if cmd.Flags().Changed("against") {
-			if c.Preview, err = a.Folder().Preview(pol, against); err != nil {
+			if c.Preview, c.NewlyListed, err = a.Folder().Preview(pol, against); err != nil {
 				return err
 			}
 		}
@@ -99,6 +104,31 @@ func (c checked) text(p *page) {
 	p.findings("left open", open)
 	p.pages("would no longer be audited", c.Dropped)
 	p.pages("not read whole in that run, where more may be found", c.Unread)
+	c.describeNewlyListed(p)
+}
+
+func (c checked) describeNewlyListed(p *page) {
+	if len(c.NewlyListed) == 0 {
+		return
+	}
+	var folder brief.Folder
+	for _, e := range c.NewlyListed {
+		l := brief.OfFinding(&e.Finding, "")
+		l.Label = string(e.Finding.Rule)
+		if len(e.Tags) == 0 {
+			folder.Add(l.Noting("No one tag would allow it."))
+		} else {
+			folder.Add(l.Noting("The tag " + strings.Join(e.Tags, " or ") + " would allow it."))
+		}
+	}
+	p.linef("")
+	p.linef("Pages that it newly lists would have %s about access:", text.Count(len(c.NewlyListed), "finding"))
+	for _, l := range folder.Lines() {
+		p.row("!", l.Severity.String(), l.Label, l.String())
+	}
+	if c.revokes {
+		p.linef("Revocation is on, so the audit may remove this access. Add the tags or rules for what should stay.")
+	}
 }
 
 func resolvedByPolicy(n int) string {

@@ -10,7 +10,6 @@ import (
 	"github.com/pageaudit/pageaudit/audit"
 	"github.com/pageaudit/pageaudit/internal/exit"
 	"github.com/pageaudit/pageaudit/internal/store"
-	"github.com/pageaudit/pageaudit/policy"
 )
 
 // Runs lists the runs, oldest first. Without a history there are none.
@@ -34,18 +33,6 @@ func (f Folder) PolicyOf(name string) (source []byte, err error) {
 		return err
 	})
 	return source, err
-}
-
-// Preview judges the access that a past audit read by pol, as of today.
-func (f Folder) Preview(pol *policy.Policy, name string) (view *audit.Preview, err error) {
-	err = f.Read(func(st *store.Store, runs []audit.Run) error {
-		res, err := f.LoadAudit(st, runs, name)
-		if err == nil {
-			view = new(res.Preview(pol, f.localNow()))
-		}
-		return err
-	})
-	return view, err
 }
 
 // HasReading reports whether a run is an audit that read Pages.
