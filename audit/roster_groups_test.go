@@ -90,6 +90,7 @@ func TestARosterThatSaysLessRemovesNoMember(t *testing.T) {
 		"no file":              {func(w *world) { must(w.t, os.Remove(w.auditor.Roster)) }, audit.RunPartial, nil},
 		"a blank cell":         {func(w *world) { w.departments("cy@example.com,") }, audit.RunComplete, undecided},
 		"a missing row":        {func(w *world) { w.departments() }, audit.RunComplete, undecided},
+		"a stray hyphen":       {func(w *world) { w.departments("cy@example.com,Care -") }, audit.RunComplete, undecided},
 		"another address":      {func(w *world) { w.call(cy, "Cy", "cy@mail.example") }, audit.RunComplete, undecided},
 		"no address":           {func(w *world) { w.SetUnlisted("1", true, cy) }, audit.RunComplete, undecided},
 	} {

@@ -21,7 +21,7 @@ type rosterGroup struct {
 
 // Membership is what a staff list says of somebody's roster groups.
 type Membership struct {
-	// In is sorted. MayBeIn are the groups for which a cell that would tell is blank.
+	// In is sorted. MayBeIn are the groups for which a cell that would tell is blank, or differs only in punctuation.
 	In, MayBeIn []string
 }
 
@@ -133,7 +133,7 @@ func (j *judge) unknownGroups(s standing) (groups []string, why doubt) {
 		return (one.Listed || other.Listed) && !slices.Contains(one.groups().MayBeIn, g) && !slices.Contains(other.groups().MayBeIn, g)
 	})
 	return groups, doubt{
-		"they were in the roster group " + text.Join(groups) + ", and their row is now missing or blank there",
+		"they were in the roster group " + text.Join(groups) + ", and their row is now missing, or blank or spelt otherwise there",
 		"Put their row right in the roster, link their ID to its address under people, or take the access away by hand.",
 	}
 }

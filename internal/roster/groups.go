@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/agnivade/levenshtein"
 
@@ -31,19 +32,23 @@ type group struct {
 type need struct {
 	header, key string
 	values      []string
-	keys        map[string]bool
+	// keys has the values by [valueKey], and bare by [bareKey].
+	keys, bare map[string]bool
 }
 
 func valueKey(value string) string { return strings.Join(strings.Fields(text.Fold(value)), "") }
+
+// bareKey is a valueKey without its punctuation.
+func bareKey(key string) string { return strings.Join(strings.FieldsFunc(key, unicode.IsPunct), "") }
 
 // newGroups sorts them by name.
 func newGroups(all []Group) (groups []group, err error) {
 	for _, from := range all {
 		g := group{name: from.Name}
 		for _, header := range slices.Sorted(maps.Keys(from.Columns)) {
-			n := need{header, headerKey(header), from.Columns[header], map[string]bool{}}
+			n := need{header, headerKey(header), from.Columns[header], map[string]bool{}, map[string]bool{}}
 			for _, value := range n.values {
-				n.keys[valueKey(value)] = true
+				n.keys[valueKey(value)], n.bare[bareKey(valueKey(value))] = true, true
 			}
 			if len(n.keys) == 0 || n.keys[""] {
 				return nil, fmt.Errorf("the group %s has an empty value for %s; give it one that the list has",
@@ -131,7 +136,7 @@ func (l *list) newProfile(cells []string) *profile {
 			p.partial = p.partial || !has
 			switch key := valueKey(cell); {
 			case n.keys[key]:
-			case noValue.MatchString(key):
+			case noValue.MatchString(key), n.bare[bareKey(key)]: // "1.10" need not be "11.0", but a stray hyphen is no move
 				blank = true
 			default:
 				ruledOut = true
@@ -248,6 +253,15 @@ func (in *reader) checkGroups() error {
 		}
 	}
 	return nil
+}
+
+// blameLostRows puts the likelier cause before an error about a group, if a quarter of the rows have gone.
+func blameLostRows(err error, before, now Shape) error {
+	if lost := before.Rows - now.Rows; err == nil || lost < 2 || 4*lost < before.Rows {
+		return err
+	}
+	return fmt.Errorf("it has %s, and had %d when it was last read; export the whole list again. If it is whole: %w",
+		text.Count(now.Rows, "row"), before.Rows, err)
 }
 
 // definition changes with any edit of the group, after which its earlier size says nothing.

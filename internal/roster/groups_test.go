@@ -83,3 +83,24 @@ func TestDepartments(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestPunctuationAloneIsNoMove(t *testing.T) {
+	const staff = "Email,Team,Status\nada@example.com,Sales North,Active\nsam@example.com,Sales – North.,Active\nkim@example.com,Sales - South,Active\n"
+	r := read(t, staff, Spec{Groups: []Group{{"north", map[string][]string{"Team": {"Sales North"}}}}})
+	if got := []string{groupsOf(r, "ada"), groupsOf(r, "sam"), groupsOf(r, "kim")}; !slices.Equal(got, []string{"[north] []", "[] [north]", "[] []"}) {
+		t.Error(got)
+	}
+}
+
+func TestACutListIsBlamedBeforeARename(t *testing.T) {
+	spec := Spec{Groups: []Group{{"sales", map[string][]string{"Department": {"Sales"}}}}}
+	spec.Before = read(t, departments, spec).Shape
+	for content, want := range map[string]string{
+		departments[:strings.Index(departments, "kim@")]:  "it has 2 rows, and had 13 when it was last read; export the whole list again. If it is whole: the group",
+		strings.ReplaceAll(departments, "Sales", "Trade"): `the group "sales" has the value`,
+	} {
+		if _, err := parse([]byte(content), spec, noon); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

@@ -207,7 +207,7 @@ func parse(data []byte, spec Spec, now time.Time) (*Roster, error) {
 	if r.DepartmentColumn, err = in.chooseDepartment(); err != nil {
 		return nil, err
 	}
-	return r, cmp.Or(in.checkGroups(), in.checkMoves(&r.Shape))
+	return r, blameLostRows(cmp.Or(in.checkGroups(), in.checkMoves(&r.Shape)), spec.Before, r.Shape)
 }
 
 func readWith(lists []*list) string { return "It was read with " + text.Join(lists[0].roles()) }
