@@ -36,21 +36,25 @@ func (p *parser) readBusinesses(n *yamldoc.Node) {
 			p.doc.Errorf(item, "business %s is already on line %d; keep one entry", b.ID, first)
 			continue
 		}
-		if admins := f.Get("admins"); admins != nil {
-			p.readAdmins(b.ID, admins)
-		}
 		if also := f.Get("also_audit"); also != nil {
 			p.policy.ownAlsoAudit[b.ID] = p.readAlsoAudit(also)
+		}
+		if admins := f.Get("admins"); admins != nil {
+			p.readAdmins(b.ID, admins)
 		}
 		p.businesses[b.ID] = item.Line
 		p.policy.Businesses = append(p.policy.Businesses, b)
 	}
 }
 
-// readAdmins runs once the groups are known.
+// readAdmins runs once the groups and also_audit are known.
 func (p *parser) readAdmins(business ID, n *yamldoc.Node) {
 	_, subjects := p.readWhoNotEveryone(n, "admins", "an admin of the portfolio can take any Page")
 	p.policy.admins[business] = adminList{n.Line, subjects, p.anyAddress(subjects)}
+	if _, audited := p.policy.AlsoAuditIn(business); !audited {
+		p.doc.Warnf(n, "admins has no effect while portfolio is not in also_audit, so no audit tells of a new admin; "+
+			"add it there, or check the portfolio's admins by hand")
+	}
 }
 
 func (p *parser) readOwner(n *yamldoc.Node) (owner string) {

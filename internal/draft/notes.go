@@ -35,10 +35,11 @@ var holderChecks = []struct {
 	{"Admins without two-factor authentication", func(a *audit.Access) bool {
 		return policy.IsAdmin(a.Tasks) && a.TwoFactor == policy.TwoFactorOff
 	}},
-	{"Admins whose two-factor state Meta does not tell", func(a *audit.Access) bool {
-		return policy.IsAdmin(a.Tasks) && a.TwoFactor == policy.TwoFactorUnknown
-	}},
+	{"Admins whose two-factor state Meta does not tell", isAdminOfUnknownTwoFactor},
 	{"System users with full control", func(a *audit.Access) bool { return policy.IsAdmin(a.Tasks) && a.Kind == policy.SystemUser }},
+	{"Partners with full control", func(a *audit.Access) bool {
+		return policy.IsAdmin(a.Tasks) && a.Kind == policy.Partner && !a.IsRequest()
+	}},
 	{"Partners, who choose their own staff", func(a *audit.Access) bool { return a.Kind == policy.Partner && !a.IsRequest() }},
 	{"Partners with a pending request, which this policy does not allow", (*audit.Access).IsRequest},
 	{"People with a role outside the business", func(a *audit.Access) bool { return a.Kind == policy.Direct && !isInactive(a) }},
@@ -47,6 +48,14 @@ var holderChecks = []struct {
 	{"Holders of a task whose name a policy cannot state", func(a *audit.Access) bool {
 		return slices.ContainsFunc(a.Tasks, unnameable)
 	}},
+}
+
+func isAdminOfUnknownTwoFactor(a *audit.Access) bool {
+	return policy.IsAdmin(a.Tasks) && a.TwoFactor == policy.TwoFactorUnknown
+}
+
+func lacksAddress(a *audit.Access) bool {
+	return a.Email == "" && mayBePerson(a) && a.Kind != policy.Direct
 }
 
 func isInactive(a *audit.Access) bool { return a.Kind == policy.Direct && a.Status == "inactive" }
@@ -72,7 +81,7 @@ func (c *company) notes() []note {
 	}
 	if c.staff == nil { // with one, they are listed under people
 		notes = append(notes, note{`People whose address Meta does not give. Link each to one under "people", or get Advanced Access`,
-			c.holdersWhere(func(a *audit.Access) bool { return a.Email == "" && mayBePerson(a) && a.Kind != policy.Direct })})
+			c.holdersWhere(lacksAddress)})
 	}
 	for _, check := range holderChecks {
 		notes = append(notes, note{check.title, c.holdersWhere(check.fits)})

@@ -59,6 +59,9 @@ func (p printer) printAdmins(b *business) {
 	if len(admins) > 0 {
 		noneLinked := !slices.ContainsFunc(admins, func(h *holder) bool { return !h.awaitsLink() })
 		p.line("    %sadmins: # Who may be an admin of the portfolio.", hashIf(noneLinked))
+		if !p.portfolio {
+			p.line("      # This list has no effect while portfolio is not in also_audit. Check the portfolio's admins by hand.")
+		}
 	}
 	for _, h := range admins {
 		p.line("      %s- %s%s", hashIf(h.awaitsLink()), quote(h.ID), remark(describe(h.Access)))

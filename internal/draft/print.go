@@ -37,16 +37,28 @@ func (c *company) body() []byte {
 	p.printPages()
 	p.printPeople()
 	p.printToLink()
-	p.line("%s", nextSteps)
+	p.printNextSteps()
 	return p.Bytes()
 }
 
-var nextSteps = fmt.Sprintf(`
-# Next: say what must hold on every Page, and what Slack hears of.
-# require: {min_admins: 2, max_admins: %d, two_factor: admins, email_domains: [example.com]}
-# alerts: {min_severity: low, remind_after: 7d}
-revoke:
-  enabled: false # Turn this on to see what would be removed. Nothing is, unless the command also says --revoke.`, manyAdmins)
+// printNextSteps suggests no check that Meta would leave undecided.
+func (p printer) printNextSteps() {
+	require := fmt.Sprintf("min_admins: 2, max_admins: %d", manyAdmins)
+	hidden := len(p.holdersWhere(lacksAddress)) > 0
+	if !hidden && len(p.holdersWhere(isAdminOfUnknownTwoFactor)) == 0 {
+		require += ", two_factor: admins"
+	}
+	if !hidden {
+		require += ", email_domains: [example.com]"
+	}
+	p.line("\n# Next: say what must hold on every Page, and what Slack hears of.")
+	p.line("# require: {%s}", require)
+	if hidden {
+		p.line("# Meta hides some people, so it cannot answer two_factor or email_domains for them, linked or not.")
+	}
+	p.line("# alerts: {min_severity: low, remind_after: 7d}\nrevoke:")
+	p.line("  enabled: false # Turn this on to see what would be removed. Nothing is, unless the command also says --revoke.")
+}
 
 func (p printer) printBusinesses() {
 	p.line("businesses:")

@@ -22,7 +22,7 @@ func (c *company) top(now time.Time) []byte {
 	default:
 		p.line(`# Written by "audit init" on %s. It allows the access found that day, right or wrong, but for leavers.`, day)
 	}
-	p.line(`# Delete what should not be, run "audit check", and the next audit reports it.`)
+	p.line(`# Delete what should not be, run "audit check", and the next audit reports it. Then delete these notes: nothing updates them.`)
 	if c.staff != nil {
 		p.printSummary()
 	}

@@ -71,6 +71,9 @@ func (m *mistakes) lines(file, kind string) (lines []string) {
 // Errorf reports a mistake at n.
 func (d *Document) Errorf(n *Node, format string, args ...any) { d.errors.add(at(n), format, args...) }
 
+// Warnf reports what is valid at n, but probably not meant.
+func (d *Document) Warnf(n *Node, format string, args ...any) { d.warnings.add(at(n), format, args...) }
+
 // ErrorCount returns how many different mistakes have been reported.
 func (d *Document) ErrorCount() int { return len(d.errors.found) }
 

@@ -1,5 +1,5 @@
 # Written by "audit init" on 2027-01-15. It allows the access found that day, right or wrong.
-# Delete what should not be, run "audit check", and the next audit reports it.
+# Delete what should not be, run "audit check", and the next audit reports it. Then delete these notes: nothing updates them.
 #
 # Worth a look:
 #   Pages that could not be read, and are ignored below until you mend that:
