@@ -41,8 +41,8 @@ Exit codes: 0 clear, 1 failed, 2 bad input, 3 findings, 4 partial.`,
 		defer stop()
 		res, err := a.Run(ctx)
 		err = a.conclude(res, err, *f)
-		if res != nil && *f == formatText && !a.DryRun && brief.Answer(res) != "" {
-			fmt.Fprintln(a.stdout, "If one of these is fine:", brief.Answer(res))
+		if res != nil && *f == formatText && !a.DryRun && brief.Answer(res, "") != "" {
+			fmt.Fprintln(a.stdout, brief.Answer(res, ""))
 		}
 		return err
 	}

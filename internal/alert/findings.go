@@ -34,6 +34,7 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 			u.accept(f)
 		}
 	}
+	p.considerDropped(r, u)
 	describe := describer(r)
 	for _, f := range r.Findings {
 		u.raise(f, describe)
@@ -133,9 +134,9 @@ func (u findingsUpdate) resolve(f audit.Finding) {
 		return
 	}
 	*it.Line = brief.OfEnded(&f, u.address(f.Subject))
-	into, came := u.resolved, " Came and went since the last message." // which is news even though it has gone
+	into, came := u.resolved, " Came and went before this message." // which is news even though it has gone
 	if f.Resolution == audit.Allowed {
-		into, came = u.allowed, " Came since the last message."
+		into, came = u.allowed, " It was not told while it was open."
 	}
 	if it.Missed {
 		it.Text = came + it.Text
@@ -161,14 +162,14 @@ func (u findingsUpdate) accept(f audit.Finding) {
 func (it item) withWorst(unsent item) item {
 	if unsent.Granted && !it.Granted {
 		it.Granted = true
-		it.Text += " Since the last message the partner had access, not only a request."
+		it.Text += " In an earlier run the partner had access, not only a request."
 	}
 	gone := place.Tasks(unsent.Tasks).Without(it.Tasks)
 	if len(gone) == 0 && unsent.Severity <= it.Severity {
 		return it
 	}
 	it.Severity, it.Tasks = max(it.Severity, unsent.Severity), place.Tasks(it.Tasks).With(unsent.Tasks)
-	it.Text += " Since the last message it was " + unsent.Severity.String()
+	it.Text += " In an earlier run it was " + unsent.Severity.String()
 	if len(gone) > 0 {
 		it.Text += ", with " + tasks(gone)
 	}

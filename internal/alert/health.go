@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/pageaudit/pageaudit/audit"
-	"github.com/pageaudit/pageaudit/internal/brief"
 	"github.com/pageaudit/pageaudit/internal/place"
 	"github.com/pageaudit/pageaudit/internal/rule"
 	"github.com/pageaudit/pageaudit/internal/slack"
@@ -113,8 +112,9 @@ func runName(run audit.Run) string {
 }
 
 // considerDropped adds what the policy no longer audits, since looking at less is never good news.
-func (p *pending) considerDropped(r *audit.Result) {
-	dropped, address := p.Dropped.update(), brief.Addresses(r)
+// A finding that still waited as new or worse is told here instead.
+func (p *pending) considerDropped(r *audit.Result, waiting findingsUpdate) {
+	dropped := p.Dropped.update()
 	pages, places := map[string][]string{}, map[string][]place.Place{}
 	for _, d := range r.Dropped {
 		pages[d.What] = append(pages[d.What], named(d.PageName, d.Page))
@@ -127,8 +127,12 @@ func (p *pending) considerDropped(r *audit.Result) {
 	}
 	for _, d := range r.Dropped {
 		for _, f := range d.Findings {
-			line := brief.OfFinding(&f, address(f.Subject))
-			dropped.add(item{Key: findingKey(f), Severity: f.Severity, Line: &line, Text: "Left open, and not resolved."})
+			it, news := waiting.end(f)
+			if !news {
+				it = findingItem(f, waiting.address)
+			}
+			it.Text, it.Missed = "Left open, and not resolved."+it.Text, false // Missed would put it above what was left out
+			dropped.add(it)
 		}
 	}
 	dropped.done()

@@ -48,13 +48,13 @@ func compose(r *audit.Result, n news) slack.Message {
 		links -= s.link(min(links, mostLinks/2))
 	}
 	for _, s := range []*section{&fresh, &worse, &open} {
-		if answer := brief.Answer(r); s.Count > 0 && answer != "" {
-			s.Commands = []string{"If one of these is fine: `" + answer + "`"}
+		if answer := brief.Answer(r, "`"); s.Count > 0 && answer != "" {
+			s.Commands = []string{answer}
 			break
 		}
 	}
 	return slack.Message{
-		Title:   title(r.Run, n),
+		Title:   title(r, n),
 		Summary: r.Verdict(),
 		Counts:  counts(r.Run),
 		Footer:  footer(r.Run, n.From),
@@ -84,13 +84,18 @@ func sectionOf(heading string, lines []string, most int) slack.Section {
 }
 
 // title names the weightiest news.
-func title(run audit.Run, n news) string {
+func title(r *audit.Result, n news) string {
 	const name = " Page access audit: "
+	run := r.Run
+	// The verdict below counts only this run's findings, and news that has waited may be of others.
+	beyondVerdict := run.Kind == audit.KindAudit && n.From < run.ID && n.New.Count+n.Worse.Count > len(r.Findings)
 	switch {
 	case run.Kind == audit.KindAudit && auditedNothing(run):
 		return failedTitle
 	case run.Kind == audit.KindAudit && run.Status == audit.RunPartial:
 		return "⚠️ Page access audit is partial" + n.criticalPhrase()
+	case beyondVerdict:
+		return fmt.Sprintf("🔔%sfindings since run %d%s", name, n.From, n.criticalPhrase())
 	case n.New.Count > 0:
 		return "🔔" + name + text.Count(n.New.Count, "new finding")
 	case n.Worse.Count > 0:

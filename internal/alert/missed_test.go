@@ -15,7 +15,7 @@ func ease(r *audit.Result) {
 }
 
 func TestSlackHearsTheWorstStateThatItMissed(t *testing.T) {
-	const worst = "Since the last message it was critical, with Full control."
+	const worst = "In an earlier run it was critical, with Full control."
 	for name, after := range map[string][][]edit{
 		"eased":                    {{ease}},
 		"eased for two nights":     {{ease}, {}},
@@ -36,7 +36,7 @@ func TestSlackHearsTheWorstStateThatItMissed(t *testing.T) {
 }
 
 func TestSlackHearsThatARequestWasAcceptedMeanwhile(t *testing.T) {
-	const had = "Since the last message the partner had access"
+	const had = "In an earlier run the partner had access"
 	status := func(status string) edit {
 		return func(r *audit.Result) { r.Findings[0].Kind, r.Findings[0].Status = policy.Partner, status }
 	}
@@ -126,7 +126,7 @@ func TestASentenceThatHoldsForAllPagesIsSaidOnce(t *testing.T) {
 	g := newRig(t)
 	g.kept(stranger(1, 2, "MANAGE"))
 	g.kept(ease)
-	g.sent(resolve(2)).has("Shop 1. Came and went since the last message. Since the last message it was critical, with Full control (on 1 of them).")
+	g.sent(resolve(2)).has("Shop 1. Came and went before this message. In an earlier run it was critical, with Full control (on 1 of them).")
 }
 
 func TestAFailedRunThatDiedBeforeItsAlertStillTellsWhatWasDropped(t *testing.T) {

@@ -185,7 +185,6 @@ func (st *state) consider(r *audit.Result, filter newsFilter) {
 		st.considerHealth(r)
 		st.Pending.considerFindings(r, filter.least)
 		st.Pending.considerChanges(r, filter)
-		st.Pending.considerDropped(r)
 		st.Pending.considerUnanswered(r, filter.least)
 		st.Pending.considerOverdue(r, filter.least)
 		for _, sentence := range brief.NewPages(r) {
