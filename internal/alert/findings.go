@@ -46,6 +46,12 @@ func (p *pending) considerFindings(r *audit.Result, least policy.Severity) {
 			u.fresh.add(it)
 		}
 	}
+	if r.Run.Complete && r.Run.Scope.IsZero() {
+		// A finding that gave way to another is in no list of r, and would stay in the count.
+		for range u.fresh.Count - len(r.Findings) - len(r.Unchecked) {
+			u.fresh.uncount()
+		}
+	}
 	for _, l := range []*listUpdate{u.fresh, u.worse, u.resolved, u.allowed} {
 		l.done()
 	}

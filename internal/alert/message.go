@@ -95,7 +95,7 @@ func title(r *audit.Result, n news) string {
 	case run.Kind == audit.KindAudit && run.Status == audit.RunPartial:
 		return "⚠️ Page access audit is partial" + n.criticalPhrase()
 	case beyondVerdict:
-		return fmt.Sprintf("🔔%sfindings since run %d%s", name, n.From, n.criticalPhrase())
+		return fmt.Sprintf("🔔%snews since run %d%s", name, n.From, n.criticalPhrase())
 	case n.New.Count > 0:
 		return "🔔" + name + text.Count(n.New.Count, "new finding")
 	case n.Worse.Count > 0:

@@ -21,7 +21,7 @@ func TestAHeadlineCountsNoMoreThanTheVerdict(t *testing.T) {
 	g := newRig(t)
 	g.kept(appear(policy.Critical, 1, 3))
 	g.sent(scoped, func(r *audit.Result) { r.Findings = r.Findings[:1] }).
-		has("audit: findings since run 1, with 3 new critical findings", "*New findings* (3)").lacks("audit: 3 new findings")
+		has("audit: news since run 1, with 3 new critical findings", "*New findings* (3)").lacks("audit: 3 new findings")
 }
 
 func TestAFirstMessageSpeaksOfNoEarlierOne(t *testing.T) {
@@ -32,4 +32,10 @@ func TestAFirstMessageSpeaksOfNoEarlierOne(t *testing.T) {
 		r.Resolved, r.Findings = r.Findings[1:], r.Findings[:1]
 		r.Resolved[0].Resolution = audit.Allowed
 	}).has("it was critical", "Came and went", "not told while it was open").lacks("last message")
+}
+
+func TestAFindingThatGaveWayIsNoLongerCountedAsNew(t *testing.T) {
+	g := newRig(t)
+	g.kept(appear(policy.High, 1, 100))
+	g.sent(func(r *audit.Result) { r.Findings = r.Findings[:97] }).has("audit: 97 new findings", "has 97 findings")
 }
