@@ -67,7 +67,7 @@ func exposedIn(r *audit.Result, pol *policy.Policy, now time.Time) (exposed []Ex
 		}
 		for i, e := range exposed {
 			if !stays[e.Finding.Subject] {
-				exposed[i].Tags = append(e.Tags, tag)
+				exposed[i].Tags = append(exposed[i].Tags, tag)
 			}
 		}
 	}

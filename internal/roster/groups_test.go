@@ -96,7 +96,7 @@ func TestACutListIsBlamedBeforeARename(t *testing.T) {
 	spec := Spec{Groups: []Group{{"sales", map[string][]string{"Department": {"Sales"}}}}}
 	spec.Before = read(t, departments, spec).Shape
 	for content, want := range map[string]string{
-		departments[:strings.Index(departments, "kim@")]:  "it has 2 rows, and had 13 when it was last read; export the whole list again. If it is whole: the group",
+		strings.Split(departments, "kim@")[0]:             "it has 2 rows, and had 13 when it was last read; export the whole list again. If it is whole: the group",
 		strings.ReplaceAll(departments, "Sales", "Trade"): `the group "sales" has the value`,
 	} {
 		if _, err := parse([]byte(content), spec, noon); err == nil || !strings.HasPrefix(err.Error(), want) {
