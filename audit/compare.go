@@ -108,11 +108,12 @@ func (c *comparer) settle(k timeline.Key, previous []packedFinding) {
 	}
 	seat := c.seatOf(k, p, previous, failed)
 	if doubts := seat.Undecided(c.run.judged.doubts[k]); doubts != nil {
-		who, like := c.run.by.pol.Identify(k.Business, p.member(k).holder())
+		_, like := c.run.by.pol.Identify(k.Business, p.member(k).holder())
 		f := c.packer.pack(p.undecided(k, doubts, like))
-		tonight, mayHaveLeft := f.forLedger(), func(d ledger.Doubt) bool { return d.MayHaveLeft && d.Check == string(policy.Leaver) }
-		tonight.NewDoubt = slices.ContainsFunc(doubts, mayHaveLeft) && !c.past.Doubted(who)
-		failed, seat.Failed, c.used[doubts[0].Accepted] = append(failed, f), append(seat.Failed, tonight), true
+		failed, seat.Failed = append(failed, f), append(seat.Failed, f.forLedger())
+		for _, d := range c.run.judged.doubts[k] {
+			c.used[d.Accepted] = c.used[d.Accepted] || d.Accepted != nil && d.Accepted.Rule == policy.Undecided
+		}
 	}
 	for _, e := range c.night.Settle(&seat) {
 		var f, before Finding
@@ -281,10 +282,7 @@ func (c *comparer) acceptAgain(f *Finding) {
 	if f.Holder != "" {
 		h = policy.Holder{ID: f.Holder, Kind: f.Kind, Email: c.past.timeline.Person(f.person()).Address()}
 	}
-	by, wasAccepted := c.run.by.pol.Accepts(f.Rule, f.Page, h, c.run.now), f.accepted()
-	if f.Rule == policy.Undecided && !wasAccepted && by != nil && len(by.Who) == 0 {
-		by = nil // they may have left
-	}
+	by, wasAccepted := c.run.by.pol.AcceptsChecks(f.Rule, f.Checks, f.Page, h, c.run.now), f.accepted()
 	f.markAccepted(by)
 	c.used[by] = true
 	if f.accepted() != wasAccepted {

@@ -119,6 +119,8 @@ func TestOnlyWhoAcceptsAHolderWhoMayHaveLeft(t *testing.T) {
 	w.hideAddress(ben)
 	equal(t, "by Page", story(w.run()), list("11 23 undecided new", "11 22 undecided accepted"))
 	w.edit(`page: "11", until`, `who: ["22", "23"], until`)
+	equal(t, "by name alone", story(w.run()), list("11 23 undecided open", "11 22 undecided accepted"))
+	w.edit(`"23"], until`, `"23"], checks: [leaver, may_have_left], until`)
 	equal(t, "by name", story(w.run()), list("11 22 undecided accepted", "11 23 undecided accepted"))
 }
 

@@ -61,10 +61,12 @@ func judge(by grounds, got reading) (judgement, findingsBySeat) {
 		for _, m := range p.Keyless {
 			k := timeline.Key{Place: p.place(), Holder: m.ID}
 			holder := p.member(k).holder()
-			accepted := by.pol.Accepts(policy.Undecided, p.ID, holder, got.now)
-			if j.doubts[k] = append(j.doubts[k], ledger.GroupDoubt(m.Group, accepted)); p.find(k) == nil {
+			accepts := func(checks ...string) *policy.Acceptance {
+				return by.pol.AcceptsChecks(policy.Undecided, checks, p.ID, holder, got.now)
+			}
+			if j.doubts[k] = append(j.doubts[k], ledger.GroupDoubt(m.Group, accepts(ledger.GroupTasks))); p.find(k) == nil {
 				v := k.Judge(by.pol, []policy.Holder{holder}, false, got.now)
-				j.doubts[k] = append(j.doubts[k], ledger.BanDoubts(v, accepted, failed)...)
+				j.doubts[k] = append(j.doubts[k], ledger.BanDoubts(v, accepts, failed)...)
 			}
 		}
 	}

@@ -18,6 +18,8 @@ type Preview struct {
 	Added    []Finding `json:"added"`
 	Resolved []Finding `json:"resolved"`
 	Accepted []Finding `json:"accepted"`
+	// Open holds the other findings that would be open, checked or not.
+	Open []Finding `json:"-"`
 	// Dropped holds Pages that the run audited and the policy would not, and
 	// Unread Pages that it would audit but the run did not read whole.
 	Dropped []Subject `json:"dropped"`
@@ -45,9 +47,11 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	for _, f := range compared.findings {
 		if f.State == New || f.Worse {
 			view.Added = append(view.Added, f)
+		} else {
+			view.Open = append(view.Open, f)
 		}
 	}
-	view.Resolved, view.Accepted = compared.resolved, compared.accepted
+	view.Open, view.Resolved, view.Accepted = append(view.Open, compared.unchecked...), compared.resolved, compared.accepted
 	view.LeftOpen = slices.DeleteFunc(compared.dropped, func(d Dropped) bool { return len(d.Findings) == 0 })
 	return view
 }

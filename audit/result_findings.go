@@ -36,7 +36,7 @@ type Finding struct {
 	LinkedEmail string `json:"linked_email,omitempty"`
 	// LastDay is a leaver's, as 2006-01-02, where the roster gives one.
 	LastDay string `json:"last_day,omitempty"`
-	// Checks are those that an undecided finding is about: the names of rules, or "asset_groups".
+	// Checks are those that an undecided finding is about: the names of rules, "asset_groups" or "may_have_left".
 	Checks []string `json:"checks,omitempty"`
 	// Barred is "leaver" or "denied" if only what they hold is undecided. Resembles hashes the address of a leaver who they may be.
 	Barred    policy.Rule `json:"barred,omitempty"`

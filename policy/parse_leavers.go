@@ -23,7 +23,7 @@ var (
 	}
 	acceptShape = yamldoc.Shape{
 		Name: "an entry of accept", Example: `{rule: no_two_factor, who: "1004", until: 2027-01-31, reason: Phone lost}`,
-		Keys: []string{"rule", "who", "page", "until", "reason"}, Required: []string{"rule", "until", "reason"},
+		Keys: []string{"rule", "who", "page", "checks", "until", "reason"}, Required: []string{"rule", "until", "reason"},
 	}
 )
 
@@ -82,6 +82,7 @@ func (p *parser) readAccept(n *yamldoc.Node) {
 		a := Acceptance{Grant: Grant{Line: item.Line}, Rule: p.readAcceptedRule(f.Get("rule"))}
 		a.Who, a.subjects = p.readWhoNotEveryone(f.Get("who"), "who", "an acceptance is for one finding")
 		yamldoc.Read(p.doc, f.Get("page"), &a.Page, ParseID)
+		a.Checks = p.readChecks(f.Get("checks"), a.Rule)
 		a.Reason, _ = p.doc.Word(f.Get("reason"))
 		var until time.Time
 		if yamldoc.Read(p.doc, f.Get("until"), &until, ParseDate) {
@@ -96,12 +97,27 @@ func (p *parser) readAccept(n *yamldoc.Node) {
 			p.doc.Errorf(item, "%s is about the portfolio; give who, and no page", a.Rule)
 		case needs == rule.Who && !who:
 			p.doc.Errorf(item, "to accept a %s, name them with who", a.Rule)
+		case slices.Contains(a.Checks, MayHaveLeft) && !who:
+			p.doc.Errorf(item, "to accept somebody who may have left, name them with who")
 		case !who && !page, yamldoc.IsEmptyList(f.Get("who")):
 			p.doc.Errorf(item, "an entry of accept needs someone in who, or a page; "+
 				"to switch a check off everywhere, take it out of require")
 		}
 		p.policy.Acceptances = append(p.policy.Acceptances, a)
 	}
+}
+
+func (p *parser) readChecks(n *yamldoc.Node, accepted Rule) (checks []string) {
+	if n != nil && accepted != Undecided && accepted != "" {
+		p.doc.Errorf(n, "checks is only for undecided; take it out")
+	} else if yamldoc.IsEmptyList(n) {
+		p.doc.Errorf(n, "checks is empty; list those of the finding, or take it out")
+	}
+	for where, word := range p.doc.Words(n) {
+		checks = append(checks, p.doc.Choice(where, word, string(NoTwoFactor), string(OutsideEmail), string(NotInRoster),
+			string(Leaver), string(Denied), string(IdentityUnknown), GroupTasks, MayHaveLeft))
+	}
+	return checks
 }
 
 func (p *parser) readAcceptedRule(n *yamldoc.Node) Rule {

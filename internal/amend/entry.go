@@ -60,6 +60,8 @@ type Acceptance struct {
 	Rule policy.Rule `json:"rule"`
 	Terms
 	Page policy.ID `json:"page,omitempty"`
+	// Checks are those of an undecided finding.
+	Checks []string `json:"checks,omitempty"`
 }
 
 // A Link is an entry of people. Its address is folded.
@@ -91,8 +93,12 @@ func (r Rule) format(s style) string {
 }
 
 func (a Acceptance) format(s style) string {
+	var checks []string
+	for _, check := range a.Checks {
+		checks = append(checks, s.word(check))
+	}
 	return s.mapping(field{"rule", s.word(string(a.Rule))}, field{"who", quote(a.Who)}, field{"page", quote(string(a.Page))},
-		field{"until", s.word(a.Until)}, field{"reason", quote(a.reason(s))})
+		field{"checks", "[" + text.Join(checks) + "]"}, field{"until", s.word(a.Until)}, field{"reason", quote(a.reason(s))})
 }
 
 func (l Link) format(s style) string { return quote(string(l.ID)) + ": " + s.word(l.Address) }
@@ -123,7 +129,7 @@ func (r Rule) isIn(pol *policy.Policy, s style) bool {
 
 func (a Acceptance) isIn(pol *policy.Policy, s style) bool {
 	return slices.ContainsFunc(pol.Acceptances, func(o policy.Acceptance) bool {
-		return o.Rule == a.Rule && o.Page == a.Page && a.areThoseOf(o.Grant, s)
+		return o.Rule == a.Rule && o.Page == a.Page && slices.Equal(o.Checks, a.Checks) && a.areThoseOf(o.Grant, s)
 	})
 }
 
@@ -146,7 +152,7 @@ type field struct{ key, value string }
 func (s style) mapping(fields ...field) string {
 	var pairs []string
 	for _, f := range fields {
-		if f.value != quote("") {
+		if f.value != quote("") && f.value != "[]" {
 			pairs = append(pairs, s.word(f.key)+": "+f.value)
 		}
 	}

@@ -34,7 +34,7 @@ func (d dice) entries() (entries []Entry) {
 		terms := Terms{Who: id, Holder: Holder{Name: d.hostile()}, Until: "2099-01-31", Reason: d.hostile() + "why" + d.hostile(), PageNames: []string{d.hostile()}}
 		entries = append(entries, []Entry{
 			Rule{terms, pick(d, []policy.Task{}, []policy.Task{"MANAGE"}, []policy.Task{"ADVERTISE", "MANAGE_JOBS"}), []policy.ID{"011", "12"}},
-			Acceptance{policy.NoTwoFactor, terms, pick[policy.ID](d, "", "11")},
+			Acceptance{Rule: policy.NoTwoFactor, Terms: terms, Page: pick[policy.ID](d, "", "11")},
 			Link{policy.ID(id), Holder{Name: d.hostile()}, pick(d, "ada@example.com", "o'neil#1@example.com", "zoë@example.com")},
 		}[kind])
 	}

@@ -85,7 +85,7 @@ func (s Set) Widest() Set {
 func (s Set) LacksForAll(checks []string) (lacks Set) {
 	for _, check := range checks {
 		needs := Named(check) | Named(rule.Of(check).Settings...)
-		if s.Has(needs) {
+		if s.Has(needs) && check != policy.MayHaveLeft { // that one only stands beside another
 			return 0
 		}
 		lacks |= needs &^ s

@@ -10,8 +10,8 @@ import (
 	"github.com/pageaudit/pageaudit/policy"
 )
 
-// GroupTasks is the one check that is no rule: what an asset group gives a member.
-const GroupTasks = "asset_groups"
+// GroupTasks is the check of what an asset group gives a member.
+const GroupTasks = policy.GroupTasks
 
 // A Doubt is a check of one holder that neither passed nor failed.
 type Doubt struct {
@@ -72,15 +72,12 @@ func GroupDoubt(group string, accepted *policy.Acceptance) Doubt {
 }
 
 // BanDoubts is for such a member who has no other access, and so no finding. v is the verdict
-// on them without tasks, and accepted is as for GroupDoubt. It counts here only if it names them.
-func BanDoubts(v policy.Verdict, accepted *policy.Acceptance, failed Failed) (doubts []Doubt) {
-	if accepted != nil && len(accepted.Who) == 0 {
-		accepted = nil
-	}
+// on them without tasks, and accepts finds the entry that covers some checks of theirs.
+func BanDoubts(v policy.Verdict, accepts func(checks ...string) *policy.Acceptance, failed Failed) (doubts []Doubt) {
 	for _, ban := range v.Violations {
 		if rule.Of(ban.Rule).ForbidsAllAccess() {
-			d := Doubt{Check: string(ban.Rule), Why: "this member " + ban.Cause, Cure: "Take them out of the group.", Accepted: accepted}
-			d.MayHaveLeft, d.Bar = true, Bar{ban.Rule, ban.LastDay}
+			d := Doubt{Check: string(ban.Rule), Why: "this member " + ban.Cause, Cure: "Take them out of the group."}
+			d.MayHaveLeft, d.Bar, d.Accepted = true, Bar{ban.Rule, ban.LastDay}, accepts(d.Check, policy.MayHaveLeft)
 			doubts = append(doubts, d)
 		}
 	}
@@ -114,6 +111,9 @@ func Tell(doubts []Doubt, isAdmin bool) Told {
 	checks := strings.Replace(text.Join(t.Checks), string(policy.IdentityUnknown), "allow", 1)
 	t.Cause = "could not be checked for " + checks + ", because " + strings.Join(whys, ", and ")
 	t.Remedy = strings.Join(append(cures, r.Remedy), " ")
+	if slices.ContainsFunc(doubts, func(d Doubt) bool { return d.MayHaveLeft }) {
+		t.Checks = append(t.Checks, policy.MayHaveLeft)
+	}
 	return t
 }
 
@@ -152,12 +152,18 @@ func (s *Seat) Undecided(doubts []Doubt) (undecided []Doubt) {
 		leftOpen := func(f Finding) bool {
 			return f.Rule != policy.Undecided && !f.Accepted && d.Blocks(&f) && s.stillHeld(&f).Rule != ""
 		}
-		wasUndecided := func(f Finding) bool { return slices.Contains(f.Checks, d.Check) }
+		// A failed source leaves a doubt as it was: it ends no acceptance, and does not forget that they may have left.
+		was := slices.IndexFunc(s.Previous, func(f Finding) bool {
+			return slices.Contains(f.Checks, d.Check) && (!f.Accepted || d.Accepted != nil)
+		})
 		switch {
 		case d.Accepted != nil && d.Accepted.Rule != policy.Undecided:
 		case slices.ContainsFunc(s.Failed, failsTonight), slices.ContainsFunc(s.Previous, leftOpen):
-		case !d.SourceFailed, slices.ContainsFunc(s.Previous, wasUndecided):
-			undecided, answered = append(undecided, d), answered || !d.SourceFailed
+		case !d.SourceFailed:
+			undecided, answered = append(undecided, d), true
+		case was >= 0:
+			d.MayHaveLeft = slices.Contains(s.Previous[was].Checks, policy.MayHaveLeft)
+			undecided = append(undecided, d)
 		}
 	}
 	if !answered {

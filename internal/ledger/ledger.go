@@ -29,8 +29,6 @@ type Finding struct {
 	Accepted, Writable bool
 	// Request is set if a partner only asks for the tasks.
 	Request bool
-	// NewDoubt is set on an undecided finding if tonight is the first to say that they may have left.
-	NewDoubt bool
 	Grounds
 	Age
 }
@@ -267,7 +265,7 @@ func (f *Finding) worseThan(before *Finding, at place.Place) bool {
 	gainsCheck := slices.ContainsFunc(f.Checks, func(check string) bool { return !slices.Contains(before.Checks, check) })
 	identified := before.Rule == policy.IdentityUnknown && f.Rule != before.Rule
 	confirmed := before.EarlierAddress != "" && f.Writable
-	return f.Severity > severity || gainsTask || gainsCheck || f.NewDoubt || identified || confirmed || before.Request && !f.Request
+	return f.Severity > severity || gainsTask || gainsCheck || identified || confirmed || before.Request && !f.Request
 }
 
 // givesWay reports whether a finding that no longer fails goes on as another, and so is not resolved.

@@ -61,7 +61,7 @@ func (p *Proposer) Accept(q *identity.Query, r policy.Rule, t Terms) (*Proposal,
 		return nil, exit.BadInputf("as of run %d, %s has no %s finding%s. The open ones: %s",
 			p.last.ID, text.Line(name), r, t.there(), cmp.Or(text.Join(otherRules), "none"))
 	}
-	proposal, added, already := newProposal(), map[[2]string]bool{}, ""
+	proposal, added, already := newProposal(), map[[2]string]int{}, ""
 	for _, f := range findings {
 		if by := p.acceptance(f); by != nil && by.Until >= t.Until {
 			already = fmt.Sprintf("The policy already accepts that until %s, on line %d.", by.Until, by.Line)
@@ -75,9 +75,14 @@ func (p *Proposer) Accept(q *identity.Query, r policy.Rule, t Terms) (*Proposal,
 		if len(t.Pages) > 0 {
 			a.Page, a.PageNames = f.Page, []string{f.PageName}
 		}
-		if k := [2]string{a.Who, string(a.Page)}; !added[k] {
-			added[k], proposal.about[f.Holder], proposal.Entries = true, true, append(proposal.Entries, a)
+		k := [2]string{a.Who, string(a.Page)}
+		if i, has := added[k]; has {
+			a = proposal.Entries[i].(amend.Acceptance)
+		} else {
+			added[k], proposal.about[f.Holder], proposal.Entries = len(proposal.Entries), true, append(proposal.Entries, nil)
 		}
+		a.Checks = text.AppendNew(a.Checks, f.Checks...)
+		proposal.Entries[added[k]] = a
 	}
 	if len(proposal.Entries) == 0 {
 		proposal.Nothing = already
@@ -116,11 +121,5 @@ func (p *Proposer) acceptance(f audit.Finding) *policy.Acceptance {
 	if f.Kind == policy.Invitee {
 		s.holder = policy.Holder{Kind: policy.Person, Email: f.Email}
 	}
-	// An entry for a whole Page does not cover somebody who may have left, and only the verdict knows.
-	for _, v := range p.judge(s).Undecided {
-		if f.Rule == policy.Undecided && v.Message != "" {
-			return v.Acceptance
-		}
-	}
-	return p.pol.Accepts(f.Rule, f.Page, s.holder, p.now)
+	return p.pol.AcceptsChecks(f.Rule, f.Checks, f.Page, s.holder, p.now)
 }

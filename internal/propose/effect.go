@@ -40,17 +40,17 @@ func (p *Proposer) Effect(proposal *Proposal, edited *policy.Policy) Effect {
 		Resolved: without(after.Resolved, after.Accepted, anyhow),
 	}
 	aboutOthers := func(f audit.Finding) bool { return f.Holder == "" || !proposal.about[f.Holder] }
-	e.Open = slices.DeleteFunc(without(before.Added, slices.Concat(e.Resolved, after.Accepted), anyhow), aboutOthers)
+	e.Open = slices.DeleteFunc(without(slices.Concat(after.Added, after.Open), e.Added, anyhow), aboutOthers)
 	for i := range e.Resolved {
 		e.Resolved[i].Resolution = audit.Allowed
 	}
 	p.keepAges(e.Resolved, e.Accepted, e.Open)
-	p.warnOfRemovals(proposal, e.Added)
+	p.warnOfRemovals(proposal, e.Added, index(before.Added))
 	return e
 }
 
 // warnOfRemovals is for an edit that makes somebody's access a finding, as when a leaver is accepted whom no rule names.
-func (p *Proposer) warnOfRemovals(proposal *Proposal, added []audit.Finding) {
+func (p *Proposer) warnOfRemovals(proposal *Proposal, added []audit.Finding, before map[findingKey]*audit.Finding) {
 	told := map[policy.ID]bool{}
 	for _, f := range added {
 		if r := rule.Of(f.Rule); !r.AboutAccess() || r.ForbidsAllAccess() || told[f.Holder] {
@@ -63,9 +63,15 @@ func (p *Proposer) warnOfRemovals(proposal *Proposal, added []audit.Finding) {
 		if p.pol.Revoke.Enabled {
 			risk = ", so the next run with --revoke may take it away"
 		}
+		// A link only gives that finding its right name, which is no reason to allow the access.
+		switch renamed := before[findingKey{keyOf(f.Subject), policy.IdentityUnknown}] != nil; {
+		case !renamed:
+			p.warnf(`no rule allows some of what %s holds%s. To let them keep it, also run: audit allow %s%s --reason "why"`,
+				nameOf(f.Subject), risk, f.Holder, until)
+		case risk != "":
+			p.warnf("no rule allows some of what %s holds%s", nameOf(f.Subject), risk)
+		}
 		told[f.Holder] = true
-		p.warnf(`no rule allows some of what %s holds%s. To let them keep it, also run: audit allow %s%s --reason "why"`,
-			nameOf(f.Subject), risk, f.Holder, until)
 	}
 }
 
