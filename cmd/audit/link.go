@@ -25,7 +25,7 @@ effect on the last audit. Only --yes changes the file.
 
 With --suggested, link each holder without an address to the last one seen, or to
 that of the one row of the roster with their name. Anyone can take a name, so where
-much rests on it, the link is only printed as a command for you to check.`,
+much rests on it, or it is only similar, the link is printed for you to check.`,
 		Example: `  audit link 1004 tomas.novak@example.com --yes
   audit link --suggested`,
 		Args: func(_ *cobra.Command, args []string) (err error) {

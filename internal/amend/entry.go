@@ -93,12 +93,16 @@ func (r Rule) format(s style) string {
 }
 
 func (a Acceptance) format(s style) string {
-	var checks []string
+	var words []string
+	checks := quote("")
 	for _, check := range a.Checks {
-		checks = append(checks, s.word(check))
+		words = append(words, s.word(check))
+	}
+	if words != nil {
+		checks = "[" + text.Join(words) + "]"
 	}
 	return s.mapping(field{"rule", s.word(string(a.Rule))}, field{"who", quote(a.Who)}, field{"page", quote(string(a.Page))},
-		field{"checks", "[" + text.Join(checks) + "]"}, field{"until", s.word(a.Until)}, field{"reason", quote(a.reason(s))})
+		field{"checks", checks}, field{"until", s.word(a.Until)}, field{"reason", quote(a.reason(s))})
 }
 
 func (l Link) format(s style) string { return quote(string(l.ID)) + ": " + s.word(l.Address) }
@@ -152,7 +156,7 @@ type field struct{ key, value string }
 func (s style) mapping(fields ...field) string {
 	var pairs []string
 	for _, f := range fields {
-		if f.value != quote("") && f.value != "[]" {
+		if f.value != quote("") {
 			pairs = append(pairs, s.word(f.key)+": "+f.value)
 		}
 	}

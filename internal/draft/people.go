@@ -94,35 +94,25 @@ func (c *company) match() {
 func addressesOf(links []identity.Suggestion) map[identity.ID]string {
 	addresses := map[identity.ID]string{}
 	for _, s := range links {
-		addresses[s.ID] = s.Address
+		if !s.Guess { // no rule is drafted from one
+			addresses[s.ID] = s.Address
+		}
 	}
 	return addresses
 }
 
-// suggest returns what "audit link --suggested" would. To those that need a check, it adds
-// whoever has a row's name and an address elsewhere, such as a private one. Another in the row's domain is a namesake's.
+// suggest returns what "audit link --suggested" would.
 func (s *Staff) suggest(people []*person) identity.Suggestions {
-	var asGiven, asListed []identity.Candidate
-	ofAdmin, private := map[string]bool{}, map[identity.ID]string{}
+	var holders []identity.Candidate
+	ofAdmin := map[string]bool{}
 	for _, p := range people {
-		listed := p.Candidate
-		if p.Given != "" && s.Lookup(p.Given).State == roster.Absent {
-			listed.Given, private[p.Holder] = "", p.Given
-		}
-		asGiven, asListed = append(asGiven, p.Candidate), append(asListed, listed)
-		ofAdmin[p.Given] = ofAdmin[p.Given] || p.Admin
+		p.Unlisted = s.Lookup(p.Given).State == roster.Absent
+		holders, ofAdmin[p.Given] = append(holders, p.Candidate), ofAdmin[p.Given] || p.Admin
 	}
 	// Only today's admins get full control from a draft.
 	privileged := func(address string) bool { return ofAdmin[address] }
 	rows := slices.DeleteFunc(slices.Clone(s.rows), func(row identity.Row) bool { return !isAddress(row.Address) })
-	found, byName := identity.Suggest(asGiven, rows, privileged), identity.Suggest(asListed, rows, privileged)
-	for _, link := range slices.Concat(byName.Safe, byName.Check) {
-		if given := private[link.ID]; given != "" && domainOf(given) != domainOf(link.Address) {
-			link.Why = "only the name matches, and Meta gives an address that is not on the list"
-			found.Check = append(found.Check, link)
-		}
-	}
-	return found
+	return identity.Suggest(holders, rows, privileged)
 }
 
 // admits reports whether a rule may name the person.

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/pageaudit/pageaudit/internal/text"
 )
 
 // A Row is one person on the roster. Its addresses are folded.
@@ -28,7 +30,7 @@ type Staff struct {
 	rows iter.Seq[Row]
 	// current leads from each address of a current row to its main one.
 	current map[string]string
-	// These lead from a mailbox or a name to the address of a row that is not current.
+	// These lead from a mailbox or a likeness of a name to the address of a row that is not current.
 	byMailbox, byName map[string]string
 }
 
@@ -48,18 +50,24 @@ func StaffOf(rows iter.Seq[Row]) *Staff {
 				enter(s.byMailbox, mailbox(address), row.Address)
 			}
 		}
-		for _, name := range row.namesIfFormer() {
-			enter(s.byName, fullName(name), cmp.Or(row.Address, row.Name))
+		if !row.Current {
+			for _, form := range row.likenesses() {
+				enter(s.byName, form, cmp.Or(row.Address, row.Name))
+			}
 		}
 	}
 	return s
 }
 
-func (r Row) namesIfFormer() []string {
-	if r.Current {
-		return nil
+// likenesses returns those of each of the row's names, and of a first and last name that its address spells.
+func (r Row) likenesses() (forms []string) {
+	for _, name := range text.AppendNew([]string{r.Name}, r.OtherNames...) {
+		forms = text.AppendNew(forms, likenesses(name)...)
 	}
-	return append([]string{r.Name}, r.OtherNames...)
+	if local, _, _ := strings.Cut(mailbox(r.Address), "@"); len(wordsOf(local)) > 1 {
+		forms = text.AppendNew(forms, SpelledBy(r.Address).Loose...)
+	}
+	return forms
 }
 
 // CurrentRow returns the main address of the current row that has an address in any of its columns, with or without a +tag.
@@ -96,10 +104,17 @@ func mailbox(address string) string {
 
 // fullName is equal for "Zoë Müller-Lang" and "MULLER LANG, Zoe (Leaver)".
 func fullName(name string) string {
-	between := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) }
-	parts := strings.FieldsFunc(aside.ReplaceAllString(plain(name), " "), between)
+	parts := partsOf(name)
 	slices.Sort(parts)
 	return strings.Join(parts, " ")
+}
+
+// likenesses overlap for "Jürgen K. Müller (Leaver)" and "Juergen Mueller".
+func likenesses(name string) []string { return NameOf(strings.Join(partsOf(name), " ")).Loose }
+
+func partsOf(name string) []string {
+	between := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) }
+	return strings.FieldsFunc(aside.ReplaceAllString(plain(name), " "), between)
 }
 
 // A Resemblance is a reason to think that a holder is somebody who has left. The zero value is none.
@@ -133,8 +148,10 @@ func (r Registry) Resemblance(p Person, name string) Resemblance {
 		}
 	}
 	if len(s.byName) > 0 {
-		if row := s.byName[fullName(name)]; row != "" {
-			return Resemblance{row, "somebody of the same name has left, or may have"}
+		for _, form := range likenesses(name) {
+			if row := s.byName[form]; row != "" {
+				return Resemblance{row, "somebody of the same name has left, or may have"}
+			}
 		}
 	}
 	if row := r.Resembled[p.Key]; row != "" && s.current[row] == "" {
@@ -143,5 +160,5 @@ func (r Registry) Resemblance(p Person, name string) Resemblance {
 	return Resemblance{}
 }
 
-// NameKey is what a resemblance compares of a name.
+// NameKey is equal for two ways of writing the same full name.
 func NameKey(name string) string { return fullName(name) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pageaudit/pageaudit/internal/text"
 )
@@ -16,6 +17,8 @@ type Candidate struct {
 	Given, Link, LastSeen string
 	// Admin is set for an admin of any Page or portfolio.
 	Admin, SystemUser bool
+	// Unlisted is set if the roster lacks Given.
+	Unlisted bool
 }
 
 func (c Candidate) String() string { return text.Named(c.Name, c.Holder) }
@@ -24,6 +27,8 @@ func (c Candidate) String() string { return text.Named(c.Name, c.Holder) }
 type Suggestion struct {
 	ID                 ID
 	Name, Address, Why string
+	// Guess is set on a link to check where no row has the very name.
+	Guess bool
 }
 
 // Suggestions has each ID that needs a link in one of its lists, in the order of their keys.
@@ -36,17 +41,50 @@ type Suggestions struct {
 }
 
 // Suggest finds an address for each person and direct role who has neither one at Meta nor a link: the last one seen,
-// or that of the one row with their full name. holders has everybody, with an address too, and may repeat them.
+// or that of the one row with their full name, or with one like it. To those that need a check, it adds whoever has
+// a row's name and an address elsewhere, such as a private one. Another in the row's domain is a namesake's.
+// holders has everybody, with an address too, and may repeat them.
 // privileged reports whether the policy gives an address full control or protects it.
-func Suggest(holders []Candidate, rows []Row, privileged func(address string) bool) (s Suggestions) {
-	m := matcher{privileged, map[string][]Row{}, map[string][]Candidate{}, map[string][]Candidate{}}
+func Suggest(holders []Candidate, rows []Row, privileged func(address string) bool) Suggestions {
+	m := matcher{privileged: privileged, rows: map[string][]Row{}, alike: map[string][]Row{}}
 	for _, row := range rows {
-		name := fullName(row.Name)
-		listed := slices.ContainsFunc(m.rows[name], func(r Row) bool { return r.Address == row.Address })
-		if name != "" && !listed {
-			m.rows[name] = append(m.rows[name], row)
+		if name := fullName(row.Name); name != "" {
+			m.rows[name] = withRows(m.rows[name], row)
+		}
+		for _, form := range row.likenesses() {
+			m.alike[form] = withRows(m.alike[form], row)
 		}
 	}
+	asListed, private := slices.Clone(holders), map[ID]string{}
+	for i, c := range holders {
+		if c.Unlisted && c.Given != "" {
+			asListed[i].Given, private[c.Holder] = "", c.Given
+		}
+	}
+	found, byName := m.suggest(holders), m.suggest(asListed)
+	for _, link := range slices.Concat(byName.Safe, byName.Check) {
+		if given := private[link.ID]; given != "" && domainOf(given) != domainOf(link.Address) {
+			link.Why = "only the name matches, and Meta gives an address that is not on the list"
+			found.Check = append(found.Check, link)
+		}
+	}
+	return found
+}
+
+func domainOf(address string) string { return address[strings.LastIndex(address, "@")+1:] }
+
+// withRows adds those rows whose address is not there yet.
+func withRows(rows []Row, more ...Row) []Row {
+	for _, row := range more {
+		if !slices.ContainsFunc(rows, func(r Row) bool { return r.Address == row.Address }) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+func (m matcher) suggest(holders []Candidate) (s Suggestions) {
+	m.byName, m.byAddress = map[string][]Candidate{}, map[string][]Candidate{}
 	// A link goes by the ID alone, and a direct role on a shared Page is seen through several businesses.
 	var ids []ID
 	byID := map[ID][]Candidate{}
@@ -66,7 +104,7 @@ func Suggest(holders []Candidate, rows []Row, privileged func(address string) bo
 			continue
 		}
 		address, why, safe := m.match(seen)
-		suggestion := Suggestion{id, seen[0].Name, address, why}
+		suggestion := Suggestion{id, seen[0].Name, address, why, !safe && len(m.rows[fullName(seen[0].Name)]) == 0}
 		switch {
 		case safe:
 			s.Safe = append(s.Safe, suggestion)
@@ -81,7 +119,7 @@ func Suggest(holders []Candidate, rows []Row, privileged func(address string) bo
 
 type matcher struct {
 	privileged        func(address string) bool
-	rows              map[string][]Row // by full name
+	rows, alike       map[string][]Row // by full name, and by each likeness
 	byName, byAddress map[string][]Candidate
 }
 
@@ -105,22 +143,38 @@ func (m matcher) match(seen []Candidate) (address, why string, safe bool) {
 		}
 		return last, "Meta last gave that address", true
 	}
-	rows := m.rows[fullName(seen[0].Name)]
+	rows, alike := m.rows[fullName(seen[0].Name)], []Row(nil)
+	for _, form := range likenesses(seen[0].Name) {
+		alike = withRows(alike, m.alike[form]...)
+	}
 	switch {
+	case len(rows) > 1:
+		return "", fmt.Sprintf("%d rows of the roster have their name: %s", len(rows), addressesOf(rows)), false
+	case len(rows) == 1:
+		return m.matchRow(seen, rows[0], alike)
+	case len(alike) > 1:
+		return "", fmt.Sprintf("%d rows of the roster have a name like theirs: %s", len(alike), addressesOf(alike)), false
+	case len(alike) == 1:
+		return m.matchRow(seen, alike[0], alike)
 	case len(m.rows) == 0:
 		return "", "no roster gives names to go by", false
-	case len(rows) == 0:
-		return "", "no row of the roster has their name", false
-	case len(rows) > 1:
-		return "", fmt.Sprintf("%d rows of the roster have their name", len(rows)), false
 	}
-	return m.matchRow(seen, rows[0])
+	return "", "no row of the roster has their name", false
 }
 
-// matchRow judges the one row with the holder's name. Anyone can take a name, so it is enough only where little rests on it.
-func (m matcher) matchRow(seen []Candidate, row Row) (address, why string, safe bool) {
+func addressesOf(rows []Row) string {
+	addresses := make([]string, len(rows))
+	for i, row := range rows {
+		addresses[i] = row.Address
+	}
+	return text.Some(addresses, 5)
+}
+
+// matchRow judges the row that fits the holder's name best, of those that are alike.
+// Anyone can take a name, so it is enough only where little rests on it.
+func (m matcher) matchRow(seen []Candidate, row Row, alike []Row) (address, why string, safe bool) {
 	addresses := append([]string{row.Address}, row.Others...)
-	namesakes := m.byName[fullName(row.Name)]
+	namesakes := slices.Concat(m.byName[fullName(row.Name)], m.byName[fullName(seen[0].Name)])
 	var owners []Candidate
 	for _, address := range addresses {
 		owners = append(owners, m.byAddress[address]...)
@@ -137,6 +191,8 @@ func (m matcher) matchRow(seen []Candidate, row Row) (address, why string, safe 
 	}
 	other, hasRival := rival(seen, slices.Concat(namesakes, owners), mayBeAnother)
 	switch {
+	case fullName(row.Name) != fullName(seen[0].Name):
+		return row.Address, "the names are only alike", false
 	case slices.ContainsFunc(seen, func(c Candidate) bool { return c.Admin }):
 		why = "they are an admin"
 	case !row.Current:
@@ -145,6 +201,8 @@ func (m matcher) matchRow(seen []Candidate, row Row) (address, why string, safe 
 		why = "the policy gives that address full control or protects it"
 	case hasRival:
 		why = fmt.Sprintf("%s may be that person too", other)
+	case len(alike) > 1:
+		why = "several rows have one like it: " + addressesOf(alike)
 	default:
 		return row.Address, "the roster has their name", true
 	}

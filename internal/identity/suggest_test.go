@@ -13,6 +13,8 @@ func TestSuggest(t *testing.T) {
 		{Address: "boss@example.com", Name: "Bo Ss", Current: true},
 		{Address: "gone@example.com", Name: "Gus One"},
 		{Address: "kim1@example.com", Name: "Kim Lee", Current: true}, {Address: "kim2@example.com", Name: "Kim Lee"},
+		{Address: "bob@example.com", Name: "Bob Ray", Current: true},
+		{Address: "robert@example.com", Name: "Robert Ray", OtherNames: []string{"Bob Ray"}, Current: true},
 		{Address: "nameless@example.com", Current: true},
 	}
 	member := func(business, id ID) Key { return Key{Business: business, Holder: id} }
@@ -34,6 +36,11 @@ func TestSuggest(t *testing.T) {
 		"an admin on one Page":   {[]Candidate{ada, {Key: one, Name: "Ada Moss", Admin: true}}, "check 1 ada@example.com"},
 		"a privileged address":   {[]Candidate{{Key: one, Name: "Bo Ss"}}, "check 1 boss@example.com"},
 		"a row that has left":    {[]Candidate{{Key: one, Name: "Gus One"}}, "check 1 gone@example.com"},
+		"a middle name":          {[]Candidate{{Key: one, Name: "Ada K. Moss"}}, "check 1 ada@example.com"},
+		"alike, and taken":       {[]Candidate{{Key: one, Name: "Ada K. Moss"}, {Key: two, Given: "ada@example.com"}}, "unmatched 1"},
+		"another row is alike":   {[]Candidate{{Key: one, Name: "Bob Ray"}}, "check 1 bob@example.com"},
+		"a private address":      {[]Candidate{{Key: one, Name: "Gus One", Given: "g@home.example", Unlisted: true}}, "check 1 gone@example.com"},
+		"a colleague's address":  {[]Candidate{{Key: one, Name: "Gus One", Given: "g@example.com", Unlisted: true}}, ""},
 		"two rows":               {[]Candidate{{Key: one, Name: "Kim Lee"}}, "unmatched 1"},
 		"no row":                 {[]Candidate{{Key: one, Name: "Ada"}, {Key: two}}, "unmatched 1; unmatched 2"},
 		"a namesake":             {[]Candidate{ada, {Key: two, Name: "moss, ada"}}, "unmatched 1; unmatched 2"},

@@ -123,6 +123,7 @@ func (p *Proposer) SuggestLinks() (*Proposal, error) {
 		holders = append(holders, identity.Candidate{
 			Key: who.Key, Name: who.Name(), Given: who.Given, Link: who.Link, LastSeen: who.LastSeen(),
 			Admin: slices.ContainsFunc(seats, isAdmin), SystemUser: seats[0].Kind == policy.SystemUser,
+			Unlisted: staff != nil && staff.Lookup(who.Given).State == roster.Absent,
 		})
 		labels[who.Holder] = holderOf(seats[0].Subject)
 	}

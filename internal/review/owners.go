@@ -42,7 +42,7 @@ func Accounts(pol *policy.Policy, everyone []identity.Person) (accounts []Accoun
 	index := map[string][]identity.Person{} // by address, and by each form of a name
 	for _, p := range everyone {
 		if p.Edge == identity.Member {
-			for _, key := range slices.Concat(p.All(), nameOf(p.Name()).loose) {
+			for _, key := range slices.Concat(p.All(), identity.NameOf(p.Name()).Loose) {
 				index[key] = append(index[key], p)
 			}
 		}
@@ -50,7 +50,7 @@ func Accounts(pol *policy.Policy, everyone []identity.Person) (accounts []Accoun
 	for _, owner := range owners {
 		keys, byName := []string{owner}, len(index[owner]) == 0
 		if byName {
-			keys = spelledBy(owner).loose
+			keys = identity.SpelledBy(owner).Loose
 		}
 		hasItNow := func(p identity.Person) bool { return slices.Contains(p.Counted(), owner) }
 		taken := slices.ContainsFunc(index[owner], hasItNow)

@@ -31,10 +31,10 @@ type People struct {
 }
 
 type holder struct {
-	name      name
+	name      identity.Name
 	addresses []string
 	// spelled has the names that the addresses spell.
-	spelled name
+	spelled identity.Name
 	person  bool
 }
 
@@ -52,19 +52,19 @@ func NewPeople(owners map[string][]string, holders map[identity.Key]Holder) *Peo
 		for _, name := range names {
 			p.add(Holder{name, []string{owner}, true})
 		}
-		p.call(&holder{name: spelledBy(owner), addresses: []string{owner}})
+		p.call(&holder{name: identity.SpelledBy(owner), addresses: []string{owner}})
 	}
 	p.joinAddresses()
 	return p
 }
 
 func (p *People) add(given Holder) *holder {
-	h := &holder{name: nameOf(given.Name), person: given.Person}
+	h := &holder{name: identity.NameOf(given.Name), person: given.Person}
 	for _, address := range given.Addresses {
 		h.addresses = text.AppendNew(h.addresses, text.Fold(address))
 	}
 	for _, address := range h.addresses {
-		p.byAddress[address], h.spelled = append(p.byAddress[address], h), h.spelled.or(spelledBy(address))
+		p.byAddress[address], h.spelled = append(p.byAddress[address], h), h.spelled.Or(identity.SpelledBy(address))
 	}
 	if h.person {
 		p.call(h)
@@ -77,7 +77,7 @@ func (p *People) add(given Holder) *holder {
 func (p *People) joinAddresses() {
 	for _, h := range p.holders {
 		shared := func(address string) bool {
-			return slices.ContainsFunc(p.byAddress[address], func(o *holder) bool { return !o.name.is(h.name) })
+			return slices.ContainsFunc(p.byAddress[address], func(o *holder) bool { return !o.name.Is(h.name) })
 		}
 		if len(h.addresses) > 1 && !slices.ContainsFunc(h.addresses, shared) {
 			p.join(h.addresses...)
@@ -102,17 +102,17 @@ func (p *People) mainOf(address string) string {
 }
 
 func (p *People) call(h *holder) {
-	for _, form := range slices.Concat(h.name.exact, h.name.loose) {
+	for _, form := range slices.Concat(h.name.Exact, h.name.Loose) {
 		p.byName[form] = append(p.byName[form], h)
 	}
 }
 
 // called returns one address for each person who may go by a name, and that of the only one, if it is just their name.
-func (p *People) called(n name) (addresses []string, sure string) {
-	for _, form := range slices.Concat(n.exact, n.loose) {
+func (p *People) called(n identity.Name) (addresses []string, sure string) {
+	for _, form := range slices.Concat(n.Exact, n.Loose) {
 		for _, h := range p.byName[form] {
 			for _, address := range h.addresses {
-				if addresses = text.AppendNew(addresses, p.mainOf(address)); h.name.is(n) {
+				if addresses = text.AppendNew(addresses, p.mainOf(address)); h.name.Is(n) {
 					sure = p.mainOf(address)
 				}
 			}
@@ -141,21 +141,21 @@ func (p *People) MayHold(who string, k identity.Key) bool {
 	switch {
 	case h == nil:
 		return false
-	case s.name.like(h.name), s.name.like(h.spelled), slices.Contains(s.name.exact, string(k.Holder)):
+	case s.name.Like(h.name), s.name.Like(h.spelled), slices.Contains(s.name.Exact, string(k.Holder)):
 		return true
 	case slices.ContainsFunc(h.addresses, func(a string) bool { return p.mainOf(a) == p.mainOf(s.address) }):
 		return true
 	}
 	// Two accounts in one domain are two colleagues. An account elsewhere may be a private one.
 	colleague := p.Knows(s.address) && slices.ContainsFunc(h.addresses, func(a string) bool { return domainOf(a) == domainOf(s.address) })
-	return h.person && !colleague && h.name.like(s.aliases)
+	return h.person && !colleague && h.name.Like(s.aliases)
 }
 
 // MayBeOwner reports whether a reviewer goes by an address or a name of the owner.
 func (p *People) MayBeOwner(reviewer, owner string) bool {
 	s := p.read(reviewer)
 	hasBoth := slices.ContainsFunc(p.byAddress[owner], func(h *holder) bool { return slices.Contains(h.addresses, s.address) })
-	return hasBoth || s.address == "" && s.name.like(p.read(owner).aliases) || p.Same(reviewer, owner)
+	return hasBoth || s.address == "" && s.name.Like(p.read(owner).aliases) || p.Same(reviewer, owner)
 }
 
 // Same reports whether two signatures are surely one reviewer's. A name that several people go by is nobody's for sure.
@@ -164,12 +164,12 @@ func (p *People) Same(one, other string) bool {
 	switch {
 	case a.literal == b.literal:
 		return true
-	case a.name.given() && b.name.given() && !a.name.is(b.name):
+	case a.name.Given() && b.name.Given() && !a.name.Is(b.name):
 		return false
 	case a.sure != "" || b.sure != "":
 		return a.sure == b.sure
 	}
-	return len(a.people) < 2 && a.name.is(b.name)
+	return len(a.people) < 2 && a.name.Is(b.name)
 }
 
 // likelySame is Same, or else one signature is a bare name that fits the other, and no second person.
@@ -183,14 +183,14 @@ func (p *People) likelySame(one, other string) bool {
 		bare, s = s, bare
 	}
 	switch people := bare.people; {
-	case bare.address != "", s.name.given() && !bare.name.like(s.name), len(people) > 2:
+	case bare.address != "", s.name.Given() && !bare.name.Like(s.name), len(people) > 2:
 		return false
 	case len(people) == 2 && (p.Knows(people[0]) == p.Knows(people[1]) || domainOf(people[0]) == domainOf(people[1])):
 		return false
 	case len(people) > 0:
 		return overlap(people, s.people)
 	}
-	return bare.name.like(s.name.or(s.aliases))
+	return bare.name.Like(s.name.Or(s.aliases))
 }
 
 // Standing returns those of the decisions on one row, oldest first, that still count: each reviewer's last.
@@ -218,10 +218,10 @@ func (p *People) read(who string) *signature {
 	if s.address == "" {
 		s.people, s.sure = p.called(s.name)
 	} else {
-		s.sure, s.aliases = p.mainOf(s.address), spelledBy(s.address)
+		s.sure, s.aliases = p.mainOf(s.address), identity.SpelledBy(s.address)
 		s.people = []string{s.sure}
 		for _, h := range p.byAddress[s.address] {
-			s.aliases = s.aliases.or(h.name)
+			s.aliases = s.aliases.Or(h.name)
 		}
 	}
 	p.signatures[who] = s

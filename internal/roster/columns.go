@@ -46,6 +46,7 @@ var (
 var (
 	fullNameHeaders   = []string{"fullname", "namefullname", "userfullname", "name", "employeename", "displayname", "profiledisplayname"}
 	firstNameHeader   = whole(`(user|profile|name|legal)?(first|given)name(required|legal)?`)
+	nicknameHeader    = whole(`(preferred|chosen)(first|given|full)?name|nickname|knownas|goesby`)
 	lastNameHeader    = whole(`(user|profile|name|legal)?(last|family|sur)name(required|legal)?`)
 	departmentHeaders = []string{
 		"department", "departmentname", "dept", "team", "orgunitpath", "orgunitpathrequired", "orgunit", "division", "businessunit",

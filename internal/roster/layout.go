@@ -14,6 +14,7 @@ type layout struct {
 	// addresses are for the main address, and each stands in where those before it are empty.
 	addresses, others                headers
 	fullNames, firstNames, lastNames headers
+	nicknames                        headers
 
 	words    vocabulary
 	statuses []*statusColumn
@@ -88,6 +89,7 @@ func (in *reader) newLayout(all headers, e *export) (layout, error) {
 	}
 	h := all.without(l.ignored)
 	l.fullNames, l.firstNames, l.lastNames = h.inOrder(fullNameHeaders), h.like(firstNameHeader), h.like(lastNameHeader)
+	l.nicknames = h.like(nicknameHeader)
 	if err := cmp.Or(l.findAddresses(h, in.spec), l.findStatuses(h, in), l.findDates(h, in), l.findKept(in.spec)); err != nil {
 		return l, err
 	}

@@ -192,6 +192,23 @@ func (l *list) leaveIn(r table.Row) *objection {
 	return nil
 }
 
+// withSurname makes full names of those that somebody prefers, each of which may be a first name or a full one.
+func withSurname(nicknames, lastNames []string, full string) (names []string) {
+	full = strings.TrimSpace(full)
+	surname, _, inverted := strings.Cut(full, ",")
+	if len(lastNames) > 0 {
+		surname = lastNames[0]
+	} else if !inverted {
+		surname = full[strings.LastIndex(full, " ")+1:]
+	}
+	for _, name := range nicknames {
+		if names = append(names, name+" "+surname); len(strings.Fields(name)) > 1 {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // namesIn returns each of a row's full names once. The first is the best: its two parts beat one such as "Moss, Ada".
 func (l *list) namesIn(r table.Row) (names []string) {
 	in := func(h headers) (cells []string) {
@@ -207,6 +224,9 @@ func (l *list) namesIn(r table.Row) (names []string) {
 		if all = append(all, first[0]+" "+last[0]); strings.Contains(all[0], ",") {
 			slices.Reverse(all)
 		}
+	}
+	if len(all) > 0 {
+		all = append(all, withSurname(in(l.nicknames), last, all[0])...)
 	}
 	const longest = 200
 	for _, name := range all {
