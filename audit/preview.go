@@ -14,12 +14,11 @@ import (
 // A Preview is what a policy would make of the access that a past run read.
 type Preview struct {
 	Run RunID `json:"run"`
-	// Added holds findings that would be new or worse.
+	// Added holds findings that would be new or worse, and Open all that would be open, checked or not.
 	Added    []Finding `json:"added"`
+	Open     []Finding `json:"-"`
 	Resolved []Finding `json:"resolved"`
 	Accepted []Finding `json:"accepted"`
-	// Open holds the other findings that would be open, checked or not.
-	Open []Finding `json:"-"`
 	// Dropped holds Pages that the run audited and the policy would not, and
 	// Unread Pages that it would audit but the run did not read whole.
 	Dropped []Subject `json:"dropped"`
@@ -31,9 +30,8 @@ type Preview struct {
 // Preview judges r's access by pol, as of now and in now's zone. It reads no roster: see [policy.Policy.WithRoster].
 // It leaves r as it is.
 func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
-	view := Preview{Run: r.Run.ID, Added: []Finding{}}
-	var places []Page
-	places, view.Dropped, view.Unread = r.placesUnder(pol)
+	places, dropped, unread := r.placesUnder(pol)
+	view := Preview{Run: r.Run.ID, Added: []Finding{}, Dropped: dropped, Unread: unread}
 
 	past, previous := baselineOf(r, Carried{Findings: slices.Concat(r.Accepted, r.Unchecked)})
 	past.Cover.Usual = cover.All
@@ -47,11 +45,9 @@ func (r *Result) Preview(pol *policy.Policy, now time.Time) Preview {
 	for _, f := range compared.findings {
 		if f.State == New || f.Worse {
 			view.Added = append(view.Added, f)
-		} else {
-			view.Open = append(view.Open, f)
 		}
 	}
-	view.Open, view.Resolved, view.Accepted = append(view.Open, compared.unchecked...), compared.resolved, compared.accepted
+	view.Open, view.Resolved, view.Accepted = slices.Concat(compared.findings, compared.unchecked), compared.resolved, compared.accepted
 	view.LeftOpen = slices.DeleteFunc(compared.dropped, func(d Dropped) bool { return len(d.Findings) == 0 })
 	return view
 }

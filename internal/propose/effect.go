@@ -40,7 +40,7 @@ func (p *Proposer) Effect(proposal *Proposal, edited *policy.Policy) Effect {
 		Resolved: without(after.Resolved, after.Accepted, anyhow),
 	}
 	aboutOthers := func(f audit.Finding) bool { return f.Holder == "" || !proposal.about[f.Holder] }
-	e.Open = slices.DeleteFunc(without(slices.Concat(after.Added, after.Open), e.Added, anyhow), aboutOthers)
+	e.Open = slices.DeleteFunc(without(after.Open, e.Added, anyhow), aboutOthers)
 	for i := range e.Resolved {
 		e.Resolved[i].Resolution = audit.Allowed
 	}
