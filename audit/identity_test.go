@@ -118,7 +118,7 @@ func TestAResemblanceToALeaverIsUndecided(t *testing.T) {
 		more          []string
 		why           string
 	}{
-		"a private address":            {"I R", "Ines.R@mail.example", nil, "ines.r@mail.example is an address of that row too"},
+		"a private address":            {"I R", "Ines.R@mail.example", nil, "ines.r@mail.example is on that row too"},
 		"a tag":                        {"I R", "ines+meta@example.com", nil, "ines+meta@example.com"},
 		"the name":                     {"ROCA VIDAL, Ines", "someone@mail.example", nil, "the same name"},
 		"the name, without an address": {"Ines Roca-Vidal", "", nil, "the same name"},

@@ -88,8 +88,8 @@ func (p *Page) undecided(k timeline.Key, doubts []ledger.Doubt, like identity.Re
 	told := ledger.Tell(doubts, p.place().IsAdmin(a.Tasks))
 	f := Finding{
 		Rule: policy.Undecided, Severity: told.Severity, Subject: p.subject(a), Email: a.Email, Checks: told.Checks,
-		Tasks: []policy.Task{}, Held: a.Tasks, Allowed: []policy.Task{}, LinkedEmail: a.LinkedEmail(), Cause: told.Cause, Remedy: told.Remedy,
-		Barred: told.Barred, LastDay: told.LastDay, Resembles: identity.Mark(like.Address),
+		Tasks: []policy.Task{}, Held: a.Tasks, Allowed: []policy.Task{}, LinkedEmail: a.LinkedEmail(), Cause: told.Cause,
+		Remedy: told.Remedy, Barred: told.Barred, LastDay: told.LastDay, Resembles: identity.Mark(like.Address),
 	}
 	f.Message = f.name() + " " + f.Cause + "."
 	f.markAccepted(doubts[0].Accepted)

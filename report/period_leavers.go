@@ -15,7 +15,7 @@ var leaverLegends = legends{
 	{period.HasAccess, "Not gone. The access was there when a run last looked.", bad},
 	{period.Unproven, "Not shown to be gone. Notes say why, such as a place that was not read again, or a holder who may be them.", bad},
 	{period.Unflagged, "Their access is no longer barred: the roster or the policy changed, or they were taken on again.", warning},
-	{period.GoneWhereRead, "No access that was seen shows any more, but no run has looked everywhere. Notes say what was left out.", warning},
+	{period.GoneWhereRead, "No access that was seen shows any more, but no run looked everywhere. Notes say what was left out.", warning},
 	{period.Gone, "A run looked for every kind of access, and all that they had was seen gone.", neutral},
 }
 

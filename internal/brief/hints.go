@@ -24,7 +24,7 @@ func NewPages(r *audit.Result) (sentences []string) {
 		if name := short(p.Name); name != "" {
 			entry += fmt.Sprintf(", name: %q", name)
 		}
-		sentences = append(sentences, fmt.Sprintf("%s is new. List it with the tags of all who work on it. "+
+		sentences = append(sentences, fmt.Sprintf("%s is new, and has no tags yet. List it with the tags of all who work on it. "+
 			"Where revocation is on, listing it lets the audit remove access there, so check your edit with: audit check --against last. "+
 			"Add under pages: - {%s, tags: []}", text.Named(short(p.Name), short(string(p.ID))), entry))
 	}

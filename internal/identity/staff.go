@@ -144,7 +144,7 @@ func (r Registry) Resemblance(p Person, name string) Resemblance {
 	for _, address := range p.All() {
 		row := s.byMailbox[mailbox(address)]
 		if row != "" && (row != address || slices.Contains(p.Counted(), address)) && s.current[mailbox(address)] == "" {
-			return Resemblance{row, "they may be " + row + ", who has left or may have, since " + address + " is an address of that row too"}
+			return Resemblance{row, "they may be " + row + ", who has left or may have, since " + address + " is on that row too"}
 		}
 	}
 	if len(s.byName) > 0 {
