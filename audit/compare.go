@@ -162,7 +162,14 @@ func (c *comparer) seatOf(k timeline.Key, p *Page, previous, failed []packedFind
 		seat.Holder, seat.Regrouped = new(a.holder()), joined && !c.run.PolicyChanged
 	} else if k.Holder == "" {
 		unknownAdmin := func(a Access) bool { return a.Kind == policy.UnknownKind && policy.IsAdmin(a.Tasks) }
-		seat.Admins, seat.KindsWereUnknown = p.countAdmins(), slices.ContainsFunc(c.past.page(k.Place).Access, unknownAdmin)
+		seat.Admins, seat.AdminsWereUnknown = p.countAdmins(), slices.ContainsFunc(c.past.page(k.Place).Access, unknownAdmin)
+		for i := range p.Access { // an admin who had a task of an unknown name may have been one all along
+			had := c.past.page(k.Place).tasksOf(p.subject(&p.Access[i]).key())
+			unknown := func(t policy.Task) bool { return !c.run.by.pol.Knows(t) }
+			if policy.IsAdmin(p.Access[i].Tasks) && !policy.IsAdmin(had) && slices.ContainsFunc(had, unknown) {
+				seat.Admins, seat.AdminsWereUnknown = seat.Admins-1, true
+			}
+		}
 	}
 	seat.Outcome = func(i int) ledger.Outcome { return c.outcome(new(previous[i].unpack()), c.run.index[k.Place]) }
 	return seat

@@ -51,6 +51,8 @@ type command struct {
 	person string
 	// needsGroups is set if it must read the asset groups.
 	needsGroups, mayBeRefused bool
+	// byLastAddress is set if the person is named by an address that Meta may not give tonight.
+	byLastAddress bool
 	trouble
 
 	// run is 0 if none was started, and res nil if it recorded no result.

@@ -20,6 +20,7 @@ func init() {
 				name := h.nameFor(c.person)
 				// Somebody who is not to be found by that name may be refused.
 				c.mayBeRefused = !h.inDirectory(c.person) || name != c.person && h.accounts[c.person].silent
+				c.byLastAddress = c.mayBeRefused && name != c.person
 				h.perform(c, func(ctx context.Context, j *job.Job) error {
 					_, err := j.Offboard(ctx, name)
 					return err
@@ -28,6 +29,8 @@ func init() {
 			forbids: func(c *command, w *sentWrite) string {
 				if c.kind == audit.KindOffboard && (w.holder != c.person || w.meant != 0) {
 					return "it is not the removal of that person"
+				} else if c.byLastAddress && h.accounts[c.person].silent {
+					return "only tonight's address backs a write"
 				}
 				return ""
 			},
@@ -82,7 +85,7 @@ func (h *history) checkOffboarding(c *command) {
 		case page == thePortfolio:
 		case asked && c.exit == 0:
 			h.checkWhole(c, page)
-		case has && read && c.revoke && !slices.ContainsFunc(c.res.Actions, func(a audit.Action) bool { return seatOf(a.Subject) == s }):
+		case has && read && c.revoke && !c.byLastAddress && !slices.ContainsFunc(c.res.Actions, func(a audit.Action) bool { return seatOf(a.Subject) == s }):
 			h.t.Fatalf("the offboarding neither removes nor holds %v", s)
 		}
 	}

@@ -172,7 +172,7 @@ func (h *history) oweWrites(c *command, ch *channel) {
 
 // about matches the line of a holder, or of Pages as a whole, that names the seat's Page and says something.
 func about(s seat, says string) string {
-	who, where := `\(`+s.holder+`\) `, `\b(Page)?`+s.page+`\b`
+	who, where := `\(`+s.holder+`\),? `, `\b(Page)?`+s.page+`\b`
 	if s.page == thePortfolio {
 		where = "portfolio 1"
 	}

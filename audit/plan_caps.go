@@ -35,7 +35,11 @@ func (p *planner) countUnread(pages []Page, wanted func(*Page) []Action) {
 		}
 		last := p.past.lastKnown(&pages[i])
 		p.caps.Assignments += countAssigned(last) - countAssigned(pages[i])
-		p.countUnseen(&last, wanted(&last))
+		if then, now := wanted(&last), wanted(&pages[i]); len(now) > len(then) { // a list with gaps may show what is new
+			p.countUnseen(&pages[i], now)
+		} else {
+			p.countUnseen(&last, then)
+		}
 	}
 }
 

@@ -95,7 +95,9 @@ func baselineOf(last *Result, carried Carried) (baseline, findingsBySeat) {
 		for i := range list {
 			f := &list[i]
 			previous.add(f.key(), packer.pack(*f))
-			past.Leavers.Add(f.forLedger())
+			if past.Older { // otherwise the notes know better, as of somebody who is back and has a finding on an unread Page
+				past.Leavers.Add(f.forLedger())
+			}
 		}
 	}
 	return past, previous

@@ -230,7 +230,9 @@ func (c *messyCompany) rosterText(spoil func(row *employee), without ...string) 
 		return strings.Join(cells, ",")
 	}
 	text := line(employee{name: "Name", rosterEmail: "Email", status: "Status", lastDay: "Last day", department: "Department"}) + ",Office\n"
-	for _, e := range c.staff {
+	// Its last day keeps that column from going empty in the history, which would fail the roster.
+	temp := &employee{number: -1, name: "zed", rosterEmail: "zed@example.com", status: "Active", lastDay: "2027-12-31", department: "Depot"}
+	for _, e := range append(slices.Clone(c.staff), temp) {
 		row := *e
 		if spoil != nil {
 			spoil(&row)

@@ -158,7 +158,12 @@ func rosterFailures() (all []sourceFailure) {
 	reads("a renamed department", "departments", func(c *messyCompany) string { return strings.ReplaceAll(c.rosterText(nil), "Care", "Support") })
 	spoils("blank department", "departments", func(row *employee) { row.department = "" })
 	spoils("unknown status", "status", func(row *employee) { row.status = "Category 7" })
-	spoils("blank status", "status", func(row *employee) { row.status = "" })
+	spoils("blank status", "status", func(row *employee) {
+		// Beside a last day, no status says more than Active does: by the roster's table, that row has left.
+		if row.status != "Active" || row.lastDay == "" {
+			row.status = ""
+		}
+	})
 	spoils("unreadable date", "last_day", func(row *employee) { row.lastDay = "TBD" })
 	return all
 }

@@ -95,7 +95,10 @@ func (n *twinNights) mayCallCorrected(night int, f audit.Finding) bool {
 		}
 		before = sighted
 	}
-	return n.endedPastTheCap(night, f)
+	// Where only the blind twin counted too many admins, one of them must really have been removed.
+	demoted := func(t takenTask) bool { return t.Business == f.Business && t.Page == f.Page && t.task == "MANAGE" }
+	onlyBlind := night == 1 && !hasFinding(slices.Concat(n.before.open(), n.sighted[0].open()), f)
+	return n.endedPastTheCap(night, f) || f.Rule == "too_many_admins" && onlyBlind && slices.ContainsFunc(takenBy(n.blind[0]), demoted)
 }
 
 // pastTheCap reports whether the blind twin may write to s since a cap cannot count what no run has seen yet. Only a cap
@@ -103,9 +106,13 @@ func (n *twinNights) mayCallCorrected(night int, f audit.Finding) bool {
 func (n *twinNights) pastTheCap(night int, s audit.Subject) bool {
 	seen, unseen := 0, 0
 	for _, a := range n.sighted[0].Actions {
+		sameWrite := func(old audit.Action) bool {
+			return nameSubject(old.Subject) == nameSubject(a.Subject) && old.Rule == a.Rule
+		}
+		wasCapped := n.before.capped(a.Subject) && slices.ContainsFunc(n.before.Actions, sameWrite)
 		switch {
 		case !n.sighted[0].capped(a.Subject):
-		case (n.touched[string(a.Holder)] || n.touched[string(a.Page)]) && !n.before.capped(a.Subject) && !n.blind[0].wroteTo(a.Subject):
+		case (n.touched[string(a.Holder)] || n.touched[string(a.Page)]) && !wasCapped && !n.blind[0].wroteTo(a.Subject):
 			unseen++
 		default:
 			seen++

@@ -43,9 +43,9 @@ type Grounds struct {
 type Present struct {
 	// Holder is nil for one who is gone, and for a Page as a whole.
 	Holder *policy.Holder
-	// Admins is as in Grounds. KindsWereUnknown is set if the reading before did not tell of some admin whether they are a person.
-	Admins           int
-	KindsWereUnknown bool
+	// Admins is as in Grounds. AdminsWereUnknown is set if the reading before did not tell of somebody whether they count.
+	Admins            int
+	AdminsWereUnknown bool
 	// Regrouped is set if the roster, and not the policy, has put the holder into a roster group.
 	Regrouped bool
 	// JoinedWithFinding is set if an invitation's address is that of a member who has a finding.
@@ -83,7 +83,7 @@ func (s *Seat) adminsResolution(f *Finding) Resolution {
 	switch gain := s.Admins - f.Admins; {
 	case f.Rule == policy.TooManyAdmins && gain < 0, f.Rule == policy.TooFewAdmins && gain > 0:
 		return Corrected
-	case s.KindsWereUnknown:
+	case s.AdminsWereUnknown:
 		return Cleared
 	}
 	return Allowed

@@ -2,6 +2,7 @@ package notes
 
 import (
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/pageaudit/pageaudit/internal/identity"
@@ -29,7 +30,16 @@ func (n *Notes) KeepPerson(before Notes, pol *policy.Policy, business policy.ID,
 		n.Leavers, n.Resembled = ledger.Leavers{}, map[identity.Key]string{}
 	}
 	who, like := pol.Identify(business, h)
-	n.Leavers.Keep(before.Leavers, pol, who.All(), now)
+	current := func(address string) bool {
+		e, _ := pol.Employment(address)
+		return e.Listed && e.Left+e.Doubt == ""
+	}
+	// Once their own row is current, an earlier address that the roster has dropped is forgotten.
+	outlived := func(address string) bool {
+		e, _ := pol.Employment(address)
+		return !e.Listed && slices.Contains(who.Earlier(), address) && slices.ContainsFunc(who.Counted(), current)
+	}
+	n.Leavers.Keep(before.Leavers, pol, slices.DeleteFunc(slices.Clone(who.All()), outlived), now)
 	if like.Address != "" {
 		n.Resembled[who.Key] = like.Address
 	}
