@@ -154,6 +154,8 @@ func (h *history) checkSignOff(off *audit.SignOff, of *command, said reviews, fi
 		s := seatOf(row.Subject)
 		word, held, newest := said.word(of, s), h.lastSeen(s).held, said.newest(h, of, s)
 		refused := slices.ContainsFunc(files, func(f returnedFile) bool { return f.of == of && cmp.Or(f.says[s], "keep") != "keep" })
+		// A discovered Page that has gone is not dropped until the policy says so.
+		dropped := h.ignored[s.page] || !h.listed[s.page] && !h.discover
 		want := audit.Outstanding
 		switch {
 		case word == "keep" && refused && row.Outcome == audit.Trimmed && held != 0 && held&^of.before[s] == 0 && held != of.before[s]:
@@ -170,7 +172,7 @@ func (h *history) checkSignOff(off *audit.SignOff, of *command, said reviews, fi
 			want = audit.Trimmed
 		case said.word(newest, s) == "keep":
 			want = audit.Kept
-		case s.page == thePortfolio && !h.portfolioOn, s.page != thePortfolio && !h.audited(s.page), row.Kind == policy.Partner && !h.partners:
+		case s.page == thePortfolio && !h.portfolioOn, s.page != thePortfolio && dropped, row.Kind == policy.Partner && !h.partners:
 			want = audit.Unaudited
 		case word == "conflict", said.word(newest, s) == "conflict":
 			want = audit.Disputed

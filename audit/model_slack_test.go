@@ -22,8 +22,8 @@ type debt struct {
 
 const (
 	raisedHeadings = "New findings|Findings that got worse"
-	// A finding that has ended by the time that Slack hears is told under another heading.
-	findingHeadings = raisedHeadings + "|Resolved|Now allowed by the policy, not removed"
+	// A finding that has ended or was dropped by the time that Slack hears is told under another heading.
+	findingHeadings = raisedHeadings + "|Resolved|Now allowed by the policy, not removed|No longer audited"
 )
 
 // A topic is news once each time that it comes about: a breach, one task of it, or a setting that a place has lost.

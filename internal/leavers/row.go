@@ -116,9 +116,13 @@ func (p *person) reasonFor(s audit.Stretch, seen *coverage) reason {
 			return isBan(f) && f.AtEnd == state && keyOf(f.Subject) == keyOf(s.Subject)
 		})
 	}
+	// A stretch is not renewed while the groups that gave a part of it are not read, but a finding about the rest is.
+	raisedLast := slices.ContainsFunc(p.findings, func(f audit.PeriodFinding) bool {
+		return isBan(f) && keyOf(f.Subject) == keyOf(s.Subject) && f.LastSeen.Run >= seen.lastAudit
+	})
 	stale := s.LastSeen.Run < seen.lastAudit
 	switch {
-	case found(period.Open) && !stale:
+	case found(period.Open) && (!stale || raisedLast):
 		return stillThere
 	case found(period.Dropped), stale && !found(period.Unchecked) && seen.dropped[keyOf(s.Subject).Place] >= seen.DayOf(s.LastSeen.Time):
 		return dropped
